@@ -1,0 +1,1 @@
+"""Orbits, spacecraft, epochs, frames, constellations and transfers."""

@@ -1,0 +1,27 @@
+"""Physical constants, in km, s and rad."""
+
+import math
+
+MU_EARTH = 398600.4418
+MU_MOON = 4902.800066
+MU_SUN = 132712440041.9394
+EARTH_RADIUS = 6378.137
+GEO_RADIUS = EARTH_RADIUS + 35786.0
+AU = 149597870.7
+
+# EGM2008, unnormalised.
+J2 = 1.0826261738522e-3
+J3 = -2.5324105185677e-6
+J4 = -1.6198975999170e-6
+
+# Acceleration by sunlight at 1 au for Cr·A/m = 1 m²/kg.
+SOLAR_PUSH = 4.56e-9
+STANDARD_GRAVITY = 9.80665e-3
+
+DAY = 86400.0
+YEAR = 365.25 * DAY
+TAU = 2 * math.pi
+
+REENTRY_ALTITUDE = 120.0
+# Beyond the Moon's perigee the Earth no longer rules the motion.
+MAX_APOGEE_RADIUS = 356000.0

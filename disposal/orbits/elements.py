@@ -1,0 +1,139 @@
+"""Conversions between the three forms of an orbit, on arrays with the components last.
+
+- elements: a, e, i, node, argument of perigee, mean anomaly
+- shape: the eccentricity vector e, the scaled angular momentum j = √(1 − e²) ĥ, and a
+- state: position and velocity
+
+An equatorial orbit has its node on the x axis, and a circular one its perigee at the node.
+"""
+
+import numpy as np
+
+from disposal.orbits.constants import MU_EARTH, TAU
+from disposal.runtime.jit import Array
+
+E, J, A = 0, 3, 6
+SHAPE_SIZE = 7
+_ROUND_OFF = 1e-13
+
+
+def mean_motion(a: Array | float) -> Array:
+    return np.sqrt(MU_EARTH / np.asarray(a) ** 3)
+
+
+def wrap(angle: Array) -> Array:
+    """Into [0, 2π); the second pass catches a tiny negative angle that rounds to 2π."""
+    return angle % TAU % TAU
+
+
+def true_from_mean(mean_anomaly: Array, e: Array) -> Array:
+    mean = wrap(mean_anomaly)
+    eccentric = np.full(np.broadcast(mean, e).shape, np.pi)  # Newton converges from π for every e
+    for _ in range(14):
+        eccentric -= (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+    return np.arctan2(np.sqrt(1 - e * e) * np.sin(eccentric), np.cos(eccentric) - e)
+
+
+def mean_from_true(true_anomaly: Array, e: Array) -> Array:
+    eccentric = np.arctan2(np.sqrt(1 - e * e) * np.sin(true_anomaly), np.cos(true_anomaly) + e)
+    return wrap(eccentric - e * np.sin(eccentric))
+
+
+def in_plane(i: Array, node: Array, latitude_argument: Array) -> Array:
+    """The unit vector in an orbit's plane at an angle from its ascending node."""
+    cos_u, sin_u = np.cos(latitude_argument), np.sin(latitude_argument)
+    x = np.cos(node) * cos_u - np.sin(node) * sin_u * np.cos(i)
+    y = np.sin(node) * cos_u + np.cos(node) * sin_u * np.cos(i)
+    return np.stack(np.broadcast_arrays(x, y, sin_u * np.sin(i)), axis=-1)
+
+
+def plane_normal(i: Array, node: Array) -> Array:
+    return np.stack([np.sin(i) * np.sin(node), -np.sin(i) * np.cos(node), np.cos(i)], axis=-1)
+
+
+def angle_from_node(direction: Array, i: Array, node: Array) -> Array:
+    along, across = in_plane(i, node, np.zeros(1)), in_plane(i, node, np.full(1, np.pi / 2))
+    return wrap(np.arctan2(np.vecdot(direction, across), np.vecdot(direction, along))).reshape(i.shape)
+
+
+def shape_from_elements(elements: Array) -> Array:
+    a, e, i, node, argp = np.moveaxis(elements[..., :5], -1, 0)
+    eccentricity = e[..., None] * in_plane(i, node, argp)
+    momentum = np.sqrt(1 - e * e)[..., None] * plane_normal(i, node)
+    return np.concatenate([eccentricity, momentum, a[..., None]], axis=-1)
+
+
+def elements_from_shape(shape: Array) -> Array:
+    """The first five elements: a shape says nothing of the place along the orbit."""
+    eccentricity = shape[..., E : E + 3]
+    jx, jy, jz = np.moveaxis(shape[..., J : J + 3], -1, 0)
+    tilt = np.hypot(jx, jy)
+    i = np.asarray(np.arctan2(tilt, jz))
+    node = np.where(tilt < _ROUND_OFF, 0.0, wrap(np.arctan2(jx, -jy)))
+    e = np.linalg.norm(eccentricity, axis=-1)
+    argp = np.where(e < _ROUND_OFF, 0.0, angle_from_node(eccentricity, i, node))
+    return np.stack([shape[..., A], e, i, node, argp], axis=-1)
+
+
+def apsides(shape: Array) -> tuple[Array, Array]:
+    """Perigee and apogee radii."""
+    e = np.linalg.norm(shape[..., E : E + 3], axis=-1)
+    return shape[..., A] * (1 - e), shape[..., A] * (1 + e)
+
+
+def state_at(elements: Array, latitude_argument: Array) -> Array:
+    """Position and velocity where the orbit passes an angle from its ascending node."""
+    a, e, i, node, argp = np.moveaxis(elements[..., :5], -1, 0)
+    p, anomaly = a * (1 - e * e), latitude_argument - argp
+    radial, transverse = (in_plane(i, node, latitude_argument), in_plane(i, node, latitude_argument + np.pi / 2))
+    outward, onward = (e * np.sin(anomaly))[..., None], (1 + e * np.cos(anomaly))[..., None]
+    velocity = np.sqrt(MU_EARTH / p)[..., None] * (outward * radial + onward * transverse)
+    return np.concatenate([p[..., None] / onward * radial, velocity], axis=-1)
+
+
+def state_from_elements(elements: Array) -> Array:
+    return state_at(elements, elements[..., 4] + true_from_mean(elements[..., 5], elements[..., 1]))
+
+
+def shape_from_state(state: Array) -> Array:
+    """The shape of a bound orbit; an unbound one has a negative `a`."""
+    position, velocity = state[..., :3], state[..., 3:]
+    radius = np.linalg.norm(position, axis=-1, keepdims=True)
+    momentum = np.cross(position, velocity)
+    a = 1 / (2 / radius - np.vecdot(velocity, velocity)[..., None] / MU_EARTH)
+    eccentricity = np.cross(velocity, momentum) / MU_EARTH - position / radius
+    return np.concatenate([eccentricity, momentum / np.sqrt(MU_EARTH * np.abs(a)), a], axis=-1)
+
+
+def elements_from_state(state: Array) -> Array:
+    five = elements_from_shape(shape_from_state(state))
+    anomaly = angle_from_node(state[..., :3], five[..., 2], five[..., 3]) - five[..., 4]
+    return np.concatenate([five, mean_from_true(anomaly, five[..., 1])[..., None]], axis=-1)
+
+
+def carried(start: Array, shape: Array, elapsed: Array) -> Array:
+    """Six elements from a later shape. The place along the orbit is Kepler's: only nominal after months."""
+    five = elements_from_shape(shape)
+    travelled = start[..., 3:].sum(axis=-1) + mean_motion(start[..., 0]) * elapsed
+    return np.column_stack([five, wrap(travelled - five[:, 3] - five[:, 4])])
+
+
+def averaging_offsets(a: Array, per_revolution: int = 128) -> Array:
+    """Times about an epoch at which `mean_from_states` wants its states: a revolution either side."""
+    return TAU / mean_motion(a)[:, None] * (np.arange(1 - per_revolution, per_revolution) / per_revolution)
+
+
+def mean_from_states(states: Array) -> Array:
+    """Mean elements from states[orbit, sample] at the `averaging_offsets`.
+
+    The average over a revolution is taken twice, which makes a triangular window. Taken once, it
+    would let through 5% of the Moon's short-period terms, since the Moon moves meanwhile.
+    """
+    weights = np.bartlett(states.shape[1] + 2)[1:-1]
+    mean = elements_from_shape(np.average(shape_from_state(states), axis=1, weights=weights))
+    each = elements_from_state(states)
+    # Unlike the mean anomaly, the direction of the mean position is well defined at e = 0 and i = 0.
+    direction = in_plane(each[..., 2], each[..., 3], each[..., 4] + each[..., 5])
+    i, node = (np.broadcast_to(mean[:, k, None], each.shape[:2]) for k in (2, 3))
+    angle = np.average(np.unwrap(angle_from_node(direction, i, node), axis=1), axis=1, weights=weights)
+    return np.column_stack([mean, wrap(angle - mean[:, 4])])

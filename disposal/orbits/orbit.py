@@ -1,0 +1,142 @@
+"""One orbit as a checked record, and many as a table with the same columns."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator, Field, model_validator
+
+from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS
+from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
+from disposal.runtime.checked import Checked
+from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.jit import Array, floats
+
+ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
+ORBIT_COLUMNS = ["name", "epoch", *ELEMENT_COLUMNS, "cr_area_mass_m2_kg"]
+MAX_CR_AREA_MASS = 1000.0
+# An intact satellite: about 1.3 × 15 m² for each tonne.
+TYPICAL_CR_AREA_MASS = 0.02
+
+Epoch = Annotated[datetime, BeforeValidator(as_utc)]
+
+
+class Orbit(Checked):
+    """Mean Keplerian elements in GCRS at a UTC epoch."""
+
+    name: str = "satellite"
+    epoch: Epoch
+    a_km: float
+    e: float = Field(ge=0, lt=1)
+    i_deg: float = Field(ge=0, le=180)
+    raan_deg: float
+    argp_deg: float = 0.0
+    mean_anomaly_deg: float = 0.0
+    cr_area_mass_m2_kg: float | None = Field(None, ge=0, le=MAX_CR_AREA_MASS)
+
+    @property
+    def perigee_alt_km(self) -> float:
+        return self.a_km * (1 - self.e) - EARTH_RADIUS
+
+    @property
+    def apogee_alt_km(self) -> float:
+        return self.a_km * (1 + self.e) - EARTH_RADIUS
+
+    @model_validator(mode="after")
+    def _is_an_earth_orbit(self) -> Self:
+        if self.a_km < EARTH_RADIUS:
+            slip = f"; if it is an altitude, give {self.a_km + EARTH_RADIUS:.3f}" if self.a_km > 0 else ""
+            raise ValueError(f"a_km: {self.a_km:g} is inside the Earth (radius {EARTH_RADIUS} km){slip}")
+        if self.perigee_alt_km < 0:
+            raise ValueError(
+                f"a_km and e: {self.a_km:g} and {self.e:g} put the perigee "
+                f"{-self.perigee_alt_km:,.0f} km inside the Earth"
+            )
+        if self.a_km > MAX_APOGEE_RADIUS:
+            slip = f"; if it is in metres, give {self.a_km / 1e3:g}" if self.a_km > 1e3 * EARTH_RADIUS else ""
+            raise ValueError(f"a_km: {self.a_km:,.0f} lies beyond the Moon{slip}")
+        return self
+
+
+Orbits: TypeAlias = Orbit | Iterable[Orbit] | pd.DataFrame
+
+
+def as_table(orbits: Orbits) -> pd.DataFrame:
+    """Any form of orbits as a checked table. Extra columns are kept; an unknown Cr·A/m is NaN."""
+    if not isinstance(orbits, pd.DataFrame):
+        records = [orbits] if isinstance(orbits, Orbit) else orbits
+        if isinstance(records, str) or not isinstance(records, Iterable):
+            raise InputError(f"orbits: expected an Orbit, several, or a table, not {orbits!r}")
+        orbits = pd.DataFrame([dict(record) for record in records], columns=ORBIT_COLUMNS)
+    table = orbits.reset_index(drop=True)
+    for column, field in Orbit.model_fields.items():
+        if column not in table:
+            if field.is_required():
+                raise InputError(f"{column}: the orbit table has no such column")
+            table[column] = [f"orbit {row + 1}" for row in table.index] if column == "name" else field.default
+    table["name"] = table["name"].astype(str)
+    if not _is_plainly_valid(table):
+        checked = pd.DataFrame([dict(orbit_at(table, row)) for row in table.index], columns=ORBIT_COLUMNS)
+        table[ORBIT_COLUMNS] = checked
+    return table.astype({"epoch": "datetime64[us]"} | dict.fromkeys(ORBIT_COLUMNS[2:], float))
+
+
+def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
+    fields: dict[str, Any] = {column: table[column].iloc[row] for column in ORBIT_COLUMNS}
+    fields = {key: value.item() if isinstance(value, np.number) else value for key, value in fields.items()}
+    if pd.isna(fields["cr_area_mass_m2_kg"]):
+        del fields["cr_area_mass_m2_kg"]
+    try:
+        return Orbit(**fields)
+    except InputError as error:
+        raise InputError(f"{fields['name']}: {error}") from None
+
+
+def _is_plainly_valid(table: pd.DataFrame) -> bool:
+    """A quick pass for large tables; `Orbit` has the last word on any that fail it."""
+    if table["epoch"].dtype.kind != "M" or table["epoch"].dt.tz is not None:
+        return False
+    try:
+        numbers = table[ORBIT_COLUMNS[2:]].astype(float).fillna({"cr_area_mass_m2_kg": 0.0})
+    except (TypeError, ValueError):
+        return False
+    return bool(
+        np.isfinite(numbers).all(axis=None)
+        and table["epoch"].dt.year.between(FIRST_YEAR, LAST_YEAR).all()
+        and numbers.e.between(0, 1, inclusive="left").all()
+        and numbers.i_deg.between(0, 180).all()
+        and (numbers.a_km * (1 - numbers.e) >= EARTH_RADIUS).all()
+        and (numbers.a_km <= MAX_APOGEE_RADIUS).all()
+        and numbers.cr_area_mass_m2_kg.between(0, MAX_CR_AREA_MASS).all()
+    )
+
+
+def elements_of(table: pd.DataFrame) -> Array:
+    elements = floats(table[ELEMENT_COLUMNS])
+    elements[:, 2:] = np.radians(elements[:, 2:])
+    return elements
+
+
+def seconds_of(table: pd.DataFrame) -> Array:
+    return to_seconds(table["epoch"].to_numpy())
+
+
+def cr_area_mass_of(table: pd.DataFrame, default: float | None) -> Array:
+    """Each orbit's Cr·A/m, with `default` where it has none."""
+    values = table["cr_area_mass_m2_kg"]
+    if default is not None:
+        require_range("cr_area_mass_m2_kg", default, 0, MAX_CR_AREA_MASS)
+    return floats(values.fillna(TYPICAL_CR_AREA_MASS if default is None else default))
+
+
+def element_columns(elements: Array) -> dict[str, Array]:
+    """Five or six elements under their public names."""
+    values = [elements[:, 0], elements[:, 1], *np.degrees(elements[:, 2:]).T]
+    return dict(zip(ELEMENT_COLUMNS, values))
+
+
+def table_from(names: Any, seconds: Array, elements: Array, cr_area_mass: Any = np.nan) -> pd.DataFrame:
+    columns = {"name": names, "epoch": to_utc(seconds), **element_columns(elements)}
+    return pd.DataFrame({**columns, "cr_area_mass_m2_kg": cr_area_mass})

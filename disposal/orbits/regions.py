@@ -1,0 +1,43 @@
+"""The navigation constellations and the protected regions."""
+
+from dataclasses import dataclass
+
+from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
+
+LEO_CEILING = EARTH_RADIUS + 2000.0
+GEO_HALF_WIDTH = 200.0
+GEO_FLOOR, GEO_CEILING = GEO_RADIUS - GEO_HALF_WIDTH, GEO_RADIUS + GEO_HALF_WIDTH
+GEO_LATITUDE_DEG = 15.0
+
+
+@dataclass(frozen=True)
+class Constellation:
+    """A navigation system as it is kept up.
+
+    Altitudes, planes and disposal practice follow Rossi et al. (sections 2 to 4); the satellite
+    counts and eccentricities, the public catalogue of November 2024.
+    """
+
+    label: str
+    a_km: float
+    i_deg: float
+    planes: int
+    satellites: int
+    typical_e: float
+    lifetime_years: float
+    graveyard_km: tuple[float, float]
+    """How far above the constellation its retired satellites are left."""
+
+
+CONSTELLATIONS = {
+    "gps": Constellation("GPS", 26560.0, 55.0, 6, 31, 0.009, 15.0, (220.0, 1440.0)),
+    "glonass": Constellation("GLONASS", 25508.0, 64.8, 3, 27, 0.0012, 10.0, (-20.0, 20.0)),
+    "galileo": Constellation("Galileo", 29600.318, 56.0, 3, 30, 0.0003, 12.0, (300.0, 700.0)),
+    # BeiDou has no settled practice; it is given Galileo's, and Galileo's lifetime.
+    "beidou": Constellation("BeiDou", 27906.0, 55.0, 3, 27, 0.0006, 12.0, (300.0, 700.0)),
+}
+
+
+def iadc_raise_km(cr_area_mass_m2_kg: float) -> float:
+    """The least perigee height above GEO that the IADC asks of a graveyard."""
+    return 235.0 + 1000.0 * cr_area_mass_m2_kg

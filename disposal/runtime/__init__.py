@@ -1,0 +1,1 @@
+"""What every room stands on: errors, checked inputs, compiled kernels and threads."""

@@ -1,0 +1,39 @@
+"""The base of every user-facing record: frozen, finite, and with one readable error."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from disposal.runtime.errors import InputError, hint
+
+
+class Checked(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        known = type(self).model_fields
+        for key in fields:
+            if key not in known:
+                raise InputError(f"{key}: unknown key; {hint(key, known)}")
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(_describe(error.errors()[0])) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked again."""
+        return type(self)(**{**dict(self), **changes})
+
+
+def _describe(error: Mapping[str, Any]) -> str:
+    field = ".".join(str(part) for part in error["loc"] if isinstance(part, str))
+    if error["type"] == "missing":
+        return f"{field}: is required"
+    if error["type"] != "value_error":
+        return f"{field}: {error['msg'].removeprefix('Input ')}, not {error['input']!r}"
+    cause = error["ctx"]["error"]
+    if not field:
+        return str(cause)
+    # A nested record's message already starts with its own field.
+    return f"{field}.{cause}" if isinstance(error["input"], dict) else f"{field}: {cause}"

@@ -1,0 +1,38 @@
+"""The errors and warnings that callers are meant to catch."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used; the message names it. Exit status 2."""
+
+
+class NoFeasibleDesign(RuntimeError):
+    """No design meets the limits; the message says which one binds. Exit status 1."""
+
+
+class InputWarning(UserWarning):
+    """Input was used, but with an assumption or an omission that the user should know of."""
+
+
+class ModelWarning(UserWarning):
+    """A result was computed, but outside the range where its model can be trusted."""
+
+
+def hint(given: str, known: Iterable[str]) -> str:
+    """The likeliest of the `known` words, or else all of them, as the tail of a message."""
+    words = list(known)
+    close = get_close_matches(given.lower(), words, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"expected one of {', '.join(words)}"
+
+
+def require_choice(field: str, given: str, known: Iterable[str]) -> None:
+    words = list(known)
+    if given not in words:
+        raise InputError(f"{field}: unknown value {given!r}; {hint(str(given), words)}")
+
+
+def require_range(field: str, given: float, low: float, high: float) -> None:
+    if not low <= given <= high:  # NaN fails too
+        raise InputError(f"{field}: must be between {low:,g} and {high:,g}, not {given:g}")

@@ -1,0 +1,14 @@
+"""Numbers as the terminal and the pages both say them."""
+
+
+def chance(probability: float) -> str:
+    return f"{probability:.1e}".replace("e-0", "e-") if probability else "0"
+
+
+def duration(years: float | None) -> str:
+    if years is None or years != years:
+        return "stays up"
+    if years >= 1:
+        return f"{years:.1f} years"
+    days = years * 365.25
+    return f"{days:.0f} days" if days >= 2 else f"{24 * days:.1f} hours"
