@@ -1,0 +1,1 @@
+"""Ephemeris tables, forces and propagators."""

@@ -1,0 +1,52 @@
+"""Daily positions of the Moon, the Sun and the Earth's pole, in GCRS."""
+
+from functools import lru_cache
+
+import erfa
+import numpy as np
+
+from disposal.orbits.constants import AU, MU_EARTH, MU_MOON
+from disposal.orbits.epochs import J2000_JD
+from disposal.runtime.jit import Array, inline
+from disposal.runtime.threads import map_slices
+
+MOON, SUN, POLE = 0, 3, 6
+CHUNK_DAYS = 1024
+_EARTH_MOON_BARYCENTRE = 3
+
+
+def positions(days: Array) -> Array:
+    """Rows of Moon (km), Sun (km) and true pole of date, at days of TT since J2000."""
+    moon = erfa.moon98(J2000_JD, days)["p"] * AU
+    # plan94 holds from the year 1000 to 3000, and costs a fortieth of epv00.
+    barycentre = erfa.ufunc.plan94(J2000_JD, days, _EARTH_MOON_BARYCENTRE)[0]["p"] * AU
+    sun = moon * MU_MOON / (MU_EARTH + MU_MOON) - barycentre
+    # Nutation is tiny, but it keeps time with the Moon's node, so its effect builds up.
+    return np.concatenate([moon, sun, erfa.pnm00b(J2000_JD, days)[..., 2, :]], axis=-1)
+
+
+@lru_cache(maxsize=512)
+def _chunk(index: int) -> Array:
+    return positions(CHUNK_DAYS * index + np.arange(float(CHUNK_DAYS)))
+
+
+def daily_positions(first_day: int, last_day: int) -> Array:
+    """`positions` on each whole day from the first to the last, both included."""
+    first, last = first_day // CHUNK_DAYS, last_day // CHUNK_DAYS
+    chunks = map_slices(lambda part: _chunk(first + part.start), last - first + 1, 1)
+    skipped = first_day - first * CHUNK_DAYS
+    return np.concatenate(chunks)[skipped : skipped + last_day - first_day + 1]
+
+
+@inline
+def interpolate(rows: Array, position: float, out: Array) -> None:
+    """Lagrange's quintic through the six rows around a fractional row number."""
+    k = int(position)
+    x = position - k
+    d0, d1, d3, d4, d5 = x + 2, x + 1, x - 1, x - 2, x - 3
+    w0, w1 = d1 * x * d3 * d4 * d5 / -120, d0 * x * d3 * d4 * d5 / 24
+    w2, w3 = d0 * d1 * d3 * d4 * d5 / -12, d0 * d1 * x * d4 * d5 / 12
+    w4, w5 = d0 * d1 * x * d3 * d5 / -24, d0 * d1 * x * d3 * d4 / 120
+    for c in range(rows.shape[1]):
+        early = w0 * rows[k - 2, c] + w1 * rows[k - 1, c] + w2 * rows[k, c]
+        out[c] = early + w3 * rows[k + 1, c] + w4 * rows[k + 2, c] + w5 * rows[k + 3, c]

@@ -1,0 +1,109 @@
+"""Long-term propagation of orbits given as records or tables."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from disposal.dynamics.cartesian import mean_from_osculating
+from disposal.dynamics.flight import fly
+from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE, YEAR
+from disposal.orbits.elements import carried, elements_from_shape, shape_from_elements
+from disposal.orbits.epochs import to_seconds
+from disposal.orbits.orbit import Orbit, Orbits, as_table, cr_area_mass_of, element_columns, elements_of, seconds_of
+from disposal.runtime.errors import InputError, require_choice, require_range
+
+FIDELITIES = ("fast", "precise")
+MAX_YEARS = 1000.0
+MAX_HISTORY_ROWS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Propagation:
+    summary: pd.DataFrame
+    """name, e_max, min_perigee_alt_km, max_apogee_alt_km, reentry_years (NaN where it stays up)."""
+    history: pd.DataFrame
+    """name, year, a_km, e, i_deg, raan_deg, argp_deg; indexed by the orbit's row in `summary`."""
+
+
+def to_mean(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
+    """Osculating elements turned into mean ones."""
+    table = as_table(orbits)
+    _require_within_the_moon(table)
+    if table.empty:
+        return table
+    cr_area_mass = cr_area_mass_of(table, cr_area_mass_m2_kg)
+    return table.assign(**element_columns(mean_from_osculating(elements_of(table), seconds_of(table), cr_area_mass)))
+
+
+def propagate(
+    orbits: Orbits,
+    years: float,
+    *,
+    fidelity: str = "precise",
+    osculating: bool = False,
+    cr_area_mass_m2_kg: float | None = None,
+    every_years: float | None = 1.0,
+    reentry_altitude_km: float = REENTRY_ALTITUDE,
+) -> Propagation:
+    """Follow each orbit from its own epoch for `years`, or until it re-enters.
+
+    `cr_area_mass_m2_kg` serves the orbits that have none; without it they get 0.02.
+    With `every_years=None` no history is kept, and memory does not depend on `years`.
+    """
+    require_choice("fidelity", fidelity, FIDELITIES)
+    require_range("years", years, 0, MAX_YEARS)
+    require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
+    table = to_mean(orbits, cr_area_mass_m2_kg) if osculating else as_table(orbits)
+    _require_within_the_moon(table)
+    if every_years is not None:
+        require_range("every_years", every_years, 1e-5, MAX_YEARS)
+        if (rows := len(table) * years / every_years) > MAX_HISTORY_ROWS:
+            raise InputError(f"every_years: would give {rows:,.0f} rows; the limit is {MAX_HISTORY_ROWS:,}")
+
+    start = seconds_of(table)
+    flight = fly(
+        shape_from_elements(elements_of(table)),
+        start,
+        start + years * YEAR,
+        cr_area_mass_of(table, cr_area_mass_m2_kg),
+        fast=fidelity == "fast",
+        floor=EARTH_RADIUS + reentry_altitude_km,
+        every=every_years and every_years * YEAR,
+    )
+    if flight.diverged.any():
+        raise InputError(f"{table['name'][flight.diverged].iloc[0]}: the averaged equations diverge")
+    summary = pd.DataFrame(
+        {
+            "name": table["name"],
+            "e_max": flight.e_max,
+            "min_perigee_alt_km": flight.min_perigee - EARTH_RADIUS,
+            "max_apogee_alt_km": flight.max_apogee - EARTH_RADIUS,
+            "reentry_years": np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan),
+        }
+    )
+    orbit, sample = np.nonzero(np.arange(flight.history.shape[1]) < flight.samples[:, None])
+    history = {
+        "name": table["name"].to_numpy()[orbit],
+        "year": np.round(sample * (every_years or 0.0), 9),
+        **element_columns(elements_from_shape(flight.history[orbit, sample])),
+    }
+    return Propagation(summary, pd.DataFrame(history, index=orbit))
+
+
+def orbit_on(orbit: Orbit, epoch: datetime, cr_area_mass_m2_kg: float) -> Orbit:
+    """The orbit after drifting freely until a later date."""
+    table = as_table(orbit)
+    elements, start, end = elements_of(table), seconds_of(table), to_seconds([epoch])
+    flight = fly(shape_from_elements(elements), start, end, cr_area_mass_m2_kg)
+    if flight.reentered[0]:
+        raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
+    later = carried(elements, flight.final, end - start)
+    return orbit.replace(epoch=epoch, **{key: value[0] for key, value in element_columns(later).items()})
+
+
+def _require_within_the_moon(table: pd.DataFrame) -> None:
+    beyond = table[table.a_km * (1 + table.e) > MAX_APOGEE_RADIUS]
+    if len(beyond):
+        raise InputError(f"{beyond['name'].iloc[0]}: a_km and e put the apogee at the Moon or beyond it")

@@ -1,0 +1,104 @@
+"""Everything outside the orbit that the averaged equations need, tabulated once for all orbits.
+
+A third body at distance d in direction n enters the averaged potential only through the traceless
+tensors μ/d^(k+1) {n ⊗ … ⊗ n} of rank k. The equations are linear in these, so a low-pass filter
+over the table averages over the Moon's month. That is all that sets `fast` apart from `precise`.
+"""
+
+from functools import lru_cache
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import correlate1d
+
+from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, daily_positions
+from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
+from disposal.runtime.jit import Array, floats
+
+# Columns. A tensor's components are in lexical order: xx, xy, xz, yy, yz, zz, and so on.
+RANK_2, RANK_3, RANK_4, PUSH, AXIS, SKY_SIZE = 0, 6, 16, 31, 34, 37
+
+_FAST_STEP_DAYS = 16
+_FILTER_REACH_DAYS = 128
+_CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
+_MARGIN_DAYS = 8 * _FAST_STEP_DAYS
+
+
+class Sky(NamedTuple):
+    rows: Array
+    start: float
+    """The time of the first row."""
+    step: float
+
+
+def sky_table(start: float, end: float, fast: bool) -> Sky:
+    """A table that covers the times from `start` to `end`, on a grid that never depends on them."""
+    first, last = (start / DAY - _MARGIN_DAYS) // CHUNK_DAYS, (end / DAY + _MARGIN_DAYS) // CHUNK_DAYS
+    return _sky(int(first), int(last), fast)
+
+
+def monthly_table(start: float, end: float) -> Sky:
+    """The time integral of what the filter removes.
+
+    Used in place of the sky, it turns the rates into the monthly part of the elements themselves.
+    """
+    return _monthly(int(start / DAY - 4) // 64 * 64 - 64, int(end / DAY + 4) // 64 * 64 + 128)
+
+
+@lru_cache(maxsize=6)
+def _sky(first_chunk: int, last_chunk: int, fast: bool) -> Sky:
+    first_day, last_day = first_chunk * CHUNK_DAYS, (last_chunk + 1) * CHUNK_DAYS
+    if not fast:
+        return Sky(sky_rows(daily_positions(first_day, last_day)), first_day * DAY, DAY)
+    rows = sky_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
+    windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * _FILTER_REACH_DAYS + 1, axis=0)
+    smooth = np.einsum("tck,k->tc", windows[::_FAST_STEP_DAYS], _low_pass())
+    return Sky(floats(smooth), first_day * DAY, _FAST_STEP_DAYS * DAY)
+
+
+@lru_cache(maxsize=16)
+def _monthly(first_day: int, last_day: int) -> Sky:
+    reach = _FILTER_REACH_DAYS
+    rows = sky_rows(daily_positions(first_day - reach, last_day + reach))
+    removed = (np.arange(-reach, reach + 1) == 0) - _low_pass()
+    integral = np.cumsum(removed[::-1])[::-1] - removed / 2  # the trapezoid rule
+    monthly = correlate1d(rows, integral * DAY, axis=0)[reach:-reach]
+    monthly[:, AXIS:] = rows[reach:-reach, AXIS:]
+    return Sky(floats(monthly), first_day * DAY, DAY)
+
+
+def _low_pass() -> Array:
+    days = np.arange(-_FILTER_REACH_DAYS, _FILTER_REACH_DAYS + 1)
+    taps = np.sinc(2 * days / _CUTOFF_DAYS) * np.kaiser(len(days), 9.0)
+    return taps / taps.sum()
+
+
+def sky_rows(positions: Array) -> Array:
+    moon, sun = positions[:, MOON : MOON + 3], positions[:, SUN : SUN + 3]
+    rows = np.empty((len(positions), SKY_SIZE))
+    rows[:, RANK_2:RANK_3] = _tidal(sun, MU_SUN, 2) + _tidal(moon, MU_MOON, 2)
+    rows[:, RANK_3:RANK_4] = _tidal(sun, MU_SUN, 3) + _tidal(moon, MU_MOON, 3)
+    rows[:, RANK_4:PUSH] = _tidal(moon, MU_MOON, 4)
+    rows[:, PUSH:AXIS] = -SOLAR_PUSH * AU**2 * sun / np.linalg.norm(sun, axis=1, keepdims=True) ** 3
+    rows[:, AXIS:] = positions[:, POLE : POLE + 3]
+    return rows
+
+
+def _tidal(body: Array, mu: float, rank: int) -> Array:
+    """Components of the tensor T for which T·r…r = μ r^k P_k(cos ψ) / d^(k+1)."""
+    distance = np.linalg.norm(body, axis=1)
+    n = floats(body.T / distance)
+
+    def component(i: int, j: int, k: int = 0, m: int = 0) -> Array:
+        if rank == 2:
+            return (3 * n[i] * n[j] - (i == j)) / 2
+        if rank == 3:
+            return (5 * n[i] * n[j] * n[k] - (i == j) * n[k] - (i == k) * n[j] - (j == k) * n[i]) / 2
+        pairings = ((i, j, k, m), (i, k, j, m), (i, m, j, k))
+        mixed = sum(n[r] * n[s] for p in pairings for u, v, r, s in (p, p[::-1]) if u == v)
+        plain = sum(u == v and r == s for u, v, r, s in pairings)
+        return (35 * n[i] * n[j] * n[k] * n[m] - 5 * mixed + plain) / 8
+
+    tensor = np.array([component(*index) for index in combinations_with_replacement(range(3), rank)])
+    return (tensor * (mu / distance ** (rank + 1))).T
