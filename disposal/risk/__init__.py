@@ -1,0 +1,1 @@
+"""Populations, and the flux and collision risk that they cause."""

@@ -1,0 +1,91 @@
+"""The objects that a satellite can hit."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from disposal.orbits.constants import GEO_RADIUS
+from disposal.orbits.orbit import Orbits, as_table
+from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
+from disposal.runtime.errors import InputError
+from disposal.runtime.jit import Array, floats
+
+GROUPS = {key: f"Working {system.label}" for key, system in CONSTELLATIONS.items()} | {
+    "meo": "Other MEO, graveyards",
+    "transfer": "Transfer and Molniya",
+    "geo": "GEO region",
+    "leo": "LEO",
+}
+GROUP_INDEX = {key: index for index, key in enumerate(GROUPS)}
+
+# Discs of the median radar cross-section of high objects: 7.9, 4.9 and 0.24 m².
+PAYLOAD_RADIUS_M, ROCKET_RADIUS_M, DEBRIS_RADIUS_M = 1.6, 1.25, 0.28
+_TRANSFER_E = 0.25
+_GEO_REGION_FLOOR = GEO_RADIUS - 6000.0
+
+
+@dataclass(frozen=True)
+class Population:
+    """Objects whose node, perigee and anomaly are taken as uniformly random. Radii of orbits in km."""
+
+    perigee: Array
+    apogee: Array
+    inclination: Array
+    radius_m: Array
+    count: Array
+    """How many objects each row stands for."""
+    growth: Array
+    """How many more each year."""
+    group: Array
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(*(np.concatenate([getattr(x, f.name) for x in (self, other)]) for f in fields(self)))
+
+    def select(self, rows: Array) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def in_group(self, key: str) -> Self:
+        return replace(self, group=np.full(len(self), GROUP_INDEX[key]))
+
+
+def population_of(
+    a: Array, e: Array, inclination: Array, radius_m: Array | float, count: Array | float, growth: float = 0.0
+) -> Population:
+    """Objects grouped by their orbits."""
+    group = np.select(
+        [e >= _TRANSFER_E, a * (1 - e) < LEO_CEILING, a > _GEO_REGION_FLOOR],
+        [GROUP_INDEX["transfer"], GROUP_INDEX["leo"], GROUP_INDEX["geo"]],
+        GROUP_INDEX["meo"],
+    )
+    columns = a * (1 - e), a * (1 + e), inclination, radius_m, count, growth
+    perigee, apogee, inclination, radius_m, count, growth_each = (floats(x, len(a)) for x in columns)
+    return Population(perigee, apogee, inclination, radius_m, count, growth_each, group)
+
+
+def radii_m(names: pd.Series) -> Array:
+    """A size for each catalogue object, from the kind that its name shows."""
+    debris = names.str.contains(r"\bDEB\b|\bDEBRIS\b|COOLANT|\bTBA\b|NEEDLES", case=False)
+    rocket = names.str.contains(r"R/B|\b[AP]KM\b", case=False)
+    return np.select([debris, rocket], [DEBRIS_RADIUS_M, ROCKET_RADIUS_M], PAYLOAD_RADIUS_M)
+
+
+def from_catalogue(catalogue: Orbits) -> Population:
+    """A catalogue's objects. Columns `radius_m` and `weight` give their sizes and multiplicities."""
+    table = as_table(catalogue)
+    radius = _optional(table, "radius_m", radii_m(table["name"]))
+    a, e, i = floats(table.a_km), floats(table.e), np.radians(floats(table.i_deg))
+    return population_of(a, e, i, radius, _optional(table, "weight", np.ones(len(table))))
+
+
+def _optional(table: pd.DataFrame, column: str, default: Array) -> Array:
+    if column not in table:
+        return default
+    values = floats(table[column])
+    if (wrong := (values < 0) | np.isinf(values)).any():
+        raise InputError(f"{table['name'][wrong].iloc[0]}: {column}: must be finite and not negative")
+    return np.where(np.isnan(values), default, values)

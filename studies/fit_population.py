@@ -1,0 +1,64 @@
+"""Fit the built-in population, a Gaussian mixture, to a catalogue.
+
+    python studies/fit_population.py CATALOGUE [--out disposal/risk/builtin.json]
+
+Objects are fitted apart by region and kind, with a component for every few dozen of them. Working
+navigation satellites are left out: the maintained constellations stand for them.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+import numpy as np
+from sklearn.mixture import GaussianMixture
+
+import disposal
+
+EARTH_RADIUS_KM = 6378.137
+# By region: the most components, and the finest detail kept in each of the three coordinates.
+DETAIL = {
+    "leo": (24, (0.01, 0.2, 0.3)),
+    "transfer": (12, (0.05, 0.01, 1.0)),
+    "meo": (16, (0.0005, 0.2, 0.5)),
+    "geo": (16, (0.0001, 0.2, 0.2)),
+}
+OBJECTS_PER_COMPONENT = 12
+
+
+def fit(objects, region):
+    most, detail = DETAIL[region]
+    perigee_alt_km = objects.a_km * (1 - objects.e) - EARTH_RADIUS_KM
+    span_km = np.maximum(2 * objects.a_km * objects.e, 1.0)
+    points = np.column_stack([np.log(perigee_alt_km), np.log(span_km), objects.i_deg]) / detail
+    count = int(np.clip(len(points) // OBJECTS_PER_COMPONENT, 1, most))
+    mixture = GaussianMixture(count, reg_covar=1.0, n_init=5, max_iter=500, random_state=0).fit(points)
+    for weight, mean, covariance in zip(mixture.weights_, mixture.means_, mixture.covariances_):
+        yield {
+            "objects": round(weight * len(points), 1),
+            "radius_m": objects.radius_m.iloc[0],
+            "mean": np.round(mean * detail, 5).tolist(),
+            "cholesky": np.round(np.linalg.cholesky(covariance) * np.array(detail)[:, None], 5).tolist(),
+        }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("catalogue", type=Path)
+    parser.add_argument("--out", type=Path, default=Path("disposal/risk/builtin.json"))
+    arguments = parser.parse_args()
+
+    catalogue = disposal.classify(disposal.read_orbits(arguments.catalogue))
+    background = catalogue[catalogue.group.isin(DETAIL)]
+    components = []
+    for (region, _), objects in background.groupby(["group", "radius_m"]):
+        components += fit(objects, region)
+    source = f"Fitted to {len(background)} objects of {catalogue.epoch.max():%B %Y}"
+    lines = ",\n".join(json.dumps(component) for component in components)
+    credit = "USSPACECOM via Space-Track.org; CelesTrak"
+    arguments.out.write_text(f'{{"source": "{source} ({credit})", "components": [\n{lines}\n]}}\n')
+    print(f"{source}: {len(components)} components in {arguments.out}")
+
+
+if __name__ == "__main__":
+    main()
