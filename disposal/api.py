@@ -1,0 +1,43 @@
+"""The public API, which `disposal` hands out by name. Everything else may change between releases."""
+
+from disposal.dynamics.propagation import Propagation, propagate, to_mean
+from disposal.files.orbit_files import read_orbits
+from disposal.files.problem_files import read_problem
+from disposal.files.results import read_result
+from disposal.orbits.orbit import Orbit
+from disposal.orbits.spacecraft import Chemical, Spacecraft
+from disposal.problems.optimise import optimise
+from disposal.problems.problem import DisposalProblem
+from disposal.problems.result import Design, Result
+from disposal.risk.flux import flux
+from disposal.risk.traffic import classify
+from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
+from disposal.runtime.threads import use_threads
+from disposal.saving import save
+from disposal.strategies.scenario import Scenario, Search
+
+__all__ = [
+    "Chemical",
+    "Design",
+    "DisposalProblem",
+    "InputError",
+    "InputWarning",
+    "ModelWarning",
+    "NoFeasibleDesign",
+    "Orbit",
+    "Propagation",
+    "Result",
+    "Scenario",
+    "Search",
+    "Spacecraft",
+    "classify",
+    "flux",
+    "optimise",
+    "propagate",
+    "read_orbits",
+    "read_problem",
+    "read_result",
+    "save",
+    "to_mean",
+    "use_threads",
+]

@@ -1,0 +1,39 @@
+"""The command line. Each command imports its work only when it runs, so that help is instant."""
+
+from typing import Annotated
+
+import typer
+
+from disposal.cli import design, orbits
+from disposal.cli.shell import command
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"disposal {version('disposal')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Design how a satellite ends its life.
+
+    Exit status: 0 done, 1 no feasible design or a rule failed, 2 bad input.
+    """
+
+
+for _function in (design.optimise, design.report, orbits.propagate, orbits.risk):
+    app.command()(command(_function))
+app.command("optimize", hidden=True)(command(design.optimise))
+
+
+def main() -> None:
+    app(prog_name="disposal")

@@ -1,0 +1,58 @@
+"""Commands that take a file of orbits."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from disposal.cli.shell import CrAreaMass, OrbitsFile, Osculating, SkipBadRows, Threads, print_frame, table_writer
+
+
+def propagate(
+    orbits: OrbitsFile,
+    years: Annotated[float, typer.Option(help="How long, from each orbit's own epoch.")],
+    fidelity: Annotated[str, typer.Option(help="fast or precise.")] = "precise",
+    out: Annotated[Path | None, typer.Option(help="A CSV file for the history of the elements.")] = None,
+    summary: Annotated[Path | None, typer.Option(help="A CSV file for the extremes and the re-entry.")] = None,
+    every_years: Annotated[float, typer.Option(help="The time between rows of the history.")] = 1.0,
+    no_drag: Annotated[bool, typer.Option("--no-drag", help="Leave out the atmosphere.")] = False,
+    no_shadow: Annotated[bool, typer.Option("--no-shadow", help="Leave out the Earth's shadow.")] = False,
+    reentry_altitude_km: Annotated[float, typer.Option(help="The perigee that counts as re-entry.")] = 120.0,
+    osculating: Osculating = False,
+    cr_area_mass: CrAreaMass = None,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+) -> None:
+    """Follow orbits for years or centuries."""
+    from disposal import api
+
+    write = table_writer(out, summary, inputs=[orbits])
+    table = api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows)
+    result = api.propagate(
+        table,
+        years,
+        fidelity=fidelity,
+        every_years=every_years if out else None,
+        reentry_altitude_km=reentry_altitude_km,
+    )
+    write(result.history, result.summary)
+    print_frame(result.summary)
+
+
+def risk(
+    orbits: OrbitsFile,
+    population: Annotated[Path | None, typer.Option(help="A catalogue; only its objects then count.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A CSV file for the fluxes.")] = None,
+    osculating: Osculating = False,
+    cr_area_mass: CrAreaMass = None,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+) -> None:
+    """Give the impacts per m² and year on each orbit as it is now."""
+    from disposal import api
+
+    write = table_writer(out, inputs=[orbits, population])
+    table = api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows)
+    result = api.flux(table, api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None)
+    write(result)
+    print_frame(result)

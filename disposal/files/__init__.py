@@ -1,0 +1,1 @@
+"""Problem files, catalogues and results, in and out."""

@@ -1,0 +1,97 @@
+"""Numbers and dates as people and spreadsheets write them.
+
+A cell that could be read two ways is settled by the other cells of its file, or else refused.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from dateutil import parser as date_parser
+
+from disposal.orbits.epochs import as_utc
+
+_SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3})")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])\s?(\d{1,2})\2\s?(\d{4}|\d\d)\b(.*)")
+_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)?")
+
+
+def _tidy(cell: str) -> str:
+    return _SPACES.sub("", cell.strip()).replace("−", "-")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that most of the cells prove; None if none does."""
+    votes = {".": 0, ",": 0}
+    for cell in map(_tidy, cells):
+        mark = cell[max(cell.rfind("."), cell.rfind(","))] if "." in cell or "," in cell else None
+        if mark and not _GROUPED["," if mark == "." else "."].fullmatch(cell):
+            votes[mark] += 1
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+
+def parse_number(cell: str, mark: str | None = ".") -> float:
+    text = _tidy(cell)
+    if mark is None and _GROUPED["."].fullmatch(text) and text.count(",") == 1:
+        raise ValueError(f"{cell!r} is ambiguous: is the comma a decimal mark? Write it with a point")
+    if _GROUPED[mark or "."].fullmatch(text):
+        text = text.replace("." if mark == "," else ",", "")
+    try:
+        value = float(text.replace(",", ".") if mark == "," else text)
+    except ValueError:
+        raise ValueError(f"{cell!r} is not a number" if text else "is empty") from None
+    if not math.isfinite(value) or "_" in text:
+        raise ValueError(f"must be a finite number, not {cell!r}")
+    return value
+
+
+def day_comes_first(cells: Iterable[str]) -> bool | None:
+    """The order that dates such as 25/04/2030 prove; None if none does, or if they disagree."""
+    matches = [match for cell in cells if (match := _NUMERIC_DATE.match(cell.strip()))]
+    day_first, month_first = any(int(m[1]) > 12 for m in matches), any(int(m[3]) > 12 for m in matches)
+    return day_first if day_first != month_first else None
+
+
+def parse_epoch(cell: str, day_first: bool | None = None) -> datetime:
+    text = re.sub(r"\s*(UTC|GMT)$", "", cell.strip(), flags=re.I)
+    if not text:
+        raise ValueError("is empty")
+    if match := _DAY_OF_YEAR.fullmatch(text):
+        day = datetime(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
+        if day.year != int(match[1]):
+            raise ValueError(f"{cell!r} has no such day of the year")
+        text = day.date().isoformat() + (match[3] or "")
+    elif match := _NUMERIC_DATE.fullmatch(text):
+        first, second = int(match[1]), int(match[3])
+        if len(match[4]) == 2:
+            raise ValueError(f"{cell!r} has a two-digit year; write it as YYYY-MM-DD")
+        if day_first is None and match[2] != "." and first != second and max(first, second) <= 12:
+            raise ValueError(f"{cell!r} is ambiguous: day or month first? Write it as YYYY-MM-DD")
+        swap = first > 12 or (second <= 12 and day_first is not False)
+        text = f"{match[4]}-{second if swap else first:02}-{first if swap else second:02}{match[5]}"
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = _parse_in_words(text, cell)
+    return as_utc(moment)
+
+
+def _parse_in_words(text: str, cell: str) -> datetime:
+    def offset(zone: str | None, seconds: int | None) -> int | None:
+        if zone and seconds is None:
+            raise ValueError(zone)
+        return seconds
+
+    try:
+        # With two different defaults, a part that the text lacks shows up as a difference.
+        one, other = (date_parser.parse(text, datetime(2000 + k, k, k), tzinfos=offset) for k in (1, 2))
+        if one == other and re.search(r"\b\d{4}\b", text):
+            return one
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError(f"{cell!r} is not a date; write it as 2030-01-31T12:00:00, in UTC")

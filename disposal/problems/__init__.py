@@ -1,0 +1,1 @@
+"""pymoo problems, the solver and the front."""

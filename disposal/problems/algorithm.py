@@ -1,0 +1,89 @@
+"""NSGA-II with operators made for a landscape of many narrow valleys.
+
+Crossing two parents from different valleys lands in neither. So a child is one parent, moved by a
+step of any size from tiny to large, or by the difference between two of its neighbours.
+"""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.population import Population
+from pymoo.core.survival import Survival
+
+from disposal.problems.problem import DisposalProblem
+from disposal.problems.selection import best, corners, hopefuls
+from disposal.runtime.jit import Array
+
+CORNER_DEPTH = 6
+_CORNER_SHARE = 0.4
+_NEIGHBOURS = 8
+_STEP_DECADES = (-3.3, -0.6)
+
+
+class ValleyMating(InfillCriterion):
+    def do(
+        self, problem: DisposalProblem, pop: Population, n_offsprings: int, *, random_state: Any, **_: Any
+    ) -> Population:
+        x, objectives, violation = pop.get("X", "F", "CV")
+        return Population.new(X=offspring(problem, x, objectives, violation[:, 0], n_offsprings, random_state))
+
+
+def offspring(
+    problem: DisposalProblem, x: Array, objectives: Array, violation: Array, count: int, rng: np.random.Generator
+) -> Array:
+    variables = problem.strategy.variables
+    unit = np.column_stack([variable.to_unit(column) for variable, column in zip(variables, x.T)])
+    periodic = np.array([variable.periodic for variable in variables])
+    feasible = np.flatnonzero(violation <= 0)
+    favourites = np.append(
+        feasible[corners(objectives[feasible], CORNER_DEPTH)], hopefuls(objectives, violation, 2 * CORNER_DEPTH)
+    )
+    parents = np.where(
+        rng.random(count) < _CORNER_SHARE, rng.choice(favourites, count), rng.integers(len(x), size=count)
+    )
+
+    offsets = unit - unit[parents, None]
+    offsets[..., periodic] -= np.rint(offsets[..., periodic])
+    near = np.argsort(np.einsum("cpv,cpv->cp", offsets, offsets), axis=1)[:, :_NEIGHBOURS]
+    rows = np.arange(count)
+    one, other = (offsets[rows, near[rows, rng.integers(near.shape[1], size=count)]] for _ in range(2))
+    moved = rng.random(one.shape) < 0.4
+    moved[rows, rng.integers(len(variables), size=count)] = True
+    jump = moved * rng.normal(size=one.shape) * 10 ** rng.uniform(*_STEP_DECADES, (count, 1))
+    follows = (rng.random(count) < 0.4) & (one != other).any(axis=1)
+    step = np.where(follows[:, None], (one - other) * rng.uniform(0.2, 1.2, (count, 1)), jump)
+
+    children = np.where(periodic, (unit[parents] + step) % 1, np.clip(unit[parents] + step, 0, 1))
+    values = np.column_stack([variable.from_unit(column) for variable, column in zip(variables, children.T)])
+    values = np.where(step == 0, x[parents], values)
+    # Now and then a part is dropped, so that needless burns do not linger.
+    droppable = np.array([variable.grain is not None and variable.low <= 0 for variable in variables])
+    return np.where(droppable & (rng.random(values.shape) < 0.03), 0.0, values)
+
+
+class CornerSurvival(Survival):
+    """Non-dominated sorting that never loses the cheapest designs for each deadline."""
+
+    def __init__(self) -> None:
+        super().__init__(filter_infeasible=False)
+
+    def _do(self, problem: DisposalProblem, pop: Population, *args: Any, n_survive: int, **_: Any) -> Population:
+        objectives, violation = pop.get("F", "CV")
+        return pop[best(objectives, violation[:, 0], n_survive, CORNER_DEPTH)]
+
+
+class ValleySearch(NSGA2):
+    def __init__(self, start: Population, size: int, seed: int) -> None:
+        super().__init__(
+            pop_size=size,
+            sampling=start,
+            mating=ValleyMating(),
+            survival=CornerSurvival(),
+            eliminate_duplicates=False,
+            seed=seed,
+        )
+
+    def _set_optimum(self, **_: Any) -> None:
+        self.opt = self.pop  # the caller keeps an archive, so sorting again would be wasted

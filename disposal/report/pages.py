@@ -1,0 +1,27 @@
+"""HTML from templates, with every value escaped."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from disposal.report.style import data_uri
+from disposal.runtime.wording import chance, duration
+
+_ENVIRONMENT = Environment(
+    loader=PackageLoader("disposal.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_ENVIRONMENT.filters.update(
+    data_uri=data_uri,
+    chance=chance,
+    duration=duration,
+    fixed=lambda value, digits=0: f"{round(value, digits) + 0.0:,.{digits}f}",
+    date=lambda moment: f"{moment:%Y-%m-%d %H:%M}",
+)
+
+
+def page(template: str, **values: Any) -> bytes:
+    return _ENVIRONMENT.get_template(template).render(values).encode()

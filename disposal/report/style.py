@@ -1,0 +1,75 @@
+"""The look of every figure, and its way into a file or a page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's colours, which the colour-blind can tell apart, and two greys.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+    "#d8c920",
+)
+INK, GREY = "#222222", "#8a8a8a"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY)
+
+_SETTINGS: Any = {
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "savefig.dpi": 130,
+    "svg.hashsalt": "disposal",
+    "svg.fonttype": "none",
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """The house style, leaving the user's own settings and pyplot alone."""
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        yield
+
+
+def literal(text: str) -> str:
+    """Users' text as matplotlib must be given it, so that it is never read as a formula."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return (printable if len(printable) <= 60 else printable[:59] + "…").replace("$", r"\$")
+
+
+def plain_log(axis: Any, dense: bool = False) -> None:
+    """Ticks such as 10, 100 and 1,000 on a logarithmic axis; `dense` adds the twos and fives."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if dense else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def image(figure: Figure, kind: str = "png") -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def data_uri(content: bytes) -> str:
+    kind = "png" if content.startswith(b"\x89PNG") else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

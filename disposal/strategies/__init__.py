@@ -1,0 +1,1 @@
+"""A decision turned into burns, a trajectory and costs."""

@@ -1,0 +1,48 @@
+"""Two burns into an orbit that keeps out of the way for the whole horizon."""
+
+import numpy as np
+
+from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
+from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
+from disposal.orbits.transfers import tangent_transfer
+from disposal.runtime.jit import Array
+from disposal.strategies.simulator import Plans
+from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
+
+_REACH_KM = 2000.0
+
+
+class Graveyard(Strategy):
+    name = "graveyard"
+    hardware = "chemical"
+    reenters = False
+    evaluations = 12_000
+
+    def own_variables(self) -> list[Variable]:
+        orbit = self.scenario.orbit
+        reach = _REACH_KM + 2 * self.scenario.search.clearance_km
+        perigee = orbit.perigee_alt_km + EARTH_RADIUS
+        lowest = max(-reach, min(LEO_CEILING - orbit.a_km, 0.0))
+        return [
+            Variable("delta_a_km", lowest, reach + max(LEO_CEILING - perigee, 0.0), grain=200.0),
+            Variable("e0", 0.0, min(0.02 + orbit.e, 0.95), grain=3e-4 + orbit.e / 4),
+            angle("argp0_deg"),
+        ]
+
+    def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
+        present = self.simulator.orbit_after(wait)
+        a = present[:, 0] + decisions["delta_a_km"]
+        return Plans(wait, tangent_transfer(present, a, decisions["e0"], np.radians(decisions["argp0_deg"])))
+
+    def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
+        scenario, home = self.scenario, self.scenario.home_radius
+        if home is not None:
+            # The cheapest graveyards are nearly circular, and only just clear of the shell.
+            count = len(decisions["e0"][1::2])
+            clearance = max(scenario.search.clearance_km, GEO_HALF_WIDTH * (home == GEO_RADIUS))
+            offset = rng.choice([-1, 1], count) * (clearance + 10 ** rng.uniform(1, 2.2, count))
+            decisions["delta_a_km"][1::2] = home + offset - scenario.orbit.a_km
+            decisions["e0"][1::2] = rng.uniform(0, 1.2e-3, count)
+        # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.
+        if self.scenario.orbit.e > 0.005:
+            decisions["argp0_deg"][::2] = np.degrees(self.simulator.orbit_after(np.zeros(1))[0, 4])

@@ -1,0 +1,71 @@
+"""What the user asks: an orbit, a spacecraft, the limits of the search and the population."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+from pydantic import Field
+
+from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, REENTRY_ALTITUDE
+from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit
+from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
+from disposal.orbits.spacecraft import Spacecraft
+from disposal.runtime.checked import Checked
+from disposal.runtime.errors import InputError
+
+_HOME_REACH_KM, _HOME_REACH_DEG, _NEAR_CIRCULAR = 1000.0, 5.0, 0.05
+
+
+class Search(Checked):
+    """The limits of a search. `docs/problem-files.md` explains each."""
+
+    strategies: tuple[str, ...] | None = Field(None, min_length=1)
+    horizon_years: float = Field(200.0, gt=0, le=500)
+    max_delta_v_m_s: float | None = Field(None, ge=0)
+    max_reentry_years: float | None = Field(None, gt=0)
+    reentry_altitude_km: float = Field(REENTRY_ALTITUDE, ge=10, le=2000)
+    max_wait_years: float = Field(0.0, ge=0, le=50)
+    clearance_km: float = Field(100.0, ge=0, le=10000)
+    effort: float = Field(1.0, ge=0.01, le=100)
+
+    @property
+    def deadline_years(self) -> float:
+        return min(self.max_reentry_years or self.horizon_years, self.horizon_years)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A disposal to design. Without a `population` of catalogue objects, the built-in one is used."""
+
+    orbit: Orbit
+    spacecraft: Spacecraft
+    search: Search = field(default_factory=Search)
+    population: pd.DataFrame | None = None
+    norad: int | None = None
+    """The satellite's catalogue number, so that it is not counted as a hazard to itself."""
+
+    def __post_init__(self) -> None:
+        for name, kind in (("orbit", Orbit), ("spacecraft", Spacecraft), ("search", Search)):
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name}: expected a disposal.{kind.__name__}, not {getattr(self, name)!r}")
+        if self.orbit.perigee_alt_km <= self.search.reentry_altitude_km:
+            raise InputError(
+                f"orbit.a_km and orbit.e: the perigee, at {self.orbit.perigee_alt_km:.0f} km, is already "
+                f"under search.reentry_altitude_km ({self.search.reentry_altitude_km:g})"
+            )
+        if self.spacecraft.cr_area_mass_m2_kg > MAX_CR_AREA_MASS:
+            raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
+
+    @property
+    def floor(self) -> float:
+        return EARTH_RADIUS + self.search.reentry_altitude_km
+
+    @property
+    def home_radius(self) -> float | None:
+        """The radius of the satellite's own constellation, or of its own orbit if it has none.
+        None for low and eccentric orbits, which have no such shell to vacate."""
+        orbit = self.orbit
+        if orbit.e > _NEAR_CIRCULAR or orbit.a_km < LEO_CEILING:
+            return None
+        homes = [c.a_km for c in CONSTELLATIONS.values() if abs(c.i_deg - orbit.i_deg) < _HOME_REACH_DEG]
+        nearest = min([GEO_RADIUS, *homes], key=lambda radius: abs(radius - orbit.a_km))
+        return nearest if abs(nearest - orbit.a_km) < _HOME_REACH_KM else orbit.a_km
