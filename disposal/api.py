@@ -1,5 +1,6 @@
 """The public API, which `disposal` hands out by name. Everything else may change between releases."""
 
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate, to_mean
 from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_problem
@@ -12,6 +13,7 @@ from disposal.problems.result import Design, Result
 from disposal.risk.flux import flux
 from disposal.risk.traffic import classify
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
+from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
 from disposal.saving import save
 from disposal.strategies.scenario import Scenario, Search
@@ -20,6 +22,7 @@ __all__ = [
     "Chemical",
     "Design",
     "DisposalProblem",
+    "Forces",
     "InputError",
     "InputWarning",
     "ModelWarning",
@@ -39,5 +42,6 @@ __all__ = [
     "read_result",
     "save",
     "to_mean",
+    "use_scheduler",
     "use_threads",
 ]

@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +14,9 @@ from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFe
 
 OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="A TLE, OMM or CSV file, gzipped or not.")]
 Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint that a stopped run left.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Warn of unreadable rows and go on.")]
 Osculating = Annotated[bool, typer.Option("--osculating", help="The table's elements are osculating, not mean.")]
 CrAreaMass = Annotated[float | None, typer.Option(help="Cr·A/m in m²/kg, where the file has none (else 0.02).")]
@@ -31,6 +34,7 @@ def say(text: object, err: bool = False) -> None:
 def command(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def run(**options: Any) -> None:
+        from disposal.runtime.executor import use_scheduler
         from disposal.runtime.threads import use_threads
 
         for stream in (sys.stdout, sys.stderr):
@@ -41,12 +45,37 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 for kind in (InputWarning, ModelWarning):
                     warnings.simplefilter("default", kind)
                 warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", err=True)
-                function(**options)
+                with use_scheduler(options.get("scheduler")):
+                    function(**options)
         except (InputError, NoFeasibleDesign) as error:
             say(f"error: {error}", err=True)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return run
+
+
+@contextmanager
+def checkpoint_in(folder: Path) -> Iterator[Path]:
+    """Check an output folder, and give a checkpoint's place in it. That is kept only if the run is stopped."""
+    from disposal.runtime.checkpoints import discard
+    from disposal.runtime.writing import require_writable
+
+    require_writable(folder, folder=True)
+    checkpoint = folder / ".checkpoint"
+    new = [path for path in (checkpoint, folder, *folder.parents) if not path.exists()]
+    try:
+        yield checkpoint
+    except (InputError, NoFeasibleDesign):
+        if checkpoint in new:
+            discard(checkpoint)
+            for path in new[1:]:
+                with suppress(OSError):
+                    path.rmdir()
+        raise
+    except KeyboardInterrupt:
+        say("Stopped. Add --resume to the same command to go on.", err=True)
+        raise typer.Exit(130) from None
+    discard(checkpoint)
 
 
 @contextmanager

@@ -148,7 +148,7 @@ def outside_gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, sky: 
 
 
 @inline
-def conservative_rates(a: float, e: Vector, j: Vector, cr_area_mass: float, sky: SkyRow, higher: float) -> Pair:
+def gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, sky: SkyRow, higher: float) -> Pair:
     outer_e, outer_j = outside_gradients(a, e, j, cr_area_mass, sky)
     earth_e, earth_j = zonals(a, e, j, sky[4], higher)
-    return milankovitch(a, e, j, add(outer_e, earth_e), add(outer_j, earth_j))
+    return add(outer_e, earth_e), add(outer_j, earth_j)

@@ -1,22 +1,44 @@
-"""The forces without averaging, and Dormand and Prince's eighth-order method for them."""
+"""The forces without averaging, and a step of Dormand and Prince's eighth-order method."""
 
 import math
 
-import numpy as np
 from scipy.integrate import DOP853
 
-from disposal.dynamics.ephemeris import MOON, POLE, SUN, daily_positions, interpolate
-from disposal.dynamics.gravity import equator_axes, harmonics, rotation_angle, turned
-from disposal.dynamics.sky import Sky
-from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
-from disposal.orbits.elements import averaging_offsets, mean_from_states, state_from_elements
-from disposal.orbits.vectors import Vector, add, blend, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, floats, helper, inline, kernel
-from disposal.runtime.threads import map_slices
+from disposal.dynamics.atmosphere import CEILING, density, height, solar_flux
+from disposal.dynamics.control import (
+    EXHAUST_SPEED,
+    LAW,
+    SAIL_DRAG,
+    SAIL_PUSH,
+    STEERED,
+    SUNLIT_ONLY,
+    THRUST,
+    apse_frame,
+    arc_thrust,
+    steady_opening,
+    steered_thrust,
+    steering,
+    switched_opening,
+    switches_each_orbit,
+)
+from disposal.dynamics.drag import drag_force
+from disposal.dynamics.ephemeris import MOON, POLE, SUN, interpolate
+from disposal.dynamics.gauss import into, out_of
+from disposal.dynamics.gravity import equator_axes, harmonics, oblateness, rotation_angle, turned
+from disposal.dynamics.records import CR_AREA_MASS, DRAG_AREA_MASS, MASS, PEAK, SAIL_TIME, World
+from disposal.dynamics.shadow import shadow_clearance
+from disposal.orbits.constants import AU, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
+from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.runtime.jit import Array, floats, helper, inline
 
+# A Cartesian state has position and velocity where an averaged one has e and j; MASS and SAIL_TIME stay put.
+POSITION, VELOCITY, SIZE = 0, 3, SAIL_TIME + 1
 _A, _B, _C = floats(DOP853.A), floats(DOP853.B), floats(DOP853.C)
 _STAGES = len(_B)
-_STEP_RAD = 0.1
+WORK_ROWS = _STAGES + 2
+# Steps, in radians of the orbit. Switches are not located, so whatever switches gets short steps.
+_COASTING_STEP, _LOW_STEP, _SWITCHING_STEP = 0.2, 0.06, 0.02
+_SHARP = 1e-9
 
 
 @inline
@@ -24,60 +46,85 @@ def _inverse_square(mu: float, offset: Vector) -> Vector:
     return scale(mu / norm(offset) ** 3, offset)
 
 
-@helper
-def _rates(bodies: Sky, cr_area_mass: float, t: float, state: Array, row: Array, out: Array) -> None:
-    interpolate(bodies.rows, (t - bodies.start) / bodies.step, row)
-    r, moon, sun = vector_at(state, 0), vector_at(row, MOON), vector_at(row, SUN)
-    earth = turned(equator_axes(vector_at(row, POLE)), rotation_angle(t))
-    # Sunlight falls off as gravity does, so it only weakens the Sun's pull on the satellite.
-    mu_sun = MU_SUN - SOLAR_PUSH * AU**2 * cr_area_mass
-    solar = add(_inverse_square(mu_sun, blend(1.0, sun, -1.0, r)), _inverse_square(-MU_SUN, sun))
-    lunar = add(_inverse_square(MU_MOON, blend(1.0, moon, -1.0, r)), _inverse_square(-MU_MOON, moon))
-    put_vector(out, 0, vector_at(state, 3))
-    put_vector(out, 3, add(_inverse_square(-MU_EARTH, r), add(harmonics(r, earth, 0), add(solar, lunar))))
+@inline
+def _tide(mu: float, body: Vector, r: Vector) -> Vector:
+    return add(_inverse_square(mu, blend(1.0, body, -1.0, r)), _inverse_square(-mu, body))
+
+
+@inline
+def osculating(r: Vector, v: Vector) -> tuple[float, Vector, Vector]:
+    """a, e and j."""
+    a, h = 1 / (2 / norm(r) - dot(v, v) / MU_EARTH), cross(r, v)
+    return a, blend(1 / MU_EARTH, cross(v, h), -1 / norm(r), r), scale(1 / math.sqrt(MU_EARTH * abs(a)), h)
 
 
 @helper
-def _advance(bodies: Sky, cr_area_mass: float, t: float, goal: float, state: Array, work: Array) -> None:
+def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
+    a, e, j = osculating(r, v)
+    frame = apse_frame(leg, e, j)
+    r, v = into(frame, r), into(frame, v)
+    if leg[LAW] == STEERED:
+        direction, margin = steered_thrust(steering(leg, a, into(frame, e)), r, v)
+        return out_of(frame, scale(1.0 * (margin > 0), direction)), 1.0 * (margin > 0)
+    direction, on = arc_thrust(leg, abs(math.atan2(r[1], r[0])), v, _SHARP)
+    return out_of(frame, direction), on
+
+
+@helper
+def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Array, out: Array) -> None:
+    interpolate(world.sky.rows, (t - world.sky.start) / world.sky.step, row)
+    r, v, sun, pole = vector_at(state, POSITION), vector_at(state, VELOCITY), vector_at(row, SUN), vector_at(row, POLE)
+    force = _inverse_square(-MU_EARTH, r)
+    if world.complete:
+        force = add(force, harmonics(r, turned(equator_axes(pole), rotation_angle(t)), 0))
+        force = add(force, add(_tide(MU_SUN, sun, r), _tide(MU_MOON, vector_at(row, MOON), r)))
+    else:
+        force = add(force, oblateness(r, pole))
+
+    push, away = _inverse_square(SOLAR_PUSH * AU**2, blend(1.0, r, -1.0, sun)), scale(-1 / norm(sun), sun)
+    shaded, per_mass, opening = shadow_clearance(r, away) < 0, 1 / state[MASS] if world.complete else 1.0, 0.0
+    if leg[SAIL_PUSH] > 0:
+        _, e, j = osculating(r, v)
+        opening = (
+            switched_opening(leg, away, v, _SHARP) if switches_each_orbit(leg) else steady_opening(leg, e, j, push)
+        )
+    if not (shaded and world.shadow):
+        force = blend(1.0, force, per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
+    if world.drag and norm(r) < EARTH_RADIUS + CEILING:
+        rho = density(world.air, height(world.air, norm(r), dot(r, pole) / norm(r)), solar_flux(job[PEAK], t))
+        area = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
+        force = add(force, drag_force(world.air, area, rho, r, v, pole))
+    out[MASS], out[SAIL_TIME] = 0.0, opening
+    if leg[THRUST] > 0 and not (shaded and leg[SUNLIT_ONLY]):
+        direction, on = _thrust(leg, r, v)
+        force = blend(1.0, force, leg[THRUST] / state[MASS], direction)
+        out[MASS] = -on * leg[THRUST] / leg[EXHAUST_SPEED]
+    put_vector(out, POSITION, v)
+    put_vector(out, VELOCITY, force)
+
+
+@inline
+def longest_step(world: World, job: Array, leg: Array, state: Array) -> float:
+    radius = norm(vector_at(state, POSITION))
+    if leg[THRUST] > 0 or leg[SAIL_PUSH] > 0 or (world.shadow and job[CR_AREA_MASS] > 0.5):
+        angle = _SWITCHING_STEP
+    else:
+        angle = _LOW_STEP if world.drag and radius < EARTH_RADIUS + 400 else _COASTING_STEP
+    return angle * radius / max(norm(vector_at(state, VELOCITY)), math.sqrt(MU_EARTH / radius))
+
+
+@helper
+def advance(world: World, job: Array, leg: Array, t: float, step: float, state: Array, work: Array) -> None:
     trial, row = work[_STAGES], work[_STAGES + 1]
-    while t != goal:
-        step = min(_STEP_RAD * norm(vector_at(state, 0)) / norm(vector_at(state, 3)), abs(goal - t))
-        last, step = step == abs(goal - t), math.copysign(step, goal - t)
+    for stage in range(_STAGES):
+        for c in range(SIZE):
+            total = 0.0
+            for k in range(stage):
+                total += _A[stage, k] * work[k, c]
+            trial[c] = state[c] + step * total
+        _rates(world, job, leg, t + _C[stage] * step, trial, row, work[stage])
+    for c in range(SIZE):
+        total = 0.0
         for stage in range(_STAGES):
-            for c in range(6):
-                trial[c] = state[c]
-                for k in range(stage):
-                    trial[c] += step * _A[stage, k] * work[k, c]
-            _rates(bodies, cr_area_mass, t + _C[stage] * step, trial, row, work[stage])
-        for stage in range(_STAGES):
-            for c in range(6):
-                state[c] += step * _B[stage] * work[stage, c]
-        t = goal if last else t + step
-
-
-@kernel
-def _sample(bodies: Sky, state: Array, start: Array, cr_area_mass: Array, offsets: Array, out: Array) -> None:
-    work = np.zeros((_STAGES + 2, 9))
-    for orbit in range(len(state)):
-        t = start[orbit]
-        for k in range(offsets.shape[1]):
-            goal = start[orbit] + offsets[orbit, k]
-            _advance(bodies, cr_area_mass[orbit], t, goal, state[orbit], work)
-            t = goal
-            for c in range(6):
-                out[orbit, k, c] = state[orbit, c]
-
-
-def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array) -> Array:
-    """Mean elements: averages over a revolution either side of the epoch, flown with every force."""
-    first_day = int(seconds.min() // DAY) - 32
-    bodies = Sky(daily_positions(first_day, int(seconds.max() // DAY) + 32), first_day * DAY, DAY)
-
-    def convert(part: slice) -> Array:
-        offsets = averaging_offsets(elements[part, 0])
-        states = np.empty((*offsets.shape, 6))
-        start = floats(state_from_elements(elements[part]))
-        _sample(bodies, start, floats(seconds[part]), floats(cr_area_mass[part]), offsets, states)
-        return mean_from_states(states)
-
-    return np.concatenate(map_slices(convert, len(elements), 256))
+            total += _B[stage] * work[stage, c]
+        state[c] += step * total

@@ -5,8 +5,9 @@ from functools import lru_cache
 import erfa
 import numpy as np
 
-from disposal.orbits.constants import AU, MU_EARTH, MU_MOON
+from disposal.orbits.constants import AU, MU_EARTH, MU_MOON, TAU
 from disposal.orbits.epochs import J2000_JD
+from disposal.orbits.vectors import clip
 from disposal.runtime.jit import Array, inline
 from disposal.runtime.threads import map_slices
 
@@ -25,6 +26,17 @@ def positions(days: Array) -> Array:
     return np.concatenate([moon, sun, erfa.pnm00b(J2000_JD, days)[..., 2, :]], axis=-1)
 
 
+def mean_sun_longitude(days: Array | float) -> Array:
+    return np.radians(280.46) + TAU * np.asarray(days) / 365.25
+
+
+def circular_sun(days: Array) -> Array:
+    """`positions` with the Sun on a circle and a fixed pole. The Moon is only a placeholder."""
+    longitude, tilt = mean_sun_longitude(days), np.radians(23.439)
+    sun = AU * np.column_stack([np.cos(longitude), np.sin(longitude) * np.cos(tilt), np.sin(longitude) * np.sin(tilt)])
+    return np.column_stack([sun, sun, np.broadcast_to([0.0, 0.0, 1.0], sun.shape)])
+
+
 @lru_cache(maxsize=512)
 def _chunk(index: int) -> Array:
     return positions(CHUNK_DAYS * index + np.arange(float(CHUNK_DAYS)))
@@ -41,7 +53,7 @@ def daily_positions(first_day: int, last_day: int) -> Array:
 @inline
 def interpolate(rows: Array, position: float, out: Array) -> None:
     """Lagrange's quintic through the six rows around a fractional row number."""
-    k = int(position)
+    k = int(clip(position, 2.0, len(rows) - 4.0))
     x = position - k
     d0, d1, d3, d4, d5 = x + 2, x + 1, x - 1, x - 2, x - 3
     w0, w1 = d1 * x * d3 * d4 * d5 / -120, d0 * x * d3 * d4 * d5 / 24

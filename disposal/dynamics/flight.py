@@ -1,20 +1,36 @@
-"""The averaged propagator on plain arrays."""
+"""The propagators on plain arrays."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from disposal.dynamics import records
+from disposal.dynamics.atmosphere import PEAK_FLUX
+from disposal.dynamics.control import LEG_SIZE
+from disposal.dynamics.cowell import fly_cowell
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.lanes import LANES, fly_block
-from disposal.dynamics.records import Track, World
-from disposal.dynamics.sky import SKY_SIZE, Sky, monthly_table, sky_table
+from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
+from disposal.dynamics.records import Track
+from disposal.dynamics.sky import SKY_SIZE, Sky, monthly_table
+from disposal.dynamics.world import make_world
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE
-from disposal.orbits.elements import SHAPE_SIZE
-from disposal.runtime.jit import Array
+from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, shape_from_elements, wrap
+from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
+FIDELITIES = ("fast", "precise", "full")
 _NO_TABLE = Sky(np.empty((0, SKY_SIZE)), 0.0, 1.0)
+
+
+class Body(NamedTuple):
+    """What the forces act on: Cr·A/m and Cd·A/m in m²/kg. `peak_flux` overrides the solar activity."""
+
+    cr_area_mass: Array | float
+    cd_area_mass: Array | float
+    peak_flux: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -31,35 +47,74 @@ class Flight:
     final: Array
     every: float
     history: Array
-    """history[orbit, k] is the state at start + k every, for k under samples[orbit]."""
+    """history[orbit, k] is the state (see `records`) at start + k every, for k under samples[orbit]."""
     samples: Array
+    legs: Array
+    """The legs, with when each ended and the mass then left."""
+    cartesian: Array | None
+    """At `full`, the last position and velocity."""
+
+    def sampled(self) -> tuple[Array, Array]:
+        """The indices into `history` that hold a state."""
+        orbit, sample = np.nonzero(np.arange(self.history.shape[1]) < self.samples[:, None])
+        return orbit, sample
+
+
+def elements_of_states(states: Array) -> Array:
+    """Six elements. The place along the orbit is only nominal after months, except in a resonance."""
+    five = elements_from_shape(states)
+    return np.concatenate([five, wrap(states[..., records.LONGITUDE] - five[..., 3] - five[..., 4])[..., None]], -1)
 
 
 def fly(
-    shape: Array,
+    elements: Array,
     start: Array | float,
     end: Array | float,
-    cr_area_mass: Array | float,
+    body: Body,
     *,
-    fast: bool = False,
+    fidelity: str = "precise",
+    forces: Forces = Forces(),  # noqa: B008 (it is frozen)
     floor: float = EARTH_RADIUS + REENTRY_ALTITUDE,
     every: float | None = None,
+    legs: Array | None = None,
+    resonances: bool = True,
+    continued: bool = False,
+    cartesian: Array | None = None,
 ) -> Flight:
-    """Propagate shapes, each over its own span, until its perigee radius falls to `floor`."""
-    count = len(shape)
+    """Propagate mean elements, each over its own span, until the perigee radius falls to `floor`.
+
+    With legs[orbit, k] (see `control`), a flight also stops where its last leg ends. `continued` says
+    that the elements come from a flight of the same fidelity; `cartesian` starts `full` from a state.
+    """
+    count = len(elements)
     job = np.zeros((count, records.JOB_SIZE))
-    job[:, records.START], job[:, records.END], job[:, records.CR_AREA_MASS] = start, end, cr_area_mass
+    job[:, records.START], job[:, records.END] = start, end
+    job[:, records.CR_AREA_MASS], job[:, records.DRAG_AREA_MASS] = body.cr_area_mass, body.cd_area_mass
+    job[:, records.PEAK] = PEAK_FLUX[forces.solar_activity] if body.peak_flux is None else body.peak_flux
     start, end = job[:, records.START], job[:, records.END]
     state = np.zeros((count, records.STATE_SIZE))
-    state[:, :SHAPE_SIZE] = shape
+    state[:, :SHAPE_SIZE], state[:, records.MASS] = shape_from_elements(elements), 1.0
+    state[:, records.LONGITUDE] = elements[:, 3:].sum(axis=1)
     outcome = np.zeros((count, records.OUTCOME_SIZE))
     outcome[:, records.MIN_PERIGEE] = np.inf
     length = math.floor((end - start).max(initial=0.0) / every + 1e-6) + 1 if every else 0
-    tracks = Track(job, state, outcome, np.empty((count, length, records.STATE_SIZE)))
+    history = np.empty((count, length, records.STATE_SIZE))
+    tracks = Track(job, state, outcome, history, np.empty((count, 0, LEG_SIZE)) if legs is None else floats(legs))
+
     if count:
-        world = World(sky_table(start.min(), end.max(), fast), float(floor), float(every or 0), 1.0)
-        monthly = monthly_table(start.min(), start.max()) if fast else _NO_TABLE
-        map_slices(lambda part: fly_block(world, monthly, Track(*(x[part] for x in tracks))), count, LANES)
+        world = make_world(forces, fidelity, start.min(), max(end.max(), start.max()))
+        world = world._replace(floor=float(floor), every=float(every or 0), resonances=world.resonances and resonances)
+        if fidelity == "full":
+            if cartesian is None:
+                cartesian = state_from_mean(elements, start, job[:, records.CR_AREA_MASS], forces)
+            moving = cartesian_states(cartesian)
+            map_slices(lambda k: fly_cowell(world, Track(*(x[k.start] for x in tracks)), moving[k.start]), count, 1)
+            cartesian = moving[:, :6]
+        else:
+            filtered = world.fast and world.complete and not continued
+            monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
+            size = LANES if legs is None else LANES // 4
+            map_slices(lambda part: fly_block(world, monthly, Track(*(x[part] for x in tracks))), count, size)
     return Flight(
         start=start,
         stop=outcome[:, records.STOP],
@@ -70,6 +125,8 @@ def fly(
         max_apogee=outcome[:, records.MAX_APOGEE],
         final=state,
         every=float(every or 0),
-        history=tracks.history,
+        history=history,
         samples=outcome[:, records.SAMPLES].astype(np.int64),
+        legs=tracks.legs,
+        cartesian=cartesian,
     )

@@ -51,6 +51,13 @@ def turned(axes: Axes, angle: float) -> Axes:
     return blend(cos, axes[0], sin, axes[1]), blend(-sin, axes[0], cos, axes[1]), axes[2]
 
 
+@inline
+def oblateness(r: Vector, pole: Vector) -> Vector:
+    """The acceleration from J2 alone."""
+    z, k = dot(r, pole), 1.5 * J2 * MU_EARTH * EARTH_RADIUS**2 / norm(r) ** 5
+    return blend(k * (5 * z * z / dot(r, r) - 1), r, -2 * k * z, pole)
+
+
 @helper
 def harmonics(r: Vector, earth: Axes, first_order: int) -> Vector:
     """The acceleration from the harmonics of `first_order` and above, by Pines's regular form."""

@@ -1,20 +1,36 @@
 """Long-term propagation of orbits given as records or tables."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.cartesian import mean_from_osculating
-from disposal.dynamics.flight import fly
+from disposal.dynamics.flight import FIDELITIES, Body, elements_of_states, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.gravity import rotation_angle
+from disposal.dynamics.mean_elements import mean_from_osculating
+from disposal.dynamics.records import LONGITUDE
+from disposal.dynamics.tesseral import is_synchronous
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE, YEAR
-from disposal.orbits.elements import carried, elements_from_shape, shape_from_elements
+from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.orbit import Orbit, Orbits, as_table, cr_area_mass_of, element_columns, elements_of, seconds_of
-from disposal.runtime.errors import InputError, require_choice, require_range
+from disposal.orbits.orbit import (
+    Orbit,
+    Orbits,
+    as_table,
+    cd_area_mass_of,
+    cr_area_mass_of,
+    element_columns,
+    elements_of,
+    seconds_of,
+)
+from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
+from disposal.runtime.jit import as_python
 
-FIDELITIES = ("fast", "precise")
+# Beyond this the Moon is too close for its pull to be averaged over a revolution.
+TRUSTED_APOGEE = 100_000.0
 MAX_YEARS = 1000.0
 MAX_HISTORY_ROWS = 50_000_000
 
@@ -24,7 +40,8 @@ class Propagation:
     summary: pd.DataFrame
     """name, e_max, min_perigee_alt_km, max_apogee_alt_km, reentry_years (NaN where it stays up)."""
     history: pd.DataFrame
-    """name, year, a_km, e, i_deg, raan_deg, argp_deg; indexed by the orbit's row in `summary`."""
+    """name, year, a_km, e, i_deg, raan_deg, argp_deg and, while geosynchronous, the mean east longitude
+    lon_deg. It is indexed by the orbit's row in `summary`."""
 
 
 def to_mean(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
@@ -42,6 +59,7 @@ def propagate(
     years: float,
     *,
     fidelity: str = "precise",
+    forces: Forces | None = None,
     osculating: bool = False,
     cr_area_mass_m2_kg: float | None = None,
     every_years: float | None = 1.0,
@@ -63,17 +81,26 @@ def propagate(
             raise InputError(f"every_years: would give {rows:,.0f} rows; the limit is {MAX_HISTORY_ROWS:,}")
 
     start = seconds_of(table)
+    cr_area_mass = cr_area_mass_of(table, cr_area_mass_m2_kg)
     flight = fly(
-        shape_from_elements(elements_of(table)),
+        elements_of(table),
         start,
         start + years * YEAR,
-        cr_area_mass_of(table, cr_area_mass_m2_kg),
-        fast=fidelity == "fast",
+        Body(cr_area_mass, cd_area_mass_of(table, cr_area_mass)),
+        fidelity=fidelity,
+        forces=forces or Forces(),
         floor=EARTH_RADIUS + reentry_altitude_km,
         every=every_years and every_years * YEAR,
     )
     if flight.diverged.any():
-        raise InputError(f"{table['name'][flight.diverged].iloc[0]}: the averaged equations diverge")
+        raise InputError(f"{table['name'][flight.diverged].iloc[0]}: does not stay on a closed orbit of the Earth")
+    if fidelity != "full" and len(far := table["name"][flight.max_apogee > TRUSTED_APOGEE]):
+        warnings.warn(
+            f"{far.iloc[0]}{f' and {len(far) - 1:,} more' * (len(far) > 1)}: the apogee passes {TRUSTED_APOGEE:,.0f} "
+            "km, where the Moon's pull cannot be averaged; use --fidelity full",
+            ModelWarning,
+            stacklevel=2,
+        )
     summary = pd.DataFrame(
         {
             "name": table["name"],
@@ -83,24 +110,26 @@ def propagate(
             "reentry_years": np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan),
         }
     )
-    orbit, sample = np.nonzero(np.arange(flight.history.shape[1]) < flight.samples[:, None])
+    orbit, sample = flight.sampled()
+    states, times = flight.history[orbit, sample], start[orbit] + sample * flight.every
+    longitude = np.degrees(wrap(states[:, LONGITUDE] - as_python(rotation_angle)(times)))
     history = {
         "name": table["name"].to_numpy()[orbit],
         "year": np.round(sample * (every_years or 0.0), 9),
-        **element_columns(elements_from_shape(flight.history[orbit, sample])),
+        **element_columns(elements_from_shape(states)),
+        "lon_deg": np.where(as_python(is_synchronous)(states[:, A]), longitude, np.nan),
     }
     return Propagation(summary, pd.DataFrame(history, index=orbit))
 
 
-def orbit_on(orbit: Orbit, epoch: datetime, cr_area_mass_m2_kg: float) -> Orbit:
+def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit:
     """The orbit after drifting freely until a later date."""
     table = as_table(orbit)
-    elements, start, end = elements_of(table), seconds_of(table), to_seconds([epoch])
-    flight = fly(shape_from_elements(elements), start, end, cr_area_mass_m2_kg)
+    flight = fly(elements_of(table), seconds_of(table), to_seconds([epoch]), body, forces=forces)
     if flight.reentered[0]:
         raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
-    later = carried(elements, flight.final, end - start)
-    return orbit.replace(epoch=epoch, **{key: value[0] for key, value in element_columns(later).items()})
+    later = element_columns(elements_of_states(flight.final))
+    return orbit.replace(epoch=epoch, **{key: value[0] for key, value in later.items()})
 
 
 def _require_within_the_moon(table: pd.DataFrame) -> None:

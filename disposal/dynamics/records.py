@@ -1,17 +1,21 @@
-"""The arrays that the averaged propagator works on, and its book-keeping along the way."""
+"""The arrays that the propagators work on, and their book-keeping along the way."""
 
 import math
 from typing import NamedTuple
 
+from disposal.dynamics.atmosphere import Air
+from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.sky import Sky
-from disposal.orbits.elements import SHAPE_SIZE, A, E
-from disposal.orbits.vectors import norm, vector_at
+from disposal.orbits.elements import SHAPE_SIZE, A, E, J
+from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, helper, inline
 
-STATE_SIZE = SHAPE_SIZE
+# A state is a shape, then the mass as a share of that at the start, how long a sail has been open,
+# and the mean longitude.
+MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(SHAPE_SIZE, SHAPE_SIZE + 4)
 
-# What is asked for one orbit.
-START, END, CR_AREA_MASS, JOB_SIZE = range(4)
+# What is asked for one orbit. PEAK is the solar cycle's.
+START, END, CR_AREA_MASS, DRAG_AREA_MASS, PEAK, JOB_SIZE = range(6)
 # What became of it.
 STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, OUTCOME_SIZE = range(7)
 IN_ORBIT, REENTERED, DIVERGED = range(3)
@@ -21,11 +25,17 @@ class World(NamedTuple):
     """What all the orbits of a flight share."""
 
     sky: Sky
+    air: Air
     floor: float
     """The perigee radius that counts as re-entry."""
     every: float
     """The time between samples of the history."""
-    higher_zonals: float
+    fast: bool
+    complete: bool
+    """False for the paper's model."""
+    drag: bool
+    shadow: bool
+    resonances: bool
 
 
 class Track(NamedTuple):
@@ -35,6 +45,7 @@ class Track(NamedTuple):
     state: Array
     outcome: Array
     history: Array
+    legs: Array
 
 
 @inline
@@ -45,6 +56,38 @@ def eccentricity(state: Array) -> float:
 @inline
 def perigee(state: Array) -> float:
     return state[A] * (1 - eccentricity(state))
+
+
+@inline
+def restore_constraints(state: Array) -> None:
+    """Remove the drift from e·j = 0 and e² + j² = 1."""
+    e, j = vector_at(state, E), vector_at(state, J)
+    e = blend(1.0, e, -dot(e, j) / dot(j, j), j)
+    put_vector(state, E, e)
+    put_vector(state, J, scale(math.sqrt(1 - dot(e, e)) / norm(j), j))
+
+
+@helper
+def current_leg(legs: Array, number: int, since: float, t: float, mass: float) -> tuple[int, float]:
+    """Close the legs that are over. Returns the number of the one under way, and when it began."""
+    while number < len(legs) and has_ended(legs[number], t - since, mass):
+        legs[number, ENDED], legs[number, MASS_AT_END] = t, mass
+        number, since = number + 1, t
+    return number, since
+
+
+@inline
+def finish_legs(legs: Array, number: int, t: float, mass: float) -> None:
+    for later in range(number, len(legs)):
+        legs[later, ENDED], legs[later, MASS_AT_END] = t, mass
+
+
+@helper
+def first_sample(track: Track) -> None:
+    if len(track.history):
+        for c in range(STATE_SIZE):
+            track.history[0, c] = track.state[c]
+        track.outcome[SAMPLES] = 1
 
 
 @inline

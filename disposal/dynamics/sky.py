@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, daily_positions
+from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, circular_sun, daily_positions
 from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.runtime.jit import Array, floats
 
@@ -32,10 +32,23 @@ class Sky(NamedTuple):
     step: float
 
 
-def sky_table(start: float, end: float, fast: bool) -> Sky:
-    """A table that covers the times from `start` to `end`, on a grid that never depends on them."""
+_held: dict[tuple[str, bool], Sky] = {}
+
+
+def sky_table(start: float, end: float, fidelity: str, complete: bool) -> Sky:
+    """A table that covers the times from `start` to `end`, on a grid that never depends on them.
+
+    `full` gets plain positions. Unless `complete`, the sky is the paper's: only a Sun on a circle.
+    """
     first, last = (start / DAY - _MARGIN_DAYS) // CHUNK_DAYS, (end / DAY + _MARGIN_DAYS) // CHUNK_DAYS
-    return _sky(int(first), int(last), fast)
+    first_day, last_day = int(first) * CHUNK_DAYS, int(last + 1) * CHUNK_DAYS
+    held = _held.get((fidelity, complete))
+    if held is not None:
+        held_first, held_last = round(held.start / DAY), round((held.start + held.step * (len(held.rows) - 1)) / DAY)
+        first_day, last_day = min(first_day, held_first), max(last_day, held_last)
+    if held is None or (first_day, last_day) != (held_first, held_last):
+        held = _held[fidelity, complete] = _sky(first_day, last_day, fidelity, complete)
+    return held
 
 
 def monthly_table(start: float, end: float) -> Sky:
@@ -46,11 +59,15 @@ def monthly_table(start: float, end: float) -> Sky:
     return _monthly(int(start / DAY - 4) // 64 * 64 - 64, int(end / DAY + 4) // 64 * 64 + 128)
 
 
-@lru_cache(maxsize=6)
-def _sky(first_chunk: int, last_chunk: int, fast: bool) -> Sky:
-    first_day, last_day = first_chunk * CHUNK_DAYS, (last_chunk + 1) * CHUNK_DAYS
-    if not fast:
-        return Sky(sky_rows(daily_positions(first_day, last_day)), first_day * DAY, DAY)
+def _sky(first_day: int, last_day: int, fidelity: str, complete: bool) -> Sky:
+    if fidelity != "fast" or not complete:
+        step = _FAST_STEP_DAYS if fidelity == "fast" else 1
+        days = np.arange(first_day, last_day + 1, step)
+        rows = daily_positions(first_day, last_day) if complete else circular_sun(days)
+        if fidelity != "full":
+            rows = sky_rows(rows)
+            rows[:, :PUSH] *= complete
+        return Sky(rows, first_day * DAY, step * DAY)
     rows = sky_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
     windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * _FILTER_REACH_DAYS + 1, axis=0)
     smooth = np.einsum("tck,k->tc", windows[::_FAST_STEP_DAYS], _low_pass())

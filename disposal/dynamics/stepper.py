@@ -1,17 +1,20 @@
 """One orbit at a time, by RK4 with a step of its own.
 
-This takes whatever the lanes cannot: the way from an epoch onto the shared time grid, orbits that
-turn too fast for that grid, and the last stretch to re-entry.
+This takes whatever the lanes cannot: the way from an epoch onto the shared time grid, thrust, sails
+that switch, drag, resonances, and orbits that turn too fast for that grid.
 """
 
 import math
 
-from disposal.dynamics.averaged import conservative_rates, read_sky
-from disposal.dynamics.ephemeris import interpolate
+from disposal.dynamics.control import DURATION, LEAST_MASS
+from disposal.dynamics.drag import drag_ceiling
+from disposal.dynamics.rates import MAX_TURN, negligible_loss, total_rates, turn_rate
 from disposal.dynamics.records import (
-    CR_AREA_MASS,
     DIVERGED,
+    DRAG_AREA_MASS,
     END,
+    MASS,
+    PEAK,
     REENTERED,
     STATE_SIZE,
     STATUS,
@@ -19,64 +22,51 @@ from disposal.dynamics.records import (
     Track,
     World,
     between,
+    current_leg,
     eccentricity,
+    finish_legs,
     note_extremes,
     perigee,
+    restore_constraints,
     take_samples,
 )
-from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH
-from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, helper, inline
+from disposal.dynamics.tesseral import resonant_above
+from disposal.orbits.elements import A
+from disposal.orbits.vectors import clip
+from disposal.runtime.jit import Array, helper
 
 FINISHED = -1
 # Rows of the scratch array. PAST holds the rates on the last three grid nodes, oldest first.
-SKY_ROW, BEFORE, TRIAL, RATE, PAST, SCRATCH_ROWS = 0, 1, 2, 3, 7, 10
-# The most that J2 may turn an orbit in a step, rad. Phase errors then stay under 1e-4 of the angle.
-_MAX_TURN = 0.12
-
-
-@inline
-def _turn_rate(a: float) -> float:
-    """The scale of J2's precession on a circular orbit."""
-    return 1.5 * J2 * math.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
+WORK, NO_LEG, BEFORE, TRIAL, RATE, PAST, SCRATCH_ROWS = 0, 1, 2, 3, 4, 8, 11
+SCRATCH_WIDTH = 56
+_SHORTEST_STEP = 0.01
 
 
 @helper
-def lane_limit(world: World, a: float) -> float:
+def lane_e_limit(world: World, a: float) -> float:
     """The largest eccentricity at which an orbit may fly in a lane; negative where none may."""
-    slow_enough = 1 - math.sqrt(_turn_rate(a) * world.sky.step / _MAX_TURN)
-    return min(1 - world.floor / a, math.sqrt(slow_enough)) if slow_enough > 0 else -1.0
+    slow_enough = 1 - math.sqrt(turn_rate(a) * world.sky.step / MAX_TURN)
+    limit = math.sqrt(slow_enough) if slow_enough > 0 else -1.0
+    return min(limit, resonant_above(a)) if world.resonances else limit
 
 
 @helper
-def _rates(world: World, job: Array, t: float, state: Array, sky_row: Array, out: Array) -> None:
-    interpolate(world.sky.rows, (t - world.sky.start) / world.sky.step, sky_row)
-    a, e, j = state[A], vector_at(state, E), vector_at(state, J)
-    de, dj = conservative_rates(a, e, j, job[CR_AREA_MASS], read_sky(sky_row), world.higher_zonals)
-    put_vector(out, E, de)
-    put_vector(out, J, dj)
-    out[A] = 0.0
-
-
-@inline
-def restore_constraints(state: Array) -> None:
-    """Remove the drift from e·j = 0 and e² + j² = 1."""
-    e, j = vector_at(state, E), vector_at(state, J)
-    e = blend(1.0, e, -dot(e, j) / dot(j, j), j)
-    put_vector(state, E, e)
-    put_vector(state, J, scale(math.sqrt(1 - dot(e, e)) / norm(j), j))
+def lane_floor(world: World, job: Array, a: float) -> float:
+    """The lowest perigee radius at which it may."""
+    if not world.drag:
+        return world.floor
+    return max(world.floor, drag_ceiling(world.air, job[DRAG_AREA_MASS], job[PEAK], a, negligible_loss(world)))
 
 
 @helper
-def _runge_kutta(world: World, track: Track, t: float, step: float, scratch: Array) -> None:
+def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, scratch: Array) -> None:
     """Advance the track's state; the rate at `t` is already in the scratch array."""
     state, before, trial = track.state, scratch[BEFORE], scratch[TRIAL]
     for stage in range(1, 4):
         ahead = step if stage == 3 else step / 2
         for c in range(STATE_SIZE):
             trial[c] = state[c] + ahead * scratch[RATE + stage - 1, c]
-        _rates(world, track.job, t + ahead, trial, scratch[SKY_ROW], scratch[RATE + stage])
+        total_rates(world, track.job, leg, t + ahead, trial, scratch[WORK], scratch[RATE + stage])
     for c in range(STATE_SIZE):
         before[c] = state[c]
         middle = scratch[RATE + 1, c] + scratch[RATE + 2, c]
@@ -97,26 +87,38 @@ def _cut_at_floor(floor: float, state: Array, step: float, scratch: Array) -> fl
 
 
 @helper
+def _is_over(world: World, track: Track, t: float) -> bool:
+    outcome, a, e = track.outcome, track.state[A], eccentricity(track.state)
+    outcome[STOP] = t
+    if not (e < 1 and 0 < a < 1e6):
+        outcome[STATUS] = DIVERGED
+        return True
+    note_extremes(outcome, a, e)
+    if a * (1 - e) <= world.floor:
+        outcome[STATUS] = REENTERED
+    return outcome[STATUS] == REENTERED or t >= track.job[END] - 1e-3
+
+
+@helper
 def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
     """Fly until the orbit is FINISHED, or until it can join the lanes: then return the grid node."""
-    job, state, outcome, sky = track.job, track.state, track.outcome, world.sky
-    nodes_passed = 0
+    job, state, legs, sky = track.job, track.state, track.legs, world.sky
+    nodes_passed, number, leg_start = 0, 0, t
+    floor = lane_floor(world, job, state[A])
     while True:
-        a, e = state[A], eccentricity(state)
-        outcome[STOP] = t
-        if not (e < 1 and a > 0):
-            outcome[STATUS] = DIVERGED
-            return FINISHED
-        note_extremes(outcome, a, e)
-        if a * (1 - e) <= world.floor:
-            outcome[STATUS] = REENTERED
-            return FINISHED
-        if t >= job[END] - 1e-3:
+        number, leg_start = current_leg(legs, number, leg_start, t, state[MASS])
+        if _is_over(world, track, t) or 0 < len(legs) == number:
+            finish_legs(legs, number, t, state[MASS])
             return FINISHED
 
-        _rates(world, job, t, state, scratch[SKY_ROW], scratch[RATE])
-        step = min(2 * sky.step, _MAX_TURN * (1 - e * e) ** 2 / _turn_rate(a), job[END] - t)
-        if e < lane_limit(world, a):
+        leg = legs[number] if len(legs) else scratch[NO_LEG]
+        step = total_rates(world, job, leg, t, state, scratch[WORK], scratch[RATE])
+        step = clip(step, _SHORTEST_STEP, job[END] - t)
+        if len(legs):
+            step = min(step, leg_start + leg[DURATION] - t)
+            if scratch[RATE, MASS] < 0:
+                step = min(step, (leg[LEAST_MASS] - state[MASS]) / scratch[RATE, MASS])
+        elif perigee(state) > floor and eccentricity(state) < lane_e_limit(world, state[A]):
             node = int((t + 1e-3 - sky.start) / sky.step)
             node_time = sky.start + node * sky.step
             if t < node_time + 1e-3:
@@ -129,7 +131,7 @@ def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
         else:
             nodes_passed = 0
 
-        _runge_kutta(world, track, t, step, scratch)
+        _runge_kutta(world, track, leg, t, step, scratch)
         if perigee(state) <= world.floor:
             step = _cut_at_floor(world.floor, state, step, scratch)
         take_samples(track, world.every, t, step, scratch[BEFORE], scratch[RATE])

@@ -24,7 +24,7 @@ from disposal.runtime.errors import InputError, InputWarning, hint
 
 _STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 _OMM_COLUMNS = ["mean_motion", "eccentricity", "inclination", "ra_of_asc_node", "arg_of_pericenter", "mean_anomaly"]
-_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "radius_m", "weight"]
+_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight"]
 _NUMBER_COLUMNS = [*ELEMENT_COLUMNS, *_STATE_COLUMNS, *_OMM_COLUMNS, *_OPTIONAL_COLUMNS]
 _VOTING_ROWS = 1000
 
@@ -36,7 +36,7 @@ def read_orbits(
     cr_area_mass_m2_kg: float | None = None,
     skip_bad_rows: bool = False,
 ) -> pd.DataFrame:
-    """A file's orbits as mean elements in GCRS, with `norad`, `radius_m` and `weight` where it has them.
+    """A file's orbits as mean elements in GCRS, with its `norad`, `cd_area_mass_m2_kg`, `radius_m` and `weight`.
 
     `osculating` says so of a table of elements; element sets and state vectors speak for themselves.
     `cr_area_mass_m2_kg` fills in where the file has none. A bad row is an error, unless

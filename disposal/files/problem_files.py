@@ -10,6 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from disposal.dynamics.flight import Body
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import orbit_on, to_mean
 from disposal.files.orbit_files import read_orbits
 from disposal.files.text import read_text
@@ -22,7 +24,7 @@ from disposal.runtime.errors import InputError, InputWarning, hint, require_choi
 from disposal.strategies.registry import strategies_for
 from disposal.strategies.scenario import Scenario, Search
 
-_SECTIONS = ("orbit", "spacecraft", "search", "population")
+_SECTIONS = ("orbit", "spacecraft", "search", "forces", "population")
 _STALE_YEARS = 1.0
 
 
@@ -92,6 +94,9 @@ def _scenario(content: dict[str, Any], folder: Path, skip_bad_rows: bool) -> Sce
     with _within("search."):
         search = Search(**content.get("search", {}))
 
+    with _within("forces."):
+        forces = Forces(**content.get("forces", {}))
+
     norad = None
     with _within("orbit."):
         for key in given:
@@ -103,7 +108,7 @@ def _scenario(content: dict[str, Any], folder: Path, skip_bad_rows: bool) -> Sce
             if clash := next((key for key in given if key not in _OrbitInFile.model_fields), None):
                 raise InputError(f"{clash}: give either a file or elements, not both")
             source = _OrbitInFile(**given)
-            orbit, norad = _pick(read(source.file, osculating=source.osculating), source, spacecraft)
+            orbit, norad = _pick(read(source.file, osculating=source.osculating), source, spacecraft, forces)
         else:
             if not isinstance(osculating := given.pop("osculating", False), bool):
                 raise InputError(f"osculating: must be true or false, not {osculating!r}")
@@ -115,12 +120,14 @@ def _scenario(content: dict[str, Any], folder: Path, skip_bad_rows: bool) -> Sce
     if "population" in content:
         with _within("population."):
             population = read(_PopulationFile(**content["population"]).file)
-    scenario = Scenario(orbit, spacecraft, search, population, norad)
+    scenario = Scenario(orbit, spacecraft, search, forces, population, norad)
     strategies_for(scenario)
     return scenario
 
 
-def _pick(table: pd.DataFrame, source: _OrbitInFile, spacecraft: Spacecraft) -> tuple[Orbit, int | None]:
+def _pick(
+    table: pd.DataFrame, source: _OrbitInFile, spacecraft: Spacecraft, forces: Forces
+) -> tuple[Orbit, int | None]:
     """The satellite's newest element set, carried to the date of disposal if one is given."""
     if source.norad is not None:
         rows = table[table["norad"].eq(source.norad).fillna(False)] if "norad" in table else table[:0]
@@ -143,7 +150,7 @@ def _pick(table: pd.DataFrame, source: _OrbitInFile, spacecraft: Spacecraft) -> 
         years = (source.epoch - orbit.epoch).total_seconds() / YEAR
         if years < 0:
             raise InputError(
-                f"epoch: is before the elements' own, {orbit.epoch:%Y-%m-%dT%H:%M:%S}; leave it out to use that"
+                f"epoch: is before the elements' own, {orbit.epoch:%Y-%m-%dT%H:%M}; leave it out to use that"
             )
         if years > _STALE_YEARS:
             warnings.warn(
@@ -152,6 +159,8 @@ def _pick(table: pd.DataFrame, source: _OrbitInFile, spacecraft: Spacecraft) -> 
                 InputWarning,
                 stacklevel=2,
             )
-        orbit = orbit_on(orbit, source.epoch, spacecraft.cr_area_mass_m2_kg)
+        orbit = orbit_on(
+            orbit, source.epoch, Body(spacecraft.cr_area_mass_m2_kg, spacecraft.cd_area_mass_m2_kg), forces
+        )
     number = rows["norad"].iloc[-1] if "norad" in rows else None
     return orbit, None if pd.isna(number) else int(number or 0)

@@ -111,13 +111,6 @@ def elements_from_state(state: Array) -> Array:
     return np.concatenate([five, mean_from_true(anomaly, five[..., 1])[..., None]], axis=-1)
 
 
-def carried(start: Array, shape: Array, elapsed: Array) -> Array:
-    """Six elements from a later shape. The place along the orbit is Kepler's: only nominal after months."""
-    five = elements_from_shape(shape)
-    travelled = start[..., 3:].sum(axis=-1) + mean_motion(start[..., 0]) * elapsed
-    return np.column_stack([five, wrap(travelled - five[:, 3] - five[:, 4])])
-
-
 def averaging_offsets(a: Array, per_revolution: int = 128) -> Array:
     """Times about an epoch at which `mean_from_states` wants its states: a revolution either side."""
     return TAU / mean_motion(a)[:, None] * (np.arange(1 - per_revolution, per_revolution) / per_revolution)

@@ -19,6 +19,7 @@ ORBIT_COLUMNS = ["name", "epoch", *ELEMENT_COLUMNS, "cr_area_mass_m2_kg"]
 MAX_CR_AREA_MASS = 1000.0
 # An intact satellite: about 1.3 × 15 m² for each tonne.
 TYPICAL_CR_AREA_MASS = 0.02
+TYPICAL_REFLECTIVITY, TYPICAL_DRAG = 1.3, 2.2
 
 Epoch = Annotated[datetime, BeforeValidator(as_utc)]
 
@@ -129,6 +130,20 @@ def cr_area_mass_of(table: pd.DataFrame, default: float | None) -> Array:
     if default is not None:
         require_range("cr_area_mass_m2_kg", default, 0, MAX_CR_AREA_MASS)
     return floats(values.fillna(TYPICAL_CR_AREA_MASS if default is None else default))
+
+
+def cd_area_mass_of(table: pd.DataFrame, cr_area_mass: Array) -> Array:
+    """Each orbit's Cd·A/m: its column `cd_area_mass_m2_kg`, or else what its Cr·A/m implies."""
+    return optional_column(table, "cd_area_mass_m2_kg", cr_area_mass * TYPICAL_DRAG / TYPICAL_REFLECTIVITY)
+
+
+def optional_column(table: pd.DataFrame, column: str, default: Array) -> Array:
+    if column not in table:
+        return default
+    values = floats(table[column])
+    if (wrong := (values < 0) | np.isinf(values)).any():
+        raise InputError(f"{table['name'][wrong].iloc[0]}: {column}: must be finite and not negative")
+    return np.where(np.isnan(values), default, values)
 
 
 def element_columns(elements: Array) -> dict[str, Array]:

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from disposal.orbits.constants import STANDARD_GRAVITY
+from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
@@ -21,12 +22,17 @@ class Spacecraft(Checked):
 
     mass_kg: float = Field(gt=0)
     area_m2: float = Field(gt=0)
-    reflectivity: float = Field(1.3, ge=0, le=2)
+    reflectivity: float = Field(TYPICAL_REFLECTIVITY, ge=0, le=2)
+    drag_coefficient: float = Field(TYPICAL_DRAG, ge=0, le=5)
     chemical: Chemical | None = None
 
     @property
     def cr_area_mass_m2_kg(self) -> float:
         return self.reflectivity * self.area_m2 / self.mass_kg
+
+    @property
+    def cd_area_mass_m2_kg(self) -> float:
+        return self.drag_coefficient * self.area_m2 / self.mass_kg
 
     @property
     def radius_m(self) -> float:

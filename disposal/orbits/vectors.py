@@ -8,6 +8,13 @@ Vector = tuple[float, float, float]
 
 
 @inline
+def clip(x: float, low: float, high: float) -> float:
+    """NaN comes out as `low`, so the result is safe to index with."""
+    x = x if x > low else low
+    return x if x < high else high
+
+
+@inline
 def vector_at(values: Array, start: int) -> Vector:
     return values[start], values[start + 1], values[start + 2]
 

@@ -67,5 +67,6 @@ def recommend(front: list[Design], baselines: list[Design], scenario: Scenario) 
         why = "the safest design, though none has a risk under 1 in 1,000"
     return choice, (
         f"{choice.name} is {why}: {choice.delta_v_m_s:,.1f} m/s leaves a collision probability of "
-        f"{chance(choice.collision_probability)}, against {chance(baselines[0].collision_probability)} if nothing is done."
+        f"{chance(choice.collision_probability)}, against {chance(baselines[0].collision_probability)} "
+        "if nothing is done."
     )

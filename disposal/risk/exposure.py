@@ -8,7 +8,7 @@ import numpy as np
 from disposal.dynamics.flight import Flight
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import norm, vector_at
+from disposal.orbits.vectors import clip, norm, vector_at
 from disposal.risk.grid import inclination_position, pair_index, radius_position
 from disposal.risk.population import GROUP_INDEX, GROUPS, Population
 from disposal.risk.table import FluxTable
@@ -24,7 +24,7 @@ _CELLS_PER_LOOKUP = 2.0
 @inline
 def _position(state: Array) -> tuple[float, float, float]:
     e, j = norm(vector_at(state, E)), vector_at(state, J)
-    inclination = math.acos(min(max(j[2] / norm(j), -1.0), 1.0))
+    inclination = math.acos(clip(j[2] / norm(j), -1.0, 1.0))
     return (radius_position(state[A] * (1 - e)), radius_position(state[A] * (1 + e)), inclination_position(inclination))
 
 

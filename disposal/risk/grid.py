@@ -3,6 +3,7 @@
 import numpy as np
 
 from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.vectors import clip
 from disposal.runtime.jit import Array, inline
 
 
@@ -34,14 +35,14 @@ _INCLINATION_CELL = np.searchsorted(INCLINATIONS, (np.arange(360) + 0.5) * _HALF
 @inline
 def radius_position(r: float) -> float:
     """The fractional index of a radius in RADII."""
-    r = min(max(r, RADII[0]), RADII[-1] - 1)
+    r = clip(r, RADII[0], RADII[-1] - 1)
     k = _RADIUS_CELL[int((r - RADII[0]) / _QUANTUM)]
     return k + (r - RADII[k]) / (RADII[k + 1] - RADII[k])
 
 
 @inline
 def inclination_position(i: float) -> float:
-    i = min(i, INCLINATIONS[-1] - 1e-9)
+    i = clip(i, 0.0, INCLINATIONS[-1] - 1e-9)
     k = _INCLINATION_CELL[int(i / _HALF_DEGREE)]
     return k + (i - INCLINATIONS[k]) / (INCLINATIONS[k + 1] - INCLINATIONS[k])
 

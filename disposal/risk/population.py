@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from disposal.orbits.constants import GEO_RADIUS
-from disposal.orbits.orbit import Orbits, as_table
+from disposal.orbits.orbit import Orbits, as_table, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
-from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array, floats
 
 GROUPS = {key: f"Working {system.label}" for key, system in CONSTELLATIONS.items()} | {
@@ -77,15 +76,6 @@ def radii_m(names: pd.Series) -> Array:
 def from_catalogue(catalogue: Orbits) -> Population:
     """A catalogue's objects. Columns `radius_m` and `weight` give their sizes and multiplicities."""
     table = as_table(catalogue)
-    radius = _optional(table, "radius_m", radii_m(table["name"]))
+    radius = optional_column(table, "radius_m", radii_m(table["name"]))
     a, e, i = floats(table.a_km), floats(table.e), np.radians(floats(table.i_deg))
-    return population_of(a, e, i, radius, _optional(table, "weight", np.ones(len(table))))
-
-
-def _optional(table: pd.DataFrame, column: str, default: Array) -> Array:
-    if column not in table:
-        return default
-    values = floats(table[column])
-    if (wrong := (values < 0) | np.isinf(values)).any():
-        raise InputError(f"{table['name'][wrong].iloc[0]}: {column}: must be finite and not negative")
-    return np.where(np.isnan(values), default, values)
+    return population_of(a, e, i, radius, optional_column(table, "weight", np.ones(len(table))))

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from disposal.dynamics.flight import fly
+from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import elements_from_shape, shape_from_elements
+from disposal.orbits.elements import elements_from_shape
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbits, as_table
 from disposal.orbits.regions import CONSTELLATIONS, Constellation
 from disposal.risk.population import (
@@ -74,9 +74,9 @@ def future_graveyards() -> Population:
         elements[:, 0] += np.interp(elements[:, 5], [0, 1], system.graveyard_km)
         end = _RETIREMENT + _AGES_YEARS * YEAR
         every = _AGES_YEARS * YEAR / 7
-        flight = fly(shape_from_elements(elements), _RETIREMENT, end, TYPICAL_CR_AREA_MASS, fast=True, every=every)
-        flown = np.arange(flight.history.shape[1]) < flight.samples[:, None]
-        a, e, i = elements_from_shape(flight.history[flown]).T[:3]
-        growth = system.satellites / system.lifetime_years / flown.size
+        body = Body(TYPICAL_CR_AREA_MASS, 0.0)
+        flight = fly(elements, _RETIREMENT, end, body, fidelity="fast", every=every, resonances=False)
+        a, e, i = elements_from_shape(flight.history[flight.sampled()]).T[:3]
+        growth = system.satellites / system.lifetime_years / flight.history[..., 0].size
         parts.append(population_of(a, e, i, PAYLOAD_RADIUS_M, 0.0, growth).in_group("meo"))
     return reduce(add, parts)

@@ -21,7 +21,7 @@ def require_writable(path: Path, folder: bool = False) -> None:
         raise InputError(f"{path}: cannot be written, because of {existing}")
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
+def write_files(contents: Mapping[Path, bytes], durable: bool = True) -> None:
     """Write each file beside its place, and move them in only once all are whole on disk."""
     staged: dict[Path, Path] = {}
     streams = [path for path in contents if path.exists() and not (path.is_file() or path.is_dir())]
@@ -34,8 +34,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
                 staged[target] = target.with_name(f".{uuid.uuid4().hex}.part")
                 with staged[target].open("wb") as file:
                     file.write(contents[path])
-                    file.flush()
-                    os.fsync(file.fileno())
+                    if durable:
+                        file.flush()
+                        os.fsync(file.fileno())
         for path, temporary in staged.items():
             temporary.replace(path)
         for path in streams:  # such as /dev/stdout, which must not be replaced

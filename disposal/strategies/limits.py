@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
 from disposal.runtime.jit import Array
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes
 
-# Beyond this the Moon is too close for its pull to be averaged over a revolution.
-TRUSTED_APOGEE = 100_000.0
 KM, M_S = 100.0, 10.0  # excesses that count alike
 
 

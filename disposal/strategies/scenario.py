@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 from pydantic import Field
 
+from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, REENTRY_ALTITUDE
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
@@ -39,12 +40,13 @@ class Scenario:
     orbit: Orbit
     spacecraft: Spacecraft
     search: Search = field(default_factory=Search)
+    forces: Forces = field(default_factory=Forces)
     population: pd.DataFrame | None = None
     norad: int | None = None
     """The satellite's catalogue number, so that it is not counted as a hazard to itself."""
 
     def __post_init__(self) -> None:
-        for name, kind in (("orbit", Orbit), ("spacecraft", Spacecraft), ("search", Search)):
+        for name, kind in (("orbit", Orbit), ("spacecraft", Spacecraft), ("search", Search), ("forces", Forces)):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name}: expected a disposal.{kind.__name__}, not {getattr(self, name)!r}")
         if self.orbit.perigee_alt_km <= self.search.reentry_altitude_km:

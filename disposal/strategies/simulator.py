@@ -7,17 +7,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight, fly
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MAX_APOGEE_RADIUS, TAU, YEAR
-from disposal.orbits.elements import (
-    apsides,
-    carried,
-    elements_from_state,
-    mean_motion,
-    shape_from_elements,
-    shape_from_state,
-    state_from_elements,
-)
+from disposal.orbits.elements import apsides, elements_from_state, mean_motion, shape_from_state, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
 from disposal.orbits.spacecraft import mass_left
 from disposal.orbits.transfers import ALONG, PLACE, state_after, time_to_reach
@@ -71,7 +63,7 @@ class Simulator:
         self.epoch = float(seconds_of(table)[0])
         # By way of the state, so that an equatorial orbit counts its angles as later ones will.
         self._elements = elements_from_state(state_from_elements(elements_of(table)))
-        self._cr_area_mass = scenario.spacecraft.cr_area_mass_m2_kg
+        self._body = Body(scenario.spacecraft.cr_area_mass_m2_kg, scenario.spacecraft.cd_area_mass_m2_kg)
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulator":
@@ -90,11 +82,11 @@ class Simulator:
     def _waiting(self) -> tuple[Array, Array]:
         """The elements on each day of the longest wait, and the hits expected until then."""
         end = self.epoch + self.scenario.search.max_wait_years * YEAR
-        coast = self._coast(shape_from_elements(self._elements), self.epoch, end, every=DAY)
-        shapes = coast.history[0, : coast.samples[0]]
+        coast = self._coast(self._elements, self.epoch, end, every=DAY)
+        shapes = elements_of_states(coast.history[0, : coast.samples[0]])
         days = self.epoch + DAY * np.arange(len(shapes))
         daily = self.risk.expected_hits(self._coast(shapes, days, days + DAY, every=2 * DAY))
-        return carried(self._elements, shapes, days - self.epoch), np.cumsum(daily, axis=0) - daily
+        return shapes, np.cumsum(daily, axis=0) - daily
 
     def wait_days(self, wait: Array) -> Array:
         return np.minimum(np.rint(wait / DAY).astype(int), len(self._waiting[0]) - 1)
@@ -104,7 +96,7 @@ class Simulator:
         return self._waiting[0][self.wait_days(wait)]
 
     def _coast(self, shape: Array, start: Array | float, end: Array | float, **options: Any) -> Flight:
-        return fly(shape, start, end, self._cr_area_mass, floor=self.scenario.floor, **options)
+        return fly(shape, start, end, self._body, forces=self.scenario.forces, floor=self.scenario.floor, **options)
 
     def fly(self, plans: Plans, fast: bool, to_deadline: bool) -> Outcomes:
         """Fly to the deadline for re-entry, or else for the whole horizon after the last burn."""
@@ -125,7 +117,14 @@ class Simulator:
             elements[made] = elements_from_state(state[made])
 
         end = self.epoch + search.deadline_years * YEAR if to_deadline else t + search.horizon_years * YEAR
-        flight = self._coast(shape_from_elements(elements), t, end, fast=fast, every=_SAMPLE_DAYS[fast] * DAY)
+        flight = self._coast(
+            elements,
+            t,
+            end,
+            fidelity="fast" if fast else "precise",
+            resonances=not fast,
+            every=_SAMPLE_DAYS[fast] * DAY,
+        )
         # A direct de-orbit still has to fall to its perigee.
         fall = (TAU - elements[:, 5]) / mean_motion(elements[:, 0])
         flight = replace(flight, stop=np.where(flight.reentered & (flight.stop == t), t + fall, flight.stop))

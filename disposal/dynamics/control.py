@@ -1,0 +1,174 @@
+"""Thrust and sails. A plan is a list of legs, each a row of the numbers named here."""
+
+import math
+
+import numpy as np
+
+from disposal.dynamics.gauss import (
+    NO_EFFECT,
+    Effect,
+    Frame,
+    accumulate,
+    frame_along,
+    in_space,
+    into,
+    node_direction,
+    state_at_angle,
+)
+from disposal.dynamics.shadow import shadow_clearance
+from disposal.orbits.constants import TAU
+from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, scale
+from disposal.runtime.jit import Array, helper, inline
+
+# A leg ends after its DURATION, or once the mass has fallen to LEAST_MASS (a share of that at the start).
+DURATION, LEAST_MASS = 0, 1
+# THRUST is the acceleration at the starting mass. With SUNLIT_ONLY the engine stops in eclipse.
+THRUST, EXHAUST_SPEED, SUNLIT_ONLY, LAW = 2, 3, 4, 5
+TWO_ARCS, STEERED = 0, 1
+# Two arcs: half-widths in true anomaly about each apsis, negative to thrust against the velocity.
+PERIGEE_ARC, APOGEE_ARC = 6, 7
+# Steered: thrust so as to best lower the perigee (AIM 0) or raise the apogee (π/2), or a blend of them,
+# wherever that works at least CUTOFF times as well as at the better apsis.
+AIM, CUTOFF = 8, 9
+# Both laws take as perigee the direction of e + APSE_WEIGHT û, with û at APSE from the node.
+APSE, APSE_WEIGHT = 10, 11
+# The sail's Cr·A/m and Cd·A/m at the starting mass, and when it is open.
+SAIL_PUSH, SAIL_DRAG, SAIL_MODE = 12, 13, 14
+ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING = range(4)
+# Filled in by the flight.
+ENDED, MASS_AT_END, LEG_SIZE = 15, 16, 17
+
+_NODES = 48
+_CELL = TAU / _NODES
+_ANGLES = (np.arange(_NODES) + 0.5) * _CELL - np.pi
+_COS, _SIN, _FROM_PERIGEE = np.cos(_ANGLES), np.sin(_ANGLES), np.abs(_ANGLES)
+# The sail takes about three days to turn, and counts as open while e is under this.
+_SWITCH_WIDTH, _CIRCULAR = 0.05, 1e-4
+
+
+@inline
+def _ramp(x: float) -> float:
+    """The part of a cell that lies beyond an edge `x` cells from its middle."""
+    return clip(x + 0.5, 0.0, 1.0)
+
+
+@inline
+def has_ended(leg: Array, elapsed: float, mass: float) -> bool:
+    return elapsed >= leg[DURATION] - 1e-3 or mass <= leg[LEAST_MASS] + 1e-9
+
+
+@inline
+def switches_each_orbit(leg: Array) -> bool:
+    return leg[SAIL_MODE] >= WHILE_RISING
+
+
+@inline
+def steady_opening(leg: Array, e: Vector, j: Vector, push: Vector) -> float:
+    """How far open a sail is that does not switch within an orbit, from 0 to 1."""
+    if leg[SAIL_PUSH] == 0 or switches_each_orbit(leg):
+        return 0.0
+    if leg[SAIL_MODE] == ALWAYS:
+        return 1.0
+    growth = cross(push, j)
+    return _ramp((dot(e, growth) / (norm(growth) + 1e-300) + _CIRCULAR) / ((norm(e) + _CIRCULAR) * _SWITCH_WIDTH))
+
+
+@inline
+def switched_opening(leg: Array, away: Vector, v: Vector, cell: float) -> float:
+    return _ramp((1.0 if leg[SAIL_MODE] == WHILE_RISING else -1.0) * dot(away, v) / (norm(v) * cell))
+
+
+@inline
+def apse_frame(leg: Array, e: Vector, j: Vector) -> Frame:
+    normal = scale(1 / norm(j), j)
+    node = node_direction(normal)
+    chosen = blend(math.cos(leg[APSE]), node, math.sin(leg[APSE]), cross(normal, node))
+    return frame_along(blend(1.0, e, leg[APSE_WEIGHT], chosen), j)
+
+
+@inline
+def arc_thrust(leg: Array, from_perigee: float, v: Vector, cell: float) -> tuple[Vector, float]:
+    """The two-arc law: the mean direction of thrust over a cell, and the share of it with the engine on."""
+    low = _ramp((abs(leg[PERIGEE_ARC]) - from_perigee) / cell)
+    high = _ramp((abs(leg[APOGEE_ARC]) - math.pi + from_perigee) / cell)
+    signed = math.copysign(low, leg[PERIGEE_ARC]) + math.copysign(high, leg[APOGEE_ARC])
+    return scale(signed / norm(v), v), low + high
+
+
+@inline
+def steering(leg: Array, a: float, e: Vector) -> tuple[float, float, float]:
+    """The weights of a and of e in the aim, and the least gain at which to thrust."""
+    lower, lift, e_x = math.cos(leg[AIM]), math.sin(leg[AIM]), e[0]
+    by_a, by_e = 2 * a * (lift * (1 + e_x) - lower * (1 - e_x)), lower + lift
+    p = a * (1 - dot(e, e))
+    best = 0.0
+    for side in (1.0, -1.0):
+        _, r, v = state_at_angle(p, e, side, 0.0)
+        best = max(best, norm(_primer(by_a, by_e, r, v)))
+    return by_a, by_e, max(leg[CUTOFF], 1e-6) * best
+
+
+@inline
+def _primer(by_a: float, by_e: float, r: Vector, v: Vector) -> Vector:
+    """The gradient of the aim in velocity: Lawden's primer vector for costates held fixed."""
+    return add(blend(by_a + 2 * by_e * r[0], v, -by_e * v[0], r), (-by_e * dot(r, v), 0.0, 0.0))
+
+
+@inline
+def steered_thrust(weights: tuple[float, float, float], r: Vector, v: Vector) -> tuple[Vector, float]:
+    """The direction of thrust, and by how much its gain passes the cutoff."""
+    primer = _primer(weights[0], weights[1], r, v)
+    gain = norm(primer) + 1e-300
+    return scale(1 / gain, primer), gain - weights[2]
+
+
+@inline
+def _margins(weights: tuple[float, float, float], p: float, e: Vector, margins: Array) -> None:
+    """The steered law's margin at each cell's middle, with the first and the last repeated around."""
+    for k in range(_NODES):
+        _, r, v = state_at_angle(p, e, _COS[k], _SIN[k])
+        margins[k + 1] = steered_thrust(weights, r, v)[1]
+    margins[0], margins[_NODES + 1] = margins[_NODES], margins[1]
+
+
+@inline
+def _sunlit(radius: float, r: Vector, away: Vector) -> float:
+    return _ramp(shadow_clearance(r, away) / (radius * _CELL))
+
+
+@helper
+def averaged_thrust(
+    leg: Array, mass: float, a: float, e: Vector, j: Vector, push: Vector, margins: Array
+) -> tuple[Effect, float]:
+    """The engine's effect, and the share of the time that it is on."""
+    frame = apse_frame(leg, e, j)
+    e, away, eta = into(frame, e), into(frame, scale(1 / norm(push), push)), norm(j)
+    p, weights = a * eta * eta, steering(leg, a, e)
+    steered, sunlit_only, acceleration = leg[LAW] == STEERED, leg[SUNLIT_ONLY] > 0, leg[THRUST] / mass
+    if steered:
+        _margins(weights, p, e, margins)
+    total, duty = NO_EFFECT, 0.0
+    for k in range(_NODES):
+        radius, r, v = state_at_angle(p, e, _COS[k], _SIN[k])
+        if steered:
+            on = _ramp(2 * margins[k + 1] / (abs(margins[k + 2] - margins[k]) + 1e-3 * weights[2]))
+            direction = scale(on, steered_thrust(weights, r, v)[0])
+        else:
+            direction, on = arc_thrust(leg, _FROM_PERIGEE[k], v, _CELL)
+        share = (radius / a) ** 2 / (eta * _NODES) * (_sunlit(radius, r, away) if sunlit_only else 1.0)
+        total, duty = accumulate(total, r, v, scale(share * acceleration, direction)), duty + share * on
+    return in_space(frame, total), duty
+
+
+@helper
+def averaged_switching(leg: Array, shadow: bool, a: float, e: Vector, j: Vector, push: Vector) -> tuple[Effect, float]:
+    """The effect of a sail that is open for half of each orbit, and the share of the time that it is."""
+    frame = frame_along(scale(1 / norm(push), push), j)
+    e, push, eta = into(frame, e), into(frame, push), norm(j)
+    away, total, duty = scale(1 / norm(push), push), NO_EFFECT, 0.0
+    for k in range(_NODES):
+        radius, r, v = state_at_angle(a * eta * eta, e, _COS[k], _SIN[k])
+        share = (radius / a) ** 2 / (eta * _NODES) * switched_opening(leg, away, v, _CELL)
+        lit = _sunlit(radius, r, away) if shadow else 1.0
+        total, duty = accumulate(total, r, v, scale(share * lit, push)), duty + share
+    return in_space(frame, total), duty

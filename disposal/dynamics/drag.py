@@ -1,0 +1,60 @@
+"""Drag averaged over the orbit."""
+
+import math
+
+from disposal.dynamics.atmosphere import CEILING, Air, density, height
+from disposal.dynamics.gauss import NO_EFFECT, Effect, accumulate, frame_along, in_space, into, state_at_anomaly
+from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, TAU, YEAR
+from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
+from disposal.runtime.jit import helper, inline
+
+_NODES = 14
+_SCALE_HEIGHT = 100.0  # only to judge where drag matters
+
+
+@inline
+def drag_force(air: Air, drag_area_mass: float, rho: float, r: Vector, v: Vector, pole: Vector) -> Vector:
+    wind = blend(1.0, v, -air.spin, cross(pole, r))
+    return scale(-0.5 * drag_area_mass * rho * norm(wind), wind)
+
+
+@helper
+def yearly_loss(air: Air, drag_area_mass: float, flux: float, a: float, perigee: float) -> float:
+    """Roughly the share of `a` lost in a year, by King-Hele's formula."""
+    e = max(1 - perigee / a, 1e-9)
+    near_perigee = min(1.0, math.sqrt(_SCALE_HEIGHT / (TAU * a * e))) * math.sqrt((1 + e) ** 3 / (1 - e))
+    rho = density(air, perigee - EARTH_RADIUS, flux)
+    return YEAR * drag_area_mass * rho * math.sqrt(MU_EARTH / a) * near_perigee
+
+
+@helper
+def drag_ceiling(air: Air, drag_area_mass: float, flux: float, a: float, negligible: float) -> float:
+    """The perigee radius above which the yearly loss is negligible."""
+    low, high = EARTH_RADIUS, EARTH_RADIUS + CEILING
+    for _ in range(9):
+        middle = (low + high) / 2
+        low, high = (middle, high) if yearly_loss(air, drag_area_mass, flux, a, middle) > negligible else (low, middle)
+    return high
+
+
+@helper
+def averaged_drag(air: Air, drag_area_mass: float, flux: float, a: float, e: Vector, j: Vector, pole: Vector) -> Effect:
+    frame, size = frame_along(e, j), norm(e)
+    pole, eta = into(frame, pole), math.sqrt(1 - size * size)
+    # The midpoint rule, over the part of the orbit that is within several scale heights of the perigee.
+    rise = 100 + max(a * (1 - size) - EARTH_RADIUS, 0.0)
+    spacing = 2 * math.acos(max(1 - rise / (a * size + 1e-9), -1.0)) / _NODES
+    cos_step, sin_step = math.cos(spacing), math.sin(spacing)
+    cos, sin = math.cos(spacing * (1 - _NODES) / 2), math.sin(spacing * (1 - _NODES) / 2)
+    # J2 holds the satellite some km off its mean ellipse (Kozai), which is a fair part of a scale height.
+    offset = J2 * EARTH_RADIUS**2 / (4 * a * eta * eta) * (air.flattening > 0)
+    tilt, total = 1 - pole[2] ** 2, NO_EFFECT
+    for _ in range(_NODES):
+        radius, r, v = state_at_anomaly(a, size, cos, sin)
+        sin_latitude = dot(r, pole) / radius
+        sag = (2 - 3 * tilt) * (1 + size * r[0] / (radius * (1 + eta)) + 2 * radius / (a * eta))
+        actual = radius + offset * (tilt - 2 * sin_latitude**2 - sag)
+        rho = density(air, height(air, actual, sin_latitude), flux) * radius / a * spacing / TAU
+        total = accumulate(total, r, v, drag_force(air, drag_area_mass, rho, r, v, pole))
+        cos, sin = cos * cos_step - sin * sin_step, sin * cos_step + cos * sin_step
+    return in_space(frame, total)

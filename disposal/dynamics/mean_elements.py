@@ -1,0 +1,43 @@
+"""Between osculating and mean elements, by flying the revolutions about the epoch with every force."""
+
+import numpy as np
+
+from disposal.dynamics import records
+from disposal.dynamics.cowell import sample_states
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.world import make_world
+from disposal.orbits.elements import averaging_offsets, elements_from_state, mean_from_states, state_from_elements
+from disposal.runtime.jit import Array
+from disposal.runtime.threads import map_slices
+
+_COASTING = Forces(drag=False, shadow=False)
+
+
+def cartesian_states(states: Array) -> Array:
+    """Positions and velocities laid out for the `full` propagator."""
+    padded = np.zeros((len(states), records.STATE_SIZE))
+    padded[:, :6], padded[:, records.MASS] = states, 1.0
+    return padded
+
+
+def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
+    world = make_world(forces.replace(drag=False), "full", seconds.min(), seconds.max())
+    jobs = np.zeros((len(elements), records.JOB_SIZE))
+    jobs[:, records.START], jobs[:, records.CR_AREA_MASS] = seconds, cr_area_mass
+
+    def convert(part: slice) -> Array:
+        offsets = averaging_offsets(elements[part, 0])
+        states = np.empty((*offsets.shape, 6))
+        sample_states(world, jobs[part], cartesian_states(state_from_elements(elements[part])), offsets, states)
+        return mean_from_states(states)
+
+    return np.concatenate(map_slices(convert, len(elements), 256))
+
+
+def state_from_mean(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
+    """The position and velocity whose mean elements are those given."""
+    goal = state = state_from_elements(elements)
+    for _ in range(4):
+        reached = mean_from_osculating(elements_from_state(state), seconds, cr_area_mass, forces)
+        state = state + goal - state_from_elements(reached)
+    return state

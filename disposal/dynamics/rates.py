@@ -1,0 +1,109 @@
+"""All the averaged forces on one orbit, and the step that they allow."""
+
+import math
+
+from disposal.dynamics.atmosphere import solar_flux
+from disposal.dynamics.averaged import gradients, milankovitch, read_sky
+from disposal.dynamics.control import (
+    EXHAUST_SPEED,
+    SAIL_DRAG,
+    SAIL_MODE,
+    SAIL_PUSH,
+    THRUST,
+    WHILE_E_GROWS,
+    averaged_switching,
+    averaged_thrust,
+    steady_opening,
+    switches_each_orbit,
+)
+from disposal.dynamics.drag import averaged_drag, yearly_loss
+from disposal.dynamics.ephemeris import interpolate
+from disposal.dynamics.gauss import add_rates
+from disposal.dynamics.gravity import EARTH_SPIN
+from disposal.dynamics.records import (
+    CR_AREA_MASS,
+    DRAG_AREA_MASS,
+    LONGITUDE,
+    MASS,
+    PEAK,
+    SAIL_TIME,
+    World,
+    eccentricity,
+)
+from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
+from disposal.dynamics.sky import AXIS, PUSH
+from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revolutions_per_day
+from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
+from disposal.orbits.elements import A, E, J
+from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
+from disposal.runtime.jit import Array, helper, inline
+
+# The most that J2 may turn an orbit in a step, rad. Phase errors then stay under 1e-4 of the angle.
+MAX_TURN = 0.12
+_MAX_CHANGE = 0.02  # of e, and of a relative to itself
+_MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
+_SWITCHING_STEP = 3 * DAY
+
+
+@inline
+def turn_rate(a: float) -> float:
+    """The scale of J2's precession on a circular orbit."""
+    return 1.5 * J2 * math.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
+
+
+@helper
+def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
+    """Fill in the rates of a state, and return the longest step that its forces allow."""
+    interpolate(world.sky.rows, (t - world.sky.start) / world.sky.step, work)
+    a, e, j, size = state[A], vector_at(state, E), vector_at(state, J), eccentricity(state)
+    push, pole = vector_at(work, PUSH), vector_at(work, AXIS)
+    per_mass = 1 / state[MASS] if world.complete else 1.0
+    opening = steady_opening(leg, e, j, push)
+    cr_area_mass = per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH])
+
+    by_e, by_j = gradients(a, e, j, cr_area_mass, read_sky(work), 1.0 * world.complete)
+    de, dj = milankovitch(a, e, j, by_e, by_j)
+    put_vector(out, E, de)
+    put_vector(out, J, dj)
+    out[A], out[MASS], out[LONGITUDE] = 0.0, 0.0, longitude_rate(a, e, j, by_e, by_j, dj)
+    step = min(2 * world.sky.step, MAX_TURN * dot(j, j) ** 2 / turn_rate(a))
+    if leg[SAIL_MODE] == WHILE_E_GROWS:
+        step = min(step, 2 * _SWITCHING_STEP if world.fast else _SWITCHING_STEP)
+
+    if is_shaded(world, cr_area_mass) and may_be_shaded(a, e, j, push):
+        add_rates(state, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), out)
+    if leg[THRUST] > 0:
+        effect, duty = averaged_thrust(leg, state[MASS], a, e, j, push, work)
+        add_rates(state, effect, out)
+        out[MASS] = -duty * leg[THRUST] / leg[EXHAUST_SPEED]
+    if switches_each_orbit(leg) and leg[SAIL_PUSH] > 0:
+        effect, opening = averaged_switching(leg, world.shadow, a, e, j, scale(per_mass * leg[SAIL_PUSH], push))
+        add_rates(state, effect, out)
+    out[SAIL_TIME] = opening
+
+    drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
+    perigee = a * (1 - size)
+    if world.drag and yearly_loss(world.air, drag_area_mass, job[PEAK], a, perigee) > negligible_loss(world):
+        add_rates(state, averaged_drag(world.air, drag_area_mass, solar_flux(job[PEAK], t), a, e, j, pole), out)
+        # The perigee may move by about a scale height, and the apogee fall part of the way to it.
+        leeway = (0.15 if world.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
+        sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))
+        step = min(step, leeway / sinking, (leeway + 0.25 * a * size) / abs(out[A]))
+
+    revolutions = revolutions_per_day(a, size, j) if world.resonances else 0
+    if revolutions:
+        add_rates(state, averaged_tesserals(revolutions, t, state[LONGITUDE], a, e, j, pole), out)
+        step = min(step, _MAX_RESONANT_STEP, _MAX_RESONANT_TURN / abs(out[LONGITUDE] - revolutions * EARTH_SPIN))
+    return min(step, _MAX_CHANGE / max(norm(vector_at(out, E)), abs(out[A]) / a))
+
+
+@inline
+def negligible_loss(world: World) -> float:
+    """Drag is left out where it takes less than this share of `a` in a year."""
+    return 3e-5 if world.fast else 1e-6
+
+
+@inline
+def is_shaded(world: World, cr_area_mass: float) -> bool:
+    """`fast` leaves out the shadow of an ordinary satellite: it does less than the Moon's month."""
+    return world.shadow and cr_area_mass > (0.1 if world.fast else 0.0)
