@@ -1,0 +1,111 @@
+"""Öpik's geometry of a projectile and a circular target, after Rossi, Valsecchi and Perozzi.
+
+Velocities are in units of the target's, with x away from the Earth, y along its motion and z normal
+to its plane. The flux is the relative speed U times the density of the projectile on that plane:
+
+    flux = U p(r) / (2π² r² sin I)
+
+where p is the share of time spent at each radius. It is singular where the orbits touch and where
+they share a plane. So p is averaged over a shell of half-width s, and sin I is kept above s / 2r,
+which gives the exact rate for a coplanar target of radius s.
+"""
+
+import math
+
+import numpy as np
+
+from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH
+from disposal.orbits.elements import A, E, J, mean_motion
+from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vector_at
+from disposal.risk.encounters import PER_M2_YEAR, time_below
+from disposal.runtime.jit import Array, inline, kernel
+
+
+def node_rate(a: Array | float, e: Array | float, i: Array | float) -> Array:
+    """The drift of the node under J2 alone."""
+    return -1.5 * J2 * mean_motion(a) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * np.cos(i)
+
+
+@inline
+def crossing(a: float, e: float, radius: float, shell: float) -> tuple[float, float, float]:
+    """At a radius: the radial and horizontal speeds, and the flux per m² and year for U = sin I."""
+    perigee, apogee = a * (1 - e), a * (1 + e) + 1e-6
+    if perigee > radius + shell or apogee < radius - shell:
+        return 0.0, 0.0, 0.0
+    share = time_below(perigee, apogee, radius + shell) - time_below(perigee, apogee, radius - shell)
+    level_squared = a * (1 - e * e) / radius
+    flux = PER_M2_YEAR * math.sqrt(MU_EARTH / radius) * share / (4 * shell * (math.pi * radius) ** 2)
+    return math.sqrt(max(2 - radius / a - level_squared, 0.0)), math.sqrt(level_squared), flux
+
+
+@inline
+def passage(climb: float, level: float, cos_mutual: float, least_sine: float) -> tuple[float, float]:
+    """U, and U / sin I."""
+    speed = math.sqrt(max(climb * climb + level * level + 1 - 2 * level * cos_mutual, 0.0))
+    return speed, speed / math.sqrt(max(1 - cos_mutual * cos_mutual, least_sine * least_sine))
+
+
+@inline
+def roots_in_window(cos_argp: float, cos_root: float, cos_half_window: float) -> int:
+    """How many of the four ω at which a node touches the target lie within half a window of ω.
+
+    That is |ω*| < half a window, except that two roots close together both count.
+    """
+    along = abs(cos_argp * cos_root)
+    across = math.sqrt(max((1 - cos_argp * cos_argp) * (1 - cos_root * cos_root), 0.0))
+    return int(along + across > cos_half_window) + int(abs(along - across) > cos_half_window)
+
+
+@inline
+def _unit_normal(shape: Array) -> Vector:
+    j = vector_at(shape, J)
+    return scale(1 / norm(j), j)
+
+
+@kernel
+def approaches(shapes: Array, radius: float, normal: Array, shell: float, out: Array) -> None:
+    """out[k]: |Ux|, Uy, |Uz|, cos I and the flux, with the argument of perigee taken as random."""
+    for k in range(len(shapes)):
+        climb, level, flux = crossing(shapes[k, A], norm(vector_at(shapes[k], E)), radius, shell)
+        cos_mutual = clip(dot(_unit_normal(shapes[k]), vector_at(normal, 0)), -1.0, 1.0)
+        out[k, 0], out[k, 1], out[k, 2] = climb, level * cos_mutual - 1, level * math.sqrt(1 - cos_mutual**2)
+        out[k, 3], out[k, 4] = cos_mutual, flux * passage(climb, level, cos_mutual, shell / (2 * radius))[1]
+
+
+@kernel
+def add_cloud_flux(
+    cloud: tuple[Array, ...], radius: float, normals: Array, shell: float, window: float, edges: Array, out: Array
+) -> None:
+    """Add a cloud's flux on the planes normals[time, plane] of one constellation to out[time, plane, column].
+
+    The columns are the bands of impact energy between `edges` (J), with the ω* correction, and last
+    the whole flux without it. The correction counts only the projectiles whose ω* is in the window,
+    and divides by the share that a uniform cloud has there: four windows in a turn.
+    """
+    history, samples, mass_kg, weight = cloud
+    cos_half_window, boost = math.cos(window / 2), math.pi / (2 * window)
+    least_sine, joules_per_kg = shell / (2 * radius), 0.5e6 * MU_EARTH / radius
+    for k in range(len(history)):
+        for t in range(samples[k]):
+            a, e = history[k, t, A], vector_at(history[k, t], E)
+            size = norm(e)
+            climb, level, flux = crossing(a, size, radius, shell)
+            if not flux > 0:
+                continue
+            own = _unit_normal(history[k, t])
+            cos_root = clip((level * level - 1) / size, -1.0, 1.0)
+            always_in_shell = abs(a - radius) + a * size < shell
+            for plane in range(normals.shape[1]):
+                normal = vector_at(normals[t, plane], 0)
+                speed, factor = passage(climb, level, dot(own, normal), least_sine)
+                random = weight[k] * flux * factor
+                out[t, plane, -1] += random
+                node = cross(normal, own)
+                sine, correction = norm(node), 1.0
+                if sine > least_sine and not always_in_shell:  # otherwise ω makes no difference
+                    correction = boost * roots_in_window(dot(e, node) / (size * sine), cos_root, cos_half_window)
+                if correction:
+                    band = 0
+                    while band < len(edges) and edges[band] <= joules_per_kg * mass_kg[k] * speed * speed:
+                        band += 1
+                    out[t, plane, band] += correction * random
