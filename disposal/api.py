@@ -1,5 +1,9 @@
 """The public API, which `disposal` hands out by name. Everything else may change between releases."""
 
+from disposal.breakup.cloud import follow_cloud
+from disposal.breakup.event import Breakup
+from disposal.breakup.fragments import fragment
+from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate, to_mean
 from disposal.files.orbit_files import read_orbits
@@ -19,6 +23,7 @@ from disposal.saving import save
 from disposal.strategies.scenario import Scenario, Search
 
 __all__ = [
+    "Breakup",
     "Chemical",
     "Design",
     "DisposalProblem",
@@ -33,8 +38,11 @@ __all__ = [
     "Scenario",
     "Search",
     "Spacecraft",
+    "Walker",
     "classify",
     "flux",
+    "follow_cloud",
+    "fragment",
     "optimise",
     "propagate",
     "read_orbits",

@@ -1,0 +1,1 @@
+"""What a breakup does: its fragments, their cloud, and the danger to constellations."""

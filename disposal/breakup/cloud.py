@@ -1,0 +1,173 @@
+"""A breakup followed for years: what becomes of its fragments, and their flux on constellations."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from disposal.breakup.drift import Watch
+from disposal.breakup.event import Breakup
+from disposal.breakup.fragments import Fragments, fragment
+from disposal.breakup.release import ESCAPES, REENTERS, release
+from disposal.breakup.walker import WORKING, Walker
+from disposal.dynamics.propagation import MAX_YEARS
+from disposal.orbits.constants import MAX_APOGEE_RADIUS
+from disposal.orbits.orbit import Orbit, Orbits
+from disposal.risk.builtin import builtin_background
+from disposal.risk.encounters import SHELL_HALF_WIDTH
+from disposal.risk.exposure import probability
+from disposal.risk.flux import flux_by_group
+from disposal.risk.population import from_catalogue, population_of
+from disposal.runtime.errors import InputError, require_choice, require_range
+from disposal.runtime.jit import Array, floats
+
+MAX_CONSTELLATIONS, MAX_PLANES, MAX_ENERGY_EDGES = 12, 300, 12
+MATRIX_SAMPLE = 2000
+FLUX = "flux_per_m2_year"
+
+
+@dataclass(frozen=True)
+class Cloud:
+    parent: Orbit
+    source: Fragments
+    fragments: pd.DataFrame
+    """The source's table with the ORBITS columns, and each fragment's `fate` in its first revolution."""
+    constellations: tuple[Walker, ...]
+    years: float
+    settings: dict[str, float | str]
+    counts: dict[str, float]
+    """made, reenter_at_once, escape_at_once, reenter_later, escape_later, left, and how many passed_100000_km."""
+    census: pd.DataFrame
+    """year, in_orbit, crossing_geo (orbits through the protected region), inside_geo (the mean number in it)."""
+    flux: pd.DataFrame
+    """constellation, plane, year, flux_per_m2_year, the same uncorrected for ω*, and `energy_columns`."""
+    energy_columns: dict[str, tuple[float, float]]
+    """The columns that split the flux, each with its range of impact energy in J."""
+    summary: pd.DataFrame
+    """For each constellation: the mean, peak and background flux, and the chance that any satellite is hit."""
+    matrix: pd.DataFrame | None
+    """source, target, the mean flux and the chance of a hit, had the breakup been in each constellation."""
+
+
+def follow_cloud(
+    event: Breakup,
+    parent: Orbit,
+    *,
+    years: float = 20.0,
+    constellations: Iterable[Walker | str] = tuple(WORKING),
+    background: Orbits | None = None,
+    matrix: bool = False,
+    fidelity: str = "fast",
+    shell_km: float = SHELL_HALF_WIDTH,
+    window_deg: float = 10.0,
+    energy_edges_j: Sequence[float] = (1e3, 1e4, 1e5, 1e6, 1e7),
+    progress: Callable[[float, str], None] = lambda share, label: None,
+) -> Cloud:
+    """Break `parent` up where it is at its epoch, and propagate each fragment with its own area and mass.
+
+    The flux is Öpik's, averaged over `shell_km` either side of a constellation, and corrected by
+    counting the fragments whose ω* lies in a window `window_deg` wide. `background` replaces the
+    built-in population. `matrix` repeats the breakup in each constellation, on a sample of fragments.
+    """
+    require_range("years", years, 0, MAX_YEARS)
+    require_choice("fidelity", fidelity, ("fast", "precise"))
+    require_range("shell_km", shell_km, 0.01, 100)
+    require_range("window_deg", window_deg, 0.1, 45)
+    if parent.a_km * (1 + parent.e) > MAX_APOGEE_RADIUS:
+        raise InputError(f"{parent.name}: a_km and e put the apogee at the Moon or beyond it")
+    walkers, edges = _checked_walkers(constellations), _checked_edges(energy_edges_j)
+    watch = Watch(walkers, years, fidelity, float(shell_km), math.radians(window_deg), edges)
+    source, usual = fragment(event), _background(walkers, background)
+    released = release(source.table, parent)
+    drift = watch.follow(released, parent, lambda share: progress(share, "Following the fragments"))
+
+    times, bounds = watch.times_years, [0.0, *edges.tolist(), math.inf]
+    energy_columns = {f"flux_from_{low:.15g}_j": (low, high) for low, high in pairwise(bounds)}
+    at_once = released.weight.groupby(released.fate, observed=False).sum()
+    return Cloud(
+        parent=parent,
+        source=source,
+        fragments=released,
+        constellations=walkers,
+        years=years,
+        settings={"fidelity": fidelity, "shell_km": shell_km, "window_deg": window_deg},
+        counts={
+            "made": source.count,
+            "reenter_at_once": float(at_once[REENTERS]),
+            "escape_at_once": float(at_once[ESCAPES]),
+            "reenter_later": drift.reentered,
+            "escape_later": drift.escaped,
+            "left": float(drift.census[-1, 0]),
+            "passed_100000_km": drift.far,
+        },
+        census=pd.DataFrame({"year": times} | dict(zip(["in_orbit", "crossing_geo", "inside_geo"], drift.census.T))),
+        flux=pd.concat(
+            [_flux_table(w, times, flux, energy_columns) for w, flux in zip(walkers, drift.flux)], ignore_index=True
+        ),
+        energy_columns=energy_columns,
+        summary=_summary(watch, drift.flux).assign(background_per_m2_year=usual),
+        matrix=_matrix(event, parent, watch, progress) if matrix else None,
+    )
+
+
+def _checked_walkers(constellations: Iterable[Walker | str]) -> tuple[Walker, ...]:
+    given = [constellations] if isinstance(constellations, str | Walker) else constellations
+    walkers = tuple(each if isinstance(each, Walker) else Walker.preset(each) for each in given)
+    require_range("number of constellations", len(walkers), 1, MAX_CONSTELLATIONS)
+    require_range("planes of all constellations", sum(walker.planes for walker in walkers), 1, MAX_PLANES)
+    names = [walker.name for walker in walkers]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"constellations: two are named {twice[0]!r}")
+    return walkers
+
+
+def _checked_edges(energy_edges_j: Sequence[float]) -> Array:
+    edges = floats(energy_edges_j).ravel()
+    if not (0 < len(edges) <= MAX_ENERGY_EDGES and np.isfinite(edges).all() and (np.diff(edges, prepend=0) > 0).all()):
+        raise InputError(f"energy_edges_j: must be 1 to {MAX_ENERGY_EDGES} rising energies above zero")
+    return edges
+
+
+def _background(walkers: Sequence[Walker], catalogue: Orbits | None) -> Array:
+    a, i = np.array([(walker.a_km, math.radians(walker.i_deg)) for walker in walkers]).T
+    population = builtin_background() if catalogue is None else from_catalogue(catalogue)
+    return flux_by_group(population_of(a, np.zeros(len(a)), i, 0.0, 1.0), population).sum(axis=1)
+
+
+def _flux_table(walker: Walker, times: Array, flux: Array, energy_columns: Iterable[str]) -> pd.DataFrame:
+    rows = flux.swapaxes(0, 1).reshape(-1, flux.shape[2])
+    plane, year = np.repeat(np.arange(walker.planes) + 1, len(times)), np.tile(times, walker.planes)
+    totals = {FLUX: rows[:, :-1].sum(axis=1), "uncorrected_per_m2_year": rows[:, -1]}
+    keys = {"constellation": walker.name, "plane": plane, "year": year}
+    return pd.DataFrame(keys | totals | dict(zip(energy_columns, rows.T)))
+
+
+def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
+    rows = []
+    for walker, flux in zip(watch.constellations, fluxes):
+        total = flux[..., :-1].sum(axis=2)
+        fluence = np.trapezoid(total.mean(axis=1), watch.times_years)
+        rows.append(
+            {
+                "constellation": walker.name,
+                "mean_flux_per_m2_year": fluence / watch.years if watch.years else total.mean(),
+                "peak_flux_per_m2_year": total.max(),
+                "hit_probability": probability(fluence * walker.satellites * walker.area_m2),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _matrix(event: Breakup, parent: Orbit, watch: Watch, progress: Callable[[float, str], None]) -> pd.DataFrame:
+    sample = fragment(event.replace(sample=min(event.sample or MATRIX_SAMPLE, MATRIX_SAMPLE))).table
+    rows = []
+    for k, walker in enumerate(watch.constellations):
+        progress(k / len(watch.constellations), f"The same breakup in {walker.name}")
+        node = math.degrees(walker.nodes(parent.raan_deg)[0])
+        member = parent.replace(a_km=walker.a_km, e=0.0, i_deg=walker.i_deg, raan_deg=node)
+        summary = _summary(watch, watch.follow(release(sample, member), member, lambda share: None).flux)
+        rows.append(summary.rename(columns={"constellation": "target"}).assign(source=walker.name))
+    return pd.concat(rows, ignore_index=True)[["source", "target", "mean_flux_per_m2_year", "hit_probability"]]

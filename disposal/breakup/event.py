@@ -1,0 +1,63 @@
+"""The description of a breakup."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from disposal.runtime.checked import Checked
+
+CATASTROPHIC_J_G = 40.0
+# About 2 GB once they have orbits and are written out.
+MAX_FRAGMENTS = 3_000_000
+
+
+class Breakup(Checked):
+    """An explosion or a collision, and how finely to resolve it.
+
+    `scale` is the S of an explosion's count. `model` is NASA's standard one, or the older laws that
+    Crowther uses. `sample` caps the rows: large fragments keep one each, and small ones share by weight.
+    """
+
+    kind: Literal["explosion", "collision"]
+    mass_kg: float = Field(ge=0.01, le=1e6)
+    body: Literal["spacecraft", "rocket"] = "spacecraft"
+    min_size_m: float = Field(0.01, ge=1e-6, le=100)
+    projectile_kg: float = Field(10.0, ge=1e-9, le=1e6)
+    impact_speed_km_s: float = Field(10.0, ge=1e-4, le=80)
+    scale: float = Field(1.0, ge=0.001, le=10)
+    model: Literal["nasa", "crowther"] = "nasa"
+    sample: int | None = Field(None, ge=100, le=MAX_FRAGMENTS)
+    seed: int = Field(1, ge=0)
+
+    @property
+    def specific_energy_j_g(self) -> float:
+        """A collision's kinetic energy for each gram of the heavier body."""
+        lighter, heavier = sorted((self.mass_kg, self.projectile_kg))
+        return 500 * lighter * self.impact_speed_km_s**2 / heavier
+
+    @property
+    def catastrophic(self) -> bool:
+        return self.kind == "explosion" or self.specific_energy_j_g >= CATASTROPHIC_J_G
+
+    @property
+    def shattered_kg(self) -> float:
+        """The mass that sets a collision's count: both bodies, or else the crater."""
+        if self.catastrophic:
+            return self.mass_kg + self.projectile_kg * (self.kind == "collision")
+        return min(self.mass_kg, self.projectile_kg) * self.impact_speed_km_s**2
+
+    @property
+    def available_kg(self) -> float:
+        """The most that the fragments may weigh: all that is shattered, and the body that made a crater."""
+        return self.shattered_kg + (0.0 if self.catastrophic else min(self.mass_kg, self.projectile_kg))
+
+    @model_validator(mode="after")
+    def _is_within_its_model(self) -> Self:
+        if self.model == "crowther" and not self.catastrophic:
+            raise ValueError(
+                f"model: Crowther's laws are for a total breakup, and this collision has "
+                f"{self.specific_energy_j_g:.3g} J/g of the {CATASTROPHIC_J_G:g} needed"
+            )
+        if self.scale != 1 and (self.kind, self.model) != ("explosion", "nasa"):
+            raise ValueError("scale: applies only to an explosion in the nasa model")
+        return self
