@@ -6,6 +6,7 @@ from disposal.breakup.fragments import fragment
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate, to_mean
+from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_problem
 from disposal.files.results import read_result
@@ -14,7 +15,10 @@ from disposal.orbits.spacecraft import Chemical, Spacecraft
 from disposal.problems.optimise import optimise
 from disposal.problems.problem import DisposalProblem
 from disposal.problems.result import Design, Result
+from disposal.risk.conjunction import Conjunction, find_conjunctions
+from disposal.risk.cube import collision_rates
 from disposal.risk.flux import flux
+from disposal.risk.tracking import TrackedObject
 from disposal.risk.traffic import classify
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 from disposal.runtime.executor import use_scheduler
@@ -25,6 +29,7 @@ from disposal.strategies.scenario import Scenario, Search
 __all__ = [
     "Breakup",
     "Chemical",
+    "Conjunction",
     "Design",
     "DisposalProblem",
     "Forces",
@@ -38,13 +43,17 @@ __all__ = [
     "Scenario",
     "Search",
     "Spacecraft",
+    "TrackedObject",
     "Walker",
     "classify",
+    "collision_rates",
+    "find_conjunctions",
     "flux",
     "follow_cloud",
     "fragment",
     "optimise",
     "propagate",
+    "read_conjunction",
     "read_orbits",
     "read_problem",
     "read_result",
