@@ -8,7 +8,6 @@ from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, TAU, YEAR
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
 from disposal.runtime.jit import helper, inline
 
-_NODES = 14
 _SCALE_HEIGHT = 100.0  # only to judge where drag matters
 
 
@@ -38,18 +37,20 @@ def drag_ceiling(air: Air, drag_area_mass: float, flux: float, a: float, negligi
 
 
 @helper
-def averaged_drag(air: Air, drag_area_mass: float, flux: float, a: float, e: Vector, j: Vector, pole: Vector) -> Effect:
+def averaged_drag(
+    air: Air, drag_area_mass: float, flux: float, a: float, e: Vector, j: Vector, pole: Vector, nodes: int = 14
+) -> Effect:
     frame, size = frame_along(e, j), norm(e)
     pole, eta = into(frame, pole), math.sqrt(1 - size * size)
     # The midpoint rule, over the part of the orbit that is within several scale heights of the perigee.
     rise = 100 + max(a * (1 - size) - EARTH_RADIUS, 0.0)
-    spacing = 2 * math.acos(max(1 - rise / (a * size + 1e-9), -1.0)) / _NODES
+    spacing = 2 * math.acos(max(1 - rise / (a * size + 1e-9), -1.0)) / nodes
     cos_step, sin_step = math.cos(spacing), math.sin(spacing)
-    cos, sin = math.cos(spacing * (1 - _NODES) / 2), math.sin(spacing * (1 - _NODES) / 2)
+    cos, sin = math.cos(spacing * (1 - nodes) / 2), math.sin(spacing * (1 - nodes) / 2)
     # J2 holds the satellite some km off its mean ellipse (Kozai), which is a fair part of a scale height.
     offset = J2 * EARTH_RADIUS**2 / (4 * a * eta * eta) * (air.flattening > 0)
     tilt, total = 1 - pole[2] ** 2, NO_EFFECT
-    for _ in range(_NODES):
+    for _ in range(nodes):
         radius, r, v = state_at_anomaly(a, size, cos, sin)
         sin_latitude = dot(r, pole) / radius
         sag = (2 - 3 * tilt) * (1 + size * r[0] / (radius * (1 + eta)) + 2 * radius / (a * eta))

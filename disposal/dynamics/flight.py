@@ -49,6 +49,7 @@ class Flight:
     history: Array
     """history[orbit, k] is the state (see `records`) at start + k every, for k under samples[orbit]."""
     samples: Array
+    steps: Array
     legs: Array
     """The legs, with when each ended and the mass then left."""
     cartesian: Array | None
@@ -127,6 +128,7 @@ def fly(
         every=float(every or 0),
         history=history,
         samples=outcome[:, records.SAMPLES].astype(np.int64),
+        steps=outcome[:, records.STEPS],
         legs=tracks.legs,
         cartesian=cartesian,
     )

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,14 @@ import pandas as pd
 from disposal.dynamics.flight import FIDELITIES, Body, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
-from disposal.dynamics.mean_elements import mean_from_osculating
+from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
 from disposal.dynamics.records import LONGITUDE
 from disposal.dynamics.tesseral import is_synchronous
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import (
+    ELEMENT_COLUMNS,
     Orbit,
     Orbits,
     as_table,
@@ -26,8 +28,10 @@ from disposal.orbits.orbit import (
     elements_of,
     seconds_of,
 )
+from disposal.orbits.poliastro import boinor_orbit
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
-from disposal.runtime.jit import as_python
+from disposal.runtime.jit import Array, as_python
+from disposal.runtime.quantities import accepts_quantities
 
 # Beyond this the Moon is too close for its pull to be averaged over a revolution.
 TRUSTED_APOGEE = 100_000.0
@@ -44,16 +48,34 @@ class Propagation:
     lon_deg. It is indexed by the orbit's row in `summary`."""
 
 
+def mean_table(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
+    """`as_table`, with the rows that it marks as osculating turned into mean elements."""
+    table = as_table(orbits)
+    if "osculating" in table:
+        rows = table.pop("osculating").eq(True)
+        table.loc[rows, ELEMENT_COLUMNS] = to_mean(table[rows], cr_area_mass_m2_kg)[ELEMENT_COLUMNS].to_numpy()
+    return table
+
+
+def to_poliastro(orbit: Orbit) -> Any:
+    """The osculating `boinor.twobody.Orbit` whose mean elements are those given."""
+    table = as_table(orbit)
+    seconds = seconds_of(table)
+    return boinor_orbit(state_from_mean(elements_of(table), seconds, cr_area_mass_of(table, None))[0], seconds[0])
+
+
+@accepts_quantities
 def to_mean(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
     """Osculating elements turned into mean ones."""
-    table = as_table(orbits)
-    _require_within_the_moon(table)
+    table = as_table(orbits).drop(columns="osculating", errors="ignore")
+    require_within_the_moon(table)
     if table.empty:
         return table
     cr_area_mass = cr_area_mass_of(table, cr_area_mass_m2_kg)
     return table.assign(**element_columns(mean_from_osculating(elements_of(table), seconds_of(table), cr_area_mass)))
 
 
+@accepts_quantities
 def propagate(
     orbits: Orbits,
     years: float,
@@ -73,8 +95,8 @@ def propagate(
     require_choice("fidelity", fidelity, FIDELITIES)
     require_range("years", years, 0, MAX_YEARS)
     require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
-    table = to_mean(orbits, cr_area_mass_m2_kg) if osculating else as_table(orbits)
-    _require_within_the_moon(table)
+    table = to_mean(orbits, cr_area_mass_m2_kg) if osculating else mean_table(orbits, cr_area_mass_m2_kg)
+    require_within_the_moon(table)
     if every_years is not None:
         require_range("every_years", every_years, 1e-5, MAX_YEARS)
         if (rows := len(table) * years / every_years) > MAX_HISTORY_ROWS:
@@ -94,13 +116,7 @@ def propagate(
     )
     if flight.diverged.any():
         raise InputError(f"{table['name'][flight.diverged].iloc[0]}: does not stay on a closed orbit of the Earth")
-    if fidelity != "full" and len(far := table["name"][flight.max_apogee > TRUSTED_APOGEE]):
-        warnings.warn(
-            f"{far.iloc[0]}{f' and {len(far) - 1:,} more' * (len(far) > 1)}: the apogee passes {TRUSTED_APOGEE:,.0f} "
-            "km, where the Moon's pull cannot be averaged; use --fidelity full",
-            ModelWarning,
-            stacklevel=2,
-        )
+    warn_if_far(table["name"], flight.max_apogee, fidelity)
     summary = pd.DataFrame(
         {
             "name": table["name"],
@@ -132,7 +148,18 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
     return orbit.replace(epoch=epoch, **{key: value[0] for key, value in later.items()})
 
 
-def _require_within_the_moon(table: pd.DataFrame) -> None:
+def require_within_the_moon(table: pd.DataFrame) -> None:
     beyond = table[table.a_km * (1 + table.e) > MAX_APOGEE_RADIUS]
     if len(beyond):
         raise InputError(f"{beyond['name'].iloc[0]}: a_km and e put the apogee at the Moon or beyond it")
+
+
+def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:
+    far = names[max_apogee > TRUSTED_APOGEE]
+    if fidelity != "full" and len(far):
+        warnings.warn(
+            f"{far.iloc[0]}{f' and {len(far) - 1:,} more' * (len(far) > 1)}: the apogee passes {TRUSTED_APOGEE:,.0f} "
+            "km, where the Moon's pull cannot be averaged; use --fidelity full",
+            ModelWarning,
+            stacklevel=3,
+        )

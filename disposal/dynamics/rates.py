@@ -1,7 +1,5 @@
 """All the averaged forces on one orbit, and the step that they allow."""
 
-import math
-
 from disposal.dynamics.atmosphere import solar_flux
 from disposal.dynamics.averaged import gradients, milankovitch, read_sky
 from disposal.dynamics.control import (
@@ -38,17 +36,15 @@ from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, helper, inline
 
-# The most that J2 may turn an orbit in a step, rad. Phase errors then stay under 1e-4 of the angle.
-MAX_TURN = 0.12
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 _MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
-_SWITCHING_STEP = 3 * DAY
+_SWITCHING_STEP = 4 * DAY
 
 
 @inline
 def turn_rate(a: float) -> float:
     """The scale of J2's precession on a circular orbit."""
-    return 1.5 * J2 * math.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
+    return 1.5 * J2 * (MU_EARTH / a**3) ** 0.5 * (EARTH_RADIUS / a) ** 2
 
 
 @helper
@@ -66,7 +62,9 @@ def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, wo
     put_vector(out, E, de)
     put_vector(out, J, dj)
     out[A], out[MASS], out[LONGITUDE] = 0.0, 0.0, longitude_rate(a, e, j, by_e, by_j, dj)
-    step = min(2 * world.sky.step, MAX_TURN * dot(j, j) ** 2 / turn_rate(a))
+    cos_i = dot(j, pole) / norm(j)
+    turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
+    step = min(32 * DAY, 0.3 / turning) if world.fast else min(4 * DAY, 0.17 / turning)
     if leg[SAIL_MODE] == WHILE_E_GROWS:
         step = min(step, 2 * _SWITCHING_STEP if world.fast else _SWITCHING_STEP)
 
@@ -84,7 +82,8 @@ def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, wo
     drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
     perigee = a * (1 - size)
     if world.drag and yearly_loss(world.air, drag_area_mass, job[PEAK], a, perigee) > negligible_loss(world):
-        add_rates(state, averaged_drag(world.air, drag_area_mass, solar_flux(job[PEAK], t), a, e, j, pole), out)
+        flux, nodes = solar_flux(job[PEAK], t), 9 if world.fast else 14
+        add_rates(state, averaged_drag(world.air, drag_area_mass, flux, a, e, j, pole, nodes), out)
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
         leeway = (0.15 if world.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
         sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))
@@ -100,7 +99,7 @@ def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, wo
 @inline
 def negligible_loss(world: World) -> float:
     """Drag is left out where it takes less than this share of `a` in a year."""
-    return 3e-5 if world.fast else 1e-6
+    return 1e-4 if world.fast else 1e-6
 
 
 @inline

@@ -16,8 +16,8 @@ MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(SHAPE_SIZE, SHAPE_SIZE + 4)
 
 # What is asked for one orbit. PEAK is the solar cycle's.
 START, END, CR_AREA_MASS, DRAG_AREA_MASS, PEAK, JOB_SIZE = range(6)
-# What became of it.
-STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, OUTCOME_SIZE = range(7)
+# What became of it. STEPS counts those taken alone, which is what makes an orbit costly.
+STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, STEPS, OUTCOME_SIZE = range(8)
 IN_ORBIT, REENTERED, DIVERGED = range(3)
 
 

@@ -8,7 +8,7 @@ import math
 
 from disposal.dynamics.control import DURATION, LEAST_MASS
 from disposal.dynamics.drag import drag_ceiling
-from disposal.dynamics.rates import MAX_TURN, negligible_loss, total_rates, turn_rate
+from disposal.dynamics.rates import negligible_loss, total_rates, turn_rate
 from disposal.dynamics.records import (
     DIVERGED,
     DRAG_AREA_MASS,
@@ -18,6 +18,7 @@ from disposal.dynamics.records import (
     REENTERED,
     STATE_SIZE,
     STATUS,
+    STEPS,
     STOP,
     Track,
     World,
@@ -39,13 +40,15 @@ FINISHED = -1
 # Rows of the scratch array. PAST holds the rates on the last three grid nodes, oldest first.
 WORK, NO_LEG, BEFORE, TRIAL, RATE, PAST, SCRATCH_ROWS = 0, 1, 2, 3, 4, 8, 11
 SCRATCH_WIDTH = 56
+# The most that J2 may turn an orbit in a step of the lanes, rad.
+_MAX_LANE_TURN = 0.12
 _SHORTEST_STEP = 0.01
 
 
 @helper
 def lane_e_limit(world: World, a: float) -> float:
     """The largest eccentricity at which an orbit may fly in a lane; negative where none may."""
-    slow_enough = 1 - math.sqrt(turn_rate(a) * world.sky.step / MAX_TURN)
+    slow_enough = 1 - math.sqrt(turn_rate(a) * world.sky.step / _MAX_LANE_TURN)
     limit = math.sqrt(slow_enough) if slow_enough > 0 else -1.0
     return min(limit, resonant_above(a)) if world.resonances else limit
 
@@ -136,3 +139,4 @@ def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
             step = _cut_at_floor(world.floor, state, step, scratch)
         take_samples(track, world.every, t, step, scratch[BEFORE], scratch[RATE])
         t += step
+        track.outcome[STEPS] += 1

@@ -111,6 +111,15 @@ def elements_from_state(state: Array) -> Array:
     return np.concatenate([five, mean_from_true(anomaly, five[..., 1])[..., None]], axis=-1)
 
 
+def shifted(elements: Array, change: Array) -> Array:
+    """Elements after a small change of shape, at the same mean longitude."""
+    shape = shape_from_elements(elements) + change
+    normal = shape[..., J : J + 3] / np.linalg.norm(shape[..., J : J + 3], axis=-1, keepdims=True)
+    shape[..., E : E + 3] -= np.vecdot(shape[..., E : E + 3], normal)[..., None] * normal
+    five = elements_from_shape(shape)
+    return np.column_stack([five, wrap(elements[:, 3:].sum(axis=1) - five[:, 3] - five[:, 4])])
+
+
 def averaging_offsets(a: Array, per_revolution: int = 128) -> Array:
     """Times about an epoch at which `mean_from_states` wants its states: a revolution either side."""
     return TAU / mean_motion(a)[:, None] * (np.arange(1 - per_revolution, per_revolution) / per_revolution)

@@ -16,7 +16,11 @@ _SECOND = np.timedelta64(1_000_000, "us")
 
 
 def as_utc(value: Any) -> datetime:
-    """A naive UTC datetime from ISO 8601 text, a date, or a datetime in any zone."""
+    """A naive UTC datetime from ISO 8601 text, a date, a datetime in any zone, or an astropy Time."""
+    if hasattr(value, "jd1"):  # astropy's Time; its own way to UTC may try to download leap seconds
+        time = value if value.scale == "utc" else value.tt
+        seconds = (time.jd1 - J2000_JD) * DAY + time.jd2 * DAY
+        value = _J2000 + np.timedelta64(round(seconds * 1e6), "us") if time.scale == "utc" else to_utc(seconds)
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]").item()
     elif isinstance(value, str):

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
+from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array, floats
@@ -65,12 +66,16 @@ Orbits: TypeAlias = Orbit | Iterable[Orbit] | pd.DataFrame
 
 
 def as_table(orbits: Orbits) -> pd.DataFrame:
-    """Any form of orbits as a checked table. Extra columns are kept; an unknown Cr·A/m is NaN."""
+    """Any form of orbits as a checked table. Extra columns are kept; an unknown Cr·A/m is NaN.
+
+    Orbits of poliastro's family keep their osculating elements, marked in the column `osculating`.
+    """
     if not isinstance(orbits, pd.DataFrame):
-        records = [orbits] if isinstance(orbits, Orbit) else orbits
+        records = [orbits] if isinstance(orbits, Orbit) or is_poliastro(orbits) else orbits
         if isinstance(records, str) or not isinstance(records, Iterable):
             raise InputError(f"orbits: expected an Orbit, several, or a table, not {orbits!r}")
-        orbits = pd.DataFrame([dict(record) for record in records], columns=ORBIT_COLUMNS)
+        rows = [_row(record) for record in records]
+        orbits = pd.DataFrame(rows, columns=None if rows else ORBIT_COLUMNS)
     table = orbits.reset_index(drop=True)
     for column, field in Orbit.model_fields.items():
         if column not in table:
@@ -82,6 +87,15 @@ def as_table(orbits: Orbits) -> pd.DataFrame:
         checked = pd.DataFrame([dict(orbit_at(table, row)) for row in table.index], columns=ORBIT_COLUMNS)
         table[ORBIT_COLUMNS] = checked
     return table.astype({"epoch": "datetime64[us]"} | dict.fromkeys(ORBIT_COLUMNS[2:], float))
+
+
+def _row(record: Any) -> dict[str, Any]:
+    if is_poliastro(record):
+        elements = {key: value[0] for key, value in element_columns(osculating_elements(record)).items()}
+        return dict(Orbit(epoch=record.epoch, **elements), osculating=True)
+    if not isinstance(record, Orbit):
+        raise InputError(f"orbits: expected an Orbit, not {record!r}")
+    return dict(record)
 
 
 def orbit_at(table: pd.DataFrame, row: int) -> Orbit:

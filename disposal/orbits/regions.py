@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
+from disposal.runtime.jit import Array
 
 LEO_CEILING = EARTH_RADIUS + 2000.0
 GEO_HALF_WIDTH = 200.0
@@ -38,6 +41,11 @@ CONSTELLATIONS = {
 }
 
 
-def iadc_raise_km(cr_area_mass_m2_kg: float) -> float:
+def intrusion(lowest: Array, highest: Array, floor: float, ceiling: float) -> Array:
+    """How far a range of radii is from clearing a shell, on the nearer side; negative if it does."""
+    return np.minimum(ceiling - lowest, highest - floor)
+
+
+def iadc_raise_km(cr_area_mass_m2_kg: Array | float) -> Array | float:
     """The least perigee height above GEO that the IADC asks of a graveyard."""
     return 235.0 + 1000.0 * cr_area_mass_m2_kg

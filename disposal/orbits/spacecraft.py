@@ -1,9 +1,10 @@
 """The satellite and its means to manoeuvre."""
 
 import math
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from disposal.orbits.constants import STANDARD_GRAVITY
 from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
@@ -17,6 +18,33 @@ class Chemical(Checked):
     isp_s: float = Field(ge=10, le=20000)
 
 
+class Electric(Checked):
+    """A low-thrust engine."""
+
+    isp_s: float = Field(ge=10, le=20000)
+    max_thrust_n: float = Field(gt=0, le=10)
+    thrust_in_eclipse: bool = True
+
+
+class Sail(Checked):
+    """A square sail that faces the Sun when open, and shows no area when furled or edge-on.
+
+    Its area-to-mass ratio is the effective one, Cr·A/m. Its own mass is part of the spacecraft's.
+    """
+
+    max_area_mass_m2_kg: float = Field(gt=0, le=500)
+    reflectivity: float = Field(1.8, gt=0, le=2)
+    areal_density_kg_m2: float = Field(0.02, ge=0)
+    """Film, booms and mechanism."""
+    max_delay_years: float = Field(1.0, ge=0)
+
+    @model_validator(mode="after")
+    def _fits_on_board(self) -> Self:
+        if self.max_area_mass_m2_kg * self.areal_density_kg_m2 >= self.reflectivity:
+            raise ValueError("max_area_mass_m2_kg: at this areal_density_kg_m2 the sail outweighs the spacecraft")
+        return self
+
+
 class Spacecraft(Checked):
     """`mass_kg` is the mass at the start of disposal; `area_m2` the mean cross-section, tumbling."""
 
@@ -25,6 +53,15 @@ class Spacecraft(Checked):
     reflectivity: float = Field(TYPICAL_REFLECTIVITY, ge=0, le=2)
     drag_coefficient: float = Field(TYPICAL_DRAG, ge=0, le=5)
     chemical: Chemical | None = None
+    electric: Electric | None = None
+    sail: Sail | None = None
+
+    def sail_area_m2(self, sail_m2_kg: Array | float) -> Array | float:
+        """The area of a sail with that Cr·A/m."""
+        return self.mass_kg * sail_m2_kg / (self.sail.reflectivity if self.sail else 1.0)
+
+    def sail_mass_kg(self, area_m2: Array | float) -> Array | float:
+        return area_m2 * (self.sail.areal_density_kg_m2 if self.sail else 0.0)
 
     @property
     def cr_area_mass_m2_kg(self) -> float:

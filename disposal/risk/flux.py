@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.propagation import mean_table
 from disposal.orbits.orbit import Orbits, as_table
 from disposal.risk.builtin import builtin_today
 from disposal.risk.encounters import PER_M2_YEAR, inclination_bin, mismatch, plane_factors, thickened, velocity
@@ -77,7 +78,7 @@ def flux(orbits: Orbits, population: Orbits | None = None) -> pd.DataFrame:
 
     With a `population`, only its objects count, and none of them hits itself.
     """
-    table = as_table(orbits)
+    table = mean_table(orbits)
     if population is None:
         by_group = flux_by_group(from_catalogue(table), builtin_today())
     else:

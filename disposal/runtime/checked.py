@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from disposal.runtime.errors import InputError, hint
+from disposal.runtime.quantities import plain
 
 
 class Checked(BaseModel):
@@ -17,7 +18,7 @@ class Checked(BaseModel):
             if key not in known:
                 raise InputError(f"{key}: unknown key; {hint(key, known)}")
         try:
-            super().__init__(**fields)
+            super().__init__(**{key: plain(key, value) for key, value in fields.items()})
         except ValidationError as error:
             raise InputError(_describe(error.errors()[0])) from None
 

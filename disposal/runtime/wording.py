@@ -12,3 +12,10 @@ def duration(years: float | None) -> str:
         return f"{years:.1f} years"
     days = years * 365.25
     return f"{days:.0f} days" if days >= 2 else f"{24 * days:.1f} hours"
+
+
+def figure(value: float) -> str:
+    """About three digits, with a power of ten only for the very small."""
+    if value != value or abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.3g}" if abs(value) >= 1e-3 else chance(value)
