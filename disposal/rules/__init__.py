@@ -1,0 +1,1 @@
+"""Disposal rules: what a trajectory shows, and the verdicts on it."""
