@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from disposal.orbits.constants import GEO_RADIUS
+from disposal.orbits.constants import GEO_RADIUS, MU_EARTH
 from disposal.orbits.regions import iadc_raise_km
 from disposal.orbits.transfers import tangent_transfer
-from disposal.strategies.simulator import Plans, Simulator
+from disposal.strategies.plans import PhasePlan, Plans
+from disposal.strategies.simulator import Simulator
 
 _USUAL_RAISE_KM = 300.0
 LEAVE, USUAL = "leave it there", "usual practice"
@@ -14,11 +15,18 @@ LEAVE, USUAL = "leave it there", "usual practice"
 def baselines(simulator: Simulator) -> dict[str, Plans]:
     """Plans by name. Usual practice is a circular orbit 300 km up, or the IADC's height if that is more."""
     scenario, now = simulator.scenario, np.zeros(1)
-    plans = {LEAVE: Plans(now, np.zeros((1, 0, 4)))}
+    plans = {LEAVE: Plans(now)}
     home = scenario.home_radius
-    if home is not None and scenario.spacecraft.chemical:
-        rise = max(_USUAL_RAISE_KM, iadc_raise_km(scenario.spacecraft.cr_area_mass_m2_kg) * (home == GEO_RADIUS))
-        present = simulator.orbit_after(now)
-        a = np.maximum(home + rise, present[:, 0])
-        plans[f"{USUAL} (+{a[0] - home:.0f} km)"] = Plans(now, tangent_transfer(present, a, now, now))
+    if home is None:
+        return plans
+    craft, present = scenario.spacecraft, simulator.elements
+    rise = max(_USUAL_RAISE_KM, float(iadc_raise_km(craft.cr_area_mass_m2_kg)) * (home == GEO_RADIUS))
+    a = np.maximum(home + rise, present[:, 0])
+    name = f"{USUAL} (+{a[0] - home:.0f} km)"
+    if craft.chemical:
+        plans[name] = Plans(now, tangent_transfer(present, a, now, now))
+    elif craft.electric:
+        spiral_m_s = 1e3 * np.sqrt(MU_EARTH) * (present[:, 0] ** -0.5 - a**-0.5)
+        phase = PhasePlan(scenario.search.max_active_years, spiral_m_s, craft.electric.max_thrust_n, 90.0, 90.0)
+        plans[name] = Plans(now, phases=(phase,))
     return plans

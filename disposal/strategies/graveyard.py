@@ -6,17 +6,14 @@ from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
-from disposal.strategies.simulator import Plans
+from disposal.strategies.plans import Plans
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _REACH_KM = 2000.0
 
 
 class Graveyard(Strategy):
-    name = "graveyard"
-    hardware = "chemical"
-    reenters = False
-    evaluations = 12_000
+    name, hardware, reenters, work = "graveyard", ("chemical",), False, 24_000
 
     def own_variables(self) -> list[Variable]:
         orbit = self.scenario.orbit
@@ -45,4 +42,4 @@ class Graveyard(Strategy):
             decisions["e0"][1::2] = rng.uniform(0, 1.2e-3, count)
         # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.
         if self.scenario.orbit.e > 0.005:
-            decisions["argp0_deg"][::2] = np.degrees(self.simulator.orbit_after(np.zeros(1))[0, 4])
+            decisions["argp0_deg"][::2] = np.degrees(self.simulator.elements[0, 4])

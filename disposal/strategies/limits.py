@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.propagation import TRUSTED_APOGEE
-from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
+from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
 from disposal.runtime.jit import Array
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes
@@ -21,30 +21,44 @@ class Limit:
     unit: float
 
 
-def intrusion(lowest: Array, highest: Array, floor: float, ceiling: float) -> Array:
-    """How far a range of radii is from clearing a shell, on the nearer side; negative if it does."""
-    return np.minimum(ceiling - lowest, highest - floor)
+def violation(limits: list[Limit]) -> Array:
+    return np.sum([np.maximum(limit.excess, 0.0) / limit.unit for limit in limits], axis=0)
 
 
-def limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
-    search, flight = scenario.search, outcomes.flight
-    lowest, highest = flight.min_perigee, flight.max_apogee
+def complaints(limits: list[Limit], row: int) -> list[str]:
+    return [limit.complaint.format(limit.excess[row]) for limit in limits if limit.excess[row] > 0]
+
+
+def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
+    """What only the plan itself must meet, and not each flight with errors."""
+    highest = np.max([flight.max_apogee for flight in outcomes.flights], axis=0)
     trusted = max(TRUSTED_APOGEE, 1.2 * scenario.orbit.a_km * (1 + scenario.orbit.e))
-    astray = outcomes.overshoot + np.maximum(highest - trusted, 0.0) + trusted * flight.diverged
-    found = [Limit("the orbit leaves the range of the model by {:,.0f} km", astray, KM)]
-    if search.max_delta_v_m_s is not None:
-        text = f"max_delta_v_m_s = {search.max_delta_v_m_s:g} is exceeded by {{:,.1f}} m/s"
-        found.append(Limit(text, 1e3 * outcomes.delta_v - search.max_delta_v_m_s, M_S))
+    found = [
+        Limit("the apogee goes {:,.0f} km beyond the range of the averaged model", highest - trusted, KM),
+        Limit("a burn aims {:,.0f} km under the ground", outcomes.burns.underground, KM),
+    ]
+    if (most := scenario.search.max_delta_v_m_s) is not None:
+        text = f"max_delta_v_m_s = {most:g} is exceeded by {{:,.1f}} m/s"
+        found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
+    return found
+
+
+def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
+    """What a flight must meet to count as a success."""
+    search, coast = scenario.search, outcomes.coast
+    lost = outcomes.burns.too_high + TRUSTED_APOGEE * np.any([flight.diverged for flight in outcomes.flights], axis=0)
+    found = [Limit("the satellite leaves the Earth's hold", lost, KM)]
     if reenters:
         key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
         text = f"within {key} = {search.deadline_years:g} the perigee stays {{:,.0f}} km above re-entry"
-        late = np.maximum(lowest - scenario.floor, 1.0)
-        return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years, 0.0, late), KM)]
+        late = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
+        return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years + 1e-9, 0.0, late), KM)]
 
+    lowest, highest = coast.min_perigee, coast.max_apogee
     found.append(Limit("the perigee dips {:,.0f} km into the LEO protected region", LEO_CEILING - lowest, KM))
     into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)
     found.append(Limit("the orbit is {:,.0f} km short of clearing the GEO protected region", into_geo, KM))
-    if (home := scenario.home_radius) is not None:
+    if (home := scenario.home_radius) is not None and search.clearance_km > 0:
         close = intrusion(lowest, highest, home - search.clearance_km, home + search.clearance_km)
         found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{:,.0f}} km", close, KM))
     return found

@@ -4,35 +4,33 @@ from functools import cached_property
 
 import numpy as np
 
-from disposal.orbits.transfers import ALONG, PLACE, apsis_burn
+from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
 from disposal.strategies.limits import M_S, Limit
-from disposal.strategies.simulator import Outcomes, Plans
+from disposal.strategies.plans import Plans
+from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _AXES = ("along", "outward", "normal")
 
+_HIGH_KM = 10_000.0
+
 
 class Reentry(Strategy):
-    name = "reentry"
-    hardware = "chemical"
-    reenters = True
-    evaluations = 48_000
+    name, hardware, reenters, work = "reentry", ("chemical",), True, 90_000
 
     @cached_property
-    def _direct(self) -> Array:
-        """The braking burn at apogee that re-enters at the next perigee."""
-        # A metre under, so that round-off cannot leave the perigee above the floor.
-        return apsis_burn(self.simulator.orbit_after(np.zeros(1)), True, self.scenario.floor - 1e-3)[0]
+    def _dearest_m_s(self) -> float:
+        """A direct de-orbit, aimed at the ground if it must be sure of re-entry despite errors."""
+        search = self.scenario.search
+        return float(-1e3 * self.direct_burn(0.01 if search.min_success else search.reentry_altitude_km - 0.01)[ALONG])
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
-        excess = 1e3 * (outcomes.delta_v + self._direct[ALONG]) - 1e-6
+        excess = 1e3 * outcomes.delta_v - self._dearest_m_s - 1e-6
         return [Limit("it costs {:,.1f} m/s more than a direct de-orbit", excess, M_S)]
 
     def own_variables(self) -> list[Variable]:
-        most = -1e3 * self._direct[ALONG]
-        if self.scenario.search.max_delta_v_m_s is not None:
-            most = min(most, self.scenario.search.max_delta_v_m_s)
+        most = self.affordable_m_s(self._dearest_m_s)
         variables = []
         for k in (1, 2):
             variables.append(angle(f"place{k}_deg"))
@@ -49,13 +47,17 @@ class Reentry(Strategy):
     def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
         # An along-track burn buys the most eccentricity for its Δv; the other parts only trim it.
         along = decisions["along1_m_s"]
+        if self.scenario.orbit.perigee_alt_km > _HIGH_KM:
+            # From up here, a large burn downward mostly ends where J2 shields the orbit from the resonances.
+            along[(along < -self.direct_m_s / 5) & (rng.random(len(along)) < 0.85)] *= -1
         kind = rng.random(len(along))
         for name in ("outward1", "normal1", "along2", "outward2", "normal2"):
             used = kind > (0.8 if name.endswith("2") else 0.5)
             spread = {"normal1": 0.5, "along2": 0.5}.get(name, 0.1)
             decisions[f"{name}_m_s"][:] = used * along * rng.normal(0, spread, len(along))
 
-        direct = self._direct
+        # Direct de-orbits: the least that will do, and the surest.
         for values in decisions.values():
-            values[0] = 0.0
-        decisions["place1_deg"][0], along[0] = np.degrees(direct[PLACE]), 1e3 * direct[ALONG]
+            values[:2] = 0.0
+        decisions["place1_deg"][:2] = np.degrees(self.direct_burn(0.0)[PLACE])
+        along[:2] = -self.direct_m_s - 1e-4, -self._dearest_m_s

@@ -2,24 +2,38 @@
 
 from disposal.runtime.errors import InputError, require_choice
 from disposal.strategies.graveyard import Graveyard
+from disposal.strategies.hybrid import Handover, ThrustThenSail, ThrustWithSail
+from disposal.strategies.low_thrust import Steered, ThrustToGraveyard, TwoArcs
 from disposal.strategies.reentry import Reentry
+from disposal.strategies.sail import Modulated, Passive, SailToGraveyard
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.strategy import Strategy
 
-STRATEGIES: dict[str, type[Strategy]] = {kind.name: kind for kind in (Graveyard, Reentry)}
+KINDS: list[type[Strategy]] = [
+    Graveyard, Reentry, TwoArcs, Steered, ThrustToGraveyard, Modulated, Passive, SailToGraveyard,
+    ThrustWithSail, ThrustThenSail, Handover,
+]  # fmt: skip
+STRATEGY_NAMES = list(dict.fromkeys(kind.name for kind in KINDS))
 
 
-def strategy_named(name: str, scenario: Scenario) -> Strategy:
-    require_choice("search.strategies", name, STRATEGIES)
-    kind = STRATEGIES[name]
-    if getattr(scenario.spacecraft, kind.hardware) is None:
-        raise InputError(f"search.strategies: {name} needs spacecraft.{kind.hardware}")
-    return kind(scenario)
+def _lacking(kind: type[Strategy], scenario: Scenario) -> list[str]:
+    return [part for part in kind.hardware if getattr(scenario.spacecraft, part) is None]
 
 
-def strategies_for(scenario: Scenario) -> list[Strategy]:
-    possible = [name for name, kind in STRATEGIES.items() if getattr(scenario.spacecraft, kind.hardware)]
-    names = scenario.search.strategies or possible
-    if not names:
+def variants_of(name: str, scenario: Scenario) -> list[type[Strategy]]:
+    """Those of a strategy such as "sail", or the one named as "sail.passive", that the hardware allows."""
+    require_choice("search.strategies", name, dict.fromkeys(STRATEGY_NAMES + [kind.label() for kind in KINDS]))
+    kinds = [kind for kind in KINDS if name in (kind.name, kind.label())]
+    if all(_lacking(kind, scenario) for kind in kinds):
+        needs = " and ".join(f"spacecraft.{part}" for part in _lacking(kinds[-1], scenario))
+        raise InputError(f"search.strategies: {name} needs {needs}")
+    return [kind for kind in kinds if not _lacking(kind, scenario)]
+
+
+def kinds_for(scenario: Scenario) -> list[type[Strategy]]:
+    if names := scenario.search.strategies:
+        return list(dict.fromkeys(kind for name in names for kind in variants_of(name, scenario)))
+    possible = [kind for kind in KINDS if not _lacking(kind, scenario)]
+    if not possible:
         raise InputError("spacecraft: has no means to manoeuvre; add one, such as chemical = { isp_s = 220 }")
-    return [strategy_named(name, scenario) for name in dict.fromkeys(names)]
+    return possible

@@ -1,13 +1,16 @@
 """What the user asks: an orbit, a spacecraft, the limits of the search and the population."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import pandas as pd
 from pydantic import Field
 
 from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, REENTRY_ALTITUDE
-from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit
+from disposal.dynamics.propagation import mean_table
+from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE
+from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, orbit_at
+from disposal.orbits.poliastro import is_poliastro
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
@@ -26,11 +29,30 @@ class Search(Checked):
     reentry_altitude_km: float = Field(REENTRY_ALTITUDE, ge=10, le=2000)
     max_wait_years: float = Field(0.0, ge=0, le=50)
     clearance_km: float = Field(100.0, ge=0, le=10000)
+    max_active_years: float = Field(25.0, gt=0, le=200)
+    min_success: float = Field(0.9, ge=0, le=0.999)
+    rules: tuple[str, ...] = ()
+    objective: Literal["collision", "breakup"] = "collision"
     effort: float = Field(1.0, ge=0.01, le=100)
 
     @property
     def deadline_years(self) -> float:
         return min(self.max_reentry_years or self.horizon_years, self.horizon_years)
+
+
+class Dispersion(Checked):
+    """Standard deviations of what may differ from the plan; those without a unit are relative."""
+
+    burn_size: float = Field(0.01, ge=0, le=0.2)
+    pointing_deg: float = Field(0.5, ge=0, le=20)
+    timing_s: float = Field(30.0, ge=0, le=3600)
+    thrust: float = Field(0.01, ge=0, le=0.2)
+    injection_a_km: float = Field(0.1, ge=0, le=200)
+    injection_e: float = Field(1e-5, ge=0, le=0.005)
+    injection_i_deg: float = Field(0.001, ge=0, le=2)
+    area: float = Field(0.1, ge=0, le=1)
+    solar_activity: float = Field(0.2, ge=0, le=1)
+    draws: int | None = Field(None, ge=1, le=100_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +63,21 @@ class Scenario:
     spacecraft: Spacecraft
     search: Search = field(default_factory=Search)
     forces: Forces = field(default_factory=Forces)
+    dispersion: Dispersion = field(default_factory=Dispersion)
     population: pd.DataFrame | None = None
     norad: int | None = None
     """The satellite's catalogue number, so that it is not counted as a hazard to itself."""
 
     def __post_init__(self) -> None:
-        for name, kind in (("orbit", Orbit), ("spacecraft", Spacecraft), ("search", Search), ("forces", Forces)):
+        if is_poliastro(self.orbit) and isinstance(self.spacecraft, Spacecraft):
+            object.__setattr__(self, "orbit", orbit_at(mean_table(self.orbit, self.spacecraft.cr_area_mass_m2_kg), 0))
+        for name, kind in (
+            ("orbit", Orbit),
+            ("spacecraft", Spacecraft),
+            ("search", Search),
+            ("forces", Forces),
+            ("dispersion", Dispersion),
+        ):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name}: expected a disposal.{kind.__name__}, not {getattr(self, name)!r}")
         if self.orbit.perigee_alt_km <= self.search.reentry_altitude_km:
@@ -54,6 +85,8 @@ class Scenario:
                 f"orbit.a_km and orbit.e: the perigee, at {self.orbit.perigee_alt_km:.0f} km, is already "
                 f"under search.reentry_altitude_km ({self.search.reentry_altitude_km:g})"
             )
+        if self.orbit.apogee_alt_km + EARTH_RADIUS > MAX_APOGEE_RADIUS:
+            raise InputError("orbit.a_km and orbit.e: put the apogee at the Moon or beyond it")
         if self.spacecraft.cr_area_mass_m2_kg > MAX_CR_AREA_MASS:
             raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
 

@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
 
 import numpy as np
 
-from disposal.orbits.constants import YEAR
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.transfers import ALONG, apsis_burn
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
-from disposal.strategies.limits import Limit, limits
+from disposal.strategies.limits import Limit, goal_limits, plan_limits
+from disposal.strategies.plans import Plans
 from disposal.strategies.scenario import Scenario
-from disposal.strategies.simulator import Outcomes, Plans, Simulator
+from disposal.strategies.simulator import Outcomes, Simulator
 
 Decisions = dict[str, Array]
 
@@ -44,12 +46,17 @@ def angle(name: str) -> Variable:
 class Strategy(ABC):
     """A family of disposals: its variables, and how their values become plans."""
 
-    name: ClassVar[str]
-    hardware: ClassVar[str]
+    name: str
+    variant: str = ""
+    hardware: tuple[str, ...] = ()
     """What the spacecraft must have, as the user would write it."""
     reenters: bool
-    evaluations: ClassVar[int]
-    """The search's default budget."""
+    work: int = 10_000
+    """The search's default budget, in 200-year flights at `fast`."""
+
+    @classmethod
+    def label(cls) -> str:
+        return f"{cls.name}.{cls.variant}" if cls.variant else cls.name
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -62,6 +69,18 @@ class Strategy(ABC):
     @property
     def simulator(self) -> Simulator:
         return Simulator.of(self.scenario)
+
+    def direct_burn(self, altitude_km: float) -> Array:
+        """The braking burn at apogee that brings the perigee down to an altitude."""
+        return apsis_burn(self.simulator.elements, True, EARTH_RADIUS + altitude_km)[0]
+
+    @cached_property
+    def direct_m_s(self) -> float:
+        return float(-1e3 * self.direct_burn(self.scenario.search.reentry_altitude_km)[ALONG])
+
+    def affordable_m_s(self, useful_m_s: float) -> float:
+        limit = self.scenario.search.max_delta_v_m_s
+        return useful_m_s if limit is None else min(useful_m_s, limit)
 
     @abstractmethod
     def own_variables(self) -> list[Variable]: ...
@@ -77,7 +96,11 @@ class Strategy(ABC):
         return []
 
     def limits(self, outcomes: Outcomes) -> list[Limit]:
-        return limits(self.scenario, outcomes, self.reenters) + self.own_limits(outcomes)
+        return (
+            goal_limits(self.scenario, outcomes, self.reenters)
+            + plan_limits(self.scenario, outcomes)
+            + self.own_limits(outcomes)
+        )
 
     def decode(self, x: Array) -> Decisions:
         fixed = {variable.name: np.full(len(x), variable.low) for variable in self._fixed}

@@ -1,0 +1,70 @@
+"""Plans as they may really be flown, and the confidence that a count of successes gives."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from disposal.dynamics.atmosphere import PEAK_FLUX, QUIET_FLUX
+from disposal.orbits.constants import MU_EARTH
+from disposal.orbits.elements import SHAPE_SIZE
+from disposal.orbits.transfers import ALONG, PLACE
+from disposal.runtime.jit import Array
+from disposal.strategies.plans import Errors, Plans
+from disposal.strategies.scenario import Scenario
+
+# Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
+_SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
+DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
+_Z_95 = 1.959964
+
+
+def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
+    """Each plan under each draw, plan by plan."""
+    spread, orbit = scenario.dispersion, scenario.orbit
+    z = np.tile(draws, (len(plans), 1))
+    plans = plans.take(np.repeat(np.arange(len(plans)), len(draws)))
+    pointing = math.radians(spread.pointing_deg)
+
+    burns = plans.burns.copy()
+    per_burn = z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN)[:, : burns.shape[1]]
+    aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., 2:], burns[..., ALONG:])
+    size = np.linalg.norm(burns[..., ALONG:], axis=-1) * (1 + spread.burn_size * per_burn[..., 0])
+    burns[..., ALONG:] = aimed * (size / np.maximum(np.linalg.norm(aimed, axis=-1), 1e-300))[..., None]
+    # The angular rate of the present orbit there: h / r².
+    lever = (1 + orbit.e * np.cos(burns[..., PLACE] - math.radians(orbit.argp_deg))) ** 2
+    rate = lever * math.sqrt(MU_EARTH / (orbit.a_km * (1 - orbit.e**2)) ** 3)
+    burns[..., PLACE] += spread.timing_s * rate * per_burn[..., 1]
+
+    strength = 1 + spread.thrust * z[:, _THRUST]
+    phases = tuple(
+        phase._replace(
+            thrust_n=phase.thrust_n * strength,
+            delta_v_m_s=phase.delta_v_m_s * strength,
+            apse_deg=phase.apse_deg + spread.pointing_deg * z[:, _APSE],
+        )
+        for phase in plans.phases
+    )
+    scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
+    peak = PEAK_FLUX[scenario.forces.solar_activity] * np.exp(spread.solar_activity * z[:, _SUN])
+    errors = Errors(z[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * z[:, _AREA]), np.maximum(peak, QUIET_FLUX))
+    return replace(plans, burns=burns, phases=phases, errors=errors)
+
+
+def wilson_lower_bound(successes: Array | int, draws: int) -> Array:
+    """The low end of Wilson's two-sided 95% interval, with the continuity correction (Newcombe 1998)."""
+    k, z2 = np.asarray(successes, float), _Z_95**2
+    root = np.sqrt(np.maximum(z2 - 2 - 1 / draws + 4 * k / draws * (draws - k + 1), 0.0))
+    return np.where(k > 0, (2 * k + z2 - 1 - _Z_95 * root) / (2 * (draws + z2)), 0.0).clip(0, 1)
+
+
+def judging_draws(scenario: Scenario) -> int:
+    """The user's number, or enough to show `min_success` with one failure among them."""
+    needed = 32 * math.ceil(round(0.2 / (1 - scenario.search.min_success), 6))
+    return scenario.dispersion.draws or max(needed, 64)
+
+
+def failures_allowed(scenario: Scenario) -> int:
+    """The most failures among the judging draws that still show `min_success`; −1 if none would do."""
+    draws = judging_draws(scenario)
+    return int((wilson_lower_bound(np.arange(draws + 1), draws) >= scenario.search.min_success).sum()) - 1

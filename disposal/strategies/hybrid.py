@@ -1,0 +1,67 @@
+"""Engines, sail and resonances together."""
+
+import numpy as np
+
+from disposal.dynamics.control import WHILE_E_GROWS
+from disposal.runtime.jit import Array
+from disposal.strategies.low_thrust import Thrusting
+from disposal.strategies.plans import PhasePlan, Plans
+from disposal.strategies.sail import Sailing
+from disposal.strategies.strategy import Decisions, Variable, angle
+
+
+class ThrustWithSail(Thrusting, Sailing):
+    """Two arcs and the modulated sail at once, and the sail alone once the Δv is spent."""
+
+    name, variant, reenters, work = "hybrid", "together", True, 16_000
+    hardware = ("electric", "sail")
+    sail_while_thrusting = True
+
+    def own_variables(self) -> list[Variable]:
+        arcs = [Variable(f"{apsis}_arc_deg", -90.0, 90.0) for apsis in ("perigee", "apogee")]
+        return [self.size_variable(), self.delta_v_variable(), angle("apse_deg"), *arcs]
+
+    def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
+        sailing = PhasePlan(self.scenario.search.max_active_years, sail=WHILE_E_GROWS)
+        thrusting = self.stage(decisions)._replace(
+            delta_v_m_s=decisions["delta_v_m_s"],
+            perigee_arc_deg=decisions["perigee_arc_deg"],
+            apogee_arc_deg=decisions["apogee_arc_deg"],
+        )
+        if self.sail_while_thrusting:
+            thrusting = thrusting._replace(sail=WHILE_E_GROWS)
+        return Plans(wait, phases=(thrusting, sailing), sail_m2_kg=decisions["sail_m2_kg"])
+
+    def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
+        self.refine_budget(decisions)
+        decisions["apogee_arc_deg"][:] = -np.abs(decisions["apogee_arc_deg"])
+
+
+class ThrustThenSail(ThrustWithSail):
+    """Thrust that spirals down or pumps the eccentricity, and only then the modulated sail."""
+
+    variant, sail_while_thrusting = "thrust_then_sail", False
+
+
+class Handover(Sailing):
+    """A chemical burn, if there is an engine for it; the modulated sail for a while; then the resonances."""
+
+    name, variant, reenters, work = "hybrid", "handover", True, 20_000
+
+    def own_variables(self) -> list[Variable]:
+        most = self.affordable_m_s(self.direct_m_s) if self.scenario.spacecraft.chemical else 0.0
+        burn = [
+            Variable("place_deg", 0.0, 360.0 * (most > 0), periodic=True),
+            Variable("along_m_s", -most, most, grain=10.0),
+        ]
+        years = Variable("years", 0.0, self.scenario.search.max_active_years, grain=2.0)
+        return [self.size_variable(), self.delay_variable(), years, *burn]
+
+    def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
+        nothing = np.zeros(len(wait))
+        burn = np.column_stack([np.radians(decisions["place_deg"]), decisions["along_m_s"] / 1e3, nothing, nothing])
+        phases = PhasePlan(decisions["delay_years"]), PhasePlan(decisions["years"], sail=WHILE_E_GROWS)
+        return Plans(wait, burn[:, None], phases, decisions["sail_m2_kg"])
+
+    def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
+        decisions["along_m_s"][::2] = 0.0

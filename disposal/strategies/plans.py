@@ -1,0 +1,113 @@
+"""What is done to a satellite, for a batch of designs: wait, burn, go through phases, then coast."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from disposal.dynamics import control
+from disposal.orbits.constants import YEAR
+from disposal.orbits.spacecraft import Spacecraft, exhaust_speed, mass_left
+from disposal.runtime.jit import Array
+
+Values = Array | float
+FURLED = -1
+SAIL_MODES = {
+    FURLED: "furled",
+    control.ALWAYS: "open",
+    control.WHILE_E_GROWS: "modulated",
+    control.WHILE_RISING: "raising",
+    control.WHILE_SINKING: "lowering",
+}
+# Well above the ripple of an osculating eccentricity, so that the chosen apse line is the one that grows.
+_APSE_WEIGHT, _FIXED_APSE_WEIGHT = 2e-3, 1e3
+
+
+class PhasePlan(NamedTuple):
+    """A stretch under one setting of engine and sail, until its years or its Δv are spent.
+
+    The engine follows the two-arc law or, if `steered`, its aim; `dynamics.control` defines both.
+    """
+
+    years: Values
+    delta_v_m_s: Values = np.inf
+    thrust_n: Values = 0.0
+    perigee_arc_deg: Values = 0.0
+    apogee_arc_deg: Values = 0.0
+    steered: bool = False
+    aim_deg: Values = 0.0
+    cutoff: Values = 0.0
+    apse_deg: Values = 0.0
+    fixed_apse: bool = False
+    sail: Array | int = FURLED
+
+
+class Errors(NamedTuple):
+    """What differs from the plan, beside the burns and the thrust."""
+
+    shape: Array
+    """Added to the shape in which the satellite is left."""
+    area: Array
+    """Factors on the areas."""
+    peak_flux: Array
+
+
+@dataclass(frozen=True)
+class Plans:
+    wait: Array
+    burns: Array = field(default_factory=lambda: np.zeros((1, 0, 4)))
+    """burns[design, k] as in `orbits.transfers`; one of zero size is not made."""
+    phases: tuple[PhasePlan, ...] = ()
+    sail_m2_kg: Values = 0.0
+    """The sail's Cr·A/m at the starting mass."""
+    sail_left_open: bool = False
+    errors: Errors | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "burns", np.broadcast_to(self.burns, (len(self), *self.burns.shape[1:])))
+        object.__setattr__(self, "sail_m2_kg", np.broadcast_to(self.sail_m2_kg, len(self)))
+
+    def __len__(self) -> int:
+        return len(self.wait)
+
+    def take(self, rows: Array) -> Self:
+        def pick(value: Any) -> Any:
+            return value[rows] if np.ndim(value) else value
+
+        phases = tuple(PhasePlan(*map(pick, phase)) for phase in self.phases)
+        return replace(
+            self, wait=self.wait[rows], burns=self.burns[rows], phases=phases, sail_m2_kg=pick(self.sail_m2_kg)
+        )
+
+
+def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:
+    """A sail's Cd·A/m from its Cr·A/m. Facing the Sun, it shows the air half its area on average."""
+    return craft.drag_coefficient * sail_m2_kg / craft.sail.reflectivity / 2 if craft.sail else 0.0
+
+
+def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, area: Values = 1.0) -> Array:
+    """The phases as the propagator reads them, for a spacecraft with that share of its mass left."""
+    legs = np.zeros((control.LEG_SIZE, len(plans.phases), len(plans)))
+    spent, engine = np.zeros(len(plans)), craft.electric
+    for k, phase in enumerate(plans.phases):
+        leg = legs[:, k]
+        leg[control.DURATION] = phase.years * YEAR
+        if engine and np.any(phase.thrust_n):
+            spent = spent + phase.delta_v_m_s / 1e3
+            leg[control.LEAST_MASS] = np.maximum(mass_left(spent, engine.isp_s), 0.05)
+            leg[control.THRUST] = phase.thrust_n / (1e3 * craft.mass_kg * mass_share)
+            leg[control.EXHAUST_SPEED], leg[control.SUNLIT_ONLY] = (
+                exhaust_speed(engine.isp_s),
+                not engine.thrust_in_eclipse,
+            )
+            leg[control.LAW], leg[control.CUTOFF] = control.STEERED if phase.steered else control.TWO_ARCS, phase.cutoff
+            leg[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
+            leg[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
+            leg[control.AIM], leg[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
+            leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else _APSE_WEIGHT
+        leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * area / mass_share
+        leg[control.SAIL_DRAG], leg[control.SAIL_MODE] = (
+            sail_drag(craft, leg[control.SAIL_PUSH]),
+            np.maximum(phase.sail, 0),
+        )
+    return legs.T
