@@ -5,60 +5,84 @@ from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import fragment
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.propagation import Propagation, propagate, to_mean
+from disposal.dynamics.propagation import Propagation, propagate, to_mean, to_poliastro
 from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
-from disposal.files.problem_files import read_problem
+from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.results import read_result
 from disposal.orbits.orbit import Orbit
-from disposal.orbits.spacecraft import Chemical, Spacecraft
+from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
+from disposal.problems.fleet import Fleet, optimise_fleet
+from disposal.problems.maps import OrbitMap, map_orbits
 from disposal.problems.optimise import optimise
 from disposal.problems.problem import DisposalProblem
 from disposal.problems.result import Design, Result
+from disposal.problems.trades import Trades, deorbit
+from disposal.problems.verification import verify
 from disposal.risk.conjunction import Conjunction, find_conjunctions
 from disposal.risk.cube import collision_rates
 from disposal.risk.flux import flux
 from disposal.risk.tracking import TrackedObject
 from disposal.risk.traffic import classify
+from disposal.rules.verdicts import check
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
 from disposal.saving import save
-from disposal.strategies.scenario import Scenario, Search
+from disposal.strategies.plans import PhasePlan, Plans
+from disposal.strategies.scenario import Dispersion, Scenario, Search
+from disposal.strategies.strategy import Strategy, Variable
 
 __all__ = [
     "Breakup",
     "Chemical",
     "Conjunction",
     "Design",
+    "Dispersion",
     "DisposalProblem",
+    "Electric",
+    "Fleet",
     "Forces",
     "InputError",
     "InputWarning",
     "ModelWarning",
     "NoFeasibleDesign",
     "Orbit",
+    "OrbitMap",
+    "PhasePlan",
+    "Plans",
     "Propagation",
     "Result",
+    "Sail",
     "Scenario",
     "Search",
     "Spacecraft",
+    "Strategy",
     "TrackedObject",
+    "Trades",
+    "Variable",
     "Walker",
+    "check",
     "classify",
     "collision_rates",
+    "deorbit",
     "find_conjunctions",
     "flux",
     "follow_cloud",
     "fragment",
+    "map_orbits",
     "optimise",
+    "optimise_fleet",
     "propagate",
     "read_conjunction",
+    "read_fleet",
     "read_orbits",
     "read_problem",
     "read_result",
     "save",
     "to_mean",
+    "to_poliastro",
     "use_scheduler",
     "use_threads",
+    "verify",
 ]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli import conjunctions, design, orbits
+from disposal.cli import conjunctions, design, orbits, studies
 from disposal.cli.shell import command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -30,8 +30,19 @@ def _root(
     """
 
 
-for _function in (design.optimise, design.report, orbits.propagate, orbits.risk, conjunctions.conjunction):
+for _function in (
+    design.new,
+    design.optimise,
+    design.verify,
+    design.report,
+    studies.deorbit,
+    orbits.propagate,
+    orbits.risk,
+    orbits.check,
+    conjunctions.conjunction,
+):
     app.command()(command(_function))
+app.command("map")(command(studies.map_))
 app.command("optimize", hidden=True)(command(design.optimise))
 
 

@@ -13,6 +13,10 @@ import typer
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 
 OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="A TLE, OMM or CSV file, gzipped or not.")]
+Problem = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
+]
+Population = Annotated[Path | None, typer.Option(help="A catalogue, in place of the built-in population.")]
 Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint that a stopped run left.")]
@@ -52,6 +56,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
     return run
+
+
+def results_folder(problem: str, *kind: str) -> Path:
+    return Path("results") / "-".join([Path(problem).stem, *kind])
 
 
 @contextmanager
@@ -98,11 +106,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_co
         say("  ".join(padded).rstrip())
 
 
-def print_frame(table: Any, most: int = 20) -> None:
+def print_frame(table: Any, most: int = 20, digits: int = 6) -> None:
     """The first rows of a DataFrame, and a word on any that were left off."""
 
     def cell(value: object) -> object:
-        return ("" if value != value else f"{value:.6g}") if isinstance(value, float) else value
+        return ("" if value != value else f"{value:.{digits}g}") if isinstance(value, float) else value
 
     print_table(list(table), ([cell(value) for value in row] for row in table.head(most).itertuples(index=False)))
     if len(table) > most:

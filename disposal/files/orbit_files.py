@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.propagation import to_mean
+from disposal.dynamics.propagation import mean_table
 from disposal.files.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
 from disposal.files.element_sets import from_omm, from_tle
 from disposal.files.formats import Record, split_records
@@ -21,14 +21,25 @@ from disposal.orbits.element_sets import epoch_of, fly_revolution, mean_from_rev
 from disposal.orbits.elements import elements_from_state, shape_from_state
 from disposal.orbits.orbit import ELEMENT_COLUMNS, ORBIT_COLUMNS, Orbit, as_table, element_columns
 from disposal.runtime.errors import InputError, InputWarning, hint
+from disposal.runtime.quantities import accepts_quantities
 
 _STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 _OMM_COLUMNS = ["mean_motion", "eccentricity", "inclination", "ra_of_asc_node", "arg_of_pericenter", "mean_anomaly"]
 _OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight"]
+# What a front says of the time before each orbit; `check` reads them.
+_OPTIONAL_COLUMNS += [
+    "active_years",
+    "active_hits",
+    "active_leo_years",
+    "active_gps_years",
+    "active_geo_years",
+    "from_leo",
+]
 _NUMBER_COLUMNS = [*ELEMENT_COLUMNS, *_STATE_COLUMNS, *_OMM_COLUMNS, *_OPTIONAL_COLUMNS]
 _VOTING_ROWS = 1000
 
 
+@accepts_quantities
 def read_orbits(
     path: str | PathLike[str],
     *,
@@ -138,7 +149,6 @@ def _as_mean_table(rows: list[dict[str, Any]], osculating: bool, cr_area_mass: f
     if cr_area_mass is not None:
         table = as_table(table.fillna({"cr_area_mass_m2_kg": cr_area_mass}))
     convert = np.array([row.get("is_state", False) or (osculating and "is_state" in row) for row in rows])
-    if convert.any():
-        table.loc[convert, ELEMENT_COLUMNS] = to_mean(table[convert])[ELEMENT_COLUMNS].to_numpy()
+    table = mean_table(table.assign(osculating=convert))
     extras = [column for column in ("norad", *_OPTIONAL_COLUMNS[1:]) if column in table]
     return table[ORBIT_COLUMNS + extras].astype({"norad": "Int64"} if "norad" in table else {})

@@ -1,35 +1,75 @@
-"""`result.json`: a whole result, under a format version."""
+"""`result.json`: a whole result of any kind, under a format version."""
 
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
 
 from disposal.files.text import read_text
+from disposal.orbits.orbit import Orbit
+from disposal.problems.fleet import Fleet, Member
+from disposal.problems.maps import OrbitMap
 from disposal.problems.result import Result
+from disposal.problems.trades import Trades
 from disposal.runtime.errors import InputError
 
 FORMAT_VERSION = 1
+Stored = Result | OrbitMap | Trades | Fleet
+_KINDS = {Result: "front", OrbitMap: "map", Trades: "trades", Fleet: "fleet"}
 
 
-def result_bytes(result: Result) -> bytes:
-    content = {"format_version": FORMAT_VERSION, **result.model_dump(mode="json")}
-    return json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
+def result_bytes(result: Stored) -> bytes:
+    content = {"format_version": FORMAT_VERSION, "kind": _KINDS[type(result)], **_plain(result)}
+    return json.dumps(content, default=_plain, ensure_ascii=False, allow_nan=False).encode()
 
 
-def read_result(path: str | PathLike[str]) -> Result:
-    """A saved result, from its `result.json` or from the folder that holds it."""
+def _plain(value: Any) -> dict[str, Any]:
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if isinstance(value, pd.DataFrame):
+        table = value.astype({"date": str}) if "date" in value else value
+        return {column: table[column].astype(object).where(table[column].notna(), None).tolist() for column in table}
+    return dict(vars(value))
+
+
+def _table(columns: dict[str, list[Any]]) -> pd.DataFrame:
+    kinds = {key: float for key, values in columns.items() if not any(isinstance(value, str) for value in values)}
+    return pd.DataFrame(columns).astype(kinds | ({"date": "datetime64[us]"} if "date" in columns else {}))
+
+
+def _build(kind: str, content: dict[str, Any]) -> Stored:
+    if kind == "front":
+        return Result(**content)
+    if kind == "map":
+        return OrbitMap(**content | {"orbit": Orbit(**content["orbit"]), "table": _table(content["table"])})
+    if kind == "trades":
+        studies = {name: _table(columns) for name, columns in content["studies"].items()}
+        tables = {"sizing": _table(content["sizing"]), "studies": studies, "shortfalls": tuple(content["shortfalls"])}
+        return Trades(**content | tables)
+    if kind == "fleet":
+        return Fleet(tuple(Member(**m | {"result": m["result"] and Result(**m["result"])}) for m in content["members"]))
+    raise InputError(f"kind: {kind!r} is not one that this release knows")
+
+
+def read_result(path: str | PathLike[str]) -> Any:
+    """What `optimise`, `optimise_fleet`, `map_orbits` or `deorbit` gave, from its `result.json` or its folder."""
     file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
     try:
         content = json.loads(read_text(file))
     except json.JSONDecodeError as error:
         raise InputError(f"{file}: line {error.lineno}: is not valid JSON ({error.msg})") from None
     if not isinstance(content, dict) or "format_version" not in content:
-        raise InputError(f"{file}: is not a result of disposal optimise: it has no format_version")
+        raise InputError(f"{file}: is not a saved result: it has no format_version")
     if (found := content.pop("format_version")) != FORMAT_VERSION:
         raise InputError(
             f"{file}: has format version {found}, but this release reads {FORMAT_VERSION}; upgrade disposal"
         )
     try:
-        return Result(**content)
+        return _build(content.pop("kind"), content)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{file}: is damaged ({error!r})") from None

@@ -1,76 +1,162 @@
-"""Flown plans written out as designs that a person can read."""
+"""Flown plans written out as designs that a person can read, and read back as plans."""
 
 import numpy as np
 
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.dynamics.control import ENDED, MASS_AT_END, WHILE_E_GROWS
+from disposal.dynamics.flight import Flight
+from disposal.dynamics.records import SAIL_TIME
+from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import apsides, state_at
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import orbit_at, table_from
+from disposal.orbits.regions import CONSTELLATIONS
+from disposal.orbits.spacecraft import Spacecraft, exhaust_speed
 from disposal.orbits.transfers import PLACE
-from disposal.problems.result import Burn, Design, History
-from disposal.risk.exposure import probability
-from disposal.risk.population import GROUPS
-from disposal.strategies.limits import limits
-from disposal.strategies.simulator import Outcomes, Plans, Simulator
-from disposal.strategies.strategy import Decisions
+from disposal.problems.assessment import Assessment
+from disposal.problems.result import Burn, Design, History, Phase, Summary
+from disposal.risk.exposure import SOURCES
+from disposal.risk.manoeuvres import forced_manoeuvres
+from disposal.risk.population import PAYLOAD_RADIUS_M
+from disposal.rules.criteria import RULE_SETS
+from disposal.rules.evidence import ZONES
+from disposal.rules.verdicts import verdicts
+from disposal.runtime.jit import Array
+from disposal.strategies.limits import complaints, goal_limits, plan_limits
+from disposal.strategies.plans import SAIL_MODES, PhasePlan, Plans
+from disposal.strategies.simulator import Burns
+from disposal.strategies.strategy import Strategy
 
 _HISTORY_POINTS = 400
+_SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delta_v_m_s", "sail")]
 
 
-def describe(simulator: Simulator, strategy: str, plans: Plans, reenters: bool, decisions: Decisions) -> list[Design]:
-    outcomes = simulator.fly(plans, fast=False, to_deadline=reenters)
-    flight, scenario = outcomes.flight, simulator.scenario
-    orbits = table_from(strategy, flight.start, outcomes.elements, scenario.spacecraft.cr_area_mass_m2_kg)
-    hits = outcomes.hits.sum(axis=1)
-    shares = outcomes.hits * (probability(hits) / np.maximum(hits, 1e-300))[:, None]
-    found = limits(scenario, outcomes, reenters)
+def summaries(flown: Assessment, strategy: str) -> list[Summary]:
+    outcomes, risk = flown.outcomes, flown.collision_probability
     return [
-        Design(
-            name=strategy,
+        Summary(
             strategy=strategy,
             delta_v_m_s=1e3 * outcomes.delta_v[k],
             propellant_kg=outcomes.propellant_kg[k],
-            collision_probability=probability(hits[k]),
-            reentry_years=outcomes.reentry_years[k] if flight.reentered[k] else None,
-            orbit=orbit_at(orbits, k),
-            burns=_burns(plans, outcomes, k),
-            variables={name: values[k] for name, values in decisions.items()},
-            risk_by_group=dict(zip(GROUPS, shares[k])),
-            e_max=flight.e_max[k],
-            min_perigee_alt_km=flight.min_perigee[k] - EARTH_RADIUS,
-            max_apogee_alt_km=flight.max_apogee[k] - EARTH_RADIUS,
-            broken_limits=[limit.complaint.format(limit.excess[k]) for limit in found if limit.excess[k] > 0],
-            history=_history(simulator, outcomes, k),
+            sail_mass_kg=flown.sail_mass_kg[k],
+            collision_probability=risk[k],
+            breakup_probability=flown.breakup_probability[k],
+            reentry_years=outcomes.reentry_years[k] if outcomes.coast.reentered[k] else None,
         )
-        for k in range(len(hits))
+        for k in range(len(risk))
     ]
 
 
-def _burns(plans: Plans, outcomes: Outcomes, k: int) -> tuple[Burn, ...]:
+def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | None = None) -> list[Design]:
+    """Designs of a strategy with their decisions `x`, or else baselines."""
+    scenario, plans, outcomes, before = flown.simulator.scenario, flown.plans, flown.outcomes, flown.before
+    coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits
+    orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
+    shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
+    limits = (
+        strategy.limits(outcomes)
+        if strategy
+        else goal_limits(scenario, outcomes, False) + plan_limits(scenario, outcomes)
+    )
+    limits += flown.rule_limits
+    judged = verdicts(flown.evidence, RULE_SETS, scenario.search.clearance_km)
+    context = {
+        "cd_area_mass_m2_kg": np.asarray(outcomes.body.cd_area_mass),
+        "radius_m": flown.radius_m,
+        "active_years": before.years,
+        "active_hits": before.hits,
+        **{f"active_{zone}_years": years for zone, years in zip(ZONES, before.residence_years.T)},
+        "from_leo": before.from_leo,
+    }
+    manoeuvres = forced_manoeuvres(
+        hits[:, : len(CONSTELLATIONS)].sum(axis=1), scenario.spacecraft.radius_m + PAYLOAD_RADIUS_M
+    )
+    decisions = strategy.decode(x) if strategy and x is not None else {}
+    return [
+        Design(
+            **dict(summary),
+            name=name,
+            variant=strategy.variant if strategy else "",
+            orbit=orbit_at(orbits, k),
+            context={key: float(values[k]) for key, values in context.items()},
+            wait_years=flown.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
+            burns=_burns(plans, outcomes.burns, k),
+            phases=_phases(plans, outcomes.active, scenario.spacecraft, k) if outcomes.active else (),
+            sail_m2_kg=np.asarray(plans.sail_m2_kg)[k],
+            sail_side_m=np.sqrt(outcomes.sail_area_m2[k]),
+            sail_left_open=plans.sail_left_open,
+            sail_schedule=_schedule(plans, outcomes.active, k) if outcomes.active else (),
+            variables={key: values[k] for key, values in decisions.items()},
+            risk_by_source=dict(zip(SOURCES, shares[k])),
+            avoidance_manoeuvres=manoeuvres[k],
+            e_max=coast.e_max[k],
+            min_perigee_alt_km=coast.min_perigee[k] - EARTH_RADIUS,
+            max_apogee_alt_km=coast.max_apogee[k] - EARTH_RADIUS,
+            broken_limits=complaints(limits, k),
+            verdicts=judged[k],
+            history=_history(outcomes.flights, flown.simulator.epoch, k),
+        )
+        for k, summary in enumerate(summaries(flown, name))
+    ]
+
+
+def _burns(plans: Plans, made: Burns, k: int) -> list[Burn]:
     burns = []
-    for m in np.flatnonzero(outcomes.burn_sizes[k]):
+    for m in np.flatnonzero(made.sizes[k]):
         place, along, outward, normal = plans.burns[k, m]
-        position = state_at(outcomes.burn_orbits[k, m], plans.burns[k, m, PLACE])[:3]
+        position = state_at(made.orbits[k, m], plans.burns[k, m, PLACE])[:3]
         burn = Burn(
-            epoch=to_utc(outcomes.burn_times[k, m]),
+            epoch=to_utc(made.times[k, m]),
             latitude_argument_deg=np.degrees(place) % 360,
             altitude_km=np.linalg.norm(position) - EARTH_RADIUS,
-            delta_v_m_s=1e3 * outcomes.burn_sizes[k, m],
+            delta_v_m_s=1e3 * made.sizes[k, m],
             along_m_s=1e3 * along,
             outward_m_s=1e3 * outward,
             normal_m_s=1e3 * normal,
         )
         burns.append(burn)
-    return tuple(burns)
+    return burns
 
 
-def _history(simulator: Simulator, outcomes: Outcomes, k: int) -> History:
-    flight = outcomes.flight
-    kept = np.arange(0, flight.samples[k], -(-flight.samples[k] // _HISTORY_POINTS))
-    times = np.append(flight.start[k] + kept * flight.every, flight.stop[k])
-    perigee, apogee = apsides(np.vstack([flight.history[k, kept], flight.final[k]]))
+def _phases(plans: Plans, active: Flight, craft: Spacecraft, k: int) -> list[Phase]:
+    times = to_utc(np.append(active.start[k], active.legs[k, :, ENDED]))
+    speed = exhaust_speed(craft.electric.isp_s) if craft.electric else 0.0
+    spent = -1e3 * speed * np.diff(np.log(np.append(1.0, active.legs[k, :, MASS_AT_END])))
+    phases = []
+    for m, planned in enumerate(plans.phases):
+        own = {key: np.broadcast_to(value, len(plans))[k].item() for key, value in planned._asdict().items()}
+        phase = Phase(
+            start=times[m],
+            end=times[m + 1],
+            delta_v_m_s=spent[m] + 0.0,
+            most_years=own["years"],
+            most_delta_v_m_s=own["delta_v_m_s"] if np.isfinite(own["delta_v_m_s"]) else None,
+            sail=SAIL_MODES[own["sail"]],
+            **{key: own[key] for key in _SETTINGS},
+        )
+        phases.append(phase)
+    return phases
+
+
+def _schedule(plans: Plans, active: Flight, k: int) -> list[tuple[np.datetime64, np.datetime64]]:
+    """The stretches in which a modulated sail is open more than half of the time."""
+    if not any(np.any(phase.sail == WHILE_E_GROWS) for phase in plans.phases):
+        return []
+    times = np.append(active.start[k] + active.every * np.arange(active.samples[k]), active.stop[k])
+    opened = np.diff(np.append(active.history[k, : active.samples[k], SAIL_TIME], active.final[k, SAIL_TIME]))
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], opened > np.diff(times) / 2, [0]])))
+    return [tuple(pair) for pair in to_utc(times[edges]).reshape(-1, 2)]
+
+
+def _history(flights: list[Flight], epoch: float, k: int) -> History:
+    times, states = [], []
+    spacing = (flights[-1].stop[k] - flights[0].start[k]) / _HISTORY_POINTS
+    for flight in flights:
+        kept = np.arange(0, flight.samples[k], int(spacing / flight.every) + 1)
+        times += [flight.start[k] + kept * flight.every, [flight.stop[k]]]
+        states += [flight.history[k, kept], flight.final[k]]
+    perigee, apogee = apsides(np.vstack(states))
     return History(
-        years=np.round((times - simulator.epoch) / YEAR, 5).tolist(),
+        years=np.round((np.concatenate(times) - epoch) / YEAR, 5).tolist(),
         perigee_alt_km=np.round(perigee - EARTH_RADIUS, 1).tolist(),
         apogee_alt_km=np.round(apogee - EARTH_RADIUS, 1).tolist(),
     )
@@ -78,3 +164,23 @@ def _history(simulator: Simulator, outcomes: Outcomes, k: int) -> History:
 
 def renamed(design: Design, name: str) -> Design:
     return design.model_copy(update={"name": name, "orbit": design.orbit.replace(name=name)})
+
+
+def plans_of(design: Design) -> Plans:
+    """The plan that a design records, to be flown again."""
+    burns = [
+        (np.radians(burn.latitude_argument_deg), burn.along_m_s / 1e3, burn.outward_m_s / 1e3, burn.normal_m_s / 1e3)
+        for burn in design.burns
+    ]
+    modes = {word: mode for mode, word in SAIL_MODES.items()}
+    phases = tuple(
+        PhasePlan(
+            phase.most_years,
+            np.inf if phase.most_delta_v_m_s is None else phase.most_delta_v_m_s,
+            sail=modes[phase.sail],
+            **{key: getattr(phase, key) for key in _SETTINGS},
+        )
+        for phase in design.phases
+    )
+    wait = np.array([design.wait_years * YEAR])
+    return Plans(wait, np.reshape(burns, (1, len(burns), 4)), phases, design.sail_m2_kg, design.sail_left_open)

@@ -1,94 +1,164 @@
 """The main job: from a scenario to a Pareto front."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
 from importlib.metadata import version
 
 import numpy as np
 
-from disposal.problems.describe import describe, renamed
-from disposal.problems.front import FRONT_SIZE, merge, recommend
-from disposal.problems.problem import COST
-from disposal.problems.result import Design, Result
+from disposal.problems.assessment import Assessment
+from disposal.problems.describe import describe, renamed, summaries
+from disposal.problems.front import Candidate, choose, recommend
+from disposal.problems.infeasibility import why_infeasible
+from disposal.problems.problem import require_searchable
+from disposal.problems.result import Design, Result, Robustness
+from disposal.problems.robustness import judge, summarise
 from disposal.problems.search import StrategySearch, Trials
+from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import NoFeasibleDesign, require_range
+from disposal.runtime.executor import Progress, run_tasks
 from disposal.strategies.baselines import baselines
-from disposal.strategies.registry import strategies_for
+from disposal.strategies.registry import kinds_for
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Simulator
 from disposal.strategies.strategy import Strategy
 
-Progress = Callable[[float, str], None]
-_LIBRARIES = ("disposal", "numba", "numpy", "pyerfa", "pymoo", "scipy", "sgp4")
+_LIBRARIES = ("disposal", "numba", "numpy", "pyerfa", "pymoo", "pymsis", "scipy", "sgp4")
+_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 36, 2, 8
+_JUDGING_ROUNDS = 4
+_SEARCH_SHARE = 0.75  # of the progress bar
 
 
-def optimise(scenario: Scenario, *, seed: int = 1, progress: Progress | None = None) -> Result:
+def optimise(
+    scenario: Scenario,
+    *,
+    seed: int = 1,
+    strategies: Sequence[type[Strategy]] | None = None,
+    checkpoint: Folder = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Result:
     """Search every strategy that the scenario allows, and merge what `precise` confirms.
 
-    The same seed gives the same result on any number of threads. `progress` is called with the
-    share of the work done and a label. Raises NoFeasibleDesign, with the limit that binds.
+    The same seed gives the same result on any number of threads, and after a `resume` from the
+    `checkpoint` folder. `strategies` replaces the scenario's with classes of your own. `progress` is
+    told the share of the work done, and a label. Raises NoFeasibleDesign, with the limit that binds.
     """
     require_range("seed", seed, 0, 2**63)
-    strategies = strategies_for(scenario)
-    total, done, evaluations = sum(strategy.evaluations for strategy in strategies), 0.0, 0
-    candidates: list[Design] = []
-    failures: dict[str, str] = {}
-    for strategy in strategies:
+    require_searchable(scenario)
+    families = [kind(scenario) for kind in strategies or kinds_for(scenario)]
+    journal = Journal(checkpoint, resume, ("optimise", scenario, seed, [family.label() for family in families]))
+    tell = progress or (lambda share, label: None)
+    searches, nominal, sturdy = _search(families, seed, journal, tell)
 
-        def advance(share: float, strategy: Strategy = strategy) -> None:
-            nonlocal done
-            done += share * strategy.evaluations / total
-            if progress:
-                progress(min(done, 1.0), f"Searching {strategy.name}")
-
-        search = StrategySearch(strategy, seed, advance)
-        trials = search.run().best(FRONT_SIZE, depth=1)
-        evaluations += search.evaluations
-        if (trials.violation <= 0).any():
-            candidates += search.precise.designs(trials.x[trials.violation <= 0])
+    limits = scenario.search
+    size = max(
+        round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * min(limits.effort, 1) ** 0.5), _SMALLEST_FRONT
+    )
+    feasible = [trials.feasible for trials in sturdy]
+    judged = _judge(families, feasible, size, seed, journal, tell)
+    front = _write_out(searches, feasible, judged)
+    absent = [name for name in dict.fromkeys(f.name for f in families) if all(d.strategy != name for d in front)]
+    notes = []
+    for name in absent:
+        own = [k for k, family in enumerate(families) if family.name == name]
+        if front and any(len(feasible[k]) for k in own):
+            notes.append(f"{name}: its designs were beaten by others, or failed on fresh draws.")
         else:
-            failures[strategy.name] = _why_infeasible(search, trials, seed)
-    if not candidates:
-        raise NoFeasibleDesign("no design meets the limits. " + " ".join(failures.values()))
+            notes.append(
+                why_infeasible([searches[k] for k in own], [nominal[k] for k in own], seed, thorough=not front)
+            )
+    if not front:
+        raise NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
 
-    front = merge(candidates, scenario.search.horizon_years)
     simulator = Simulator.of(scenario)
     references = [
-        renamed(describe(simulator, "baseline", plans, False, {})[0], name)
+        renamed(describe(Assessment(simulator, plans, "precise", False))[0], name)
         for name, plans in baselines(simulator).items()
     ]
+    ideal = []
+    if limits.min_success:
+        hopeful = [trials.feasible for trials in nominal]
+        for source, x in _by_source(hopeful, choose(hopeful, size, limits.horizon_years, {})).items():
+            family = families[source]
+            ideal += summaries(Assessment(simulator, family.plans(x), "precise", family.reenters), family.name)
     choice, reason = recommend(front, references, scenario)
-    absent = [s.name for s in strategies if all(design.strategy != s.name for design in front)]
     catalogue = scenario.population
     return Result(
         orbit=scenario.orbit,
         spacecraft=scenario.spacecraft,
-        search=scenario.search,
+        search=limits,
+        forces=scenario.forces,
+        dispersion=scenario.dispersion,
         population="the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects",
         seed=seed,
         versions={name: version(name) for name in _LIBRARIES},
-        evaluations=evaluations,
+        evaluations=sum(search.evaluations for search in searches),
         designs=front,
+        nominal=sorted(ideal, key=lambda design: design.mass_kg),
         baselines=references,
         recommended_name=choice.name,
         reason=reason,
-        notes=[failures.get(name, f"{name}: other strategies beat each of its designs.") for name in absent],
+        notes=notes,
     )
 
 
-def _why_infeasible(search: StrategySearch, trials: Trials, seed: int) -> str:
-    strategy = search.precise.strategy
-    nearest = search.precise.designs(trials.x[np.argmin(trials.violation)])[0]
-    text = f"{strategy.name}: in the best attempt ({nearest.delta_v_m_s:,.1f} m/s), {'; '.join(nearest.broken_limits)}."
-    limits = strategy.scenario.search
-    if limits.max_delta_v_m_s is None:
-        return text
-    # Only a search without the Δv limit can tell whether it is the one that binds.
-    unlimited = replace(
-        strategy.scenario, search=limits.replace(max_delta_v_m_s=None, effort=max(limits.effort / 4, 0.01))
-    )
-    trials = StrategySearch(type(strategy)(unlimited), seed, lambda share: None).run()
-    costs = trials.objectives[trials.violation <= 0, COST]
-    if not len(costs):
-        return f"{text} More Δv would not help."
-    return f"{text} max_delta_v_m_s = {limits.max_delta_v_m_s:g} binds: {np.ceil(10 * costs.min()) / 10:,.1f} would do."
+def _search(
+    families: list[Strategy], seed: int, journal: Journal, progress: Progress
+) -> tuple[list[StrategySearch], list[Trials], list[Trials]]:
+    total, done = families[0].scenario.search.effort * sum(family.work for family in families), 0.0
+    searches: list[StrategySearch] = []
+
+    def advance(work: float) -> None:
+        nonlocal done
+        done += work
+        progress(_SEARCH_SHARE * min(done / total, 1.0), f"Searching {searches[-1].strategy.label()}")
+
+    nominal, sturdy = [], []
+    for family in families:
+        searches.append(StrategySearch(family, seed, journal, advance))
+        trials = searches[-1].run()
+        nominal.append(trials[0])
+        sturdy.append(trials[1])
+    return searches, nominal, sturdy
+
+
+def _judge(
+    families: list[Strategy], trials: list[Trials], size: int, seed: int, journal: Journal, progress: Progress
+) -> dict[Candidate, Robustness]:
+    """The front, each design of it flown on fresh draws. One that fails gives its place to another."""
+    limits = families[0].scenario.search
+    records: dict[Candidate, Robustness] = {}
+    settled: dict[Candidate, bool] = {}
+    for turn in range(1, _JUDGING_ROUNDS + 1):
+        waiting = [c for c in choose(trials, size, limits.horizon_years, settled) if c not in settled]
+        tasks = [(families[c.source], trials[c.source].x[c.row], seed, len(records) + k) for k, c in enumerate(waiting)]
+
+        def tell(share: float, label: str, turn: int = turn) -> None:
+            progress(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (share if turn == 1 else 1.0), label)
+
+        for candidate, flights in zip(
+            waiting, run_tasks(judge, tasks, f"Flying with errors, round {turn}", journal, tell)
+        ):
+            records[candidate] = summarise(flights)
+            settled[candidate] = records[candidate].lower_bound >= limits.min_success
+    only_judged = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(len(own))} | settled
+    return {candidate: records[candidate] for candidate in choose(trials, 0, limits.horizon_years, only_judged)}
+
+
+def _by_source(trials: list[Trials], candidates: list[Candidate]) -> dict[int, np.ndarray]:
+    sources = sorted({candidate.source for candidate in candidates})
+    return {k: trials[k].x[[c.row for c in sorted(candidates) if c.source == k]] for k in sources}
+
+
+def _write_out(
+    searches: list[StrategySearch], trials: list[Trials], judged: dict[Candidate, Robustness]
+) -> list[Design]:
+    """The designs, lightest first and numbered by strategy."""
+    designs = [d for source, x in _by_source(trials, list(judged)).items() for d in searches[source].precise.designs(x)]
+    designs = [d.model_copy(update={"robustness": judged[c]}) for d, c in zip(designs, sorted(judged))]
+    front, counts = [], Counter[str]()
+    for design in sorted(designs, key=lambda design: (design.mass_kg, design.collision_probability)):
+        counts[design.strategy] += 1
+        front.append(renamed(design, f"{design.strategy}-{counts[design.strategy]}"))
+    return front

@@ -5,7 +5,7 @@ from disposal.orbits.orbit import Orbit
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import Chemical, Spacecraft
 from disposal.runtime.errors import require_choice
-from disposal.strategies.scenario import Scenario
+from disposal.strategies.scenario import Scenario, Search
 
 _EPOCH = "2030-01-01T00:00:00"
 
@@ -29,8 +29,10 @@ PRESETS = {
         _craft(2000, 40, isp_s=290),
     ),
 }
+# Without the IADC's rule, the cheapest graveyards at GEO lie below the ring, where transfers pass.
+_SEARCHES = {"geo": Search(rules=("iadc",))}
 
 
 def preset(name: str) -> Scenario:
     require_choice("preset", name, PRESETS)
-    return Scenario(*PRESETS[name])
+    return Scenario(*PRESETS[name], _SEARCHES.get(name, Search()))

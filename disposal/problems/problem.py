@@ -1,42 +1,65 @@
 """A strategy as a plain, vectorised pymoo problem."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
+from disposal.problems.assessment import Assessment
 from disposal.problems.describe import describe, renamed
 from disposal.problems.result import Design
-from disposal.risk.exposure import probability
-from disposal.runtime.errors import require_choice
+from disposal.problems.robustness import fragility
+from disposal.rules.criteria import RULE_SETS
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import Limit
-from disposal.strategies.registry import strategy_named
+from disposal.strategies.dispersion import failures_allowed, judging_draws
+from disposal.strategies.registry import kinds_for, variants_of
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.strategy import Strategy
 
-COST, RISK, TIME = range(3)
-_BATCH = 1024  # bounds the memory that histories take
+_BATCH = 512  # bounds the memory that histories take
 _NO_RISK = 1e-30
+
+
+def require_searchable(scenario: Scenario) -> None:
+    kinds_for(scenario)
+    for name in scenario.search.rules:
+        require_choice("search.rules", name, RULE_SETS)
+    if failures_allowed(scenario) < 0:
+        raise InputError(f"dispersion.draws: {judging_draws(scenario)} are too few to show search.min_success")
 
 
 class DisposalProblem(Problem):
     """One strategy for one scenario, ready for any pymoo algorithm.
 
-    The columns of X are `variable_names`. The objectives are Δv (m/s), log10 of the collision
-    probability and, if the strategy re-enters, the years until it does. G ≤ 0 where limits are met.
+    `strategy` is a name such as "graveyard" or "sail.passive". The columns of X are `variable_names`.
+    The objectives are the mass of propellant and sail (kg), log10 of the risk and, if the strategy
+    re-enters, the years until it does. G ≤ 0 where the limits are met; its last column is robustness,
+    on errors drawn from `seed`, unless the scenario's `min_success` is 0 or `robust` is false.
     """
 
-    def __init__(self, scenario: Scenario, strategy: str | Strategy, fidelity: str = "fast") -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        strategy: str | Strategy,
+        fidelity: str = "fast",
+        *,
+        robust: bool = True,
+        seed: int = 1,
+    ) -> None:
         require_choice("fidelity", fidelity, ("fast", "precise"))
-        self.strategy = strategy_named(strategy, scenario) if isinstance(strategy, str) else strategy
-        self.fidelity = fidelity
+        self.strategy = variants_of(strategy, scenario)[0](scenario) if isinstance(strategy, str) else strategy
+        self.fidelity, self.robust, self._seed = fidelity, robust and scenario.search.min_success > 0, seed
         variables = self.strategy.variables
+        if not variables:
+            raise InputError(f"{self.strategy.label()}: the limits leave it nothing to choose")
         self.variable_names = [variable.name for variable in variables]
         super().__init__(
             n_var=len(variables),
             n_obj=2 + self.strategy.reenters,
-            n_ieq_constr=len(self._score(np.empty((0, len(variables))))[1]),
+            n_ieq_constr=self.score(np.empty((0, len(variables))))["G"].shape[1],
             xl=np.array([variable.low for variable in variables]),
             xu=np.array([variable.high for variable in variables]),
         )
@@ -47,19 +70,38 @@ class DisposalProblem(Problem):
 
     def designs(self, x: Array) -> list[Design]:
         """Decisions flown at `precise` and written out, each with any limits that it breaks."""
-        x, strategy = np.atleast_2d(x), self.strategy
-        found = describe(strategy.simulator, strategy.name, strategy.plans(x), strategy.reenters, strategy.decode(x))
+        x, strategy = np.atleast_2d(np.asarray(x, float)), self.strategy
+        found = describe(Assessment(strategy.simulator, strategy.plans(x), "precise", strategy.reenters), strategy, x)
         return [renamed(design, f"{strategy.name}-{k}") for k, design in enumerate(found, 1)]
 
-    def _score(self, x: Array) -> tuple[Array, list[Limit]]:
-        strategy = self.strategy
-        outcomes = strategy.simulator.fly(strategy.plans(x), self.fidelity == "fast", strategy.reenters)
-        columns = [1e3 * outcomes.delta_v, np.log10(probability(outcomes.hits.sum(axis=1)) + _NO_RISK)]
+    def score(self, x: Array, worthwhile: Callable[[Array], Array] | None = None) -> Arrays:
+        """F, G, Δv and the work done. Only objectives that are `worthwhile` earn a test of robustness."""
+        parts = [self._score_nominal(x[k : k + _BATCH]) for k in range(0, max(len(x), 1), _BATCH)]
+        scores = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        if self.robust:
+            tested = (scores["G"] <= 0).all(axis=1) & (worthwhile(scores["F"]) if worthwhile else True)
+            fragile = np.ones(len(x))
+            fragile[tested], work = fragility(self.strategy, x[tested], self.fidelity, self._seed)
+            scores |= {"G": np.column_stack([scores["G"], fragile]), "work": np.append(scores["work"], work)}
+        return scores
+
+    def _score_nominal(self, x: Array) -> Arrays:
+        strategy, search = self.strategy, self.strategy.scenario.search
+        flown = Assessment(strategy.simulator, strategy.plans(x), self.fidelity, strategy.reenters)
+        outcomes = flown.outcomes
+        risk = flown.breakup_probability if search.objective == "breakup" else flown.collision_probability
+        columns = [outcomes.propellant_kg + flown.sail_mass_kg, np.log10(risk + _NO_RISK)]
         if strategy.reenters:
-            columns.append(np.minimum(outcomes.reentry_years, strategy.scenario.search.deadline_years))
-        return np.column_stack(columns), strategy.limits(outcomes)
+            columns.append(np.minimum(outcomes.reentry_years, search.deadline_years))
+        return {
+            "F": np.column_stack(columns),
+            "G": np.column_stack(
+                [limit.excess / limit.unit for limit in strategy.limits(outcomes) + flown.rule_limits]
+            ),
+            "delta_v_m_s": 1e3 * outcomes.delta_v,
+            "work": np.array([flown.work]),
+        }
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        scores = [self._score(np.asarray(x[k : k + _BATCH], float)) for k in range(0, len(x), _BATCH)]
-        out["F"] = np.concatenate([objectives for objectives, _ in scores])
-        out["G"] = np.concatenate([np.column_stack([m.excess / m.unit for m in found]) for _, found in scores])
+        scores = self.score(np.asarray(x, float))
+        out["F"], out["G"] = scores["F"], scores["G"]

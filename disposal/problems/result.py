@@ -4,13 +4,19 @@ from typing import Any
 
 import pandas as pd
 
+from disposal.dynamics.forces import Forces
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
 from disposal.orbits.spacecraft import Spacecraft
+from disposal.rules.verdicts import Verdict
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice
-from disposal.strategies.scenario import Search
+from disposal.strategies.scenario import Dispersion, Search
 
 _FRONT_COLUMNS = ["name", "strategy", "delta_v_m_s", "propellant_kg", "collision_probability", "reentry_years"]
+_MORE_COLUMNS = [
+    "variant", "sail_mass_kg", "sail_side_m", "e_max", "min_perigee_alt_km", "max_apogee_alt_km",
+    "breakup_probability", "avoidance_manoeuvres",
+]  # fmt: skip
 
 
 class Burn(Checked):
@@ -25,6 +31,25 @@ class Burn(Checked):
     normal_m_s: float
 
 
+class Phase(Checked):
+    """A stretch of thrust or sailing: what came of it, then its settings as in `docs/strategies.md`."""
+
+    start: Epoch
+    end: Epoch
+    delta_v_m_s: float
+    most_years: float
+    most_delta_v_m_s: float | None
+    thrust_n: float
+    perigee_arc_deg: float
+    apogee_arc_deg: float
+    steered: bool
+    aim_deg: float
+    cutoff: float
+    apse_deg: float
+    fixed_apse: bool
+    sail: str
+
+
 class History(Checked):
     """Mean perigee and apogee, with years counted from the problem's epoch."""
 
@@ -33,42 +58,88 @@ class History(Checked):
     apogee_alt_km: tuple[float, ...]
 
 
-class Design(Checked):
-    """One disposal, with what the `precise` propagator makes of it."""
+class Robustness(Checked):
+    """A design flown with errors that the search never saw. Ranges are the 5th, 50th and 95th percentiles."""
 
-    name: str
+    draws: int
+    successes: int
+    lower_bound: float
+    collision_probability: tuple[float, float, float]
+    reentry_years: tuple[float | None, float | None, float | None]
+    """None where it is not down by the deadline."""
+
+
+class Summary(Checked):
+    """A design's place on the front."""
+
     strategy: str
     delta_v_m_s: float
     propellant_kg: float
+    sail_mass_kg: float
     collision_probability: float
+    breakup_probability: float
+    """That a working navigation or GEO satellite is hit, should this one explode where it is left."""
     reentry_years: float | None
+
+    @property
+    def mass_kg(self) -> float:
+        """What the disposal adds to the launch."""
+        return self.propellant_kg + self.sail_mass_kg
+
+
+class Design(Summary):
+    """One disposal, with what the `precise` propagator makes of it."""
+
+    name: str
+    variant: str
     orbit: Orbit
     """The orbit in which the satellite is left."""
+    context: dict[str, float]
+    """What `check` needs beside the orbit: the satellite's size and drag, and its active years."""
+    wait_years: float
     burns: tuple[Burn, ...]
+    phases: tuple[Phase, ...]
+    sail_m2_kg: float
+    sail_side_m: float
+    sail_left_open: bool
+    sail_schedule: tuple[tuple[Epoch, Epoch], ...]
+    """When a modulated sail opens and closes."""
     variables: dict[str, float]
-    risk_by_group: dict[str, float]
-    """Shares of `collision_probability`, by what is hit."""
+    risk_by_source: dict[str, float]
+    """Shares of `collision_probability`: by what hits the body, and all that hits the sail."""
+    avoidance_manoeuvres: float
+    """How many it can be expected to force on the working navigation constellations."""
     e_max: float
     min_perigee_alt_km: float
     max_apogee_alt_km: float
     broken_limits: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
+    robustness: Robustness | None = None
     history: History
+
+    @property
+    def failed_rules(self) -> list[str]:
+        return list(dict.fromkeys(verdict.rule_set for verdict in self.verdicts if verdict.verdict == "failed"))
 
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]
 
 
 class Result(Checked):
-    """A Pareto front, cheapest design first, with the inputs that gave it."""
+    """A Pareto front, lightest design first, with the inputs that gave it."""
 
     orbit: Orbit
     spacecraft: Spacecraft
     search: Search
+    forces: Forces
+    dispersion: Dispersion
     population: str
     seed: int
     versions: dict[str, str]
     evaluations: int
     designs: tuple[Design, ...]
+    nominal: tuple[Summary, ...]
+    """The front if nothing ever went wrong; empty where that is the front itself."""
     baselines: tuple[Design, ...]
     recommended_name: str
     reason: str
@@ -78,7 +149,7 @@ class Result(Checked):
     @property
     def front(self) -> pd.DataFrame:
         """The table of `front.csv`."""
-        return design_table(self.designs)
+        return pd.DataFrame(map(_row, self.designs)).astype({"reentry_years": float})
 
     @property
     def recommended(self) -> Design:
@@ -93,12 +164,13 @@ class Result(Checked):
         return [("designs", len(self.designs)), ("recommended", self.recommended)]
 
 
-def design_table(designs: tuple[Design, ...]) -> pd.DataFrame:
-    rows = [
-        {key: getattr(design, key) for key in _FRONT_COLUMNS}
-        | {key: getattr(design.orbit, key) for key in ORBIT_COLUMNS[1:]}
-        | {key: getattr(design, key) for key in ("e_max", "min_perigee_alt_km", "max_apogee_alt_km")}
-        | {f"risk_{group}": risk for group, risk in design.risk_by_group.items()}
-        for design in designs
-    ]
-    return pd.DataFrame(rows).astype({"reentry_years": float})
+def _row(design: Design) -> dict[str, Any]:
+    row = {key: getattr(design, key) for key in _FRONT_COLUMNS}
+    row |= {key: getattr(design.orbit, key) for key in ORBIT_COLUMNS[1:]}
+    if tested := design.robustness:
+        row |= {"success_probability": tested.successes / tested.draws, "success_lower_bound": tested.lower_bound}
+        for key in ("collision_probability", "reentry_years"):
+            low, _, high = (float("nan") if value is None else value for value in getattr(tested, key))
+            row |= {f"{key}_p05": low, f"{key}_p95": high}
+    row |= {"failed_rules": " ".join(design.failed_rules)} | {key: getattr(design, key) for key in _MORE_COLUMNS}
+    return row | {f"risk_{source}": risk for source, risk in design.risk_by_source.items()} | design.context

@@ -1,7 +1,8 @@
-"""The search of one strategy: screen widely, evolve at `fast`, then confirm and polish at `precise`."""
+"""The search of one strategy: screen widely, evolve at `fast`, then confirm at `precise`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 from pymoo.core.population import Population
@@ -9,79 +10,127 @@ from pymoo.core.termination import NoTermination
 
 from disposal.problems.algorithm import CORNER_DEPTH, ValleySearch
 from disposal.problems.problem import DisposalProblem
-from disposal.problems.selection import best
+from disposal.problems.selection import best, undominated_by
+from disposal.runtime.checkpoints import Journal, fingerprint
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Strategy
 
-# Shares of a strategy's budget of evaluations.
-_SCREEN, _EVOLVE, _CONFIRM, _POLISH = 0.4, 0.56, 0.012, 0.028
-_PRECISE_COST = 12  # in fast evaluations, for the progress bar
+# Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
+_SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.17, 0.25, 0.08, 0.5
 _BLOCK = 64
 
 
 @dataclass(frozen=True)
 class Trials:
-    """Decisions with their objectives and total violation."""
+    """Decisions with their objectives, Δv and total violation."""
 
     x: Array
     objectives: Array
+    delta_v_m_s: Array
     violation: Array
 
     def __len__(self) -> int:
         return len(self.x)
 
+    def take(self, rows: Array) -> "Trials":
+        return Trials(*(getattr(self, field.name)[rows] for field in fields(self)))
+
     def best(self, count: int, depth: int = CORNER_DEPTH) -> "Trials":
-        rows = best(self.objectives, self.violation, count, depth)
-        return Trials(self.x[rows], self.objectives[rows], self.violation[rows])
+        return self.take(best(self.objectives, self.violation, count, depth))
+
+    @property
+    def feasible(self) -> "Trials":
+        return self.take(self.violation <= 0)
 
     def as_population(self) -> Population:
-        population = Population.new(X=self.x, F=self.objectives, G=self.violation[:, None])
+        population = Population.new(X=self.x, F=self.objectives, CV=self.violation[:, None])
         for individual in population:
             individual.evaluated.update(("F", "G", "H"))
         return population
 
 
 def joined(parts: list[Trials]) -> Trials:
-    return Trials(*(np.concatenate([getattr(p, key) for p in parts]) for key in ("x", "objectives", "violation")))
+    return Trials(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Trials)))
 
 
 class StrategySearch:
-    def __init__(self, strategy: Strategy, seed: int, advance: Callable[[float], None]) -> None:
-        """`advance` is told each share of the work as it is done."""
-        self.fast, self.precise = (DisposalProblem(strategy.scenario, strategy, f) for f in ("fast", "precise"))
-        self.evaluations = 0
+    """Stages last until their share of the work is spent, so that costly orbits get fewer trials."""
+
+    def __init__(
+        self,
+        strategy: Strategy,
+        seed: int,
+        journal: Journal | None = None,
+        advance: Callable[[float], None] | None = None,
+    ) -> None:
+        """`advance` is told each piece of work as it is done."""
+        self.strategy, self.evaluations = strategy, 0
+        self._problem = partial(DisposalProblem, strategy.scenario, strategy, seed=seed)
+        self.precise = self._problem("precise", robust=False)
         # By name, so that a strategy's search does not depend on which others run beside it.
-        self._rng = np.random.default_rng([seed, *strategy.name.encode()])
-        self._budget = strategy.evaluations * strategy.scenario.search.effort
-        self._advance = advance
+        self._rng = np.random.default_rng([seed, *strategy.label().encode()])
+        self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
+        self._journal, self._advance = journal or Journal(), advance
 
-    def run(self) -> Trials:
-        """Every trial made at `precise`."""
-        sample = self.fast.strategy.sample(self._count(_SCREEN), self._rng)
-        screened = joined([self._evaluate(self.fast, sample[k : k + 2048]) for k in range(0, len(sample), 2048)])
-        evolved = self._evolve(self.fast, screened, self._count(_EVOLVE))
-        confirmed = self._evaluate(
-            self.precise, evolved.best(self._count(_CONFIRM), max(self._count(_CONFIRM) // 24, 1)).x
-        )
-        return self._evolve(self.precise, confirmed, self._count(_POLISH))
+    def run(self) -> tuple[Trials, Trials]:
+        """The trials confirmed at `precise`: the nominal ones, and those that also passed for robust."""
+        fast = self._problem("fast", robust=False)
+        sample = self.strategy.sample(int(self._budget) + _BLOCK, self._rng)
+        screened = self._scan(fast, sample, _SCREEN)
+        evolved = self._evolve(fast, screened, _EVOLVE)
+        nominal = self._confirm(evolved, _CONFIRM)
+        if not self.strategy.scenario.search.min_success:
+            nominal = self._evolve(self.precise, nominal, _FINISH)
+            return nominal, nominal
+        if not len(evolved.feasible):
+            return nominal, nominal.take(np.arange(0))
 
-    def _count(self, share: float) -> int:
-        return _BLOCK * max(round(share * self._budget / _BLOCK), 1)
+        robust = self._problem("fast")
+        # The nominal best are often fragile, so any design that works gets its chance.
+        others = self._rng.permutation(len(evolved.feasible))[: 4 * _BLOCK]
+        starts = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, evolved.feasible.x[others]])
+        tested = self._scan(robust, self._rng.permutation(starts), _FINISH / 4)
+        sturdy = self._evolve(robust, tested, _FINISH * 3 / 4 - _CONFIRM / 2).feasible
+        confirmed = self._confirm(sturdy, _CONFIRM / 2) if len(sturdy) else sturdy
+        return joined([nominal, confirmed]), confirmed
 
-    def _evaluate(self, problem: DisposalProblem, x: Array) -> Trials:
-        objectives, excess = problem.evaluate(x)
+    def _confirm(self, trials: Trials, share: float) -> Trials:
+        """The best first, then ever more of the runners-up, since chaos may fail any of them."""
+        ladder = [best(trials.objectives, trials.violation, _BLOCK * k // 2, k) for k in (1, 2, 8, 24)]
+        rows = np.concatenate(ladder)
+        return self._scan(self.precise, trials.x[rows[np.sort(np.unique(rows, return_index=True)[1])]], share)
+
+    def _scan(self, problem: DisposalProblem, x: Array, share: float) -> Trials:
+        """As many of the decisions as the share pays for, in order."""
+        began, done, size = self._spent, 0, _BLOCK
+        parts: list[Trials] = []
+        while done < len(x) and (not parts or self._spent - began < share * self._budget):
+            parts.append(self._evaluate(problem, x[done : done + size]))
+            done += size
+            affordable = (share * self._budget / (self._spent - began) - 1) * done
+            size = _BLOCK * int(np.clip(affordable / 2 / _BLOCK, 1, 32))
+        return joined(parts)
+
+    def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
+        worthwhile = None if elite is None else partial(undominated_by, elite)
+        key = fingerprint(self.strategy.label(), self.evaluations, x)
+        scores = self._journal.remember(key, lambda: problem.score(x, worthwhile))
         self.evaluations += len(x)
-        work = _SCREEN + _EVOLVE + _PRECISE_COST * (_CONFIRM + _POLISH)
-        self._advance(len(x) * (_PRECISE_COST if problem is self.precise else 1) / (work * self._budget))
-        return Trials(x, objectives, np.maximum(excess, 0).sum(axis=1))
+        self._spent += scores["work"].sum()
+        if self._advance:
+            self._advance(scores["work"].sum())
+        return Trials(x, scores["F"], scores["delta_v_m_s"], np.maximum(scores["G"], 0).sum(axis=1))
 
-    def _evolve(self, problem: DisposalProblem, start: Trials, evaluations: int) -> Trials:
-        size = _BLOCK * int(np.clip(np.sqrt(evaluations) / 40, 1, 8))
+    def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
+        cheap = problem.fidelity == "fast" and self._spent < 4 * self.evaluations
+        size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 50, 1, 6)) if cheap else 1)
         algorithm = ValleySearch(start.best(size).as_population(), size, int(self._rng.integers(2**31)))
         algorithm.setup(problem, termination=NoTermination())
         algorithm.tell(algorithm.ask())
-        archive = [start]
-        for _ in range(evaluations // size):
-            archive.append(self._evaluate(problem, algorithm.ask().get("X")))
+        archive, until, elite = [start], self._spent + share * self._budget, start.feasible
+        while self._spent < until:
+            archive.append(self._evaluate(problem, algorithm.ask().get("X"), elite.objectives))
             algorithm.tell(archive[-1].as_population())
+            if problem.robust:
+                elite = joined([elite, archive[-1].feasible]).best(size, 1)
         return joined(archive)

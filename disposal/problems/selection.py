@@ -3,12 +3,12 @@
 import moocore
 import numpy as np
 
-from disposal.problems.problem import COST, RISK, TIME
 from disposal.runtime.jit import Array
 
-# People ask for the cheapest design that is down within a day, or by a round date.
-DEADLINES_YEARS = (0.003, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
-_NEGLIGIBLE_RISK = 1e-7
+COST, RISK, TIME = range(3)
+# People ask for the cheapest design that is down within two days, or by a round date.
+DEADLINES_YEARS = (0.0055, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
+_NEGLIGIBLE = (0.1, 1e-7, 1.0)  # kg, probability and years
 
 
 def corners(objectives: Array, depth: int = 1) -> Array:
@@ -23,18 +23,22 @@ def corners(objectives: Array, depth: int = 1) -> Array:
 def hopefuls(objectives: Array, violation: Array, count: int) -> Array:
     """The rows of near misses that are cheap: mended, one of them may open a better valley."""
     rows = np.flatnonzero(violation > 0)
-    promise = (objectives[rows, COST] + 1) * (1 + violation[rows])
+    promise = (objectives[rows, COST] + _NEGLIGIBLE[COST]) * (1 + violation[rows])
     nearest = np.argsort(violation[rows], kind="stable")[: count // 2]
     within_reach = np.argsort(np.where(violation[rows] < 1, promise, np.inf), kind="stable")[: count // 2]
     return rows[np.union1d(nearest, within_reach)]
+
+
+def undominated_by(elite: Array, objectives: Array) -> Array:
+    return ~np.any(np.all(elite <= objectives[:, None], axis=2), axis=1)
 
 
 def perceived(objectives: Array) -> Array:
     """Objectives on the logarithmic scales on which they are judged and drawn, each from 0 to 1."""
     scaled = objectives.copy()
     for column in {COST, TIME} & set(range(scaled.shape[1])):
-        scaled[:, column] = np.log1p(scaled[:, column])
-    scaled[:, RISK] = np.log(10 ** scaled[:, RISK] + _NEGLIGIBLE_RISK)
+        scaled[:, column] = np.log(scaled[:, column] + _NEGLIGIBLE[column])
+    scaled[:, RISK] = np.log(10 ** scaled[:, RISK] + _NEGLIGIBLE[RISK])
     return (scaled - scaled.min(axis=0)) / np.maximum(np.ptp(scaled, axis=0), 1e-9)
 
 
@@ -57,7 +61,7 @@ def best(objectives: Array, violation: Array, count: int, depth: int) -> Array:
         scores = objectives[feasible]
         rank = moocore.pareto_rank(scores)
         rank[corners(scores, depth)] = -1
-        last = np.sort(rank)[min(count, len(rank)) - 1]
+        last = np.sort(rank)[max(min(count, len(rank)), 1) - 1]
         pool = np.flatnonzero(rank <= last)
         sure = np.flatnonzero(rank[pool] < max(last, 0))
         chosen = feasible[pool[spread(scores[pool], count, sure)]]

@@ -1,8 +1,10 @@
 """The figures of a Pareto front."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -10,52 +12,66 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, LEO_CEILING
-from disposal.problems.result import Design, Result, design_table
+from disposal.problems.result import Design, Result, Summary
 from disposal.report.style import BLUE, GREY, INK, PALETTE, RED, literal, plain_log
-from disposal.risk.population import GROUPS
+from disposal.risk.exposure import SOURCES
 from disposal.runtime.wording import chance
-from disposal.strategies.registry import STRATEGIES
+from disposal.strategies.registry import STRATEGY_NAMES
 
 _MARKERS = "sD^vPX*"
 _LEAST_RISK = 1e-12
 
 
+def _column(designs: Sequence[Summary], key: str) -> np.ndarray:
+    return np.array([getattr(design, key) for design in designs], float)
+
+
 def front_figure(result: Result) -> Figure:
-    """Risk and time to re-entry, each against Δv and against propellant."""
-    table, best = result.front, design_table((result.recommended,))
-    costs = {"delta_v_m_s": "Δv (m/s)", "propellant_kg": "Propellant (kg)"}
-    gains = {"collision_probability": "Collision probability", "reentry_years": "Years to re-entry"}
-    if table.reentry_years.isna().all():
-        del gains["reentry_years"]
-    figure = Figure(figsize=(10.5, 1.2 + 3.1 * len(gains)))
+    """Risk and time to re-entry, each against Δv and against mass."""
+    designs, (leave, *others) = result.designs, result.baselines
+    costs = {"delta_v_m_s": "Δv (m/s)", "mass_kg": f"Propellant{' and sail' * bool(result.spacecraft.sail)} (kg)"}
+    risk = f"{result.search.objective}_probability"
+    gains = {
+        risk: "Collision probability"
+        if risk.startswith("collision")
+        else "Chance that a breakup hits a working satellite"
+    }
+    if any(design.reentry_years is not None for design in designs):
+        gains["reentry_years"] = "Years to re-entry"
+    figure = Figure(figsize=(10.5, 1.4 + 3.1 * len(gains)))
     grid = figure.subplots(len(gains), 2, sharex="col", sharey="row", squeeze=False)
-    order = list(dict.fromkeys([*STRATEGIES, *table.strategy]))
     for row, gain in enumerate(gains):
         for axes, cost in zip(grid[row], costs):
-            for strategy, designs in table.groupby("strategy", sort=False):
-                k = order.index(strategy)
-                look = {"marker": _MARKERS[k % len(_MARKERS)], "color": PALETTE[k % len(PALETTE)], "markersize": 4.5}
-                axes.plot(designs[cost], designs[gain], linestyle="", label=literal(strategy), **look)
-            axes.plot(best[cost], best[gain], "o", color=INK, fillstyle="none", markersize=13, label="recommended")
-            if gain == "collision_probability":
-                _draw_baselines(axes, result.baselines, cost)
+
+            def mark(
+                some: Sequence[Summary],
+                label: str,
+                axes: Axes = axes,
+                keys: tuple[str, str] = (cost, gain),
+                **look: Any,
+            ) -> None:
+                if some:
+                    x, y = (_column(some, key) for key in keys)
+                    axes.plot(x, np.maximum(y, _LEAST_RISK), linestyle="", label=literal(label), **look)
+
+            mark(result.nominal, "if flown exactly", marker=".", color="#bbbbbb")
+            for k, strategy in enumerate(dict.fromkeys([*STRATEGY_NAMES, *(design.strategy for design in designs)])):
+                own = [design for design in designs if design.strategy == strategy]
+                mark(own, strategy, marker=_MARKERS[k % len(_MARKERS)], color=PALETTE[k % len(PALETTE)], markersize=5)
+            mark([result.recommended], "recommended", marker="o", color=INK, fillstyle="none", markersize=13)
+            if gain == risk:
+                axes.axhline(max(getattr(leave, risk), _LEAST_RISK), color=GREY, linestyle="--", label=leave.name)
+                mark(others, others[0].name if others else "", marker="x", color=INK, markersize=8)
                 axes.set_yscale("log")
             else:
-                axes.set_ylim(bottom=-0.03 * table[gain].max())
+                axes.set_ylim(bottom=-0.03 * np.nanmax(_column(designs, gain)))
             if row == len(gains) - 1:
                 axes.set_xlabel(costs[cost])
-                _cost_scale(axes, np.append(table[cost], [getattr(d, cost) for d in result.baselines[1:]]))
+                _cost_scale(axes, _column([*designs, *result.nominal, *others], cost))
         grid[row, 0].set_ylabel(gains[gain])
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     figure.suptitle(f"{literal(result.orbit.name)}: cost against what is left behind", x=0.01, ha="left")
     return figure
-
-
-def _draw_baselines(axes: Axes, baselines: Sequence[Design], cost: str) -> None:
-    leave, *others = baselines
-    axes.axhline(max(leave.collision_probability, _LEAST_RISK), color=GREY, linestyle="--", label=leave.name)
-    for design in others:
-        axes.plot(getattr(design, cost), design.collision_probability, "x", color=INK, markersize=8, label=design.name)
 
 
 def _cost_scale(axes: Axes, costs: np.ndarray) -> None:
@@ -75,18 +91,19 @@ def risk_figure(designs: Sequence[Design]) -> Figure:
     figure = Figure(figsize=(10.5, 1.6 + 0.3 * len(designs)))
     axes = figure.subplots()
     rows, left = np.arange(len(designs)), np.zeros(len(designs))
-    for (group, label), colour in zip(GROUPS.items(), PALETTE):
-        share = np.array([d.risk_by_group[group] / max(d.collision_probability, 1e-300) for d in designs])
-        axes.barh(rows, share, left=left, color=colour, label=label)
+    for (group, label), colour in zip(SOURCES.items(), (*PALETTE, INK)):
+        share = np.array([d.risk_by_source[group] / max(d.collision_probability, 1e-300) for d in designs])
+        if group != "sail" or share.any():
+            axes.barh(rows, share, left=left, color=colour, label=label)
         left += share
-    axes.set_yticks(rows, [f"{literal(design.name)}, {design.delta_v_m_s:,.0f} m/s" for design in designs])
+    axes.set_yticks(rows, [f"{literal(design.name)}, {design.mass_kg:,.1f} kg" for design in designs])
     axes.set(xlim=(0, 1), ylim=(len(designs) - 0.4, -0.6), xlabel="Share of the collision probability")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False)
     totals = axes.secondary_yaxis("right")
     totals.set_yticks(rows, [chance(design.collision_probability) for design in designs])
-    totals.set_ylabel("Total")
-    figure.legend(loc="outside lower center", ncols=4)
+    totals.set_ylabel("Total", labelpad=8)
+    figure.legend(loc="outside lower center", ncols=5)
     return figure
 
 
@@ -94,8 +111,8 @@ class HistoryFigure:
     """Perigee and apogee against the shells. One figure is redrawn for each design: building it is the slow part."""
 
     def __init__(self) -> None:
-        self._figure = Figure(figsize=(9.0, 3.6))
-        self._figure.set_layout_engine("none")
+        with rc_context({"figure.constrained_layout.use": False}):  # a layout would draw it all twice
+            self._figure = Figure(figsize=(9.0, 3.6))
         axes = self._axes = self._figure.add_axes((0.09, 0.13, 0.8, 0.77))
         self._lines = [Line2D([], [], color=c, linewidth=1.2, label=n) for c, n in ((RED, "apogee"), (BLUE, "perigee"))]
         for line in self._lines:

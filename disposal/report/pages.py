@@ -5,7 +5,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from disposal.report.style import data_uri
-from disposal.runtime.wording import chance, duration
+from disposal.runtime.wording import chance, duration, figure
 
 _ENVIRONMENT = Environment(
     loader=PackageLoader("disposal.report"),
@@ -18,6 +18,8 @@ _ENVIRONMENT.filters.update(
     data_uri=data_uri,
     chance=chance,
     duration=duration,
+    figure=figure,
+    day=lambda moment: f"{moment:%Y-%m-%d}",
     fixed=lambda value, digits=0: f"{round(value, digits) + 0.0:,.{digits}f}",
     date=lambda moment: f"{moment:%Y-%m-%d %H:%M}",
 )

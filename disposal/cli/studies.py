@@ -1,0 +1,134 @@
+"""Commands that explore around a problem."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from disposal.cli.shell import (
+    Problem,
+    Resume,
+    Scheduler,
+    SkipBadRows,
+    Threads,
+    checkpoint_in,
+    print_frame,
+    progress_bar,
+    results_folder,
+    say,
+)
+from disposal.runtime.errors import InputError, require_choice, require_range
+
+_Axis = Annotated[
+    str, typer.Option(metavar="NAME[=LOW:HIGH[:COUNT]]", help="e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date.")
+]
+_Out = Annotated[Path | None, typer.Option(help="The folder for the tables and figures; under results/ by default.")]
+_DEFAULT_COUNT = 200
+
+
+def map_(
+    problem: Problem,
+    x: _Axis = "e0",
+    y: _Axis = "argp0_deg",
+    quantity: Annotated[str, typer.Option(help="e_max, reentry, risk or chaos.")] = "e_max",
+    years: Annotated[float | None, typer.Option(help="How long to fly; the problem's horizon by default.")] = None,
+    fidelity: Annotated[str, typer.Option(help="fast or precise.")] = "fast",
+    out: _Out = None,
+    resume: Resume = False,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Map what becomes of an orbit over two of its elements."""
+    from disposal import api
+
+    folder = out or results_folder(problem, "map")
+    with checkpoint_in(folder) as checkpoint, progress_bar() as progress:
+        scenario = api.read_problem(problem, skip_bad_rows=skip_bad_rows)
+        if years is not None:
+            scenario = replace(scenario, search=scenario.search.replace(horizon_years=years))
+        axes = _axis(x, scenario.orbit), _axis(y, scenario.orbit)
+        result = api.map_orbits(
+            scenario, *axes, quantity, fidelity=fidelity, checkpoint=checkpoint, resume=resume, progress=progress
+        )
+        api.save(result, folder)
+    values = result.table[result.column].dropna()
+    say(
+        f"{len(result.table):,} orbits; "
+        + (f"{result.column} runs from {values.min():.4g} to {values.max():.4g}." if len(values) else "none re-enters.")
+    )
+    say(f"Wrote {folder / 'map.png'} and map.csv")
+
+
+def _axis(text: str, orbit: Any) -> tuple[str, Any]:
+    import numpy as np
+
+    from disposal.orbits.epochs import as_utc
+    from disposal.problems.maps import AXES, MAX_CELLS
+
+    given, _, span = text.partition("=")
+    short = {name.split("_deg")[0].split("_km")[0].rstrip("0"): name for name in AXES}
+    name = short.get(given.rstrip("0"), given)
+    require_choice("axis", name, AXES)
+    ranges = {
+        "e0": f"0:{orbit.e + 0.02}",
+        "delta_a_km": "-1000:1000",
+        "i_deg": f"{max(orbit.i_deg - 5, 0)}:{min(orbit.i_deg + 5, 180)}",
+        "date": f"{orbit.epoch:%Y-%m-%d}:{orbit.epoch.year + 19}-01-01",  # a turn of the Moon's node
+    }
+    try:
+        low, high, *rest = (span or ranges.get(name, "0:360")).split(":")
+        (count,) = map(int, rest or [str(_DEFAULT_COUNT)])
+        ends = [np.datetime64(as_utc(end), "s").astype(float) if name == "date" else float(end) for end in (low, high)]
+    except ValueError:
+        example = "date=2030-01-01:2040-01-01:100" if name == "date" else f"{name}={ranges.get(name, '0:360')}:100"
+        raise InputError(f"{name}: cannot read {span!r}; write the axis as {example}") from None
+    require_range(f"{name}: the count", count, 2, MAX_CELLS // 2)
+    with np.errstate(invalid="ignore"):
+        values = np.linspace(ends[0], ends[1], count)
+    return name, values.astype(np.int64).astype("datetime64[s]") if name == "date" else values
+
+
+def deorbit(
+    problem: Problem,
+    years: Annotated[float, typer.Option(help="The deadline for re-entry.")] = 5.0,
+    study: Annotated[
+        list[str] | None, typer.Option(help="thrust, sail, combined, two_phase or none; all by default.")
+    ] = None,
+    arc_deg: Annotated[
+        list[float] | None, typer.Option(help="A half-width of the thrust arcs; 15 to 90 by default.")
+    ] = None,
+    sail_m2_kg: Annotated[float, typer.Option(help="The sail that helps the engine in the combined study.")] = 1.0,
+    thrust_years: Annotated[float, typer.Option(help="How long the first of two phases lasts.")] = 0.5,
+    grid_deg: Annotated[float, typer.Option(help="The sail study's step in node and Sun longitude.")] = 15.0,
+    out: _Out = None,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+) -> None:
+    """Size an engine or a sail to re-enter by a deadline."""
+    from disposal import api
+    from disposal.problems.trades import ARCS_DEG, STUDIES
+    from disposal.runtime.writing import require_writable
+
+    folder = out or results_folder(problem, "deorbit")
+    require_writable(folder, folder=True)
+    with progress_bar() as progress:
+        trades = api.deorbit(
+            api.read_problem(problem, skip_bad_rows=skip_bad_rows),
+            years,
+            [name for name in study or STUDIES if name != "none"],
+            arcs_deg=arc_deg or ARCS_DEG,
+            sail_m2_kg=sail_m2_kg,
+            thrust_years=thrust_years,
+            grid_deg=grid_deg,
+            progress=progress,
+        )
+        api.save(trades, folder)
+    say(f"{trades.name}: the least that is down in {years:g} years")
+    print_frame(trades.sizing, most=200, digits=4)
+    say(f"Wrote the tables and figures to {folder}")
+    for text in trades.shortfalls:
+        say(f"{'note' if trades.feasible else 'error'}: {text}", err=not trades.feasible)
+    if not trades.feasible:
+        raise typer.Exit(1)

@@ -1,0 +1,92 @@
+"""New problem files, with every setting explained."""
+
+import json
+import os
+from pathlib import Path
+
+from disposal.files.orbit_files import read_orbits
+from disposal.files.problem_files import Selection, select
+from disposal.orbits.orbit import orbit_at
+from disposal.problems.presets import PRESETS, preset
+from disposal.runtime.errors import InputError
+from disposal.strategies.scenario import Scenario
+
+_ELEMENTS = """\
+[orbit]                       # mean elements in GCRS; or: file = "gnss.tle" and norad = 38857
+name = {name}
+epoch = {orbit.epoch:%Y-%m-%dT%H:%M:%S}   # UTC
+a_km = {orbit.a_km}
+e = {orbit.e}
+i_deg = {orbit.i_deg}
+raan_deg = {orbit.raan_deg}
+argp_deg = {orbit.argp_deg}
+"""
+_FROM_FILE = """\
+[orbit]
+file = {file}
+{choice}
+# epoch = {orbit.epoch:%Y-%m-%dT%H:%M:%S}   # UTC; a later date lets the orbit drift until then
+"""
+_REST = """
+[spacecraft]                  # typical values: put in your own
+{mass:<29} # at the start of disposal
+{area:<29} # mean cross-section, tumbling
+{reflectivity:<29} # Cr
+chemical = {{ isp_s = {isp:g} }}
+# electric = {{ isp_s = 3000, max_thrust_n = 0.05 }}
+# sail = {{ max_area_mass_m2_kg = 12 }}
+
+[search]
+{horizon:<29} # how long a graveyard must hold, and risk is counted
+{success:<29} # under execution errors; 0 searches nominal designs only
+{rules:<29} # to be met: iadc, nasa, five_year, twenty_five_year, navigation
+{deadline}
+# strategies = ["graveyard"]  # default: all that the hardware allows
+# max_delta_v_m_s = 100       # default: no limit
+# max_wait_years = 0          # how long the first burn may be put off
+# clearance_km = 100          # a graveyard stays this far from its own constellation's altitude
+
+# [population]                # default: the built-in model
+# file = "catalogue.tle"
+"""
+
+
+def _quoted(text: str) -> str:
+    """A TOML string; JSON's escapes are TOML's too."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def problem_text(source: str, norad: int | None, folder: Path) -> str:
+    """A problem file for a preset, or for a satellite in an orbit file, to be saved in `folder`."""
+    if source.lower() in PRESETS and not Path(source).is_file():
+        if norad is not None:
+            raise InputError("norad: goes with an orbit file, not with a preset")
+        scenario = preset(source.lower())
+        return _ELEMENTS.format(name=_quoted(scenario.orbit.name), orbit=scenario.orbit) + _rest(scenario)
+    if not Path(source).suffix and not Path(source).exists():
+        preset(source)  # names the nearest preset
+    orbit = orbit_at(select(read_orbits(source), Selection(file=source, norad=norad)), 0)
+    nearest = min(map(preset, PRESETS), key=lambda s: abs(s.orbit.a_km - orbit.a_km) / 1e4 + abs(s.orbit.e - orbit.e))
+    try:
+        path = Path(os.path.relpath(source, folder))
+    except ValueError:  # on another drive
+        path = Path(source).resolve()
+    choice = f"name = {_quoted(orbit.name)}" if norad is None else f"norad = {norad}"
+    return _FROM_FILE.format(file=_quoted(path.as_posix()), choice=choice, orbit=orbit) + _rest(nearest)
+
+
+def _rest(scenario: Scenario) -> str:
+    craft, search = scenario.spacecraft, scenario.search
+    deadline = (
+        f"max_reentry_years = {search.max_reentry_years:g}" if search.max_reentry_years else "# max_reentry_years = 100"
+    )
+    return _REST.format(
+        mass=f"mass_kg = {craft.mass_kg:g}",
+        area=f"area_m2 = {craft.area_m2:g}",
+        reflectivity=f"reflectivity = {craft.reflectivity:g}",
+        isp=craft.chemical.isp_s if craft.chemical else 220,
+        horizon=f"horizon_years = {search.horizon_years:g}",
+        success=f"min_success = {search.min_success:g}",
+        rules=f"rules = {json.dumps(search.rules)}",
+        deadline=f"{deadline:<29} # default: the horizon",
+    )

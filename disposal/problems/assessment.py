@@ -1,0 +1,110 @@
+"""A batch of flown plans, and all that is asked about them. Each answer is worked out on first use."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from disposal.breakup.consequence import hit_probability
+from disposal.orbits.constants import YEAR
+from disposal.orbits.regions import LEO_CEILING
+from disposal.risk.exposure import probability
+from disposal.rules.evidence import ZONES, Before, Evidence, dwell_years, gather
+from disposal.rules.verdicts import criteria
+from disposal.runtime.jit import Array
+from disposal.strategies.limits import KM, Limit
+from disposal.strategies.plans import Plans
+from disposal.strategies.simulator import Outcomes, Simulator
+
+_YEARS = 5.0  # an excess that counts as much as KM
+# Costs in 200-year flights at `fast`: of handling a plan, of a year in the lanes, of a step alone.
+_PLAN_WORK, _YEAR_WORK, _STEP_WORK = 0.35, {"fast": 0.65 / 200, "precise": 17 / 200}, 0.012
+
+
+@dataclass(frozen=True)
+class Assessment:
+    simulator: Simulator
+    plans: Plans
+    fidelity: str
+    reenters: bool
+    with_risk: bool = True
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        histories = self.with_risk or bool(self.simulator.scenario.search.rules)
+        return self.simulator.fly(self.plans, self.fidelity, self.reenters, histories)
+
+    @cached_property
+    def _hits(self) -> tuple[Array, Array]:
+        return self.simulator.hits(self.plans, self.outcomes)
+
+    @property
+    def hits(self) -> Array:
+        """hits[design, source]."""
+        return self._hits[0] + self._hits[1]
+
+    @property
+    def collision_probability(self) -> Array:
+        return probability(self.hits.sum(axis=1))
+
+    @cached_property
+    def breakup_probability(self) -> Array:
+        mass_kg = self.simulator.scenario.spacecraft.mass_kg - self.outcomes.propellant_kg
+        return hit_probability(self.outcomes.elements, mass_kg)
+
+    @property
+    def sail_mass_kg(self) -> Array:
+        return np.asarray(self.simulator.scenario.spacecraft.sail_mass_kg(self.outcomes.sail_area_m2))
+
+    @property
+    def radius_m(self) -> Array:
+        """Of a sphere as large as the satellite once it is left, with any open sail."""
+        sail = self.outcomes.sail_area_m2 / 2 * self.plans.sail_left_open
+        return np.sqrt((self.simulator.scenario.spacecraft.area_m2 + sail) / np.pi)
+
+    @cached_property
+    def before(self) -> Before:
+        simulator, outcomes = self.simulator, self.outcomes
+        residence = (
+            np.zeros((len(self.plans), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, 0]
+        )
+        a, e = simulator.elements[0, :2]
+        years = (outcomes.coast.start - simulator.epoch) / YEAR
+        return Before(years, self._hits[0].sum(axis=1), residence, np.full(len(years), a * (1 - e) < LEO_CEILING))
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        simulator, left = self.simulator, self.outcomes
+        forces, floor = simulator.scenario.forces, simulator.scenario.floor
+        return gather(
+            left.elements,
+            left.coast.start,
+            left.body,
+            self.radius_m,
+            self.before,
+            simulator.risk,
+            forces,
+            self.fidelity,
+            floor,
+        )
+
+    @property
+    def rule_limits(self) -> list[Limit]:
+        """The rule sets that the scenario names, one limit for each."""
+        search, found = self.simulator.scenario.search, []
+        for name in search.rules:
+            missed = np.zeros(len(self.plans))
+            for _, rule in criteria(self.evidence, [name], search.clearance_km):
+                unit = {"km": KM, "years": _YEARS}.get(rule.unit, rule.limit)
+                missed += np.where(rule.applies & (rule.margin < 0), np.minimum(-rule.margin / unit, 50.0), 0.0)
+            found.append(Limit(f"the {name} rules are not met", missed, 1.0))
+        return found
+
+    @property
+    def work(self) -> float:
+        """What the flights cost. Counted, not timed, so that a budget of it gives the same search anywhere."""
+        coast = self.outcomes.coast
+        steps = sum(flight.steps.sum() for flight in self.outcomes.flights)
+        lanes = _YEAR_WORK[self.fidelity] * (coast.stop - coast.start).sum() / YEAR
+        again = 2 if self.simulator.scenario.search.rules else 1
+        return float(again * (_PLAN_WORK * len(self.plans) + lanes + _STEP_WORK * steps))

@@ -1,0 +1,123 @@
+"""A design checked by other means than those that found it."""
+
+import numpy as np
+import pandas as pd
+
+from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.mean_elements import state_from_mean
+from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU
+from disposal.orbits.elements import mean_motion, shape_from_elements, shape_from_state, state_from_elements
+from disposal.orbits.epochs import to_seconds
+from disposal.orbits.orbit import as_table, elements_of
+from disposal.problems.describe import plans_of
+from disposal.problems.result import Design, Result
+from disposal.problems.second_opinion import cowell_arc, replay_burns
+from disposal.runtime.errors import InputError
+from disposal.runtime.jit import floats
+from disposal.strategies.limits import complaints, goal_limits
+from disposal.strategies.scenario import Scenario
+from disposal.strategies.simulator import Outcomes, Simulator
+
+_ARC_REVOLUTIONS = 3
+# quantity, promised, found, tolerance, unit, note
+Row = tuple[str, float, float, float, str, str]
+
+
+def verify(result: Result, design: str | None = None) -> pd.DataFrame:
+    """Replay a design (the recommended one by default), and compare it with what was promised.
+
+    Columns: check, quantity, promised, found, difference, tolerance, unit, agrees, note.
+    """
+    if not isinstance(result, Result):
+        raise InputError("result: must be the front of one satellite")
+    chosen = result.recommended if design is None else result.design(design)
+    scenario = Scenario(result.orbit, result.spacecraft, result.search, result.forces)
+    simulator, plans = Simulator(scenario), plans_of(chosen)
+    reenters = chosen.reentry_years is not None
+    flown = simulator.fly(plans, "full", to_deadline=False, histories=False)
+    checks = {
+        "burns, by boinor's Maneuver": _burns(simulator, chosen, flown),
+        "short arc, by boinor's Cowell": _short_arc(simulator, chosen),
+        "whole horizon, at full": _horizon(simulator, chosen, flown, reenters),
+    }
+    rows = [(check, *row) for check, found in checks.items() for row in found]
+    table = pd.DataFrame(rows, columns=["check", "quantity", "promised", "found", "tolerance", "unit", "note"])
+    table.insert(4, "difference", table.found - table.promised)
+    table.insert(7, "agrees", table.difference.abs() <= table.tolerance)
+    return table
+
+
+def _start(simulator: Simulator, design: Design) -> tuple[np.ndarray, float]:
+    wait = plans_of(design).wait
+    return simulator.orbit_after(wait), simulator.epoch + DAY * float(simulator.wait_days(wait)[0])
+
+
+def _burns(simulator: Simulator, design: Design, flown: Outcomes) -> list[Row]:
+    if not design.burns:
+        return []
+    elements, seconds = _start(simulator, design)
+    found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
+    # With phases after the burns, the stored orbit is a later one.
+    promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
+    normals = [shape[3:6] / np.linalg.norm(shape[3:6]) for shape in (promised, found)]
+    return [
+        ("semi-major axis", promised[6], found[6], 0.01, "km", ""),
+        ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[:3] - promised[:3])), 1e-6, "", ""),
+        ("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg", ""),
+    ]
+
+
+def _short_arc(simulator: Simulator, design: Design) -> list[Row]:
+    """From the orbit in which it is left or, if that is about to re-enter, from the one it starts in."""
+    elements, seconds = _start(simulator, design)
+    note = "from the starting orbit"
+    if design.orbit.perigee_alt_km > simulator.scenario.search.reentry_altitude_km + 50:
+        elements, seconds, note = (
+            elements_of(as_table(design.orbit)),
+            float(to_seconds(design.orbit.epoch)),
+            "from the orbit left",
+        )
+    cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
+    duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, 0]))
+    state = state_from_mean(elements, floats([seconds]), floats([cr_area_mass]))
+    ours = fly(
+        elements,
+        seconds,
+        seconds + duration,
+        Body(cr_area_mass, 0.0),
+        fidelity="full",
+        forces=coasting,
+        floor=0.0,
+        cartesian=state,
+    )
+    theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
+    apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, :3] - theirs[:3]))
+    # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
+    a, perigee = elements[0, 0], elements[0, 0] * (1 - elements[0, 1])
+    tolerance = 0.1 + 1e-3 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
+    return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
+
+
+def _horizon(simulator: Simulator, design: Design, flown: Outcomes, reenters: bool) -> list[Row]:
+    coast, rows = flown.coast, []
+    if design.phases:
+        rows.append(
+            ("propellant", design.propellant_kg, flown.propellant_kg[0], 0.02 * design.propellant_kg + 1e-3, "kg", "")
+        )
+    if design.reentry_years is not None:
+        tolerance = max(0.02 * design.reentry_years, 0.1 if design.phases else 1.0)
+        note = "" if coast.reentered[0] else "it is still up at the horizon"
+        rows.append(("re-entry", design.reentry_years, flown.reentry_years[0], tolerance, "years", note))
+    else:
+        tolerance = max(0.03 * design.e_max, 1e-4)
+        reach = tolerance * design.orbit.a_km
+        rows += [
+            ("largest eccentricity", design.e_max, coast.e_max[0], tolerance, "", ""),
+            ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
+            ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
+        ]
+    broken = complaints(goal_limits(simulator.scenario, flown, reenters), 0)
+    if not design.broken_limits:
+        rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
+    return rows

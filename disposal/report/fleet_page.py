@@ -1,0 +1,35 @@
+"""The report on a fleet, which links to each satellite's own."""
+
+import re
+
+from matplotlib.figure import Figure
+
+from disposal.problems.fleet import Fleet
+from disposal.report.pages import page
+from disposal.report.style import BLUE, GREY, drawing, image, literal
+
+
+def member_folders(fleet: Fleet) -> list[str]:
+    """Folder names that are safe and distinct on any system, whatever the satellites are called."""
+    words = (re.sub(r"[^a-z0-9]+", "-", member.name.lower())[:40].strip("-") for member in fleet.members)
+    return [f"{k:03}-{word or 'satellite'}" for k, word in enumerate(words, 1)]
+
+
+def fleet_report(fleet: Fleet) -> dict[str, bytes]:
+    table = fleet.table
+    with drawing():
+        figure = Figure(figsize=(10.5, 1.8 + 0.24 * min(len(table), 150)))
+        cost, risk = figure.subplots(1, 2, sharey=True)
+        cost.barh(table.index, table.delta_v_m_s, color=BLUE)
+        cost.set(xlabel="Δv of the recommended design (m/s)", ylim=(len(table) - 0.4, -0.6))
+        cost.set_yticks(table.index[:150], [literal(name) for name in table["name"][:150]], fontsize=8)
+        risk.plot(table.collision_probability, table.index, "o", color=BLUE, label="recommended")
+        risk.plot(table.probability_if_left, table.index, "x", color=GREY, label="left where it is")
+        risk.set(xlabel="Collision probability", xscale="log" if table.probability_if_left.gt(0).any() else "linear")
+        figure.legend(loc="outside lower center", ncols=2)
+        png = image(figure)
+    members = list(zip(fleet.members, member_folders(fleet)))
+    return {
+        "fleet.png": png,
+        "report.html": page("fleet.html", members=members, totals=table.sum(numeric_only=True), figure=png),
+    }

@@ -1,0 +1,62 @@
+"""A map of orbits, with the centre lines of the resonances that cross it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from disposal.dynamics.resonance_lines import detunings
+from disposal.problems.maps import OrbitMap
+from disposal.report.style import drawing, image, literal
+
+_LABELS = {
+    "delta_a_km": "Δa (km)",
+    "e0": "Initial eccentricity e₀",
+    "i_deg": "Inclination (°)",
+    "raan0_deg": "Initial node Ω₀ (°)",
+    "argp0_deg": "Initial argument of perigee ω₀ (°)",
+    "date": "Date of disposal",
+    "e_max": "Largest eccentricity",
+    "reentry_years": "Years to re-entry (grey: stays up)",
+    "collision_probability": "Collision probability",
+    "fli": "Fast Lyapunov indicator (log₁₀ of an offset's growth)",
+}
+
+
+def map_png(orbit_map: OrbitMap) -> bytes:
+    x, y, values = (orbit_map.grid(name) for name in (orbit_map.x, orbit_map.y, orbit_map.column))
+    known = values[values > 0]
+    wide = orbit_map.column in ("e_max", "collision_probability") and len(known) and known.max() > 10 * known.min()
+    scale = LogNorm(known.min(), known.max()) if wide else Normalize(*(() if len(known) else (0, orbit_map.years)))
+    with drawing():
+        figure = Figure(figsize=(8.5, 6))
+        axes = figure.subplots()
+        axes.grid(False)
+        colours = colormaps["viridis"].with_extremes(bad="#dddddd")
+        mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
+        figure.colorbar(mesh, label=_LABELS[orbit_map.column])
+        title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
+        lines = _draw_resonances(axes, orbit_map)
+        axes.set(
+            xlabel=_LABELS[orbit_map.x],
+            ylabel=_LABELS[orbit_map.y],
+            title=title + ", with the lunisolar resonances" * lines,
+        )
+        return image(figure)
+
+
+def _draw_resonances(axes: Axes, orbit_map: OrbitMap) -> bool:
+    a, e, i = np.moveaxis(orbit_map.elements[..., :3], -1, 0)
+    x, y = axes.convert_xunits(orbit_map.grid(orbit_map.x)[0]), axes.convert_yunits(orbit_map.grid(orbit_map.y)[:, 0])
+    drawn = False
+    for label, lunar, rate in detunings(a, e, i):
+        if rate.min() < 0 < rate.max():
+            look: dict[str, Any] = {"linewidths": 0.7 if lunar else 1.4, "linestyles": "dashed" if lunar else "solid"}
+            line = axes.contour(x, y, rate, [0], colors="white", **look)
+            for text in axes.clabel(line, fmt={0: label}, fontsize=8):
+                text.set_path_effects([patheffects.withStroke(linewidth=2, foreground="black")])
+            drawn = True
+    return drawn
