@@ -22,7 +22,7 @@ def table(elements):
 @pytest.mark.parametrize(
     ("radius", "projectile", "flux", "cells"),
     [
-        (6828, (7200, 0.08, 60), 2.10564e-10, Cells(50, 50)),
+        (6828, (7200, 0.08, 60), 2.10564e-10, Cells(100, 100)),
         (6828, (24400, 0.73, 45), 1.07030e-11, Cells(30, 300)),
         (29994, (28000, 0.1, 90), 1.56066e-12, Cells(20, 1000)),
         (26559, (25478, 0.06, 120), 5.33242e-12, Cells(20, 1000)),
@@ -32,10 +32,10 @@ def test_agrees_with_opik(radius, projectile, flux, cells):
     rng, targets, projectiles, batches = np.random.default_rng(1), 300, 2000, []
     for seed in range(30):
         elements = np.vstack([swarm(rng, targets, radius, 0, 0), swarm(rng, projectiles, *projectile)])
-        near = cells._replace(floor=radius - 60, ceiling=radius + 60)
-        found = sample_encounters(shape_from_elements(elements), random_keys(len(elements), rng), seed, 400, near)
+        near = cells._replace(floor=radius - cells.height, ceiling=radius + cells.height)
+        found = sample_encounters(shape_from_elements(elements), random_keys(len(elements), rng), seed, 250, near)
         across = (found.first < targets) != (found.second < targets)
-        batches.append(found.flux[across].sum() / (400 * targets * projectiles))
+        batches.append(found.flux[across].sum() / (250 * targets * projectiles))
     error = np.std(batches, ddof=1) / np.sqrt(len(batches))
     assert error < 0.08 * flux
     assert abs(np.mean(batches) - flux) < 3 * error
