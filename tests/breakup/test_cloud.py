@@ -48,14 +48,15 @@ def test_the_flux_over_many_planes_tends_to_kesslers():
     assert cloud.flux.uncorrected_per_m2_year.mean() == pytest.approx(expected, rel=0.05)
 
 
-def test_bands_add_up_and_the_correction_fades():
-    cloud = follow_cloud(EXPLOSION, GALILEO, years=20, constellations="galileo")
+def test_bands_add_up_and_the_correction_averages_out():
+    cloud = follow_cloud(EXPLOSION, GALILEO, years=100, constellations="galileo")
     flux = cloud.flux
     assert flux[list(cloud.energy_columns)].sum(axis=1).to_numpy() == pytest.approx(flux.flux_per_m2_year, abs=1e-18)
     # At first every fragment has a node on its parent's orbit.
     assert flux.flux_per_m2_year[0] / flux.uncorrected_per_m2_year[0] > 5
-    late = flux[flux.year > 10]
-    assert late.flux_per_m2_year.sum() / late.uncorrected_per_m2_year.sum() == pytest.approx(1, abs=0.2)
+    # Perigees stay bunched, so the factor swings as the planes turn, in about 40 years.
+    late = flux[flux.year > 20]
+    assert late.flux_per_m2_year.sum() / late.uncorrected_per_m2_year.sum() == pytest.approx(1, abs=0.1)
 
 
 def test_the_matrix_repeats_the_breakup_and_threads_change_nothing():
