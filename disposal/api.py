@@ -3,6 +3,8 @@
 from disposal.breakup.cloud import follow_cloud
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import fragment
+from disposal.breakup.survivability import Threat, survivability
+from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate, to_mean, to_poliastro
@@ -12,6 +14,7 @@ from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.results import read_result
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
+from disposal.problems.constellation import ConstellationProblem
 from disposal.problems.fleet import Fleet, optimise_fleet
 from disposal.problems.maps import OrbitMap, map_orbits
 from disposal.problems.optimise import optimise
@@ -22,6 +25,7 @@ from disposal.problems.verification import verify
 from disposal.risk.conjunction import Conjunction, find_conjunctions
 from disposal.risk.cube import collision_rates
 from disposal.risk.flux import flux
+from disposal.risk.impacts import impacts
 from disposal.risk.tracking import TrackedObject
 from disposal.risk.traffic import classify
 from disposal.rules.verdicts import check
@@ -37,6 +41,7 @@ __all__ = [
     "Breakup",
     "Chemical",
     "Conjunction",
+    "ConstellationProblem",
     "Design",
     "Dispersion",
     "DisposalProblem",
@@ -58,10 +63,12 @@ __all__ = [
     "Search",
     "Spacecraft",
     "Strategy",
+    "Threat",
     "TrackedObject",
     "Trades",
     "Variable",
     "Walker",
+    "catalogue_completeness",
     "check",
     "classify",
     "collision_rates",
@@ -70,6 +77,7 @@ __all__ = [
     "flux",
     "follow_cloud",
     "fragment",
+    "impacts",
     "map_orbits",
     "optimise",
     "optimise_fleet",
@@ -80,8 +88,10 @@ __all__ = [
     "read_problem",
     "read_result",
     "save",
+    "survivability",
     "to_mean",
     "to_poliastro",
+    "uncatalogued",
     "use_scheduler",
     "use_threads",
     "verify",

@@ -63,7 +63,7 @@ def follow_cloud(
     fidelity: str = "fast",
     shell_km: float = SHELL_HALF_WIDTH,
     window_deg: float = 10.0,
-    energy_edges_j: Sequence[float] = (1e3, 1e4, 1e5, 1e6, 1e7),
+    energy_edges_j: Sequence[float] = (1e3, 1e4, 1e5, 1e6, 1e7, 1e8),
     progress: Callable[[float, str], None] = lambda share, label: None,
 ) -> Cloud:
     """Break `parent` up where it is at its epoch, and propagate each fragment with its own area and mass.
@@ -149,11 +149,14 @@ def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
     rows = []
     for walker, flux in zip(watch.constellations, fluxes):
         total = flux[..., :-1].sum(axis=2)
-        fluence = np.trapezoid(total.mean(axis=1), watch.times_years)
+        mean = total.mean(axis=1)
+        # The first peak lasts days, so a straight line to the next sample would overstate it several times.
+        mean[0] = np.sqrt(mean[0] * mean[:2][-1])
+        fluence = np.trapezoid(mean, watch.times_years)
         rows.append(
             {
                 "constellation": walker.name,
-                "mean_flux_per_m2_year": fluence / watch.years if watch.years else total.mean(),
+                "mean_flux_per_m2_year": fluence / watch.years if watch.years else mean[0],
                 "peak_flux_per_m2_year": total.max(),
                 "hit_probability": probability(fluence * walker.satellites * walker.area_m2),
             }

@@ -1,0 +1,73 @@
+"""What a catalogue misses, after Hu, Zhang and Sun (section 2)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from disposal.breakup.event import MAX_FRAGMENTS
+from disposal.breakup.nasa import SIZE_EXPONENTS
+from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of, table_from
+from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.jit import Array
+
+_NEIGHBOURS = 6
+# Steps that count as equally far: in ln(perigee radius), ln(apogee radius) and inclination.
+_LIKENESS = np.array([0.01, 0.01, np.radians(2.0)])
+
+
+def catalogue_completeness(altitude_km: Any) -> pd.DataFrame:
+    """altitude_km, the detection_limit_m of the US network there, and the `factor` by which the objects
+    of that size and more outnumber those catalogued. Two misprints in the paper's limit are corrected."""
+    altitude = np.asarray(altitude_km, float).ravel()
+    if not (np.isfinite(altitude) & (altitude >= 0)).all():
+        raise InputError("altitude_km: must be finite and not negative")
+    lg = np.log10(np.maximum(altitude, 1.0))
+    laws = [np.full(len(lg), 0.089), 10 ** (-2.737 + 0.604 * lg), 10 ** (-6.517 + 1.819 * lg)]
+    limit = np.select([altitude <= 620, altitude <= 1300, altitude <= 3800], laws, 1.0)
+    factor = 10 ** (0.5 * np.exp(-2.464 * (np.log10(limit) + 1.22) ** 2))
+    return pd.DataFrame({"altitude_km": altitude, "detection_limit_m": limit, "factor": factor})
+
+
+def uncatalogued(
+    catalogue: Orbits, *, count: int | None = None, min_size_m: float = 0.1, seed: int = 1
+) -> pd.DataFrame:
+    """Objects that the catalogue lacks, on orbits like its own, with their `radius_m`.
+
+    By default they make up the completeness factor at each object's mean altitude, at the detection
+    limit's size. With a `count`, they follow the catalogue evenly, in sizes from `min_size_m` to the limit.
+    """
+    table = as_table(catalogue)
+    require_range("min_size_m", min_size_m, 1e-4, 1)
+    require_range("seed", seed, 0, 2**32 - 1)
+    if table.empty:
+        raise InputError("catalogue: holds no orbits")
+    elements, rng = elements_of(table), np.random.default_rng(seed)
+    seen = catalogue_completeness(elements[:, 0] - EARTH_RADIUS)
+    limit, missing = seen.detection_limit_m.to_numpy(), seen.factor.to_numpy() - 1
+    total = round(missing.sum()) if count is None else count
+    require_range("count", total, 0, MAX_FRAGMENTS)
+    models = rng.choice(len(table), total, p=missing / missing.sum() if count is None else None)
+    size = limit[models]
+    if count is not None:
+        exponent = -SIZE_EXPONENTS["explosion"]
+        top, bottom = np.maximum(size, min_size_m) ** exponent, min_size_m**exponent
+        size = (top + rng.random(total) * (bottom - top)) ** (1 / exponent)
+    names = [f"UNCATALOGUED DEB {k + 1}" for k in range(total)]
+    return table_from(names, seconds_of(table)[models], _alike(elements, models, rng)).assign(radius_m=size / 2)
+
+
+def _alike(elements: Array, models: Array, rng: np.random.Generator) -> Array:
+    """Orbits part of the way from each model to a near neighbour. Unlike a fit to each element alone,
+    this keeps a transfer orbit's size with its eccentricity, and a drifter's node with its tilt."""
+    a, e, i, node = elements[:, :4].T
+    points = np.column_stack([np.log(a * (1 - e)), np.log(a * (1 + e)), i])
+    ranks = list(range(1, min(_NEIGHBOURS, len(points)) + 1))
+    near = KDTree(points / _LIKENESS).query(points / _LIKENESS, ranks)[1]
+    others = near[models, rng.integers(len(ranks), size=len(models))]
+    mixed = points[models] + rng.random((len(models), 1)) / 2 * (points[others] - points[models])
+    perigee, apogee = np.exp(mixed[:, :2]).T
+    shape = (perigee + apogee) / 2, abs(apogee - perigee) / (apogee + perigee), mixed[:, 2]
+    return np.column_stack([*shape, node[models], TAU * rng.random((len(models), 2))])

@@ -1,0 +1,115 @@
+"""The design of a constellation that survives a breakup, as a pymoo problem."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+
+from disposal.breakup.coverage import footprint, widest_gap
+from disposal.breakup.crowther import diameter_m
+from disposal.breakup.survivability import MAX_KICK, Assessment, Fleets, Threat
+from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.runtime.checked import Checked
+from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
+from disposal.runtime.jit import Array
+
+_RANGES = {
+    "altitude_km": (200, 40_000),
+    "i_deg": (0, 180),
+    "planes": (2, 60),
+    "per_plane": (2, 100),
+    "shield_g": (0.01, 1000),
+}
+_POPULATION = 60
+
+
+class _Brief(Checked):
+    altitude_km: tuple[float, float] = (500, 2000)
+    i_deg: tuple[float, float] = (30, 90)
+    planes: tuple[int, int] = (2, 20)
+    per_plane: tuple[int, int] = (2, 24)
+    shield_g: tuple[float, float] = (0.1, 30)
+    area_m2: float = Field(8.0, gt=0, le=1e5)
+    min_elevation_deg: float = Field(10.0, ge=0, lt=90)
+    max_latitude_deg: float = Field(70.0, gt=0, le=90)
+    shield_kg_m2: float = Field(5.0, ge=0, le=1000)
+    max_fleet_mass_kg: float = Field(100_000.0, gt=0)
+
+    @model_validator(mode="after")
+    def _has_usable_ranges(self) -> Self:
+        for name, (least, most) in _RANGES.items():
+            low, high = getattr(self, name)
+            if not least <= low <= high <= most:
+                raise ValueError(
+                    f"{name}: must be a rising pair within {least:g} to {most:,g}, not ({low:g}, {high:g})"
+                )
+        return self
+
+
+class ConstellationProblem(Problem):
+    """The chance of a hit after one satellite's breakup, against the number of satellites.
+
+    The keywords `altitude_km`, `i_deg`, `planes`, `per_plane` and `shield_g` take (low, high). A design is
+    a delta pattern that must keep every place within `max_latitude_deg` in view above `min_elevation_deg`.
+    Shields cover four times `area_m2`, weigh `shield_kg_m2` against 1 g and more in step with the diameter
+    that they stop, and add to the threat's mass; the whole fleet may weigh `max_fleet_mass_kg`.
+    """
+
+    def __init__(self, threat: Threat | None = None, **brief: Any) -> None:
+        self.threat, self._brief = threat or Threat(), _Brief(**brief)
+        low, high = np.array([getattr(self._brief, name) for name in _RANGES], float).T
+        low[4], high[4] = np.log10(self._brief.shield_g)
+        super().__init__(n_var=len(_RANGES), n_obj=2, n_ieq_constr=2, xl=low, xu=high)
+        if self._fleets(np.append(high[:4], low[4])[None]).kick[0] > MAX_KICK:
+            raise InputError("shield_g: its low end lets through fragments too fast for the torus model; raise it")
+
+    def designs(self, x: Array) -> pd.DataFrame:
+        """Decision vectors as a table. A design is feasible if neither margin is negative."""
+        brief, fleets = self._brief, self._fleets(np.atleast_2d(x))
+        per_plane, latitude = fleets.satellites // fleets.planes, math.radians(brief.max_latitude_deg)
+        gaps = [widest_gap(*pattern, latitude) for pattern in zip(fleets.i, fleets.planes, per_plane)]
+        return pd.DataFrame(
+            {
+                "satellites": fleets.satellites,
+                "hit_probability": Assessment.of(fleets, self.threat, brief.area_m2, TAU).hit_probability,
+                "altitude_km": fleets.a - EARTH_RADIUS,
+                "i_deg": np.degrees(fleets.i),
+                "planes": fleets.planes,
+                "per_plane": per_plane,
+                "shield_g": fleets.shield_g,
+                "satellite_mass_kg": fleets.mass_kg,
+                "coverage_margin_deg": np.degrees(footprint(fleets.a, math.radians(brief.min_elevation_deg)) - gaps),
+                "mass_margin_kg": brief.max_fleet_mass_kg - fleets.satellites * fleets.mass_kg,
+            }
+        )
+
+    def solve(self, generations: int = 60, seed: int = 1) -> pd.DataFrame:
+        """The front that NSGA-II finds, fewest satellites first."""
+        require_range("generations", generations, 1, 10_000)
+        require_range("seed", seed, 0, 2**32 - 1)
+        last = minimize(self, NSGA2(pop_size=_POPULATION), ("n_gen", generations), seed=seed).pop
+        table = self.designs(last.get("X")).sort_values(["satellites", "hit_probability"])
+        table = table[(table.coverage_margin_deg >= 0) & (table.mass_margin_kg >= 0)]
+        if table.empty:
+            raise NoFeasibleDesign("no constellation was found that gives the coverage within max_fleet_mass_kg")
+        best_so_far = table.hit_probability.cummin().shift(fill_value=np.inf)
+        return table[table.hit_probability < best_so_far].reset_index(drop=True)
+
+    def _fleets(self, x: Array) -> Fleets:
+        planes, per_plane = np.rint(x[:, 2:4]).astype(np.int64).T
+        shield_g = 10 ** x[:, 4]
+        shield_kg = 4 * self._brief.area_m2 * self._brief.shield_kg_m2 * diameter_m(shield_g) / diameter_m(np.ones(1))
+        a, i = EARTH_RADIUS + x[:, 0], np.radians(x[:, 1])
+        return Fleets(a, i, planes, planes * per_plane, self.threat.mass_kg + shield_kg, shield_g)
+
+    def _evaluate(self, x: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        table = self.designs(x)
+        out["F"] = np.column_stack([np.log10(table.hit_probability + 1e-30), table.satellites])
+        out["G"] = -np.column_stack(
+            [table.coverage_margin_deg / 10, table.mass_margin_kg / self._brief.max_fleet_mass_kg]
+        )

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from disposal import ConstellationProblem, InputError, NoFeasibleDesign, Threat, Walker, survivability
+from disposal.breakup.coverage import widest_gap
+from disposal.breakup.fragments import directions
+from disposal.orbits.elements import in_plane
+from disposal.runtime.sequences import even_points
+
+
+def test_walkers_five_satellites():
+    """Walker's pattern 5/5/1 at 43.7° leaves 69.2° (recalled from the literature)."""
+    assert np.degrees(widest_gap(np.radians(43.7), 5, 1, np.pi / 2)) == pytest.approx(69.2, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("i_deg", "planes", "per_plane", "latitude_deg"), [(56, 3, 8, 90), (52, 8, 6, 60), (80, 5, 7, 30), (0, 2, 5, 40)]
+)
+def test_the_gap_agrees_with_a_search_over_places_and_times(i_deg, planes, per_plane, latitude_deg):
+    ground = directions(even_points(20_000, 2))
+    ground = ground[abs(ground[:, 2]) <= np.sin(np.radians(latitude_deg))]
+    plane, slot = np.mgrid[:planes, :per_plane].reshape(2, -1)
+    start = 2 * np.pi * (slot + plane / planes) / per_plane
+    nearest = min(
+        (ground @ in_plane(np.radians(i_deg), 2 * np.pi * plane / planes, start + t).T).max(axis=1).min()
+        for t in np.random.default_rng(1).uniform(0, 2 * np.pi, 40)
+    )
+    gap = widest_gap(np.radians(i_deg), planes, per_plane, np.radians(latitude_deg))
+    assert np.degrees(gap) == pytest.approx(np.degrees(np.arccos(nearest)), abs=0.4)
+
+
+def test_the_front_trades_satellites_for_safety():
+    front = ConstellationProblem(planes=(4, 12), per_plane=(4, 12)).solve(generations=8)
+    assert len(front) > 1
+    assert (np.diff(front.satellites) > 0).all()
+    assert (np.diff(front.hit_probability) < 0).all()
+    row = front.iloc[0]
+    fields = {key: row[key] for key in ("altitude_km", "i_deg", "planes", "satellites")}
+    alone = survivability(Walker(area_m2=8, **fields), Threat(mass_kg=row.satellite_mass_kg, shield_g=row.shield_g))
+    assert alone.hit_probability == pytest.approx(row.hit_probability)
+    # However they are placed, the footprints must add up to the zone's area.
+    half_angle = np.arccos(6378.137 / (6378.137 + front.altitude_km) * np.cos(np.radians(10))) - np.radians(10)
+    assert (front.satellites * (1 - np.cos(half_angle)) / 2 > np.sin(np.radians(70))).all()
+
+
+def test_refusals():
+    with pytest.raises(NoFeasibleDesign, match="coverage"):
+        ConstellationProblem(planes=(2, 3), per_plane=(2, 3)).solve(generations=1)
+    with pytest.raises(InputError, match="altitude_km"):
+        ConstellationProblem(altitude_km=(900, 500))
+    with pytest.raises(InputError, match="shield_g"):
+        ConstellationProblem(altitude_km=(500, 36000), shield_g=(0.01, 1))
