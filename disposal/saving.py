@@ -4,16 +4,23 @@ from functools import singledispatch
 from os import PathLike
 from pathlib import Path
 
+from disposal.breakup.cloud import Cloud
+from disposal.breakup.survivability import Survivability
+from disposal.files.breakup_tables import cloud_tables, impacts_tables, survivability_tables
 from disposal.files.results import result_bytes
 from disposal.files.tables import csv_bytes
 from disposal.problems.fleet import Fleet
 from disposal.problems.maps import OrbitMap
 from disposal.problems.result import Result
 from disposal.problems.trades import Trades
+from disposal.report.breakup_page import breakup_report
 from disposal.report.fleet_page import fleet_report, member_folders
 from disposal.report.front_page import front_report
+from disposal.report.impacts_page import impacts_report
 from disposal.report.map_figure import map_png
+from disposal.report.survivability_page import survivability_report
 from disposal.report.trade_figures import trade_figures
+from disposal.risk.impacts import Impacts
 from disposal.runtime.errors import InputError
 from disposal.runtime.writing import write_files
 
@@ -51,3 +58,18 @@ def _map(result: OrbitMap) -> dict[str, bytes]:
 def _trades(result: Trades) -> dict[str, bytes]:
     tables = {f"{name}.csv": csv_bytes(table) for name, table in {"sizing": result.sizing, **result.studies}.items()}
     return tables | {"result.json": result_bytes(result)} | trade_figures(result)
+
+
+@_contents.register
+def _cloud(result: Cloud) -> dict[str, bytes]:
+    return cloud_tables(result) | breakup_report(result)
+
+
+@_contents.register
+def _survivability(result: Survivability) -> dict[str, bytes]:
+    return survivability_tables(result) | survivability_report(result)
+
+
+@_contents.register
+def _impacts(result: Impacts) -> dict[str, bytes]:
+    return impacts_tables(result) | impacts_report(result)

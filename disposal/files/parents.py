@@ -1,0 +1,42 @@
+"""One satellite named on the command line: a preset, a problem's, a catalogue's, or a design from a front."""
+
+from pathlib import Path
+
+from disposal.files.orbit_files import read_orbits
+from disposal.files.problem_files import read_problem
+from disposal.files.results import read_result
+from disposal.orbits.orbit import Orbit, orbit_at
+from disposal.problems.presets import PRESETS
+from disposal.runtime.errors import InputError
+
+
+def read_parent(source: str, pick: str | None, skip_bad_rows: bool) -> tuple[Orbit, float | None]:
+    """The orbit, and the mass if the source has one. `pick` is a name or a catalogue number; for a
+    result, the default is the recommended design."""
+    path = Path(source)
+    if (
+        (source.lower() in PRESETS and not path.is_file())
+        or path.suffix == ".toml"
+        or not (path.suffix or path.exists())
+    ):
+        if pick is not None:
+            raise InputError(f"object: {source} has only one satellite")
+        scenario = read_problem(source, skip_bad_rows=skip_bad_rows)
+        return scenario.orbit, scenario.spacecraft.mass_kg
+    if path.is_dir() or path.name == "result.json":
+        result = read_result(path)
+        design = result.recommended if pick is None else result.design(pick)
+        left = design.orbit.replace(name=f"{result.orbit.name}, {design.name}")
+        return left, result.spacecraft.mass_kg - design.propellant_kg
+
+    table = read_orbits(path, skip_bad_rows=skip_bad_rows)
+    if pick is None and len(table) > 1:
+        raise InputError(f"object: {source} holds {len(table):,} orbits; choose one with --object")
+    if pick is not None:
+        chosen = table["name"] == pick
+        if pick.isdecimal() and "norad" in table:
+            chosen |= table["norad"].astype(str) == pick.lstrip("0")
+        if chosen.sum() != 1:
+            raise InputError(f"object: {chosen.sum()} of the orbits in {source} are {pick!r}")
+        table = table[chosen]
+    return orbit_at(table, 0), None
