@@ -14,11 +14,12 @@ import pandas as pd
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, TAU
 from disposal.orbits.elements import A, E, J, shape_from_elements
 from disposal.orbits.orbit import Orbits, as_table, elements_of
-from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, put_vector, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR
 from disposal.risk.population import from_catalogue
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array, floats, inline, kernel
+from disposal.runtime.quantities import accepts_quantities
 from disposal.runtime.threads import map_slices
 
 CELL_HEIGHT_KM, CELL_WIDTH_KM = 10.0, 500.0
@@ -132,9 +133,11 @@ def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Ce
             r, v = _state(ellipses, k, cos, sin)
             shell = int(radius / cells.height + lift)
             middle = (shell + 0.5 - lift) * cells.height
-            # Bands are equal in z, and so in area. An odd number keeps the equator off their edges.
-            bands, sectors = int(middle / cells.width) * 2 + 1, int(TAU * middle / cells.width) + 1
-            band = min(int((r[2] / radius + 1) / 2 * bands), bands - 1)
+            # An odd number of bands of latitude keeps the equator off their edges.
+            bands = int(math.pi / 2 * middle / cells.width) * 2 + 1
+            band = min(int(math.acos(clip(r[2] / radius, -1.0, 1.0)) / math.pi * bands), bands - 1)
+            girth = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
+            sectors = int(girth / cells.width) + 1
             turns = math.atan2(r[1], r[0]) / TAU + spin
             home = homes[k] = (shell << 42) + (band << 22) + int((turns - math.floor(turns)) * sectors)
             slot = scramble(np.uint64(home)) & np.uint64(size - 1)
@@ -146,7 +149,7 @@ def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Ce
                         cos, sin = _anomaly(scramble(keys[other] ^ salt), ellipses[other, _ECCENTRICITY])
                         other_r, other_v = _state(ellipses, other, cos, sin)
                         other_v = _carried(other_v, other_r, r)
-                        volume = 2 * TAU * middle**2 * cells.height / (bands * sectors)
+                        volume = girth / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
                         pair = pairs[found]
                         pair[0], pair[1], pair[2] = snapshot, k, other
                         pair[3] = PER_M2_YEAR * norm(blend(1.0, v, -1.0, other_v)) / volume
@@ -178,6 +181,7 @@ def random_keys(count: int, rng: np.random.Generator) -> Array:
     return rng.integers(0, 2**64, count, np.uint64)
 
 
+@accepts_quantities
 def collision_rates(
     orbits: Orbits,
     *,
