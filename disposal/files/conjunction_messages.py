@@ -21,6 +21,7 @@ from disposal.risk.conjunction import Conjunction
 from disposal.risk.tracking import TrackedObject
 from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.jit import Array
+from disposal.runtime.quantities import accepts_quantities
 
 _STATE = {"x": "km", "y": "km", "z": "km", "x_dot": "km/s", "y_dot": "km/s", "z_dot": "km/s"}
 _AXES = ("r", "t", "n", "rdot", "tdot", "ndot")
@@ -69,6 +70,7 @@ class _Section:
             raise InputError(f"{where}: {key.upper().replace('COMMENT_', '')}: {error}") from None
 
 
+@accepts_quantities
 def read_conjunction(path: str | PathLike[str], *, radius_m: float | None = None) -> Conjunction:
     """A message's two objects at their closest approach.
 

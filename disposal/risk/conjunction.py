@@ -23,6 +23,7 @@ from disposal.risk.tracking import (
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array
+from disposal.runtime.quantities import accepts_quantities
 
 MIN_RADIUS_M, MAX_RADIUS_M = 1e-3, 1e5
 # An encounter is short if passing from -5σ to 5σ takes under this share of a revolution,
@@ -114,6 +115,7 @@ def _is_positive_definite(covariance: Array) -> bool:
     return bool(np.linalg.eigvalsh(covariance / np.outer(np.sqrt(variances), np.sqrt(variances)))[0] > _ROUND_OFF)
 
 
+@accepts_quantities
 def find_conjunctions(
     first: TrackedObject,
     second: TrackedObject,
