@@ -1,0 +1,1 @@
+"""Constellation traffic over centuries, and what a disposal policy does to it."""

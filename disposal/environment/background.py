@@ -1,0 +1,82 @@
+"""The objects that are in orbit when a simulation starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from disposal.dynamics.flight import Body
+from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Ledger
+from disposal.environment.settings import Simulation
+from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.orbit import (
+    TYPICAL_CR_AREA_MASS,
+    TYPICAL_DRAG,
+    TYPICAL_REFLECTIVITY,
+    cd_area_mass_of,
+    cr_area_mass_of,
+    elements_of,
+    seconds_of,
+)
+from disposal.risk.builtin import builtin_background
+from disposal.risk.population import DEBRIS_RADIUS_M, GROUP_INDEX, ROCKET_RADIUS_M, Population, from_catalogue
+from disposal.risk.traffic import classify
+from disposal.runtime.jit import Array
+
+TYPICAL_BODY = Body(TYPICAL_CR_AREA_MASS, TYPICAL_CR_AREA_MASS * TYPICAL_DRAG / TYPICAL_REFLECTIVITY)
+
+
+@dataclass(frozen=True)
+class Background:
+    """Residents of MEO, which are flown, and the traffic that passes through the band, which is held steady."""
+
+    objects: Population
+    angles: Array
+    """Node, perigee and anomaly; NaN where each run draws its own."""
+    since: Array
+    body: Body
+    description: str
+
+
+def background_of(simulation: Simulation, start: float) -> Background:
+    if simulation.population is None:
+        objects, source = builtin_background(), "the built-in model"
+        angles, since = np.full((len(objects), 3), np.nan), np.full(len(objects), start)
+        body = Body(*(np.full(len(objects), x) for x in TYPICAL_BODY[:2]))
+    else:
+        table = classify(simulation.population)
+        working = table.group.isin(simulation.systems)
+        source = f"a catalogue of {len(table):,} objects, less {working.sum()} working satellites that are simulated"
+        table = table[~working]
+        objects, angles, since = from_catalogue(table), elements_of(table)[:, 3:], seconds_of(table)
+        body = Body(push := cr_area_mass_of(table, None), cd_area_mass_of(table, push))
+    floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
+    # The Sun and the Moon change e but not a, so an orbit that is too small stays under the band for good.
+    resident = (objects.group == GROUP_INDEX["meo"]) & (objects.perigee + objects.apogee - EARTH_RADIUS > floor)
+    kept = resident | ((objects.perigee < ceiling) & (objects.apogee > floor))
+    followed, steady, away = (objects.count[rows].sum() for rows in (resident, kept & ~resident, ~kept))
+    description = (
+        f"{source}: {followed:,.0f} objects in MEO are followed, {steady:,.0f} that pass through the band "
+        f"are held steady, and {away:,.0f} that do not reach it are left out"
+    )
+    body = Body(*(np.asarray(x)[kept] for x in body[:2]))
+    return Background(objects.select(kept), angles[kept], since[kept], body, description)
+
+
+def enter_background(ledger: Ledger, background: Background, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Enter every object and fly the residents. Returns the rows and elements of the steady traffic."""
+    objects = background.objects
+    a = (objects.perigee + objects.apogee) / 2
+    angles = np.where(np.isnan(background.angles), TAU * rng.random((len(a), 3)), background.angles)
+    elements = np.column_stack([a, 1 - objects.perigee / a, objects.inclination, angles])
+    steady = objects.group != GROUP_INDEX["meo"]
+    kind = np.select(
+        [steady, objects.radius_m <= DEBRIS_RADIUS_M, objects.radius_m == ROCKET_RADIUS_M],
+        [STEADY, FRAGMENT, ROCKET],
+        SPACECRAFT,
+    )
+    # Catalogues give no masses, so each is that of a typical body of its size.
+    mass = TYPICAL_REFLECTIVITY * np.pi * objects.radius_m**2 / TYPICAL_CR_AREA_MASS
+    rows = ledger.add(len(a), rng, kind=kind, count=objects.count, mass_kg=mass, radius_m=objects.radius_m)
+    body = Body(*(np.asarray(x)[~steady] for x in background.body[:2]))
+    ledger.follow(rows[~steady], elements[~steady], background.since[~steady], body)
+    return rows[steady], elements[steady]

@@ -1,0 +1,91 @@
+"""Explosions and collisions in a run, with fragments from the NASA standard breakup model."""
+
+import numpy as np
+
+from disposal.breakup.event import Breakup
+from disposal.breakup.fragments import fragment
+from disposal.breakup.release import IN_ORBIT, release
+from disposal.dynamics.flight import Body
+from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, Ledger
+from disposal.environment.settings import Simulation, StagedBreakup
+from disposal.orbits.constants import TAU, YEAR
+from disposal.orbits.elements import elements_from_shape, elements_from_state
+from disposal.orbits.orbit import elements_of, orbit_at, table_from
+from disposal.runtime.errors import InputError
+from disposal.runtime.jit import Array
+
+_VOLATILE_YEARS = 10.0
+_LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
+
+
+class Breakups:
+    def __init__(self, ledger: Ledger, simulation: Simulation, rng: np.random.Generator) -> None:
+        """Fates are drawn now: an intact object may explode within ten years of being left."""
+        self._ledger, self._simulation = ledger, simulation
+        objects = ledger.objects
+        chance, delay = rng.random((2, len(objects)))
+        doomed = np.isin(objects["kind"], (SPACECRAFT, ROCKET)) & (
+            chance < simulation.explosion_chance * objects["count"]
+        )
+        times = np.maximum(objects["retired"], ledger.start) + delay * _VOLATILE_YEARS * YEAR
+        objects["explodes"][doomed] = times[doomed]
+
+    def explode(self, row: int, shape: Array, time: float) -> None:
+        self._ledger.objects["explodes"][row] = np.inf
+        self._shatter(self._event(row, kind="explosion"), [row], self._somewhere(row, shape), time)
+
+    def stage(self, staged: StagedBreakup, row: int, shape: Array, time: float) -> None:
+        own = staged.model_dump(include={"kind", "projectile_kg", "impact_speed_km_s"})
+        self._shatter(self._event(row, **own), [row], self._somewhere(row, shape), time)
+
+    def collide(self, rows: Array, states: Array, time: float) -> None:
+        order = np.argsort(-self._ledger.objects["mass_kg"][rows], kind="stable")
+        (heavier, lighter), states = rows[order], states[order]
+        speed = max(float(np.linalg.norm(states[0, 3:] - states[1, 3:])), 1e-3)
+        event = self._event(heavier, kind="collision", projectile_kg=self._mass(lighter), impact_speed_km_s=speed)
+        if event.catastrophic:
+            self._shatter(event, [heavier, lighter], elements_from_state(states), time)
+        else:
+            self._ledger.destroy(lighter)
+            self._shatter(event, [heavier], elements_from_state(states[:1]), time)
+
+    def _mass(self, row: int) -> float:
+        return float(np.clip(self._ledger.objects["mass_kg"][row], _LIGHTEST_KG, _HEAVIEST_KG))
+
+    def _event(self, row: int, **own: object) -> Breakup:
+        parent, simulation = self._ledger.objects[row], self._simulation
+        return Breakup(
+            mass_kg=self._mass(row),
+            body="rocket" if parent["kind"] == ROCKET else "spacecraft",
+            min_size_m=simulation.min_size_m,
+            sample=simulation.fragment_sample,
+            seed=int(parent["key"]) + int(parent["count"]),
+            **own,
+        )
+
+    def _somewhere(self, row: int, shape: Array) -> Array:
+        anomaly = TAU * int(self._ledger.objects["key"][row]) / 2**64
+        return np.append(elements_from_shape(shape[None]), anomaly)[None]
+
+    def _shatter(self, event: Breakup, rows: list[int], orbits: Array, time: float) -> None:
+        """Each parent's orbit gets a share of the fragments, by its mass."""
+        ledger, rng = self._ledger, np.random.default_rng([event.seed, 1])
+        if event.catastrophic:
+            for row in rows:
+                ledger.destroy(row)
+        try:
+            pieces = fragment(event).table
+        except InputError:
+            return  # none is as large as min_size_m
+        masses = np.array([self._mass(row) for row in rows])
+        source = rng.choice(len(rows), len(pieces), p=masses / masses.sum())
+        parents = table_from("parent", np.full(len(rows), time), orbits)
+        for k in np.unique(source):
+            cloud = release(pieces[source == k].reset_index(drop=True), orbit_at(parents, k))
+            cloud = cloud[cloud.fate == IN_ORBIT]
+            new = ledger.add(
+                len(cloud), rng, kind=FRAGMENT, count=cloud.weight, mass_kg=cloud.mass_kg, radius_m=cloud.radius_m
+            )
+            body = Body(cloud.cr_area_mass_m2_kg.to_numpy(), cloud.cd_area_mass_m2_kg.to_numpy())
+            # A second later, so that they first appear in the next step.
+            ledger.follow(new, elements_of(cloud), np.full(len(new), time + 1), body)

@@ -1,0 +1,74 @@
+"""The optimiser's designs over a grid of planes and dates.
+
+A disposal depends on its date mainly through the Moon's node, so the dates span one turn of that.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from disposal.environment.constellations import Constellation
+from disposal.environment.settings import DesignGrid
+from disposal.orbits.constants import TAU, YEAR
+from disposal.orbits.epochs import to_utc
+from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbit
+from disposal.orbits.spacecraft import Chemical, Spacecraft
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.jit import Array
+
+_LUNAR_CYCLE = 18.613 * YEAR
+_ISP_S = 220.0
+
+
+class Commission(NamedTuple):
+    orbit: Orbit
+    spacecraft: Spacecraft
+    max_delta_v_m_s: float
+    effort: float
+    seed: int
+
+
+Designer = Callable[[Commission], Arrays]
+"""Answers with `burns`, a row each as in `orbits.transfers` and none if nothing is feasible, and with
+`graveyard`: a, e and the argument of perigee, or NaN for a design that re-enters."""
+
+
+def commissions(
+    system: Constellation, budget_m_s: float, grid: DesignGrid, start: float, seed: int
+) -> list[Commission]:
+    area = np.pi * system.radius_m**2
+    # The optimiser gets the Cr·A/m that the simulation flies.
+    craft = Spacecraft(
+        mass_kg=area / TYPICAL_CR_AREA_MASS, area_m2=area, reflectivity=1, chemical=Chemical(isp_s=_ISP_S)
+    )
+    dates = to_utc(start + _LUNAR_CYCLE * np.arange(grid.dates) / grid.dates).tolist()
+    orbits = [
+        Orbit(epoch=date, a_km=system.a_km, e=0, i_deg=system.i_deg, raan_deg=360 * node / grid.nodes)
+        for date in dates
+        for node in range(grid.nodes)
+    ]
+    return [Commission(orbit, craft, budget_m_s, grid.effort, seed) for orbit in orbits]
+
+
+@dataclass(frozen=True)
+class Designs:
+    """One constellation's designs, in the order of its `commissions`."""
+
+    grid: DesignGrid
+    start: float
+    burns: Array
+    graveyards: Array
+
+    @classmethod
+    def of(cls, answers: list[Arrays], grid: DesignGrid, start: float) -> Self:
+        burns = np.zeros((len(answers), max(2, *(len(answer["burns"]) for answer in answers)), 4))
+        for own, answer in zip(burns, answers):
+            own[: len(answer["burns"])] = answer["burns"]
+        return cls(grid, start, burns, np.array([answer["graveyard"] for answer in answers]))
+
+    def nearest(self, nodes: Array, times: Array) -> tuple[Array, Array]:
+        date = np.rint((times - self.start) / _LUNAR_CYCLE * self.grid.dates).astype(int) % self.grid.dates
+        cell = date * self.grid.nodes + np.rint(nodes / TAU * self.grid.nodes).astype(int) % self.grid.nodes
+        return self.burns[cell], self.graveyards[cell]

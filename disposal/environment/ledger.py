@@ -1,0 +1,99 @@
+"""Every object of one run, and its orbit in the middle of each step."""
+
+from typing import Any
+
+import numpy as np
+
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
+from disposal.dynamics.forces import Forces
+from disposal.environment.settings import MAX_OBJECT_YEARS
+from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import SHAPE_SIZE
+from disposal.risk.cube import random_keys
+from disposal.runtime.errors import InputError
+from disposal.runtime.jit import Array
+
+SPACECRAFT, ROCKET, FRAGMENT, STEADY = range(4)
+_OBJECT = np.dtype(
+    [
+        ("key", np.uint64),
+        ("kind", np.int8),
+        ("count", float),  # how many objects the row stands for
+        ("mass_kg", float),
+        ("radius_m", float),
+        ("sail_radius_m", float),  # with its sail, once it has retired
+        ("system", np.int32),
+        ("retired", float),
+        ("explodes", float),
+    ]
+)
+_BATCH = 256  # bounds the memory that histories take
+# The tesseral resonances and an ordinary object's shadow would each take orbits out of the lanes.
+QUICK: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
+
+
+class Ledger:
+    def __init__(self, start: float, years: float, steps: int) -> None:
+        self.start, self.end, self.step_years = start, start + years * YEAR, years / steps
+        self.times = start + (np.arange(steps) + 0.5) * self.step_years * YEAR
+        self.objects = np.zeros(0, _OBJECT)
+        self._orbits: list[list[tuple[Array, Array]]] = [[] for _ in range(steps)]
+        self._object_years = 0
+
+    def add(self, rows: int, rng: np.random.Generator, **columns: Any) -> Array:
+        """Enter objects, and return their rows."""
+        new = np.zeros(rows, _OBJECT)
+        defaults = {"key": random_keys(rows, rng), "count": 1.0, "retired": -np.inf, "explodes": np.inf}
+        for name, values in (defaults | columns).items():
+            new[name] = values
+        self.objects = np.concatenate([self.objects, new])
+        return np.arange(len(self.objects) - rows, len(self.objects))
+
+    def record(self, rows: Array, steps: Array, shapes: Array) -> None:
+        self._object_years += len(rows)
+        if self._object_years > MAX_OBJECT_YEARS:
+            raise InputError(
+                f"fragment_sample: breakups took a run past the limit of {MAX_OBJECT_YEARS:,} object-years; "
+                "lower it, explosion_chance or years"
+            )
+        order = np.argsort(steps, kind="stable")
+        rows, shapes = rows[order], shapes[order].astype(np.float32)
+        edges = np.searchsorted(steps[order], np.arange(len(self.times) + 1))
+        for step in np.flatnonzero(np.diff(edges)):
+            part = slice(edges[step], edges[step + 1])
+            self._orbits[step].append((rows[part], shapes[part]))
+
+    def follow(self, rows: Array, elements: Array, since: Array, body: Body, sail: Array | None = None) -> None:
+        """Fly objects from their own dates to the end. `sail` is a leg that all of them fly throughout."""
+        first = np.searchsorted(self.times, since)
+        order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.times))]
+        cr_area_mass, cd_area_mass = (np.broadcast_to(x, len(rows)) for x in body[:2])
+
+        def flown(chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None) -> Flight:
+            legs = None if sail is None else np.tile(sail, (len(chosen), 1, 1))
+            own, forces = Body(cr_area_mass[chosen], cd_area_mass[chosen]), Forces(shadow=sail is not None)
+            return fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **QUICK)
+
+        for k in range(0, len(order), _BATCH):
+            chosen = order[k : k + _BATCH]
+            # A flight is sampled from its own start, so each first flies to the middle of a step.
+            hop = flown(chosen, elements[chosen], since[chosen], self.times[first[chosen]])
+            up = ~(hop.reentered | hop.diverged)
+            chosen = chosen[up]
+            span = elements_of_states(hop.final[up]), self.times[first[chosen]], self.times[-1]
+            flight = flown(chosen, *span, every=(self.step_years or 1.0) * YEAR)
+            orbit, sample = flight.sampled()
+            shapes = flight.history[orbit, sample, :SHAPE_SIZE]
+            bound = np.vecdot(shapes[:, :3], shapes[:, :3]) < 1  # a step that diverged leaves samples too
+            self.record(rows[chosen][orbit][bound], (first[chosen][orbit] + sample)[bound], shapes[bound])
+
+    def in_orbit(self, step: int) -> tuple[Array, Array]:
+        """The rows and shapes of a step."""
+        rows, shapes = map(np.concatenate, zip(*self._orbits[step]))
+        left = self.objects["count"][rows] > 0
+        return rows[left], shapes[left].astype(float)
+
+    def destroy(self, row: int) -> None:
+        """Take out one of the objects that a row stands for. Steady traffic is always replaced."""
+        if self.objects["kind"][row] != STEADY:
+            self.objects["count"][row] = max(self.objects["count"][row] - 1, 0.0)

@@ -1,0 +1,79 @@
+"""Every scenario, run many times on shared random numbers."""
+
+from importlib.metadata import version
+
+import numpy as np
+
+from disposal.environment.background import Background, background_of
+from disposal.environment.designs import Designer, Designs, commissions
+from disposal.environment.result import SimulationResult
+from disposal.environment.run import Task, run_once
+from disposal.environment.settings import MAX_OBJECT_YEARS, Simulation
+from disposal.environment.traffic import expected_objects
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.epochs import to_seconds
+from disposal.runtime.checkpoints import Folder, Journal
+from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.executor import Progress, run_tasks
+
+
+def run_scenarios(
+    simulation: Simulation, designer: Designer, seed: int, checkpoint: Folder, resume: bool, progress: Progress | None
+) -> SimulationResult:
+    require_range("seed", seed, 0, 2**63)
+    start, catalogue = float(to_seconds(simulation.start)), simulation.population
+    background = background_of(simulation, start)
+    _require_room(simulation, background)
+    notes = _omissions(simulation, background, start)
+    simulation = simulation.replace(epoch=simulation.start, population=None)
+    # A fingerprint ignores the order of a dict, but here the order numbers the runs.
+    inputs = simulation, list(simulation.scenarios), list(simulation.systems), catalogue, seed
+    journal = Journal(checkpoint, resume, inputs)
+
+    tasks = []
+    for number, (name, policy) in enumerate(simulation.scenarios.items(), 1):
+        designs, grid = {}, simulation.design_grid
+        for k, (key, system) in enumerate(simulation.systems.items() if policy.policy == "optimised" else (), 1):
+            wanted = commissions(system, policy.delta_v_m_s or 0.0, grid, start, seed)
+            answers = run_tasks(designer, wanted, f"Designing scenario {number}, constellation {k}", journal, progress)
+            designs[key] = Designs.of(answers, grid, start)
+            if failed := sum(not len(answer["burns"]) for answer in answers):
+                notes.append(
+                    f"{name}: {failed} of the {len(answers)} planes and dates of {key} have no design within the "
+                    "budget; their satellites are left in place."
+                )
+        tasks += [Task(simulation, background, policy, designs, seed, run) for run in range(simulation.runs)]
+    runs = run_tasks(run_once, tasks, "Simulating", journal, progress)
+    shape = len(simulation.scenarios), simulation.runs, -1
+    arrays = {key: np.reshape([run[key] for run in runs], shape) for key in runs[0]}
+    versions = {name: version(name) for name in ("disposal", "numba", "numpy", "scipy")}
+    return SimulationResult(simulation, seed, background.description, tuple(notes), versions, arrays)
+
+
+def _require_room(simulation: Simulation, background: Background) -> None:
+    # An object that is launched meanwhile stays for half of the time.
+    launched = sum(expected_objects(system, simulation.years / 2) for system in simulation.systems.values())
+    if (size := (len(background.objects) + launched) * simulation.steps) > MAX_OBJECT_YEARS:
+        raise InputError(
+            f"years: these constellations and this population make about {size:,.0f} object-years, "
+            f"and the limit is {MAX_OBJECT_YEARS:,}"
+        )
+
+
+def _omissions(simulation: Simulation, background: Background, start: float) -> list[str]:
+    low, high = simulation.band_alt_km
+    notes = [
+        f"{name} is outside band_alt_km, so its collisions are not counted."
+        for name, system in simulation.systems.items()
+        if not low < system.a_km - EARTH_RADIUS < high
+    ]
+    notes += [
+        f"{name}: the simulation ends before its breakup, in year {policy.breakup.year:g}."
+        for name, policy in simulation.scenarios.items()
+        if policy.breakup and policy.breakup.year >= simulation.years
+    ]
+    if late := np.count_nonzero(background.since > start + YEAR):
+        notes.append(
+            f"{late:,} objects have elements from over a year after epoch; residents appear only on that date."
+        )
+    return notes

@@ -1,0 +1,111 @@
+"""The burns with which each policy retires a satellite, as burns[satellite, k] (see `orbits.transfers`)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from disposal.dynamics import control
+from disposal.dynamics.flight import fly
+from disposal.dynamics.forces import Forces
+from disposal.environment.background import TYPICAL_BODY
+from disposal.environment.constellations import Constellation
+from disposal.environment.designs import Designs
+from disposal.environment.ledger import QUICK
+from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
+from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import elements_from_state, mean_motion
+from disposal.orbits.orbit import TYPICAL_DRAG
+from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
+from disposal.runtime.jit import Array
+
+_STABLE_E = 0.001
+_CLEARANCE_KM = 300.0
+_SAIL_REFLECTIVITY = 1.8
+
+
+def delta_v(burns: Array) -> Array:
+    return np.linalg.norm(burns[..., ALONG:], axis=-1).sum(axis=-1)
+
+
+def after_burns(elements: Array, burns: Array) -> Array:
+    for k in range(burns.shape[1]):
+        elements = elements_from_state(state_after(elements, burns[:, k]))
+    return elements
+
+
+def sail_area_mass(cr_area_mass: float) -> float:
+    """A flat sail's mean cross-section for each kg. Edge-on to the Sun or not, debris sees half its area."""
+    return cr_area_mass / _SAIL_REFLECTIVITY / 2
+
+
+def sail_leg(cr_area_mass: float) -> Array:
+    """Open whenever it raises the eccentricity, until re-entry (Rossi et al., section 6.2)."""
+    leg = np.zeros(control.LEG_SIZE)
+    leg[control.DURATION], leg[control.SAIL_MODE] = 1e4 * YEAR, control.WHILE_E_GROWS
+    leg[control.SAIL_PUSH], leg[control.SAIL_DRAG] = cr_area_mass, TYPICAL_DRAG * sail_area_mass(cr_area_mass)
+    return leg
+
+
+@dataclass(frozen=True)
+class Retirements:
+    """A constellation's satellites as each stops work. `graveyard_a` is where usual practice would put it."""
+
+    system: Constellation
+    elements: Array
+    times: Array
+    graveyard_a: Array
+    end: float
+    trials: int
+
+    def burns(self, policy: Policy, designs: Designs | None) -> Array:
+        budget = (policy.delta_v_m_s or 0.0) / 1e3
+        if designs is not None:
+            return self._designed(designs, budget)
+        if policy.policy == "dilution":
+            return self._diluting(budget)
+        if policy.policy == "stable":
+            e = np.full(len(self.times), _STABLE_E)
+            trials = [tangent_transfer(self.elements, self.graveyard_a, e, 0 * e + turn) for turn in self._turns()]
+            return self._best(trials, to_reenter=False)
+        if policy.policy == "usual" and self.system.usually_disposes:
+            return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, 1], self.elements[:, 4])
+        return np.zeros((len(self.times), 0, 4))
+
+    def _turns(self) -> Array:
+        """Apse lines evenly spread, with the perigee at alternate ends, which matters much less."""
+        k = np.arange(self.trials)
+        return np.pi * (k / self.trials + k % 2)
+
+    def _diluting(self, budget: float) -> Array:
+        """Most of the budget raises the apogee; a little then lifts the perigee out of the constellation."""
+        lift = min(_CLEARANCE_KM * float(mean_motion(self.system.a_km)) / 4, budget / 2)
+        burns = np.zeros((len(self.times), 2, 4))
+        burns[..., PLACE], burns[..., ALONG] = (0.0, np.pi), (budget - lift, lift)
+        return self._best([_turned(burns, turn) for turn in self._turns()], to_reenter=True)
+
+    def _designed(self, designs: Designs, budget: float) -> Array:
+        """The nearest design on the grid, aimed again for the satellite's own plane and date."""
+        burns, graveyards = designs.nearest(self.elements[:, 3], self.times)
+        stays = ~np.isnan(graveyards[:, 0])
+        a, e, argp = graveyards[stays].T
+        trials = [_turned(burns, turn) for turn in self._turns()]
+        for trial, turn in zip(trials, self._turns()):
+            trial[stays] = 0.0
+            trial[stays, :2] = tangent_transfer(self.elements[stays], a, e, argp + turn)
+            # The satellite's own eccentricity can make the way there dearer than it was designed.
+            trial[..., ALONG:] *= (budget / np.maximum(delta_v(trial), max(budget, 1e-12)))[:, None, None]
+        return self._best(trials, to_reenter=~stays)
+
+    def _best(self, trials: list[Array], to_reenter: Array | bool) -> Array:
+        """Each satellite's trial that re-enters soonest or dips lowest, or else that stays roundest."""
+        until = np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
+        forces, scores = Forces(drag=False, shadow=False), []
+        for burns in trials:
+            flight = fly(after_burns(self.elements, burns), self.times, until, TYPICAL_BODY, forces=forces, **QUICK)
+            sinking = np.where(flight.reentered, flight.stop - until, flight.min_perigee)
+            scores.append(np.where(to_reenter, sinking, flight.e_max))
+        return np.array(trials)[np.argmin(scores, axis=0), np.arange(len(self.times))]
+
+
+def _turned(burns: Array, angle: float) -> Array:
+    return burns + angle * (np.arange(4) == PLACE)

@@ -1,0 +1,131 @@
+"""What a simulation returns: every run's numbers, and their means with standard errors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from disposal.environment.census import THRESHOLDS, altitude_edges
+from disposal.environment.settings import Simulation
+from disposal.orbits.constants import EARTH_RADIUS
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.jit import Array
+
+_COLLISIONS = ("collisions", "resident_collisions", "working_collisions")
+_COUNTS = ("objects", "fragments", "working", "reaching_leo", "reaching_geo")
+
+
+def blank_run(simulation: Simulation) -> Arrays:
+    """A run's arrays. What CUBE samples comes with its variance."""
+    sampled = dict.fromkeys((*_COLLISIONS, "manoeuvres"), simulation.steps)
+    sampled |= dict.fromkeys(("manoeuvres_by_threshold", "avoided_by_threshold"), len(THRESHOLDS))
+    sizes = sampled | {f"{name}_variance": size for name, size in sampled.items()}
+    sizes |= dict.fromkeys((*_COUNTS, "delta_v_m_s", "breakups"), simulation.steps)
+    sizes |= dict.fromkeys(("first_altitudes", "last_altitudes"), len(altitude_edges(simulation)) - 1)
+    return {name: np.zeros(size) for name, size in sizes.items()}
+
+
+def _estimate(name: str, values: Array, variances: Array | None = None) -> dict[str, Array]:
+    """The mean over runs and its standard error. With few runs, CUBE's own variance is the better guide."""
+    runs = values.shape[1]
+    scatter = values.var(axis=1, ddof=min(runs - 1, 1))
+    variance = scatter if variances is None else np.maximum(scatter, variances.mean(axis=1))
+    return {name: values.mean(axis=1), f"{name}_error": np.sqrt(variance / runs)}
+
+
+def _total(values: Array) -> Array:
+    return values.sum(axis=-1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationResult:
+    """Each table gives means over the runs; a column `x_error` is the standard error of `x`.
+
+    Collisions are expected numbers in the band, were nobody to dodge. Those of `resident_collisions` have
+    no object with its perigee in LEO, and those of `working_collisions` have a working satellite.
+    """
+
+    simulation: Simulation = field(repr=False)
+    seed: int
+    population: str
+    notes: tuple[str, ...]
+    versions: dict[str, str]
+    arrays: Arrays = field(repr=False)
+    """Every run's own numbers, by scenario and run; their layout may change between releases."""
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each scenario. `resident_change` is against the first one, paired run by run."""
+        runs, columns = self.arrays, Arrays()
+        for name in _COLLISIONS:
+            columns |= self._sampled(name, _total)
+        resident, variance = _total(runs["resident_collisions"]), _total(runs["resident_collisions_variance"])
+        unpaired = (variance + variance[0]) * (np.arange(len(variance)) > 0)[:, None, None]
+        columns |= _estimate("resident_change", resident - resident[0], unpaired if self.simulation.runs == 1 else None)
+        columns |= self._per_satellite_year("manoeuvres", "manoeuvres", _total, _total(runs["working"]))
+        columns |= _estimate("delta_v_m_s", _total(runs["delta_v_m_s"])) | _estimate(
+            "breakups", _total(runs["breakups"])
+        )
+        for name in _COUNTS:
+            columns |= _estimate(name, runs[name][..., -1:])
+        return self._table({}, columns)
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """A row for each scenario and year. Collisions and Δv are cumulative; counts are of the year's middle."""
+        runs, simulation, columns = self.arrays, self.simulation, Arrays()
+        for name in _COLLISIONS:
+            columns |= self._sampled(name, lambda values: values.cumsum(axis=-1))
+        columns |= self._per_satellite_year("manoeuvres", "manoeuvres", np.asarray, runs["working"])
+        columns |= _estimate("delta_v_m_s", runs["delta_v_m_s"].cumsum(axis=-1))
+        for name in _COUNTS:
+            columns |= _estimate(name, runs[name])
+        return self._table({"year": np.linspace(0, simulation.years, simulation.steps + 1)[1:]}, columns)
+
+    @property
+    def altitudes(self) -> pd.DataFrame:
+        """Objects in each shell of the band, and their density, in the first year and in the last."""
+        edges, columns = altitude_edges(self.simulation), Arrays()
+        volume = 4 / 3 * np.pi * np.diff((EARTH_RADIUS + edges) ** 3)
+        for when in ("first", "last"):
+            objects = self.arrays[f"{when}_altitudes"]
+            columns |= _estimate(f"{when}_objects", objects) | _estimate(f"{when}_density_per_km3", objects / volume)
+        return self._table({"altitude_km": (edges[1:] + edges[:-1]) / 2}, columns)
+
+    @property
+    def manoeuvres(self) -> pd.DataFrame:
+        """Manoeuvres, false alarms, collisions avoided and collisions left, against the threshold."""
+        runs, working = self.arrays, _total(self.arrays["working"])
+        made, avoided = runs["manoeuvres_by_threshold"], runs["avoided_by_threshold"]
+        # False alarms and the residue are a share of the same pairs, and have their relative errors.
+        hits, hits_variance = _total(runs["working_collisions"]), _total(runs["working_collisions_variance"])
+        residue, years = np.maximum(hits - avoided, 0.0), self._satellite_years(working)
+        columns = self._per_satellite_year("manoeuvres", "manoeuvres_by_threshold", np.asarray, working)
+        columns |= self._per_satellite_year("avoided", "avoided_by_threshold", np.asarray, working)
+        spread = runs["manoeuvres_by_threshold_variance"] / years**2
+        columns |= _estimate("false_alarms_per_satellite_year", (made - avoided) / years, spread)
+        spread = hits_variance * (residue / np.maximum(hits, 1e-300) / years) ** 2
+        columns |= _estimate("residual_per_satellite_year", residue / years, spread)
+        return self._table({"threshold": THRESHOLDS}, columns)
+
+    def _sampled(self, name: str, reduce: Callable[[Array], Array]) -> dict[str, Array]:
+        return _estimate(name, reduce(self.arrays[name]), reduce(self.arrays[f"{name}_variance"]))
+
+    def _satellite_years(self, working: Array) -> Array:
+        years = working * self.simulation.years / self.simulation.steps
+        return np.where(years > 0, years, 1.0)  # nothing happens in no time
+
+    def _per_satellite_year(
+        self, name: str, key: str, reduce: Callable[[Array], Array], working: Array
+    ) -> dict[str, Array]:
+        years, runs = self._satellite_years(working), self.arrays
+        return _estimate(
+            f"{name}_per_satellite_year", reduce(runs[key]) / years, reduce(runs[f"{key}_variance"]) / years**2
+        )
+
+    def _table(self, axis: dict[str, Array], columns: dict[str, Array]) -> pd.DataFrame:
+        scenarios, rows = next(iter(columns.values())).shape
+        labels = {"scenario": np.repeat(np.array(list(self.simulation.scenarios), object), rows)}
+        labels |= {name: np.tile(values, scenarios) for name, values in axis.items()}
+        return pd.DataFrame(labels | {name: values.ravel() for name, values in columns.items()})

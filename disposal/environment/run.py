@@ -1,0 +1,147 @@
+"""One Monte Carlo run of one scenario."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from disposal.dynamics.sky import sky_table
+from disposal.environment.background import Background, enter_background
+from disposal.environment.breakups import Breakups
+from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, objects_by_altitude, tracked_covariance
+from disposal.environment.designs import Designs
+from disposal.environment.fleets import enter_fleet
+from disposal.environment.ledger import FRAGMENT, STEADY, Ledger
+from disposal.environment.result import blank_run
+from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
+from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
+from disposal.orbits.elements import apsides, shape_from_elements
+from disposal.orbits.epochs import to_seconds
+from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
+from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
+from disposal.risk.manoeuvres import avoidance
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.jit import Array, as_python
+
+_LEAST_FLUX = 1e-20  # of two objects that ride together, and so have no encounter plane
+
+
+class Task(NamedTuple):
+    simulation: Simulation
+    background: Background
+    policy: Policy
+    designs: dict[str, Designs]
+    seed: int
+    run: int
+
+
+def run_once(task: Task) -> Arrays:
+    return _Run(task).finish()
+
+
+class _Run:
+    def __init__(self, task: Task) -> None:
+        self._task, simulation = task, task.simulation
+        self._out = blank_run(simulation)
+        self._ledger = ledger = Ledger(float(to_seconds(simulation.start)), simulation.years, simulation.steps)
+        # Made once for the whole run, or it would be made again each time that a flight reached further.
+        sky_table(
+            task.background.since.min(initial=ledger.start), ledger.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", True
+        )
+        self._steady = enter_background(ledger, task.background, self._stream("background"))
+        for name in simulation.systems:
+            times, spent = enter_fleet(
+                ledger, simulation, name, task.policy, task.designs.get(name), self._stream(f"fleet {name}")
+            )
+            edges = np.linspace(ledger.start, ledger.end, simulation.steps + 1)
+            self._out["delta_v_m_s"] += np.bincount(np.searchsorted(edges[1:], times), 1e3 * spent, simulation.steps)
+        self._breakups = Breakups(ledger, simulation, self._stream("explosions"))
+        self._tracked = tracked_covariance(simulation)
+        self._dodged: list[tuple[Array, Array]] = []
+
+    def _stream(self, purpose: str) -> np.random.Generator:
+        """Random numbers that all the scenarios of a run share."""
+        return np.random.default_rng([self._task.seed, self._task.run, *purpose.encode()])
+
+    def finish(self) -> Arrays:
+        rng, (steady, elements) = self._stream("snapshots"), self._steady
+        for step in range(len(self._ledger.times)):
+            rows, shapes = self._ledger.in_orbit(step)
+            elements[:, 3:5] = TAU * rng.random((len(steady), 2))
+            everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
+            self._count_objects(step, *everything)
+            self._meet(step, *everything, int(rng.integers(2**62)))
+            self._break_up(step, rows, shapes)
+        hits, sharpness = map(np.concatenate, zip(*self._dodged))
+        for k, threshold in enumerate(THRESHOLDS):
+            manoeuvres, avoided = avoidance(hits, sharpness, threshold)
+            self._tally("manoeuvres_by_threshold", k, manoeuvres)
+            self._tally("avoided_by_threshold", k, avoided)
+        return self._out
+
+    def _tally(self, name: str, index: int, weights: Array) -> None:
+        """Pairs are rare and nearly independent, so their sum has Poisson's variance."""
+        self._out[name][index], self._out[f"{name}_variance"][index] = weights.sum(), np.square(weights).sum()
+
+    def _count_objects(self, step: int, rows: Array, shapes: Array) -> None:
+        ledger, out = self._ledger, self._out
+        count, kind, (perigee, apogee) = ledger.objects["count"][rows], ledger.objects["kind"][rows], apsides(shapes)
+        followed = kind != STEADY
+        intact = followed & (kind != FRAGMENT)
+        out["objects"][step], out["fragments"][step] = count[followed].sum(), count[kind == FRAGMENT].sum()
+        out["working"][step] = count[ledger.objects["retired"][rows] > ledger.times[step]].sum()
+        out["reaching_leo"][step] = count[intact & (perigee < LEO_CEILING)].sum()
+        out["reaching_geo"][step] = count[intact & (apogee > GEO_FLOOR)].sum()
+        for name, when in (("first_altitudes", 0), ("last_altitudes", len(ledger.times) - 1)):
+            if step == when:
+                out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
+
+    def _meet(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
+        ledger, simulation, time = self._ledger, self._task.simulation, self._ledger.times[step]
+        cells = Cells(
+            simulation.cell_height_km, simulation.cell_width_km, *(EARTH_RADIUS + np.array(simulation.band_alt_km))
+        )
+        found = sample_encounters(shapes, ledger.objects["key"][rows], seed, simulation.snapshots_per_year, cells)
+        sides = np.array([found.first, found.second])
+        pair = ledger.objects[rows[sides]]
+        working = pair["retired"] > time
+        # A constellation's own working satellites are phased so that they never meet.
+        real = ~(working.all(axis=0) & (pair["system"][0] == pair["system"][1])) & (found.flux > _LEAST_FLUX)
+        found, sides, pair, working = (
+            Encounters(*(x[real] for x in found)),
+            sides[:, real],
+            pair[:, real],
+            working[:, real],
+        )
+
+        passes = found.flux * pair["count"].prod(axis=0) * ledger.step_years / simulation.snapshots_per_year
+        radius = np.maximum(pair["radius_m"], pair["sail_radius_m"] * ~working).sum(axis=0)
+        hits, watched = passes * np.pi * radius**2, working.any(axis=0)
+        seen = Encounters(*(x[watched] for x in found))
+        area = error_area(seen, working[:, watched], self._tracked, simulation.tracking.working_sigma_m)
+        self._dodged.append((hits[watched], radius[watched] ** 2 / area))
+        manoeuvres, avoided = avoidance(*self._dodged[-1], simulation.tracking.threshold)
+        self._tally("collisions", step, hits)
+        self._tally("resident_collisions", step, hits[(apsides(shapes[sides])[0] >= LEO_CEILING).all(axis=0)])
+        self._tally("working_collisions", step, hits[watched])
+        self._tally("manoeuvres", step, manoeuvres)
+
+        # A sail is holed and no more: only body on body makes fragments.
+        chance = passes * np.pi * pair["radius_m"].sum(axis=0) ** 2
+        chance[watched] *= 1 - avoided / np.maximum(hits[watched], 1e-300)
+        luck = as_python(scramble)(pair["key"].sum(axis=0) + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
+        for k in np.flatnonzero(luck < chance):
+            if (ledger.objects["count"][rows[sides[:, k]]] > 0).all():
+                states = np.hstack([found.position[[k, k]], [found.first_velocity[k], found.second_velocity[k]]])
+                self._breakups.collide(rows[sides[:, k]], states, time)
+                self._out["breakups"][step] += 1
+
+    def _break_up(self, step: int, rows: Array, shapes: Array) -> None:
+        ledger, staged, time = self._ledger, self._task.policy.breakup, self._ledger.times[step]
+        for k in np.flatnonzero((ledger.objects["explodes"][rows] < time) & (ledger.objects["count"][rows] > 0)):
+            self._breakups.explode(rows[k], shapes[k], time)
+            self._out["breakups"][step] += 1
+        if staged and staged.year < self._task.simulation.years and step == int(staged.year / ledger.step_years):
+            objects, system = ledger.objects[rows], list(self._task.simulation.systems).index(staged.constellation)
+            for k in np.flatnonzero((objects["retired"] > time) & (objects["system"] == system))[:1]:
+                self._breakups.stage(staged, rows[k], shapes[k], time)
+                self._out["breakups"][step] += 1

@@ -1,0 +1,66 @@
+"""`simulation.npz`: every run's arrays, and a JSON header with the inputs and a format version."""
+
+import io
+import json
+import zipfile
+import zlib
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from disposal.environment.result import SimulationResult, blank_run
+from disposal.environment.settings import Simulation
+from disposal.files.tables import csv_bytes
+from disposal.files.text import MAX_FILE_BYTES
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.errors import InputError
+
+FORMAT_VERSION = 1
+_NAME = "simulation.npz"
+
+
+def simulation_files(result: SimulationResult) -> dict[str, bytes]:
+    """The result itself and its tables, by file name."""
+    header = {key: getattr(result, key) for key in ("seed", "population", "notes", "versions")}
+    header |= {"format_version": FORMAT_VERSION, "simulation": result.simulation.model_dump(mode="json")}
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, allow_pickle=False, header=np.array(json.dumps(header).encode()), **result.arrays)
+    tables = {
+        f"{key}.csv": csv_bytes(getattr(result, key)) for key in ("summary", "history", "altitudes", "manoeuvres")
+    }
+    return {_NAME: buffer.getvalue(), **tables}
+
+
+def read_simulation_result(path: str | PathLike[str]) -> SimulationResult:
+    """A saved simulation, from its `simulation.npz` or from the folder that holds it."""
+    file = Path(path) / _NAME if Path(path).is_dir() else Path(path)
+    try:
+        return _result(_arrays(file))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror or error})") from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{file}: is not a result of disposal simulate, or is damaged") from None
+
+
+def _arrays(file: Path) -> Arrays:
+    with zipfile.ZipFile(file) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise InputError(f"holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB once decompressed")
+    with np.load(file, allow_pickle=False) as stored:
+        return dict(stored)
+
+
+def _result(arrays: Arrays) -> SimulationResult:
+    header = json.loads(arrays.pop("header").item())
+    if (found := header["format_version"]) != FORMAT_VERSION:
+        raise InputError(f"has format version {found}, but this release reads {FORMAT_VERSION}; upgrade disposal")
+    simulation = Simulation(**header["simulation"])
+    for name, blank in blank_run(simulation).items():
+        if arrays[name].shape != (len(simulation.scenarios), simulation.runs, len(blank)):
+            raise InputError(f"{name}: does not fit the settings saved with it")
+    return SimulationResult(
+        simulation, header["seed"], header["population"], tuple(header["notes"]), header["versions"], arrays
+    )

@@ -1,0 +1,133 @@
+"""Figures of a simulation. Every band and bar is a 95% confidence interval of the mean over the runs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import stdtrit
+
+from disposal.environment.result import SimulationResult
+from disposal.report.style import GREY, INK, PALETTE, literal
+
+_DASHES = ("-", "--", ":")
+_MARKERS = "osD"
+
+
+def confidence_factor(runs: int) -> float:
+    """Student's t. A single run has only CUBE's own error, which rests on many pairs."""
+    return float(stdtrit(runs - 1 or 1e6, 0.975))
+
+
+class SimulationFigures:
+    def __init__(self, result: SimulationResult) -> None:
+        self._result, self._factor = result, confidence_factor(result.simulation.runs)
+        self._history = result.history
+
+    def collisions(self) -> Figure:
+        figure, panels = self._panels(1, 3)
+        titles = {
+            "resident_collisions": "Among objects that stay above LEO",
+            "collisions": "Among all objects in the band",
+            "working_collisions": "With working satellites",
+        }
+        for axes, (column, title) in zip(panels, titles.items()):
+            self._curves(axes, self._history, "year", column)
+            axes.set(title=title, xlabel="Years", ylim=(0, None))
+        panels[0].set_ylabel("Cumulative expected collisions")
+        return self._with_legend(figure)
+
+    def objects(self) -> Figure:
+        figure, panels = self._panels(1, 3)
+        titles = {
+            "objects": "In orbit, with fragments",
+            "reaching_leo": "Intact, with the perigee in LEO",
+            "reaching_geo": "Intact, reaching GEO's altitude",
+        }
+        for axes, (column, title) in zip(panels, titles.items()):
+            self._curves(axes, self._history, "year", column)
+            axes.set(title=title, xlabel="Years", ylim=(0, None))
+        panels[0].set_ylabel("Objects from MEO")
+        return self._with_legend(figure)
+
+    def altitudes(self) -> Figure:
+        figure, panels = self._panels(2, 1, sharex=True)
+        table = self._result.altitudes
+        first = table[table.scenario == table.scenario[0]]
+        shell = first.altitude_km[1] - first.altitude_km[0]
+        labels = {"objects": f"Objects in each {shell:,.3g} km shell", "density_per_km3": "Objects per km³"}
+        for axes, (column, label) in zip(panels, labels.items()):
+            self._curves(axes, table, "altitude_km", f"last_{column}")
+            axes.plot(first.altitude_km, first[f"first_{column}"], color=INK, linewidth=0.8, label="first year")
+            axes.set_ylabel(label)
+            _log_scale(axes, table[f"last_{column}"], first[f"first_{column}"], decades=4)
+        panels[0].set_title("By altitude, in the last year")
+        panels[1].set_xlabel("Altitude (km)")
+        return self._with_legend(figure)
+
+    def manoeuvres(self) -> Figure:
+        figure, panels = self._panels(2, 2, sharex=True)
+        table = self._result.manoeuvres
+        titles = {
+            "manoeuvres": "Manoeuvres",
+            "false_alarms": "False alarms",
+            "avoided": "Collisions avoided",
+            "residual": "Collisions that remain",
+        }
+        for axes, (key, title) in zip(panels, titles.items()):
+            self._curves(axes, table, "threshold", f"{key}_per_satellite_year")
+            axes.axvline(self._result.simulation.tracking.threshold, color=GREY, linewidth=0.8)
+            axes.set(title=title, xscale="log")
+            _log_scale(axes, table[f"{key}_per_satellite_year"], decades=4)
+        figure.supxlabel("Probability threshold", fontsize="medium")
+        figure.supylabel("For each working satellite and year", fontsize="medium")
+        return self._with_legend(figure)
+
+    def trade(self) -> Figure:
+        figure, panels = self._panels(1, 2)
+        titles = {
+            "resident_collisions": "Among objects that stay above LEO",
+            "working_collisions": "With working satellites",
+        }
+        for axes, (column, title) in zip(panels, titles.items()):
+            for k, rows, style in _by_scenario(self._result.summary):
+                axes.errorbar(
+                    rows.delta_v_m_s / 1e3,
+                    rows[column],
+                    self._factor * rows[f"{column}_error"],
+                    self._factor * rows.delta_v_m_s_error / 1e3,
+                    marker=_MARKERS[k // len(PALETTE)],
+                    **style | {"linestyle": "none"},
+                )
+            axes.set(title=title, xlabel="The fleets' total disposal Δv (km/s)", ylim=(0, None))
+        panels[0].set_ylabel("Expected collisions")
+        return self._with_legend(figure)
+
+    def _panels(self, rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
+        figure = Figure(figsize=(11, 1.2 + 2.8 * rows))
+        return figure, figure.subplots(rows, columns, **options).ravel()
+
+    def _curves(self, axes: Any, table: pd.DataFrame, x: str, y: str) -> None:
+        for _, rows, style in _by_scenario(table):
+            reach = self._factor * rows[f"{y}_error"]
+            axes.plot(rows[x], rows[y], linewidth=1.4, marker="o" if len(rows) == 1 else "", **style)
+            axes.fill_between(rows[x], rows[y] - reach, rows[y] + reach, color=style["color"], alpha=0.16, linewidth=0)
+
+    def _with_legend(self, figure: Figure) -> Figure:
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+        return figure
+
+
+def _by_scenario(table: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, dict[str, str]]]:
+    for k, (name, rows) in enumerate(table.groupby("scenario", sort=False)):
+        # The space keeps a name that starts with an underscore in the legend.
+        label = f" {literal(name[:30])}"
+        yield k, rows, {"color": PALETTE[k % len(PALETTE)], "linestyle": _DASHES[k // len(PALETTE)], "label": label}
+
+
+def _log_scale(axes: Any, *columns: pd.Series, decades: int) -> None:
+    values = pd.concat(columns)
+    if values.max() > 0:
+        axes.set(
+            yscale="log", ylim=(max(values[values > 0].min(), values.max() / 10**decades) / 1.5, 1.5 * values.max())
+        )
