@@ -8,10 +8,14 @@ from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate, to_mean, to_poliastro
+from disposal.environment.result import SimulationResult
+from disposal.environment.settings import Simulation
 from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.results import read_result
+from disposal.files.simulation_files import read_simulation
+from disposal.files.simulation_results import read_simulation_result
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
 from disposal.problems.constellation import ConstellationProblem
@@ -33,6 +37,7 @@ from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFe
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
 from disposal.saving import save
+from disposal.simulating import simulate
 from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.scenario import Dispersion, Scenario, Search
 from disposal.strategies.strategy import Strategy, Variable
@@ -61,6 +66,8 @@ __all__ = [
     "Sail",
     "Scenario",
     "Search",
+    "Simulation",
+    "SimulationResult",
     "Spacecraft",
     "Strategy",
     "Threat",
@@ -87,7 +94,10 @@ __all__ = [
     "read_orbits",
     "read_problem",
     "read_result",
+    "read_simulation",
+    "read_simulation_result",
     "save",
+    "simulate",
     "survivability",
     "to_mean",
     "to_poliastro",

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from disposal.breakup.cloud import Cloud
 from disposal.breakup.survivability import Survivability
+from disposal.environment.result import SimulationResult
 from disposal.files.breakup_tables import cloud_tables, impacts_tables, survivability_tables
 from disposal.files.results import result_bytes
+from disposal.files.simulation_results import simulation_files
 from disposal.files.tables import csv_bytes
 from disposal.problems.fleet import Fleet
 from disposal.problems.maps import OrbitMap
@@ -18,6 +20,7 @@ from disposal.report.fleet_page import fleet_report, member_folders
 from disposal.report.front_page import front_report
 from disposal.report.impacts_page import impacts_report
 from disposal.report.map_figure import map_png
+from disposal.report.simulation_page import simulation_report
 from disposal.report.survivability_page import survivability_report
 from disposal.report.trade_figures import trade_figures
 from disposal.risk.impacts import Impacts
@@ -73,3 +76,8 @@ def _survivability(result: Survivability) -> dict[str, bytes]:
 @_contents.register
 def _impacts(result: Impacts) -> dict[str, bytes]:
     return impacts_tables(result) | impacts_report(result)
+
+
+@_contents.register
+def _simulation(result: SimulationResult) -> dict[str, bytes]:
+    return simulation_files(result) | simulation_report(result)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli import breakup, conjunctions, design, orbits, studies
+from disposal.cli import breakup, conjunctions, design, environment, orbits, studies
 from disposal.cli.shell import command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -40,6 +40,7 @@ for _function in (
     orbits.risk,
     orbits.check,
     conjunctions.conjunction,
+    environment.simulate,
     breakup.breakup,
     breakup.survivability,
     breakup.impacts,
