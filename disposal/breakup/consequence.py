@@ -27,7 +27,7 @@ from disposal.runtime.threads import map_slices
 
 SPAN_YEARS = 100.0
 MEAN_SOLAR_FLUX = (QUIET_FLUX + PEAK_FLUX["mean"]) / 2
-_KICKS = 384
+_KICKS = 256
 # Sunlight swings the apsides of a typical fragment (0.5 m²/kg) by about this much, km.
 _BLUR = 150.0
 # The table of radial density is fine within this distance of an apsis, km.
