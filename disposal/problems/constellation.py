@@ -29,16 +29,16 @@ _POPULATION = 60
 
 
 class _Brief(Checked):
-    altitude_km: tuple[float, float] = (500, 2000)
+    altitude_km: tuple[float, float] = (300, 2000)
     i_deg: tuple[float, float] = (30, 90)
     planes: tuple[int, int] = (2, 20)
-    per_plane: tuple[int, int] = (2, 24)
+    per_plane: tuple[int, int] = (2, 30)
     shield_g: tuple[float, float] = (0.1, 30)
     area_m2: float = Field(8.0, gt=0, le=1e5)
     min_elevation_deg: float = Field(10.0, ge=0, lt=90)
     max_latitude_deg: float = Field(70.0, gt=0, le=90)
     shield_kg_m2: float = Field(5.0, ge=0, le=1000)
-    max_fleet_mass_kg: float = Field(100_000.0, gt=0)
+    max_fleet_mass_kg: float = Field(500_000.0, gt=0)
 
     @model_validator(mode="after")
     def _has_usable_ranges(self) -> Self:
@@ -58,10 +58,11 @@ class ConstellationProblem(Problem):
     a delta pattern that must keep every place within `max_latitude_deg` in view above `min_elevation_deg`.
     Shields cover four times `area_m2`, weigh `shield_kg_m2` against 1 g and more in step with the diameter
     that they stop, and add to the threat's mass; the whole fleet may weigh `max_fleet_mass_kg`.
+    The default threat spans 100 years: over 20, the fewest satellites are also the safest.
     """
 
     def __init__(self, threat: Threat | None = None, **brief: Any) -> None:
-        self.threat, self._brief = threat or Threat(), _Brief(**brief)
+        self.threat, self._brief = threat or Threat(years=100), _Brief(**brief)
         low, high = np.array([getattr(self._brief, name) for name in _RANGES], float).T
         low[4], high[4] = np.log10(self._brief.shield_g)
         super().__init__(n_var=len(_RANGES), n_obj=2, n_ieq_constr=2, xl=low, xu=high)

@@ -29,18 +29,25 @@ def test_the_gap_agrees_with_a_search_over_places_and_times(i_deg, planes, per_p
     assert np.degrees(gap) == pytest.approx(np.degrees(np.arccos(nearest)), abs=0.4)
 
 
-def test_the_front_trades_satellites_for_safety():
-    front = ConstellationProblem(planes=(4, 12), per_plane=(4, 12)).solve(generations=8)
-    assert len(front) > 1
+def test_the_front_is_feasible_and_agrees_with_each_design_alone():
+    front = ConstellationProblem(i_deg=(85, 90), planes=(5, 13), shield_g=(30, 30)).solve(generations=3)
     assert (np.diff(front.satellites) > 0).all()
     assert (np.diff(front.hit_probability) < 0).all()
     row = front.iloc[0]
     fields = {key: row[key] for key in ("altitude_km", "i_deg", "planes", "satellites")}
-    alone = survivability(Walker(area_m2=8, **fields), Threat(mass_kg=row.satellite_mass_kg, shield_g=row.shield_g))
+    alone = survivability(
+        Walker(area_m2=8, **fields), Threat(mass_kg=row.satellite_mass_kg, shield_g=row.shield_g, years=100)
+    )
     assert alone.hit_probability == pytest.approx(row.hit_probability)
     # However they are placed, the footprints must add up to the zone's area.
     half_angle = np.arccos(6378.137 / (6378.137 + front.altitude_km) * np.cos(np.radians(10))) - np.radians(10)
     assert (front.satellites * (1 - np.cos(half_angle)) / 2 > np.sin(np.radians(70))).all()
+
+
+def test_many_low_satellites_are_safer_than_a_few_high_ones():
+    high, low = ConstellationProblem().designs(np.array([[2000, 90, 5, 7, 1], [300, 90, 13, 27, 1]])).itertuples()
+    assert min(high.coverage_margin_deg, low.coverage_margin_deg) > 0
+    assert low.hit_probability < high.hit_probability / 2
 
 
 def test_refusals():
