@@ -22,9 +22,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few years of three scenarios, to try it out")
     parser.add_argument("--out", type=Path, default=Path("results/disposal_policies"))
+    parser.add_argument("--runs", type=int, default=25, choices=range(2, 1001), metavar="N")
     options = parser.parse_args()
 
-    simulation = disposal.Simulation()
+    simulation = disposal.Simulation(runs=options.runs)
     if options.quick:
         simulation = simulation.only("usual", "stable", "dilution-100").replace(years=10, runs=2)
     result = disposal.simulate(simulation)

@@ -12,6 +12,16 @@ from disposal.report.style import GREY, INK, PALETTE, literal
 
 _DASHES = ("-", "--", ":")
 _MARKERS = "osD"
+_COLLISIONS = {
+    "resident_collisions": "Among objects that stay above LEO",
+    "collisions": "Among all objects in the band",
+    "working_collisions": "With working satellites",
+}
+_OBJECTS = {
+    "objects": "In orbit, with fragments",
+    "reaching_leo": "Intact, with the perigee in LEO",
+    "reaching_geo": "Intact, reaching GEO's altitude",
+}
 
 
 def confidence_factor(runs: int) -> float:
@@ -25,30 +35,10 @@ class SimulationFigures:
         self._history = result.history
 
     def collisions(self) -> Figure:
-        figure, panels = self._panels(1, 3)
-        titles = {
-            "resident_collisions": "Among objects that stay above LEO",
-            "collisions": "Among all objects in the band",
-            "working_collisions": "With working satellites",
-        }
-        for axes, (column, title) in zip(panels, titles.items()):
-            self._curves(axes, self._history, "year", column)
-            axes.set(title=title, xlabel="Years", ylim=(0, None))
-        panels[0].set_ylabel("Cumulative expected collisions")
-        return self._with_legend(figure)
+        return self._over_time(_COLLISIONS, "Cumulative expected collisions")
 
     def objects(self) -> Figure:
-        figure, panels = self._panels(1, 3)
-        titles = {
-            "objects": "In orbit, with fragments",
-            "reaching_leo": "Intact, with the perigee in LEO",
-            "reaching_geo": "Intact, reaching GEO's altitude",
-        }
-        for axes, (column, title) in zip(panels, titles.items()):
-            self._curves(axes, self._history, "year", column)
-            axes.set(title=title, xlabel="Years", ylim=(0, None))
-        panels[0].set_ylabel("Objects from MEO")
-        return self._with_legend(figure)
+        return self._over_time(_OBJECTS, "Objects from MEO")
 
     def altitudes(self) -> Figure:
         figure, panels = self._panels(2, 1, sharex=True)
@@ -84,12 +74,8 @@ class SimulationFigures:
         return self._with_legend(figure)
 
     def trade(self) -> Figure:
-        figure, panels = self._panels(1, 2)
-        titles = {
-            "resident_collisions": "Among objects that stay above LEO",
-            "working_collisions": "With working satellites",
-        }
-        for axes, (column, title) in zip(panels, titles.items()):
+        figure, panels = self._panels(1, len(_COLLISIONS))
+        for axes, (column, title) in zip(panels, _COLLISIONS.items()):
             for k, rows, style in _by_scenario(self._result.summary):
                 axes.errorbar(
                     rows.delta_v_m_s / 1e3,
@@ -99,8 +85,16 @@ class SimulationFigures:
                     marker=_MARKERS[k // len(PALETTE)],
                     **style | {"linestyle": "none"},
                 )
-            axes.set(title=title, xlabel="The fleets' total disposal Δv (km/s)", ylim=(0, None))
+            axes.set(title=title, xlabel="Total disposal Δv (km/s)", ylim=(0, None))
         panels[0].set_ylabel("Expected collisions")
+        return self._with_legend(figure)
+
+    def _over_time(self, titles: dict[str, str], label: str) -> Figure:
+        figure, panels = self._panels(1, len(titles))
+        for axes, (column, title) in zip(panels, titles.items()):
+            self._curves(axes, self._history, "year", column)
+            axes.set(title=title, xlabel="Years", ylim=(0, None))
+        panels[0].set_ylabel(label)
         return self._with_legend(figure)
 
     def _panels(self, rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
