@@ -72,7 +72,7 @@ def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
 
 @helper
 def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Array, out: Array) -> None:
-    interpolate(world.sky.rows, (t - world.sky.start) / world.sky.step, row)
+    interpolate(world.sky, t, row)
     r, v, sun, pole = vector_at(state, POSITION), vector_at(state, VELOCITY), vector_at(row, SUN), vector_at(row, POLE)
     force = _inverse_square(-MU_EARTH, r)
     if world.complete:

@@ -1,6 +1,7 @@
 """Daily positions of the Moon, the Sun and the Earth's pole, in GCRS."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import erfa
 import numpy as np
@@ -14,6 +15,14 @@ from disposal.runtime.threads import map_slices
 MOON, SUN, POLE = 0, 3, 6
 CHUNK_DAYS = 1024
 _EARTH_MOON_BARYCENTRE = 3
+
+
+class Sky(NamedTuple):
+    """Rows at even times; `start`, the time of the first, is a whole number of steps."""
+
+    rows: Array
+    start: float
+    step: float
 
 
 def positions(days: Array) -> Array:
@@ -51,10 +60,11 @@ def daily_positions(first_day: int, last_day: int) -> Array:
 
 
 @inline
-def interpolate(rows: Array, position: float, out: Array) -> None:
-    """Lagrange's quintic through the six rows around a fractional row number."""
-    k = int(clip(position, 2.0, len(rows) - 4.0))
-    x = position - k
+def interpolate(sky: Sky, t: float, out: Array) -> None:
+    """Lagrange's quintic through the six rows around a time."""
+    # Counted from J2000, so that the round-off does not depend on where the table starts.
+    rows, whole = sky.rows, np.floor(t / sky.step)
+    k, x = int(clip(whole - np.rint(sky.start / sky.step), 2.0, len(rows) - 4.0)), t / sky.step - whole
     d0, d1, d3, d4, d5 = x + 2, x + 1, x - 1, x - 2, x - 3
     w0, w1 = d1 * x * d3 * d4 * d5 / -120, d0 * x * d3 * d4 * d5 / 24
     w2, w3 = d0 * d1 * d3 * d4 * d5 / -12, d0 * d1 * x * d4 * d5 / 12

@@ -1,7 +1,7 @@
 """The propagators on plain arrays."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +10,15 @@ from disposal.dynamics import records
 from disposal.dynamics.atmosphere import PEAK_FLUX
 from disposal.dynamics.control import LEG_SIZE
 from disposal.dynamics.cowell import fly_cowell
+from disposal.dynamics.ephemeris import Sky
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.lanes import LANES, fly_block
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.records import Track
-from disposal.dynamics.sky import SKY_SIZE, Sky, monthly_table
+from disposal.dynamics.sky import SKY_SIZE, monthly_table
 from disposal.dynamics.world import make_world
-from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE
-from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, shape_from_elements, wrap
+from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, mean_motion, shape_from_elements, wrap
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
@@ -65,6 +66,13 @@ def elements_of_states(states: Array) -> Array:
     """Six elements. The place along the orbit is only nominal after months, except in a resonance."""
     five = elements_from_shape(states)
     return np.concatenate([five, wrap(states[..., records.LONGITUDE] - five[..., 3] - five[..., 4])[..., None]], -1)
+
+
+def with_last_fall(flight: Flight, elements: Array) -> Flight:
+    """An orbit that starts with its perigee under the floor still has to fall to it."""
+    fall = (TAU - elements[:, 5]) / mean_motion(elements[:, 0])
+    at_once = flight.reentered & (flight.stop == flight.start)
+    return replace(flight, stop=np.where(at_once, flight.start + fall, flight.stop))
 
 
 def fly(

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from disposal.dynamics.averaged import milankovitch, outside_gradients, read_sky, zonals
-from disposal.dynamics.ephemeris import interpolate
+from disposal.dynamics.ephemeris import Sky, interpolate
 from disposal.dynamics.gauss import add_rates
 from disposal.dynamics.rates import is_shaded
 from disposal.dynamics.records import (
@@ -29,7 +29,7 @@ from disposal.dynamics.records import (
     take_samples,
 )
 from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
-from disposal.dynamics.sky import PUSH, Sky
+from disposal.dynamics.sky import PUSH
 from disposal.dynamics.stepper import (
     BEFORE,
     FINISHED,
@@ -206,7 +206,7 @@ def _begin(monthly: Sky, track: Track, scratch: Array) -> None:
     job, state = track.job, track.state
     first_sample(track)
     if len(monthly.rows) and job[END] > job[START]:
-        interpolate(monthly.rows, (job[START] - monthly.start) / monthly.step, scratch[WORK])
+        interpolate(monthly, job[START], scratch[WORK])
         a, e, j = state[A], vector_at(state, E), vector_at(state, J)
         by_e, by_j = outside_gradients(a, e, j, job[CR_AREA_MASS], read_sky(scratch[WORK]))
         monthly_e, monthly_j = milankovitch(a, e, j, by_e, by_j)

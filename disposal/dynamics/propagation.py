@@ -1,7 +1,7 @@
 """Long-term propagation of orbits given as records or tables."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -96,7 +96,6 @@ def propagate(
     require_range("years", years, 0, MAX_YEARS)
     require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
     table = to_mean(orbits, cr_area_mass_m2_kg) if osculating else mean_table(orbits, cr_area_mass_m2_kg)
-    require_within_the_moon(table)
     if every_years is not None:
         require_range("every_years", every_years, 1e-5, MAX_YEARS)
         if (rows := len(table) * years / every_years) > MAX_HISTORY_ROWS:
@@ -114,9 +113,11 @@ def propagate(
         floor=EARTH_RADIUS + reentry_altitude_km,
         every=every_years and every_years * YEAR,
     )
-    if flight.diverged.any():
-        raise InputError(f"{table['name'][flight.diverged].iloc[0]}: does not stay on a closed orbit of the Earth")
-    warn_if_far(table["name"], flight.max_apogee, fidelity)
+    lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & (fidelity != "full"))
+    if lost.any():
+        cause = "leaves the Earth's hold" if fidelity == "full" else "reaches the Moon, so it needs --fidelity full"
+        warnings.warn(f"{_some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
+    warn_if_far(table["name"][~lost], flight.max_apogee[~lost], fidelity)
     summary = pd.DataFrame(
         {
             "name": table["name"],
@@ -126,7 +127,8 @@ def propagate(
             "reentry_years": np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan),
         }
     )
-    orbit, sample = flight.sampled()
+    summary.loc[lost, summary.columns[1:]] = np.nan
+    orbit, sample = replace(flight, samples=np.where(lost, np.minimum(flight.samples, 1), flight.samples)).sampled()
     states, times = flight.history[orbit, sample], start[orbit] + sample * flight.every
     longitude = np.degrees(wrap(states[:, LONGITUDE] - as_python(rotation_angle)(times)))
     history = {
@@ -155,11 +157,10 @@ def require_within_the_moon(table: pd.DataFrame) -> None:
 
 
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:
-    far = names[max_apogee > TRUSTED_APOGEE]
-    if fidelity != "full" and len(far):
-        warnings.warn(
-            f"{far.iloc[0]}{f' and {len(far) - 1:,} more' * (len(far) > 1)}: the apogee passes {TRUSTED_APOGEE:,.0f} "
-            "km, where the Moon's pull cannot be averaged; use --fidelity full",
-            ModelWarning,
-            stacklevel=3,
-        )
+    if fidelity != "full" and len(far := names[max_apogee > TRUSTED_APOGEE]):
+        cause = f"the apogee passes {TRUSTED_APOGEE:,.0f} km, where the Moon's pull cannot be averaged"
+        warnings.warn(f"{_some(far)}: {cause}; use --fidelity full", ModelWarning, stacklevel=4)
+
+
+def _some(names: pd.Series) -> str:
+    return f"{names.iloc[0]}" + f" and {len(names) - 1:,} more" * (len(names) > 1)

@@ -50,7 +50,7 @@ def turn_rate(a: float) -> float:
 @helper
 def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
     """Fill in the rates of a state, and return the longest step that its forces allow."""
-    interpolate(world.sky.rows, (t - world.sky.start) / world.sky.step, work)
+    interpolate(world.sky, t, work)
     a, e, j, size = state[A], vector_at(state, E), vector_at(state, J), eccentricity(state)
     push, pole = vector_at(work, PUSH), vector_at(work, AXIS)
     per_mass = 1 / state[MASS] if world.complete else 1.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
-from disposal.dynamics.sky import Sky
+from disposal.dynamics.ephemeris import Sky
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, helper, inline

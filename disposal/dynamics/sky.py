@@ -7,12 +7,11 @@ over the table averages over the Moon's month. That is all that sets `fast` apar
 
 from functools import lru_cache
 from itertools import combinations_with_replacement
-from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, circular_sun, daily_positions
+from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, Sky, circular_sun, daily_positions
 from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.runtime.jit import Array, floats
 
@@ -23,13 +22,6 @@ _FAST_STEP_DAYS = 16
 _FILTER_REACH_DAYS = 128
 _CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
 _MARGIN_DAYS = 8 * _FAST_STEP_DAYS
-
-
-class Sky(NamedTuple):
-    rows: Array
-    start: float
-    """The time of the first row."""
-    step: float
 
 
 _held: dict[tuple[str, bool], Sky] = {}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS
+from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
@@ -17,6 +17,7 @@ from disposal.runtime.jit import Array, floats
 
 ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
 ORBIT_COLUMNS = ["name", "epoch", *ELEMENT_COLUMNS, "cr_area_mass_m2_kg"]
+_HILL_RADIUS = 1.5e6
 MAX_CR_AREA_MASS = 1000.0
 # An intact satellite: about 1.3 × 15 m² for each tonne.
 TYPICAL_CR_AREA_MASS = 0.02
@@ -56,9 +57,9 @@ class Orbit(Checked):
                 f"a_km and e: {self.a_km:g} and {self.e:g} put the perigee "
                 f"{-self.perigee_alt_km:,.0f} km inside the Earth"
             )
-        if self.a_km > MAX_APOGEE_RADIUS:
+        if self.a_km > _HILL_RADIUS:
             slip = f"; if it is in metres, give {self.a_km / 1e3:g}" if self.a_km > 1e3 * EARTH_RADIUS else ""
-            raise ValueError(f"a_km: {self.a_km:,.0f} lies beyond the Moon{slip}")
+            raise ValueError(f"a_km: {self.a_km:,.0f} is beyond the Earth's hold{slip}")
         return self
 
 
@@ -123,7 +124,7 @@ def _is_plainly_valid(table: pd.DataFrame) -> bool:
         and numbers.e.between(0, 1, inclusive="left").all()
         and numbers.i_deg.between(0, 180).all()
         and (numbers.a_km * (1 - numbers.e) >= EARTH_RADIUS).all()
-        and (numbers.a_km <= MAX_APOGEE_RADIUS).all()
+        and (numbers.a_km <= _HILL_RADIUS).all()
         and numbers.cr_area_mass_m2_kg.between(0, MAX_CR_AREA_MASS).all()
     )
 

@@ -31,7 +31,7 @@ def inline(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A routine that only other kernels call; it is cached inside them."""
-    return numba.njit(**_CALLEE)(function)
+    return numba.njit(forceinline=True, **_CALLEE)(function)
 
 
 def kernel(function: Function) -> Function:
