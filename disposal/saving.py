@@ -59,7 +59,7 @@ def _map(result: OrbitMap) -> dict[str, bytes]:
 
 @_contents.register
 def _trades(result: Trades) -> dict[str, bytes]:
-    tables = {f"{name}.csv": csv_bytes(table) for name, table in {"sizing": result.sizing, **result.studies}.items()}
+    tables = {f"{name}.csv": csv_bytes(table) for name, table in result.studies.items()}
     return tables | {"result.json": result_bytes(result)} | trade_figures(result)
 
 

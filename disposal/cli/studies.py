@@ -94,7 +94,8 @@ def deorbit(
     problem: Problem,
     years: Annotated[float, typer.Option(help="The deadline for re-entry.")] = 5.0,
     study: Annotated[
-        list[str] | None, typer.Option(help="thrust, sail, combined, two_phase or none; all by default.")
+        list[str] | None,
+        typer.Option(help="sizing (always done), thrust, sail, combined or two_phase; all by default."),
     ] = None,
     arc_deg: Annotated[
         list[float] | None, typer.Option(help="A half-width of the thrust arcs; 15 to 90 by default.")
@@ -117,7 +118,7 @@ def deorbit(
         trades = api.deorbit(
             api.read_problem(problem, skip_bad_rows=skip_bad_rows),
             years,
-            [name for name in study or STUDIES if name != "none"],
+            ["sizing", *(study or STUDIES)],
             arcs_deg=arc_deg or ARCS_DEG,
             sail_m2_kg=sail_m2_kg,
             thrust_years=thrust_years,
@@ -126,7 +127,7 @@ def deorbit(
         )
         api.save(trades, folder)
     say(f"{trades.name}: the least that is down in {years:g} years")
-    print_frame(trades.sizing, most=200, digits=4)
+    print_frame(trades.studies["sizing"], most=200, digits=4)
     say(f"Wrote the tables and figures to {folder}")
     for text in trades.shortfalls:
         say(f"{'note' if trades.feasible else 'error'}: {text}", err=not trades.feasible)

@@ -89,7 +89,7 @@ def _parse_in_words(text: str, cell: str) -> datetime:
 
     try:
         # With two different defaults, a part that the text lacks shows up as a difference.
-        one, other = (date_parser.parse(text, datetime(2000 + k, k, k), tzinfos=offset) for k in (1, 2))
+        one, other = (date_parser.parse(text, default=datetime(2000 + k, k, k), tzinfos=offset) for k in (1, 2))
         if one == other and re.search(r"\b\d{4}\b", text):
             return one
     except (ValueError, OverflowError):

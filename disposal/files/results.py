@@ -47,8 +47,7 @@ def _build(kind: str, content: dict[str, Any]) -> Stored:
         return OrbitMap(**content | {"orbit": Orbit(**content["orbit"]), "table": _table(content["table"])})
     if kind == "trades":
         studies = {name: _table(columns) for name, columns in content["studies"].items()}
-        tables = {"sizing": _table(content["sizing"]), "studies": studies, "shortfalls": tuple(content["shortfalls"])}
-        return Trades(**content | tables)
+        return Trades(**content | {"studies": studies, "shortfalls": tuple(content["shortfalls"])})
     if kind == "fleet":
         return Fleet(tuple(Member(**m | {"result": m["result"] and Result(**m["result"])}) for m in content["members"]))
     raise InputError(f"kind: {kind!r} is not one that this release knows")

@@ -12,7 +12,7 @@ from disposal.risk.exposure import probability
 from disposal.rules.evidence import ZONES, Before, Evidence, dwell_years, gather
 from disposal.rules.verdicts import criteria
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import KM, Limit
+from disposal.strategies.limits import KM, Limit, goal_limits, violation
 from disposal.strategies.plans import Plans
 from disposal.strategies.simulator import Outcomes, Simulator
 
@@ -72,31 +72,26 @@ class Assessment:
         years = (outcomes.coast.start - simulator.epoch) / YEAR
         return Before(years, self._hits[0].sum(axis=1), residence, np.full(len(years), a * (1 - e) < LEO_CEILING))
 
-    @cached_property
-    def evidence(self) -> Evidence:
-        simulator, left = self.simulator, self.outcomes
-        forces, floor = simulator.scenario.forces, simulator.scenario.floor
-        return gather(
-            left.elements,
-            left.coast.start,
-            left.body,
-            self.radius_m,
-            self.before,
-            simulator.risk,
-            forces,
-            self.fidelity,
-            floor,
-        )
+    def evidence(self, skipped: Array | bool = False) -> Evidence:
+        scenario, left = self.simulator.scenario, self.outcomes
+        orbits = left.elements, left.coast.start, left.body, self.radius_m, self.before
+        return gather(*orbits, self.simulator.risk, scenario.forces, self.fidelity, scenario.floor, skipped)
 
-    @property
-    def rule_limits(self) -> list[Limit]:
-        """The rule sets that the scenario names, one limit for each."""
-        search, found = self.simulator.scenario.search, []
+    @cached_property
+    def goal_limits(self) -> list[Limit]:
+        """What a flight must meet to count as a success, with a limit for each rule set that the scenario names."""
+        search = self.simulator.scenario.search
+        found = goal_limits(self.simulator.scenario, self.outcomes, self.reenters)
+        if not search.rules:
+            return found
+        # Two centuries of an orbit that failed to come down can be costly, and would change nothing.
+        hopeless = (violation(found) > 0) & self.reenters
+        facts = self.evidence(hopeless)
         for name in search.rules:
             missed = np.zeros(len(self.plans))
-            for _, rule in criteria(self.evidence, [name], search.clearance_km):
-                unit = {"km": KM, "years": _YEARS}.get(rule.unit, rule.limit)
-                missed += np.where(rule.applies & (rule.margin < 0), np.minimum(-rule.margin / unit, 50.0), 0.0)
+            for _, rule in criteria(facts, [name], search.clearance_km):
+                unit, broken = {"km": KM, "years": _YEARS}.get(rule.unit, rule.limit), rule.applies & (rule.margin < 0)
+                missed += np.where(broken & ~hopeless, np.minimum(-rule.margin / unit, 50.0), 0.0)
             found.append(Limit(f"the {name} rules are not met", missed, 1.0))
         return found
 

@@ -21,7 +21,7 @@ from disposal.rules.criteria import RULE_SETS
 from disposal.rules.evidence import ZONES
 from disposal.rules.verdicts import verdicts
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import complaints, goal_limits, plan_limits
+from disposal.strategies.limits import complaints, plan_limits
 from disposal.strategies.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.strategies.simulator import Burns
 from disposal.strategies.strategy import Strategy
@@ -52,13 +52,8 @@ def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | Non
     coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits
     orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
     shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
-    limits = (
-        strategy.limits(outcomes)
-        if strategy
-        else goal_limits(scenario, outcomes, False) + plan_limits(scenario, outcomes)
-    )
-    limits += flown.rule_limits
-    judged = verdicts(flown.evidence, RULE_SETS, scenario.search.clearance_km)
+    limits = flown.goal_limits + (strategy.plan_limits(outcomes) if strategy else plan_limits(scenario, outcomes))
+    judged = verdicts(flown.evidence(), RULE_SETS, scenario.search.clearance_km)
     context = {
         "cd_area_mass_m2_kg": np.asarray(outcomes.body.cd_area_mass),
         "radius_m": flown.radius_m,

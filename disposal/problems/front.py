@@ -14,7 +14,7 @@ from disposal.runtime.wording import chance
 from disposal.strategies.baselines import USUAL
 from disposal.strategies.scenario import Scenario
 
-_SAME_RISK = 1.05
+_SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
 
 
 class Candidate(NamedTuple):
@@ -68,8 +68,10 @@ def recommend(front: list[Design], baselines: list[Design], scenario: Scenario) 
         return design.breakup_probability if scenario.search.objective == "breakup" else design.collision_probability
 
     if affordable:
-        choice = next(design for design in affordable if risk(design) <= _SAME_RISK * min(map(risk, affordable)))
-        why = f"the lightest {kind} within 5% of the least risk to be had {budget}"
+        enough = max(_SAME_RISK * min(map(risk, affordable)), _SMALL_RISK)
+        choice = next(design for design in affordable if risk(design) <= enough)
+        level = "under a risk of one in a million" if enough == _SMALL_RISK else "within 5% of the least risk to be had"
+        why = f"the lightest {kind} {level} {budget}"
     elif safe := [design for design in front if design.collision_probability < RISK_LIMIT]:
         choice, why = safe[0], f"the lightest {kind} under a collision risk of 1 in 1,000"
     else:

@@ -13,10 +13,10 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: 
     """For the variants of one strategy. Being `thorough` takes further searches."""
     scenario, name = searches[0].strategy.scenario, searches[0].strategy.name
     limits = scenario.search
-    if costs := [trials.feasible.delta_v_m_s.min() for trials in nominal if len(trials.feasible)]:
+    if any(len(trials.feasible) for trials in nominal):
         text = (
-            f"{name}: designs from {min(costs):,.1f} m/s meet the limits if flown exactly, but none does so often "
-            f"enough with errors: min_success = {limits.min_success:g} binds."
+            f"{name}: some designs meet the limits if flown exactly, but none does so often enough with "
+            f"errors: min_success = {limits.min_success:g} binds."
         )
     else:
         k = int(np.argmin([trials.violation.min() for trials in nominal]))

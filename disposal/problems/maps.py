@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight, fly
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import E, J, shifted
@@ -123,10 +124,8 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
         SAMPLE_TIME[fidelity] * (quantity in ("risk", "chaos")),
     )
 
-    def flown(orbits: Array) -> Flight:
-        return fly(
-            orbits, start, end, body, fidelity=fidelity, forces=scenario.forces, floor=scenario.floor, every=every
-        )
+    def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
+        return fly(orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.floor, every=every)
 
     flight = flown(elements)
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
@@ -136,15 +135,15 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
             Simulator.of(scenario).risk.expected_hits(flight, start).sum(axis=1)
         )
     if quantity == "chaos":
+        # Drag and shadow switch on and off, which would part the twins without any chaos.
+        smooth = scenario.forces.replace(drag=False, shadow=False)
         offset = _TWIN_OFFSET * np.array([0.3, -0.5, 0.4, 0.5, 0.3, -0.4, 0.0])
-        tile["fli"] = _growth(flight, flown(shifted(elements, offset)))
+        tile["fli"] = _growth(flown(elements, smooth), flown(shifted(elements, offset), smooth))
     return tile
 
 
 def _growth(flight: Flight, twin: Flight) -> Array:
-    # Once drag bites, the two no longer take the same steps; the last years are left out.
-    samples = np.minimum(flight.samples, twin.samples) - flight.reentered * int(10 * YEAR / flight.every)
-    both = (np.arange(flight.history.shape[1]) < np.maximum(samples, 1)[:, None])[..., None]
+    both = (np.arange(flight.history.shape[1]) < np.minimum(flight.samples, twin.samples)[:, None])[..., None]
     ours, theirs = (np.where(both, one.history[..., E : J + 3], 0.0) for one in (flight, twin))
     apart = np.linalg.norm(ours - theirs, axis=-1)
     return np.log10(apart.max(axis=1) / apart[:, 0])

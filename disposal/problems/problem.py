@@ -96,7 +96,7 @@ class DisposalProblem(Problem):
         return {
             "F": np.column_stack(columns),
             "G": np.column_stack(
-                [limit.excess / limit.unit for limit in strategy.limits(outcomes) + flown.rule_limits]
+                [limit.excess / limit.unit for limit in flown.goal_limits + strategy.plan_limits(outcomes)]
             ),
             "delta_v_m_s": 1e3 * outcomes.delta_v,
             "work": np.array([flown.work]),

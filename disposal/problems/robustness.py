@@ -9,12 +9,12 @@ from disposal.problems.result import Robustness
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array
 from disposal.strategies.dispersion import DRAW_SIZE, disperse, failures_allowed, judging_draws, wilson_lower_bound
-from disposal.strategies.limits import goal_limits, violation
+from disposal.strategies.limits import violation
 from disposal.strategies.strategy import Strategy
 
 # The search meets wider errors than the judge, or it would settle just on the edge of its few draws.
 _WIDENING = 1.25
-_HEATS = (4, 12, 32)
+_HEATS = (4, 12, 24)
 _BATCH = 1024
 _SEARCHING, _JUDGING = 1, 2
 
@@ -25,8 +25,7 @@ def _fly_with_errors(
     """The flights, and by how much each missed its goal as misses[design, draw]."""
     plans = disperse(strategy.scenario, strategy.plans(x), draws)
     flown = Assessment(strategy.simulator, plans, fidelity, strategy.reenters, with_risk)
-    limits = goal_limits(strategy.scenario, flown.outcomes, strategy.reenters) + flown.rule_limits
-    return flown, violation(limits).reshape(len(x), len(draws))
+    return flown, violation(flown.goal_limits).reshape(len(x), len(draws))
 
 
 def fragility(strategy: Strategy, x: Array, fidelity: str, seed: int) -> tuple[Array, float]:

@@ -17,7 +17,8 @@ from disposal.strategies.strategy import Strategy
 
 # Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
 _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.17, 0.25, 0.08, 0.5
-_BLOCK = 64
+_BLOCK, _COSTLY_BLOCK = 64, 8
+_COSTLY = 4.0  # work for each trial
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class StrategySearch:
         # By name, so that a strategy's search does not depend on which others run beside it.
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
         self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
+        self._block = _BLOCK
         self._journal, self._advance = journal or Journal(), advance
 
     def run(self) -> tuple[Trials, Trials]:
@@ -77,6 +79,8 @@ class StrategySearch:
         fast = self._problem("fast", robust=False)
         sample = self.strategy.sample(int(self._budget) + _BLOCK, self._rng)
         screened = self._scan(fast, sample, _SCREEN)
+        if self._spent > _COSTLY * self.evaluations:
+            self._block = _COSTLY_BLOCK
         evolved = self._evolve(fast, screened, _EVOLVE)
         nominal = self._confirm(evolved, _CONFIRM)
         if not self.strategy.scenario.search.min_success:
@@ -88,27 +92,28 @@ class StrategySearch:
         robust = self._problem("fast")
         # The nominal best are often fragile, so any design that works gets its chance.
         others = self._rng.permutation(len(evolved.feasible))[: 4 * _BLOCK]
-        starts = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, evolved.feasible.x[others]])
-        tested = self._scan(robust, self._rng.permutation(starts), _FINISH / 4)
+        rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, evolved.feasible.x[others]])
+        starts = np.concatenate([evolved.feasible.best(max(self._block // 2, 8), 1).x, self._rng.permutation(rest)])
+        tested = self._scan(robust, starts, _FINISH / 4)
         sturdy = self._evolve(robust, tested, _FINISH * 3 / 4 - _CONFIRM / 2).feasible
         confirmed = self._confirm(sturdy, _CONFIRM / 2) if len(sturdy) else sturdy
         return joined([nominal, confirmed]), confirmed
 
     def _confirm(self, trials: Trials, share: float) -> Trials:
         """The best first, then ever more of the runners-up, since chaos may fail any of them."""
-        ladder = [best(trials.objectives, trials.violation, _BLOCK * k // 2, k) for k in (1, 2, 8, 24)]
+        ladder = [best(trials.objectives, trials.violation, 16 * k, k) for k in (1, 2, 4, 16, 48)]
         rows = np.concatenate(ladder)
         return self._scan(self.precise, trials.x[rows[np.sort(np.unique(rows, return_index=True)[1])]], share)
 
     def _scan(self, problem: DisposalProblem, x: Array, share: float) -> Trials:
         """As many of the decisions as the share pays for, in order."""
-        began, done, size = self._spent, 0, _BLOCK
+        began, done, size = self._spent, 0, self._block
         parts: list[Trials] = []
         while done < len(x) and (not parts or self._spent - began < share * self._budget):
             parts.append(self._evaluate(problem, x[done : done + size]))
             done += size
             affordable = (share * self._budget / (self._spent - began) - 1) * done
-            size = _BLOCK * int(np.clip(affordable / 2 / _BLOCK, 1, 32))
+            size = self._block * int(np.clip(affordable / 2 / self._block, 1, 32))
         return joined(parts)
 
     def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
@@ -122,15 +127,19 @@ class StrategySearch:
         return Trials(x, scores["F"], scores["delta_v_m_s"], np.maximum(scores["G"], 0).sum(axis=1))
 
     def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
-        cheap = problem.fidelity == "fast" and self._spent < 4 * self.evaluations
+        cheap = problem.fidelity == "fast" and self._block == _BLOCK
         size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 50, 1, 6)) if cheap else 1)
         algorithm = ValleySearch(start.best(size).as_population(), size, int(self._rng.integers(2**31)))
         algorithm.setup(problem, termination=NoTermination())
         algorithm.tell(algorithm.ask())
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
+        began, children = self._spent, size if self._block == _BLOCK else self._block
         while self._spent < until:
-            archive.append(self._evaluate(problem, algorithm.ask().get("X"), elite.objectives))
+            archive.append(self._evaluate(problem, algorithm.ask().get("X")[:children], elite.objectives))
             algorithm.tell(archive[-1].as_population())
+            if self._block < _BLOCK:  # as many children as leave room for some dozens of generations
+                each = (self._spent - began) / sum(map(len, archive[1:]))
+                children = int(np.clip(share * self._budget / each / 24, self._block, size))
             if problem.robust:
                 elite = joined([elite, archive[-1].feasible]).best(size, 1)
         return joined(archive)

@@ -16,7 +16,7 @@ from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 from disposal.strategies.scenario import Scenario
 
-STUDIES = ("thrust", "sail", "combined", "two_phase")
+STUDIES = ("sizing", "thrust", "sail", "combined", "two_phase")
 ARCS_DEG = (15.0, 30.0, 45.0, 60.0, 90.0)
 _DEADLINES_YEARS = (2.5, 5.0, 7.5, 10.0, 15.0, 20.0, 25.0)
 _THRUST_SHARES = (0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1.0)
@@ -29,11 +29,9 @@ class Trades:
 
     name: str
     years: float
-    sizing: pd.DataFrame
-    """Each scheme at the deadline."""
     studies: dict[str, pd.DataFrame]
     shortfalls: tuple[str, ...]
-    """What is too small on the spacecraft, and what would do."""
+    """From the sizing study: what is too small on the spacecraft, and what would do."""
     feasible: bool
     """False if the spacecraft has an engine or a sail, and they cannot be down in time."""
 
@@ -50,7 +48,7 @@ def deorbit(
     grid_deg: float = 15.0,
     progress: Progress | None = None,
 ) -> Trades:
-    """Size an engine and a sail to re-enter within `years`, and run the named trade studies.
+    """Size an engine and a sail to re-enter within `years`, by all the studies or those named.
 
     `arcs_deg` are half-widths of the thrust arcs; `sail_m2_kg` is the sail that helps the engine in
     the combined study; `thrust_years` the first of two phases; `grid_deg` the step in node and Sun.
@@ -67,19 +65,20 @@ def deorbit(
     require_range("grid_deg", grid_deg, 2, 180)
 
     sizer, tell, arcs = Sizer(scenario), progress or (lambda share, label: None), np.unique(np.array(arcs_deg, float))
-    tell(0.0, "Sizing")
-    sizing, lacking, feasible = _sizing(sizer, years, arcs, sail_m2_kg)
-    tables = {}
-    for k, study in enumerate(wanted, 1):
-        tell(k / (len(wanted) + 1), f"Study: {study}")
-        if study == "sail":
+    tables, feasible = {}, True
+    lacking: list[str] = []
+    for k, study in enumerate(wanted):
+        tell(k / len(wanted), f"Study: {study}")
+        if study == "sizing":
+            tables[study], lacking, feasible = _sizing(sizer, years, arcs, sail_m2_kg)
+        elif study == "sail":
             tables[study] = _sail_study(sizer, years, grid_deg)
         elif study == "two_phase":
             tables[study] = _two_phase_study(sizer, years, thrust_years)
         else:
             sails = [0.0, sail_m2_kg] if study == "combined" else [0.0]
             tables[study] = pd.concat([_thrust_study(sizer, years, arcs, sail) for sail in sails], ignore_index=True)
-    return Trades(scenario.orbit.name, years, sizing, tables, tuple(lacking), feasible)
+    return Trades(scenario.orbit.name, years, tables, tuple(lacking), feasible)
 
 
 def _columns(

@@ -95,7 +95,7 @@ def _short_arc(simulator: Simulator, design: Design) -> list[Row]:
     apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, :3] - theirs[:3]))
     # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
     a, perigee = elements[0, 0], elements[0, 0] * (1 - elements[0, 1])
-    tolerance = 0.1 + 1e-3 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
+    tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -111,8 +110,7 @@ class HistoryFigure:
     """Perigee and apogee against the shells. One figure is redrawn for each design: building it is the slow part."""
 
     def __init__(self) -> None:
-        with rc_context({"figure.constrained_layout.use": False}):  # a layout would draw it all twice
-            self._figure = Figure(figsize=(9.0, 3.6))
+        self._figure = Figure(figsize=(9.0, 3.6))
         axes = self._axes = self._figure.add_axes((0.09, 0.13, 0.8, 0.77))
         self._lines = [Line2D([], [], color=c, linewidth=1.2, label=n) for c, n in ((RED, "apogee"), (BLUE, "perigee"))]
         for line in self._lines:

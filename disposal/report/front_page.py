@@ -35,10 +35,11 @@ def robustness_prices(result: Result) -> list[tuple[str, Summary, Summary | None
             (design for design in own if design.reentry_years is not None and design.reentry_years <= years), None
         )
 
+    possible = sorted([*result.nominal, *result.designs], key=lambda design: design.mass_kg)
     prices: list[tuple[str, Summary, Summary | None]] = []
-    for strategy in dict.fromkeys(design.strategy for design in result.nominal):
+    for strategy in dict.fromkeys(design.strategy for design in possible):
         for years in goals:
-            if nominal := lightest(result.nominal, strategy, years):
+            if nominal := lightest(possible, strategy, years):
                 goal = "a graveyard" if years is None else f"down in {years:g} years"
                 if prices and prices[-1][1] is nominal:
                     prices.pop()  # the same design meets the stricter goal
@@ -50,12 +51,13 @@ def front_report(result: Result) -> dict[str, bytes]:
     """`report.html` and its main figures, by file name."""
     start = result.orbit.a_km - EARTH_RADIUS
     with drawing():
-        history = HistoryFigure()
         figures = {
             "front.png": image(front_figure(result)),
             "risk.png": image(risk_figure([*result.baselines, *highlights(result)])),
-            "recommended.png": image(history.draw(result.recommended, start)),
         }
+    with drawing(layout=False):
+        history = HistoryFigure()
+        figures["recommended.png"] = image(history.draw(result.recommended, start))
         histories = {d.name: image(history.draw(d, start), "svg") for d in result.designs + result.baselines}
     return figures | {
         "report.html": page(

@@ -25,7 +25,6 @@ INK, GREY = "#222222", "#8a8a8a"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY)
 
 _SETTINGS: Any = {
-    "figure.constrained_layout.use": True,
     "font.size": 10,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -44,9 +43,9 @@ _SETTINGS: Any = {
 
 
 @contextmanager
-def drawing() -> Iterator[None]:
-    """The house style, leaving the user's own settings and pyplot alone."""
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+def drawing(layout: bool = True) -> Iterator[None]:
+    """The house style, leaving the user's own settings and pyplot alone. A layout doubles the drawing time."""
+    with mpl.rc_context(_SETTINGS | {"figure.constrained_layout.use": layout}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         yield
 

@@ -11,13 +11,15 @@ _SAIL = "Effective area-to-mass ratio (m²/kg)"
 
 
 def trade_figures(trades: Trades) -> dict[str, bytes]:
-    """A PNG file for each study."""
+    """A PNG file for each study but the sizing, which is only a table."""
     makers = {"thrust": _thrust, "combined": _thrust, "sail": _sail, "two_phase": _two_phase}
     figures = {}
     with drawing():
-        for study, table in trades.studies.items():
+        for study in filter(makers.__contains__, trades.studies):
             figure = Figure(figsize=(10.5, 4.6))
-            figure.suptitle(f"{literal(trades.name)}: {makers[study](figure, table)}", x=0.01, ha="left")
+            figure.suptitle(
+                f"{literal(trades.name)}: {makers[study](figure, trades.studies[study])}", x=0.01, ha="left"
+            )
             figures[f"{study}.png"] = image(figure)
     return figures
 

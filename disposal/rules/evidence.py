@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import A, E, J
@@ -97,12 +97,13 @@ def gather(
     forces: Forces,
     fidelity: str,
     floor: float = EARTH_RADIUS + REENTRY_ALTITUDE,
+    skipped: Array | bool = False,
 ) -> Evidence:
     """Fly the orbits for the two centuries that the rules speak of, whatever the user's horizon."""
     flights: list[Flight] = []
     now, t = elements, start
     for century in range(2):
-        end = np.where(flights[0].reentered | flights[0].diverged, t, t + CENTURY) if century else t + CENTURY
+        end = np.where(skipped, t, t + CENTURY)
         every, resonances = SAMPLE_TIME[fidelity], fidelity != "fast"
         flight = fly(
             now,
@@ -116,7 +117,9 @@ def gather(
             resonances=resonances,
             continued=century > 0,
         )
+        flight = flight if century else with_last_fall(flight, elements)
         flights.append(flight)
+        skipped = skipped | flight.reentered | flight.diverged
         now, t = np.where(flight.diverged[:, None], elements, elements_of_states(flight.final)), flight.stop
     first, second = flights
     epoch = start - before.years * YEAR

@@ -1,25 +1,31 @@
 """Engines, sail and resonances together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from disposal.dynamics.control import WHILE_E_GROWS
 from disposal.runtime.jit import Array
+from disposal.strategies.limits import Limit
 from disposal.strategies.low_thrust import Thrusting
 from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.sail import Sailing
+from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Variable, angle
 
 
 class ThrustWithSail(Thrusting, Sailing):
     """Two arcs and the modulated sail at once, and the sail alone once the Δv is spent."""
 
-    name, variant, reenters, work = "hybrid", "together", True, 16_000
+    name, variant, reenters, work = "hybrid", "together", True, 40_000
     hardware = ("electric", "sail")
     sail_while_thrusting = True
 
     def own_variables(self) -> list[Variable]:
         arcs = [Variable(f"{apsis}_arc_deg", -90.0, 90.0) for apsis in ("perigee", "apogee")]
-        return [self.size_variable(), self.delta_v_variable(), angle("apse_deg"), *arcs]
+        budget = self.delta_v_variable()
+        # With no thrust at all it would be the modulated sail over again.
+        return [self.size_variable(), replace(budget, low=budget.high / 400), angle("apse_deg"), *arcs]
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         sailing = PhasePlan(self.scenario.search.max_active_years, sail=WHILE_E_GROWS)
@@ -46,7 +52,7 @@ class ThrustThenSail(ThrustWithSail):
 class Handover(Sailing):
     """A chemical burn, if there is an engine for it; the modulated sail for a while; then the resonances."""
 
-    name, variant, reenters, work = "hybrid", "handover", True, 20_000
+    name, variant, reenters, work = "hybrid", "handover", True, 40_000
 
     def own_variables(self) -> list[Variable]:
         most = self.affordable_m_s(self.direct_m_s) if self.scenario.spacecraft.chemical else 0.0
@@ -56,6 +62,10 @@ class Handover(Sailing):
         ]
         years = Variable("years", 0.0, self.scenario.search.max_active_years, grain=2.0)
         return [self.size_variable(), self.delay_variable(), years, *burn]
+
+    def own_limits(self, outcomes: Outcomes) -> list[Limit]:
+        sail_alone = (outcomes.delta_v == 0) & outcomes.flights[0].reentered
+        return [Limit("the sail does it all, so it is no hybrid", 1.0 * sail_alone, 1.0)]
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         nothing = np.zeros(len(wait))

@@ -45,7 +45,7 @@ def staged(decisions: Decisions, name: str, first: Array | float, spread: Array 
 class TwoArcs(Thrusting):
     """Arcs about perigee and apogee; a negative half-width thrusts against the velocity."""
 
-    name, variant, reenters, work = "low_thrust", "two_arcs", True, 14_000
+    name, variant, reenters, work = "low_thrust", "two_arcs", True, 20_000
 
     def own_variables(self) -> list[Variable]:
         variables = [self.delta_v_variable(), angle("apse_deg")]
@@ -77,7 +77,7 @@ class TwoArcs(Thrusting):
 class Steered(Thrusting):
     """Thrust along the primer vector, wherever it works well enough: the form of the optimal control."""
 
-    name, variant, reenters, work = "low_thrust", "steered", True, 20_000
+    name, variant, reenters, work = "low_thrust", "steered", True, 30_000
 
     def own_variables(self) -> list[Variable]:
         variables = [self.delta_v_variable(), angle("apse_deg")]
@@ -106,7 +106,7 @@ class Steered(Thrusting):
 class ThrustToGraveyard(Thrusting):
     """A spiral up or down. Unequal arcs about a chosen line set the eccentricity and its direction."""
 
-    name, variant, reenters, work = "low_thrust", "graveyard", False, 8_000
+    name, variant, reenters, work = "low_thrust", "graveyard", False, 14_000
 
     def own_variables(self) -> list[Variable]:
         most = self.affordable_m_s(max(self.direct_m_s, 800.0))

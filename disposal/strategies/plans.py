@@ -19,8 +19,9 @@ SAIL_MODES = {
     control.WHILE_RISING: "raising",
     control.WHILE_SINKING: "lowering",
 }
-# Well above the ripple of an osculating eccentricity, so that the chosen apse line is the one that grows.
-_APSE_WEIGHT, _FIXED_APSE_WEIGHT = 2e-3, 1e3
+# The first is well above the ripple of an osculating eccentricity, so that the chosen apse line is the
+# one that grows. With a sail at work the thrust must follow whichever line the sail makes.
+_APSE_WEIGHT, _SAILING_APSE_WEIGHT, _FIXED_APSE_WEIGHT = 2e-3, 1e-4, 1e3
 
 
 class PhasePlan(NamedTuple):
@@ -104,7 +105,8 @@ def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, area: Val
             leg[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
             leg[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
             leg[control.AIM], leg[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
-            leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else _APSE_WEIGHT
+            free = np.where(phase.sail == FURLED, _APSE_WEIGHT, _SAILING_APSE_WEIGHT)
+            leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else free
         leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * area / mass_share
         leg[control.SAIL_DRAG], leg[control.SAIL_MODE] = (
             sail_drag(craft, leg[control.SAIL_PUSH]),

@@ -38,7 +38,7 @@ class Passive(Sailing):
 
 
 class Modulated(Sailing):
-    name, variant, reenters, work = "sail", "modulated", True, 10_000
+    name, variant, reenters, work = "sail", "modulated", True, 20_000
 
     def own_variables(self) -> list[Variable]:
         return [self.size_variable(), self.delay_variable()]
@@ -55,7 +55,7 @@ class SailToGraveyard(Sailing):
     """Open on half of each orbit to raise it (or, for negative years, to lower it); then open for some
     days to trim the eccentricity; then furled for good."""
 
-    name, variant, reenters, work = "sail", "graveyard", False, 10_000
+    name, variant, reenters, work = "sail", "graveyard", False, 20_000
 
     def own_variables(self) -> list[Variable]:
         years = min(self.scenario.search.max_active_years, 5.0)

@@ -7,17 +7,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.dynamics.records import MASS
-from disposal.orbits.constants import DAY, EARTH_RADIUS, MAX_APOGEE_RADIUS, TAU, YEAR
-from disposal.orbits.elements import (
-    apsides,
-    elements_from_state,
-    mean_motion,
-    shape_from_state,
-    shifted,
-    state_from_elements,
-)
+from disposal.orbits.constants import DAY, EARTH_RADIUS, MAX_APOGEE_RADIUS, YEAR
+from disposal.orbits.elements import apsides, elements_from_state, shape_from_state, shifted, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
 from disposal.orbits.spacecraft import exhaust_speed, mass_left
 from disposal.orbits.transfers import ALONG, PLACE, state_after, time_to_reach
@@ -154,9 +147,7 @@ class Simulator:
             SAMPLE_TIME[fidelity] if histories else None,
         )
         coast = self._fly(elements, t, end, left_as, every=every, continued=active is not None, **options)
-        if active is None:  # a direct de-orbit still has to fall to its perigee
-            fall = (TAU - elements[:, 5]) / mean_motion(elements[:, 0])
-            coast = replace(coast, stop=np.where(coast.reentered & (coast.stop == t), t + fall, coast.stop))
+        coast = coast if active else with_last_fall(coast, elements)
         return Outcomes(
             burns=burns,
             active=active,

@@ -10,7 +10,7 @@ from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.transfers import ALONG, apsis_burn
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
-from disposal.strategies.limits import Limit, goal_limits, plan_limits
+from disposal.strategies.limits import Limit, plan_limits
 from disposal.strategies.plans import Plans
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes, Simulator
@@ -95,12 +95,8 @@ class Strategy(ABC):
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
         return []
 
-    def limits(self, outcomes: Outcomes) -> list[Limit]:
-        return (
-            goal_limits(self.scenario, outcomes, self.reenters)
-            + plan_limits(self.scenario, outcomes)
-            + self.own_limits(outcomes)
-        )
+    def plan_limits(self, outcomes: Outcomes) -> list[Limit]:
+        return plan_limits(self.scenario, outcomes) + self.own_limits(outcomes)
 
     def decode(self, x: Array) -> Decisions:
         fixed = {variable.name: np.full(len(x), variable.low) for variable in self._fixed}
