@@ -1,0 +1,46 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import disposal
+from disposal.dynamics.resonance_lines import detunings
+
+
+def test_each_cell_is_that_orbit_propagated(galileo, tmp_path):
+    found = disposal.map_orbits(
+        galileo, ("delta_a_km", [0, 2000, 4000]), ("date", ["2030-01-01", "2035-06-01"]), "risk"
+    )
+    cells = [galileo.orbit.replace(a_km=29600.318 + row.delta_a_km, epoch=row.date) for row in found.table.itertuples()]
+    assert found.grid("e_max").shape == (2, 3)
+    assert found.table.e_max.to_numpy() == pytest.approx(
+        disposal.propagate(cells, 200, fidelity="fast").summary.e_max.to_numpy(), rel=1e-3
+    )
+    assert found.table.collision_probability.idxmax() % 3 == 0  # in the constellation's own shell
+    disposal.save(found, tmp_path)
+    pd.testing.assert_frame_equal(disposal.read_result(tmp_path).table, found.table)
+
+
+def test_offsets_grow_in_the_resonance_and_not_away_from_it(galileo):
+    fli = disposal.map_orbits(galileo, ("e0", [0.001, 0.05]), ("i_deg", [10, 56]), "chaos").grid("fli")
+    assert fli[0].max() < 1.2 < 1.5 < fli[1].min()
+
+
+def test_the_centre_lines_lie_at_the_known_inclinations():
+    i = np.radians(np.linspace(40, 90, 5001))
+    rates = {label: rate for label, _, rate in detunings(np.full(len(i), 29600.0), 0 * i, i)}
+    found = [np.degrees(i[np.abs(rates[label]).argmin()]) for label in ("2ω + 2Ω", "2ω + Ω", "2ω", "2ω − Ω", "2ω − 2Ω")]
+    assert found == pytest.approx([46.38, 56.06, 63.43, 69.01, 73.15], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("x", "message"),
+    [
+        (("e0", [0, 1.2]), "e0"),
+        (("ecc", [0, 0.1]), "axis"),
+        (("i_deg", [1, 2]), "both"),
+        (("e0", np.zeros(3_000_000)), "cells"),
+    ],
+)
+def test_bad_axes_are_refused(galileo, x, message):
+    with pytest.raises(disposal.InputError, match=message):
+        disposal.map_orbits(galileo, x, ("i_deg", [50, 60]))
