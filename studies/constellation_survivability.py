@@ -5,8 +5,8 @@ its figures 7 and 8. `front.png` is the trade that the paper proposes.
 """
 
 import numpy as np
+from common import options
 from matplotlib.figure import Figure
-from paper_setup import options
 
 import disposal
 

@@ -5,8 +5,8 @@ its figures 3 to 6, with synthesised objects beside the catalogued ones.
 """
 
 import numpy as np
+from common import EARTH_RADIUS_KM, catalogue, options
 from matplotlib.figure import Figure
-from paper_setup import EARTH_RADIUS_KM, catalogue, options
 
 import disposal
 

@@ -5,7 +5,7 @@ of everything over 1 cm in 1994, so only the shapes can be compared.
 """
 
 import numpy as np
-from paper_setup import catalogue, options
+from common import catalogue, options
 
 import disposal
 

@@ -5,8 +5,8 @@ paper does not print its own model. Each of the paper's conclusions is then put 
 """
 
 import pandas as pd
+from common import EARTH_RADIUS_KM, options
 from matplotlib.figure import Figure
-from paper_setup import EARTH_RADIUS_KM, options
 
 import disposal
 

@@ -1,0 +1,182 @@
+"""Every speed and memory figure: our propagators beside their peers, the kernels, and the commands.
+
+Run it on an idle machine. The peers need the `peers` extra and a Java compiler; --quick leaves them out.
+"""
+
+import cProfile
+import os
+import pstats
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from importlib.util import find_spec
+
+import numpy as np
+import pandas as pd
+from benchmarks import peers
+from common import ROOT, options, publish, reference_cases, shared
+from matplotlib.figure import Figure
+
+import disposal
+
+AS_REFERENCE = disposal.Forces(drag=False, shadow=False)
+CASES = [f"galileo_graveyard_{k}" for k in (1, 3, 5, 6)]
+BATCHES = {"fast": 4096, "precise": 512, "full": 4}
+GRAVEYARD = pd.DataFrame(
+    {"epoch": [pd.Timestamp("2030-01-01")], "a_km": 29900, "e": 0.001, "i_deg": 56, "raan_deg": 20}
+)
+KERNELS = ("fly_block", "_accumulate_all", "_sum_shell", "_average_orbits", "_dwell", "_hits")
+
+
+def seconds(work, repeats=3):
+    """The best of several runs, after one that warms the caches."""
+    times = []
+    for _ in range(repeats + 1):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times[1:])
+
+
+def copies(orbits, count):
+    return orbits.loc[orbits.index.repeat(count // len(orbits))]
+
+
+def beside_peers(cases, out, quick):
+    """Time for one 200-year orbit on one core, and the worst error in e_max over the cases."""
+    means, rows = disposal.to_mean(cases), []
+
+    def add(name, e_max, time_s):
+        rows.append(
+            {"propagator": name, "ms": 1e3 * time_s, "error_%": 100 * np.abs(e_max / cases.e_max.to_numpy() - 1).max()}
+        )
+
+    for fidelity, count in list(BATCHES.items())[: 2 if quick else 3]:
+        orbits = copies(means, 32 if quick else count)
+        for years in (0.01 if fidelity == "full" else 200, 200):
+            began = time.process_time()
+            with disposal.use_threads(1):
+                found = disposal.propagate(
+                    orbits, years, fidelity=fidelity, forces=AS_REFERENCE, every_years=None
+                ).summary
+        add(fidelity, found.e_max.to_numpy()[:: len(orbits) // len(means)], (time.process_time() - began) / len(orbits))
+    if not quick and find_spec("orekit_jpype") and find_spec("heyoka"):
+        add("Orekit DSST", *peers.dsst(means, 200))
+        add("heyoka", *peers.heyoka(cases, 200))
+        e, time_s = peers.boinor(next(cases.itertuples()), 1)
+        expected = (
+            pd.read_csv(shared("reference/long_term/histories.csv"))
+            .query(f"case == '{CASES[0]}' and year == 1")
+            .e.item()
+        )
+        rows.append(
+            {"propagator": "boinor Cowell, from 1 year", "ms": 2e5 * time_s, "error_%": 100 * abs(e / expected - 1)}
+        )
+    table = pd.DataFrame(rows).set_index("propagator", drop=False)
+    table["times_dsst"] = table.ms.get("Orekit DSST", np.nan) / table.ms
+
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for name, row in table.iterrows():
+        axes.plot(row.ms / 1e3, row["error_%"], "o", color="#0072b2" if name in BATCHES else "#8a8a8a")
+        axes.annotate(name, (row.ms / 1e3, row["error_%"]), (0, 7), textcoords="offset points", ha="center")
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlabel="Seconds for a 200-year Galileo graveyard, one core",
+        ylabel="Worst error in e_max (%)",
+    )
+    axes.margins(0.18)
+    figure.savefig(out / "peers.png", dpi=130)
+    return table
+
+
+def kernels(scale):
+    def flying(count, threads, years=200, **more):
+        orbits = copies(GRAVEYARD, max(int(count * scale), 1))
+        with disposal.use_threads(threads):
+            return seconds(
+                lambda: disposal.propagate(orbits, years, every_years=None, **more), 1 if count > 9999 else 3
+            ) / len(orbits)
+
+    for fidelity in ("fast", "precise"):
+        one = flying(BATCHES[fidelity], 1, fidelity=fidelity)
+        yield f"{fidelity}, with drag and shadow: ms an orbit", 1e3 * one
+        yield f"{fidelity}: one orbit alone, ms", 1e3 * flying(1, 1, fidelity=fidelity)
+        yield f"{fidelity}: gain from two threads", one / flying(BATCHES[fidelity], 2, fidelity=fidelity)
+    yield "fast, ten times the batch: ms an orbit", 1e3 * flying(10 * BATCHES["fast"], 1, fidelity="fast")
+
+    galileo = disposal.read_problem("galileo")
+    axes = ("delta_a_km", np.linspace(200, 1000, 64)), ("argp0_deg", np.linspace(0, 360, max(int(64 * scale), 2)))
+    with disposal.use_threads(1):
+        plain, risky = (
+            seconds(lambda q=quantity: disposal.map_orbits(galileo, *axes, q)) for quantity in ("e_max", "risk")
+        )
+        yield "risk adds to a fast propagation, %", 100 * (risky / plain - 1)
+        scenario, profile = replace(galileo, search=disposal.Search(effort=scale)), cProfile.Profile()
+        began = time.perf_counter()
+        profile.runcall(disposal.optimise, scenario)
+    inside = sum(entry[2] for (_, _, name), entry in pstats.Stats(profile).stats.items() if name in KERNELS)
+    yield "kernels' share of a warm optimise (profiled), %", 100 * inside / (time.perf_counter() - began)
+
+
+def command(*arguments, **environment):
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "disposal", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    if status:
+        raise SystemExit(f"disposal {arguments} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def commands(out, quick, larger):
+    def problem(name, search):
+        (out / name).write_text(f'[orbit]\npreset = "galileo"\n[search]\n{search}\n')
+        return out / name
+
+    into = "--out", out / "scratch"
+    if larger:
+        yield "map, 632 × 632", *command("map", "glonass", "--x", "e0=0:0.02:632", "--y", "argp0=0:360:632", *into)
+        yield "optimise galileo, effort 10", *command("optimise", problem("long.toml", "effort = 10"), *into)
+        return
+    yield "--help", *command("--help")
+    if quick:
+        return
+    with tempfile.TemporaryDirectory() as cache:
+        yield "optimise galileo, first ever", *command("optimise", "galileo", *into, DISPOSAL_CACHE_DIR=cache)
+        yield "optimise galileo", *command("optimise", "galileo", *into, DISPOSAL_CACHE_DIR=cache)
+        yield (
+            "optimise galileo, nominal",
+            *command("optimise", problem("nominal.toml", "min_success = 0"), *into, DISPOSAL_CACHE_DIR=cache),
+        )
+    yield "optimise, all five strategies", *command("optimise", ROOT / "problems/all-strategies.toml", *into)
+    for study in ("thrust", "sail", "combined", "two_phase"):
+        yield f"deorbit --study {study}", *command("deorbit", "galileo", "--study", study, *into)
+    yield "map, 200 × 200", *command("map", "glonass", *into)
+
+
+def main():
+    chosen = options(__doc__, "benchmarks", "peers", "kernels", "commands", "larger", "breakup", "environment")
+    if "peers" in chosen.only and (cases := reference_cases()) is not None:
+        publish(beside_peers(cases[cases.case.isin(CASES)], chosen.out, chosen.quick), chosen.out, "peers")
+    if "kernels" in chosen.only:
+        publish(pd.DataFrame(kernels(0.01 if chosen.quick else 1), columns=["measure", "value"]), chosen.out, "kernels")
+    for part in ("commands", "larger")[: 1 if chosen.quick else 2]:
+        if part in chosen.only:
+            rows = commands(chosen.out, chosen.quick, part == "larger")
+            publish(pd.DataFrame(rows, columns=["command", "seconds", "peak_mib"]), chosen.out, part)
+    for part in ("breakup", "environment"):
+        if part in chosen.only:  # each in a process of its own, for its peak memory
+            script = ROOT / f"studies/benchmarks/{part}.py"
+            subprocess.run([sys.executable, script, "--out", chosen.out, *["--quick"] * chosen.quick], check=True)
+
+
+if __name__ == "__main__":
+    main()
