@@ -1,21 +1,19 @@
-"""Fit the built-in population, a Gaussian mixture, to a catalogue.
+"""Fit the built-in population, a Gaussian mixture, to the reference catalogue.
 
-    python studies/fit_population.py CATALOGUE [--out disposal/risk/builtin.json]
+    python studies/fit_population.py --out disposal/risk
 
 Objects are fitted apart by region and kind, with a component for every few dozen of them. Working
 navigation satellites are left out: the maintained constellations stand for them.
 """
 
-import argparse
 import json
-from pathlib import Path
 
 import numpy as np
+from common import EARTH_RADIUS_KM, catalogue, options
 from sklearn.mixture import GaussianMixture
 
 import disposal
 
-EARTH_RADIUS_KM = 6378.137
 # By region: the most components, and the finest detail kept in each of the three coordinates.
 DETAIL = {
     "leo": (24, (0.01, 0.2, 0.3)),
@@ -43,21 +41,19 @@ def fit(objects, region):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("catalogue", type=Path)
-    parser.add_argument("--out", type=Path, default=Path("disposal/risk/builtin.json"))
-    arguments = parser.parse_args()
-
-    catalogue = disposal.classify(disposal.read_orbits(arguments.catalogue))
-    background = catalogue[catalogue.group.isin(DETAIL)]
+    chosen = options(__doc__, "population")
+    if (objects := catalogue(chosen.quick)) is None:
+        return
+    classified = disposal.classify(objects[:300] if chosen.quick else objects)
+    background = classified[classified.group.isin(DETAIL)]
     components = []
-    for (region, _), objects in background.groupby(["group", "radius_m"]):
-        components += fit(objects, region)
-    source = f"Fitted to {len(background)} objects of {catalogue.epoch.max():%B %Y}"
+    for (region, _), alike in background.groupby(["group", "radius_m"]):
+        components += fit(alike, region)
+    source = f"Fitted to {len(background)} objects of {classified.epoch.max():%B %Y}"
     lines = ",\n".join(json.dumps(component) for component in components)
     credit = "USSPACECOM via Space-Track.org; CelesTrak"
-    arguments.out.write_text(f'{{"source": "{source} ({credit})", "components": [\n{lines}\n]}}\n')
-    print(f"{source}: {len(components)} components in {arguments.out}")
+    (chosen.out / "builtin.json").write_text(f'{{"source": "{source} ({credit})", "components": [\n{lines}\n]}}\n')
+    print(f"{source}: {len(components)} components in {chosen.out}")
 
 
 if __name__ == "__main__":
