@@ -52,11 +52,12 @@ def test_one_projectile_gives_opiks_flux(a0, a, e, i_deg, opik):
 
 
 def test_an_isotropic_shell_is_a_gas():
-    tilts, radii = np.arange(0, 180.1, 0.25), np.linspace(29300, 29700, 161)
+    tilts, radii = np.arange(0.5, 180), np.linspace(29300, 29700, 2001)
     a, i = (grid.ravel() for grid in np.meshgrid(radii, tilts))
-    gas = objects(a, 0 * a, i, count=np.sin(np.radians(i)) * np.radians(0.25) / 2)
-    density = 1 / (4 * np.pi * 29500**2 * 2.5)
-    expected = density * 4 / 3 * np.sqrt(MU_EARTH / 29500) * YEAR * 1e-6
+    gas = objects(a, 0 * a, i, count=np.sin(np.radians(i)) * np.radians(1) / 2)
+    density = 1 / (4 * np.pi * 29500**2 * 0.2)
+    # Circular orbits meet in a plane, where the mean relative speed is 4v/π.
+    expected = density * 4 / np.pi * np.sqrt(MU_EARTH / 29500) * YEAR * 1e-6
     assert flux_by_group(objects(29500, 0.005, 56), gas).sum() == pytest.approx(expected, rel=0.02, abs=0)
 
 
