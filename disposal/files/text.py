@@ -12,6 +12,7 @@ from disposal.runtime.errors import InputError, InputWarning
 MAX_FILE_BYTES = 512 * 2**20
 """Before and after decompression. The whole public catalogue as XML is a tenth of it."""
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,8 +70,13 @@ def _decode(content: bytes, path: Path) -> str:
         raise InputError(f"{path}: is not a text file, or is cut short")
     # Numbers read alike in every code page, so only a name can come out wrong.
     warnings.warn(
-        f"{path}: is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong",
+        f"{path}: is not all UTF-8, so the rest was read as Windows-1252; save it as UTF-8 if names look wrong",
         InputWarning,
         stacklevel=2,
     )
+    # A stray byte in a UTF-8 file must not spoil the other names.
+    mixed = content.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(mixed))
+    if len(re.findall(r"[^\0-\x7f]", mixed)) > 3 * strays:
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", errors="replace"), mixed)
     return content.decode("cp1252", errors="replace")

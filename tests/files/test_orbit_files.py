@@ -70,6 +70,8 @@ def test_a_table_as_people_save_it_reads_as_the_clean_one(read, content):
 def test_a_windows_code_page_is_read_with_a_warning(read):
     with pytest.warns(disposal.InputWarning, match="Windows-1252"):
         assert read(TABLE.encode("cp1252"))["name"][0] == "Saté"
+    with pytest.warns(disposal.InputWarning, match="Windows-1252"):
+        assert read(TABLE.replace("Saté", "Äöüé").encode().replace(b"B,", b"\xe9,"))["name"].tolist() == ["Äöüé", "é"]
 
 
 @pytest.mark.parametrize(
