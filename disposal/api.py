@@ -15,7 +15,6 @@ from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.results import read_result
 from disposal.files.simulation_files import read_simulation
-from disposal.files.simulation_results import read_simulation_result
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
 from disposal.problems.constellation import ConstellationProblem
@@ -95,7 +94,6 @@ __all__ = [
     "read_problem",
     "read_result",
     "read_simulation",
-    "read_simulation_result",
     "save",
     "simulate",
     "survivability",

@@ -13,7 +13,7 @@ from disposal.dynamics.gauss import add_rates
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import put_vector, vector_at
-from disposal.runtime.jit import Array, floats, helper, kernel
+from disposal.runtime.jit import Array, floats, inline, kernel
 from disposal.runtime.threads import map_slices
 
 # Lumping all fragments above this share of the parent's mass makes a collision's weigh just that mass.
@@ -58,7 +58,7 @@ def decay_times(
     return times.reshape(columns[0].shape)
 
 
-@helper
+@inline
 def _sinking(air: Air, flux: float, job: Array, perigee: float, apogee: float, work: Array) -> tuple[float, float]:
     """How fast the perigee and the apogee fall."""
     a, e = (perigee + apogee) / 2, max(apogee - perigee, 1e-6) / (apogee + perigee)

@@ -21,7 +21,7 @@ from disposal.orbits.orbit import TYPICAL_DRAG
 from disposal.orbits.vectors import clip
 from disposal.risk.encounters import PER_M2_YEAR, PLANE_BLUR, inclination_bin, mismatch, plane_factors, velocity
 from disposal.risk.exposure import probability
-from disposal.runtime.jit import Array, floats, helper, inline, kernel
+from disposal.runtime.jit import Array, floats, inline, kernel
 from disposal.runtime.sequences import even_points
 from disposal.runtime.threads import map_slices
 
@@ -99,7 +99,7 @@ def _bilinear(table: Array, x: float, y: float) -> float:
     return near + (x - m) * (far - near)
 
 
-@helper
+@inline
 def _yearly_hits(perigee: float, apogee: float, cos_i: float, targets: tuple[Array, ...]) -> float:
     radii, areas, factors, densities = targets
     total, tilt = 0.0, -1.0
@@ -115,7 +115,7 @@ def _yearly_hits(perigee: float, apogee: float, cos_i: float, targets: tuple[Arr
     return PER_M2_YEAR / (4 * math.pi) * total
 
 
-@helper
+@inline
 def _hits_of(orbit: Array, kicks: Array, targets: tuple[Array, ...], air: Air, drag: float, years: float) -> float:
     a, e, cos_i, sin_i = orbit[0], orbit[1], math.cos(orbit[2]), math.sin(orbit[2])
     circular, eta, total = math.sqrt(MU_EARTH / a), math.sqrt(1 - e * e), 0.0

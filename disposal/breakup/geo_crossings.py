@@ -5,13 +5,13 @@ import math
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG
 from disposal.orbits.vectors import clip, cross, dot, norm, vector_at
-from disposal.runtime.jit import Array, helper, kernel
+from disposal.runtime.jit import Array, inline, kernel
 
 _TOP_SINE = math.sin(math.radians(GEO_LATITUDE_DEG))
 _ANOMALY_STEP = 0.02
 
 
-@helper
+@inline
 def _share_inside(shape: Array) -> float:
     """The share of a revolution that is spent in the region."""
     a, e, j = shape[A], vector_at(shape, E), vector_at(shape, J)

@@ -46,10 +46,10 @@ def simulate(
         result = api.simulate(simulation, seed=seed, checkpoint=checkpoint, resume=resume, progress=progress)
         progress(1.0, "Writing the report")
         api.save(result, out)
-    summarise_simulation(result, out)
+    _summarise(result, out)
 
 
-def summarise_simulation(result: Any, folder: Path) -> None:
+def _summarise(result: Any, folder: Path) -> None:
     from disposal.report.simulation_figures import confidence_factor
 
     factor = confidence_factor(result.simulation.runs)

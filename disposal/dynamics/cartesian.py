@@ -29,7 +29,7 @@ from disposal.dynamics.records import CR_AREA_MASS, DRAG_AREA_MASS, MASS, PEAK, 
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import AU, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, floats, helper, inline
+from disposal.runtime.jit import Array, floats, inline
 
 # A Cartesian state has position and velocity where an averaged one has e and j; MASS and SAIL_TIME stay put.
 POSITION, VELOCITY, SIZE = 0, 3, SAIL_TIME + 1
@@ -58,7 +58,7 @@ def osculating(r: Vector, v: Vector) -> tuple[float, Vector, Vector]:
     return a, blend(1 / MU_EARTH, cross(v, h), -1 / norm(r), r), scale(1 / math.sqrt(MU_EARTH * abs(a)), h)
 
 
-@helper
+@inline
 def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
     a, e, j = osculating(r, v)
     frame = apse_frame(leg, e, j)
@@ -70,7 +70,7 @@ def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
     return out_of(frame, direction), on
 
 
-@helper
+@inline
 def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Array, out: Array) -> None:
     interpolate(world.sky, t, row)
     r, v, sun, pole = vector_at(state, POSITION), vector_at(state, VELOCITY), vector_at(row, SUN), vector_at(row, POLE)
@@ -113,7 +113,7 @@ def longest_step(world: World, job: Array, leg: Array, state: Array) -> float:
     return angle * radius / max(norm(vector_at(state, VELOCITY)), math.sqrt(MU_EARTH / radius))
 
 
-@helper
+@inline
 def advance(world: World, job: Array, leg: Array, t: float, step: float, state: Array, work: Array) -> None:
     trial, row = work[_STAGES], work[_STAGES + 1]
     for stage in range(_STAGES):

@@ -18,7 +18,7 @@ from disposal.dynamics.gauss import (
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import TAU
 from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, scale
-from disposal.runtime.jit import Array, helper, inline
+from disposal.runtime.jit import Array, inline
 
 # A leg ends after its DURATION, or once the mass has fallen to LEAST_MASS (a share of that at the start).
 DURATION, LEAST_MASS = 0, 1
@@ -136,7 +136,7 @@ def _sunlit(radius: float, r: Vector, away: Vector) -> float:
     return _ramp(shadow_clearance(r, away) / (radius * _CELL))
 
 
-@helper
+@inline
 def averaged_thrust(
     leg: Array, mass: float, a: float, e: Vector, j: Vector, push: Vector, margins: Array
 ) -> tuple[Effect, float]:
@@ -160,7 +160,7 @@ def averaged_thrust(
     return in_space(frame, total), duty
 
 
-@helper
+@inline
 def averaged_switching(leg: Array, shadow: bool, a: float, e: Vector, j: Vector, push: Vector) -> tuple[Effect, float]:
     """The effect of a sail that is open for half of each orbit, and the share of the time that it is."""
     frame = frame_along(scale(1 / norm(push), push), j)

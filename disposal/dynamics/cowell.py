@@ -32,12 +32,12 @@ from disposal.dynamics.tesseral import longitude_origin
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, vector_at
-from disposal.runtime.jit import Array, helper, kernel
+from disposal.runtime.jit import Array, inline, kernel
 
 _NOW, _LAST, _SUM, _PREVIOUS, _SLOPE = range(5)
 
 
-@helper
+@inline
 def _osculating_state(cartesian: Array, near_longitude: float, out: Array) -> None:
     r, v = vector_at(cartesian, POSITION), vector_at(cartesian, VELOCITY)
     a, e, j = osculating(r, v)
@@ -51,7 +51,7 @@ def _osculating_state(cartesian: Array, near_longitude: float, out: Array) -> No
     out[LONGITUDE] = longitude + TAU * np.rint((near_longitude - longitude) / TAU) if j[2] > -0.99 * norm(j) else 0.0
 
 
-@helper
+@inline
 def _report(world: World, track: Track, since: float, until: float, rows: Array) -> None:
     """Take samples on the line from the previous mean to the one in the track's state."""
     for c in range(STATE_SIZE):
@@ -61,7 +61,7 @@ def _report(world: World, track: Track, since: float, until: float, rows: Array)
         rows[_PREVIOUS, c] = track.state[c]
 
 
-@helper
+@inline
 def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array, work: Array) -> None:
     job, state, outcome, now = track.job, track.state, track.outcome, rows[_NOW]
     t = reported = opened = leg_start = job[START]

@@ -6,7 +6,7 @@ from disposal.dynamics.atmosphere import CEILING, Air, density, height
 from disposal.dynamics.gauss import NO_EFFECT, Effect, accumulate, frame_along, in_space, into, state_at_anomaly
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, TAU, YEAR
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
-from disposal.runtime.jit import helper, inline
+from disposal.runtime.jit import inline
 
 _SCALE_HEIGHT = 100.0  # only to judge where drag matters
 
@@ -17,7 +17,7 @@ def drag_force(air: Air, drag_area_mass: float, rho: float, r: Vector, v: Vector
     return scale(-0.5 * drag_area_mass * rho * norm(wind), wind)
 
 
-@helper
+@inline
 def yearly_loss(air: Air, drag_area_mass: float, flux: float, a: float, perigee: float) -> float:
     """Roughly the share of `a` lost in a year, by King-Hele's formula."""
     e = max(1 - perigee / a, 1e-9)
@@ -26,7 +26,7 @@ def yearly_loss(air: Air, drag_area_mass: float, flux: float, a: float, perigee:
     return YEAR * drag_area_mass * rho * math.sqrt(MU_EARTH / a) * near_perigee
 
 
-@helper
+@inline
 def drag_ceiling(air: Air, drag_area_mass: float, flux: float, a: float, negligible: float) -> float:
     """The perigee radius above which the yearly loss is negligible."""
     low, high = EARTH_RADIUS, EARTH_RADIUS + CEILING
@@ -36,7 +36,7 @@ def drag_ceiling(air: Air, drag_area_mass: float, flux: float, a: float, negligi
     return high
 
 
-@helper
+@inline
 def averaged_drag(
     air: Air, drag_area_mass: float, flux: float, a: float, e: Vector, j: Vector, pole: Vector, nodes: int = 14
 ) -> Effect:

@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, J3, J4, MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
-from disposal.runtime.jit import helper, inline
+from disposal.runtime.jit import inline
 
 DEGREE = 4
 # Normalised C and S by degree and order.
@@ -58,7 +58,7 @@ def oblateness(r: Vector, pole: Vector) -> Vector:
     return blend(k * (5 * z * z / dot(r, r) - 1), r, -2 * k * z, pole)
 
 
-@helper
+@inline
 def harmonics(r: Vector, earth: Axes, first_order: int) -> Vector:
     """The acceleration from the harmonics of `first_order` and above, by Pines's regular form."""
     per_r = 1 / norm(r)

@@ -46,7 +46,7 @@ from disposal.dynamics.stepper import (
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import Vector, add, blend, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, helper, inline, kernel
+from disposal.runtime.jit import Array, inline, kernel
 
 LANES = 32
 # Rows of a block. NOW holds a shape, and the SUMS what the last three rates will add to the next three steps.
@@ -97,7 +97,7 @@ def _keep_extreme(block: Array, row: int, lane: int, sign: float, value: float) 
     block[_at(row, lane)] = value if sign * value > sign * held else held
 
 
-@helper
+@inline
 def step_lanes(block: Array, sky_row: Array, higher_zonals: float) -> int:
     """Advance every lane by a step, and count those that have passed their limits.
 
@@ -133,7 +133,7 @@ def step_lanes(block: Array, sky_row: Array, higher_zonals: float) -> int:
     return strays
 
 
-@helper
+@inline
 def _shade(world: World, block: Array, push: Vector, span: float, scratch: Array) -> None:
     """Give each lane, as one kick, what the shadow takes from it over a span of time."""
     shape, rates = scratch[TRIAL], scratch[RATE]
@@ -148,7 +148,7 @@ def _shade(world: World, block: Array, push: Vector, span: float, scratch: Array
                 block[_at(_NOW + c, lane)] += span * rates[c]
 
 
-@helper
+@inline
 def _park(block: Array, lane: int) -> None:
     """Leave a harmless orbit, standing still, in an idle lane."""
     for row in range(_ROWS):
@@ -157,7 +157,7 @@ def _park(block: Array, lane: int) -> None:
     block[_at(_A, lane)] = 1e5
 
 
-@helper
+@inline
 def _board(world: World, track: Track, t: float, past: Array, block: Array, lane: int) -> None:
     a, outcome = track.state[A], track.outcome
     block[_at(_STEP, lane)], block[_at(_BOARDED, lane)] = world.sky.step, t
@@ -170,7 +170,7 @@ def _board(world: World, track: Track, t: float, past: Array, block: Array, lane
     _put(block, _E_MAX, lane, (outcome[E_MAX], outcome[MIN_PERIGEE], outcome[MAX_APOGEE]))
 
 
-@helper
+@inline
 def _attend(world: World, track: Track, node: int, block: Array, lane: int, scratch: Array) -> int:
     """See to a lane that has just reached a node. Returns the node from which the orbit must go on
     alone, or _NEVER if it stays."""
@@ -200,7 +200,7 @@ def _attend(world: World, track: Track, node: int, block: Array, lane: int, scra
     return node - 1
 
 
-@helper
+@inline
 def _begin(monthly: Sky, track: Track, scratch: Array) -> None:
     """Take the first sample and, for a filtered sky, the monthly terms out of the elements."""
     job, state = track.job, track.state
@@ -215,7 +215,7 @@ def _begin(monthly: Sky, track: Track, scratch: Array) -> None:
         restore_constraints(state)
 
 
-@helper
+@inline
 def _fly_block(world: World, monthly: Sky, tracks: Track, block: Array, scratch: Array, due: Array) -> None:
     sky, count = world.sky, len(tracks.job)
     for lane in range(LANES):

@@ -34,7 +34,7 @@ from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revol
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, helper, inline
+from disposal.runtime.jit import Array, inline
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 _MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
@@ -47,7 +47,7 @@ def turn_rate(a: float) -> float:
     return 1.5 * J2 * (MU_EARTH / a**3) ** 0.5 * (EARTH_RADIUS / a) ** 2
 
 
-@helper
+@inline
 def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
     """Fill in the rates of a state, and return the longest step that its forces allow."""
     interpolate(world.sky, t, work)

@@ -8,7 +8,7 @@ from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.ephemeris import Sky
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, helper, inline
+from disposal.runtime.jit import Array, inline
 
 # A state is a shape, then the mass as a share of that at the start, how long a sail has been open,
 # and the mean longitude.
@@ -67,7 +67,7 @@ def restore_constraints(state: Array) -> None:
     put_vector(state, J, scale(math.sqrt(1 - dot(e, e)) / norm(j), j))
 
 
-@helper
+@inline
 def current_leg(legs: Array, number: int, since: float, t: float, mass: float) -> tuple[int, float]:
     """Close the legs that are over. Returns the number of the one under way, and when it began."""
     while number < len(legs) and has_ended(legs[number], t - since, mass):
@@ -82,7 +82,7 @@ def finish_legs(legs: Array, number: int, t: float, mass: float) -> None:
         legs[later, ENDED], legs[later, MASS_AT_END] = t, mass
 
 
-@helper
+@inline
 def first_sample(track: Track) -> None:
     if len(track.history):
         for c in range(STATE_SIZE):
@@ -111,7 +111,7 @@ def between(before: Array, rate: Array, after: Array, step: float, share: float,
         out[c] = before[c] + share * (straight + share * (after[c] - before[c] - straight))
 
 
-@helper
+@inline
 def take_samples(track: Track, every: float, t: float, step: float, before: Array, rate: Array) -> None:
     """Record the samples that fall in the step from `t` which led to the track's state."""
     for sample in range(int(track.outcome[SAMPLES]), len(track.history)):

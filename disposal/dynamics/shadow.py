@@ -5,7 +5,7 @@ import math
 from disposal.dynamics.gauss import NO_EFFECT, Effect, frame_along, in_space, into, state_at_angle
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, scale
-from disposal.runtime.jit import helper, inline
+from disposal.runtime.jit import inline
 
 
 @inline
@@ -46,7 +46,7 @@ def _primitives(r: Vector, v: Vector, force: Vector) -> Effect:
     return bend, blend(dot(r, v), r, -2 * dot(r, r), v), dot(r, force)
 
 
-@helper
+@inline
 def lost_in_shadow(a: float, e: Vector, j: Vector, push: Vector) -> Effect:
     """What to add to the averaged effect of a steady `push`, for the arc on which it is missing."""
     frame = frame_along(scale(1 / norm(push), push), j)

@@ -34,7 +34,7 @@ from disposal.dynamics.records import (
 from disposal.dynamics.tesseral import resonant_above
 from disposal.orbits.elements import A
 from disposal.orbits.vectors import clip
-from disposal.runtime.jit import Array, helper
+from disposal.runtime.jit import Array, inline
 
 FINISHED = -1
 # Rows of the scratch array. PAST holds the rates on the last three grid nodes, oldest first.
@@ -45,7 +45,7 @@ _MAX_LANE_TURN = 0.12
 _SHORTEST_STEP = 0.01
 
 
-@helper
+@inline
 def lane_e_limit(world: World, a: float) -> float:
     """The largest eccentricity at which an orbit may fly in a lane; negative where none may."""
     slow_enough = 1 - math.sqrt(turn_rate(a) * world.sky.step / _MAX_LANE_TURN)
@@ -53,7 +53,7 @@ def lane_e_limit(world: World, a: float) -> float:
     return min(limit, resonant_above(a)) if world.resonances else limit
 
 
-@helper
+@inline
 def lane_floor(world: World, job: Array, a: float) -> float:
     """The lowest perigee radius at which it may."""
     if not world.drag:
@@ -61,7 +61,7 @@ def lane_floor(world: World, job: Array, a: float) -> float:
     return max(world.floor, drag_ceiling(world.air, job[DRAG_AREA_MASS], job[PEAK], a, negligible_loss(world)))
 
 
-@helper
+@inline
 def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, scratch: Array) -> None:
     """Advance the track's state; the rate at `t` is already in the scratch array."""
     state, before, trial = track.state, scratch[BEFORE], scratch[TRIAL]
@@ -77,7 +77,7 @@ def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, 
     restore_constraints(state)
 
 
-@helper
+@inline
 def _cut_at_floor(floor: float, state: Array, step: float, scratch: Array) -> float:
     """Move the state back to where its perigee met the floor, and return the shortened step."""
     low, high = 0.0, 1.0
@@ -89,7 +89,7 @@ def _cut_at_floor(floor: float, state: Array, step: float, scratch: Array) -> fl
     return high * step
 
 
-@helper
+@inline
 def _is_over(world: World, track: Track, t: float) -> bool:
     outcome, a, e = track.outcome, track.state[A], eccentricity(track.state)
     outcome[STOP] = t
@@ -102,7 +102,7 @@ def _is_over(world: World, track: Track, t: float) -> bool:
     return outcome[STATUS] == REENTERED or t >= track.job[END] - 1e-3
 
 
-@helper
+@inline
 def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
     """Fly until the orbit is FINISHED, or until it can join the lanes: then return the grid node."""
     job, state, legs, sky = track.job, track.state, track.legs, world.sky

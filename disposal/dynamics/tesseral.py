@@ -9,7 +9,7 @@ from disposal.dynamics.gauss import NO_EFFECT, Effect, accumulate, frame_along, 
 from disposal.dynamics.gravity import EARTH_SPIN, equator_axes, harmonics, rotation_angle, turned
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale
-from disposal.runtime.jit import helper, inline
+from disposal.runtime.jit import inline
 
 SYNCHRONOUS = (MU_EARTH / EARTH_SPIN**2) ** (1 / 3)
 _SEMI_SYNCHRONOUS = SYNCHRONOUS / 4 ** (1 / 3)
@@ -54,7 +54,7 @@ def longitude_rate(a: float, e: Vector, j: Vector, by_e: Vector, by_j: Vector, d
     return math.sqrt(MU_EARTH / a**3) + in_plane / math.sqrt(MU_EARTH * a) + tilting
 
 
-@helper
+@inline
 def averaged_tesserals(
     revolutions: int, t: float, longitude: float, a: float, e: Vector, j: Vector, pole: Vector
 ) -> Effect:

@@ -12,7 +12,7 @@ from disposal.dynamics.ephemeris import POLE, positions
 from disposal.dynamics.gravity import oblateness
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, REENTRY_ALTITUDE
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, as_python, floats, helper, inline, kernel
+from disposal.runtime.jit import Array, as_python, floats, inline, kernel
 
 _WEIGHTS = floats(np.vstack([DOP853.A, DOP853.B]))
 _STAGES = len(DOP853.B)
@@ -38,7 +38,7 @@ def _gravity_change(model: _Model, r: Vector, dr: Vector) -> Vector:
     return add(blend(1.0, central, along_r, r), blend(k * (5 * sin2 - 1), dr, k * (10 * z * stretch - 2 * dz), pole))
 
 
-@helper
+@inline
 def _rates(model: _Model, rows: Array, out: Array) -> None:
     """The first row is the state, and each of the others a small change of it."""
     air, pole, r, v = model.air, model.pole, vector_at(rows[0], 0), vector_at(rows[0], 3)

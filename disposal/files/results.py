@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
+from disposal.files.simulation_results import SIMULATION_FILE, read_simulation_result
 from disposal.files.text import read_text
 from disposal.orbits.orbit import Orbit
 from disposal.problems.fleet import Fleet, Member
@@ -54,8 +55,15 @@ def _build(kind: str, content: dict[str, Any]) -> Stored:
 
 
 def read_result(path: str | PathLike[str]) -> Any:
-    """What `optimise`, `optimise_fleet`, `map_orbits` or `deorbit` gave, from its `result.json` or its folder."""
-    file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+    """What `optimise`, `optimise_fleet`, `map_orbits`, `deorbit` or `simulate` gave, from its file or its folder."""
+    file = Path(path)
+    if file.is_dir():
+        saved = [file / name for name in ("result.json", SIMULATION_FILE) if (file / name).exists()]
+        if len(saved) > 1:
+            raise InputError(f"{file}: holds two results; name result.json or {SIMULATION_FILE}")
+        file = saved[0] if saved else file / "result.json"
+    if file.suffix == ".npz":
+        return read_simulation_result(file)
     try:
         content = json.loads(read_text(file))
     except json.JSONDecodeError as error:

@@ -4,7 +4,6 @@ import io
 import json
 import zipfile
 import zlib
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import InputError
 
 FORMAT_VERSION = 1
-_NAME = "simulation.npz"
+SIMULATION_FILE = "simulation.npz"
 
 
 def simulation_files(result: SimulationResult) -> dict[str, bytes]:
@@ -29,12 +28,11 @@ def simulation_files(result: SimulationResult) -> dict[str, bytes]:
     tables = {
         f"{key}.csv": csv_bytes(getattr(result, key)) for key in ("summary", "history", "altitudes", "manoeuvres")
     }
-    return {_NAME: buffer.getvalue(), **tables}
+    return {SIMULATION_FILE: buffer.getvalue(), **tables}
 
 
-def read_simulation_result(path: str | PathLike[str]) -> SimulationResult:
-    """A saved simulation, from its `simulation.npz` or from the folder that holds it."""
-    file = Path(path) / _NAME if Path(path).is_dir() else Path(path)
+def read_simulation_result(file: Path) -> SimulationResult:
+    """A saved simulation."""
     try:
         return _result(_arrays(file))
     except InputError as error:

@@ -16,7 +16,7 @@ from disposal.risk.grid import inclination_position, pair_index, radius_position
 from disposal.risk.population import GROUP_INDEX, GROUPS, PAYLOAD_RADIUS_M, Population
 from disposal.risk.table import FluxTable
 from disposal.runtime.checkpoints import fingerprint
-from disposal.runtime.jit import Array, floats, helper, inline, kernel
+from disposal.runtime.jit import Array, floats, inline, kernel
 from disposal.runtime.threads import map_slices
 
 # Off the beat of the month, the half-year and the year, which would otherwise be sampled in one phase.
@@ -54,7 +54,7 @@ def _look_up(values: Array, q: float, apo: float, i: float, years: float, rates:
         rates[c] = years * (below + z * (above - below))
 
 
-@helper
+@inline
 def _accumulate(table: tuple[Array, ...], path: Array, final: Array, times: Array, rates: Array, out: Array) -> None:
     """The midpoint rule over a path, in steps that skip no shell. out[1] counts only while a sail is open."""
     values, filled, wanted = table

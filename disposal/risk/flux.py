@@ -10,7 +10,7 @@ from disposal.orbits.orbit import Orbits, as_table
 from disposal.risk.builtin import builtin_today
 from disposal.risk.encounters import PER_M2_YEAR, inclination_bin, mismatch, plane_factors, thickened, velocity
 from disposal.risk.population import GROUPS, Population, from_catalogue
-from disposal.runtime.jit import Array, helper, kernel
+from disposal.runtime.jit import Array, inline, kernel
 from disposal.runtime.threads import map_slices
 
 # Gauss–Chebyshev nodes, by rule. They absorb the 1/√ of a tangent crossing at each end.
@@ -18,7 +18,7 @@ _RULE_SIZES = np.array([8, 16, 32, 64])
 _NODES = np.cos(np.pi * (np.arange(64) + 0.5) / _RULE_SIZES[:, None])
 
 
-@helper
+@inline
 def _pair_flux(perigee: float, apogee: float, other_perigee: float, other_apogee: float, factors: Array) -> float:
     low, high = max(perigee, other_perigee), min(apogee, other_apogee)
     if high <= low:

@@ -20,7 +20,7 @@ from disposal.risk.encounters import (
 )
 from disposal.risk.grid import INCLINATIONS, PAIRS, RADII, pair_index
 from disposal.risk.population import Population
-from disposal.runtime.jit import Array, helper, inline, kernel
+from disposal.runtime.jit import Array, inline, kernel
 from disposal.runtime.threads import map_slices
 
 # The target's horizontal and radial speeds, as shares of the circular speed.
@@ -31,7 +31,7 @@ _BLOCK = 8  # shells
 _BAND = 16  # inclinations
 
 
-@helper
+@inline
 def _add_object(shell: int, perigee: float, apogee: float, factors: Array, weights: Array, out: Array) -> None:
     low, high = RADII[shell], RADII[shell + 1]
     share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)

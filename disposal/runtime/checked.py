@@ -14,9 +14,11 @@ class Checked(BaseModel):
 
     def __init__(self, /, **fields: Any) -> None:
         known = type(self).model_fields
-        for key in fields:
+        for key, value in fields.items():
             if key not in known:
                 raise InputError(f"{key}: unknown key; {hint(key, known)}")
+            if isinstance(value, bool) and known[key].annotation in (float, int, float | None, int | None):
+                raise InputError(f"{key}: should be a number, not {str(value).lower()}")
         try:
             super().__init__(**{key: plain(key, value) for key, value in fields.items()})
         except ValidationError as error:
@@ -30,7 +32,7 @@ class Checked(BaseModel):
 def _describe(error: Mapping[str, Any]) -> str:
     field = ".".join(str(part) for part in error["loc"] if isinstance(part, str))
     if error["type"] == "missing":
-        return f"{field}: is required"
+        return f"{field}: {'has too few values' if isinstance(error['loc'][-1], int) else 'is required'}"
     if error["type"] != "value_error":
         return f"{field}: {error['msg'].removeprefix('Input ')}, not {error['input']!r}"
     cause = error["ctx"]["error"]

@@ -25,12 +25,11 @@ _PARENT = Path(__file__).parents[2]
 
 
 def inline(function: Function) -> Function:
-    """A small formula, merged into the kernel that calls it so that loops around it vectorise."""
-    return numba.njit(forceinline=True, **_CALLEE)(function)
+    """A routine that kernels call, merged into each of them.
 
-
-def helper(function: Function) -> Function:
-    """A routine that only other kernels call; it is cached inside them."""
+    Loops around it can then vectorise, and a cached kernel runs the same instructions as a fresh one.
+    Left as a call, it would be optimised apart in one case only, and round off differently.
+    """
     return numba.njit(forceinline=True, **_CALLEE)(function)
 
 

@@ -8,7 +8,7 @@ import pytest
 import disposal
 
 EXAMPLE = Path(__file__).parents[2] / "problems/simulation.toml"
-SAMPLE = Path(__file__).parent / "simulation-v1.npz"
+SAMPLE = Path(__file__).parents[1] / "samples/simulation-1.npz"
 
 
 def test_the_example_is_run_saved_and_loaded(run, tmp_path):
@@ -20,7 +20,7 @@ def test_the_example_is_run_saved_and_loaded(run, tmp_path):
     )
     out = tmp_path / "out"
     assert run("simulate", tmp_path / "own.toml", "--years", 4, "--runs", 2, "--out", out).exit_code == 0
-    page, result = (out / "report.html").read_text(), disposal.read_simulation_result(out)
+    page, result = (out / "report.html").read_text(), disposal.read_result(out)
     assert name not in page
     assert "=&lt;b&gt;" in page
     assert "ends before its breakup" in page
@@ -45,10 +45,10 @@ def test_bad_input_leaves_nothing_behind(run, tmp_path):
 
 
 def test_a_result_of_the_first_format_is_reported_again(tmp_path):
-    result = disposal.read_simulation_result(SAMPLE)
+    result = disposal.read_result(SAMPLE)
     disposal.save(result, tmp_path)
     assert result.summary.scenario.tolist() == ["usual", "stable"]
-    assert disposal.read_simulation_result(tmp_path).summary.equals(result.summary)
+    assert disposal.read_result(tmp_path).summary.equals(result.summary)
 
 
 def test_a_newer_or_damaged_result_is_refused(tmp_path):
@@ -56,4 +56,4 @@ def test_a_newer_or_damaged_result_is_refused(tmp_path):
     (tmp_path / "cut.npz").write_bytes(SAMPLE.read_bytes()[:2000])
     for name, message in {"newer.npz": "format version 2", "cut.npz": "damaged", "none.npz": "cannot be read"}.items():
         with pytest.raises(disposal.InputError, match=message):
-            disposal.read_simulation_result(tmp_path / name)
+            disposal.read_result(tmp_path / name)

@@ -32,6 +32,11 @@ def test_a_bad_orbit_names_its_field_alone_or_in_a_table(change, message):
         as_table(table if "epoch" in change else table.assign(epoch=pd.Timestamp("2030-01-01")))
 
 
+def test_true_is_no_number():
+    with pytest.raises(InputError, match="i_deg: should be a number"):
+        Orbit(**GOOD | {"i_deg": True})
+
+
 def test_a_time_zone_is_taken_to_utc():
     assert Orbit(**GOOD | {"epoch": "2030-01-01T02:00+02:00"}).epoch == datetime(2030, 1, 1)
 
