@@ -24,7 +24,7 @@ from disposal.strategies.simulator import Simulator
 from disposal.strategies.strategy import Strategy
 
 _LIBRARIES = ("disposal", "numba", "numpy", "pyerfa", "pymoo", "pymsis", "scipy", "sgp4")
-_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 36, 2, 8
+_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 28, 3, 8
 _JUDGING_ROUNDS = 4
 _SEARCH_SHARE = 0.75  # of the progress bar
 
