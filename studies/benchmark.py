@@ -27,6 +27,11 @@ BATCHES = {"fast": 4096, "precise": 512, "full": 4}
 GRAVEYARD = pd.DataFrame(
     {"epoch": [pd.Timestamp("2030-01-01")], "a_km": 29900, "e": 0.001, "i_deg": 56, "raan_deg": 20}
 )
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 KERNELS = ("fly_block", "_accumulate_all", "_sum_shell", "_average_orbits", "_dwell", "_hits")
 
 
@@ -98,7 +103,7 @@ def kernels(scale):
         orbits = copies(GRAVEYARD, max(int(count * scale), 1))
         with disposal.use_threads(threads):
             return seconds(
-                lambda: disposal.propagate(orbits, years, every_years=None, **more), 1 if count > 9999 else 3
+                lambda: disposal.propagate(orbits, years, every_years=None, **more), 1 if count > 9999 else 5
             ) / len(orbits)
 
     for fidelity in ("fast", "precise"):
@@ -123,17 +128,11 @@ def kernels(scale):
 
 
 def command(*arguments, **environment):
+    """Seconds and peak MiB. A small launcher starts it, since a child's peak includes its parent's size."""
     began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "disposal", *map(str, arguments)],
-        stdout=subprocess.DEVNULL,
-        env=os.environ | environment,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    if status:
-        raise SystemExit(f"disposal {arguments} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    call = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "disposal", *map(str, arguments)]
+    output = subprocess.run(call, stdout=subprocess.PIPE, env=os.environ | environment, check=True).stdout
+    return time.perf_counter() - began, int(output.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def commands(out, quick, larger):
