@@ -12,7 +12,7 @@ from disposal.dynamics.control import LEG_SIZE
 from disposal.dynamics.cowell import fly_cowell
 from disposal.dynamics.ephemeris import Sky
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.lanes import LANES, fly_block
+from disposal.dynamics.lanes import LANES, fly_blocks
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.records import Track
 from disposal.dynamics.sky import SKY_SIZE, monthly_table
@@ -122,8 +122,9 @@ def fly(
         else:
             filtered = world.fast and world.complete and not continued
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
-            size = LANES if legs is None else LANES // 4
-            map_slices(lambda part: fly_block(world, monthly, Track(*(x[part] for x in tracks))), count, size)
+            # Each call holds the GIL for a moment, so a large batch goes in larger slices.
+            size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4
+            map_slices(lambda part: fly_blocks(world, monthly, Track(*(x[part] for x in tracks))), count, size)
     return Flight(
         start=start,
         stop=outcome[:, records.STOP],

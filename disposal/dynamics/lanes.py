@@ -265,9 +265,15 @@ def _fly_block(world: World, monthly: Sky, tracks: Track, block: Array, scratch:
 
 
 @kernel
-def fly_block(world: World, monthly: Sky, tracks: Track) -> None:
-    """Fly up to LANES orbits. Each array of `tracks` has a row for each."""
+def fly_blocks(world: World, monthly: Sky, tracks: Track) -> None:
+    """Fly orbits, LANES at a time. Each array of `tracks` has a row for each."""
     scratch = np.zeros((LANES, SCRATCH_ROWS, SCRATCH_WIDTH))
     memory = np.zeros(_ROWS * LANES + 8)
     block = memory[-(memory.ctypes.data // 8) % 8 :]  # rows start on cache lines
-    _fly_block(world, monthly, tracks, block, scratch, np.zeros(LANES, np.int64))
+    due = np.zeros(LANES, np.int64)
+    for first in range(0, len(tracks.job), LANES):
+        rows = slice(first, first + LANES)
+        part = Track(
+            tracks.job[rows], tracks.state[rows], tracks.outcome[rows], tracks.history[rows], tracks.legs[rows]
+        )
+        _fly_block(world, monthly, part, block, scratch, due)
