@@ -93,7 +93,7 @@ def beside_peers(cases, out, quick):
         xlabel="Seconds for a 200-year Galileo graveyard, one core",
         ylabel="Worst error in e_max (%)",
     )
-    axes.margins(0.18)
+    axes.margins(0.24)
     figure.savefig(out / "peers.png", dpi=130)
     return table
 

@@ -146,8 +146,13 @@ class Simulator:
             deadline if to_deadline else t + search.horizon_years * YEAR,
             SAMPLE_TIME[fidelity] if histories else None,
         )
-        coast = self._fly(elements, t, end, left_as, every=every, continued=active is not None, **options)
-        coast = coast if active else with_last_fall(coast, elements)
+        if active is None:
+            coast = with_last_fall(self._fly(elements, t, end, left_as, every=every, **options), elements)
+        else:
+            # At `full` it is the osculating perigee that meets the floor, and the mean one may still be above it.
+            until = np.where(active.reentered, t, end)
+            coast = self._fly(elements, t, until, left_as, every=every, continued=True, **options)
+            coast = replace(coast, reentered=coast.reentered | active.reentered)
         return Outcomes(
             burns=burns,
             active=active,

@@ -7,6 +7,7 @@ import disposal
 from disposal import PhasePlan, Plans
 from disposal.dynamics.control import WHILE_E_GROWS, WHILE_RISING
 from disposal.dynamics.forces import PAPER_FORCES
+from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.constants import MU_EARTH, SOLAR_PUSH, YEAR
 from disposal.strategies.dispersion import DRAW_SIZE, disperse, failures_allowed, wilson_lower_bound
 from disposal.strategies.simulator import Simulator
@@ -46,7 +47,7 @@ def test_a_sail_open_on_half_of_each_orbit_raises_it_at_the_closed_form_rate(equ
     "phase",
     [
         PhasePlan(2, np.inf, 0.2, 40, -40),
-        PhasePlan(2, np.inf, 0.2, steered=True, aim_deg=20, cutoff=0.6),
+        PhasePlan(2, np.inf, 0.2, steered=True, aim_deg=5, cutoff=0.6),
         PhasePlan(2, sail=WHILE_E_GROWS),
     ],
     ids=["two arcs", "steered", "modulated sail"],
@@ -56,6 +57,7 @@ def test_an_unaveraged_flight_agrees_in_time_and_propellant(equipped, phase):
     simulator, plans = Simulator(replace(equipped, spacecraft=dark)), Plans(NOW, phases=(phase,), sail_m2_kg=36.0)
     averaged, full = (simulator.fly(plans, fidelity, True) for fidelity in ("precise", "full"))
     assert averaged.reentry_years[0] < 2
+    assert averaged.active.max_apogee[0] < TRUSTED_APOGEE
     assert averaged.reentry_years == pytest.approx(full.reentry_years, rel=0.02)
     assert averaged.propellant_kg == pytest.approx(full.propellant_kg, rel=0.02)
 
