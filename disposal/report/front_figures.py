@@ -61,7 +61,8 @@ def front_figure(result: Result) -> Figure:
             if gain == risk:
                 axes.axhline(max(getattr(leave, risk), _LEAST_RISK), color=GREY, linestyle="--", label=leave.name)
                 mark(others, others[0].name if others else "", marker="x", color=INK, markersize=8)
-                axes.set_yscale("log")
+                risks = _column([*designs, *result.nominal, *result.baselines], risk).clip(min=_LEAST_RISK)
+                axes.set(ylim=(risks.min() / 1.6, risks.max() * 1.6), yscale="log")
             else:
                 axes.set_ylim(bottom=-0.03 * np.nanmax(_column(designs, gain)))
             if row == len(gains) - 1:

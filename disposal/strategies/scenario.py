@@ -23,7 +23,7 @@ class Search(Checked):
     """The limits of a search. `docs/problem-files.md` explains each."""
 
     strategies: tuple[str, ...] | None = Field(None, min_length=1)
-    horizon_years: float = Field(200.0, gt=0, le=500)
+    horizon_years: float = Field(200.0, ge=0, le=500)
     max_delta_v_m_s: float | None = Field(None, ge=0)
     max_reentry_years: float | None = Field(None, gt=0)
     reentry_altitude_km: float = Field(REENTRY_ALTITUDE, ge=10, le=2000)

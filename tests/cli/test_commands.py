@@ -95,6 +95,14 @@ def test_singular_orbits_are_optimised(run, tmp_path, orbit):
     assert pd.read_csv("out/front.csv").filter(regex="^(a_km|e|.*_deg|collision_probability)$").notna().all(axis=None)
 
 
+def test_a_zero_horizon_leaves_no_risk_and_no_warning(run, tmp_path):
+    (tmp_path / "p.toml").write_text('[orbit]\npreset = "galileo"\n' + QUICK.replace("20", "0"))
+    for arguments in (("optimise",), ("map", "--x", "e0=0:0.1:2", "--y", "i=0:180:2", "--quantity", "risk")):
+        done = run(*arguments, "p.toml", "--out", arguments[0])
+        assert (done.exit_code, done.stderr) == (0, "")
+    assert not pd.read_csv("optimise/front.csv").collision_probability.any()
+
+
 def test_a_failed_rule_and_no_design_are_status_1(run, tmp_path):
     assert run("check", "orbits.csv", "--rules", "iadc").exit_code == 1
     (tmp_path / "p.toml").write_text('[orbit]\npreset = "galileo"\n' + QUICK + "max_delta_v_m_s = 0")
