@@ -3,10 +3,12 @@
 import re
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from disposal.problems.fleet import Fleet
 from disposal.report.pages import page
 from disposal.report.style import BLUE, GREY, drawing, image, literal
+from disposal.runtime.wording import chance
 
 
 def member_folders(fleet: Fleet) -> list[str]:
@@ -26,6 +28,10 @@ def fleet_report(fleet: Fleet) -> dict[str, bytes]:
         risk.plot(table.collision_probability, table.index, "o", color=BLUE, label="recommended")
         risk.plot(table.probability_if_left, table.index, "x", color=GREY, label="left where it is")
         risk.set(xlabel="Collision probability", xscale="log" if table.probability_if_left.gt(0).any() else "linear")
+        risk.xaxis.set_minor_formatter(NullFormatter())
+        if risk.get_xscale() == "log":
+            risk.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            risk.xaxis.set_major_formatter(FuncFormatter(lambda value, _: chance(value)))
         figure.legend(loc="outside lower center", ncols=2)
         png = image(figure)
     members = list(zip(fleet.members, member_folders(fleet)))
