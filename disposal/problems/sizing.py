@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -41,10 +41,8 @@ class Sized:
 class Sizer:
     def __init__(self, scenario: Scenario) -> None:
         craft, simulator = scenario.spacecraft, Simulator.of(scenario)
-        self.craft: Spacecraft = craft.replace(
-            electric=craft.electric or _TYPICAL_ENGINE, sail=craft.sail or _TYPICAL_SAIL
-        )
         self.engine = craft.electric or _TYPICAL_ENGINE
+        self.craft: Spacecraft = craft.replace(electric=self.engine, sail=craft.sail or _TYPICAL_SAIL)
         self.scenario, self.elements, self.epoch = scenario, simulator.elements, simulator.epoch
         self._apse_deg = math.degrees(self.elements[0, 4]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
         self._direct_m_s = float(-1e3 * apsis_burn(self.elements, True, scenario.floor)[0, ALONG])
@@ -87,10 +85,12 @@ class Sizer:
             mass[rows[flight.reentered]] = flight.final[flight.reentered, MASS]
             rows = rows[~flight.reentered]
             high[rows] *= 1 + _TOLERANCE * 2**attempt
-        return Sized(np.where(mass > 0, high, np.nan), self.craft.mass_kg * (1 - mass), self._delta_v_m_s(mass))
+        return self._sized(high, mass)
 
-    def _delta_v_m_s(self, mass: Array) -> Array:
-        return -1e3 * exhaust_speed(self.engine.isp_s) * np.log(mass) + 0.0
+    def _sized(self, value: Values, mass: Array) -> Sized:
+        """`mass` is the share left at re-entry, or NaN where there was none."""
+        delta_v_m_s = -1e3 * exhaust_speed(self.engine.isp_s) * np.log(mass) + 0.0
+        return Sized(np.where(mass > 0, value, np.nan), self.craft.mass_kg * (1 - mass), delta_v_m_s)
 
     def two_arcs(self, years: Array, arc_deg: Array, sail_m2_kg: float = 0.0) -> Sized:
         """The thrust for the paper's law: with the velocity about perigee, against it about apogee."""
@@ -146,7 +146,7 @@ class Sizer:
         eased = x - np.outer(np.append(0, np.geomspace(1e-3, 0.3, 15)), np.arange(2 * _STAGES) >= _STAGES)
         flight = self._steer(eased, thrust_n, years, "precise")
         mass = np.array([flight.final[flight.reentered, MASS].max() if flight.reentered.any() else np.nan])
-        return Sized(np.where(mass > 0, thrust_n, np.nan), self.craft.mass_kg * (1 - mass), self._delta_v_m_s(mass))
+        return self._sized(thrust_n, mass)
 
     def steered_thrust(self, years: float) -> Sized:
         """The least thrust with optimised steering and the engine always on."""
@@ -180,7 +180,7 @@ def shortfall(part: str, has: float, needs: float, years: float) -> list[str]:
 
 
 def shortfalls(scenario: Scenario, years: float, hardware: tuple[str, ...]) -> list[str]:
-    craft, sizer, found = scenario.spacecraft, Sizer(replace(scenario)), []
+    craft, sizer, found = scenario.spacecraft, Sizer(scenario), []
     if craft.electric and "electric" in hardware:
         found += shortfall("electric", craft.electric.max_thrust_n, sizer.steered_thrust(years).value[0], years)
     if craft.sail and "sail" in hardware:
