@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
@@ -20,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _OPTIONS = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
 # Callees allocate nothing, and counting references to shared arrays would make threads fight.
+# So none may return an array to a kernel, which does count them.
 _CALLEE = {"_nrt": False, "no_cfunc_wrapper": True, **_OPTIONS}
 _PARENT = Path(__file__).parents[2]
 
@@ -29,8 +31,9 @@ def inline(function: Function) -> Function:
 
     Loops around it can then vectorise, and a cached kernel runs the same instructions as a fresh one.
     Left as a call, it would be optimised apart in one case only, and round off differently.
+    Called from Python it is the plain function, so a formula also serves numpy arrays.
     """
-    return numba.njit(forceinline=True, **_CALLEE)(function)
+    return register_jitable(forceinline=True, **_CALLEE)(function)
 
 
 def kernel(function: Function) -> Function:
