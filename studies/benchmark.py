@@ -32,7 +32,7 @@ import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-KERNELS = ("fly_blocks", "_accumulate_all", "_sum_shell", "_average_orbits", "_dwell", "_hits")
+KERNELS = ("fly_convoys", "_accumulate_all", "_sum_shell", "_average_orbits", "_dwell", "_hits")
 
 
 def seconds(work, repeats=3):

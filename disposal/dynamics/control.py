@@ -16,7 +16,7 @@ from disposal.dynamics.gauss import (
     state_at_angle,
 )
 from disposal.dynamics.shadow import shadow_clearance
-from disposal.orbits.constants import TAU
+from disposal.orbits.constants import MOMENT, TAU
 from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, scale
 from disposal.runtime.jit import Array, inline
 
@@ -54,7 +54,7 @@ def _ramp(x: float) -> float:
 
 @inline
 def has_ended(leg: Array, elapsed: float, mass: float) -> bool:
-    return elapsed >= leg[DURATION] - 1e-3 or mass <= leg[LEAST_MASS] + 1e-9
+    return elapsed >= leg[DURATION] - MOMENT or mass <= leg[LEAST_MASS] + 1e-9
 
 
 @inline

@@ -29,7 +29,7 @@ from disposal.dynamics.records import (
     take_samples,
 )
 from disposal.dynamics.tesseral import longitude_origin
-from disposal.orbits.constants import MU_EARTH, TAU
+from disposal.orbits.constants import MOMENT, MU_EARTH, TAU
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, vector_at
 from disposal.runtime.jit import Array, inline, kernel
@@ -75,7 +75,7 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
         elif now[A] * (1 - eccentricity(now)) <= world.floor:
             outcome[STATUS] = REENTERED
         number, leg_start = current_leg(track.legs, number, leg_start, t, now[MASS])
-        if outcome[STATUS] or t >= job[END] - 1e-3 or 0 < len(track.legs) == number:
+        if outcome[STATUS] or t >= job[END] - MOMENT or 0 < len(track.legs) == number:
             break
         leg = track.legs[number] if len(track.legs) else idle
         step = min(longest_step(world, job, leg, cartesian), job[END] - t, opened + period - t)
@@ -90,7 +90,7 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
         _osculating_state(cartesian, now[LONGITUDE], now)
         for c in range(STATE_SIZE):
             rows[_SUM, c] += (now[c] + rows[_LAST, c]) * step / (2 * period)
-        if t >= opened + period - 1e-3:
+        if t >= opened + period - MOMENT:
             for c in range(STATE_SIZE):
                 state[c], rows[_SUM, c] = rows[_SUM, c], 0.0
             restore_constraints(state)

@@ -9,16 +9,18 @@ import numpy as np
 from disposal.dynamics import records
 from disposal.dynamics.atmosphere import PEAK_FLUX
 from disposal.dynamics.control import LEG_SIZE
+from disposal.dynamics.convoy import fly_convoys
 from disposal.dynamics.cowell import fly_cowell
 from disposal.dynamics.ephemeris import Sky
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.lanes import LANES, fly_blocks
+from disposal.dynamics.lanes import LANES
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.records import Track
 from disposal.dynamics.sky import SKY_SIZE, monthly_table
 from disposal.dynamics.world import make_world
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, mean_motion, shape_from_elements, wrap
+from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
@@ -32,6 +34,10 @@ class Body(NamedTuple):
     cr_area_mass: Array | float
     cd_area_mass: Array | float
     peak_flux: Array | None = None
+
+    @classmethod
+    def of(cls, craft: Spacecraft) -> "Body":
+        return cls(craft.cr_area_mass_m2_kg, craft.cd_area_mass_m2_kg)
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,7 @@ def fly(
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
             # Each call holds the GIL for a moment, so a large batch goes in larger slices.
             size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4
-            map_slices(lambda part: fly_blocks(world, monthly, Track(*(x[part] for x in tracks))), count, size)
+            map_slices(lambda part: fly_convoys(world, monthly, Track(*(x[part] for x in tracks))), count, size)
     return Flight(
         start=start,
         stop=outcome[:, records.STOP],

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.ephemeris import Sky
+from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, inline
@@ -104,11 +105,15 @@ def next_sample(track: Track, every: float) -> float:
 
 
 @inline
+def on_parabola(before: float, straight: float, after: float, share: float) -> float:
+    """A value part of the way through a step, in which its first rate alone would change it by `straight`."""
+    return before + share * (straight + share * (after - before - straight))
+
+
+@inline
 def between(before: Array, rate: Array, after: Array, step: float, share: float, out: Array) -> None:
-    """The state part of the way through a step, on the parabola that starts at the right slope."""
     for c in range(STATE_SIZE):
-        straight = step * rate[c]
-        out[c] = before[c] + share * (straight + share * (after[c] - before[c] - straight))
+        out[c] = on_parabola(before[c], step * rate[c], after[c], share)
 
 
 @inline
@@ -116,7 +121,7 @@ def take_samples(track: Track, every: float, t: float, step: float, before: Arra
     """Record the samples that fall in the step from `t` which led to the track's state."""
     for sample in range(int(track.outcome[SAMPLES]), len(track.history)):
         ahead = next_sample(track, every) - t
-        if ahead > step + 1e-3:
+        if ahead > step + MOMENT:
             break
         between(before, rate, track.state, step, ahead / step, track.history[sample])
         track.outcome[SAMPLES] += 1

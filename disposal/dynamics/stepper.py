@@ -32,6 +32,7 @@ from disposal.dynamics.records import (
     take_samples,
 )
 from disposal.dynamics.tesseral import resonant_above
+from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import A
 from disposal.orbits.vectors import clip
 from disposal.runtime.jit import Array, inline
@@ -99,7 +100,7 @@ def _is_over(world: World, track: Track, t: float) -> bool:
     note_extremes(outcome, a, e)
     if a * (1 - e) <= world.floor:
         outcome[STATUS] = REENTERED
-    return outcome[STATUS] == REENTERED or t >= track.job[END] - 1e-3
+    return outcome[STATUS] == REENTERED or t >= track.job[END] - MOMENT
 
 
 @inline
@@ -122,9 +123,9 @@ def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
             if scratch[RATE, MASS] < 0:
                 step = min(step, (leg[LEAST_MASS] - state[MASS]) / scratch[RATE, MASS])
         elif perigee(state) > floor and eccentricity(state) < lane_e_limit(world, state[A]):
-            node = int((t + 1e-3 - sky.start) / sky.step)
+            node = int((t + MOMENT - sky.start) / sky.step)
             node_time = sky.start + node * sky.step
-            if t < node_time + 1e-3:
+            if t < node_time + MOMENT:
                 if nodes_passed == 3:
                     return node
                 for c in range(STATE_SIZE):

@@ -21,6 +21,8 @@ STANDARD_GRAVITY = 9.80665e-3
 
 DAY = 86400.0
 YEAR = 365.25 * DAY
+# Times closer than this count as the same.
+MOMENT = 1e-3
 TAU = 2 * math.pi
 
 REENTRY_ALTITUDE = 120.0

@@ -2,6 +2,7 @@ import multiprocessing
 import re
 import tracemalloc
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,8 +76,9 @@ def test_memory_does_not_grow_with_the_span():
 def test_the_hot_loop_is_made_of_packed_instructions():
     if not get_host_cpu_features().get("avx2"):
         pytest.skip("reads x86 assembly")
-    step_lanes(np.ones(4096), np.ones(37), 1.0)
-    arithmetic = re.findall(r"\bv(?:fn?m\w+?|mul|add|sub)([ps])d\b", step_lanes.inspect_asm(step_lanes.signatures[-1]))
+    loop = numba.njit(fastmath=True)(lambda *arguments: step_lanes(*arguments))
+    loop(np.ones(4096), 32, np.ones(37), 1.0)
+    arithmetic = re.findall(r"\bv(?:fn?m\w+?|mul|add|sub)([ps])d\b", loop.inspect_asm(loop.signatures[0]))
     assert arithmetic.count("p") > 10 * arithmetic.count("s")
 
 
