@@ -213,4 +213,4 @@ def _on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forc
             InputWarning,
             stacklevel=2,
         )
-    return orbit_on(orbit, selection.epoch, Body(craft.cr_area_mass_m2_kg, craft.cd_area_mass_m2_kg), forces)
+    return orbit_on(orbit, selection.epoch, Body.of(craft), forces)

@@ -75,6 +75,10 @@ def elements_from_shape(shape: Array) -> Array:
     return np.stack([shape[..., A], e, i, node, argp], axis=-1)
 
 
+def perigee_radius(elements: Array) -> Array:
+    return elements[..., 0] * (1 - elements[..., 1])
+
+
 def apsides(shape: Array) -> tuple[Array, Array]:
     """Perigee and apogee radii."""
     e = np.linalg.norm(shape[..., E : E + 3], axis=-1)

@@ -11,6 +11,9 @@ from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
+# A sail faces the Sun, so on average it shows the air and the traffic this share of its area.
+SAIL_MEAN_SHARE = 0.5
+
 
 class Chemical(Checked):
     """An engine whose burns are short enough to count as impulses."""
@@ -62,6 +65,10 @@ class Spacecraft(Checked):
 
     def sail_mass_kg(self, area_m2: Array | float) -> Array | float:
         return area_m2 * (self.sail.areal_density_kg_m2 if self.sail else 0.0)
+
+    def electric_delta_v(self, mass_share: Array) -> Array:
+        """The km/s that the electric engine has given when that share of the mass remains."""
+        return 0.0 - (exhaust_speed(self.electric.isp_s) if self.electric else 0.0) * np.log(mass_share)
 
     @property
     def cr_area_mass_m2_kg(self) -> float:

@@ -1,14 +1,16 @@
 """A batch of flown plans, and all that is asked about them. Each answer is worked out on first use."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from disposal.breakup.consequence import hit_probability
 from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
-from disposal.risk.exposure import probability
+from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
+from disposal.risk.exposure import SAMPLE_TIME, probability
 from disposal.rules.evidence import ZONES, Before, Evidence, dwell_years, gather
 from disposal.rules.verdicts import criteria
 from disposal.runtime.jit import Array
@@ -39,13 +41,12 @@ class Assessment:
         return self.simulator.hits(self.plans, self.outcomes)
 
     @property
-    def hits(self) -> Array:
-        """hits[design, source]."""
-        return self._hits[0] + self._hits[1]
+    def hits_by_source(self) -> Array:
+        return np.add(*self.simulator.hits(self.plans, self.outcomes, by_source=True))
 
     @property
     def collision_probability(self) -> Array:
-        return probability(self.hits.sum(axis=1))
+        return probability(np.add(*self._hits))
 
     @cached_property
     def breakup_probability(self) -> Array:
@@ -59,7 +60,7 @@ class Assessment:
     @property
     def radius_m(self) -> Array:
         """Of a sphere as large as the satellite once it is left, with any open sail."""
-        sail = self.outcomes.sail_area_m2 / 2 * self.plans.sail_left_open
+        sail = SAIL_MEAN_SHARE * self.outcomes.sail_area_m2 * self.plans.sail_left_open
         return np.sqrt((self.simulator.scenario.spacecraft.area_m2 + sail) / np.pi)
 
     @cached_property
@@ -68,14 +69,18 @@ class Assessment:
         residence = (
             np.zeros((len(self.plans), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, 0]
         )
-        a, e = simulator.elements[0, :2]
         years = (outcomes.coast.start - simulator.epoch) / YEAR
-        return Before(years, self._hits[0].sum(axis=1), residence, np.full(len(years), a * (1 - e) < LEO_CEILING))
+        return Before(
+            years, self._hits[0], residence, np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(years))
+        )
 
     def evidence(self, skipped: Array | bool = False) -> Evidence:
-        scenario, left = self.simulator.scenario, self.outcomes
+        left, propagate = (
+            self.outcomes,
+            partial(self.simulator.propagator(self.fidelity), every=SAMPLE_TIME[self.fidelity]),
+        )
         orbits = left.elements, left.coast.start, left.body, self.radius_m, self.before
-        return gather(*orbits, self.simulator.risk, scenario.forces, self.fidelity, scenario.floor, skipped)
+        return gather(*orbits, self.simulator.risk, propagate, skipped)
 
     @cached_property
     def goal_limits(self) -> list[Limit]:

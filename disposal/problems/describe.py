@@ -10,7 +10,7 @@ from disposal.orbits.elements import apsides, state_at
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import orbit_at, table_from
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.orbits.spacecraft import Spacecraft, exhaust_speed
+from disposal.orbits.spacecraft import Spacecraft
 from disposal.orbits.transfers import PLACE
 from disposal.problems.assessment import Assessment
 from disposal.problems.result import Burn, Design, History, Phase, Summary
@@ -21,9 +21,9 @@ from disposal.rules.criteria import RULE_SETS
 from disposal.rules.evidence import ZONES
 from disposal.rules.verdicts import verdicts
 from disposal.runtime.jit import Array
+from disposal.strategies.burns import Burns
 from disposal.strategies.limits import complaints, plan_limits
 from disposal.strategies.plans import SAIL_MODES, PhasePlan, Plans
-from disposal.strategies.simulator import Burns
 from disposal.strategies.strategy import Strategy
 
 _HISTORY_POINTS = 400
@@ -49,7 +49,7 @@ def summaries(flown: Assessment, strategy: str) -> list[Summary]:
 def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | None = None) -> list[Design]:
     """Designs of a strategy with their decisions `x`, or else baselines."""
     scenario, plans, outcomes, before = flown.simulator.scenario, flown.plans, flown.outcomes, flown.before
-    coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits
+    coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits_by_source
     orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
     shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
     limits = flown.goal_limits + (strategy.plan_limits(outcomes) if strategy else plan_limits(scenario, outcomes))
@@ -114,15 +114,14 @@ def _burns(plans: Plans, made: Burns, k: int) -> list[Burn]:
 
 def _phases(plans: Plans, active: Flight, craft: Spacecraft, k: int) -> list[Phase]:
     times = to_utc(np.append(active.start[k], active.legs[k, :, ENDED]))
-    speed = exhaust_speed(craft.electric.isp_s) if craft.electric else 0.0
-    spent = -1e3 * speed * np.diff(np.log(np.append(1.0, active.legs[k, :, MASS_AT_END])))
+    spent = 1e3 * np.diff(craft.electric_delta_v(active.legs[k, :, MASS_AT_END]), prepend=0.0)
     phases = []
     for m, planned in enumerate(plans.phases):
         own = {key: np.broadcast_to(value, len(plans))[k].item() for key, value in planned._asdict().items()}
         phase = Phase(
             start=times[m],
             end=times[m + 1],
-            delta_v_m_s=spent[m] + 0.0,
+            delta_v_m_s=spent[m],
             most_years=own["years"],
             most_delta_v_m_s=own["delta_v_m_s"] if np.isfinite(own["delta_v_m_s"]) else None,
             sail=SAIL_MODES[own["sail"]],

@@ -118,11 +118,8 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
 
 def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     scenario, elements, start, quantity, fidelity = task
-    craft, end = scenario.spacecraft, start + scenario.search.horizon_years * YEAR
-    body, every = (
-        Body(craft.cr_area_mass_m2_kg, craft.cd_area_mass_m2_kg),
-        SAMPLE_TIME[fidelity] * (quantity in ("risk", "chaos")),
-    )
+    body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
+    every = SAMPLE_TIME[fidelity] * (quantity in ("risk", "chaos"))
 
     def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
         return fly(orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.floor, every=every)
@@ -131,9 +128,7 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
     tile = {"e_max": flight.e_max, "reentry_years": years, "max_apogee": flight.max_apogee}
     if quantity == "risk":
-        tile["collision_probability"] = probability(
-            Simulator.of(scenario).risk.expected_hits(flight, start).sum(axis=1)
-        )
+        tile["collision_probability"] = probability(Simulator.of(scenario).risk.total_hits(flight, start))
     if quantity == "chaos":
         # Drag and shadow switch on and off, which would part the twins without any chaos.
         smooth = scenario.forces.replace(drag=False, shadow=False)

@@ -8,9 +8,10 @@ import numpy as np
 
 from disposal.problems.assessment import Assessment
 from disposal.problems.describe import describe, renamed, summaries
-from disposal.problems.front import Candidate, choose, recommend
+from disposal.problems.front import Candidate, choose
 from disposal.problems.infeasibility import why_infeasible
 from disposal.problems.problem import require_searchable
+from disposal.problems.recommendation import recommend
 from disposal.problems.result import Design, Result, Robustness
 from disposal.problems.robustness import judge, summarise
 from disposal.problems.search import StrategySearch, Trials

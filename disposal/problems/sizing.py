@@ -3,17 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
 from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS
-from disposal.dynamics.flight import Body, Flight, fly
+from disposal.dynamics.flight import Flight
 from disposal.dynamics.records import MASS
 from disposal.orbits.constants import YEAR
-from disposal.orbits.spacecraft import Electric, Sail, Spacecraft, exhaust_speed
-from disposal.orbits.transfers import ALONG, apsis_burn
+from disposal.orbits.spacecraft import Electric, Sail, Spacecraft
 from disposal.runtime.jit import Array
 from disposal.strategies.plans import FURLED, PhasePlan, Plans, Values, legs_of
 from disposal.strategies.scenario import Scenario
@@ -45,7 +43,7 @@ class Sizer:
         self.craft: Spacecraft = craft.replace(electric=self.engine, sail=craft.sail or _TYPICAL_SAIL)
         self.scenario, self.elements, self.epoch = scenario, simulator.elements, simulator.epoch
         self._apse_deg = math.degrees(self.elements[0, 4]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
-        self._direct_m_s = float(-1e3 * apsis_burn(self.elements, True, scenario.floor)[0, ALONG])
+        self._simulator = simulator
 
     def fly(
         self,
@@ -62,9 +60,8 @@ class Sizer:
         legs = legs_of(Plans(np.zeros(count), phases=phases, sail_m2_kg=sail_m2_kg), self.craft)
         elements = np.repeat(self.elements, count, axis=0) if elements is None else elements
         start = self.epoch if start is None else start
-        body, scenario = Body(self.craft.cr_area_mass_m2_kg, self.craft.cd_area_mass_m2_kg), self.scenario
-        options: dict[str, Any] = {"forces": scenario.forces, "floor": scenario.floor, "resonances": fidelity != "fast"}
-        return fly(elements, start, start + years * YEAR, body, fidelity=fidelity, legs=legs, **options)
+        propagate = self._simulator.propagator(fidelity)
+        return propagate(elements, start, start + years * YEAR, self._simulator.body, legs=legs)
 
     def least(self, trial: Trial, count: int, bounds: tuple[float, float], steps: int = 2) -> Sized:
         """Bisection at `fast`, after a climb in `steps` where more is not always better; then confirmed."""
@@ -89,7 +86,7 @@ class Sizer:
 
     def _sized(self, value: Values, mass: Array) -> Sized:
         """`mass` is the share left at re-entry, or NaN where there was none."""
-        delta_v_m_s = -1e3 * exhaust_speed(self.engine.isp_s) * np.log(mass) + 0.0
+        delta_v_m_s = 1e3 * self.craft.electric_delta_v(mass)
         return Sized(np.where(mass > 0, value, np.nan), self.craft.mass_kg * (1 - mass), delta_v_m_s)
 
     def two_arcs(self, years: Array, arc_deg: Array, sail_m2_kg: float = 0.0) -> Sized:
@@ -121,7 +118,7 @@ class Sizer:
 
     def _steer(self, x: Array, thrust_n: Values, years: float, fidelity: str) -> Flight:
         """x[case] holds each stage's aim, then each stage's cutoff. Stages share a typical Δv equally."""
-        shares = [1.25 * self._direct_m_s / _STAGES] * (_STAGES - 1) + [np.inf]
+        shares = [1.25 * self._simulator.direct_m_s / _STAGES] * (_STAGES - 1) + [np.inf]
         phases = tuple(
             PhasePlan(years, share, thrust_n, steered=True, aim_deg=x[:, k], cutoff=x[:, _STAGES + k])
             for k, share in enumerate(shares)
@@ -150,7 +147,7 @@ class Sizer:
 
     def steered_thrust(self, years: float) -> Sized:
         """The least thrust with optimised steering and the engine always on."""
-        enough_n = 3 * self.craft.mass_kg * self._direct_m_s / (years * YEAR)
+        enough_n = 3 * self.craft.mass_kg * self._simulator.direct_m_s / (years * YEAR)
 
         def cost(x: Array) -> Array:
             flight = self._steer(x, enough_n, years, "fast")

@@ -6,15 +6,21 @@ import pandas as pd
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
-from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU
-from disposal.orbits.elements import mean_motion, shape_from_elements, shape_from_state, state_from_elements
+from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.elements import (
+    mean_motion,
+    perigee_radius,
+    shape_from_elements,
+    shape_from_state,
+    state_from_elements,
+)
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import as_table, elements_of
 from disposal.problems.describe import plans_of
 from disposal.problems.result import Design, Result
 from disposal.problems.second_opinion import cowell_arc, replay_burns
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import floats
+from disposal.runtime.jit import Array, floats
 from disposal.strategies.limits import complaints, goal_limits
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes, Simulator
@@ -36,10 +42,11 @@ def verify(result: Result, design: str | None = None) -> pd.DataFrame:
     simulator, plans = Simulator(scenario), plans_of(chosen)
     reenters = chosen.reentry_years is not None
     flown = simulator.fly(plans, "full", to_deadline=False, histories=False)
+    elements, start = simulator.after_wait(plans.wait)
     checks = {
-        "burns, by boinor's Maneuver": _burns(simulator, chosen, flown),
-        "short arc, by boinor's Cowell": _short_arc(simulator, chosen),
-        "whole horizon, at full": _horizon(simulator, chosen, flown, reenters),
+        "burns, by boinor's Maneuver": _burns(chosen, flown, elements, start[0]),
+        "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
+        "whole horizon, at full": _horizon(scenario, chosen, flown, reenters),
     }
     rows = [(check, *row) for check, found in checks.items() for row in found]
     table = pd.DataFrame(rows, columns=["check", "quantity", "promised", "found", "tolerance", "unit", "note"])
@@ -48,15 +55,9 @@ def verify(result: Result, design: str | None = None) -> pd.DataFrame:
     return table
 
 
-def _start(simulator: Simulator, design: Design) -> tuple[np.ndarray, float]:
-    wait = plans_of(design).wait
-    return simulator.orbit_after(wait), simulator.epoch + DAY * float(simulator.wait_days(wait)[0])
-
-
-def _burns(simulator: Simulator, design: Design, flown: Outcomes) -> list[Row]:
+def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
     if not design.burns:
         return []
-    elements, seconds = _start(simulator, design)
     found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
     promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
@@ -68,16 +69,12 @@ def _burns(simulator: Simulator, design: Design, flown: Outcomes) -> list[Row]:
     ]
 
 
-def _short_arc(simulator: Simulator, design: Design) -> list[Row]:
+def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: float) -> list[Row]:
     """From the orbit in which it is left or, if that is about to re-enter, from the one it starts in."""
-    elements, seconds = _start(simulator, design)
     note = "from the starting orbit"
-    if design.orbit.perigee_alt_km > simulator.scenario.search.reentry_altitude_km + 50:
-        elements, seconds, note = (
-            elements_of(as_table(design.orbit)),
-            float(to_seconds(design.orbit.epoch)),
-            "from the orbit left",
-        )
+    if design.orbit.perigee_alt_km > scenario.search.reentry_altitude_km + 50:
+        elements, seconds = elements_of(as_table(design.orbit)), float(to_seconds(design.orbit.epoch))
+        note = "from the orbit left"
     cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
     duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, 0]))
     state = state_from_mean(elements, floats([seconds]), floats([cr_area_mass]))
@@ -94,12 +91,12 @@ def _short_arc(simulator: Simulator, design: Design) -> list[Row]:
     theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
     apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, :3] - theirs[:3]))
     # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
-    a, perigee = elements[0, 0], elements[0, 0] * (1 - elements[0, 1])
+    a, perigee = elements[0, 0], perigee_radius(elements[0])
     tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 
-def _horizon(simulator: Simulator, design: Design, flown: Outcomes, reenters: bool) -> list[Row]:
+def _horizon(scenario: Scenario, design: Design, flown: Outcomes, reenters: bool) -> list[Row]:
     coast, rows = flown.coast, []
     if design.phases:
         rows.append(
@@ -117,7 +114,7 @@ def _horizon(simulator: Simulator, design: Design, flown: Outcomes, reenters: bo
             ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
             ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
         ]
-    broken = complaints(goal_limits(simulator.scenario, flown, reenters), 0)
+    broken = complaints(goal_limits(scenario, flown, reenters), 0)
     if not design.broken_limits:
         rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
     return rows

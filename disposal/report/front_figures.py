@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, LEO_CEILING
 from disposal.problems.result import Design, Result, Summary
 from disposal.report.style import BLUE, GREY, INK, PALETTE, RED, literal, plain_log
@@ -136,7 +136,7 @@ class HistoryFigure:
     def draw(self, design: Design, start_alt_km: float) -> Figure:
         history, axes = design.history, self._axes
         in_days = history.years[-1] < 0.5
-        times = np.array(history.years) * (365.25 if in_days else 1)
+        times = np.array(history.years) * (YEAR / DAY if in_days else 1)
         for line, altitudes in zip(self._lines, (history.apogee_alt_km, history.perigee_alt_km)):
             line.set_data(times, altitudes)
         low, high = min(*history.perigee_alt_km, start_alt_km), max(*history.apogee_alt_km, start_alt_km)

@@ -1,9 +1,11 @@
 """The grid of the flux table: radii and inclinations, close together where the traffic is dense."""
 
+import math
+
 import numpy as np
 
 from disposal.orbits.constants import EARTH_RADIUS
-from disposal.orbits.vectors import clip
+from disposal.orbits.vectors import Vector, clip, norm
 from disposal.runtime.jit import Array, inline
 
 
@@ -26,25 +28,28 @@ INCLINATIONS = np.radians([
 ])  # fmt: skip
 PAIRS = len(RADII) * (len(RADII) + 1) // 2
 
+# Inclinations are placed by sin(i/2), which needs no trigonometry. Tables name the cell, so nothing is searched.
+_SINES, _SINE_STEPS = np.sin(INCLINATIONS / 2), 4096
+_SINE_CELL = (np.searchsorted(_SINES, (np.arange(_SINE_STEPS) + 0.5) / _SINE_STEPS) - 1).astype(np.uint8)
 _altitudes = np.arange(0, RADII[-1] - EARTH_RADIUS, _QUANTUM)
-_RADIUS_CELL = (np.searchsorted(RADII, EARTH_RADIUS + _altitudes + 1) - 1).astype(np.int16)
-_HALF_DEGREE = np.radians(0.5)
-_INCLINATION_CELL = np.searchsorted(INCLINATIONS, (np.arange(360) + 0.5) * _HALF_DEGREE) - 1
+_RADIUS_CELL = (np.searchsorted(RADII, EARTH_RADIUS + _altitudes + 1) - 1).astype(np.uint16)
+_PER_SINE, _PER_RADIUS = 1 / np.diff(_SINES), 1 / np.diff(RADII)
 
 
 @inline
 def radius_position(r: float) -> float:
     """The fractional index of a radius in RADII."""
     r = clip(r, RADII[0], RADII[-1] - 1)
-    k = _RADIUS_CELL[int((r - RADII[0]) / _QUANTUM)]
-    return k + (r - RADII[k]) / (RADII[k + 1] - RADII[k])
+    k = _RADIUS_CELL[np.uint32((r - RADII[0]) / _QUANTUM)]
+    return k + (r - RADII[k]) * _PER_RADIUS[k]
 
 
 @inline
-def inclination_position(i: float) -> float:
-    i = clip(i, 0.0, INCLINATIONS[-1] - 1e-9)
-    k = _INCLINATION_CELL[int(i / _HALF_DEGREE)]
-    return k + (i - INCLINATIONS[k]) / (INCLINATIONS[k + 1] - INCLINATIONS[k])
+def inclination_position(j: Vector) -> float:
+    """The fractional index in INCLINATIONS of the plane normal to `j`."""
+    sine = math.sqrt(clip(0.5 - 0.5 * j[2] / norm(j), 0.0, 1 - 1e-9))
+    k = _SINE_CELL[np.uint32(sine * _SINE_STEPS)]
+    return k + (sine - _SINES[k]) * _PER_SINE[k]
 
 
 @inline

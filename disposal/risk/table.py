@@ -32,32 +32,43 @@ _BAND = 16  # inclinations
 
 
 @inline
-def _add_object(shell: int, perigee: float, apogee: float, factors: Array, weights: Array, out: Array) -> None:
+def _object_flux(shell: int, perigee: float, apogee: float, factors: Array, out: Array) -> None:
+    """One object's flux in a shell, as out[level, climb, inclination]."""
     low, high = RADII[shell], RADII[shell + 1]
     share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)
     r = (max(low, perigee) + min(high, apogee)) / 2
     density = PER_M2_YEAR * share / (4 * math.pi * r * r * (high - low))
     level, climb = velocity(perigee, apogee, r)
-    circular = math.sqrt(MU_EARTH / r)
+    circular, k = math.sqrt(MU_EARTH / r), density / 2
     for m in range(len(_LEVELS)):
         for n in range(len(_CLIMBS)):
             slow, i, x = mismatch(circular * _LEVELS[m], level, circular * _CLIMBS[n] - climb)
             fast, j, y = mismatch(circular * _LEVELS[m], level, circular * _CLIMBS[n] + climb)
-            for channel in range(len(weights)):
-                if weights[channel]:
-                    k = density * weights[channel] / 2
-                    w0, w1, w2, w3 = k * slow * (1 - x), k * slow * x, k * fast * (1 - y), k * fast * y
-                    for slab in range(_BAND):
-                        first = w0 * factors[i, slab] + w1 * factors[i + 1, slab]
-                        out[m, n, channel * _BAND + slab] += first + w2 * factors[j, slab] + w3 * factors[j + 1, slab]
+            w0, w1, w2, w3 = k * slow * (1 - x), k * slow * x, k * fast * (1 - y), k * fast * y
+            f0, f1, f2, f3, row = factors[i], factors[i + 1], factors[j], factors[j + 1], out[m, n]
+            for slab in range(len(row)):
+                row[slab] = w0 * f0[slab] + w1 * f1[slab] + w2 * f2[slab] + w3 * f3[slab]
+
+
+@inline
+def _add_weighted(weights: Array, flux: Array, out: Array) -> None:
+    for channel in range(len(weights)):
+        weight, row = weights[channel], out[channel]
+        if weight:
+            for k in range(len(flux)):
+                row[k] += weight * flux[k]
 
 
 @kernel
 def _sum_shell(shell: int, objects: tuple[Array, ...], weights: Array, factors: Array, out: Array) -> None:
+    """The flux in a shell as out[channel], each laid out flat as `_object_flux` gives it."""
     perigee, apogee, bins = objects
+    flux = np.empty((len(_LEVELS), len(_CLIMBS), _BAND))
+    flat = flux.reshape(-1)
     for k in range(len(bins)):
         if perigee[k] < RADII[shell + 1] and apogee[k] > RADII[shell]:
-            _add_object(shell, perigee[k], apogee[k], factors[bins[k]], weights[k], out)
+            _object_flux(shell, perigee[k], apogee[k], factors[bins[k]], flux)
+            _add_weighted(weights[k], flat, out)
 
 
 @inline
@@ -123,17 +134,19 @@ class FluxTable:
 
     def _fill(self, band: slice) -> None:
         factors = np.stack([plane_factors(k) for k in inclination_bin(INCLINATIONS[band])], axis=-1)
-        local = np.zeros((_SHELLS, len(_LEVELS), len(_CLIMBS), self._weights.shape[1] * _BAND))
+        speeds = len(_LEVELS), len(_CLIMBS)
+        sums = np.zeros((_SHELLS, self._weights.shape[1], math.prod(speeds) * _BAND))
 
         def sum_shells(part: slice) -> None:
             for shell in range(part.start, part.stop):
-                _sum_shell(shell, self._objects, self._weights, factors, local[shell])
+                _sum_shell(shell, self._objects, self._weights, factors, sums[shell])
 
         def average(part: slice) -> None:
             for top in range(part.start, part.stop):
                 _average_orbits(top, packed, np.empty_like(packed[0, 0, 0]), self.values[band])
 
         map_slices(sum_shells, _SHELLS, 8)
+        local = np.moveaxis(sums.reshape(_SHELLS, -1, *speeds, _BAND), 1, 3).reshape(_SHELLS, *speeds, -1)
         widths, starts = np.diff(RADII)[:, None, None, None], np.arange(0, _SHELLS, _BLOCK)
         blocks = np.add.reduceat(local * widths, starts) / np.add.reduceat(widths, starts)
         packed = np.concatenate([local, blocks]).astype(np.float32)

@@ -1,19 +1,19 @@
 """The facts about a trajectory that rules ask for."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
-from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
+from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
 from disposal.orbits.vectors import norm, vector_at
 from disposal.risk.encounters import time_below
-from disposal.risk.exposure import SAMPLE_TIME, RiskModel
+from disposal.risk.exposure import RiskModel
 from disposal.runtime.jit import Array, floats, kernel
 
 CENTURY = 100 * YEAR
@@ -69,10 +69,9 @@ def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Arra
             e, j = max(norm(vector_at(state, E)), 1e-9), vector_at(state, J)
             perigee, apogee = state[A] * (1 - e), state[A] * (1 + e)
             for zone in range(len(_BOUNDS)):
-                if perigee < _BOUNDS[zone, 1] and apogee > _BOUNDS[zone, 0]:
-                    share = time_below(perigee, apogee, _BOUNDS[zone, 1]) - time_below(
-                        perigee, apogee, _BOUNDS[zone, 0]
-                    )
+                low, high = _BOUNDS[zone, 0], _BOUNDS[zone, 1]
+                if perigee < high and apogee > low:
+                    share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)
                     sin_i = math.hypot(j[0], j[1]) / norm(j)
                     if zone == _GEO_ZONE and sin_i > _SIN_GEO_LATITUDE:
                         share *= math.asin(_SIN_GEO_LATITUDE / sin_i) * 2 / math.pi
@@ -94,29 +93,17 @@ def gather(
     radius_m: Array,
     before: Before,
     risk: RiskModel,
-    forces: Forces,
-    fidelity: str,
-    floor: float = EARTH_RADIUS + REENTRY_ALTITUDE,
+    propagate: Callable[..., Flight],
     skipped: Array | bool = False,
 ) -> Evidence:
-    """Fly the orbits for the two centuries that the rules speak of, whatever the user's horizon."""
+    """Fly the orbits for the two centuries that the rules speak of, whatever the user's horizon.
+
+    `propagate` is `fly` with its options set, and keeps histories.
+    """
     flights: list[Flight] = []
     now, t = elements, start
     for century in range(2):
-        end = np.where(skipped, t, t + CENTURY)
-        every, resonances = SAMPLE_TIME[fidelity], fidelity != "fast"
-        flight = fly(
-            now,
-            t,
-            end,
-            body,
-            fidelity=fidelity,
-            forces=forces,
-            floor=floor,
-            every=every,
-            resonances=resonances,
-            continued=century > 0,
-        )
+        flight = propagate(now, t, np.where(skipped, t, t + CENTURY), body, continued=century > 0)
         flight = flight if century else with_last_fall(flight, elements)
         flights.append(flight)
         skipped = skipped | flight.reentered | flight.diverged

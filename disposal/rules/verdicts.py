@@ -1,12 +1,13 @@
 """Verdicts on orbits, each with its value, limit and margin."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.flight import FIDELITIES, Body
+from disposal.dynamics.flight import FIDELITIES, Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import mean_table, require_within_the_moon, warn_if_far
 from disposal.orbits.orbit import (
@@ -19,7 +20,7 @@ from disposal.orbits.orbit import (
     seconds_of,
 )
 from disposal.orbits.regions import LEO_CEILING
-from disposal.risk.exposure import risk_model
+from disposal.risk.exposure import SAMPLE_TIME, risk_model
 from disposal.rules.criteria import RULE_SETS, Criterion
 from disposal.rules.evidence import ZONES, Before, Evidence, gather
 from disposal.runtime.checked import Checked
@@ -84,13 +85,14 @@ def check(
     table, typical_radius = mean_table(orbits), float(np.sqrt(area_m2 / np.pi))
     require_within_the_moon(table)
     risk = risk_model(None if population is None else as_table(population), None, typical_radius)
+    propagate = partial(fly, fidelity=fidelity, forces=forces or Forces(), every=SAMPLE_TIME[fidelity])
     rows = []
     for first in range(0, len(table), _BATCH):
         part = table[first : first + _BATCH]
         elements, cr_area_mass = elements_of(part), cr_area_mass_of(part, None)
         body = Body(cr_area_mass, cd_area_mass_of(part, cr_area_mass))
         radius = optional_column(part, "radius_m", np.full(len(part), typical_radius))
-        facts = gather(elements, seconds_of(part), body, radius, _before(part), risk, forces or Forces(), fidelity)
+        facts = gather(elements, seconds_of(part), body, radius, _before(part), risk, propagate)
         warn_if_far(part["name"], facts.highest, fidelity)
         for name, found in zip(part["name"], verdicts(facts, rule_sets, clearance_km)):
             rows += [{"name": name, **dict(verdict)} for verdict in found]

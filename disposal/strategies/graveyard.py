@@ -27,7 +27,7 @@ class Graveyard(Strategy):
         ]
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
-        present = self.simulator.orbit_after(wait)
+        present, _ = self.simulator.after_wait(wait)
         a = present[:, 0] + decisions["delta_a_km"]
         return Plans(wait, tangent_transfer(present, a, decisions["e0"], np.radians(decisions["argp0_deg"])))
 

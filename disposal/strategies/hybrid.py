@@ -55,7 +55,7 @@ class Handover(Sailing):
     name, variant, reenters, work = "hybrid", "handover", True, 40_000
 
     def own_variables(self) -> list[Variable]:
-        most = self.affordable_m_s(self.direct_m_s) if self.scenario.spacecraft.chemical else 0.0
+        most = self.affordable_m_s(self.simulator.direct_m_s) if self.scenario.spacecraft.chemical else 0.0
         burn = [
             Variable("place_deg", 0.0, 360.0 * (most > 0), periodic=True),
             Variable("along_m_s", -most, most, grain=10.0),

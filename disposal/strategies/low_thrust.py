@@ -21,12 +21,14 @@ class Thrusting(Strategy):
 
     def delta_v_variable(self) -> Variable:
         """A budget. Thrust stops when it is spent, and the satellite may then be left to the resonances."""
+        direct = self.simulator.direct_m_s
         # A spiral all the way down costs under three direct de-orbits, from any height.
-        return Variable("delta_v_m_s", 0.0, self.affordable_m_s(3 * self.direct_m_s), grain=self.direct_m_s / 20)
+        return Variable("delta_v_m_s", 0.0, self.affordable_m_s(3 * direct), grain=direct / 20)
 
     def refine_budget(self, decisions: Decisions) -> None:
         """Give half of a sample enough to thrust all the way, and keep an eccentric orbit's apsides."""
-        decisions["delta_v_m_s"][::2] = self.direct_m_s * np.linspace(1, 2.2, len(decisions["delta_v_m_s"][::2]))
+        budgets = decisions["delta_v_m_s"][::2]
+        budgets[:] = self.simulator.direct_m_s * np.linspace(1, 2.2, len(budgets))
         if self.scenario.orbit.e > 0.01:
             decisions["apse_deg"][:] = np.degrees(self.simulator.elements[0, 4])
 
@@ -109,7 +111,7 @@ class ThrustToGraveyard(Thrusting):
     name, variant, reenters, work = "low_thrust", "graveyard", False, 14_000
 
     def own_variables(self) -> list[Variable]:
-        most = self.affordable_m_s(max(self.direct_m_s, 800.0))
+        most = self.affordable_m_s(max(self.simulator.direct_m_s, 800.0))
         return [
             Variable("delta_v_m_s", -most, most, grain=10.0),
             Variable("imbalance", -4, 4, grain=0.1),

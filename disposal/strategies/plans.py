@@ -7,7 +7,7 @@ import numpy as np
 
 from disposal.dynamics import control
 from disposal.orbits.constants import YEAR
-from disposal.orbits.spacecraft import Spacecraft, exhaust_speed, mass_left
+from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
 from disposal.runtime.jit import Array
 
 Values = Array | float
@@ -71,6 +71,10 @@ class Plans:
     def __len__(self) -> int:
         return len(self.wait)
 
+    @property
+    def area_factor(self) -> Values:
+        return 1.0 if self.errors is None else self.errors.area
+
     def take(self, rows: Array) -> Self:
         def pick(value: Any) -> Any:
             return value[rows] if np.ndim(value) else value
@@ -82,11 +86,11 @@ class Plans:
 
 
 def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:
-    """A sail's Cd·A/m from its Cr·A/m. Facing the Sun, it shows the air half its area on average."""
-    return craft.drag_coefficient * sail_m2_kg / craft.sail.reflectivity / 2 if craft.sail else 0.0
+    """A sail's Cd·A/m from its Cr·A/m."""
+    return craft.drag_coefficient * SAIL_MEAN_SHARE * sail_m2_kg / craft.sail.reflectivity if craft.sail else 0.0
 
 
-def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, area: Values = 1.0) -> Array:
+def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0) -> Array:
     """The phases as the propagator reads them, for a spacecraft with that share of its mass left."""
     legs = np.zeros((control.LEG_SIZE, len(plans.phases), len(plans)))
     spent, engine = np.zeros(len(plans)), craft.electric
@@ -97,19 +101,15 @@ def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, area: Val
             spent = spent + phase.delta_v_m_s / 1e3
             leg[control.LEAST_MASS] = np.maximum(mass_left(spent, engine.isp_s), 0.05)
             leg[control.THRUST] = phase.thrust_n / (1e3 * craft.mass_kg * mass_share)
-            leg[control.EXHAUST_SPEED], leg[control.SUNLIT_ONLY] = (
-                exhaust_speed(engine.isp_s),
-                not engine.thrust_in_eclipse,
-            )
+            leg[control.EXHAUST_SPEED] = exhaust_speed(engine.isp_s)
+            leg[control.SUNLIT_ONLY] = not engine.thrust_in_eclipse
             leg[control.LAW], leg[control.CUTOFF] = control.STEERED if phase.steered else control.TWO_ARCS, phase.cutoff
             leg[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
             leg[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
             leg[control.AIM], leg[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
             free = np.where(phase.sail == FURLED, _APSE_WEIGHT, _SAILING_APSE_WEIGHT)
             leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else free
-        leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * area / mass_share
-        leg[control.SAIL_DRAG], leg[control.SAIL_MODE] = (
-            sail_drag(craft, leg[control.SAIL_PUSH]),
-            np.maximum(phase.sail, 0),
-        )
+        leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
+        leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH])
+        leg[control.SAIL_MODE] = np.maximum(phase.sail, 0)
     return legs.T

@@ -13,7 +13,6 @@ from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _AXES = ("along", "outward", "normal")
-
 _HIGH_KM = 10_000.0
 
 
@@ -29,7 +28,8 @@ class Reentry(Strategy):
     def _dearest_m_s(self) -> float:
         """A direct de-orbit, aimed at the ground if it must be sure of re-entry despite errors."""
         search = self.scenario.search
-        return float(-1e3 * self.direct_burn(0.01 if search.min_success else search.reentry_altitude_km - 0.01)[ALONG])
+        altitude_km = 0.01 if search.min_success else search.reentry_altitude_km - 0.01
+        return float(-1e3 * self.simulator.direct_burn(altitude_km)[ALONG])
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
         excess = 1e3 * outcomes.delta_v - self._dearest_m_s - 1e-6
@@ -55,7 +55,7 @@ class Reentry(Strategy):
         along = decisions["along1_m_s"]
         if self.scenario.orbit.perigee_alt_km > _HIGH_KM:
             # From up here, a large burn downward mostly ends where J2 shields the orbit from the resonances.
-            along[(along < -self.direct_m_s / 5) & (rng.random(len(along)) < 0.85)] *= -1
+            along[(along < -self.simulator.direct_m_s / 5) & (rng.random(len(along)) < 0.85)] *= -1
         kind = rng.random(len(along))
         for name in ("outward1", "normal1", "along2", "outward2", "normal2"):
             used = kind > (0.8 if name.endswith("2") else 0.5)
@@ -65,5 +65,5 @@ class Reentry(Strategy):
         # Direct de-orbits: the least that will do, and the surest.
         for values in decisions.values():
             values[:2] = 0.0
-        decisions["place1_deg"][:2] = np.degrees(self.direct_burn(0.0)[PLACE])
-        along[:2] = -self.direct_m_s - 1e-4, -self._dearest_m_s
+        decisions["place1_deg"][:2] = np.degrees(self.simulator.direct_burn(0.0)[PLACE])
+        along[:2] = -self.simulator.direct_m_s - 1e-4, -self._dearest_m_s

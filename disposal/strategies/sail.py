@@ -3,6 +3,7 @@
 import numpy as np
 
 from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING
+from disposal.orbits.constants import DAY, YEAR
 from disposal.runtime.jit import Array
 from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.strategy import Decisions, Strategy, Variable
@@ -67,7 +68,7 @@ class SailToGraveyard(Sailing):
         phases = (
             PhasePlan(decisions["delay_years"]),
             PhasePlan(np.abs(years), sail=np.where(years > 0, WHILE_RISING, WHILE_SINKING)),
-            PhasePlan(decisions["trim_days"] / 365.25, sail=ALWAYS),
+            PhasePlan(decisions["trim_days"] * DAY / YEAR, sail=ALWAYS),
         )
         return Plans(wait, phases=phases, sail_m2_kg=decisions["sail_m2_kg"])
 

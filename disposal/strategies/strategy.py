@@ -2,12 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.transfers import ALONG, apsis_burn
+from disposal.orbits.constants import YEAR
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
 from disposal.strategies.limits import Limit, plan_limits
@@ -69,14 +67,6 @@ class Strategy(ABC):
     @property
     def simulator(self) -> Simulator:
         return Simulator.of(self.scenario)
-
-    def direct_burn(self, altitude_km: float) -> Array:
-        """The braking burn at apogee that brings the perigee down to an altitude."""
-        return apsis_burn(self.simulator.elements, True, EARTH_RADIUS + altitude_km)[0]
-
-    @cached_property
-    def direct_m_s(self) -> float:
-        return float(-1e3 * self.direct_burn(self.scenario.search.reentry_altitude_km)[ALONG])
 
     def affordable_m_s(self, useful_m_s: float) -> float:
         limit = self.scenario.search.max_delta_v_m_s

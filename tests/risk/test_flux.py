@@ -112,7 +112,7 @@ def test_risk_along_a_descent_is_the_sum_of_the_direct_fluxes():
     a, e, i = elements_from_shape(fine.history[fine.sampled()]).T[:3]
     weighted = replace(population, count=population.count * np.pi * (2 + population.radius_m) ** 2)
     direct = 0.05 * flux_by_group(population_of(a, e, i, 0, 1), weighted).sum(axis=0)
-    tabulated = RiskModel(population, 2.0).expected_hits(coarse, t0)[0, :-1]
+    tabulated = RiskModel(population, 2.0).hits_by_source(coarse, t0)[0, :-1]
     assert tabulated == pytest.approx(direct, rel=0.15, abs=0.003 * direct.sum())
 
 
@@ -123,9 +123,11 @@ def test_growth_size_and_sail_count_as_their_closed_forms_say():
     flux = flux_by_group(objects(29500, 0, np.degrees(1.0)), steady).sum()
     model = RiskModel(steady + growing, 2.0)
     object_years = 10 + 10**2 / 2
-    hits = model.expected_hits(flight, t0, sail_radius_m=20.0)[0]
+    hits = model.hits_by_source(flight, t0, sail_radius_m=20.0)[0]
     assert hits[:-1].sum() == pytest.approx(flux * np.pi * 3.6**2 * object_years, rel=0.03, abs=0)
     assert hits[-1] == pytest.approx(flux * np.pi * (21.6**2 - 1.6**2) * object_years, rel=0.03, abs=0)
+    assert model.total_hits(flight, t0, sail_radius_m=20.0)[0] == pytest.approx(hits.sum(), rel=1e-5, abs=0)
+    assert model.total_hits(flight, t0)[0] == pytest.approx(hits[:-1].sum(), rel=1e-5, abs=0)
     assert model.hits_on_sphere(flight, t0, np.array([5.0]))[0] == pytest.approx(
         hits[:-1].sum() * (6.6 / 3.6) ** 2, abs=0, rel=1e-5
     )

@@ -65,7 +65,7 @@ def test_an_unaveraged_flight_agrees_in_time_and_propellant(equipped, phase):
 def test_waiting_is_drifting_and_its_risk_counts(galileo):
     simulator = Simulator(replace(galileo, search=disposal.Search(max_wait_years=4, horizon_years=4)))
     drifted = disposal.propagate(galileo.orbit, 4).history.iloc[-1]
-    assert np.degrees(simulator.orbit_after(np.array([4 * YEAR]))[0, 3]) == pytest.approx(drifted.raan_deg, abs=1e-4)
+    assert np.degrees(simulator.after_wait(np.array([4 * YEAR]))[0][0, 3]) == pytest.approx(drifted.raan_deg, abs=1e-4)
     plans = Plans(np.array([0, 4 * YEAR]))
     before, after = simulator.hits(plans, simulator.fly(plans, "precise", False))
     assert before[0].sum() == 0
