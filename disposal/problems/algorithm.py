@@ -4,22 +4,27 @@ Crossing two parents from different valleys lands in neither. So a child is one 
 step of any size from tiny to large, or by the difference between two of its neighbours.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
 from disposal.problems.problem import DisposalProblem
-from disposal.problems.selection import best, corners, hopefuls
+from disposal.problems.selection import best, corners, hopefuls, leaders
 from disposal.runtime.jit import Array
 
+AlgorithmKind = Callable[..., Algorithm]
+"""Called with `pop_size`, `sampling` and `seed`, as pymoo's genetic algorithms are."""
+
 CORNER_DEPTH = 6
-_CORNER_SHARE = 0.4
-_NEIGHBOURS = 8
-_STEP_DECADES = (-3.3, -0.6)
+_LEADER_SHARE, _CORNER_SHARE, _FOLLOWING_SHARE = 0.7, 0.12, 0.2
+_NEIGHBOURS, _RAYS = 8, 256
+_STEP_DECADES = (-2.5, -0.6)
 
 
 class ValleyMating(InfillCriterion):
@@ -27,22 +32,28 @@ class ValleyMating(InfillCriterion):
         self, problem: DisposalProblem, pop: Population, n_offsprings: int, *, random_state: Any, **_: Any
     ) -> Population:
         x, objectives, violation = pop.get("X", "F", "CV")
-        return Population.new(X=offspring(problem, x, objectives, violation[:, 0], n_offsprings, random_state))
+        parents = _parents(objectives, violation[:, 0], n_offsprings, random_state)
+        return Population.new(X=offspring(problem, x, parents, random_state))
 
 
-def offspring(
-    problem: DisposalProblem, x: Array, objectives: Array, violation: Array, count: int, rng: np.random.Generator
-) -> Array:
-    variables = problem.strategy.variables
-    unit = np.column_stack([variable.to_unit(column) for variable, column in zip(variables, x.T)])
-    periodic = np.array([variable.periodic for variable in variables])
-    feasible = np.flatnonzero(violation <= 0)
+def _parents(objectives: Array, violation: Array, count: int, rng: np.random.Generator) -> Array:
+    """Mostly leaders, so that effort goes where the front has most to gain; then corners and hopefuls; then anyone."""
+    feasible, kind = np.flatnonzero(violation <= 0), rng.random(count)
     favourites = np.append(
         feasible[corners(objectives[feasible], CORNER_DEPTH)], hopefuls(objectives, violation, 2 * CORNER_DEPTH)
     )
-    parents = np.where(
-        rng.random(count) < _CORNER_SHARE, rng.choice(favourites, count), rng.integers(len(x), size=count)
+    leading = feasible[leaders(objectives[feasible], _RAYS)] if len(feasible) else favourites
+    return np.select(
+        [kind < _LEADER_SHARE, kind < _LEADER_SHARE + _CORNER_SHARE],
+        [rng.choice(leading, count), rng.choice(favourites, count)],
+        rng.integers(len(objectives), size=count),
     )
+
+
+def offspring(problem: DisposalProblem, x: Array, parents: Array, rng: np.random.Generator) -> Array:
+    variables, count = problem.strategy.variables, len(parents)
+    unit = np.column_stack([variable.to_unit(column) for variable, column in zip(variables, x.T)])
+    periodic = np.array([variable.periodic for variable in variables])
 
     offsets = unit - unit[parents, None]
     offsets[..., periodic] -= np.rint(offsets[..., periodic])
@@ -52,7 +63,7 @@ def offspring(
     moved = rng.random(one.shape) < 0.4
     moved[rows, rng.integers(len(variables), size=count)] = True
     jump = moved * rng.normal(size=one.shape) * 10 ** rng.uniform(*_STEP_DECADES, (count, 1))
-    follows = (rng.random(count) < 0.4) & (one != other).any(axis=1)
+    follows = (rng.random(count) < _FOLLOWING_SHARE) & (one != other).any(axis=1)
     step = np.where(follows[:, None], (one - other) * rng.uniform(0.2, 1.2, (count, 1)), jump)
 
     children = np.where(periodic, (unit[parents] + step) % 1, np.clip(unit[parents] + step, 0, 1))
@@ -75,10 +86,10 @@ class CornerSurvival(Survival):
 
 
 class ValleySearch(NSGA2):
-    def __init__(self, start: Population, size: int, seed: int) -> None:
+    def __init__(self, pop_size: int, sampling: Population, seed: int) -> None:
         super().__init__(
-            pop_size=size,
-            sampling=start,
+            pop_size=pop_size,
+            sampling=sampling,
             mating=ValleyMating(),
             survival=CornerSurvival(),
             eliminate_duplicates=False,

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
+from disposal.problems.objectives import COST, RISK, TIME
 from disposal.problems.search import Trials
-from disposal.problems.selection import COST, DEADLINES_YEARS, RISK, TIME, corners, spread
+from disposal.problems.selection import DEADLINES_YEARS, corners, most_volume
 from disposal.runtime.jit import Array
 
 
@@ -18,7 +19,7 @@ class Candidate(NamedTuple):
 
 
 def choose(trials: list[Trials], count: int, horizon_years: float, settled: dict[Candidate, bool]) -> list[Candidate]:
-    """Up to about `count` non-dominated trials, spread evenly, with each strategy's corners among them.
+    """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's corners among them.
 
     Those `settled` as false are out, and those settled as true stay in.
     """
@@ -35,7 +36,7 @@ def choose(trials: list[Trials], count: int, horizon_years: float, settled: dict
     members = [np.flatnonzero(sources == source) for source in np.unique(sources)]
     kept = [own[corners(scores[rows[own], :3])] for own in members]
     kept.append(np.flatnonzero([everyone[row] in settled for row in rows]))
-    return [everyone[row] for row in rows[spread(scores[rows, :3], count, np.unique(np.concatenate(kept)))]]
+    return [everyone[row] for row in rows[most_volume(scores[rows, :3], count, np.unique(np.concatenate(kept)))]]
 
 
 def _scores(trials: Trials, horizon_years: float) -> Array:

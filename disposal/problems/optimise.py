@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 import numpy as np
 
+from disposal.problems.algorithm import AlgorithmKind, ValleySearch
 from disposal.problems.assessment import Assessment
 from disposal.problems.describe import describe, renamed, summaries
 from disposal.problems.front import Candidate, choose
@@ -35,6 +36,7 @@ def optimise(
     *,
     seed: int = 1,
     strategies: Sequence[type[Strategy]] | None = None,
+    algorithm: AlgorithmKind = ValleySearch,
     checkpoint: Folder = None,
     resume: bool = False,
     progress: Progress | None = None,
@@ -50,7 +52,7 @@ def optimise(
     families = [kind(scenario) for kind in strategies or kinds_for(scenario)]
     journal = Journal(checkpoint, resume, ("optimise", scenario, seed, [family.label() for family in families]))
     tell = progress or (lambda share, label: None)
-    searches, nominal, sturdy = _search(families, seed, journal, tell)
+    searches, nominal, sturdy = _search(families, seed, algorithm, journal, tell)
 
     limits = scenario.search
     size = max(
@@ -105,7 +107,7 @@ def optimise(
 
 
 def _search(
-    families: list[Strategy], seed: int, journal: Journal, progress: Progress
+    families: list[Strategy], seed: int, algorithm: AlgorithmKind, journal: Journal, progress: Progress
 ) -> tuple[list[StrategySearch], list[Trials], list[Trials]]:
     total, done = families[0].scenario.search.effort * sum(family.work for family in families), 0.0
     searches: list[StrategySearch] = []
@@ -117,7 +119,7 @@ def _search(
 
     nominal, sturdy = [], []
     for family in families:
-        searches.append(StrategySearch(family, seed, journal, advance))
+        searches.append(StrategySearch(family, seed, algorithm, journal, advance))
         trials = searches[-1].run()
         nominal.append(trials[0])
         sturdy.append(trials[1])

@@ -8,15 +8,15 @@ import numpy as np
 from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
-from disposal.problems.algorithm import CORNER_DEPTH, ValleySearch
+from disposal.problems.algorithm import CORNER_DEPTH, AlgorithmKind, ValleySearch
 from disposal.problems.problem import DisposalProblem
-from disposal.problems.selection import best, undominated_by
+from disposal.problems.selection import best, promising
 from disposal.runtime.checkpoints import Journal, fingerprint
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Strategy
 
 # Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
-_SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.17, 0.25, 0.08, 0.5
+_SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
 _COSTLY = 4.0  # work for each trial
 
@@ -61,6 +61,7 @@ class StrategySearch:
         self,
         strategy: Strategy,
         seed: int,
+        algorithm: AlgorithmKind = ValleySearch,
         journal: Journal | None = None,
         advance: Callable[[float], None] | None = None,
     ) -> None:
@@ -71,7 +72,7 @@ class StrategySearch:
         # By name, so that a strategy's search does not depend on which others run beside it.
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
         self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
-        self._block = _BLOCK
+        self._algorithm, self._block = algorithm, _BLOCK
         self._journal, self._advance = journal or Journal(), advance
 
     def run(self) -> tuple[Trials, Trials]:
@@ -117,7 +118,7 @@ class StrategySearch:
         return joined(parts)
 
     def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
-        worthwhile = None if elite is None else partial(undominated_by, elite)
+        worthwhile = None if elite is None else partial(promising, elite)
         key = fingerprint(self.strategy.label(), self.evaluations, x)
         scores = self._journal.remember(key, lambda: problem.score(x, worthwhile))
         self.evaluations += len(x)
@@ -129,7 +130,8 @@ class StrategySearch:
     def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
         cheap = problem.fidelity == "fast" and self._block == _BLOCK
         size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 50, 1, 6)) if cheap else 1)
-        algorithm = ValleySearch(start.best(size).as_population(), size, int(self._rng.integers(2**31)))
+        parents, seed = start.best(size).as_population(), int(self._rng.integers(2**31))
+        algorithm = self._algorithm(pop_size=size, sampling=parents, seed=seed)
         algorithm.setup(problem, termination=NoTermination())
         algorithm.tell(algorithm.ask())
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
