@@ -1,7 +1,7 @@
 """A batch of flown plans, and all that is asked about them. Each answer is worked out on first use."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from disposal.risk.exposure import SAMPLE_TIME, probability
 from disposal.rules.evidence import ZONES, Before, Evidence, dwell_years, gather
 from disposal.rules.verdicts import criteria
 from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
 from disposal.strategies.limits import KM, Limit, goal_limits, violation
 from disposal.strategies.plans import Plans
 from disposal.strategies.simulator import Outcomes, Simulator
@@ -31,12 +32,12 @@ class Assessment:
     reenters: bool
     with_risk: bool = True
 
-    @cached_property
+    @lazy
     def outcomes(self) -> Outcomes:
         histories = self.with_risk or bool(self.simulator.scenario.search.rules)
         return self.simulator.fly(self.plans, self.fidelity, self.reenters, histories)
 
-    @cached_property
+    @lazy
     def _hits(self) -> tuple[Array, Array]:
         return self.simulator.hits(self.plans, self.outcomes)
 
@@ -48,7 +49,7 @@ class Assessment:
     def collision_probability(self) -> Array:
         return probability(np.add(*self._hits))
 
-    @cached_property
+    @lazy
     def breakup_probability(self) -> Array:
         mass_kg = self.simulator.scenario.spacecraft.mass_kg - self.outcomes.propellant_kg
         return hit_probability(self.outcomes.elements, mass_kg)
@@ -63,7 +64,7 @@ class Assessment:
         sail = SAIL_MEAN_SHARE * self.outcomes.sail_area_m2 * self.plans.sail_left_open
         return np.sqrt((self.simulator.scenario.spacecraft.area_m2 + sail) / np.pi)
 
-    @cached_property
+    @lazy
     def before(self) -> Before:
         simulator, outcomes = self.simulator, self.outcomes
         residence = (
@@ -82,7 +83,7 @@ class Assessment:
         orbits = left.elements, left.coast.start, left.body, self.radius_m, self.before
         return gather(*orbits, self.simulator.risk, propagate, skipped)
 
-    @cached_property
+    @lazy
     def goal_limits(self) -> list[Limit]:
         """What a flight must meet to count as a success, with a limit for each rule set that the scenario names."""
         search = self.simulator.scenario.search

@@ -1,8 +1,10 @@
 """The main job: from a scenario to a Pareto front."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.metadata import version
+from threading import Lock
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from disposal.problems.search import StrategySearch, Trials
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.threads import side_by_side
 from disposal.strategies.baselines import baselines
 from disposal.strategies.registry import kinds_for
 from disposal.strategies.scenario import Scenario
@@ -110,20 +113,21 @@ def _search(
     families: list[Strategy], seed: int, algorithm: AlgorithmKind, journal: Journal, progress: Progress
 ) -> tuple[list[StrategySearch], list[Trials], list[Trials]]:
     total, done = families[0].scenario.search.effort * sum(family.work for family in families), 0.0
-    searches: list[StrategySearch] = []
+    telling = Lock()
 
-    def advance(work: float) -> None:
-        nonlocal done
-        done += work
-        progress(_SEARCH_SHARE * min(done / total, 1.0), f"Searching {searches[-1].strategy.label()}")
+    def search(family: Strategy, check: Callable[[], None]) -> tuple[StrategySearch, Trials, Trials]:
+        def advance(work: float) -> None:
+            nonlocal done
+            with telling:
+                check()
+                done += work
+                progress(_SEARCH_SHARE * min(done / total, 1.0), "Searching")
 
-    nominal, sturdy = [], []
-    for family in families:
-        searches.append(StrategySearch(family, seed, algorithm, journal, advance))
-        trials = searches[-1].run()
-        nominal.append(trials[0])
-        sturdy.append(trials[1])
-    return searches, nominal, sturdy
+        own = StrategySearch(family, seed, algorithm, journal, advance)
+        return own, *own.run()
+
+    searches, nominal, sturdy = zip(*side_by_side([partial(search, family) for family in families]))
+    return list(searches), list(nominal), list(sturdy)
 
 
 def _judge(

@@ -171,17 +171,17 @@ def _on_rim(sums: Array, inner_m: float, outer_m: Array | float) -> Array:
 
 
 _latest: dict[str, RiskModel] = {}
+_building = Lock()
 
 
 def risk_model(catalogue: pd.DataFrame | None, without_norad: int | None, radius_m: float) -> RiskModel:
     """The model over the long-term population. The last one is kept, since a study asks for it again and again."""
     key = fingerprint(catalogue, None if catalogue is None else without_norad, radius_m)
-    model = _latest.get(key)
-    if model is None:
-        model = RiskModel(long_term_population(catalogue, without_norad), radius_m)
-        _latest.clear()
-        _latest[key] = model
-    return model
+    with _building:
+        if key not in _latest:
+            _latest.clear()
+            _latest[key] = RiskModel(long_term_population(catalogue, without_norad), radius_m)
+        return _latest[key]
 
 
 def probability(hits: Array) -> Array:

@@ -4,10 +4,11 @@ A pool lives for one call, so a forked child never inherits a dead one, as it wo
 """
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
+from threading import Event
 from typing import TypeVar
 
 import numba
@@ -16,6 +17,7 @@ from disposal.runtime.errors import InputError, require_range
 
 T = TypeVar("T")
 _chosen: ContextVar[int | None] = ContextVar("threads", default=None)
+_MOST_AT_ONCE = 3  # more would only queue for the GIL, and take memory
 
 
 @contextmanager
@@ -51,4 +53,32 @@ def map_slices(work: Callable[[slice], T], count: int, size: int) -> list[T]:
     try:
         return list(pool.map(work, slices))
     finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class _Stopped(Exception):
+    """Ends a job because another has failed, or the user has interrupted."""
+
+
+def side_by_side(jobs: Sequence[Callable[[Callable[[], None]], T]]) -> list[T]:
+    """Run long jobs at once, each free to use every thread, so that one's Python overlaps another's kernels.
+
+    A job is given a function to call now and then, which ends it if the rest have been stopped.
+    """
+    stop = Event()
+
+    def check() -> None:
+        if stop.is_set():
+            raise _Stopped
+
+    if min(thread_count(), len(jobs)) == 1:
+        return [job(check) for job in jobs]
+    pool = ThreadPoolExecutor(min(thread_count(), _MOST_AT_ONCE))
+    try:
+        futures = [pool.submit(copy_context().run, job, check) for job in jobs]
+        for future in as_completed(futures):
+            future.result()
+        return [future.result() for future in futures]
+    finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)
