@@ -25,8 +25,8 @@ from disposal.problems.problem import DisposalProblem
 from disposal.problems.result import Design, Result
 from disposal.problems.trades import Trades, deorbit
 from disposal.problems.verification import verify
+from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
-from disposal.risk.cube import collision_rates
 from disposal.risk.flux import flux
 from disposal.risk.impacts import impacts
 from disposal.risk.tracking import TrackedObject

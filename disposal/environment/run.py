@@ -17,7 +17,7 @@ from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import apsides, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
-from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
+from disposal.risk.cube import Cells, sample_encounters, scramble
 from disposal.risk.manoeuvres import avoidance
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array, as_python
@@ -106,18 +106,14 @@ class _Run:
         working = pair["retired"] > time
         # A constellation's own working satellites are phased so that they never meet.
         real = ~(working.all(axis=0) & (pair["system"][0] == pair["system"][1])) & (found.flux > _LEAST_FLUX)
-        found, sides, pair, working = (
-            Encounters(*(x[real] for x in found)),
-            sides[:, real],
-            pair[:, real],
-            working[:, real],
-        )
+        found, sides, pair, working = found.select(real), sides[:, real], pair[:, real], working[:, real]
 
         passes = found.flux * pair["count"].prod(axis=0) * ledger.step_years / simulation.snapshots_per_year
         radius = np.maximum(pair["radius_m"], pair["sail_radius_m"] * ~working).sum(axis=0)
         hits, watched = passes * np.pi * radius**2, working.any(axis=0)
-        seen = Encounters(*(x[watched] for x in found))
-        area = error_area(seen, working[:, watched], self._tracked, simulation.tracking.working_sigma_m)
+        area = error_area(
+            found.select(watched), working[:, watched], self._tracked, simulation.tracking.working_sigma_m
+        )
         self._dodged.append((hits[watched], radius[watched] ** 2 / area))
         manoeuvres, avoided = avoidance(*self._dodged[-1], simulation.tracking.threshold)
         self._tally("collisions", step, hits)

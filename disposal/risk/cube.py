@@ -9,23 +9,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, TAU
-from disposal.orbits.elements import A, E, J, shape_from_elements
-from disposal.orbits.orbit import Orbits, as_table, elements_of
+from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, put_vector, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR
-from disposal.risk.population import from_catalogue
-from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array, floats, inline, kernel
-from disposal.runtime.quantities import accepts_quantities
-from disposal.runtime.threads import map_slices
 
 CELL_HEIGHT_KM, CELL_WIDTH_KM = 10.0, 500.0
 MAX_PAIRS = 2_000_000
 _PERIGEE, _AHEAD, _SIZE, _ECCENTRICITY, _NARROWING, _ELLIPSE_SIZE = 0, 3, 6, 7, 8, 9
-_PAIR_SIZE = 13
+_PAIR_SIZE = 13  # the fields of `Encounters`, in their order
 # A random angle is a coarse one plus a fine one, which spares a sine and a cosine.
 _TURNS = 1024
 _COARSE, _FINE = (np.exp(1j * TAU * np.arange(_TURNS) / _TURNS**k) for k in (1, 2))
@@ -51,6 +46,9 @@ class Encounters(NamedTuple):
     position: Array
     first_velocity: Array
     second_velocity: Array
+
+    def select(self, rows: Array) -> "Encounters":
+        return Encounters(*(field[rows] for field in self))
 
 
 @inline
@@ -109,6 +107,21 @@ def _carried(v: Vector, origin: Vector, goal: Vector) -> Vector:
     return add(blend(1.0, v, -dot(v, middle) / (1 + dot(origin, goal)), middle), scale(2 * dot(v, origin), goal))
 
 
+@inline
+def _cell_at(r: Vector, radius: float, cells: Cells, lift: float, spin: float) -> tuple[int, float]:
+    """The number and the volume of the cell that holds a position, in a grid raised and turned by two fractions."""
+    shell = int(radius / cells.height + lift)
+    middle = (shell + 0.5 - lift) * cells.height
+    # An odd number of bands of latitude keeps the equator off their edges.
+    bands = int(math.pi / 2 * middle / cells.width) * 2 + 1
+    band = min(int(math.acos(clip(r[2] / radius, -1.0, 1.0)) / math.pi * bands), bands - 1)
+    girth = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
+    sectors = int(girth / cells.width) + 1
+    turns = math.atan2(r[1], r[0]) / TAU + spin
+    number = (shell << 42) + (band << 22) + int((turns - math.floor(turns)) * sectors)
+    return number, girth / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
+
+
 @kernel
 def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Cells, pairs: Array) -> int:
     """Fill in as many pairs as there is room for, and count them all."""
@@ -119,6 +132,7 @@ def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Ce
     size = 64
     while size < 4 * count:
         size *= 2
+    # A hash table of the occupied cells, with a chain of objects from each slot.
     heads, links, homes = np.empty(size, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
     for snapshot in range(snapshots):
         heads.fill(-1)
@@ -131,15 +145,8 @@ def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Ce
             if not cells.floor <= radius < cells.ceiling:
                 continue
             r, v = _state(ellipses, k, cos, sin)
-            shell = int(radius / cells.height + lift)
-            middle = (shell + 0.5 - lift) * cells.height
-            # An odd number of bands of latitude keeps the equator off their edges.
-            bands = int(math.pi / 2 * middle / cells.width) * 2 + 1
-            band = min(int(math.acos(clip(r[2] / radius, -1.0, 1.0)) / math.pi * bands), bands - 1)
-            girth = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
-            sectors = int(girth / cells.width) + 1
-            turns = math.atan2(r[1], r[0]) / TAU + spin
-            home = homes[k] = (shell << 42) + (band << 22) + int((turns - math.floor(turns)) * sectors)
+            home, volume = _cell_at(r, radius, cells, lift, spin)
+            homes[k] = home
             slot = scramble(np.uint64(home)) & np.uint64(size - 1)
             other = links[k] = heads[slot]
             heads[slot] = k
@@ -149,7 +156,6 @@ def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Ce
                         cos, sin = _anomaly(scramble(keys[other] ^ salt), ellipses[other, _ECCENTRICITY])
                         other_r, other_v = _state(ellipses, other, cos, sin)
                         other_v = _carried(other_v, other_r, r)
-                        volume = girth / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
                         pair = pairs[found]
                         pair[0], pair[1], pair[2] = snapshot, k, other
                         pair[3] = PER_M2_YEAR * norm(blend(1.0, v, -1.0, other_v)) / volume
@@ -179,48 +185,3 @@ def sample_encounters(shapes: Array, keys: Array, seed: int, snapshots: int, cel
 
 def random_keys(count: int, rng: np.random.Generator) -> Array:
     return rng.integers(0, 2**64, count, np.uint64)
-
-
-@accepts_quantities
-def collision_rates(
-    orbits: Orbits,
-    *,
-    snapshots: int = 1000,
-    cell_height_km: float = CELL_HEIGHT_KM,
-    cell_width_km: float = CELL_WIDTH_KM,
-    seed: int = 1,
-) -> pd.DataFrame:
-    """How often each object is hit by the others, by CUBE: `name, collisions_per_year, standard_error, pairs`.
-
-    Unlike `flux`, it keeps each orbit's node and perigee as they are. A collision counts for both objects.
-    Where no pair was found, the rate and its error are both zero, and neither means anything.
-    """
-    require_range("snapshots", snapshots, 2, 1e8)
-    require_range("cell_height_km", cell_height_km, 1, 1000)
-    require_range("cell_width_km", cell_width_km, 1, 3000)
-    require_range("seed", seed, 0, 2**62)
-    table = as_table(orbits)
-    count, objects, shapes = len(table), from_catalogue(table), shape_from_elements(elements_of(table))
-    keys = random_keys(count, np.random.default_rng(seed))
-
-    def work(part: slice) -> tuple[Array, Array, Array]:
-        found = sample_encounters(
-            shapes, keys, part.start, part.stop - part.start, Cells(cell_height_km, cell_width_km)
-        )
-        own, other = np.concatenate([found.first, found.second]), np.concatenate([found.second, found.first])
-        rate = np.tile(found.flux, 2) * np.pi * (objects.radius_m[own] + objects.radius_m[other]) ** 2
-        # Snapshots are independent, but the pairs in one are not.
-        hit, which, pairs = np.unique(np.tile(found.snapshot, 2) * count + own, return_inverse=True, return_counts=True)
-        return hit % max(count, 1), np.bincount(which, rate * objects.count[other]), pairs
-
-    parts = map_slices(work, int(snapshots), max(200_000 // max(count, 1), 1))
-    hit, rate, pairs = map(np.concatenate, zip(*parts))
-    mean, mean_square = (np.bincount(hit, x, count) / snapshots for x in (rate, rate**2))
-    return pd.DataFrame(
-        {
-            "name": table["name"],
-            "collisions_per_year": mean,
-            "standard_error": np.sqrt(np.maximum(mean_square - mean**2, 0) / (snapshots - 1)),
-            "pairs": np.bincount(hit, pairs, count).astype(int),
-        }
-    )
