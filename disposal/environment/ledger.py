@@ -29,7 +29,7 @@ _OBJECT = np.dtype(
 )
 _BATCH = 256  # bounds the memory that histories take
 # The tesseral resonances and an ordinary object's shadow would each take orbits out of the lanes.
-QUICK: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
+FAST_FLIGHT: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
 
 
 class Ledger:
@@ -72,7 +72,7 @@ class Ledger:
         def flown(chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None) -> Flight:
             legs = None if sail is None else np.tile(sail, (len(chosen), 1, 1))
             own, forces = Body(cr_area_mass[chosen], cd_area_mass[chosen]), Forces(shadow=sail is not None)
-            return fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **QUICK)
+            return fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **FAST_FLIGHT)
 
         for k in range(0, len(order), _BATCH):
             chosen = order[k : k + _BATCH]

@@ -10,17 +10,18 @@ from disposal.dynamics.forces import Forces
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.constellations import Constellation
 from disposal.environment.designs import Designs
-from disposal.environment.ledger import QUICK
+from disposal.environment.ledger import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import elements_from_state, mean_motion
 from disposal.orbits.orbit import TYPICAL_DRAG
+from disposal.orbits.spacecraft import Sail
 from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
 from disposal.runtime.jit import Array
 
 _STABLE_E = 0.001
 _CLEARANCE_KM = 300.0
-_SAIL_REFLECTIVITY = 1.8
+_SAIL_REFLECTIVITY = Sail.model_fields["reflectivity"].default
 
 
 def delta_v(burns: Array) -> Array:
@@ -65,7 +66,8 @@ class Retirements:
             return self._diluting(budget)
         if policy.policy == "stable":
             e = np.full(len(self.times), _STABLE_E)
-            trials = [tangent_transfer(self.elements, self.graveyard_a, e, 0 * e + turn) for turn in self._turns()]
+            perigees = [np.full_like(e, turn) for turn in self._turns()]
+            trials = [tangent_transfer(self.elements, self.graveyard_a, e, argp) for argp in perigees]
             return self._best(trials, to_reenter=False)
         if policy.policy == "usual" and self.system.usually_disposes:
             return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, 1], self.elements[:, 4])
@@ -101,7 +103,8 @@ class Retirements:
         until = np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
         forces, scores = Forces(drag=False, shadow=False), []
         for burns in trials:
-            flight = fly(after_burns(self.elements, burns), self.times, until, TYPICAL_BODY, forces=forces, **QUICK)
+            left = after_burns(self.elements, burns)
+            flight = fly(left, self.times, until, TYPICAL_BODY, forces=forces, **FAST_FLIGHT)
             sinking = np.where(flight.reentered, flight.stop - until, flight.min_perigee)
             scores.append(np.where(to_reenter, sinking, flight.e_max))
         return np.array(trials)[np.argmin(scores, axis=0), np.arange(len(self.times))]

@@ -61,12 +61,12 @@ class SimulationResult:
         for name in _COLLISIONS:
             columns |= self._sampled(name, _total)
         resident, variance = _total(runs["resident_collisions"]), _total(runs["resident_collisions_variance"])
+        # One run has no scatter, so both scenarios' sampling errors stand in for it.
         unpaired = (variance + variance[0]) * (np.arange(len(variance)) > 0)[:, None, None]
         columns |= _estimate("resident_change", resident - resident[0], unpaired if self.simulation.runs == 1 else None)
         columns |= self._per_satellite_year("manoeuvres", "manoeuvres", _total, _total(runs["working"]))
-        columns |= _estimate("delta_v_m_s", _total(runs["delta_v_m_s"])) | _estimate(
-            "breakups", _total(runs["breakups"])
-        )
+        for name in ("delta_v_m_s", "breakups"):
+            columns |= _estimate(name, _total(runs[name]))
         for name in _COUNTS:
             columns |= _estimate(name, runs[name][..., -1:])
         return self._table({}, columns)

@@ -17,7 +17,7 @@ from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import apsides, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
-from disposal.risk.cube import Cells, sample_encounters, scramble
+from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
 from disposal.risk.manoeuvres import avoidance
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array, as_python
@@ -44,18 +44,20 @@ class _Run:
         self._out = blank_run(simulation)
         self._ledger = ledger = Ledger(float(to_seconds(simulation.start)), simulation.years, simulation.steps)
         # Made once for the whole run, or it would be made again each time that a flight reached further.
-        sky_table(
-            task.background.since.min(initial=ledger.start), ledger.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", True
-        )
+        earliest = task.background.since.min(initial=ledger.start)
+        sky_table(earliest, ledger.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", complete=True)
         self._steady = enter_background(ledger, task.background, self._stream("background"))
+        edges = np.linspace(ledger.start, ledger.end, simulation.steps + 1)
         for name in simulation.systems:
             times, spent = enter_fleet(
                 ledger, simulation, name, task.policy, task.designs.get(name), self._stream(f"fleet {name}")
             )
-            edges = np.linspace(ledger.start, ledger.end, simulation.steps + 1)
             self._out["delta_v_m_s"] += np.bincount(np.searchsorted(edges[1:], times), 1e3 * spent, simulation.steps)
         self._breakups = Breakups(ledger, simulation, self._stream("explosions"))
         self._tracked = tracked_covariance(simulation)
+        floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
+        self._cells = Cells(simulation.cell_height_km, simulation.cell_width_km, floor, ceiling)
+        # Each step's encounters with working satellites: their expected hits and their sharpness.
         self._dodged: list[tuple[Array, Array]] = []
 
     def _stream(self, purpose: str) -> np.random.Generator:
@@ -96,14 +98,11 @@ class _Run:
                 out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
 
     def _meet(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
-        ledger, simulation, time = self._ledger, self._task.simulation, self._ledger.times[step]
-        cells = Cells(
-            simulation.cell_height_km, simulation.cell_width_km, *(EARTH_RADIUS + np.array(simulation.band_alt_km))
-        )
-        found = sample_encounters(shapes, ledger.objects["key"][rows], seed, simulation.snapshots_per_year, cells)
+        ledger, simulation = self._ledger, self._task.simulation
+        found = sample_encounters(shapes, ledger.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells)
         sides = np.array([found.first, found.second])
         pair = ledger.objects[rows[sides]]
-        working = pair["retired"] > time
+        working = pair["retired"] > ledger.times[step]
         # A constellation's own working satellites are phased so that they never meet.
         real = ~(working.all(axis=0) & (pair["system"][0] == pair["system"][1])) & (found.flux > _LEAST_FLUX)
         found, sides, pair, working = found.select(real), sides[:, real], pair[:, real], working[:, real]
@@ -124,11 +123,17 @@ class _Run:
         # A sail is holed and no more: only body on body makes fragments.
         chance = passes * np.pi * pair["radius_m"].sum(axis=0) ** 2
         chance[watched] *= 1 - avoided / np.maximum(hits[watched], 1e-300)
-        luck = as_python(scramble)(pair["key"].sum(axis=0) + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
+        self._collide(step, found, rows[sides], chance, seed)
+
+    def _collide(self, step: int, found: Encounters, rows: Array, chance: Array, seed: int) -> None:
+        """A pair's luck depends only on its keys and its snapshot, so it is the same in every scenario."""
+        ledger = self._ledger
+        keys = ledger.objects["key"][rows].sum(axis=0)
+        luck = as_python(scramble)(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
         for k in np.flatnonzero(luck < chance):
-            if (ledger.objects["count"][rows[sides[:, k]]] > 0).all():
+            if (ledger.objects["count"][rows[:, k]] > 0).all():
                 states = np.hstack([found.position[[k, k]], [found.first_velocity[k], found.second_velocity[k]]])
-                self._breakups.collide(rows[sides[:, k]], states, time)
+                self._breakups.collide(rows[:, k], states, ledger.times[step])
                 self._out["breakups"][step] += 1
 
     def _break_up(self, step: int, rows: Array, shapes: Array) -> None:

@@ -19,16 +19,14 @@ MAX_OBJECT_YEARS = 30_000_000
 MAX_RESULT_ROWS = 2_000_000
 MAX_SCENARIOS = 24
 LEAST_FORESIGHT_YEARS = 50
-_Sigmas = tuple[
-    Annotated[float, Field(ge=0, le=1e6)], Annotated[float, Field(ge=0, le=1e6)], Annotated[float, Field(ge=0, le=1e6)]
-]
+_Sigma = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class Tracking(Checked):
     """The errors of a dead object's last orbit fit, in radial, transverse and normal axes."""
 
-    position_sigma_m: _Sigmas = (10.0, 50.0, 20.0)
-    velocity_sigma_m_s: _Sigmas = (0.002, 0.001, 0.002)
+    position_sigma_m: tuple[_Sigma, _Sigma, _Sigma] = (10.0, 50.0, 20.0)
+    velocity_sigma_m_s: tuple[_Sigma, _Sigma, _Sigma] = (0.002, 0.001, 0.002)
     lead_days: float = Field(1.0, ge=0, le=30)
     working_sigma_m: float = Field(1.0, ge=0.001, le=1e6)
     threshold: float = Field(THRESHOLD, ge=1e-10, le=0.5)

@@ -16,11 +16,10 @@ _OBLIQUITY, _MOON_DISTANCE = np.radians(23.44), 384_400.0
 _TIDE = (MU_SUN / AU**3 + MU_MOON / _MOON_DISTANCE**3) * (1 - 1.5 * np.sin(_OBLIQUITY) ** 2)
 
 
-def node_rate(system: Constellation) -> float:
+def plane_drift(system: Constellation) -> float:
     """The mean drift of its planes under J2, the Sun and the Moon, rad/s."""
-    return -np.cos(np.radians(system.i_deg)) * (
-        as_python(turn_rate)(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
-    )
+    scale = as_python(turn_rate)(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
+    return -np.cos(np.radians(system.i_deg)) * scale
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Traffic:
 
 
 def _drifted(system: Constellation, elements: Array, times: Array) -> Array:
-    elements[:, 3] = wrap(elements[:, 3] + node_rate(system) * (times - _NODE_EPOCH))
+    elements[:, 3] = wrap(elements[:, 3] + plane_drift(system) * (times - _NODE_EPOCH))
     return elements
 
 
@@ -76,9 +75,8 @@ def draw_traffic(system: Constellation, start: float, end: float, rng: np.random
     stations[:, 1] = rng.rayleigh(system.typical_e * np.sqrt(2 / np.pi), len(planes))
     planes, times = np.reshape(launches if system.leaves_stage else [], (-1, 2)).T
     stages = _in_planes(system, planes, rng)
-    stages[:, 0] += rng.uniform(*system.stage_km, len(planes)) + rng.normal(
-        0, system.stage_a_3sigma_km / 3, len(planes)
-    )
+    aimed = rng.uniform(*system.stage_km, len(planes))
+    stages[:, 0] += aimed + rng.normal(0, system.stage_a_3sigma_km / 3, len(planes))
     stages[:, 1] = np.abs(rng.normal(0, system.stage_e_3sigma / 3, len(planes)))
     return Traffic(system, launched, retired, stations, times, _drifted(system, stages, times))
 

@@ -3,7 +3,7 @@ import pytest
 
 import disposal
 from disposal.dynamics.flight import Body, fly
-from disposal.environment.traffic import draw_traffic, node_rate
+from disposal.environment.traffic import draw_traffic, plane_drift
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import elements_from_shape
 
@@ -20,7 +20,9 @@ def test_planes_stay_full_and_inside_their_windows(name):
     spacing, counts = 360 / system.planes, []
     for time in np.linspace(25, 424, 400) * YEAR:
         rows = np.flatnonzero((traffic.launched <= time) & (time < traffic.retired))
-        node = np.degrees(traffic.elements(rows, time)[:, 3] - node_rate(system) * (time - 25 * YEAR)) - system.raan_deg
+        node = (
+            np.degrees(traffic.elements(rows, time)[:, 3] - plane_drift(system) * (time - 25 * YEAR)) - system.raan_deg
+        )
         plane = np.rint(node / spacing)
         assert np.abs(node - plane * spacing).max() <= system.node_window_deg
         counts.append(np.bincount(plane.astype(int) % system.planes))
@@ -46,4 +48,4 @@ def test_reference_planes_drift_as_free_ones_do(name):
     elements = np.array([[system.a_km, 0, np.radians(system.i_deg), node, 0, 0] for node in np.arange(6) * np.pi / 3])
     flight = fly(elements, 25 * YEAR, 62 * YEAR, Body(0.0, 0.0), fidelity="fast", every=YEAR, resonances=False)
     nodes = np.unwrap(elements_from_shape(flight.history)[..., 3])
-    assert np.mean(nodes[:, -1] - nodes[:, 0]) == pytest.approx(node_rate(system) * 37 * YEAR, rel=0.01)
+    assert np.mean(nodes[:, -1] - nodes[:, 0]) == pytest.approx(plane_drift(system) * 37 * YEAR, rel=0.01)
