@@ -1,4 +1,7 @@
-"""How a constellation is kept up. The defaults follow Rossi et al., sections 2 to 4."""
+"""How a constellation is kept up.
+
+The defaults start from `orbits.regions.CONSTELLATIONS`, and add the launch practice of Rossi et al., sections 2 to 4.
+"""
 
 from typing import Any, Self
 
@@ -12,7 +15,7 @@ from disposal.runtime.checked import Checked
 _LOWEST_KM, _HIGHEST_KM, _FURTHEST_KM = 5000.0, 60000.0, 3000.0
 
 
-class Constellation(Checked):
+class Upkeep(Checked):
     """`docs/simulation.md` explains each setting."""
 
     enabled: bool = True
@@ -72,7 +75,7 @@ DEFAULTS = {
         satellites_per_plane=8,
         spares_per_plane=1,
         mass_kg=1400,
-        graveyard_km=(300, 700),
+        graveyard_km=(300, 700),  # for the policies that do move its satellites
         usually_disposes=False,
         leaves_stage=True,
         stage_km=(300, 400),
@@ -86,5 +89,6 @@ DEFAULTS = {
         mass_kg=700,
         leaves_stage=True,
     ),
+    # The paper's design life, so that its launch rate and its results can be compared with ours.
     "beidou": _known("beidou", raan_deg=79.7, satellites_per_plane=9, satellites_per_launch=2, lifetime_years=5),
 }

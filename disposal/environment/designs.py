@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from disposal.environment.constellations import Constellation
+from disposal.environment.constellations import Upkeep
 from disposal.environment.settings import DesignGrid
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.epochs import to_utc
@@ -35,9 +35,7 @@ Designer = Callable[[Commission], Arrays]
 `graveyard`: a, e and the argument of perigee, or NaN for a design that re-enters."""
 
 
-def commissions(
-    system: Constellation, budget_m_s: float, grid: DesignGrid, start: float, seed: int
-) -> list[Commission]:
+def commissions(system: Upkeep, budget_m_s: float, grid: DesignGrid, start: float, seed: int) -> list[Commission]:
     area = np.pi * system.radius_m**2
     # The optimiser gets the Cr·A/m that the simulation flies.
     craft = Spacecraft(

@@ -8,7 +8,7 @@ from disposal.dynamics import control
 from disposal.dynamics.flight import fly
 from disposal.dynamics.forces import Forces
 from disposal.environment.background import TYPICAL_BODY
-from disposal.environment.constellations import Constellation
+from disposal.environment.constellations import Upkeep
 from disposal.environment.designs import Designs
 from disposal.environment.ledger import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
@@ -51,7 +51,7 @@ def sail_leg(cr_area_mass: float) -> Array:
 class Retirements:
     """A constellation's satellites as each stops work. `graveyard_a` is where usual practice would put it."""
 
-    system: Constellation
+    system: Upkeep
     elements: Array
     times: Array
     graveyard_a: Array

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
-from disposal.environment.constellations import DEFAULTS, Constellation
+from disposal.environment.constellations import DEFAULTS, Upkeep
 from disposal.orbits.epochs import LAST_YEAR
 from disposal.orbits.orbit import Epoch, as_table
 from disposal.risk.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM
@@ -96,7 +96,7 @@ class Simulation(Checked):
     aim_trials: int = Field(8, ge=1, le=72)
     tracking: Tracking = Tracking()
     design_grid: DesignGrid = DesignGrid()
-    constellations: dict[str, Constellation] = Field({}, validate_default=True)
+    constellations: dict[str, Upkeep] = Field({}, validate_default=True)
     scenarios: dict[str, Policy] = Field(_SCENARIOS, min_length=1, max_length=MAX_SCENARIOS)
     population: InstanceOf[pd.DataFrame] | None = Field(None, exclude=True, repr=False)
 
@@ -147,7 +147,7 @@ class Simulation(Checked):
         return max(math.ceil(self.years), 1)
 
     @property
-    def systems(self) -> dict[str, Constellation]:
+    def systems(self) -> dict[str, Upkeep]:
         """The constellations that are enabled."""
         return {name: system for name, system in self.constellations.items() if system.enabled}
 

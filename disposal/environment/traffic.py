@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.rates import turn_rate
-from disposal.environment.constellations import Constellation
+from disposal.environment.constellations import Upkeep
 from disposal.orbits.constants import AU, MU_MOON, MU_SUN, TAU, YEAR
 from disposal.orbits.elements import mean_motion, wrap
 from disposal.runtime.jit import Array, as_python
@@ -16,7 +16,7 @@ _OBLIQUITY, _MOON_DISTANCE = np.radians(23.44), 384_400.0
 _TIDE = (MU_SUN / AU**3 + MU_MOON / _MOON_DISTANCE**3) * (1 - 1.5 * np.sin(_OBLIQUITY) ** 2)
 
 
-def plane_drift(system: Constellation) -> float:
+def plane_drift(system: Upkeep) -> float:
     """The mean drift of its planes under J2, the Sun and the Moon, rad/s."""
     scale = as_python(turn_rate)(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
     return -np.cos(np.radians(system.i_deg)) * scale
@@ -26,7 +26,7 @@ def plane_drift(system: Constellation) -> float:
 class Traffic:
     """One constellation's satellites, and the upper stages that brought them."""
 
-    system: Constellation
+    system: Upkeep
     launched: Array
     retired: Array
     stations: Array
@@ -39,17 +39,17 @@ class Traffic:
         return _drifted(self.system, self.stations[rows], times)
 
 
-def _drifted(system: Constellation, elements: Array, times: Array) -> Array:
+def _drifted(system: Upkeep, elements: Array, times: Array) -> Array:
     elements[:, 3] = wrap(elements[:, 3] + plane_drift(system) * (times - _NODE_EPOCH))
     return elements
 
 
-def expected_objects(system: Constellation, years: float) -> float:
+def expected_objects(system: Upkeep, years: float) -> float:
     slots = system.planes * (system.satellites_per_plane + system.spares_per_plane + system.satellites_per_launch - 1)
     return slots * (1 + years / system.lifetime_years * (1 + system.leaves_stage / system.satellites_per_launch))
 
 
-def draw_traffic(system: Constellation, start: float, end: float, rng: np.random.Generator) -> Traffic:
+def draw_traffic(system: Upkeep, start: float, end: float, rng: np.random.Generator) -> Traffic:
     satellites: list[tuple[int, float, float]] = []
     launches: list[tuple[int, float]] = []
     full = system.satellites_per_plane + system.spares_per_plane
@@ -81,7 +81,7 @@ def draw_traffic(system: Constellation, start: float, end: float, rng: np.random
     return Traffic(system, launched, retired, stations, times, _drifted(system, stages, times))
 
 
-def _in_planes(system: Constellation, planes: Array, rng: np.random.Generator) -> Array:
+def _in_planes(system: Upkeep, planes: Array, rng: np.random.Generator) -> Array:
     tilt, turn, argp, anomaly = rng.uniform(-1, 1, (4, len(planes)))
     i = np.arccos(np.cos(np.radians(system.i_deg + system.inclination_window_deg * tilt)))
     node = np.radians(system.raan_deg + system.node_window_deg * turn) + TAU * planes / system.planes
