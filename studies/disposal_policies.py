@@ -1,4 +1,4 @@
-"""Six disposal policies over 200 years, and whether the ranking of Rossi et al. (section 8) holds.
+"""The default disposal scenarios over 200 years, and whether the ranking of Rossi et al. (section 8) holds.
 
 The paper finds that dilution and stable graveyards both leave fewer collisions among MEO's residents
 than business as usual, and dilution most clearly so.
@@ -6,8 +6,6 @@ than business as usual, and dilution most clearly so.
 
 import argparse
 from pathlib import Path
-
-from scipy.stats import t
 
 import disposal
 
@@ -34,7 +32,7 @@ def main() -> None:
     summary = result.summary.set_index("scenario")
     shown = ["resident_collisions", "resident_collisions_error", "collisions", "working_collisions", "delta_v_m_s"]
     print(summary[shown].sort_values("resident_collisions").to_string(float_format="{:.3g}".format), end="\n\n")
-    factor = t.ppf(0.975, simulation.runs - 1)
+    factor = result.confidence_factor
     change, error = summary.resident_change, summary.resident_change_error
     dilutions = [name for name in summary.index if name.startswith("dilution")]
     for safer, other in [("stable", "usual"), *((name, other) for other in ("usual", "stable") for name in dilutions)]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from disposal.cli.shell import (
+    Population,
     Resume,
     Scheduler,
     Seed,
@@ -26,7 +27,7 @@ def simulate(
     scenario: Annotated[list[str] | None, typer.Option(help="Run only this scenario; may be repeated.")] = None,
     years: Annotated[float | None, typer.Option(help="How long; the file's, or else 200.")] = None,
     runs: Annotated[int | None, typer.Option(help="Monte Carlo runs; the file's, or else 25.")] = None,
-    population: Annotated[Path | None, typer.Option(help="A catalogue, in place of the built-in population.")] = None,
+    population: Population = None,
     seed: Seed = 1,
     resume: Resume = False,
     skip_bad_rows: SkipBadRows = False,
@@ -50,9 +51,7 @@ def simulate(
 
 
 def _summarise(result: Any, folder: Path) -> None:
-    from disposal.report.simulation_figures import confidence_factor
-
-    factor = confidence_factor(result.simulation.runs)
+    factor = result.confidence_factor
     estimates = {
         "resident_collisions": "collisions above LEO",
         "working_collisions": "with working satellites",

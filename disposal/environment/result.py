@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from disposal.environment.census import THRESHOLDS, altitude_edges
 from disposal.environment.settings import Simulation
@@ -53,6 +54,14 @@ class SimulationResult:
     versions: dict[str, str]
     arrays: Arrays = field(repr=False)
     """Every run's own numbers, by scenario and run; their layout may change between releases."""
+
+    @property
+    def confidence_factor(self) -> float:
+        """A standard error times this is half of a 95% confidence interval.
+
+        It is Student's t. A single run has only CUBE's own error, which rests on many pairs.
+        """
+        return float(stdtrit(self.simulation.runs - 1 or 1e6, 0.975))
 
     @property
     def summary(self) -> pd.DataFrame:

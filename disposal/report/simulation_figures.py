@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.special import stdtrit
 
 from disposal.environment.result import SimulationResult
 from disposal.report.style import GREY, INK, PALETTE, literal
@@ -24,14 +23,9 @@ _OBJECTS = {
 }
 
 
-def confidence_factor(runs: int) -> float:
-    """Student's t. A single run has only CUBE's own error, which rests on many pairs."""
-    return float(stdtrit(runs - 1 or 1e6, 0.975))
-
-
 class SimulationFigures:
     def __init__(self, result: SimulationResult) -> None:
-        self._result, self._factor = result, confidence_factor(result.simulation.runs)
+        self._result, self._factor = result, result.confidence_factor
         self._history = result.history
 
     def collisions(self) -> Figure:

@@ -2,7 +2,7 @@
 
 from disposal.environment.result import SimulationResult
 from disposal.report.pages import page
-from disposal.report.simulation_figures import SimulationFigures, confidence_factor
+from disposal.report.simulation_figures import SimulationFigures
 from disposal.report.style import drawing, image
 
 _FIGURES = ("collisions", "trade", "objects", "altitudes", "manoeuvres")
@@ -13,5 +13,5 @@ def simulation_report(result: SimulationResult) -> dict[str, bytes]:
     with drawing():
         painter = SimulationFigures(result)
         figures = {f"{name}.png": image(getattr(painter, name)()) for name in _FIGURES}
-    rows, factor = result.summary.to_dict("records"), confidence_factor(result.simulation.runs)
+    rows, factor = result.summary.to_dict("records"), result.confidence_factor
     return figures | {"report.html": page("simulation.html", result=result, rows=rows, factor=factor, figures=figures)}
