@@ -3,7 +3,8 @@
 from disposal.breakup.cloud import follow_cloud
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import fragment
-from disposal.breakup.survivability import Threat, survivability
+from disposal.breakup.hazard import Threat
+from disposal.breakup.survivability import survivability
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces

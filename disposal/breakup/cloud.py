@@ -12,7 +12,7 @@ from disposal.breakup.drift import Watch
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import Fragments, fragment
 from disposal.breakup.release import ESCAPES, REENTERS, release
-from disposal.breakup.walker import WORKING, Walker
+from disposal.breakup.walker import WORKING, Walker, as_walker
 from disposal.dynamics.propagation import MAX_YEARS
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import Orbit, Orbits
@@ -115,7 +115,7 @@ def follow_cloud(
 
 def _checked_walkers(constellations: Iterable[Walker | str]) -> tuple[Walker, ...]:
     given = [constellations] if isinstance(constellations, str | Walker) else constellations
-    walkers = tuple(each if isinstance(each, Walker) else Walker.preset(each) for each in given)
+    walkers = tuple(map(as_walker, given))
     require_range("number of constellations", len(walkers), 1, MAX_CONSTELLATIONS)
     require_range("planes of all constellations", sum(walker.planes for walker in walkers), 1, MAX_PLANES)
     names = [walker.name for walker in walkers]

@@ -3,95 +3,21 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from disposal.breakup import crowther, torus
-from disposal.breakup.band import SIDES, MacroFragments, decay_times, partition
-from disposal.breakup.walker import Walker
-from disposal.dynamics.atmosphere import PEAK_FLUX, QUIET_FLUX, msis_air
-from disposal.orbits.constants import MU_EARTH, TAU, YEAR
+from disposal.breakup import torus
+from disposal.breakup.band import SIDES
+from disposal.breakup.hazard import Hazard, Patterns, Threat
+from disposal.breakup.walker import Walker, as_walker
+from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import mean_motion
 from disposal.risk.exposure import probability
-from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, ModelWarning
 from disposal.runtime.jit import Array
 
-# Kicks, over the orbital speed: where the series for the limbs is about a tenth of a radian out, and where it fails.
-_TRUSTED_KICK, MAX_KICK = 0.18, 0.3
-
-
-class Threat(Checked):
-    """The breakup of one satellite of `mass_kg`. Shields stop fragments lighter than `shield_g`.
-
-    A fragment stops counting once its apogee is `clearance_km` below the constellation.
-    """
-
-    kind: Literal["explosion", "collision"] = "collision"
-    mass_kg: float = Field(500.0, ge=1, le=1e6)
-    shield_g: float = Field(1.0, ge=0.01, le=1000)
-    years: float = Field(20.0, ge=0, le=1000)
-    clearance_km: float = Field(100.0, ge=0, le=1000)
-    mass_classes: int = Field(16, ge=1, le=200)
-    solar_activity: Literal["low", "mean", "high"] = "mean"
-
-
-class Fleets(NamedTuple):
-    """Constellations as arrays of equal length."""
-
-    a: Array
-    i: Array
-    planes: Array
-    satellites: Array
-    mass_kg: Array
-    shield_g: Array
-
-    @property
-    def kick(self) -> Array:
-        return crowther.top_speed_km_s(self.shield_g) / np.sqrt(MU_EARTH / self.a)
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """Crowther's figures for each of several fleets."""
-
-    lethal: Array
-    encounter: Array
-    phases: Array
-    passage_per_km2: Array
-    critical_per_km2: Array
-    band: MacroFragments
-    lifetimes: Array
-    short_term_hits: Array
-    long_term_hits: Array
-
-    @classmethod
-    def of(cls, fleets: Fleets, threat: Threat, area_m2: float, node_spread: float) -> Self:
-        a, kick, parent_g = fleets.a, fleets.kick, 1e3 * fleets.mass_kg
-        lethal = crowther.count_heavier(threat.kind, parent_g, fleets.shield_g)
-        encounter = torus.first_encounter(kick, TAU / fleets.satellites)
-        phases = torus.phases(encounter)
-        sine = torus.least_crossing_sine(fleets.i, fleets.planes, node_spread)
-        # The peak is usually at the first encounter itself, which the grid would miss.
-        after = np.maximum(phases, encounter[:, None])
-        hits = (lethal / a**2)[:, None] * torus.passage_hits(after, kick[:, None], sine[:, None])
-        critical, others = hits.max(axis=1), fleets.satellites - 1
-
-        band = partition(threat.kind, parent_g, fleets.shield_g, a, fleets.i, threat.mass_classes)
-        flux, safe = (QUIET_FLUX + PEAK_FLUX[threat.solar_activity]) / 2, a[:, None, None] - threat.clearance_km
-        drag, i = crowther.drag_area_mass(band.mass_g), fleets.i[:, None, None]
-        lifetimes = decay_times(msis_air(), flux, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
-        each = (band.hits_per_km2 * lifetimes).sum(axis=(1, 2)) * mean_motion(a) / TAU
-        passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
-        short_term, long_term = area_km2 * critical * (others > 0), area_km2 * each * others
-        return cls(lethal, encounter, phases, passage, critical, band, lifetimes, short_term, long_term)
-
-    @property
-    def hit_probability(self) -> Array:
-        return probability(self.short_term_hits + self.long_term_hits)
+_LONG_TERM_STEPS = 400
 
 
 @dataclass(frozen=True)
@@ -119,55 +45,65 @@ class Survivability:
 
 def survivability(constellation: Walker | str, threat: Threat | None = None) -> Survivability:
     """The short-term and long-term danger to a constellation from one of its own satellites."""
-    walker = constellation if isinstance(constellation, Walker) else Walker.preset(constellation)
-    threat = threat or Threat()
+    walker, threat = as_walker(constellation), threat or Threat()
     values = walker.a_km, math.radians(walker.i_deg), walker.planes, walker.satellites, threat.mass_kg, threat.shield_g
-    fleet = Fleets(*(np.array([value]) for value in values))
-    if (kick := fleet.kick[0]) > _TRUSTED_KICK:
+    pattern = Patterns(*(np.array([value]) for value in values))
+    if (kick := pattern.kick[0]) > torus.TRUSTED_KICK:
         fault = f"shield_g: fragments of {threat.shield_g:g} g leave at {kick:.0%} of the orbital speed"
-        if kick > MAX_KICK:
-            raise InputError(f"{fault}, and the torus model fails beyond {MAX_KICK:.0%}; raise it")
+        if kick > torus.MAX_KICK:
+            raise InputError(f"{fault}, and the torus model fails beyond {torus.MAX_KICK:.0%}; raise it")
         warnings.warn(f"{fault}, so the limbs' growth is only rough", ModelWarning, stacklevel=2)
-    found = Assessment.of(fleet, threat, walker.area_m2, math.radians(walker.node_spread_deg))
-
-    phases, motion = found.phases[0], float(mean_motion(walker.a_km))
-    limbs = {"minutes": phases / motion / 60}
-    for name, side in (("leading", torus.LEADING), ("trailing", torus.TRAILING)):
-        limbs[f"{name}_growth_deg"] = np.degrees(torus.limb_growth(phases, kick, side))
-        limbs[f"{name}_volume_km3"] = walker.a_km**3 * torus.limb_volume(phases, kick, side)
-    mass, count, _, _, hits = (column.ravel() for column in found.band)
-    life = found.lifetimes.ravel() / YEAR
-    lasts = found.lifetimes.ravel() >= threat.years * YEAR
-    years = np.linspace(0, threat.years, 401 if threat.years else 1)
-    aloft = (years[:, None] <= life) | lasts
-    per_year = 1e-6 * walker.area_m2 * (walker.satellites - 1) * motion / TAU * YEAR * hits
+    hazard = Hazard.of(pattern, threat, walker.area_m2, math.radians(walker.node_spread_deg))
+    classes = _macro_fragments(hazard, threat)
     return Survivability(
         constellation=walker,
         threat=threat,
-        lethal_fragments=float(found.lethal[0]),
+        lethal_fragments=float(hazard.lethal[0]),
         window_deg=360 / walker.satellites,
-        first_encounter_min=float(found.encounter[0]) / motion / 60,
-        critical_per_km2=float(found.critical_per_km2[0]),
-        band_per_km2_orbit=float(hits.sum()),
-        short_term_probability=float(probability(found.short_term_hits)[0]),
-        long_term_probability=float(probability(found.long_term_hits)[0]),
-        hit_probability=float(found.hit_probability[0]),
-        short_term=pd.DataFrame(limbs | {"hits_per_km2": found.passage_per_km2[0]}),
-        macro_fragments=pd.DataFrame(
-            {
-                "mass_g": mass,
-                "energy": list(SIDES) * threat.mass_classes,
-                "count": count,
-                "hits_per_km2_orbit": hits,
-                "decay_years": np.where(lasts, np.nan, life),
-            }
-        ),
-        long_term=pd.DataFrame(
-            {
-                "year": years,
-                "fragments": aloft @ count,
-                "hits_per_km2_orbit": aloft @ hits,
-                "hit_probability": probability(np.minimum(years[:, None], life) @ per_year),
-            }
-        ),
+        first_encounter_min=float(hazard.encounter[0] / mean_motion(walker.a_km)) / 60,
+        critical_per_km2=float(hazard.critical_per_km2[0]),
+        band_per_km2_orbit=float(classes.hits_per_km2_orbit.sum()),
+        short_term_probability=float(probability(hazard.short_term_hits)[0]),
+        long_term_probability=float(probability(hazard.long_term_hits)[0]),
+        hit_probability=float(hazard.hit_probability[0]),
+        short_term=_short_term(hazard, walker, kick),
+        macro_fragments=classes,
+        long_term=_long_term(classes, walker, threat.years),
+    )
+
+
+def _short_term(hazard: Hazard, walker: Walker, kick: Array) -> pd.DataFrame:
+    phases = hazard.phases[0]
+    columns = {"minutes": phases / mean_motion(walker.a_km) / 60}
+    for name, side in (("leading", torus.LEADING), ("trailing", torus.TRAILING)):
+        columns[f"{name}_growth_deg"] = np.degrees(torus.limb_growth(phases, kick, side))
+        columns[f"{name}_volume_km3"] = walker.a_km**3 * torus.limb_volume(phases, kick, side)
+    return pd.DataFrame(columns | {"hits_per_km2": hazard.passage_per_km2[0]})
+
+
+def _macro_fragments(hazard: Hazard, threat: Threat) -> pd.DataFrame:
+    band, lifetimes = hazard.band, hazard.lifetimes.ravel()
+    return pd.DataFrame(
+        {
+            "mass_g": band.mass_g.ravel(),
+            "energy": list(SIDES) * threat.mass_classes,
+            "count": band.number.ravel(),
+            "hits_per_km2_orbit": band.hits_per_km2.ravel(),
+            "decay_years": np.where(lifetimes < threat.years * YEAR, lifetimes / YEAR, np.nan),
+        }
+    )
+
+
+def _long_term(classes: pd.DataFrame, walker: Walker, span_years: float) -> pd.DataFrame:
+    years = np.linspace(0, span_years, _LONG_TERM_STEPS + 1 if span_years else 1)
+    life, hits = classes.decay_years.fillna(np.inf).to_numpy(), classes.hits_per_km2_orbit.to_numpy()
+    aloft = years[:, None] <= life
+    yearly_hits = 1e-6 * walker.area_m2 * (walker.satellites - 1) * mean_motion(walker.a_km) / TAU * YEAR * hits
+    return pd.DataFrame(
+        {
+            "year": years,
+            "fragments": aloft @ classes["count"].to_numpy(),
+            "hits_per_km2_orbit": aloft @ hits,
+            "hit_probability": probability(np.minimum(years[:, None], life) @ yearly_hits),
+        }
     )

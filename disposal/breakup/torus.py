@@ -10,6 +10,8 @@ from disposal.orbits.constants import TAU
 from disposal.runtime.jit import Array
 
 LEADING, TRAILING = -1, 1
+# The kicks at which the series for the limbs is about a tenth of a radian out, and at which it fails.
+TRUSTED_KICK, MAX_KICK = 0.18, 0.3
 _K0, _K = 1.044, (-0.422, -0.396, 0.070, -0.021, 0.017)
 _PHASES = 1441
 _LEAST_REVOLUTIONS = 3

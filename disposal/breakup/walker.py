@@ -60,3 +60,7 @@ WORKING = {
     # An assumption: a round count of those that keep station, each with the `geo` preset's area.
     "geo": Walker(name="GEO", altitude_km=GEO_RADIUS - EARTH_RADIUS, i_deg=0, planes=1, satellites=550, area_m2=40)
 }
+
+
+def as_walker(constellation: Walker | str) -> Walker:
+    return constellation if isinstance(constellation, Walker) else Walker.preset(constellation)

@@ -12,7 +12,8 @@ from pymoo.optimize import minimize
 
 from disposal.breakup.coverage import footprint, widest_gap
 from disposal.breakup.crowther import diameter_m
-from disposal.breakup.survivability import MAX_KICK, Assessment, Fleets, Threat
+from disposal.breakup.hazard import Hazard, Patterns, Threat
+from disposal.breakup.torus import MAX_KICK
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
@@ -64,28 +65,29 @@ class ConstellationProblem(Problem):
     def __init__(self, threat: Threat | None = None, **brief: Any) -> None:
         self.threat, self._brief = threat or Threat(years=100), _Brief(**brief)
         low, high = np.array([getattr(self._brief, name) for name in _RANGES], float).T
-        low[4], high[4] = np.log10(self._brief.shield_g)
+        low[-1], high[-1] = np.log10(self._brief.shield_g)  # it spans decades
         super().__init__(n_var=len(_RANGES), n_obj=2, n_ieq_constr=2, xl=low, xu=high)
-        if self._fleets(np.append(high[:4], low[4])[None]).kick[0] > MAX_KICK:
+        highest_and_thinnest = np.append(high[:-1], low[-1])
+        if self._patterns(highest_and_thinnest[None]).kick[0] > MAX_KICK:
             raise InputError("shield_g: its low end lets through fragments too fast for the torus model; raise it")
 
     def designs(self, x: Array) -> pd.DataFrame:
         """Decision vectors as a table. A design is feasible if neither margin is negative."""
-        brief, fleets = self._brief, self._fleets(np.atleast_2d(x))
-        per_plane, latitude = fleets.satellites // fleets.planes, math.radians(brief.max_latitude_deg)
-        gaps = [widest_gap(*pattern, latitude) for pattern in zip(fleets.i, fleets.planes, per_plane)]
+        brief, patterns = self._brief, self._patterns(np.atleast_2d(x))
+        per_plane, latitude = patterns.satellites // patterns.planes, math.radians(brief.max_latitude_deg)
+        gaps = [widest_gap(*pattern, latitude) for pattern in zip(patterns.i, patterns.planes, per_plane)]
         return pd.DataFrame(
             {
-                "satellites": fleets.satellites,
-                "hit_probability": Assessment.of(fleets, self.threat, brief.area_m2, TAU).hit_probability,
-                "altitude_km": fleets.a - EARTH_RADIUS,
-                "i_deg": np.degrees(fleets.i),
-                "planes": fleets.planes,
+                "satellites": patterns.satellites,
+                "hit_probability": Hazard.of(patterns, self.threat, brief.area_m2, TAU).hit_probability,
+                "altitude_km": patterns.a - EARTH_RADIUS,
+                "i_deg": np.degrees(patterns.i),
+                "planes": patterns.planes,
                 "per_plane": per_plane,
-                "shield_g": fleets.shield_g,
-                "satellite_mass_kg": fleets.mass_kg,
-                "coverage_margin_deg": np.degrees(footprint(fleets.a, math.radians(brief.min_elevation_deg)) - gaps),
-                "mass_margin_kg": brief.max_fleet_mass_kg - fleets.satellites * fleets.mass_kg,
+                "shield_g": patterns.shield_g,
+                "satellite_mass_kg": patterns.mass_kg,
+                "coverage_margin_deg": np.degrees(footprint(patterns.a, math.radians(brief.min_elevation_deg)) - gaps),
+                "mass_margin_kg": brief.max_fleet_mass_kg - patterns.satellites * patterns.mass_kg,
             }
         )
 
@@ -101,16 +103,16 @@ class ConstellationProblem(Problem):
         best_so_far = table.hit_probability.cummin().shift(fill_value=np.inf)
         return table[table.hit_probability < best_so_far].reset_index(drop=True)
 
-    def _fleets(self, x: Array) -> Fleets:
+    def _patterns(self, x: Array) -> Patterns:
         planes, per_plane = np.rint(x[:, 2:4]).astype(np.int64).T
         shield_g = 10 ** x[:, 4]
         shield_kg = 4 * self._brief.area_m2 * self._brief.shield_kg_m2 * diameter_m(shield_g) / diameter_m(np.ones(1))
         a, i = EARTH_RADIUS + x[:, 0], np.radians(x[:, 1])
-        return Fleets(a, i, planes, planes * per_plane, self.threat.mass_kg + shield_kg, shield_g)
+        return Patterns(a, i, planes, planes * per_plane, self.threat.mass_kg + shield_kg, shield_g)
 
     def _evaluate(self, x: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
         table = self.designs(x)
         out["F"] = np.column_stack([np.log10(table.hit_probability + 1e-30), table.satellites])
-        out["G"] = -np.column_stack(
-            [table.coverage_margin_deg / 10, table.mass_margin_kg / self._brief.max_fleet_mass_kg]
-        )
+        # pymoo adds the violations up, so each is scaled to about one.
+        margins = table.coverage_margin_deg / 10, table.mass_margin_kg / self._brief.max_fleet_mass_kg
+        out["G"] = -np.column_stack(margins)

@@ -1,0 +1,89 @@
+"""Crowther's (1993) hits on constellations from one of their own satellites, for many designs at once."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field
+
+from disposal.breakup import crowther, torus
+from disposal.breakup.band import MacroFragments, decay_times, partition
+from disposal.dynamics.atmosphere import PEAK_FLUX, QUIET_FLUX, msis_air
+from disposal.orbits.constants import MU_EARTH, TAU, YEAR
+from disposal.orbits.elements import mean_motion
+from disposal.risk.exposure import probability
+from disposal.runtime.checked import Checked
+from disposal.runtime.jit import Array
+
+
+class Threat(Checked):
+    """The breakup of one satellite of `mass_kg`. Shields stop fragments lighter than `shield_g`.
+
+    A fragment stops counting once its apogee is `clearance_km` below the constellation.
+    """
+
+    kind: Literal["explosion", "collision"] = "collision"
+    mass_kg: float = Field(500.0, ge=1, le=1e6)
+    shield_g: float = Field(1.0, ge=0.01, le=1000)
+    years: float = Field(20.0, ge=0, le=1000)
+    clearance_km: float = Field(100.0, ge=0, le=1000)
+    mass_classes: int = Field(16, ge=1, le=200)
+    solar_activity: Literal["low", "mean", "high"] = "mean"
+
+
+class Patterns(NamedTuple):
+    """Constellations as arrays of equal length."""
+
+    a: Array
+    i: Array
+    planes: Array
+    satellites: Array
+    mass_kg: Array
+    shield_g: Array
+
+    @property
+    def kick(self) -> Array:
+        """The speed of the fastest lethal fragments, over the orbital speed."""
+        return crowther.top_speed_km_s(self.shield_g) / np.sqrt(MU_EARTH / self.a)
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """Crowther's figures for each of several patterns."""
+
+    lethal: Array
+    encounter: Array
+    """The phase at which a limb first spans the window between satellites."""
+    phases: Array
+    passage_per_km2: Array
+    critical_per_km2: Array
+    band: MacroFragments
+    lifetimes: Array
+    """Seconds for which each part of the band counts."""
+    short_term_hits: Array
+    long_term_hits: Array
+
+    @classmethod
+    def of(cls, patterns: Patterns, threat: Threat, area_m2: float, node_spread: float) -> Self:
+        a, kick, parent_g = patterns.a, patterns.kick, 1e3 * patterns.mass_kg
+        lethal = crowther.count_heavier(threat.kind, parent_g, patterns.shield_g)
+        encounter = torus.first_encounter(kick, TAU / patterns.satellites)
+        phases = torus.phases(encounter)
+        sine = torus.least_crossing_sine(patterns.i, patterns.planes, node_spread)
+        # The peak is usually at the first encounter itself, which the grid would miss.
+        after = np.maximum(phases, encounter[:, None])
+        hits = (lethal / a**2)[:, None] * torus.passage_hits(after, kick[:, None], sine[:, None])
+        critical, others = hits.max(axis=1), patterns.satellites - 1
+
+        band = partition(threat.kind, parent_g, patterns.shield_g, a, patterns.i, threat.mass_classes)
+        flux, safe = (QUIET_FLUX + PEAK_FLUX[threat.solar_activity]) / 2, a[:, None, None] - threat.clearance_km
+        drag, i = crowther.drag_area_mass(band.mass_g), patterns.i[:, None, None]
+        lifetimes = decay_times(msis_air(), flux, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
+        each = (band.hits_per_km2 * lifetimes).sum(axis=(1, 2)) * mean_motion(a) / TAU
+        passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
+        short_term, long_term = area_km2 * critical * (others > 0), area_km2 * each * others
+        return cls(lethal, encounter, phases, passage, critical, band, lifetimes, short_term, long_term)
+
+    @property
+    def hit_probability(self) -> Array:
+        return probability(self.short_term_hits + self.long_term_hits)
