@@ -59,7 +59,9 @@ def decay_times(
 
 
 @inline
-def _sinking(air: Air, flux: float, job: Array, perigee: float, apogee: float, work: Array) -> tuple[float, float]:
+def _sinking(
+    air: Air, flux: float, i: float, drag: float, perigee: float, apogee: float, work: Array
+) -> tuple[float, float]:
     """How fast the perigee and the apogee fall."""
     a, e = (perigee + apogee) / 2, max(apogee - perigee, 1e-6) / (apogee + perigee)
     shape, rates = work[0], work[1]
@@ -67,9 +69,9 @@ def _sinking(air: Air, flux: float, job: Array, perigee: float, apogee: float, w
     put_vector(shape, J, (0.0, 0.0, math.sqrt(1 - e * e)))
     shape[A], rates[A], rates[E] = a, 0.0, 0.0
     # The perigee is held 45° from the node, where the Earth has its mean radius along the orbit.
-    lean = math.sin(job[2]) / math.sqrt(2)
-    pole = (lean, lean, math.cos(job[2]))
-    add_rates(shape, averaged_drag(air, job[3], flux, a, vector_at(shape, E), vector_at(shape, J), pole), rates)
+    lean = math.sin(i) / math.sqrt(2)
+    pole = (lean, lean, math.cos(i))
+    add_rates(shape, averaged_drag(air, drag, flux, a, vector_at(shape, E), vector_at(shape, J), pole), rates)
     return a * rates[E] - (1 - e) * rates[A], -a * rates[E] - (1 + e) * rates[A]
 
 
@@ -78,15 +80,17 @@ def _decay_all(air: Air, flux: float, jobs: Array, limit: float, out: Array) -> 
     """The midpoint rule, with the apogee as the independent variable."""
     work = np.zeros((2, SHAPE_SIZE))
     for k in range(len(jobs)):
-        perigee, apogee, safe, t = jobs[k, 0], jobs[k, 1], jobs[k, 4], 0.0
+        perigee, apogee, i, drag, safe = jobs[k, 0], jobs[k, 1], jobs[k, 2], jobs[k, 3], jobs[k, 4]
+        t = 0.0
         while apogee > safe + 1e-6 and perigee > EARTH_RADIUS + REENTRY_ALTITUDE and t < limit:
-            low, high = _sinking(air, flux, jobs[k], perigee, apogee, work)
+            low, high = _sinking(air, flux, i, drag, perigee, apogee, work)
             if not high > 0:
                 t = limit
                 break
+            # The perigee may fall by only a small part of the air's scale height in a step.
             leeway = 0.015 * (perigee - EARTH_RADIUS)
             fall = min(apogee - safe, leeway + 0.1 * (apogee - perigee), leeway * high / max(low, 1e-3 * high))
-            low, high = _sinking(air, flux, jobs[k], perigee - fall * low / high / 2, apogee - fall / 2, work)
+            low, high = _sinking(air, flux, i, drag, perigee - fall * low / high / 2, apogee - fall / 2, work)
             t, apogee = t + fall / high, apogee - fall
             perigee = min(perigee - fall * low / high, apogee)
         out[k] = min(t, limit)

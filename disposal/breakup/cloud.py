@@ -150,8 +150,9 @@ def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
     for walker, flux in zip(watch.constellations, fluxes):
         total = flux[..., :-1].sum(axis=2)
         mean = total.mean(axis=1)
-        # The first peak lasts days, so a straight line to the next sample would overstate it several times.
-        mean[0] = np.sqrt(mean[0] * mean[:2][-1])
+        if watch.years:
+            # The first peak lasts days, so a straight line to the next sample would overstate it several times.
+            mean[0] = np.sqrt(mean[0] * mean[1])
         fluence = np.trapezoid(mean, watch.times_years)
         rows.append(
             {

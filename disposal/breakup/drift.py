@@ -55,8 +55,8 @@ class Watch:
         table = released[released.fate == IN_ORBIT]
         start, times = float(to_seconds(parent.epoch)), self.times_years * YEAR
         normals = [_normals(walker, parent.raan_deg, times) for walker in self.constellations]
-        shapes = [(len(times), 3), *((*each.shape[:2], len(self.energy_edges_j) + 2) for each in normals)]
-        totals, fates = [np.zeros(shape) for shape in shapes], np.zeros(3)
+        sizes = [(len(times), 3), *((*each.shape[:2], len(self.energy_edges_j) + 2) for each in normals)]
+        totals, fates = [np.zeros(size) for size in sizes], np.zeros(3)
         # A resonance moves `a` by far less than a cloud's width, and costs a hundred times more near GPS.
         resonances = self.fidelity == "precise"
         propagate = partial(fly, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR)
@@ -65,17 +65,23 @@ class Watch:
             batch = table.iloc[first : first + _BATCH]
             body = Body(floats(batch.cr_area_mass_m2_kg), floats(batch.cd_area_mass_m2_kg))
             flight = propagate(elements_of(batch), start, start + times[-1], body)
-            cloud = flight.history, flight.samples, floats(batch.mass_kg), floats(batch.weight)
-            fates += np.array([flight.reentered, flight.diverged, flight.max_apogee > TRUSTED_APOGEE]) @ cloud[3]
-            for parts in self._measure(cloud, normals, shapes):
+            weight = floats(batch.weight)
+            cloud = flight.history, flight.samples, floats(batch.mass_kg), weight
+            fates += np.array([flight.reentered, flight.diverged, flight.max_apogee > TRUSTED_APOGEE]) @ weight
+            for parts in self._measure(cloud, normals, sizes):
                 for total, part in zip(totals, parts):
                     total += part
         return Drift(totals[1:], totals[0], *fates.tolist())
 
-    def _measure(self, cloud: tuple[Array, ...], normals: list[Array], shapes: list) -> list[list[Array]]:
+    def _measure(
+        self, cloud: tuple[Array, ...], normals: list[Array], sizes: list[tuple[int, ...]]
+    ) -> list[list[Array]]:
+        """For each slice of the cloud: its census, then its flux on each constellation."""
+
         def work(rows: slice) -> list[Array]:
-            part, sums = tuple(x[rows] for x in cloud), [np.zeros(shape) for shape in shapes]
-            add_census(part[0], part[1], part[3], sums[0])
+            part, sums = tuple(x[rows] for x in cloud), [np.zeros(size) for size in sizes]
+            history, samples, _, weight = part
+            add_census(history, samples, weight, sums[0])
             for walker, planes, out in zip(self.constellations, normals, sums[1:]):
                 add_cloud_flux(part, walker.a_km, planes, self.shell_km, self.window, self.energy_edges_j, out)
             return sums

@@ -5,7 +5,7 @@ import pandas as pd
 
 from disposal.breakup.fragments import KICK_COLUMNS
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, MU_EARTH, REENTRY_ALTITUDE
-from disposal.orbits.elements import elements_from_state, plane_normal, state_from_elements
+from disposal.orbits.elements import elements_from_state, state_from_elements
 from disposal.orbits.orbit import (
     MAX_CR_AREA_MASS,
     TYPICAL_DRAG,
@@ -15,6 +15,7 @@ from disposal.orbits.orbit import (
     element_columns,
     elements_of,
 )
+from disposal.risk.tracking import rtn_axes
 
 IN_ORBIT, REENTERS, ESCAPES = FATES = ("in orbit", "re-enters", "escapes")
 
@@ -24,15 +25,12 @@ def release(fragments: pd.DataFrame, parent: Orbit) -> pd.DataFrame:
 
     Only those in orbit have elements. To pass the Moon's distance counts as escape.
     """
-    origin = elements_of(as_table(parent))[0]
-    position, velocity = state_from_elements(origin[None])[0].reshape(2, 3)
-    radius = np.linalg.norm(position)
-    outward, normal = position / radius, plane_normal(origin[2], origin[3])
-    axes = np.array([outward, np.cross(normal, outward), normal])
+    position, velocity = state_from_elements(elements_of(as_table(parent))).reshape(2, 3)
+    radius, axes = np.linalg.norm(position), rtn_axes(position, velocity)
     velocities = velocity + fragments[KICK_COLUMNS].to_numpy() / 1e3 @ axes
 
     # In this form the apsides hold for open orbits too.
-    squared, climb = np.vecdot(velocities, velocities), velocities @ outward
+    squared, climb = np.vecdot(velocities, velocities), velocities @ axes[0]
     latus = radius**2 * (squared - climb**2) / MU_EARTH
     e = np.sqrt(np.maximum(1 - latus * (2 / radius - squared / MU_EARTH), 0.0))
     leaves = latus >= MAX_APOGEE_RADIUS * (1 - e)

@@ -80,10 +80,7 @@ def read_conjunction(path: str | PathLike[str], *, radius_m: float | None = None
     text = read_text(Path(path))
     try:
         header, *objects = _sections(_xml(text) if text.lstrip().startswith("<") else _kvn(text))
-        try:
-            epoch = parse_epoch(header.text("tca"))
-        except ValueError as error:
-            raise error if isinstance(error, InputError) else InputError(f"TCA: {error}") from None
+        epoch = _closest_approach(header)
         first, second = (_tracked(section, epoch) for section in objects)
         radius, notes = _radius(header, objects, radius_m)
         return Conjunction(first=first, second=second, radius_m=radius, notes=notes)
@@ -133,6 +130,14 @@ def _sections(entries: Iterator[_Entry]) -> list[_Section]:
     if sorted(section.title for section in sections[1:]) != ["OBJECT1", "OBJECT2"]:
         raise InputError("is not a whole conjunction data message: it needs one OBJECT1 and one OBJECT2")
     return sections
+
+
+def _closest_approach(header: _Section) -> datetime:
+    text = header.text("tca")
+    try:
+        return parse_epoch(text)
+    except ValueError as error:
+        raise InputError(f"TCA: {error}") from None
 
 
 def _tracked(section: _Section, epoch: datetime) -> TrackedObject:

@@ -136,7 +136,7 @@ def find_conjunctions(
     if span < 0:
         raise InputError("end: is before start")
     for body in bodies:
-        seconds_to(body, opens + span)
+        seconds_to(body, opens + span)  # refuses a window that ends too far away
     perigee = max(min(float(apsides(shape_from_state(state_of(body)))[0]) for body in bodies), EARTH_RADIUS)
     times = np.linspace(0, span, int(span * mean_motion(perigee) / _SEARCH_STEP) + 2)
     coasts = [coast_of(body, j2) for body in bodies]

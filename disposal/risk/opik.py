@@ -14,16 +14,17 @@ import math
 
 import numpy as np
 
-from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH
-from disposal.orbits.elements import A, E, J, mean_motion
+from disposal.dynamics.rates import turn_rate
+from disposal.orbits.constants import MU_EARTH
+from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR, time_below
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.jit import Array, as_python, inline, kernel
 
 
 def node_rate(a: Array | float, e: Array | float, i: Array | float) -> Array:
     """The drift of the node under J2 alone."""
-    return -1.5 * J2 * mean_motion(a) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * np.cos(i)
+    return -as_python(turn_rate)(a) / (1 - e * e) ** 2 * np.cos(i)
 
 
 @inline
