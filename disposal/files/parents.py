@@ -6,7 +6,9 @@ from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_problem
 from disposal.files.results import read_result
 from disposal.orbits.orbit import Orbit, orbit_at
+from disposal.problems.fleet import Fleet
 from disposal.problems.presets import PRESETS
+from disposal.problems.result import Result
 from disposal.runtime.errors import InputError
 
 
@@ -14,29 +16,39 @@ def read_parent(source: str, pick: str | None, skip_bad_rows: bool) -> tuple[Orb
     """The orbit, and the mass if the source has one. `pick` is a name or a catalogue number; for a
     result, the default is the recommended design."""
     path = Path(source)
-    if (
-        (source.lower() in PRESETS and not path.is_file())
-        or path.suffix == ".toml"
-        or not (path.suffix or path.exists())
-    ):
+    is_preset = source.lower() in PRESETS and not path.is_file()
+    # `read_problem` answers a bare word with the preset that was probably meant.
+    is_bare_word = not (path.suffix or path.exists())
+    if is_preset or is_bare_word or path.suffix == ".toml":
         if pick is not None:
             raise InputError(f"object: {source} has only one satellite")
         scenario = read_problem(source, skip_bad_rows=skip_bad_rows)
         return scenario.orbit, scenario.spacecraft.mass_kg
     if path.is_dir() or path.name == "result.json":
-        result = read_result(path)
-        design = result.recommended if pick is None else result.design(pick)
-        left = design.orbit.replace(name=f"{result.orbit.name}, {design.name}")
-        return left, result.spacecraft.mass_kg - design.propellant_kg
+        return _from_front(path, pick)
+    return _from_catalogue(path, pick, skip_bad_rows), None
 
+
+def _from_front(path: Path, pick: str | None) -> tuple[Orbit, float]:
+    result = read_result(path)
+    if isinstance(result, Fleet):
+        raise InputError(f"{path}: holds a fleet; give the folder of one of its satellites")
+    if not isinstance(result, Result):
+        raise InputError(f"{path}: holds no designs; give a folder that disposal optimise wrote")
+    design = result.recommended if pick is None else result.design(pick)
+    left = design.orbit.replace(name=f"{result.orbit.name}, {design.name}")
+    return left, result.spacecraft.mass_kg - design.propellant_kg
+
+
+def _from_catalogue(path: Path, pick: str | None, skip_bad_rows: bool) -> Orbit:
     table = read_orbits(path, skip_bad_rows=skip_bad_rows)
     if pick is None and len(table) > 1:
-        raise InputError(f"object: {source} holds {len(table):,} orbits; choose one with --object")
+        raise InputError(f"object: {path} holds {len(table):,} orbits; choose one with --object")
     if pick is not None:
         chosen = table["name"] == pick
         if pick.isdecimal() and "norad" in table:
             chosen |= table["norad"].astype(str) == pick.lstrip("0")
         if chosen.sum() != 1:
-            raise InputError(f"object: {chosen.sum()} of the orbits in {source} are {pick!r}")
+            raise InputError(f"object: {chosen.sum()} of the orbits in {path} are {pick!r}")
         table = table[chosen]
-    return orbit_at(table, 0), None
+    return orbit_at(table, 0)

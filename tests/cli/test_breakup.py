@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -61,6 +64,14 @@ def test_a_parent_from_a_catalogue_or_a_front(orbits, tmp_path, galileo_result):
     design = galileo_result.designs[-1]
     orbit, mass_kg = read_parent(str(tmp_path), design.name, False)
     assert (orbit.a_km, mass_kg) == (design.orbit.a_km, 700 - design.propellant_kg)
+
+
+@pytest.mark.parametrize(("kind", "message"), [("fleet", "one of its satellites"), ("map", "holds no designs")])
+def test_other_results_are_refused_as_a_parent(run, tmp_path, kind, message):
+    shutil.copy(Path(__file__).parents[1] / f"samples/{kind}-1.json", tmp_path / "result.json")
+    done = run("breakup", "explosion", "--orbit", tmp_path, "--out", tmp_path / "out")
+    assert done.exit_code == 2
+    assert message in done.output
 
 
 def test_survivability(run, tmp_path):
