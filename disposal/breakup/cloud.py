@@ -13,9 +13,10 @@ from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import Fragments, fragment
 from disposal.breakup.release import ESCAPES, REENTERS, release
 from disposal.breakup.walker import WORKING, Walker, as_walker
-from disposal.dynamics.propagation import MAX_YEARS
+from disposal.dynamics.propagation import MAX_YEARS, mean_table
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
-from disposal.orbits.orbit import Orbit, Orbits
+from disposal.orbits.orbit import Orbit, Orbits, orbit_at
+from disposal.orbits.poliastro import is_poliastro
 from disposal.risk.builtin import builtin_background
 from disposal.risk.encounters import SHELL_HALF_WIDTH
 from disposal.risk.exposure import probability
@@ -23,6 +24,7 @@ from disposal.risk.flux import flux_by_group
 from disposal.risk.population import from_catalogue, population_of
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import Array, floats
+from disposal.runtime.quantities import accepts_quantities
 
 MAX_CONSTELLATIONS, MAX_PLANES, MAX_ENERGY_EDGES = 12, 300, 12
 MATRIX_SAMPLE = 2000
@@ -52,6 +54,7 @@ class Cloud:
     """source, target, the mean flux and the chance of a hit, had the breakup been in each constellation."""
 
 
+@accepts_quantities
 def follow_cloud(
     event: Breakup,
     parent: Orbit,
@@ -76,8 +79,7 @@ def follow_cloud(
     require_choice("fidelity", fidelity, ("fast", "precise"))
     require_range("shell_km", shell_km, 0.01, 100)
     require_range("window_deg", window_deg, 0.1, 45)
-    if parent.a_km * (1 + parent.e) > MAX_APOGEE_RADIUS:
-        raise InputError(f"{parent.name}: a_km and e put the apogee at the Moon or beyond it")
+    parent = _checked_parent(parent)
     walkers, edges = _checked_walkers(constellations), _checked_edges(energy_edges_j)
     watch = Watch(walkers, years, fidelity, float(shell_km), math.radians(window_deg), edges)
     source, usual = fragment(event), _background(walkers, background)
@@ -111,6 +113,16 @@ def follow_cloud(
         summary=_summary(watch, drift.flux).assign(background_per_m2_year=usual),
         matrix=_matrix(event, parent, watch, progress) if matrix else None,
     )
+
+
+def _checked_parent(parent: Orbit) -> Orbit:
+    if is_poliastro(parent):
+        parent = orbit_at(mean_table(parent), 0)
+    if not isinstance(parent, Orbit):
+        raise InputError(f"parent: expected a disposal.Orbit, not {parent!r}")
+    if parent.a_km * (1 + parent.e) > MAX_APOGEE_RADIUS:
+        raise InputError(f"{parent.name}: a_km and e put the apogee at the Moon or beyond it")
+    return parent
 
 
 def _checked_walkers(constellations: Iterable[Walker | str]) -> tuple[Walker, ...]:

@@ -12,12 +12,14 @@ from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of, table_from
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array
+from disposal.runtime.quantities import accepts_quantities
 
 _NEIGHBOURS = 6
 # Steps that count as equally far: in ln(perigee radius), ln(apogee radius) and inclination.
 _LIKENESS = np.array([0.01, 0.01, np.radians(2.0)])
 
 
+@accepts_quantities
 def catalogue_completeness(altitude_km: Any) -> pd.DataFrame:
     """altitude_km, the detection_limit_m of the US network there, and the `factor` by which the objects
     of that size and more outnumber those catalogued. Two misprints in the paper's limit are corrected."""
@@ -31,6 +33,7 @@ def catalogue_completeness(altitude_km: Any) -> pd.DataFrame:
     return pd.DataFrame({"altitude_km": altitude, "detection_limit_m": limit, "factor": factor})
 
 
+@accepts_quantities
 def uncatalogued(
     catalogue: Orbits, *, count: int | None = None, min_size_m: float = 0.1, seed: int = 1
 ) -> pd.DataFrame:

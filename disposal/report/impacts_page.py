@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.report.pages import page
 from disposal.report.style import BLUE, GREEN, GREY, INK, ORANGE, RED, drawing, image
-from disposal.risk.impacts import Impacts
+from disposal.risk.impacts import APPROACHES_EACH, Impacts
 from disposal.runtime.jit import Array
 
 _EDGES = np.linspace(-2, 2, 122) * np.sqrt(2), np.linspace(-1, 1, 62) * np.sqrt(2)
@@ -21,7 +21,7 @@ def impacts_report(result: Impacts) -> dict[str, bytes]:
 
 
 def _speed_angle(result: Impacts) -> Figure:
-    table, figure = result.approaches[::4], Figure(figsize=(10.5, 5.2))
+    table, figure = result.approaches[::APPROACHES_EACH], Figure(figsize=(10.5, 5.2))
     axes = figure.subplots()
     axes.plot(table.u, np.cos(np.radians(table.theta_deg)), ".", color=BLUE, markersize=4, alpha=0.6, markeredgewidth=0)
     u = np.linspace(0.001, 2.5, 1000)
@@ -33,7 +33,12 @@ def _speed_angle(result: Impacts) -> Figure:
     }
     for label, (inverse_a, colour) in lines.items():
         axes.plot(u, (1 - u * u - inverse_a) / (2 * u), color=colour, linewidth=1, label=label, zorder=1.5)
-    axes.set(xlim=(0, 2.5), ylim=(-1.02, 1.02), xlabel="U, over the target's speed", ylabel="cos θ")
+    axes.set(
+        xlim=(0, 2.5),
+        ylim=(-1.02, 1.02),
+        xlabel="U, the impact speed over the target's own",
+        ylabel="cos θ (−1 is head-on)",
+    )
     axes.set_title("Impact speed and angle, with lines of constant semi-major axis")
     axes.legend()
     return figure

@@ -6,19 +6,24 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.propagation import mean_table
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
 from disposal.orbits.elements import plane_normal, shape_from_elements
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.orbit import Orbit, Orbits, as_table, elements_of, optional_column, seconds_of
+from disposal.orbits.orbit import Orbit, Orbits, elements_of, optional_column, orbit_at, seconds_of
+from disposal.orbits.poliastro import is_poliastro
 from disposal.risk.encounters import SHELL_HALF_WIDTH
 from disposal.risk.opik import approaches, node_rate
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import floats
+from disposal.runtime.quantities import accepts_quantities
 
 # The station's usual orbit. Its node turns 5° a day, so any will do: this is the paper's.
-ISS = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
+_ISS = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
 _MOST_ECCENTRIC = 0.02
+# An object may come from inside or outside, and at either node.
 _SIGNS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
+APPROACHES_EACH = len(_SIGNS)
 _BAND_EDGES = (0.0, 0.5, 1.0, 1.5, np.inf)
 
 
@@ -37,33 +42,30 @@ class Impacts:
     def bands(self) -> pd.DataFrame:
         """By band of u: the objects, their flux, and their mean speed and θ, weighted by flux."""
         table, flux = self.approaches, self.approaches.flux_per_m2_year
-        sums = table[["speed_km_s", "theta_deg"]].mul(flux, axis=0).assign(flux=flux, objects=1 / len(_SIGNS))
+        sums = table[["speed_km_s", "theta_deg"]].mul(flux, axis=0).assign(flux=flux, objects=1 / APPROACHES_EACH)
         sums = sums.groupby(table.band, observed=False).sum()
         means = {f"mean_{column}": sums[column] / sums.flux for column in ("speed_km_s", "theta_deg")}
         return pd.DataFrame({"objects": sums.objects.astype(int), "flux_per_m2_year": sums.flux, **means}).reset_index()
 
 
+@accepts_quantities
 def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float = SHELL_HALF_WIDTH) -> Impacts:
     """The four approaches of each object. Perigees are taken as random, and nodes as they are at the
     target's epoch, carried there by J2. The preset's epoch is the population's latest."""
-    table = as_table(population)
+    table = mean_table(population)
     require_range("shell_km", shell_km, 0.01, 100)
     if table.empty:
         raise InputError("population: holds no orbits")
-    if isinstance(target, str):
-        require_choice("target", target, ["iss"])
-        target = Orbit(epoch=table.epoch.max(), **ISS)
-    if target.e > _MOST_ECCENTRIC:
-        raise InputError(f"{target.name}: e: the target must be circular to {_MOST_ECCENTRIC}, not {target.e:g}")
+    target = _checked_target(target, table)
 
     elements, found = elements_of(table), np.zeros((len(table), 5))
     elements[:, 3] += node_rate(*elements[:, :3].T) * (to_seconds(target.epoch) - seconds_of(table))
     normal = floats(plane_normal(np.radians(target.i_deg), np.radians(target.raan_deg)))
     approaches(floats(shape_from_elements(elements)), target.a_km, normal, float(shell_km), found)
     found[:, 4] *= optional_column(table, "weight", np.ones(len(table)))
-    rows = np.flatnonzero(found[:, 4] > 0).repeat(len(_SIGNS))
+    rows = np.flatnonzero(found[:, 4] > 0).repeat(APPROACHES_EACH)
     x, y, z, cos_mutual, flux = found[rows].T
-    x, z = np.array([x, z]) * np.tile(_SIGNS, (len(rows) // len(_SIGNS), 1)).T
+    x, z = np.array([x, z]) * np.tile(_SIGNS, (len(rows) // APPROACHES_EACH, 1)).T
     u = np.sqrt(x * x + y * y + z * z)
     labels = [f"{low:g} to {high:g}" for low, high in pairwise(_BAND_EDGES[:-1])]
     columns = {
@@ -76,7 +78,20 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
         "phi_deg": np.degrees(np.arctan2(x, z)) % 360,
         "longitude_deg": np.degrees(np.arctan2(-x, -y)),
         "latitude_deg": np.degrees(np.arctan2(-z, np.hypot(x, y))),
-        "flux_per_m2_year": flux / len(_SIGNS),
+        "flux_per_m2_year": flux / APPROACHES_EACH,
         "band": pd.cut(u, _BAND_EDGES, right=False, labels=[*labels, f"over {_BAND_EDGES[-2]:g}"]),
     }
     return Impacts(target, len(table), shell_km, pd.DataFrame(columns))
+
+
+def _checked_target(target: Orbit | str, population: pd.DataFrame) -> Orbit:
+    if isinstance(target, str):
+        require_choice("target", target, ["iss"])
+        return Orbit(epoch=population.epoch.max(), **_ISS)
+    if is_poliastro(target):
+        target = orbit_at(mean_table(target), 0)
+    if not isinstance(target, Orbit):
+        raise InputError(f"target: expected a disposal.Orbit or 'iss', not {target!r}")
+    if target.e > _MOST_ECCENTRIC:
+        raise InputError(f"{target.name}: e: the target must be circular to {_MOST_ECCENTRIC}, not {target.e:g}")
+    return target
