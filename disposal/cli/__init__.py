@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli import breakup, conjunctions, design, environment, orbits, studies
+from disposal.cli import breakup, catalogues, conjunctions, design, environment, orbits, studies, survivability
 from disposal.cli.shell import command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -42,9 +42,9 @@ for _function in (
     conjunctions.conjunction,
     environment.simulate,
     breakup.breakup,
-    breakup.survivability,
-    breakup.impacts,
-    breakup.uncatalogued,
+    survivability.survivability,
+    catalogues.impacts,
+    catalogues.uncatalogued,
 ):
     app.command()(command(_function))
 app.command("map")(command(studies.map_))
