@@ -1,27 +1,12 @@
 """The time and memory of `disposal simulate`, and how its cost grows with the number of objects."""
 
-import argparse
-import resource
-import sys
-import time
-from collections.abc import Callable
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
+from measuring import measured, run_part
 
 import disposal
 
 SCENARIOS = ("usual", "stable", "dilution-100")
-
-
-def measured(case: str, work: Callable[[], object]) -> dict[str, object]:
-    wall, cpu = time.perf_counter(), time.process_time()
-    work()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    row = {"case": case, "wall_s": time.perf_counter() - wall, "cpu_s": time.process_time() - cpu, "peak_mib": peak}
-    print("{case}: {wall_s:.1f} s wall, {cpu_s:.1f} s CPU, peak so far {peak_mib:.0f} MiB".format(**row), flush=True)
-    return row
 
 
 def crowded(simulation: disposal.Simulation, factor: int) -> disposal.Simulation:
@@ -43,26 +28,19 @@ def crowded(simulation: disposal.Simulation, factor: int) -> disposal.Simulation
     return simulation.replace(population=population, constellations=constellations, runs=1)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a few years only, to try it out")
-    parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
-    options = parser.parse_args()
-
-    simulation = disposal.Simulation(**({"years": 3, "runs": 2} if options.quick else {})).only(*SCENARIOS)
+def rows(quick):
+    simulation = disposal.Simulation(**({"years": 3, "runs": 2} if quick else {})).only(*SCENARIOS)
     disposal.simulate(simulation.only("usual").replace(runs=1))  # compiles, and tabulates the Sun and the Moon
     case = f"{simulation.runs} runs of {len(SCENARIOS)} scenarios over {simulation.years:g} years"
-    rows = [measured(case, lambda: disposal.simulate(simulation))]
-    for factor in (1, 10):
-        rows.append(
-            measured(f"one run of each, objects × {factor}", lambda k=factor: disposal.simulate(crowded(simulation, k)))
-        )
-    table = pd.DataFrame(rows)
-    wall, cpu = (table[key][2] / table[key][1] for key in ("wall_s", "cpu_s"))
+    whole = measured(case, lambda: disposal.simulate(simulation))
+    one, ten = (
+        measured(f"one run of each, objects × {factor}", lambda k=factor: disposal.simulate(crowded(simulation, k)))
+        for factor in (1, 10)
+    )
+    wall, cpu = (ten[key] / one[key] for key in ("wall_s", "cpu_s"))
     print(f"Ten times the objects cost {wall:.1f} times the wall time and {cpu:.1f} times the CPU time.")
-    options.out.mkdir(parents=True, exist_ok=True)
-    table.to_csv(options.out / "environment.csv", index=False)
+    return whole, one, ten
 
 
 if __name__ == "__main__":
-    main()
+    run_part("environment", rows)
