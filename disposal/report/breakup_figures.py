@@ -29,25 +29,31 @@ def _dots(table: pd.DataFrame) -> pd.DataFrame:
     return table[(np.arange(len(table)) < _MOST_DOTS // 10) | (np.arange(len(table)) % step == 0)]
 
 
+def _most_of(lows: Any, highs: Any, own: Any) -> tuple[float, float]:
+    """Limits that hold the parent's values, and all but the most extreme fragments'."""
+    low, high = min(np.quantile(lows, 0.01), *own), max(np.quantile(highs, 0.99), *own)
+    return low - 0.02 * (high - low), high + 0.02 * (high - low)
+
+
 def gabbard_figure(cloud: Cloud) -> Figure:
     table = _dots(cloud.fragments[cloud.fragments.fate == IN_ORBIT])
     hours = TAU / mean_motion(table.a_km.to_numpy()) / 3600
     figure = Figure(figsize=(10.5, 4.8))
     axes = figure.subplots()
-    for name, side, colour in (("apogee", 1, ORANGE), ("perigee", -1, BLUE)):
-        axes.plot(hours, table.a_km * (1 + side * table.e) - EARTH_RADIUS, color=colour, label=name, **_DOTS)
+    perigees, apogees = (table.a_km * (1 + side * table.e) - EARTH_RADIUS for side in (-1, 1))
+    axes.plot(hours, apogees, color=ORANGE, label="apogee", **_DOTS)
+    axes.plot(hours, perigees, color=BLUE, label="perigee", **_DOTS)
     parent = cloud.parent
     own = np.full(2, TAU / mean_motion(parent.a_km) / 3600), [parent.perigee_alt_km, parent.apogee_alt_km]
     axes.plot(*own, "+", color=INK, markersize=10, label="parent")
     title = "Gabbard diagram"
-    if len(table) > 200:  # a few very long orbits would squash the rest
-        slowest, highest = np.quantile([hours, table.a_km * (1 + table.e) - EARTH_RADIUS], 0.99, axis=1)
-        lowest = (table.a_km * (1 - table.e)).min() - EARTH_RADIUS
-        axes.set_xlim(hours.min(), max(slowest, own[0][0]))
-        axes.set_ylim(lowest - 0.03 * (highest - lowest), max(highest, parent.apogee_alt_km))
-        title += " (the longest 1% of the orbits are off the scale)"
+    if len(table) > 200:  # a few extreme orbits would squash the rest
+        axes.set_xlim(_most_of(hours, hours, own[0]))
+        axes.set_ylim(_most_of(perigees, apogees, own[1]))
+        title += " (up to 1% of the orbits are off each end of the scale)"
     axes.set(xlabel="Period (hours)", ylabel="Altitude (km)", title=title)
-    axes.legend(markerscale=2, loc="upper left")
+    for dot in axes.legend(loc="upper left").get_lines()[:2]:
+        dot.set(markersize=10, alpha=1)
     return figure
 
 
@@ -72,13 +78,13 @@ def census_figure(cloud: Cloud) -> Figure:
     figure = Figure(figsize=(10.5, 3.2))
     aloft, region = figure.subplots(1, 2)
     aloft.plot(census.year, census.in_orbit, **look)
-    aloft.set_title("Fragments in orbit")
+    aloft.set_title("In orbit")
     region.plot(census.year, census.crossing_geo, color=ORANGE, label="on orbits that cross it", **look)
     region.plot(census.year, census.inside_geo, label="inside it, on average", **look)
-    region.set_title("Fragments and the GEO protected region")
+    region.set_title("The GEO protected region")
     region.legend()
     for axes in (aloft, region):
-        axes.set(xlabel="Years", ylim=(0, 1.3 * max(axes.dataLim.y1, 1)))
+        axes.set(xlabel="Years after the breakup", ylabel="Fragments", ylim=(0, 1.3 * max(axes.dataLim.y1, 1)))
     return figure
 
 
@@ -97,12 +103,10 @@ def flux_figure(cloud: Cloud, name: str) -> Figure:
     rows = len(panels) // 3 + 1  # the last cell is for the legend
     figure = Figure(figsize=(10.5, 0.9 + 2.1 * rows))
     grid = figure.subplots(rows, 3, sharey=True, squeeze=False).ravel()
-    top = max(table[FLUX].max(), background) or 1e-9
     for axes, (column, title) in zip(grid, panels.items()):
         _draw_planes(axes, table, column, background)
         axes.set_title(title)
-    floor = min(top * 10.0**-_DECADES, background / 3 or np.inf)
-    grid[0].set(yscale="log", ylim=(floor, 2 * top))
+    grid[0].set(yscale="log", ylim=_flux_limits(table[FLUX], background))
     for axes in grid[len(panels) :]:
         axes.set_axis_off()
     planes = int(table.plane.max())
@@ -117,11 +121,23 @@ def flux_figure(cloud: Cloud, name: str) -> Figure:
     return figure
 
 
+def _flux_limits(flux: pd.Series, background: float) -> tuple[float, float]:
+    """The cloud's usual flux stays well in view, however far the background or the first peak is above it."""
+    top = max(flux.max(), background) or 1e-9
+    floors = [top * 10.0**-_DECADES, background / 3, flux[flux > 0].median() / 300]
+    return min(floor for floor in floors if floor > 0), 2 * top
+
+
 def _draw_planes(axes: Axes, table: pd.DataFrame, column: str, background: float) -> None:
     for plane, rows in table.groupby("plane"):
         named = plane <= _NAMED_PLANES
-        look = {"color": PALETTE[plane - 1] if named else GREY, "zorder": 2 + named, "marker": "o" * (len(rows) == 1)}
-        axes.plot(rows.year, rows[column].where(rows[column] > 0), linewidth=1 if named else 0.4, **look)
+        look = {"color": PALETTE[plane - 1] if named else GREY, "zorder": 2 + named}
+        flux = rows[column].where(rows[column] > 0)
+        axes.plot(rows.year, flux, linewidth=0.8 if named else 0.4, **look)
+        lone = flux.shift(1).isna() & flux.shift(-1).isna()  # a line would leave these out
+        axes.plot(rows.year[lone], flux[lone], ".", markersize=10 if len(rows) == 1 else 2, **look)
+    if not table[column].any():
+        axes.text(0.5, 0.4, "no flux from the cloud", color=GREY, ha="center", transform=axes.transAxes)
     if background:
         axes.axhline(background, color=INK, linestyle=":", zorder=4)
     if span := table.year.max():

@@ -7,10 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from disposal.environment.result import SimulationResult
-from disposal.report.style import GREY, INK, PALETTE, literal
+from disposal.report.style import INK, PALETTE, literal
 
 _DASHES = ("-", "--", ":")
 _MARKERS = "osD"
+_BARS = 10
 _COLLISIONS = {
     "resident_collisions": "Among objects that stay above LEO",
     "collisions": "Among all objects in the band",
@@ -41,8 +42,8 @@ class SimulationFigures:
         shell = first.altitude_km[1] - first.altitude_km[0]
         labels = {"objects": f"Objects in each {shell:,.3g} km shell", "density_per_km3": "Objects per km³"}
         for axes, (column, label) in zip(panels, labels.items()):
-            self._curves(axes, table, "altitude_km", f"last_{column}")
-            axes.plot(first.altitude_km, first[f"first_{column}"], color=INK, linewidth=0.8, label="first year")
+            self._with_bars(axes, table, "altitude_km", f"last_{column}")
+            axes.plot(first.altitude_km, first[f"first_{column}"], color=INK, linewidth=0.8, label=" first year")
             axes.set_ylabel(label)
             _log_scale(axes, table[f"last_{column}"], first[f"first_{column}"], decades=4)
         panels[0].set_title("By altitude, in the last year")
@@ -59,8 +60,10 @@ class SimulationFigures:
             "residual": "Collisions that remain",
         }
         for axes, (key, title) in zip(panels, titles.items()):
-            self._curves(axes, table, "threshold", f"{key}_per_satellite_year")
-            axes.axvline(self._result.simulation.tracking.threshold, color=GREY, linewidth=0.8)
+            self._with_bars(axes, table, "threshold", f"{key}_per_satellite_year")
+            axes.axvline(
+                self._result.simulation.tracking.threshold, color=INK, linestyle=":", label=" threshold in use"
+            )
             axes.set(title=title, xscale="log")
             _log_scale(axes, table[f"{key}_per_satellite_year"], decades=4)
         figure.supxlabel("Probability threshold", fontsize="medium")
@@ -86,7 +89,7 @@ class SimulationFigures:
     def _over_time(self, titles: dict[str, str], label: str) -> Figure:
         figure, panels = self._panels(1, len(titles))
         for axes, (column, title) in zip(panels, titles.items()):
-            self._curves(axes, self._history, "year", column)
+            self._with_bands(axes, self._history, "year", column)
             axes.set(title=title, xlabel="Years", ylim=(0, None))
         panels[0].set_ylabel(label)
         return self._with_legend(figure)
@@ -95,14 +98,29 @@ class SimulationFigures:
         figure = Figure(figsize=(11, 1.2 + 2.8 * rows))
         return figure, figure.subplots(rows, columns, **options).ravel()
 
-    def _curves(self, axes: Any, table: pd.DataFrame, x: str, y: str) -> None:
+    def _with_bands(self, axes: Any, table: pd.DataFrame, x: str, y: str) -> None:
         for _, rows, style in _by_scenario(table):
             reach = self._factor * rows[f"{y}_error"]
             axes.plot(rows[x], rows[y], linewidth=1.4, marker="o" if len(rows) == 1 else "", **style)
-            axes.fill_between(rows[x], rows[y] - reach, rows[y] + reach, color=style["color"], alpha=0.16, linewidth=0)
+            axes.fill_between(rows[x], rows[y] - reach, rows[y] + reach, color=style["color"], alpha=0.09, linewidth=0)
+
+    def _with_bars(self, axes: Any, table: pd.DataFrame, x: str, y: str) -> None:
+        """For a log scale, which a band that reaches zero would flood. The scenarios take turns to have a bar."""
+        for k, rows, style in _by_scenario(table):
+            turns = k, max(table.scenario.nunique(), len(rows) // _BARS)
+            reach = self._factor * rows[f"{y}_error"]
+            axes.plot(rows[x], rows[y], linewidth=1.4, **style)
+            axes.errorbar(
+                rows[x], rows[y], reach, fmt="none", errorevery=turns, color=style["color"], lw=0.7, alpha=0.6
+            )
 
     def _with_legend(self, figure: Figure) -> Figure:
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+        figure.legend(
+            *figure.axes[0].get_legend_handles_labels(),
+            loc="outside right upper",
+            title="With 95% intervals",
+            alignment="left",
+        )
         return figure
 
 

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from disposal.breakup.survivability import Survivability
 from disposal.report.pages import page
 from disposal.report.style import BLUE, INK, ORANGE, drawing, image
+from disposal.runtime.wording import chance, duration
 
 
 def survivability_report(result: Survivability) -> dict[str, bytes]:
@@ -19,14 +20,16 @@ def _short_term(result: Survivability) -> Figure:
     for limb, colour in (("leading", BLUE), ("trailing", ORANGE)):
         growth.plot(table.minutes, table[f"{limb}_growth_deg"], color=colour, label=limb)
         volume.plot(table.minutes, table[f"{limb}_volume_km3"] / 1e9, color=colour)
-    growth.axhline(result.window_deg, color=INK, linestyle=":", label="window")
+    growth.axhline(result.window_deg, color=INK, linestyle=":", label="gap between satellites")
     growth.set(title="Limb growth", ylabel="Degrees from the parent")
-    growth.legend()
+    growth.set_ylim(top=1.35 * growth.dataLim.y1)  # room for the legend
+    growth.legend(loc="upper left")
     volume.set(title="Limb volume", ylabel="10⁹ km³")
     hits.plot(table.minutes, table.hits_per_km2)
     hits.plot(result.first_encounter_min, 0, "^", color=INK, clip_on=False, label="first encounter")
-    hits.set(title="One passage", ylabel="Hits per km²", ylim=(0, None))
-    hits.legend()
+    hits.axhline(result.critical_per_km2, color=INK, linestyle=":", label="critical probability")
+    hits.set(title="One passage", ylabel="Hits per km²", ylim=(0, 1.3 * result.critical_per_km2 or 1))
+    hits.legend(loc="upper right")
     figure.supxlabel("Minutes after the breakup", fontsize=10)
     return figure
 
@@ -41,5 +44,10 @@ def _long_term(result: Survivability) -> Figure:
     for axes, (column, title) in zip(figure.subplots(1, 3), panels.items()):
         axes.plot(table.year, table[column], marker="o" * (len(table) == 1))
         axes.set(title=title, ylim=(0, 1.05 * table[column].max() or 1))
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}" if value >= 0.001 else chance(value))
+    left = table.fragments
+    if len(table) > 1 and left[1] < 0.9 * left[0]:  # a fall too steep to read from the curve
+        note = f"{left[0] - left[1]:,.0f} are gone\nwithin {duration(table.year[1])}"
+        figure.axes[0].text(0.1, 0.95, note, va="top", transform=figure.axes[0].transAxes)
     figure.supxlabel("Years after the breakup", fontsize=10)
     return figure
