@@ -19,8 +19,13 @@ def volume_figure():
     limbs = disposal.survivability(CASE.replace(altitude_km=1500), disposal.Threat(shield_g=STOPS_250_M_S)).short_term
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    axes.stackplot(limbs.minutes, limbs.leading_volume_km3, limbs.trailing_volume_km3, labels=("leading", "trailing"))
-    axes.set(xlabel="Minutes", ylabel="Volume (km³)", title="The cloud's limbs at 1,500 km and 250 m/s")
+    volumes = limbs.leading_volume_km3 / 1e9, limbs.trailing_volume_km3 / 1e9
+    axes.stackplot(limbs.minutes, *volumes, labels=("leading", "trailing"))
+    axes.set(
+        xlabel="Minutes after the breakup",
+        ylabel="Volume, stacked (10⁹ km³)",
+        title="The cloud's limbs at 1,500 km and 250 m/s",
+    )
     axes.legend(loc="upper left")
     return figure
 
@@ -37,9 +42,9 @@ def long_term_figure(points):
         tilt.semilogy(inclinations, [each.band_per_km2_orbit for each in by_tilt], label=kind)
         height.semilogy(altitudes, [each.band_per_km2_orbit for each in by_height])
         cleared.semilogy(altitudes, [each.long_term_probability for each in by_height])
-    tilt.set(xlabel="Inclination (deg)", ylabel="Hits per km² in a revolution")
-    height.set(xlabel="Altitude (km)", ylabel="Hits per km² in a revolution")
-    cleared.set(xlabel="Altitude (km)", ylabel="Chance of any hit in 20 years, with drag")
+    tilt.set(xlabel="Inclination (deg)", ylabel="Hits per km² in a revolution", title="The fresh band, at 1,000 km")
+    height.set(xlabel="Altitude (km)", ylabel="Hits per km² in a revolution", title="The fresh band, at 90°")
+    cleared.set(xlabel="Altitude (km)", ylabel="Chance of any hit in 20 years", title="With drag, at 90°")
     tilt.legend()
     return figure
 

@@ -26,6 +26,7 @@ def completeness_figure():
     for axes, (column, label) in zip(figure.subplots(1, 2), labels.items()):
         axes.semilogx(table.altitude_km, table[column])
         axes.set(xlabel="Altitude (km)", ylabel=label)
+    figure.suptitle("What the catalogue misses")
     return figure
 
 
@@ -41,6 +42,7 @@ def elements_figure(known, made):
         axes.hist(value(known), 60, range=span, log=True, color="#9ecae1", label="catalogued")
         axes.hist(value(made), 60, range=span, histtype="step", color="#d55e00", label="synthesised")
         axes.set(xlabel=label, ylabel="Objects")
+    figure.suptitle("Objects that cross the GEO region")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
@@ -58,7 +60,7 @@ def main():
     print(f"Fragments over 1 cm: {cloud.source.count:,.0f} (paper: 9,497)")
     print(f"Over 10 cm: {table.weight[table.size_m > 0.1].sum():,.0f}")
     print(f"Period within an hour of a day: {near:.1%}")
-    print(cloud.census.iloc[::60].to_string(index=False, float_format="{:.0f}".format))
+    print(cloud.census.iloc[::60].to_string(index=False, float_format="{:.4g}".format))
     print(f"Chance that a working GEO satellite is hit: {cloud.summary.hit_probability[0]:.3f}")
     print(f"Completeness factor at GEO: {disposal.catalogue_completeness(GEO_KM - EARTH_RADIUS_KM).factor[0]:.3f}")
 

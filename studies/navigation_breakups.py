@@ -69,8 +69,9 @@ def correction_figure(cloud):
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
     for plane, rows in cloud.flux[cloud.flux.constellation == "Galileo"].groupby("plane"):
-        axes.semilogy(rows.year, rows[FLUX] / rows.uncorrected_per_m2_year, label=f"plane {plane}")
-    axes.set(xlabel="Years", ylabel="ω* correction factor", title="A Galileo explosion, on Galileo")
+        axes.plot(rows.year, rows[FLUX] / rows.uncorrected_per_m2_year, linewidth=0.8, label=f"plane {plane}")
+    axes.axhline(1, color="black", linestyle=":", label="a uniform cloud")
+    axes.set(xlabel="Years after the breakup", ylabel="ω* correction factor", title="A Galileo explosion, on Galileo")
     axes.legend()
     return figure
 
@@ -89,7 +90,7 @@ def main():
     matrix.to_csv(chosen.out / "mean_flux.csv")
     verdicts.to_csv(chosen.out / "conclusions.csv", index=False)
     for table in (matrix, verdicts):
-        print(table.to_string(float_format="{:.3g}".format), end="\n\n")
+        print(table.to_string(na_rep="", float_format="{:.3g}".format), end="\n\n")
 
 
 if __name__ == "__main__":
