@@ -3,7 +3,8 @@
 from disposal.breakup.cloud import follow_cloud
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import fragment
-from disposal.breakup.survivability import Threat, survivability
+from disposal.breakup.hazard import Threat
+from disposal.breakup.survivability import survivability
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
 from disposal.dynamics.forces import Forces
@@ -25,8 +26,8 @@ from disposal.problems.problem import DisposalProblem
 from disposal.problems.result import Design, Result
 from disposal.problems.trades import Trades, deorbit
 from disposal.problems.verification import verify
+from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
-from disposal.risk.cube import collision_rates
 from disposal.risk.flux import flux
 from disposal.risk.impacts import impacts
 from disposal.risk.tracking import TrackedObject

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from disposal.environment.census import THRESHOLDS, altitude_edges
 from disposal.environment.settings import Simulation
@@ -55,18 +56,26 @@ class SimulationResult:
     """Every run's own numbers, by scenario and run; their layout may change between releases."""
 
     @property
+    def confidence_factor(self) -> float:
+        """A standard error times this is half of a 95% confidence interval.
+
+        It is Student's t. A single run has only CUBE's own error, which rests on many pairs.
+        """
+        return float(stdtrit(self.simulation.runs - 1 or 1e6, 0.975))
+
+    @property
     def summary(self) -> pd.DataFrame:
         """A row for each scenario. `resident_change` is against the first one, paired run by run."""
         runs, columns = self.arrays, Arrays()
         for name in _COLLISIONS:
             columns |= self._sampled(name, _total)
         resident, variance = _total(runs["resident_collisions"]), _total(runs["resident_collisions_variance"])
+        # One run has no scatter, so both scenarios' sampling errors stand in for it.
         unpaired = (variance + variance[0]) * (np.arange(len(variance)) > 0)[:, None, None]
         columns |= _estimate("resident_change", resident - resident[0], unpaired if self.simulation.runs == 1 else None)
         columns |= self._per_satellite_year("manoeuvres", "manoeuvres", _total, _total(runs["working"]))
-        columns |= _estimate("delta_v_m_s", _total(runs["delta_v_m_s"])) | _estimate(
-            "breakups", _total(runs["breakups"])
-        )
+        for name in ("delta_v_m_s", "breakups"):
+            columns |= _estimate(name, _total(runs[name]))
         for name in _COUNTS:
             columns |= _estimate(name, runs[name][..., -1:])
         return self._table({}, columns)

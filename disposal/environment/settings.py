@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
-from disposal.environment.constellations import DEFAULTS, Constellation
+from disposal.environment.constellations import DEFAULTS, Upkeep
 from disposal.orbits.epochs import LAST_YEAR
 from disposal.orbits.orbit import Epoch, as_table
 from disposal.risk.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM
@@ -19,16 +19,14 @@ MAX_OBJECT_YEARS = 30_000_000
 MAX_RESULT_ROWS = 2_000_000
 MAX_SCENARIOS = 24
 LEAST_FORESIGHT_YEARS = 50
-_Sigmas = tuple[
-    Annotated[float, Field(ge=0, le=1e6)], Annotated[float, Field(ge=0, le=1e6)], Annotated[float, Field(ge=0, le=1e6)]
-]
+_Sigma = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class Tracking(Checked):
     """The errors of a dead object's last orbit fit, in radial, transverse and normal axes."""
 
-    position_sigma_m: _Sigmas = (10.0, 50.0, 20.0)
-    velocity_sigma_m_s: _Sigmas = (0.002, 0.001, 0.002)
+    position_sigma_m: tuple[_Sigma, _Sigma, _Sigma] = (10.0, 50.0, 20.0)
+    velocity_sigma_m_s: tuple[_Sigma, _Sigma, _Sigma] = (0.002, 0.001, 0.002)
     lead_days: float = Field(1.0, ge=0, le=30)
     working_sigma_m: float = Field(1.0, ge=0.001, le=1e6)
     threshold: float = Field(THRESHOLD, ge=1e-10, le=0.5)
@@ -98,7 +96,7 @@ class Simulation(Checked):
     aim_trials: int = Field(8, ge=1, le=72)
     tracking: Tracking = Tracking()
     design_grid: DesignGrid = DesignGrid()
-    constellations: dict[str, Constellation] = Field({}, validate_default=True)
+    constellations: dict[str, Upkeep] = Field({}, validate_default=True)
     scenarios: dict[str, Policy] = Field(_SCENARIOS, min_length=1, max_length=MAX_SCENARIOS)
     population: InstanceOf[pd.DataFrame] | None = Field(None, exclude=True, repr=False)
 
@@ -149,7 +147,7 @@ class Simulation(Checked):
         return max(math.ceil(self.years), 1)
 
     @property
-    def systems(self) -> dict[str, Constellation]:
+    def systems(self) -> dict[str, Upkeep]:
         """The constellations that are enabled."""
         return {name: system for name, system in self.constellations.items() if system.enabled}
 
