@@ -30,7 +30,7 @@ from disposal.orbits.orbit import (
 )
 from disposal.orbits.poliastro import boinor_orbit
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
-from disposal.runtime.jit import Array, as_python
+from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 
 # Beyond this the Moon is too close for its pull to be averaged over a revolution.
@@ -130,12 +130,12 @@ def propagate(
     summary.loc[lost, summary.columns[1:]] = np.nan
     orbit, sample = replace(flight, samples=np.where(lost, np.minimum(flight.samples, 1), flight.samples)).sampled()
     states, times = flight.history[orbit, sample], start[orbit] + sample * flight.every
-    longitude = np.degrees(wrap(states[:, LONGITUDE] - as_python(rotation_angle)(times)))
+    longitude = np.degrees(wrap(states[:, LONGITUDE] - rotation_angle(times)))
     history = {
         "name": table["name"].to_numpy()[orbit],
         "year": np.round(sample * (every_years or 0.0), 9),
         **element_columns(elements_from_shape(states)),
-        "lon_deg": np.where(as_python(is_synchronous)(states[:, A]), longitude, np.nan),
+        "lon_deg": np.where(is_synchronous(states[:, A]), longitude, np.nan),
     }
     return Propagation(summary, pd.DataFrame(history, index=orbit))
 

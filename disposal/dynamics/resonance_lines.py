@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.dynamics.rates import turn_rate
 from disposal.orbits.constants import TAU, YEAR
-from disposal.runtime.jit import Array, as_python
+from disposal.runtime.jit import Array
 
 _MOON_NODE_RATE = -TAU / (18.613 * YEAR)
 
@@ -18,7 +18,7 @@ def _term(k: int, symbol: str) -> str:
 def detunings(a: Array, e: Array, i: Array) -> Iterator[tuple[str, bool, Array]]:
     """For each resonance that pumps the eccentricity: its angle, whether it involves the Moon's node
     (those that do not are the strongest), and that angle's rate, which is zero on its centre line."""
-    scale = as_python(turn_rate)(a) / (1 - e * e) ** 2
+    scale = turn_rate(a) / (1 - e * e) ** 2
     perigee, node = scale * (2.5 * np.cos(i) ** 2 - 0.5), -scale * np.cos(i)
     for n in range(-2, 3):
         for m in range(-2, 3):

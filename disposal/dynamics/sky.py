@@ -7,6 +7,7 @@ over the table averages over the Moon's month. That is all that sets `fast` apar
 
 from functools import lru_cache
 from itertools import combinations_with_replacement
+from threading import Lock
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -23,8 +24,8 @@ _FILTER_REACH_DAYS = 128
 _CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
 _MARGIN_DAYS = 8 * _FAST_STEP_DAYS
 
-
 _held: dict[tuple[str, bool], Sky] = {}
+_growing = Lock()
 
 
 def sky_table(start: float, end: float, fidelity: str, complete: bool) -> Sky:
@@ -34,13 +35,14 @@ def sky_table(start: float, end: float, fidelity: str, complete: bool) -> Sky:
     """
     first, last = (start / DAY - _MARGIN_DAYS) // CHUNK_DAYS, (end / DAY + _MARGIN_DAYS) // CHUNK_DAYS
     first_day, last_day = int(first) * CHUNK_DAYS, int(last + 1) * CHUNK_DAYS
-    held = _held.get((fidelity, complete))
-    if held is not None:
-        held_first, held_last = round(held.start / DAY), round((held.start + held.step * (len(held.rows) - 1)) / DAY)
-        first_day, last_day = min(first_day, held_first), max(last_day, held_last)
-    if held is None or (first_day, last_day) != (held_first, held_last):
-        held = _held[fidelity, complete] = _sky(first_day, last_day, fidelity, complete)
-    return held
+    with _growing:
+        held = _held.get((fidelity, complete))
+        if held is not None:
+            span = round(held.start / DAY), round((held.start + held.step * (len(held.rows) - 1)) / DAY)
+            first_day, last_day = min(first_day, span[0]), max(last_day, span[1])
+        if held is None or (first_day, last_day) != span:
+            held = _held[fidelity, complete] = _sky(first_day, last_day, fidelity, complete)
+        return held
 
 
 def monthly_table(start: float, end: float) -> Sky:

@@ -12,7 +12,7 @@ from disposal.dynamics.ephemeris import POLE, positions
 from disposal.dynamics.gravity import oblateness
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, REENTRY_ALTITUDE
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, as_python, floats, inline, kernel
+from disposal.runtime.jit import Array, floats, inline, kernel
 
 _WEIGHTS = floats(np.vstack([DOP853.A, DOP853.B]))
 _STAGES = len(DOP853.B)
@@ -99,7 +99,7 @@ class Coast:
     def __init__(self, epoch: float, j2: bool = True, cd_area_mass: float = 0.0) -> None:
         x, y, z = positions(np.array([epoch / DAY]))[0, POLE : POLE + 3]
         air = msis_air() if cd_area_mass else still_air(np.zeros(len(ALTITUDES)))
-        flux = as_python(solar_flux)(PEAK_FLUX["mean"], epoch)
+        flux = solar_flux(PEAK_FLUX["mean"], epoch)
         self._model = _Model(air, (x, y, z), float(flux), float(j2), float(cd_area_mass))
 
     def states(self, state: Array, offsets: Array) -> Array:

@@ -20,7 +20,7 @@ from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
 from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
 from disposal.risk.manoeuvres import avoidance
 from disposal.runtime.checkpoints import Arrays
-from disposal.runtime.jit import Array, as_python
+from disposal.runtime.jit import Array
 
 _LEAST_FLUX = 1e-20  # of two objects that ride together, and so have no encounter plane
 
@@ -129,7 +129,7 @@ class _Run:
         """A pair's luck depends only on its keys and its snapshot, so it is the same in every scenario."""
         ledger = self._ledger
         keys = ledger.objects["key"][rows].sum(axis=0)
-        luck = as_python(scramble)(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
+        luck = scramble(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
         for k in np.flatnonzero(luck < chance):
             if (ledger.objects["count"][rows[:, k]] > 0).all():
                 states = np.hstack([found.position[[k, k]], [found.first_velocity[k], found.second_velocity[k]]])

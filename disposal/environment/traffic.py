@@ -9,7 +9,7 @@ from disposal.dynamics.rates import turn_rate
 from disposal.environment.constellations import Upkeep
 from disposal.orbits.constants import AU, MU_MOON, MU_SUN, TAU, YEAR
 from disposal.orbits.elements import mean_motion, wrap
-from disposal.runtime.jit import Array, as_python
+from disposal.runtime.jit import Array
 
 _NODE_EPOCH = 25 * YEAR  # the date of a constellation's `raan_deg`
 _OBLIQUITY, _MOON_DISTANCE = np.radians(23.44), 384_400.0
@@ -18,7 +18,7 @@ _TIDE = (MU_SUN / AU**3 + MU_MOON / _MOON_DISTANCE**3) * (1 - 1.5 * np.sin(_OBLI
 
 def plane_drift(system: Upkeep) -> float:
     """The mean drift of its planes under J2, the Sun and the Moon, rad/s."""
-    scale = as_python(turn_rate)(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
+    scale = turn_rate(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
     return -np.cos(np.radians(system.i_deg)) * scale
 
 

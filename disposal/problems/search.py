@@ -129,7 +129,7 @@ class StrategySearch:
 
     def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
         cheap = problem.fidelity == "fast" and self._block == _BLOCK
-        size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 50, 1, 6)) if cheap else 1)
+        size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 32, 1, 6)) if cheap else 1)
         parents, seed = start.best(size).as_population(), int(self._rng.integers(2**31))
         algorithm = self._algorithm(pop_size=size, sampling=parents, seed=seed)
         algorithm.setup(problem, termination=NoTermination())

@@ -19,12 +19,12 @@ from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR, time_below
-from disposal.runtime.jit import Array, as_python, inline, kernel
+from disposal.runtime.jit import Array, inline, kernel
 
 
 def node_rate(a: Array | float, e: Array | float, i: Array | float) -> Array:
     """The drift of the node under J2 alone."""
-    return -as_python(turn_rate)(a) / (1 - e * e) ** 2 * np.cos(i)
+    return -turn_rate(a) / (1 - e * e) ** 2 * np.cos(i)
 
 
 @inline

@@ -50,11 +50,6 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
-def as_python(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A plain formula uncompiled, for use on numpy arrays."""
-    return getattr(function, "py_func", function)
-
-
 def floats(values: Any, shape: int | tuple[int, ...] | None = None) -> Array:
     """A fresh C-ordered float64 array: any other layout would compile a kernel a second time."""
     return np.array(values if shape is None else np.broadcast_to(values, shape), np.float64, order="C")

@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 T = TypeVar("T")
 
 
-class lazy(Generic[T]):  # noqa: N801 (it is used as a decorator)
-    """`cached_property` without Python 3.11's lock, which all instances share, and so lets one thread work at a time."""
+class lazy(Generic[T]):
+    """`cached_property` without Python 3.11's lock, which all instances share, so that threads would queue."""
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__

@@ -8,7 +8,6 @@ from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
 from disposal.strategies.limits import M_S, Limit
 from disposal.strategies.plans import Plans
-from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
@@ -17,12 +16,7 @@ _HIGH_KM = 10_000.0
 
 
 class Reentry(Strategy):
-    name, hardware, reenters = "reentry", ("chemical",), True
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        # The narrowest valleys take the longest to find, and no robust design lies in them.
-        self.work = 40_000 if scenario.search.min_success else 90_000
+    name, hardware, reenters, work = "reentry", ("chemical",), True, 50_000
 
     @cached_property
     def _dearest_m_s(self) -> float:
