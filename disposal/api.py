@@ -2,13 +2,14 @@
 
 from disposal.breakup.cloud import follow_cloud
 from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import fragment
+from disposal.breakup.fragments import draw_fragments
 from disposal.breakup.hazard import Threat
 from disposal.breakup.survivability import survivability
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
+from disposal.dynamics.conversions import to_mean_elements, to_poliastro
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.propagation import Propagation, propagate, to_mean, to_poliastro
+from disposal.dynamics.propagation import Propagation, propagate
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.files.conjunction_messages import read_conjunction
@@ -28,10 +29,10 @@ from disposal.problems.trades import Trades, deorbit
 from disposal.problems.verification import verify
 from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
-from disposal.risk.flux import flux
+from disposal.risk.flux import debris_flux
 from disposal.risk.impacts import impacts
 from disposal.risk.tracking import TrackedObject
-from disposal.risk.traffic import classify
+from disposal.risk.traffic import classify_catalogue
 from disposal.rules.verdicts import check
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 from disposal.runtime.executor import use_scheduler
@@ -77,13 +78,13 @@ __all__ = [
     "Walker",
     "catalogue_completeness",
     "check",
-    "classify",
+    "classify_catalogue",
     "collision_rates",
+    "debris_flux",
     "deorbit",
+    "draw_fragments",
     "find_conjunctions",
-    "flux",
     "follow_cloud",
-    "fragment",
     "impacts",
     "map_orbits",
     "optimise",
@@ -98,7 +99,7 @@ __all__ = [
     "save",
     "simulate",
     "survivability",
-    "to_mean",
+    "to_mean_elements",
     "to_poliastro",
     "uncatalogued",
     "use_scheduler",

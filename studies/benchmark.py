@@ -32,7 +32,7 @@ import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-KERNELS = ("fly_convoys", "_accumulate_all", "_sum_shell", "_average_orbits", "_dwell", "_hits")
+KERNELS = ("fly_convoys", "sum_along_paths", "_sum_shell", "_average_orbits", "_dwell", "_hits")
 
 
 def seconds(work, repeats=3):
@@ -51,7 +51,7 @@ def copies(orbits, count):
 
 def beside_peers(cases, out, quick):
     """Time for one 200-year orbit on one core, and the worst error in e_max over the cases."""
-    means, rows = disposal.to_mean(cases), []
+    means, rows = disposal.to_mean_elements(cases), []
 
     def add(name, e_max, time_s):
         rows.append(

@@ -44,7 +44,7 @@ def main():
     chosen = options(__doc__, "population")
     if (objects := catalogue(chosen.quick)) is None:
         return
-    classified = disposal.classify(objects[:300] if chosen.quick else objects)
+    classified = disposal.classify_catalogue(objects[:300] if chosen.quick else objects)
     background = classified[classified.group.isin(DETAIL)]
     components = []
     for (region, _), alike in background.groupby(["group", "radius_m"]):

@@ -8,7 +8,6 @@ import pandas as pd
 from common import options, publish
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.optimize import minimize
 
 import disposal
 
@@ -51,34 +50,51 @@ def against_brute_force(nodes, seeds, effort):
             }
 
 
-def hypervolume(propellant_kg, risk, years):
-    """In the box of 1 to 400 kg and 1e-7 to 1e-4, both logarithmic, and 0 to 210 years."""
-    points = np.column_stack([np.log(propellant_kg) / np.log(400), (np.log10(risk) + 7) / 3, years / 210])
+def hypervolume(result):
+    """In the box of 1 to 400 kg and 1e-7 to 1e-4, both logarithmic, and 0 to 210 years. A graveyard counts as 200."""
+    front = result.front
+    cost, risk = np.log(front.propellant_kg) / np.log(400), (np.log10(front.collision_probability) + 7) / 3
+    points = np.column_stack([cost, risk, front.reentry_years.fillna(200) / 210])
     return moocore.hypervolume(np.maximum(points, 0), ref=[1, 1, 1])
 
 
-def against_other_searches(seeds, effort):
-    """On the re-entry problem, the hard one. pymoo's get as many evaluations, and keep their `fast` values."""
+def started_at_random(name):
+    """A strategy that screens decisions drawn evenly within their bounds, as pymoo would."""
+    problem = disposal.DisposalProblem(GALILEO, name)
 
-    def ours(seed, factor=1):
-        result = disposal.optimise(nominal(240, strategies=["reentry"], effort=factor * effort), seed=seed)
-        return hypervolume(
-            *result.front[["propellant_kg", "collision_probability", "reentry_years"]].to_numpy().T
-        ), result.evaluations
+    class Random(type(problem.strategy)):
+        def sample(self, count, rng):
+            return rng.uniform(problem.xl, problem.xu, (count, problem.n_var))
 
-    longest, _ = ours(100, 20)
-    volumes, counts = zip(*map(ours, seeds))
-    yield {"search": "default", "mean_share": np.mean(volumes) / longest, "least_share": min(volumes) / longest}
-    problem = disposal.DisposalProblem(nominal(240), "reentry")
-    rivals = {
-        "NSGA-II, random start": lambda seed: NSGA2(200),
-        "NSGA-II, space-filling start": lambda seed: NSGA2(200, sampling=problem.sample(counts[0] // 3, seed)),
-        "SMS-EMOA, space-filling start": lambda seed: SMSEMOA(200, sampling=problem.sample(counts[0] // 3, seed)),
+    return Random
+
+
+def against_a_long_run(problem, scenario, searches, seeds, effort):
+    """Each search gets the same work, and its front is confirmed, judged and thinned in the same way."""
+
+    def volume(seed, factor=1, **options):
+        search = scenario.search.replace(effort=factor * effort)
+        return hypervolume(disposal.optimise(replace(scenario, search=search), seed=seed, **options))
+
+    longest = volume(100, 20)
+    for name, options in searches.items():
+        shares = [100 * volume(seed, **options) / longest for seed in seeds]
+        yield {"problem": problem, "search": name, "mean_%": np.mean(shares), "least_%": min(shares)}
+
+
+def hypervolumes(seeds, effort):
+    at_random = [started_at_random(name) for name in ("graveyard", "reentry")]
+    searches = {
+        "default": {},
+        "default, random start": {"strategies": at_random},
+        "NSGA-II": {"algorithm": NSGA2},
+        "NSGA-II, random start": {"algorithm": NSGA2, "strategies": at_random},
+        "SMS-EMOA": {"algorithm": SMSEMOA},
     }
-    for name, algorithm in rivals.items():
-        fronts = [minimize(problem, algorithm(seed), ("n_eval", counts[0]), seed=seed).F for seed in seeds[:2]]
-        shares = [0 if f is None else hypervolume(f[:, 0], 10 ** f[:, 1], f[:, 2]) / longest for f in fronts]
-        yield {"search": name, "mean_share": np.mean(shares), "least_share": min(shares)}
+    yield from against_a_long_run("galileo", GALILEO, searches, seeds, effort)
+    yield from against_a_long_run(
+        "nominal re-entry", nominal(240, strategies=["reentry"]), {"default": {}}, seeds, effort
+    )
 
 
 def main():
@@ -87,7 +103,7 @@ def main():
     if "optima" in chosen.only:
         publish(pd.DataFrame(against_brute_force(nodes, seeds, effort)), chosen.out, "optima")
     if "hypervolume" in chosen.only:
-        publish(pd.DataFrame(against_other_searches(seeds, effort)), chosen.out, "hypervolume")
+        publish(pd.DataFrame(hypervolumes(seeds, effort)), chosen.out, "hypervolume")
 
 
 if __name__ == "__main__":

@@ -77,10 +77,10 @@ def hindcasts(pairs, scratch):
 def fluxes(rows):
     table = pd.DataFrame(rows, columns=["a_km", "e", "i_deg", "catalogue", "reference"])
     orbits = table.assign(epoch="2030-01-01", raan_deg=0)
-    table["built_in_ratio"] = disposal.flux(orbits).flux_per_m2_year / table.reference
+    table["built_in_ratio"] = disposal.debris_flux(orbits).flux_per_m2_year / table.reference
     for name, group in orbits.groupby("catalogue"):
         if path := shared(f"data/catalog/{name}"):
-            found = disposal.flux(group, disposal.read_orbits(path)).flux_per_m2_year
+            found = disposal.debris_flux(group, disposal.read_orbits(path)).flux_per_m2_year
             table.loc[group.index, "catalogue_ratio"] = found.to_numpy() / group.reference
     return table
 

@@ -10,10 +10,11 @@ import pandas as pd
 
 from disposal.breakup.drift import Watch
 from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import Fragments, fragment
+from disposal.breakup.fragments import Fragments, draw_fragments
 from disposal.breakup.release import ESCAPES, REENTERS, release
 from disposal.breakup.walker import WORKING, Walker, as_walker
-from disposal.dynamics.propagation import MAX_YEARS, mean_table
+from disposal.dynamics.conversions import mean_table
+from disposal.dynamics.propagation import MAX_YEARS
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import Orbit, Orbits, orbit_at
 from disposal.orbits.poliastro import is_poliastro
@@ -82,7 +83,7 @@ def follow_cloud(
     parent = _checked_parent(parent)
     walkers, edges = _checked_walkers(constellations), _checked_edges(energy_edges_j)
     watch = Watch(walkers, years, fidelity, float(shell_km), math.radians(window_deg), edges)
-    source, usual = fragment(event), _background(walkers, background)
+    source, usual = draw_fragments(event), _background(walkers, background)
     released = release(source.table, parent)
     drift = watch.follow(released, parent, lambda share: progress(share, "Following the fragments"))
 
@@ -178,7 +179,7 @@ def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
 
 
 def _matrix(event: Breakup, parent: Orbit, watch: Watch, progress: Callable[[float, str], None]) -> pd.DataFrame:
-    sample = fragment(event.replace(sample=min(event.sample or MATRIX_SAMPLE, MATRIX_SAMPLE))).table
+    sample = draw_fragments(event.replace(sample=min(event.sample or MATRIX_SAMPLE, MATRIX_SAMPLE))).table
     rows = []
     for k, walker in enumerate(watch.constellations):
         progress(k / len(watch.constellations), f"The same breakup in {walker.name}")

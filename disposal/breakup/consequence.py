@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import directions, fragment
+from disposal.breakup.fragments import directions, draw_fragments
 from disposal.breakup.walker import WORKING
 from disposal.dynamics.atmosphere import CEILING, PEAK_FLUX, QUIET_FLUX, Air, msis_air
 from disposal.dynamics.drag import yearly_loss
@@ -54,7 +54,7 @@ def hit_probability(elements: Array, mass_kg: Array | float, years: float = SPAN
 @cache
 def _sample() -> tuple[Array, float, Array]:
     """kicks[k] as `_hits_of` unpacks them, the typical Cd·A/m, and the mass needed for each count."""
-    table = fragment(Breakup(kind="explosion", mass_kg=1e4)).table
+    table = draw_fragments(Breakup(kind="explosion", mass_kg=1e4)).table
     lg_speed, points = np.log10(table.delta_v_m_s / 1e3), even_points(_KICKS, 4)
     # The fast tail is drawn more often, and weighted down: it alone reaches distant constellations.
     drawn = ndtri((np.arange(_KICKS) + 0.5) / _KICKS)

@@ -33,7 +33,7 @@ class Fragments:
         return float(self.table.weight @ self.table.mass_kg)
 
 
-def fragment(event: Breakup) -> Fragments:
+def draw_fragments(event: Breakup) -> Fragments:
     """Draw the fragments. Sizes are stratified, so the count above any size is the law's to within one row."""
     laws = nasa if event.model == "nasa" else crowther
     count = math.floor(laws.count_above(event, event.min_size_m))

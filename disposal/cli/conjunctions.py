@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.shell import print_frame, say, table_writer
+from disposal.cli.shell import table_writer
+from disposal.cli.terminal import print_frame, say
 from disposal.runtime.errors import InputError, require_range
 
 _COLUMNS = ["file", "collision_probability", "warning", "tca", "miss_distance_m", "relative_speed_m_s", "radius_m"]

@@ -6,22 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.shell import (
-    Population,
-    Problem,
-    Resume,
-    Scheduler,
-    Seed,
-    SkipBadRows,
-    Threads,
-    checkpoint_in,
-    print_frame,
-    print_table,
-    progress_bar,
-    results_folder,
-    say,
-    table_writer,
-)
+from disposal.cli.options import Population, Problem, Resume, Scheduler, Seed, SkipBadRows, Threads
+from disposal.cli.shell import checkpoint_in, results_folder, table_writer
+from disposal.cli.terminal import print_frame, print_table, progress_bar, say
 from disposal.runtime.errors import InputError
 
 Saved = Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")]

@@ -5,18 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.shell import (
-    Population,
-    Resume,
-    Scheduler,
-    Seed,
-    SkipBadRows,
-    Threads,
-    checkpoint_in,
-    print_table,
-    progress_bar,
-    say,
-)
+from disposal.cli.options import Population, Resume, Scheduler, Seed, SkipBadRows, Threads
+from disposal.cli.shell import checkpoint_in
+from disposal.cli.terminal import print_table, progress_bar, say
 
 
 def simulate(

@@ -5,18 +5,9 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.shell import (
-    CrAreaMass,
-    OrbitsFile,
-    Osculating,
-    Population,
-    SkipBadRows,
-    Threads,
-    print_frame,
-    print_table,
-    say,
-    table_writer,
-)
+from disposal.cli.options import CrAreaMass, OrbitsFile, Osculating, Population, SkipBadRows, Threads
+from disposal.cli.shell import table_writer
+from disposal.cli.terminal import print_frame, print_table, say
 
 SolarActivity = Annotated[str, typer.Option(help="The solar cycles to come: low, mean or high.")]
 _MOST_VERDICTS = 60
@@ -69,7 +60,7 @@ def risk(
 
     write = table_writer(out, inputs=[orbits, population])
     table = api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows)
-    result = api.flux(table, api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None)
+    result = api.debris_flux(table, api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None)
     write(result)
     print_frame(result)
 

@@ -1,38 +1,17 @@
-"""What the commands share: options, the terminal, and errors turned into exit statuses."""
+"""What surrounds a command: where its output goes, and errors turned into exit statuses."""
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
+from disposal.cli.terminal import say
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
-
-OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="A TLE, OMM or CSV file, gzipped or not.")]
-Problem = Annotated[
-    str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
-]
-Population = Annotated[Path | None, typer.Option(help="A catalogue, in place of the built-in population.")]
-Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")]
-Resume = Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint that a stopped run left.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
-SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Warn of unreadable rows and go on.")]
-Osculating = Annotated[bool, typer.Option("--osculating", help="The table's elements are osculating, not mean.")]
-CrAreaMass = Annotated[float | None, typer.Option(help="Cr·A/m in m²/kg, where the file has none (else 0.02).")]
-
-
-def printable(text: object) -> str:
-    """Text with no control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
-
-
-def say(text: object, err: bool = False) -> None:
-    typer.echo(printable(text), err=err)
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -84,37 +63,6 @@ def checkpoint_in(folder: Path) -> Iterator[Path]:
         say("Stopped. Add --resume to the same command to go on.", err=True)
         raise typer.Exit(130) from None
     discard(checkpoint)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Preparing (a first run compiles)", total=1.0)
-        yield lambda share, label: bar.update(task, completed=share, description=printable(label))
-
-
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
-    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
-        padded = (c.ljust(w) if k < text_columns else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths)))
-        say("  ".join(padded).rstrip())
-
-
-def print_frame(table: Any, most: int = 20, digits: int = 6) -> None:
-    """The first rows of a DataFrame, and a word on any that were left off."""
-
-    def cell(value: object) -> object:
-        return ("" if value != value else f"{value:.{digits}g}") if isinstance(value, float) else value
-
-    print_table(list(table), ([cell(value) for value in row] for row in table.head(most).itertuples(index=False)))
-    if len(table) > most:
-        say(f"... and {len(table) - most:,} more rows")
 
 
 def table_writer(*paths: Path | None, inputs: Sequence[Path | None] = ()) -> Callable[..., None]:

@@ -6,18 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.shell import (
-    Problem,
-    Resume,
-    Scheduler,
-    SkipBadRows,
-    Threads,
-    checkpoint_in,
-    print_frame,
-    progress_bar,
-    results_folder,
-    say,
-)
+from disposal.cli.options import Problem, Resume, Scheduler, SkipBadRows, Threads
+from disposal.cli.shell import checkpoint_in, results_folder
+from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError, require_choice, require_range
 
 _Axis = Annotated[

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from disposal.cli.debris_options import CONSTELLATION_HELP, Folder, Years, parse_walker
-from disposal.cli.shell import say
+from disposal.cli.terminal import say
 
 
 def survivability(

@@ -7,7 +7,6 @@ import numpy as np
 from disposal.dynamics.gauss import (
     NO_EFFECT,
     Effect,
-    Frame,
     accumulate,
     frame_along,
     in_space,
@@ -17,7 +16,7 @@ from disposal.dynamics.gauss import (
 )
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import MOMENT, TAU
-from disposal.orbits.vectors import Vector, add, blend, clip, cross, dot, norm, scale
+from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, norm, scale
 from disposal.runtime.jit import Array, inline
 
 # A leg ends after its DURATION, or once the mass has fallen to LEAST_MASS (a share of that at the start).

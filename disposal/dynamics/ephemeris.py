@@ -6,7 +6,7 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from disposal.orbits.constants import AU, MU_EARTH, MU_MOON, TAU
+from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, TAU, YEAR
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.vectors import clip
 from disposal.runtime.jit import Array, inline
@@ -36,7 +36,7 @@ def positions(days: Array) -> Array:
 
 
 def mean_sun_longitude(days: Array | float) -> Array:
-    return np.radians(280.46) + TAU * np.asarray(days) / 365.25
+    return np.radians(280.46) + TAU * np.asarray(days) * DAY / YEAR
 
 
 def circular_sun(days: Array) -> Array:

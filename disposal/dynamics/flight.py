@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from disposal.dynamics import records
 from disposal.dynamics.atmosphere import PEAK_FLUX
@@ -20,6 +21,7 @@ from disposal.dynamics.sky import SKY_SIZE, monthly_table
 from disposal.dynamics.world import make_world
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, mean_motion, shape_from_elements, wrap
+from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
@@ -38,6 +40,11 @@ class Body(NamedTuple):
     @classmethod
     def of(cls, craft: Spacecraft) -> "Body":
         return cls(craft.cr_area_mass_m2_kg, craft.cd_area_mass_m2_kg)
+
+    @classmethod
+    def of_rows(cls, table: pd.DataFrame, default_cr_area_mass: float | None = None) -> "Body":
+        cr_area_mass = cr_area_mass_of(table, default_cr_area_mass)
+        return cls(cr_area_mass, cd_area_mass_of(table, cr_area_mass))
 
 
 @dataclass(frozen=True)

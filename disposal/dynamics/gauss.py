@@ -4,10 +4,9 @@ import math
 
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.orbits.vectors import Frame, Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, inline
 
-Frame = tuple[Vector, Vector, Vector]
 # What a force does: μ de/dt, the torque, and the power.
 Effect = tuple[Vector, Vector, float]
 NO_EFFECT = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0)

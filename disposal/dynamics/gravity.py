@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, J3, J4, MU_EARTH, TAU
-from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
-from disposal.runtime.jit import inline
+from disposal.orbits.vectors import Frame, Vector, blend, cross, dot, norm, scale
+from disposal.runtime.jit import Elementwise, inline
 
 DEGREE = 4
 # Normalised C and S by degree and order.
@@ -29,16 +29,14 @@ for (_n, _m), _pair in _TESSERALS.items():
 EARTH_SPIN = TAU * 1.00273781191135448 / DAY
 _TT_MINUS_UT1 = 69.184
 
-Axes = tuple[Vector, Vector, Vector]
-
 
 @inline
-def rotation_angle(t: float) -> float:
+def rotation_angle(t: Elementwise) -> Elementwise:
     return TAU * 0.7790572732640 + EARTH_SPIN * (t - _TT_MINUS_UT1)
 
 
 @inline
-def equator_axes(pole: Vector) -> Axes:
+def equator_axes(pole: Vector) -> Frame:
     """The frame of the equator of date from whose x axis the rotation angle is counted."""
     k = pole[0] / (1 + pole[2])
     origin = (1 - k * pole[0], -k * pole[1], -pole[0])
@@ -46,7 +44,7 @@ def equator_axes(pole: Vector) -> Axes:
 
 
 @inline
-def turned(axes: Axes, angle: float) -> Axes:
+def turned(axes: Frame, angle: float) -> Frame:
     cos, sin = math.cos(angle), math.sin(angle)
     return blend(cos, axes[0], sin, axes[1]), blend(-sin, axes[0], cos, axes[1]), axes[2]
 
@@ -59,7 +57,7 @@ def oblateness(r: Vector, pole: Vector) -> Vector:
 
 
 @inline
-def harmonics(r: Vector, earth: Axes, first_order: int) -> Vector:
+def harmonics(r: Vector, earth: Frame, first_order: int) -> Vector:
     """The acceleration from the harmonics of `first_order` and above, by Pines's regular form."""
     per_r = 1 / norm(r)
     out = scale(per_r, r)

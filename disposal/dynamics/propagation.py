@@ -3,32 +3,20 @@
 import warnings
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.conversions import mean_table, to_mean_elements
 from disposal.dynamics.flight import FIDELITIES, Body, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
-from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
 from disposal.dynamics.records import LONGITUDE
 from disposal.dynamics.tesseral import is_synchronous
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.orbit import (
-    ELEMENT_COLUMNS,
-    Orbit,
-    Orbits,
-    as_table,
-    cd_area_mass_of,
-    cr_area_mass_of,
-    element_columns,
-    elements_of,
-    seconds_of,
-)
-from disposal.orbits.poliastro import boinor_orbit
+from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elements_of, seconds_of
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
 from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
@@ -46,33 +34,6 @@ class Propagation:
     history: pd.DataFrame
     """name, year, a_km, e, i_deg, raan_deg, argp_deg and, while geosynchronous, the mean east longitude
     lon_deg. It is indexed by the orbit's row in `summary`."""
-
-
-def mean_table(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
-    """`as_table`, with the rows that it marks as osculating turned into mean elements."""
-    table = as_table(orbits)
-    if "osculating" in table:
-        rows = table.pop("osculating").eq(True)
-        table.loc[rows, ELEMENT_COLUMNS] = to_mean(table[rows], cr_area_mass_m2_kg)[ELEMENT_COLUMNS].to_numpy()
-    return table
-
-
-def to_poliastro(orbit: Orbit) -> Any:
-    """The osculating `boinor.twobody.Orbit` whose mean elements are those given."""
-    table = as_table(orbit)
-    seconds = seconds_of(table)
-    return boinor_orbit(state_from_mean(elements_of(table), seconds, cr_area_mass_of(table, None))[0], seconds[0])
-
-
-@accepts_quantities
-def to_mean(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
-    """Osculating elements turned into mean ones."""
-    table = as_table(orbits).drop(columns="osculating", errors="ignore")
-    require_within_the_moon(table)
-    if table.empty:
-        return table
-    cr_area_mass = cr_area_mass_of(table, cr_area_mass_m2_kg)
-    return table.assign(**element_columns(mean_from_osculating(elements_of(table), seconds_of(table), cr_area_mass)))
 
 
 @accepts_quantities
@@ -95,19 +56,18 @@ def propagate(
     require_choice("fidelity", fidelity, FIDELITIES)
     require_range("years", years, 0, MAX_YEARS)
     require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
-    table = to_mean(orbits, cr_area_mass_m2_kg) if osculating else mean_table(orbits, cr_area_mass_m2_kg)
+    table = to_mean_elements(orbits, cr_area_mass_m2_kg) if osculating else mean_table(orbits, cr_area_mass_m2_kg)
     if every_years is not None:
         require_range("every_years", every_years, 1e-5, MAX_YEARS)
         if (rows := len(table) * years / every_years) > MAX_HISTORY_ROWS:
             raise InputError(f"every_years: would give {rows:,.0f} rows; the limit is {MAX_HISTORY_ROWS:,}")
 
     start = seconds_of(table)
-    cr_area_mass = cr_area_mass_of(table, cr_area_mass_m2_kg)
     flight = fly(
         elements_of(table),
         start,
         start + years * YEAR,
-        Body(cr_area_mass, cd_area_mass_of(table, cr_area_mass)),
+        Body.of_rows(table, cr_area_mass_m2_kg),
         fidelity=fidelity,
         forces=forces or Forces(),
         floor=EARTH_RADIUS + reentry_altitude_km,
@@ -148,12 +108,6 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
         raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
     later = element_columns(elements_of_states(flight.final))
     return orbit.replace(epoch=epoch, **{key: value[0] for key, value in later.items()})
-
-
-def require_within_the_moon(table: pd.DataFrame) -> None:
-    beyond = table[table.a_km * (1 + table.e) > MAX_APOGEE_RADIUS]
-    if len(beyond):
-        raise InputError(f"{beyond['name'].iloc[0]}: a_km and e put the apogee at the Moon or beyond it")
 
 
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:

@@ -34,7 +34,7 @@ from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revol
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, inline
+from disposal.runtime.jit import Array, Elementwise, inline
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 _MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
@@ -42,7 +42,7 @@ _SWITCHING_STEP = 4 * DAY
 
 
 @inline
-def turn_rate(a: float) -> float:
+def turn_rate(a: Elementwise) -> Elementwise:
     """The scale of J2's precession on a circular orbit."""
     return 1.5 * J2 * (MU_EARTH / a**3) ** 0.5 * (EARTH_RADIUS / a) ** 2
 

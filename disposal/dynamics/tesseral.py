@@ -9,7 +9,7 @@ from disposal.dynamics.gauss import NO_EFFECT, Effect, accumulate, frame_along, 
 from disposal.dynamics.gravity import EARTH_SPIN, equator_axes, harmonics, rotation_angle, turned
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale
-from disposal.runtime.jit import inline
+from disposal.runtime.jit import Elementwise, inline
 
 SYNCHRONOUS = (MU_EARTH / EARTH_SPIN**2) ** (1 / 3)
 _SEMI_SYNCHRONOUS = SYNCHRONOUS / 4 ** (1 / 3)
@@ -19,7 +19,7 @@ _MOST_RETROGRADE = -0.9  # cos i; the mean longitude has no meaning at 180°
 
 
 @inline
-def is_synchronous(a: float) -> bool:
+def is_synchronous(a: Elementwise) -> Elementwise:
     return abs(a - SYNCHRONOUS) < _SYNCHRONOUS_BAND
 
 

@@ -8,18 +8,10 @@ from disposal.dynamics.flight import Body
 from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Ledger
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU
-from disposal.orbits.orbit import (
-    TYPICAL_CR_AREA_MASS,
-    TYPICAL_DRAG,
-    TYPICAL_REFLECTIVITY,
-    cd_area_mass_of,
-    cr_area_mass_of,
-    elements_of,
-    seconds_of,
-)
+from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, elements_of, seconds_of
 from disposal.risk.builtin import builtin_background
 from disposal.risk.population import DEBRIS_RADIUS_M, GROUP_INDEX, ROCKET_RADIUS_M, Population, from_catalogue
-from disposal.risk.traffic import classify
+from disposal.risk.traffic import classify_catalogue
 from disposal.runtime.jit import Array
 
 TYPICAL_BODY = Body(TYPICAL_CR_AREA_MASS, TYPICAL_CR_AREA_MASS * TYPICAL_DRAG / TYPICAL_REFLECTIVITY)
@@ -43,12 +35,12 @@ def background_of(simulation: Simulation, start: float) -> Background:
         angles, since = np.full((len(objects), 3), np.nan), np.full(len(objects), start)
         body = Body(*(np.full(len(objects), x) for x in TYPICAL_BODY[:2]))
     else:
-        table = classify(simulation.population)
+        table = classify_catalogue(simulation.population)
         working = table.group.isin(simulation.systems)
         source = f"a catalogue of {len(table):,} objects, less {working.sum()} working satellites that are simulated"
         table = table[~working]
         objects, angles, since = from_catalogue(table), elements_of(table)[:, 3:], seconds_of(table)
-        body = Body(push := cr_area_mass_of(table, None), cd_area_mass_of(table, push))
+        body = Body.of_rows(table)
     floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
     # The Sun and the Moon change e but not a, so an orbit that is too small stays under the band for good.
     resident = (objects.group == GROUP_INDEX["meo"]) & (objects.perigee + objects.apogee - EARTH_RADIUS > floor)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import fragment
+from disposal.breakup.fragments import draw_fragments
 from disposal.breakup.release import IN_ORBIT, release
 from disposal.dynamics.flight import Body
 from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, Ledger
@@ -74,7 +74,7 @@ class Breakups:
             for row in rows:
                 ledger.destroy(row)
         try:
-            pieces = fragment(event).table
+            pieces = draw_fragments(event).table
         except InputError:
             return  # none is as large as min_size_m
         masses = np.array([self._mass(row) for row in rows])

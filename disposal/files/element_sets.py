@@ -8,6 +8,7 @@ from datetime import datetime
 from sgp4.api import WGS72, Satrec
 from sgp4.io import compute_checksum
 
+from disposal.orbits.constants import DAY, TAU
 from disposal.runtime.errors import InputError, require_range
 
 _ANGLE = r"[ \d]{3}\.\d{4}"
@@ -51,13 +52,13 @@ def from_omm(fields: dict[str, str], epoch: datetime, number: Callable[..., floa
         WGS72,
         "i",
         0,
-        (epoch - _SGP4_ORIGIN).total_seconds() / 86400,
+        (epoch - _SGP4_ORIGIN).total_seconds() / DAY,
         number("bstar", 0),
         0.0,
         0.0,
         number("eccentricity"),
         *angles,
-        number("mean_motion") * math.pi / 720,
+        number("mean_motion") * TAU / (DAY / 60),
         math.radians(number("ra_of_asc_node")),
     )
     return satellite

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.propagation import mean_table
+from disposal.dynamics.conversions import mean_table
 from disposal.files.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
 from disposal.files.element_sets import from_omm, from_tle
 from disposal.files.formats import Record, split_records
@@ -20,21 +20,13 @@ from disposal.files.text import read_text
 from disposal.orbits.element_sets import epoch_of, fly_revolution, mean_from_revolutions
 from disposal.orbits.elements import elements_from_state, shape_from_state
 from disposal.orbits.orbit import ELEMENT_COLUMNS, ORBIT_COLUMNS, Orbit, as_table, element_columns
-from disposal.runtime.errors import InputError, InputWarning, hint
+from disposal.rules.evidence import Before
+from disposal.runtime.errors import InputError, InputWarning, lookalike
 from disposal.runtime.quantities import accepts_quantities
 
 _STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 _OMM_COLUMNS = ["mean_motion", "eccentricity", "inclination", "ra_of_asc_node", "arg_of_pericenter", "mean_anomaly"]
-_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight"]
-# What a front says of the time before each orbit; `check` reads them.
-_OPTIONAL_COLUMNS += [
-    "active_years",
-    "active_hits",
-    "active_leo_years",
-    "active_gps_years",
-    "active_geo_years",
-    "from_leo",
-]
+_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", *Before.COLUMNS]
 _NUMBER_COLUMNS = [*ELEMENT_COLUMNS, *_STATE_COLUMNS, *_OMM_COLUMNS, *_OPTIONAL_COLUMNS]
 _VOTING_ROWS = 1000
 
@@ -82,8 +74,8 @@ def _field(fields: dict[str, str], parse: Callable[[str], Any], key: str, defaul
     if default is not None and not fields.get(key, "").strip():
         return default
     if key not in fields:
-        lookalike = hint(key, [name for name in fields if name and name not in _NUMBER_COLUMNS])
-        raise InputError(f"{key}: is missing" + (f"; is it {lookalike[13:]}" if "?" in lookalike else ""))
+        close = lookalike(key, [name for name in fields if name and name not in _NUMBER_COLUMNS])
+        raise InputError(f"{key}: is missing" + (f"; is it '{close}'?" if close else ""))
     try:
         return parse(fields[key])
     except ValueError as error:
@@ -126,7 +118,7 @@ def _catalogue_number(cell: str) -> int:
 def _table_elements(fields: dict[str, str], number: Callable[..., float]) -> dict[str, float]:
     # The last two columns may be left out, but not misspelt, and an empty cell is no zero.
     others = [key for key in fields if key and key not in _NUMBER_COLUMNS]
-    absent = [key for key in ELEMENT_COLUMNS[4:] if key not in fields and "?" not in hint(key, others)]
+    absent = [key for key in ELEMENT_COLUMNS[4:] if key not in fields and not lookalike(key, others)]
     return {key: 0.0 if key in absent else number(key) for key in ELEMENT_COLUMNS}
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from disposal.environment.settings import Simulation
 from disposal.files.orbit_files import read_orbits
-from disposal.files.problem_files import read_toml
+from disposal.files.text import read_toml
 from disposal.runtime.errors import InputError
 
 

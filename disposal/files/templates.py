@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from disposal.files.orbit_files import read_orbits
-from disposal.files.problem_files import Selection, select
+from disposal.files.satellites import Selection, select
 from disposal.orbits.orbit import orbit_at
 from disposal.problems.presets import PRESETS, preset
 from disposal.runtime.errors import InputError

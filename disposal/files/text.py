@@ -3,9 +3,11 @@
 import codecs
 import gzip
 import re
+import tomllib
 import warnings
 import zlib
 from pathlib import Path
+from typing import Any
 
 from disposal.runtime.errors import InputError, InputWarning
 
@@ -80,3 +82,10 @@ def _decode(content: bytes, path: Path) -> str:
     if len(re.findall(r"[^\0-\x7f]", mixed)) > 3 * strays:
         return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", errors="replace"), mixed)
     return content.decode("cp1252", errors="replace")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}") from None

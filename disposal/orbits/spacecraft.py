@@ -11,6 +11,7 @@ from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
+MOST_THRUST_N, MOST_SAIL_M2_KG = 10.0, 500.0
 # A sail faces the Sun, so on average it shows the air and the traffic this share of its area.
 SAIL_MEAN_SHARE = 0.5
 
@@ -25,7 +26,7 @@ class Electric(Checked):
     """A low-thrust engine."""
 
     isp_s: float = Field(ge=10, le=20000)
-    max_thrust_n: float = Field(gt=0, le=10)
+    max_thrust_n: float = Field(gt=0, le=MOST_THRUST_N)
     thrust_in_eclipse: bool = True
 
 
@@ -35,7 +36,7 @@ class Sail(Checked):
     Its area-to-mass ratio is the effective one, Cr·A/m. Its own mass is part of the spacecraft's.
     """
 
-    max_area_mass_m2_kg: float = Field(gt=0, le=500)
+    max_area_mass_m2_kg: float = Field(gt=0, le=MOST_SAIL_M2_KG)
     reflectivity: float = Field(1.8, gt=0, le=2)
     areal_density_kg_m2: float = Field(0.02, ge=0)
     """Film, booms and mechanism."""

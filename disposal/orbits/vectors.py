@@ -5,6 +5,7 @@ import math
 from disposal.runtime.jit import Array, inline
 
 Vector = tuple[float, float, float]
+Frame = tuple[Vector, Vector, Vector]
 
 
 @inline

@@ -18,7 +18,6 @@ from disposal.risk.exposure import SOURCES
 from disposal.risk.manoeuvres import forced_manoeuvres
 from disposal.risk.population import PAYLOAD_RADIUS_M
 from disposal.rules.criteria import RULE_SETS
-from disposal.rules.evidence import ZONES
 from disposal.rules.verdicts import verdicts
 from disposal.runtime.jit import Array
 from disposal.strategies.burns import Burns
@@ -48,7 +47,7 @@ def summaries(flown: Assessment, strategy: str) -> list[Summary]:
 
 def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | None = None) -> list[Design]:
     """Designs of a strategy with their decisions `x`, or else baselines."""
-    scenario, plans, outcomes, before = flown.simulator.scenario, flown.plans, flown.outcomes, flown.before
+    scenario, plans, outcomes = flown.simulator.scenario, flown.plans, flown.outcomes
     coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits_by_source
     orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
     shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
@@ -57,10 +56,7 @@ def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | Non
     context = {
         "cd_area_mass_m2_kg": np.asarray(outcomes.body.cd_area_mass),
         "radius_m": flown.radius_m,
-        "active_years": before.years,
-        "active_hits": before.hits,
-        **{f"active_{zone}_years": years for zone, years in zip(ZONES, before.residence_years.T)},
-        "from_leo": before.from_leo,
+        **flown.before.columns(),
     }
     manoeuvres = forced_manoeuvres(
         hits[:, : len(CONSTELLATIONS)].sum(axis=1), scenario.spacecraft.radius_m + PAYLOAD_RADIUS_M

@@ -6,8 +6,8 @@ import moocore
 import numpy as np
 
 from disposal.problems.objectives import COST, RISK, TIME
-from disposal.problems.search import Trials
 from disposal.problems.selection import DEADLINES_YEARS, corners, most_volume
+from disposal.problems.trials import Trials
 from disposal.runtime.jit import Array
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from disposal.problems.search import StrategySearch, Trials
+from disposal.problems.search import StrategySearch
 from disposal.problems.sizing import shortfalls
+from disposal.problems.trials import Trials
 
 
 def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: int, thorough: bool) -> str:

@@ -17,7 +17,8 @@ from disposal.problems.problem import require_searchable
 from disposal.problems.recommendation import recommend
 from disposal.problems.result import Design, Result, Robustness
 from disposal.problems.robustness import judge, summarise
-from disposal.problems.search import StrategySearch, Trials
+from disposal.problems.search import StrategySearch
+from disposal.problems.trials import Trials
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
@@ -47,8 +48,9 @@ def optimise(
     """Search every strategy that the scenario allows, and merge what `precise` confirms.
 
     The same seed gives the same result on any number of threads, and after a `resume` from the
-    `checkpoint` folder. `strategies` replaces the scenario's with classes of your own. `progress` is
-    told the share of the work done, and a label. Raises NoFeasibleDesign, with the limit that binds.
+    `checkpoint` folder. `strategies` replaces the scenario's with classes of your own, and `algorithm` the
+    default with one of pymoo's genetic algorithms, such as NSGA2. `progress` is told the share of the work done,
+    and a label. Raises NoFeasibleDesign, with the limit that binds.
     """
     require_range("seed", seed, 0, 2**63)
     require_searchable(scenario)

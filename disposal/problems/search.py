@@ -1,16 +1,15 @@
 """The search of one strategy: screen widely, evolve at `fast`, then confirm at `precise`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
-from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
-from disposal.problems.algorithm import CORNER_DEPTH, AlgorithmKind, ValleySearch
+from disposal.problems.algorithm import AlgorithmKind, ValleySearch
 from disposal.problems.problem import DisposalProblem
 from disposal.problems.selection import best, promising
+from disposal.problems.trials import Trials, joined
 from disposal.runtime.checkpoints import Journal, fingerprint
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Strategy
@@ -19,39 +18,6 @@ from disposal.strategies.strategy import Strategy
 _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
 _COSTLY = 4.0  # work for each trial
-
-
-@dataclass(frozen=True)
-class Trials:
-    """Decisions with their objectives, Δv and total violation."""
-
-    x: Array
-    objectives: Array
-    delta_v_m_s: Array
-    violation: Array
-
-    def __len__(self) -> int:
-        return len(self.x)
-
-    def take(self, rows: Array) -> "Trials":
-        return Trials(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def best(self, count: int, depth: int = CORNER_DEPTH) -> "Trials":
-        return self.take(best(self.objectives, self.violation, count, depth))
-
-    @property
-    def feasible(self) -> "Trials":
-        return self.take(self.violation <= 0)
-
-    def as_population(self) -> Population:
-        population = Population.new(X=self.x, F=self.objectives, CV=self.violation[:, None])
-        for individual in population:
-            individual.evaluated.update(("F", "G", "H"))
-        return population
-
-
-def joined(parts: list[Trials]) -> Trials:
-    return Trials(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Trials)))
 
 
 class StrategySearch:

@@ -11,7 +11,7 @@ from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS
 from disposal.dynamics.flight import Flight
 from disposal.dynamics.records import MASS
 from disposal.orbits.constants import YEAR
-from disposal.orbits.spacecraft import Electric, Sail, Spacecraft
+from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
 from disposal.runtime.jit import Array
 from disposal.strategies.plans import FURLED, PhasePlan, Plans, Values, legs_of
 from disposal.strategies.scenario import Scenario
@@ -19,7 +19,7 @@ from disposal.strategies.simulator import Simulator
 
 # Hardware to size where the spacecraft has none.
 _TYPICAL_ENGINE, _TYPICAL_SAIL = Electric(isp_s=3000, max_thrust_n=0.1), Sail(max_area_mass_m2_kg=1)
-THRUST_RANGE_N, SAIL_RANGE_M2_KG = (1e-5, 10.0), (0.01, 500.0)
+THRUST_RANGE_N, SAIL_RANGE_M2_KG = (1e-5, MOST_THRUST_N), (0.01, MOST_SAIL_M2_KG)
 _STAGES = 4
 _TOLERANCE = 2e-3
 

@@ -9,6 +9,7 @@ import pandas as pd
 from disposal.dynamics.ephemeris import mean_sun_longitude
 from disposal.orbits.constants import DAY, TAU, YEAR
 from disposal.orbits.elements import wrap
+from disposal.orbits.spacecraft import MOST_SAIL_M2_KG
 from disposal.problems.sizing import Sized, Sizer, shortfall
 from disposal.runtime.errors import require_choice, require_range
 from disposal.runtime.executor import Progress
@@ -60,7 +61,7 @@ def deorbit(
     require_range("the number of arcs_deg", len(arcs_deg), 1, 50)
     for arc in arcs_deg:
         require_range("arcs_deg", arc, 1, 90)
-    require_range("sail_m2_kg", sail_m2_kg, 1e-3, 500)
+    require_range("sail_m2_kg", sail_m2_kg, 1e-3, MOST_SAIL_M2_KG)
     require_range("thrust_years", thrust_years, 0, 25)
     require_range("grid_deg", grid_deg, 2, 180)
 

@@ -11,7 +11,7 @@ from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.orbit import Orbits
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.population import Population, from_catalogue, population_of
-from disposal.risk.traffic import classify, future_graveyards, working_constellations
+from disposal.risk.traffic import classify_catalogue, future_graveyards, working_constellations
 from disposal.runtime.sequences import even_points
 
 _SAMPLES = 48
@@ -42,7 +42,7 @@ def long_term_population(catalogue: Orbits | None = None, without_norad: int | N
     if catalogue is None:
         background = builtin_background()
     else:
-        table = classify(catalogue)
+        table = classify_catalogue(catalogue)
         counted = ~table.group.isin(CONSTELLATIONS)
         if without_norad is not None and "norad" in table:
             counted &= ~table["norad"].isin([without_norad])

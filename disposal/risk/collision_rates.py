@@ -26,7 +26,7 @@ def collision_rates(
 ) -> pd.DataFrame:
     """How often each object is hit by the others, by CUBE: `name, collisions_per_year, standard_error, pairs`.
 
-    Unlike `flux`, it keeps each orbit's node and perigee as they are. A collision counts for both objects.
+    Unlike `debris_flux`, it keeps each orbit's node and perigee as they are. A collision counts for both objects.
     Where no pair was found, the rate and its error are both zero, and neither means anything.
     """
     require_range("snapshots", snapshots, 2, 1e8)

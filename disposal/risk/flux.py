@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.propagation import mean_table
+from disposal.dynamics.conversions import mean_table
 from disposal.orbits.orbit import Orbits, as_table
 from disposal.risk.builtin import builtin_today
 from disposal.risk.encounters import PER_M2_YEAR, inclination_bin, mismatch, plane_factors, thickened, velocity
@@ -73,7 +73,7 @@ def identities(table: pd.DataFrame) -> Array:
     return table["norad"].astype(float).fillna(pd.Series(-1 - rows)).to_numpy() if "norad" in table else rows
 
 
-def flux(orbits: Orbits, population: Orbits | None = None) -> pd.DataFrame:
+def debris_flux(orbits: Orbits, population: Orbits | None = None) -> pd.DataFrame:
     """Impacts per m² and year on each orbit as it is now: `name, flux_per_m2_year`.
 
     With a `population`, only its objects count, and none of them hits itself.

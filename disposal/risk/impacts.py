@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.propagation import mean_table
+from disposal.dynamics.conversions import mean_table
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
 from disposal.orbits.elements import plane_normal, shape_from_elements
 from disposal.orbits.epochs import to_seconds

@@ -30,7 +30,7 @@ _RETIREMENT = 30 * YEAR  # the date from which the sample of retired satellites 
 _AGES_YEARS = 130.0  # a risk summed over 200 years meets them at a mean age of 67
 
 
-def classify(catalogue: Orbits) -> pd.DataFrame:
+def classify_catalogue(catalogue: Orbits) -> pd.DataFrame:
     """A catalogue with the `group` and `radius_m` that the risk model gives each object.
 
     Element sets do not say who is alive, so a constellation's working satellites are taken to be

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import A, E, J
+from disposal.orbits.elements import A, E, J, perigee_radius
+from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
 from disposal.orbits.vectors import norm, vector_at
 from disposal.risk.encounters import time_below
@@ -27,7 +29,8 @@ _BOUNDS = np.array(list(ZONES.values()))
 _GEO_ZONE, _SIN_GEO_LATITUDE = list(ZONES).index("geo"), math.sin(math.radians(GEO_LATITUDE_DEG))
 
 
-class Before(NamedTuple):
+@dataclass(frozen=True)
+class Before:
     """What happened from the start of disposal until the satellite was left in its orbit."""
 
     years: Array
@@ -36,6 +39,20 @@ class Before(NamedTuple):
     """By zone."""
     from_leo: Array
     """Whether the mission itself had its perigee in LEO."""
+
+    COLUMNS: ClassVar = ("active_years", "active_hits", *(f"active_{zone}_years" for zone in ZONES), "from_leo")
+    """Under these names a front carries it to `check`."""
+
+    def columns(self) -> dict[str, Array]:
+        return dict(zip(self.COLUMNS, (self.years, self.hits, *self.residence_years.T, self.from_leo)))
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> Self:
+        """From an orbit table. Without the columns, nothing went before."""
+        *amounts, from_leo = cls.COLUMNS
+        years, hits, *residence = (optional_column(table, name, np.zeros(len(table))) for name in amounts)
+        in_leo = perigee_radius(elements_of(table)) < LEO_CEILING
+        return cls(years, hits, np.column_stack(residence), optional_column(table, from_leo, in_leo) > 0)
 
 
 @dataclass(frozen=True)

@@ -7,22 +7,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.conversions import mean_table, require_within_the_moon
 from disposal.dynamics.flight import FIDELITIES, Body, fly
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.propagation import mean_table, require_within_the_moon, warn_if_far
-from disposal.orbits.orbit import (
-    Orbits,
-    as_table,
-    cd_area_mass_of,
-    cr_area_mass_of,
-    elements_of,
-    optional_column,
-    seconds_of,
-)
-from disposal.orbits.regions import LEO_CEILING
+from disposal.dynamics.propagation import warn_if_far
+from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
 from disposal.risk.exposure import SAMPLE_TIME, risk_model
 from disposal.rules.criteria import RULE_SETS, Criterion
-from disposal.rules.evidence import ZONES, Before, Evidence, gather
+from disposal.rules.evidence import Before, Evidence, gather
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice, require_range
 from disposal.runtime.quantities import accepts_quantities
@@ -89,24 +81,13 @@ def check(
     rows = []
     for first in range(0, len(table), _BATCH):
         part = table[first : first + _BATCH]
-        elements, cr_area_mass = elements_of(part), cr_area_mass_of(part, None)
-        body = Body(cr_area_mass, cd_area_mass_of(part, cr_area_mass))
         radius = optional_column(part, "radius_m", np.full(len(part), typical_radius))
-        facts = gather(elements, seconds_of(part), body, radius, _before(part), risk, propagate)
+        facts = gather(
+            elements_of(part), seconds_of(part), Body.of_rows(part), radius, Before.of(part), risk, propagate
+        )
         warn_if_far(part["name"], facts.highest, fidelity)
         for name, found in zip(part["name"], verdicts(facts, rule_sets, clearance_km)):
             rows += [{"name": name, **dict(verdict)} for verdict in found]
     return pd.DataFrame(rows, columns=["name", *Verdict.model_fields]).astype(
         dict.fromkeys(("value", "limit", "margin"), float)
-    )
-
-
-def _before(table: pd.DataFrame) -> Before:
-    nothing = np.zeros(len(table))
-    in_leo = (table.a_km * (1 - table.e)).to_numpy() < LEO_CEILING
-    return Before(
-        years=optional_column(table, "active_years", nothing),
-        hits=optional_column(table, "active_hits", nothing),
-        residence_years=np.column_stack([optional_column(table, f"active_{zone}_years", nothing) for zone in ZONES]),
-        from_leo=optional_column(table, "from_leo", in_leo) > 0,
     )

@@ -20,11 +20,16 @@ class ModelWarning(UserWarning):
     """A result was computed, but outside the range where its model can be trusted."""
 
 
+def lookalike(given: str, known: Iterable[str]) -> str | None:
+    """The one of the `known` words that was most likely meant, if any is near."""
+    return next(iter(get_close_matches(given.lower(), list(known), n=1)), None)
+
+
 def hint(given: str, known: Iterable[str]) -> str:
     """The likeliest of the `known` words, or else all of them, as the tail of a message."""
     words = list(known)
-    close = get_close_matches(given.lower(), words, n=1)
-    return f"did you mean '{close[0]}'?" if close else f"expected one of {', '.join(words)}"
+    close = lookalike(given, words)
+    return f"did you mean '{close}'?" if close else f"expected one of {', '.join(words)}"
 
 
 def require_choice(field: str, given: str, known: Iterable[str]) -> None:

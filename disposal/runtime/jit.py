@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
 Array = NDArray[Any]
+Elementwise = Any
+"""For a formula that kernels call with floats, and Python with arrays too."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # All of fastmath but its promises that nothing is NaN or infinite: both carry meaning here.

@@ -6,8 +6,8 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
+from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.propagation import mean_table
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, orbit_at
 from disposal.orbits.poliastro import is_poliastro

@@ -24,7 +24,7 @@ def rows(quick):
     for name in ("galileo", "gps"):
         case = f"{followed:,} from {name}: 20 years, 15 planes"
         yield measured(case, partial(follow, name, followed)) | {"target_s": 30}
-    yield measured(f"{drawn:,} fragments drawn", partial(disposal.fragment, explosion(drawn))) | {"target_s": 1}
+    yield measured(f"{drawn:,} fragments drawn", partial(disposal.draw_fragments, explosion(drawn))) | {"target_s": 1}
 
 
 if __name__ == "__main__":

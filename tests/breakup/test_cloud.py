@@ -44,7 +44,7 @@ def test_the_flux_over_many_planes_tends_to_kesslers():
     target = Walker(altitude_km=23500, i_deg=30, planes=60, satellites=60)
     cloud = follow_cloud(EXPLOSION, GALILEO, years=0, constellations=[target], shell_km=5)
     orbit = GALILEO.replace(a_km=target.a_km, i_deg=30)
-    expected = disposal.flux(orbit, cloud.fragments.query("fate == 'in orbit'")).flux_per_m2_year[0]
+    expected = disposal.debris_flux(orbit, cloud.fragments.query("fate == 'in orbit'")).flux_per_m2_year[0]
     assert cloud.flux.uncorrected_per_m2_year.mean() == pytest.approx(expected, rel=0.05)
 
 

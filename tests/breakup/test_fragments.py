@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from disposal import Breakup, InputError, fragment
+from disposal import Breakup, InputError, draw_fragments
 
 
 def above(fragments, column, least):
@@ -14,7 +14,7 @@ def above(fragments, column, least):
 
 
 def test_an_exploding_rocket_body_agrees_with_the_agencies():
-    made = fragment(Breakup(kind="explosion", mass_kg=1000, body="rocket", min_size_m=0.001))
+    made = draw_fragments(Breakup(kind="explosion", mass_kg=1000, body="rocket", min_size_m=0.001))
     for size_m, count in ((0.001, 378_574), (0.01, 9509), (0.1, 239), (1, 6)):
         assert above(made, "size_m", size_m) == pytest.approx(count, abs=1 + made.removed)
     assert made.removed < 3
@@ -33,7 +33,7 @@ def test_an_exploding_rocket_body_agrees_with_the_agencies():
     ],
 )
 def test_counts(fields, count):
-    made = fragment(Breakup(**{"min_size_m": 0.05} | fields))
+    made = draw_fragments(Breakup(**{"min_size_m": 0.05} | fields))
     assert made.count + made.removed == pytest.approx(count, abs=1.001)
 
 
@@ -66,14 +66,14 @@ def area_mass_cdf(body, size, chi):
 @pytest.mark.parametrize("min_size_m", [0.01, 0.07, 0.3])
 def test_area_to_mass_follows_the_mixture(body, min_size_m):
     event = Breakup(kind="collision", mass_kg=5e5, projectile_kg=5e5, body=body, min_size_m=min_size_m, sample=30_000)
-    table = fragment(event).table
+    table = draw_fragments(event).table
     shares = area_mass_cdf(body, table.size_m, np.log10(table.area_m2 / table.mass_kg))
     assert stats.kstest(shares, "uniform").pvalue > 0.001
 
 
 @pytest.mark.parametrize(("kind", "slope", "offset"), [("explosion", 0.2, 1.85), ("collision", 0.9, 2.9)])
 def test_kicks_are_log_normal_and_isotropic(kind, slope, offset):
-    table = fragment(Breakup(kind=kind, mass_kg=1000)).table
+    table = draw_fragments(Breakup(kind=kind, mass_kg=1000)).table
     residual = np.log10(table.delta_v_m_s) - slope * np.log10(table.area_m2 / table.mass_kg)
     assert stats.kstest(residual, stats.norm(offset, 0.4).cdf).pvalue > 0.001
     for part in ("radial_m_s", "along_m_s", "normal_m_s"):
@@ -89,7 +89,7 @@ def test_kicks_are_log_normal_and_isotropic(kind, slope, offset):
 )
 def test_fragments_never_outweigh_their_parents(kind, lg_mass, lg_projectile, sample, seed):
     event = Breakup(kind=kind, mass_kg=10**lg_mass, projectile_kg=10**lg_projectile, sample=sample, seed=seed)
-    made = fragment(event.replace(min_size_m=0.02))
+    made = draw_fragments(event.replace(min_size_m=0.02))
     assert 0 < made.mass_kg <= event.mass_kg + event.projectile_kg * (kind == "collision")
     assert made.table.size_m.min() >= 0.02
     assert made.table.weight.min() > 0.999
@@ -97,7 +97,7 @@ def test_fragments_never_outweigh_their_parents(kind, lg_mass, lg_projectile, sa
 
 def test_a_sample_stands_for_the_whole():
     event = Breakup(kind="explosion", mass_kg=5000, min_size_m=0.002)
-    whole, sample = fragment(event), fragment(event.replace(sample=4000))
+    whole, sample = draw_fragments(event), draw_fragments(event.replace(sample=4000))
     assert len(sample.table) == 4000
     assert (sample.table.weight[sample.table.size_m > 0.1] == 1).all()
     assert above(sample, "size_m", 0.005) == pytest.approx(above(whole, "size_m", 0.005), rel=0.002)
@@ -106,13 +106,13 @@ def test_a_sample_stands_for_the_whole():
 
 def test_the_seed_decides():
     event = Breakup(kind="explosion", mass_kg=700, min_size_m=0.1)
-    assert fragment(event).table.equals(fragment(event).table)
-    assert not fragment(event).table.equals(fragment(event.replace(seed=2)).table)
+    assert draw_fragments(event).table.equals(draw_fragments(event).table)
+    assert not draw_fragments(event).table.equals(draw_fragments(event.replace(seed=2)).table)
 
 
 @pytest.mark.parametrize(("kind", "count"), [("collision", 5062), ("explosion", 240)])
 def test_crowthers_laws(kind, count):
-    made = fragment(Breakup(kind=kind, mass_kg=500, model="crowther", min_size_m=45000 ** (-1 / 2.26)))
+    made = draw_fragments(Breakup(kind=kind, mass_kg=500, model="crowther", min_size_m=45000 ** (-1 / 2.26)))
     lightest = made.table.iloc[-1]
     assert made.count + made.removed == count
     assert made.mass_kg <= 510
@@ -132,4 +132,4 @@ def test_crowthers_laws(kind, count):
 )
 def test_refusals(fields, message):
     with pytest.raises(InputError, match=message):
-        fragment(Breakup(**{"kind": "explosion", "mass_kg": 1000} | fields))
+        draw_fragments(Breakup(**{"kind": "explosion", "mass_kg": 1000} | fields))

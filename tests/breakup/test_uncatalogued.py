@@ -37,7 +37,9 @@ def test_synthetic_objects_follow_the_catalogue(catalogue):
     assert made.a_km.nunique() > 2000
     assert (made.radius_m > 0.1).mean() == pytest.approx((0.2**-1.6 - 1) / (0.1**-1.6 - 1), abs=0.03)
     target = Orbit(epoch="2030-01-01", a_km=42164, e=0, i_deg=0, raan_deg=0)
-    ratio = disposal.flux(target, made).flux_per_m2_year / disposal.flux(target, catalogue).flux_per_m2_year
+    ratio = (
+        disposal.debris_flux(target, made).flux_per_m2_year / disposal.debris_flux(target, catalogue).flux_per_m2_year
+    )
     assert ratio[0] == pytest.approx(3, rel=0.15)
 
 

@@ -89,7 +89,7 @@ def test_uncatalogued_objects_serve_as_a_population(run, orbits, tmp_path):
     assert run("uncatalogued", orbits, "--count", 50, "--out", tmp_path / "more.csv").exit_code == 0
     population = disposal.read_orbits(tmp_path / "more.csv")
     assert len(population) == 52
-    assert disposal.flux(population[:1], population).flux_per_m2_year[0] > 0
+    assert disposal.debris_flux(population[:1], population).flux_per_m2_year[0] > 0
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ AS_REFERENCE = disposal.Forces(drag=False, shadow=False)
 def cases(shared):
     table = pd.read_csv(shared / "reference/long_term/cases.csv")
     epoch = pd.to_datetime(table.epoch_tt) - pd.Timedelta(seconds=69.184)
-    return disposal.to_mean(table.assign(name=table.case, epoch=epoch, cr_area_mass_m2_kg=table.cr_area_mass))
+    return disposal.to_mean_elements(table.assign(name=table.case, epoch=epoch, cr_area_mass_m2_kg=table.cr_area_mass))
 
 
 @pytest.fixture(scope="module")

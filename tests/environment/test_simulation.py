@@ -40,10 +40,10 @@ def test_rates_agree_with_the_flux_and_the_closed_form():
     result, debris = disposal.simulate(simulation), simulation.population
     row, area = result.summary.iloc[0], np.pi * 3.2**2
     satellite = disposal.Orbit(epoch="2030-01-01", a_km=29600.318, e=0.0003, i_deg=56, raan_deg=0)
-    hits = 84 * area * disposal.flux(satellite, debris).flux_per_m2_year[0]
+    hits = 84 * area * disposal.debris_flux(satellite, debris).flux_per_m2_year[0]
     assert row.working_collisions_error < 0.05 * hits
     assert row.working_collisions == pytest.approx(hits, abs=3 * row.working_collisions_error)
-    among_debris = area * disposal.flux(debris, debris).flux_per_m2_year.sum() / 2
+    among_debris = area * disposal.debris_flux(debris, debris).flux_per_m2_year.sum() / 2
     assert row.collisions == pytest.approx(hits + among_debris, rel=0.1)
 
     for rates in result.manoeuvres.query("threshold < 2e-4").itertuples():

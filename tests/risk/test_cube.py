@@ -62,7 +62,7 @@ def test_rates_agree_with_the_flux_and_their_errors_with_the_scatter():
     orbits["a_km"] += np.linspace(-200, 200, 300)
     orbits["i_deg"] += np.tile(np.linspace(-20, 20, 20), 15)
     one, other = (disposal.collision_rates(orbits, snapshots=8000, seed=seed) for seed in (1, 2))
-    expected = 4 * np.pi * disposal.flux(orbits, orbits).flux_per_m2_year.sum()
+    expected = 4 * np.pi * disposal.debris_flux(orbits, orbits).flux_per_m2_year.sum()
     assert one.collisions_per_year.sum() == pytest.approx(expected, rel=0.06)
     scores = (one.collisions_per_year - other.collisions_per_year) / np.hypot(one.standard_error, other.standard_error)
     assert scores.std() == pytest.approx(1, abs=0.15)

@@ -73,23 +73,23 @@ def test_tangent_and_coplanar_crossings_are_finite_and_mutual(other):
 
 def test_the_real_catalogue_gives_the_reference_fluxes(shared):
     for name, rows in REFERENCE.groupby("catalogue"):
-        found = disposal.flux(rows, disposal.read_orbits(shared / "data/catalog" / name)).flux_per_m2_year
+        found = disposal.debris_flux(rows, disposal.read_orbits(shared / "data/catalog" / name)).flux_per_m2_year
         assert found.to_numpy() == pytest.approx(rows.expected.to_numpy(), rel=0.03, abs=0)
 
 
 def test_the_built_in_population_is_within_a_factor_of_two():
-    assert (disposal.flux(REFERENCE).flux_per_m2_year / REFERENCE.expected).between(0.5, 2).all()
+    assert (disposal.debris_flux(REFERENCE).flux_per_m2_year / REFERENCE.expected).between(0.5, 2).all()
 
 
 def test_nothing_hits_itself():
     alone = as_table(REFERENCE[:1])
-    assert disposal.flux(alone, alone).flux_per_m2_year[0] == 0
-    assert disposal.flux(alone, alone.assign(name="a twin")).flux_per_m2_year[0] > 0
+    assert disposal.debris_flux(alone, alone).flux_per_m2_year[0] == 0
+    assert disposal.debris_flux(alone, alone.assign(name="a twin")).flux_per_m2_year[0] > 0
 
 
 def test_working_satellites_are_counted_once(shared):
     catalogue = disposal.read_orbits(shared / "data/catalog/formats/gnss.tle")
-    groups, population = disposal.classify(catalogue).group, long_term_population(catalogue)
+    groups, population = disposal.classify_catalogue(catalogue).group, long_term_population(catalogue)
     for key, system in CONSTELLATIONS.items():
         assert 24 <= (groups == key).sum() <= system.satellites
         assert population.count[population.group == GROUP_INDEX[key]].sum() == pytest.approx(system.satellites)

@@ -51,4 +51,4 @@ def test_the_real_catalogue_over_all_nodes_gives_kesslers_flux(shared):
     totals = [
         impacts(catalogue, target.replace(raan_deg=node)).bands.flux_per_m2_year.sum() for node in range(0, 360, 10)
     ]
-    assert np.mean(totals) == pytest.approx(disposal.flux(target, catalogue).flux_per_m2_year[0], rel=0.05)
+    assert np.mean(totals) == pytest.approx(disposal.debris_flux(target, catalogue).flux_per_m2_year[0], rel=0.05)

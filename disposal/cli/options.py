@@ -1,0 +1,19 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="A TLE, OMM or CSV file, gzipped or not.")]
+Problem = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
+]
+Population = Annotated[Path | None, typer.Option(help="A catalogue, in place of the built-in population.")]
+Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint that a stopped run left.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Warn of unreadable rows and go on.")]
+Osculating = Annotated[bool, typer.Option("--osculating", help="The table's elements are osculating, not mean.")]
+CrAreaMass = Annotated[float | None, typer.Option(help="Cr·A/m in m²/kg, where the file has none (else 0.02).")]

@@ -1,0 +1,47 @@
+"""Text, tables and progress on the terminal."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+
+def printable(text: object) -> str:
+    """Text with no control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def say(text: object, err: bool = False) -> None:
+    typer.echo(printable(text), err=err)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Preparing (a first run compiles)", total=1.0)
+        yield lambda share, label: bar.update(task, completed=share, description=printable(label))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
+        padded = (c.ljust(w) if k < text_columns else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths)))
+        say("  ".join(padded).rstrip())
+
+
+def print_frame(table: Any, most: int = 20, digits: int = 6) -> None:
+    """The first rows of a DataFrame, and a word on any that were left off."""
+
+    def cell(value: object) -> object:
+        return ("" if value != value else f"{value:.{digits}g}") if isinstance(value, float) else value
+
+    print_table(list(table), ([cell(value) for value in row] for row in table.head(most).itertuples(index=False)))
+    if len(table) > most:
+        say(f"... and {len(table) - most:,} more rows")

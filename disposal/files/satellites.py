@@ -1,0 +1,80 @@
+"""The satellites that a problem picks from an orbit file, on the date of their disposal."""
+
+import warnings
+
+import pandas as pd
+
+from disposal.dynamics.flight import Body
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.propagation import orbit_on
+from disposal.orbits.constants import YEAR
+from disposal.orbits.orbit import Epoch, Orbit
+from disposal.orbits.regions import CONSTELLATIONS
+from disposal.orbits.spacecraft import Spacecraft
+from disposal.risk.traffic import classify_catalogue
+from disposal.runtime.checked import Checked
+from disposal.runtime.errors import InputError, InputWarning, require_choice
+
+_STALE_YEARS = 1.0
+
+
+class Selection(Checked):
+    """Satellites in an orbit file: one by `norad` or `name`, or a fleet."""
+
+    file: str
+    norad: int | tuple[int, ...] | None = None
+    name: str | None = None
+    name_contains: str | None = None
+    constellation: str | None = None
+    epoch: Epoch | None = None
+    osculating: bool = False
+
+    @property
+    def is_fleet(self) -> bool:
+        return isinstance(self.norad, tuple) or self.name_contains is not None or self.constellation is not None
+
+
+def select(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    """The newest element set of each satellite that is selected."""
+    among = f"the {len(table):,} objects of {selection.file}"
+    numbers = table["norad"] if "norad" in table else pd.Series(pd.NA, table.index, "Int64")
+    identity = numbers.astype(object).where(numbers.notna(), table["name"])
+    rows = table.sort_values("epoch", kind="stable").groupby(identity, sort=False).tail(1).sort_index()
+    if selection.constellation is not None:
+        require_choice("constellation", selection.constellation.lower(), CONSTELLATIONS)
+        rows = rows[classify_catalogue(rows).group.to_numpy() == selection.constellation.lower()]
+    if selection.name_contains is not None:
+        rows = rows[rows["name"].str.contains(selection.name_contains, case=False, regex=False)]
+    if selection.norad is not None:
+        wanted = selection.norad if isinstance(selection.norad, tuple) else (selection.norad,)
+        if missing := [number for number in wanted if not numbers.isin([number]).any()]:
+            raise InputError(f"norad: {missing[0]} is not among {among}")
+        rows = rows[numbers[rows.index].isin(wanted)]
+    elif selection.name is not None and not selection.is_fleet and len(rows) > 1:
+        rows = rows[rows["name"] == selection.name]
+        if rows.empty:
+            raise InputError(f"name: {selection.name!r} is not among {among}")
+    if rows.empty:
+        raise InputError(f"file: none of {among} is selected")
+    if len(rows) > 1 and not selection.is_fleet:
+        raise InputError(f"norad: is needed to choose among {len(rows):,} objects of {selection.file}")
+    return rows if selection.is_fleet or selection.name is None else rows.assign(name=selection.name)
+
+
+def on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forces) -> Orbit:
+    orbit = orbit.replace(cr_area_mass_m2_kg=None)
+    if selection.epoch is None:
+        return orbit
+    years = (selection.epoch - orbit.epoch).total_seconds() / YEAR
+    if years < -1 / YEAR:
+        raise InputError(
+            f"epoch: is before that of {orbit.name}'s elements, {orbit.epoch:%Y-%m-%dT%H:%M}; leave it out"
+        )
+    if years > _STALE_YEARS:
+        warnings.warn(
+            f"{orbit.name}: the elements are {years:.1f} years older than the disposal date, and were "
+            "carried there with no station keeping; use newer ones before you fly the plan",
+            InputWarning,
+            stacklevel=2,
+        )
+    return orbit_on(orbit, selection.epoch, Body.of(craft), forces)
