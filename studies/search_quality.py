@@ -72,13 +72,13 @@ def started_at_random(name):
 def against_a_long_run(problem, scenario, searches, seeds, effort):
     """Each search gets the same work, and its front is confirmed, judged and thinned in the same way."""
 
-    def volume(seed, factor=1, **options):
+    def volume(seed, factor=1, **how):
         search = scenario.search.replace(effort=factor * effort)
-        return hypervolume(disposal.optimise(replace(scenario, search=search), seed=seed, **options))
+        return hypervolume(disposal.optimise(replace(scenario, search=search), seed=seed, **how))
 
     longest = volume(100, 20)
-    for name, options in searches.items():
-        shares = [100 * volume(seed, **options) / longest for seed in seeds]
+    for name, how in searches.items():
+        shares = [100 * volume(seed, **how) / longest for seed in seeds]
         yield {"problem": problem, "search": name, "mean_%": np.mean(shares), "least_%": min(shares)}
 
 

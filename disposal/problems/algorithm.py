@@ -5,7 +5,7 @@ step of any size from tiny to large, or by the difference between two of its nei
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -22,9 +22,20 @@ AlgorithmKind = Callable[..., Algorithm]
 """Called with `pop_size`, `sampling` and `seed`, as pymoo's genetic algorithms are."""
 
 CORNER_DEPTH = 6
-_LEADER_SHARE, _CORNER_SHARE, _FOLLOWING_SHARE = 0.7, 0.12, 0.2
+_FOLLOWING_SHARE = 0.2
 _NEIGHBOURS, _RAYS = 8, 256
-_STEP_DECADES = (-2.5, -0.6)
+
+
+class _Habit(NamedTuple):
+    """The shares of parents that are leaders and corners, and the range of steps as powers of ten."""
+
+    leader_share: float
+    corner_share: float
+    step_decades: tuple[float, float]
+
+
+# At `precise` there are few trials to spend, and they go to polishing the corners, which lie in the narrowest valleys.
+_HABITS = {"fast": _Habit(0.65, 0.2, (-2.7, -0.6)), "precise": _Habit(0.2, 0.65, (-3.5, -1.0))}
 
 
 class ValleyMating(InfillCriterion):
@@ -32,19 +43,19 @@ class ValleyMating(InfillCriterion):
         self, problem: DisposalProblem, pop: Population, n_offsprings: int, *, random_state: Any, **_: Any
     ) -> Population:
         x, objectives, violation = pop.get("X", "F", "CV")
-        parents = _parents(objectives, violation[:, 0], n_offsprings, random_state)
+        parents = _parents(_HABITS[problem.fidelity], objectives, violation[:, 0], n_offsprings, random_state)
         return Population.new(X=offspring(problem, x, parents, random_state))
 
 
-def _parents(objectives: Array, violation: Array, count: int, rng: np.random.Generator) -> Array:
-    """Mostly leaders, so that effort goes where the front has most to gain; then corners and hopefuls; then anyone."""
+def _parents(habit: _Habit, objectives: Array, violation: Array, count: int, rng: np.random.Generator) -> Array:
+    """Leaders, so that effort goes where the front has most to gain; corners and hopefuls; and else anyone."""
     feasible, kind = np.flatnonzero(violation <= 0), rng.random(count)
     favourites = np.append(
         feasible[corners(objectives[feasible], CORNER_DEPTH)], hopefuls(objectives, violation, 2 * CORNER_DEPTH)
     )
     leading = feasible[leaders(objectives[feasible], _RAYS)] if len(feasible) else favourites
     return np.select(
-        [kind < _LEADER_SHARE, kind < _LEADER_SHARE + _CORNER_SHARE],
+        [kind < habit.leader_share, kind < habit.leader_share + habit.corner_share],
         [rng.choice(leading, count), rng.choice(favourites, count)],
         rng.integers(len(objectives), size=count),
     )
@@ -62,7 +73,7 @@ def offspring(problem: DisposalProblem, x: Array, parents: Array, rng: np.random
     one, other = (offsets[rows, near[rows, rng.integers(near.shape[1], size=count)]] for _ in range(2))
     moved = rng.random(one.shape) < 0.4
     moved[rows, rng.integers(len(variables), size=count)] = True
-    jump = moved * rng.normal(size=one.shape) * 10 ** rng.uniform(*_STEP_DECADES, (count, 1))
+    jump = moved * rng.normal(size=one.shape) * 10 ** rng.uniform(*_HABITS[problem.fidelity].step_decades, (count, 1))
     follows = (rng.random(count) < _FOLLOWING_SHARE) & (one != other).any(axis=1)
     step = np.where(follows[:, None], (one - other) * rng.uniform(0.2, 1.2, (count, 1)), jump)
 

@@ -20,7 +20,7 @@ from disposal.problems.robustness import judge, summarise
 from disposal.problems.search import StrategySearch
 from disposal.problems.trials import Trials
 from disposal.runtime.checkpoints import Folder, Journal
-from disposal.runtime.errors import NoFeasibleDesign, require_range
+from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.threads import side_by_side
 from disposal.strategies.baselines import baselines
@@ -53,6 +53,8 @@ def optimise(
     and a label. Raises NoFeasibleDesign, with the limit that binds.
     """
     require_range("seed", seed, 0, 2**63)
+    if not callable(algorithm):
+        raise InputError(f"algorithm: give the class, such as NSGA2, not an instance of {type(algorithm).__name__}")
     require_searchable(scenario)
     families = [kind(scenario) for kind in strategies or kinds_for(scenario)]
     journal = Journal(checkpoint, resume, ("optimise", scenario, seed, [family.label() for family in families]))

@@ -102,8 +102,8 @@ class StrategySearch:
         algorithm.tell(algorithm.ask())
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
         began, children = self._spent, size if self._block == _BLOCK else self._block
-        while self._spent < until:
-            archive.append(self._evaluate(problem, algorithm.ask().get("X")[:children], elite.objectives))
+        while self._spent < until and (asked := algorithm.ask()) is not None:  # None: it has run out of new ones
+            archive.append(self._evaluate(problem, asked.get("X")[:children], elite.objectives))
             algorithm.tell(archive[-1].as_population())
             if self._block < _BLOCK:  # as many children as leave room for some dozens of generations
                 each = (self._spent - began) / sum(map(len, archive[1:]))

@@ -13,7 +13,7 @@ _REACH_KM = 2000.0
 
 
 class Graveyard(Strategy):
-    name, hardware, reenters, work = "graveyard", ("chemical",), False, 14_000
+    name, hardware, reenters, work = "graveyard", ("chemical",), False, 16_000
 
     def own_variables(self) -> list[Variable]:
         orbit = self.scenario.orbit

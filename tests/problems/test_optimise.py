@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.optimize import minimize
 
 import disposal
@@ -125,6 +126,16 @@ def test_each_problem_works_with_the_users_own_algorithm(equipped, label):
     (design,) = problem.designs(found.X[best])
     assert design.mass_kg == pytest.approx(found.F[best, 0], rel=0.03, abs=0.01)
     assert design.delta_v_m_s == pytest.approx(sum(step.delta_v_m_s for step in design.burns + design.phases))
+
+
+@pytest.mark.parametrize("algorithm", [NSGA2, SMSEMOA])
+def test_another_algorithm_can_take_the_defaults_place(galileo, algorithm):
+    small = searching(galileo, strategies=["graveyard"], min_success=0, effort=0.2)
+    theirs = disposal.optimise(small, algorithm=algorithm)
+    assert theirs.designs != disposal.optimise(small).designs
+    assert theirs.front.delta_v_m_s.min() < 18.45  # usual practice
+    with pytest.raises(disposal.InputError, match="algorithm: give the class"):
+        disposal.optimise(small, algorithm=algorithm())
 
 
 def test_engines_and_sail_share_one_front(equipped):
