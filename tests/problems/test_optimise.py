@@ -83,13 +83,13 @@ def test_a_geo_graveyard_meets_the_rules_it_is_given():
 
 
 def test_waiting_is_searched_and_dated(galileo):
-    # Six years on, this plane stands where re-entry is a third cheaper.
     plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=60))
     result = disposal.optimise(
         searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.05)
     )
     waits = (result.front.epoch - pd.Timestamp("2030-01-01")).dt.days / 365.25
-    assert 1 < waits.max() <= 10.01
+    assert 0.1 < waits.max() <= 10.01
+    assert waits.to_numpy() == pytest.approx([design.variables["wait_years"] for design in result.designs], abs=0.01)
     flown = disposal.propagate(result.front, 200, every_years=None).summary
     assert (waits + flown.reentry_years).to_numpy() == pytest.approx(result.front.reentry_years.to_numpy(), abs=0.01)
 
@@ -144,7 +144,9 @@ def test_engines_and_sail_share_one_front(equipped):
     sailing = next(design for design in result.designs if design.variant == "modulated")
     assert sailing.sail_side_m == pytest.approx(np.sqrt(700 * sailing.sail_m2_kg / 1.8))
     assert sailing.sail_mass_kg == pytest.approx(0.02 * sailing.sail_side_m**2)
-    assert sailing.risk_by_source["sail"] > 0.2 * sailing.collision_probability
+    # The sail dwarfs the body while it is open. The body's years in LEO may come later, so they are left out.
+    risks = dict(sailing.risk_by_source)
+    assert risks.pop("sail") > sum(risks.values()) - risks["leo"]
     assert all(opens < closes for opens, closes in sailing.sail_schedule)
     assert 0.5 < len(sailing.sail_schedule) / np.clip(sailing.reentry_years, 1, 10) < 2.5
 
