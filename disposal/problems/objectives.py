@@ -12,6 +12,7 @@ from disposal.runtime.sequences import even_points
 COST, RISK, TIME = range(3)
 NEGLIGIBLE_KG, _NEGLIGIBLE_RISK = 0.1, 1e-7
 _BEYOND_THE_WORST = 1.1
+_MOST_AT_ONCE = 2**18
 
 
 def as_drawn(objectives: Array) -> Array:
@@ -28,9 +29,19 @@ def ray_volumes(objectives: Array, rays: int) -> Array:
     The hypervolume of any set of rows is in proportion to the mean, over the rays, of their greatest.
     So what a row would add is one subtraction, where exact hypervolumes would each take a sweep.
     """
-    room, size = _BEYOND_THE_WORST - as_drawn(objectives), objectives.shape[1]
-    reach = reduce(np.minimum, map(np.outer, room.T, _lengths_per_axis(rays, size)))
-    return reduce(np.multiply, [reach] * size)
+    size = objectives.shape[1]
+    return reduce(np.multiply, [_reach(as_drawn(objectives), _lengths_per_axis(rays, size))] * size)
+
+
+def ray_leaders(objectives: Array, rays: int) -> Array:
+    """For each ray, the row with the greatest of `ray_volumes`. A long run's front is too large to hold them all."""
+    points, lengths = as_drawn(objectives), _lengths_per_axis(rays, objectives.shape[1])
+    bundles = np.array_split(lengths, 1 + len(points) * rays // _MOST_AT_ONCE, axis=1)
+    return np.concatenate([_reach(points, bundle).argmax(axis=0) for bundle in bundles])
+
+
+def _reach(points: Array, lengths: Array) -> Array:
+    return reduce(np.minimum, map(np.outer, (_BEYOND_THE_WORST - points).T, lengths))
 
 
 @lru_cache(maxsize=64)

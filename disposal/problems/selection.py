@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from disposal.problems.objectives import COST, NEGLIGIBLE_KG, RISK, TIME, as_drawn, ray_volumes
+from disposal.problems.objectives import COST, NEGLIGIBLE_KG, RISK, TIME, as_drawn, ray_leaders, ray_volumes
 from disposal.runtime.jit import Array
 
 # People ask for the cheapest design that is down within two days, or by a round date.
@@ -33,7 +33,7 @@ def hopefuls(objectives: Array, violation: Array, count: int) -> Array:
 def leaders(objectives: Array, rays: int) -> Array:
     """The row that leads along each of some rays. A row comes up as often as it has front to itself."""
     rows = np.flatnonzero(moocore.is_nondominated(objectives))
-    return rows[ray_volumes(objectives[rows], rays).argmax(axis=0)]
+    return rows[ray_leaders(objectives[rows], rays)]
 
 
 def promising(elite: Array, objectives: Array) -> Array:

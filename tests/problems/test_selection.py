@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 import pytest
 
-from disposal.problems.objectives import as_drawn, ray_volumes
+from disposal.problems.objectives import as_drawn, ray_leaders, ray_volumes
 from disposal.problems.selection import leaders, most_volume, promising
 
 
@@ -35,6 +35,12 @@ def test_thinning_comes_near_the_best_choice_of_all(size):
     chosen = most_volume(objectives, 5, np.array([0]))
     assert len(set(chosen)) == 5
     assert exact(objectives, chosen) > 0.98 * best
+
+
+@pytest.mark.parametrize(("count", "rays"), [(5000, 256), (300_000, 2)])
+def test_a_large_front_has_the_same_leaders_taken_in_bundles(count, rays):
+    objectives = front(count, 3)
+    assert (ray_leaders(objectives, rays) == ray_volumes(objectives, rays).argmax(axis=0)).all()
 
 
 def test_a_beaten_design_never_leads():
