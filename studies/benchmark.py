@@ -82,20 +82,34 @@ def beside_peers(cases, out, quick):
     table = pd.DataFrame(rows).set_index("propagator", drop=False)
     table["times_dsst"] = table.ms.get("Orekit DSST", np.nan) / table.ms
 
+    draw_peers(table, out)
+    return table
+
+
+def draw_peers(table, out):
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
+    ours, scaled = table.index.isin(list(BATCHES)), table.index.str.startswith("boinor")
+    for rows, label, colour, face in (
+        (ours, "disposal, per orbit of a batch", "#0072b2", None),
+        (~ours & ~scaled, "Others", "#6a6a6a", None),
+        (scaled, "Time scaled from one year; error in e after that year", "#6a6a6a", "white"),
+    ):
+        axes.plot(table.ms[rows] / 1e3, table["error_%"][rows], "o", color=colour, markerfacecolor=face, label=label)
     for name, row in table.iterrows():
-        axes.plot(row.ms / 1e3, row["error_%"], "o", color="#0072b2" if name in BATCHES else "#8a8a8a")
-        axes.annotate(name, (row.ms / 1e3, row["error_%"]), (0, 7), textcoords="offset points", ha="center")
+        place = row.ms / 1e3, row["error_%"]
+        axes.annotate(name.split(",")[0], place, (7, 0), textcoords="offset points", va="center")
     axes.set(
         xscale="log",
         yscale="log",
         xlabel="Seconds for a 200-year Galileo graveyard, one core",
-        ylabel="Worst error in e_max (%)",
+        ylabel="Worst error in the largest eccentricity (%)",
     )
-    axes.margins(0.24)
+    axes.set_yticks([0.02, 0.05, 0.1, 0.2, 0.5, 1, 2], ["0.02", "0.05", "0.1", "0.2", "0.5", "1", "2"])
+    axes.margins(0.2)
+    axes.set_xlim(table.ms.min() / 5e3, table.ms.max() / 5)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize="small", handletextpad=0.1)
     figure.savefig(out / "peers.png", dpi=130)
-    return table
 
 
 def kernels(scale):
@@ -127,12 +141,19 @@ def kernels(scale):
     yield "kernels' share of a warm optimise (profiled), %", 100 * inside / (time.perf_counter() - began)
 
 
+def launch(*arguments, **environment):
+    """What Python prints, and its peak MiB. A small launcher starts it: a child's peak includes its parent's size."""
+    call = [sys.executable, "-c", LAUNCHER, sys.executable, *map(str, arguments)]
+    output = subprocess.run(call, stdout=subprocess.PIPE, env=os.environ | environment, check=True, text=True).stdout
+    printed, _, peak = output.rstrip().rpartition("\n")
+    return printed, int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def command(*arguments, **environment):
-    """Seconds and peak MiB. A small launcher starts it, since a child's peak includes its parent's size."""
+    """Seconds and peak MiB."""
     began = time.perf_counter()
-    call = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "disposal", *map(str, arguments)]
-    output = subprocess.run(call, stdout=subprocess.PIPE, env=os.environ | environment, check=True).stdout
-    return time.perf_counter() - began, int(output.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
+    peak_mib = launch("-m", "disposal", *arguments, **environment)[1]
+    return time.perf_counter() - began, peak_mib
 
 
 def commands(out, quick, larger):
@@ -174,7 +195,7 @@ def main():
     for part in ("breakup", "environment"):
         if part in chosen.only:  # each in a process of its own, for its peak memory
             script = ROOT / f"studies/benchmarks/{part}.py"
-            subprocess.run([sys.executable, script, "--out", chosen.out, *["--quick"] * chosen.quick], check=True)
+            print(launch(script, "--out", chosen.out, *["--quick"] * chosen.quick)[0])
 
 
 if __name__ == "__main__":

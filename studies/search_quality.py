@@ -82,7 +82,7 @@ def against_a_long_run(problem, scenario, searches, seeds, effort):
         yield {"problem": problem, "search": name, "mean_%": np.mean(shares), "least_%": min(shares)}
 
 
-def hypervolumes(seeds, effort):
+def hypervolumes(nodes, seeds, effort):
     at_random = [started_at_random(name) for name in ("graveyard", "reentry")]
     searches = {
         "default": {},
@@ -92,9 +92,13 @@ def hypervolumes(seeds, effort):
         "SMS-EMOA": {"algorithm": SMSEMOA},
     }
     yield from against_a_long_run("galileo", GALILEO, searches, seeds, effort)
-    yield from against_a_long_run(
-        "nominal re-entry", nominal(240, strategies=["reentry"]), {"default": {}}, seeds, effort
-    )
+    # The search was tuned on the planes at 240°, which is the preset's, and 60°. That at 120° is a fair test.
+    for node in nodes:
+        robust = replace(GALILEO, orbit=GALILEO.orbit.replace(raan_deg=node))
+        if robust.orbit != GALILEO.orbit:
+            yield from against_a_long_run(f"galileo at {node}°", robust, {"default": {}}, seeds, effort)
+        reentry = nominal(node, strategies=["reentry"])
+        yield from against_a_long_run(f"nominal re-entry at {node}°", reentry, {"default": {}}, seeds, effort)
 
 
 def main():
@@ -103,7 +107,8 @@ def main():
     if "optima" in chosen.only:
         publish(pd.DataFrame(against_brute_force(nodes, seeds, effort)), chosen.out, "optima")
     if "hypervolume" in chosen.only:
-        publish(pd.DataFrame(hypervolumes(seeds, effort)), chosen.out, "hypervolume")
+        planes = nodes if chosen.quick else (240, 60, 120)
+        publish(pd.DataFrame(hypervolumes(planes, seeds, effort)), chosen.out, "hypervolume")
 
 
 if __name__ == "__main__":
