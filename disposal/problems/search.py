@@ -57,9 +57,10 @@ class StrategySearch:
             return nominal, nominal.take(np.arange(0))
 
         robust = self._problem("fast")
-        # The nominal best are often fragile, so any design that works gets its chance.
-        others = self._rng.permutation(len(evolved.feasible))[: 4 * _BLOCK]
-        rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, evolved.feasible.x[others]])
+        # The nominal best are often fragile, so any design that works gets its chance. One that worked as it was
+        # first drawn is likely to lie in a broad valley.
+        others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
+        rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
         starts = np.concatenate([evolved.feasible.best(max(self._block // 2, 8), 1).x, self._rng.permutation(rest)])
         tested = self._scan(robust, starts, _FINISH / 4)
         sturdy = self._evolve(robust, tested, _FINISH * 3 / 4 - _CONFIRM / 2).feasible
