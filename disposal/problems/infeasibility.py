@@ -16,8 +16,8 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: 
     limits = scenario.search
     if any(len(trials.feasible) for trials in nominal):
         text = (
-            f"{name}: some designs meet the limits if flown exactly, but none does so often enough with "
-            f"errors: min_success = {limits.min_success:g} binds."
+            f"{name}: some designs meet the limits if flown exactly, but none was found that does so often enough with "
+            f"errors: min_success = {limits.min_success:g} binds. A higher search.effort may find one."
         )
     else:
         k = int(np.argmin([trials.violation.min() for trials in nominal]))

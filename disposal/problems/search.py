@@ -17,6 +17,7 @@ from disposal.strategies.strategy import Strategy
 # Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
 _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
+_MANY_VARIABLES = 8
 _COSTLY = 4.0  # work for each trial
 
 
@@ -48,9 +49,12 @@ class StrategySearch:
         screened = self._scan(fast, sample, _SCREEN)
         if self._spent > _COSTLY * self.evaluations:
             self._block = _COSTLY_BLOCK
-        evolved = self._evolve(fast, screened, _EVOLVE)
+        min_success = self.strategy.scenario.search.min_success
+        # Few variables soon settle, and what that spares goes to robustness.
+        spared = _EVOLVE * max(1 - len(self.strategy.variables) / _MANY_VARIABLES, 0.0) if min_success else 0.0
+        evolved = self._evolve(fast, screened, _EVOLVE - spared)
         nominal = self._confirm(evolved, _CONFIRM)
-        if not self.strategy.scenario.search.min_success:
+        if not min_success:
             nominal = self._evolve(self.precise, nominal, _FINISH)
             return nominal, nominal
         if not len(evolved.feasible):
@@ -62,8 +66,8 @@ class StrategySearch:
         others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
         rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
         starts = np.concatenate([evolved.feasible.best(max(self._block // 2, 8), 1).x, self._rng.permutation(rest)])
-        tested = self._scan(robust, starts, _FINISH / 4)
-        sturdy = self._evolve(robust, tested, _FINISH * 3 / 4 - _CONFIRM / 2).feasible
+        tested = self._scan(robust, starts, (_FINISH + spared) / 4)
+        sturdy = self._evolve(robust, tested, (_FINISH + spared) * 3 / 4 - _CONFIRM / 2).feasible
         confirmed = self._confirm(sturdy, _CONFIRM / 2) if len(sturdy) else sturdy
         return joined([nominal, confirmed]), confirmed
 
@@ -102,13 +106,14 @@ class StrategySearch:
         algorithm.setup(problem, termination=NoTermination())
         algorithm.tell(algorithm.ask())
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
-        began, children = self._spent, size if self._block == _BLOCK else self._block
+        fewest = min(self._block, _BLOCK // 2) if problem.robust or self._block < _BLOCK else size
+        began, children = self._spent, fewest
         while self._spent < until and (asked := algorithm.ask()) is not None:  # None: it has run out of new ones
             archive.append(self._evaluate(problem, asked.get("X")[:children], elite.objectives))
             algorithm.tell(archive[-1].as_population())
-            if self._block < _BLOCK:  # as many children as leave room for some dozens of generations
-                each = (self._spent - began) / sum(map(len, archive[1:]))
-                children = int(np.clip(share * self._budget / each / 24, self._block, size))
+            # Where trials are costly, as many children as leave room for some dozens of generations.
+            each = (self._spent - began) / sum(map(len, archive[1:]))
+            children = int(np.clip(share * self._budget / each / 24, fewest, size))
             if problem.robust:
                 elite = joined([elite, archive[-1].feasible]).best(size, 1)
         return joined(archive)

@@ -65,6 +65,12 @@ def test_robust_designs_hold_on_many_more_draws_and_nominal_ones_do_not(galileo,
     assert nominal.delta_v_m_s < robust.delta_v_m_s
 
 
+def test_a_robust_graveyard_is_found_far_from_the_nominal_ones():
+    # In this GLONASS plane, nominal graveyards cost 9 m/s, but lie in valleys too narrow to hit.
+    glonass = searching(disposal.read_problem("glonass"), strategies=["graveyard"], effort=1)
+    assert disposal.optimise(glonass).recommended.robustness.lower_bound >= 0.9
+
+
 def test_the_seed_alone_decides_the_front(galileo):
     small = searching(galileo, effort=0.02, horizon_years=60)
     with disposal.use_threads(1):
