@@ -10,6 +10,7 @@ from disposal.cli.options import Population, Problem, Resume, Scheduler, Seed, S
 from disposal.cli.shell import checkpoint_in, results_folder, table_writer
 from disposal.cli.terminal import print_frame, print_table, progress_bar, say
 from disposal.runtime.errors import InputError
+from disposal.runtime.wording import chance, duration
 
 Saved = Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")]
 
@@ -41,12 +42,19 @@ def optimise(
     if isinstance(result, api.Result):
         _summarise(result, folder)
         return
-    print_frame(
-        result.table[["name", "design", "delta_v_m_s", "collision_probability", "reentry_years"]].fillna(
-            {"design": "none"}
-        ),
-        100,
-    )
+    rows = [
+        (row.name, "none", "", "", "")
+        if member.failure
+        else (
+            row.name,
+            row.design,
+            f"{row.delta_v_m_s:,.1f}",
+            chance(row.collision_probability),
+            duration(row.reentry_years),
+        )
+        for member, row in zip(result.members, result.table.itertuples())
+    ]
+    print_table(("satellite", "design", "Δv m/s", "risk", "re-entry"), rows, text_columns=2)
     say(f"Report: {folder / 'report.html'}")
     if failed := [member for member in result.members if member.failure]:
         for member in failed:
@@ -113,7 +121,6 @@ def new(
 
 def _summarise(result: Any, folder: Path) -> None:
     from disposal.report.front_page import highlights
-    from disposal.runtime.wording import chance, duration
 
     shown = highlights(result)
     say(f"{result.orbit.name}: {len(shown)} of the {len(result.designs)} designs on the front, and the baselines")

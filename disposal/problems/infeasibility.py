@@ -34,7 +34,7 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: 
     found = [StrategySearch(type(search.strategy)(unlimited), seed).run()[1].feasible for search in searches]
     least = min((trials.delta_v_m_s.min() for trials in found if len(trials)), default=None)
     if least is None:
-        return f"{text} More Δv would not help."
+        return f"{text} A search with no limit on Δv found none either."
     if least <= limits.max_delta_v_m_s:
         return f"{text} A design within the limit exists; raise search.effort to find it."
     return f"{text} max_delta_v_m_s = {limits.max_delta_v_m_s:g} binds: {math.ceil(10 * least) / 10:,.1f} would do."

@@ -1,13 +1,14 @@
 """The report on a fleet, which links to each satellite's own."""
 
 import re
+from itertools import cycle
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from disposal.problems.fleet import Fleet
 from disposal.report.pages import page
-from disposal.report.style import BLUE, GREY, drawing, image, literal
+from disposal.report.style import GREY, INK, PALETTE, drawing, image, literal
 from disposal.runtime.wording import chance
 
 
@@ -22,17 +23,21 @@ def fleet_report(fleet: Fleet) -> dict[str, bytes]:
     with drawing():
         figure = Figure(figsize=(10.5, 1.8 + 0.24 * min(len(table), 150)))
         cost, risk = figure.subplots(1, 2, sharey=True)
-        cost.barh(table.index, table.delta_v_m_s, color=BLUE)
+        for colour, (strategy, own) in zip(cycle(PALETTE), table.groupby("strategy")):
+            cost.barh(own.index, own.delta_v_m_s, color=colour, label=literal(strategy))
+        for row in table.index[table.design.isna()]:
+            cost.annotate(" no design", (0, row), color=GREY, fontsize=8, va="center")
         cost.set(xlabel="Δv of the recommended design (m/s)", ylim=(len(table) - 0.4, -0.6))
         cost.set_yticks(table.index[:150], [literal(name) for name in table["name"][:150]], fontsize=8)
-        risk.plot(table.collision_probability, table.index, "o", color=BLUE, label="recommended")
+        risk.plot(table.collision_probability, table.index, "o", color=INK, label="recommended")
         risk.plot(table.probability_if_left, table.index, "x", color=GREY, label="left where it is")
         risk.set(xlabel="Collision probability", xscale="log" if table.probability_if_left.gt(0).any() else "linear")
         risk.xaxis.set_minor_formatter(NullFormatter())
         if risk.get_xscale() == "log":
-            risk.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            low, high = risk.get_xlim()
+            risk.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
             risk.xaxis.set_major_formatter(FuncFormatter(lambda value, _: chance(value)))
-        figure.legend(loc="outside lower center", ncols=2)
+        figure.legend(loc="outside lower center", ncols=4)
         png = image(figure)
     members = list(zip(fleet.members, member_folders(fleet)))
     return {

@@ -68,6 +68,11 @@ def _sky(result: Impacts) -> Figure:
         axes.annotate("⊕", (float(_hammer(-90, 0)[0]), 0), color=INK, ha="center", va="center", fontsize=13)
         axes.set(title=f"U {band}", aspect="equal", xlim=(-2.9, 2.9), ylim=(-1.45, 1.45))
         axes.set_axis_off()
+    figure.suptitle(
+        "Where impacts come from, by U, the impact speed over the target's own\n"
+        "+ is straight ahead, ⊕ is the Earth, and the orbit's normal is at the top\n",
+        fontsize=11,
+    )
     label = "Impacts per m², year and steradian"
     figure.colorbar(mesh, ax=grid, location="bottom", shrink=0.5, aspect=40, extend="min", label=label)
     return figure
