@@ -7,6 +7,7 @@ import numpy as np
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
 from disposal.runtime.jit import Array
+from disposal.runtime.wording import figure
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes
 
@@ -26,7 +27,7 @@ def violation(limits: list[Limit]) -> Array:
 
 
 def complaints(limits: list[Limit], row: int) -> list[str]:
-    return [limit.complaint.format(limit.excess[row]) for limit in limits if limit.excess[row] > 0]
+    return [limit.complaint.format(figure(limit.excess[row])) for limit in limits if limit.excess[row] > 0]
 
 
 def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
@@ -34,11 +35,11 @@ def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     highest = np.max([flight.max_apogee for flight in outcomes.flights], axis=0)
     trusted = max(TRUSTED_APOGEE, 1.2 * scenario.orbit.a_km * (1 + scenario.orbit.e))
     found = [
-        Limit("the apogee goes {:,.0f} km beyond the range of the averaged model", highest - trusted, KM),
-        Limit("a burn aims {:,.0f} km under the ground", outcomes.burns.underground, KM),
+        Limit("the apogee goes {} km beyond the range of the averaged model", highest - trusted, KM),
+        Limit("a burn aims {} km under the ground", outcomes.burns.underground, KM),
     ]
     if (most := scenario.search.max_delta_v_m_s) is not None:
-        text = f"max_delta_v_m_s = {most:g} is exceeded by {{:,.1f}} m/s"
+        text = f"max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
         found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
     return found
 
@@ -50,15 +51,15 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
     found = [Limit("the satellite leaves the Earth's hold", lost, KM)]
     if reenters:
         key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
-        text = f"within {key} = {search.deadline_years:g} the perigee stays {{:,.0f}} km above re-entry"
+        text = f"within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"
         late = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
         return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years + 1e-9, 0.0, late), KM)]
 
     lowest, highest = coast.min_perigee, coast.max_apogee
-    found.append(Limit("the perigee dips {:,.0f} km into the LEO protected region", LEO_CEILING - lowest, KM))
+    found.append(Limit("the perigee dips {} km into the LEO protected region", LEO_CEILING - lowest, KM))
     into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)
-    found.append(Limit("the orbit is {:,.0f} km short of clearing the GEO protected region", into_geo, KM))
+    found.append(Limit("the orbit is {} km short of clearing the GEO protected region", into_geo, KM))
     if (home := scenario.home_radius) is not None and search.clearance_km > 0:
         close = intrusion(lowest, highest, home - search.clearance_km, home + search.clearance_km)
-        found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{:,.0f}} km", close, KM))
+        found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{}} km", close, KM))
     return found

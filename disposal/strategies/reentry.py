@@ -27,7 +27,7 @@ class Reentry(Strategy):
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
         excess = 1e3 * outcomes.delta_v - self._dearest_m_s - 1e-6
-        return [Limit("it costs {:,.1f} m/s more than a direct de-orbit", excess, M_S)]
+        return [Limit("it costs {} m/s more than a direct de-orbit", excess, M_S)]
 
     def own_variables(self) -> list[Variable]:
         most = self.affordable_m_s(self._dearest_m_s)

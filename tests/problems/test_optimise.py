@@ -12,6 +12,7 @@ from pymoo.optimize import minimize
 
 import disposal
 from disposal.problems.robustness import judge
+from disposal.strategies.limits import Limit, complaints
 from disposal.strategies.registry import KINDS
 
 
@@ -169,3 +170,8 @@ def test_a_strategy_of_ones_own_is_searched(galileo):
 
     result = disposal.optimise(searching(galileo, horizon_years=2, min_success=0), strategies=[Kick])
     assert set(result.front.strategy) == {"kick"}
+
+
+def test_a_near_miss_is_not_said_to_be_by_nothing():
+    limit = Limit("missed by {} km", np.array([0.25, 1403.2, -1.0]), 100.0)
+    assert [complaints([limit], row) for row in range(3)] == [["missed by 0.25 km"], ["missed by 1,403 km"], []]
