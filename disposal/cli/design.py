@@ -42,19 +42,7 @@ def optimise(
     if isinstance(result, api.Result):
         _summarise(result, folder)
         return
-    rows = [
-        (row.name, "none", "", "", "")
-        if member.failure
-        else (
-            row.name,
-            row.design,
-            f"{row.delta_v_m_s:,.1f}",
-            chance(row.collision_probability),
-            duration(row.reentry_years),
-        )
-        for member, row in zip(result.members, result.table.itertuples())
-    ]
-    print_table(("satellite", "design", "Δv m/s", "risk", "re-entry"), rows, text_columns=2)
+    print_table(("satellite", "design", "Δv m/s", "risk", "re-entry"), map(_fleet_row, result.members), text_columns=2)
     say(f"Report: {folder / 'report.html'}")
     if failed := [member for member in result.members if member.failure]:
         for member in failed:
@@ -117,6 +105,13 @@ def new(
         raise InputError(f"{out}: exists already; give another --out, or --force")
     write_files({out: problem_text(source, norad, out.parent).encode()})
     say(f"Wrote {out}. Put in your spacecraft's values, then run: disposal optimise {out}")
+
+
+def _fleet_row(member: Any) -> tuple[str, ...]:
+    if member.result is None:
+        return member.name, "none", "", "", ""
+    d = member.result.recommended
+    return member.name, d.name, f"{d.delta_v_m_s:,.1f}", chance(d.collision_probability), duration(d.reentry_years)
 
 
 def _summarise(result: Any, folder: Path) -> None:

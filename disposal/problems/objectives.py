@@ -29,19 +29,19 @@ def ray_volumes(objectives: Array, rays: int) -> Array:
     The hypervolume of any set of rows is in proportion to the mean, over the rays, of their greatest.
     So what a row would add is one subtraction, where exact hypervolumes would each take a sweep.
     """
-    size = objectives.shape[1]
-    return reduce(np.multiply, [_reach(as_drawn(objectives), _lengths_per_axis(rays, size))] * size)
+    room, size = _BEYOND_THE_WORST - as_drawn(objectives), objectives.shape[1]
+    return reduce(np.multiply, [_reach(room, _lengths_per_axis(rays, size))] * size)
 
 
 def ray_leaders(objectives: Array, rays: int) -> Array:
     """For each ray, the row with the greatest of `ray_volumes`. A long run's front is too large to hold them all."""
-    points, lengths = as_drawn(objectives), _lengths_per_axis(rays, objectives.shape[1])
-    bundles = np.array_split(lengths, 1 + len(points) * rays // _MOST_AT_ONCE, axis=1)
-    return np.concatenate([_reach(points, bundle).argmax(axis=0) for bundle in bundles])
+    room, lengths = _BEYOND_THE_WORST - as_drawn(objectives), _lengths_per_axis(rays, objectives.shape[1])
+    bundles = np.array_split(lengths, 1 + len(room) * rays // _MOST_AT_ONCE, axis=1)
+    return np.concatenate([_reach(room, bundle).argmax(axis=0) for bundle in bundles])
 
 
-def _reach(points: Array, lengths: Array) -> Array:
-    return reduce(np.minimum, map(np.outer, (_BEYOND_THE_WORST - points).T, lengths))
+def _reach(room: Array, lengths: Array) -> Array:
+    return reduce(np.minimum, map(np.outer, room.T, lengths))
 
 
 @lru_cache(maxsize=64)

@@ -4,11 +4,11 @@ import re
 from itertools import cycle
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter
 
 from disposal.problems.fleet import Fleet
 from disposal.report.pages import page
-from disposal.report.style import GREY, INK, PALETTE, drawing, image, literal
+from disposal.report.style import GREY, INK, PALETTE, drawing, image, literal, plain_log
 from disposal.runtime.wording import chance
 
 
@@ -32,10 +32,9 @@ def fleet_report(fleet: Fleet) -> dict[str, bytes]:
         risk.plot(table.collision_probability, table.index, "o", color=INK, label="recommended")
         risk.plot(table.probability_if_left, table.index, "x", color=GREY, label="left where it is")
         risk.set(xlabel="Collision probability", xscale="log" if table.probability_if_left.gt(0).any() else "linear")
-        risk.xaxis.set_minor_formatter(NullFormatter())
         if risk.get_xscale() == "log":
             low, high = risk.get_xlim()
-            risk.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+            plain_log(risk.xaxis, dense=high < 100 * low)
             risk.xaxis.set_major_formatter(FuncFormatter(lambda value, _: chance(value)))
         figure.legend(loc="outside lower center", ncols=4)
         png = image(figure)
