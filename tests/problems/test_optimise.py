@@ -92,10 +92,10 @@ def test_a_geo_graveyard_meets_the_rules_it_is_given():
 def test_waiting_is_searched_and_dated(galileo):
     plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=60))
     result = disposal.optimise(
-        searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.05)
+        searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.2)
     )
     waits = (result.front.epoch - pd.Timestamp("2030-01-01")).dt.days / 365.25
-    assert 0.1 < waits.max() <= 10.01
+    assert 1 < waits.max() <= 10.01
     assert waits.to_numpy() == pytest.approx([design.variables["wait_years"] for design in result.designs], abs=0.01)
     flown = disposal.propagate(result.front, 200, every_years=None).summary
     assert (waits + flown.reentry_years).to_numpy() == pytest.approx(result.front.reentry_years.to_numpy(), abs=0.01)
