@@ -24,10 +24,12 @@ GOALS = ("100 years", "200 years", "graveyard")
 GALILEO = disposal.read_problem("galileo")
 
 
+def plane(raan_deg):
+    return replace(GALILEO, orbit=GALILEO.orbit.replace(raan_deg=raan_deg))
+
+
 def nominal(raan_deg, **limits):
-    return replace(
-        GALILEO, orbit=GALILEO.orbit.replace(raan_deg=raan_deg), search=disposal.Search(min_success=0, **limits)
-    )
+    return replace(plane(raan_deg), search=disposal.Search(min_success=0, **limits))
 
 
 def against_brute_force(nodes, seeds, effort):
@@ -92,11 +94,9 @@ def hypervolumes(nodes, seeds, effort):
         "SMS-EMOA": {"algorithm": SMSEMOA},
     }
     yield from against_a_long_run("galileo", GALILEO, searches, seeds, effort)
-    # The search was tuned on the planes at 240°, which is the preset's, and 60°. That at 120° is a fair test.
     for node in nodes:
-        robust = replace(GALILEO, orbit=GALILEO.orbit.replace(raan_deg=node))
-        if robust.orbit != GALILEO.orbit:
-            yield from against_a_long_run(f"galileo at {node}°", robust, {"default": {}}, seeds, effort)
+        if node != GALILEO.orbit.raan_deg:
+            yield from against_a_long_run(f"galileo at {node}°", plane(node), {"default": {}}, seeds, effort)
         reentry = nominal(node, strategies=["reentry"])
         yield from against_a_long_run(f"nominal re-entry at {node}°", reentry, {"default": {}}, seeds, effort)
 
