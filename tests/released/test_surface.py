@@ -1,0 +1,48 @@
+"""Nothing that a release offered may be dropped. Problem keys are the parameters of the records that they fill."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released.surface import columns, commands, python_api
+
+RELEASED = json.loads((Path(__file__).parents[1] / "samples/surface-64b7dd5.json").read_text())
+
+
+def breaks(old, new):
+    """How a call that worked with the `old` parameters could fail with the `new`."""
+    optional, names = {name for name, _, required in new if not required}, [name for name, *_ in new]
+    places = [[name for name, positional, _ in parameters if positional] for parameters in (old, new)]
+    was_required = {name for name, _, required in old if required}
+    return (
+        [f"{name} is gone" for name, *_ in old if name not in names]
+        + [f"{name} is now required" for name in names if name not in optional | was_required]
+        + ["the order has changed"] * (places[1][: len(places[0])] != places[0])
+    )
+
+
+def test_each_kind_of_break_is_seen():
+    old = [["a", True, True], ["b", True, False]]
+    assert breaks(old, [*old, ["c", True, False]]) == []
+    assert "b is gone" in breaks(old, old[:1])
+    assert breaks(old, old[::-1]) == ["the order has changed"]
+    assert breaks(old, [*old, ["c", False, True]]) == ["c is now required"]
+
+
+@pytest.mark.parametrize("part", ["calls", "commands"])
+def test_released_calls_still_work(part):
+    now = commands() if part == "commands" else python_api()[part]
+    found = {name: breaks(old, now[name]) if name in now else ["is gone"] for name, old in RELEASED[part].items()}
+    assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+def test_released_attributes_are_still_there():
+    now = python_api()["attributes"]
+    lost = {name: set(old) - set(now.get(name, [])) for name, old in RELEASED["attributes"].items()}
+    assert {name: names for name, names in lost.items() if names} == {}
+
+
+def test_released_files_keep_their_columns_in_their_places(tmp_path):
+    now = columns(tmp_path)
+    assert {name: now[name][: len(old)] for name, old in RELEASED["columns"].items()} == RELEASED["columns"]
