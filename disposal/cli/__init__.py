@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli import breakup, catalogues, conjunctions, design, environment, orbits, studies, survivability
+from disposal.cli import (
+    breakup,
+    catalogues,
+    conjunctions,
+    design,
+    environment,
+    orbits,
+    studies,
+    survivability,
+    verdicts,
+)
 from disposal.cli.shell import command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -38,7 +48,7 @@ for _function in (
     studies.deorbit,
     orbits.propagate,
     orbits.risk,
-    orbits.check,
+    verdicts.check,
     conjunctions.conjunction,
     environment.simulate,
     breakup.breakup,

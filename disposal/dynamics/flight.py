@@ -31,11 +31,11 @@ _NO_TABLE = Sky(np.empty((0, SKY_SIZE)), 0.0, 1.0)
 
 
 class Body(NamedTuple):
-    """What the forces act on: Cr·A/m and Cd·A/m in m²/kg. `peak_flux` overrides the solar activity."""
+    """What the forces act on: Cr·A/m and Cd·A/m in m²/kg. `sun` gives each orbit its own of the `drawn_suns`."""
 
     cr_area_mass: Array | float
     cd_area_mass: Array | float
-    peak_flux: Array | None = None
+    sun: Array | None = None
 
     @classmethod
     def of(cls, craft: Spacecraft) -> "Body":
@@ -96,7 +96,7 @@ def fly(
     *,
     fidelity: str = "precise",
     forces: Forces = Forces(),  # noqa: B008 (it is frozen)
-    floor: float = EARTH_RADIUS + REENTRY_ALTITUDE,
+    floor: float | None = None,
     every: float | None = None,
     legs: Array | None = None,
     resonances: bool = True,
@@ -108,11 +108,11 @@ def fly(
     With legs[orbit, k] (see `control`), a flight also stops where its last leg ends. `continued` says
     that the elements come from a flight of the same fidelity; `cartesian` starts `full` from a state.
     """
-    count = len(elements)
+    count, floor = len(elements), EARTH_RADIUS + REENTRY_ALTITUDE if floor is None else floor
     job = np.zeros((count, records.JOB_SIZE))
     job[:, records.START], job[:, records.END] = start, end
     job[:, records.CR_AREA_MASS], job[:, records.DRAG_AREA_MASS] = body.cr_area_mass, body.cd_area_mass
-    job[:, records.PEAK] = PEAK_FLUX[forces.solar_activity] if body.peak_flux is None else body.peak_flux
+    job[:, records.PEAK] = PEAK_FLUX[forces.solar_activity] if body.sun is None else body.sun
     start, end = job[:, records.START], job[:, records.END]
     state = np.zeros((count, records.STATE_SIZE))
     state[:, :SHAPE_SIZE], state[:, records.MASS] = shape_from_elements(elements), 1.0

@@ -13,7 +13,7 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
 from disposal.dynamics.records import LONGITUDE
 from disposal.dynamics.tesseral import is_synchronous
-from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE, YEAR
+from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elements_of, seconds_of
@@ -46,7 +46,7 @@ def propagate(
     osculating: bool = False,
     cr_area_mass_m2_kg: float | None = None,
     every_years: float | None = 1.0,
-    reentry_altitude_km: float = REENTRY_ALTITUDE,
+    reentry_altitude_km: float | None = None,
 ) -> Propagation:
     """Follow each orbit from its own epoch for `years`, or until it re-enters.
 
@@ -55,7 +55,8 @@ def propagate(
     """
     require_choice("fidelity", fidelity, FIDELITIES)
     require_range("years", years, 0, MAX_YEARS)
-    require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
+    if reentry_altitude_km is not None:
+        require_range("reentry_altitude_km", reentry_altitude_km, 0, 2000)
     table = to_mean_elements(orbits, cr_area_mass_m2_kg) if osculating else mean_table(orbits, cr_area_mass_m2_kg)
     if every_years is not None:
         require_range("every_years", every_years, 1e-5, MAX_YEARS)
@@ -70,7 +71,7 @@ def propagate(
         Body.of_rows(table, cr_area_mass_m2_kg),
         fidelity=fidelity,
         forces=forces or Forces(),
-        floor=EARTH_RADIUS + reentry_altitude_km,
+        floor=None if reentry_altitude_km is None else EARTH_RADIUS + reentry_altitude_km,
         every=every_years and every_years * YEAR,
     )
     lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & (fidelity != "full"))

@@ -26,7 +26,7 @@ from disposal.runtime.quantities import accepts_quantities
 
 _STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 _OMM_COLUMNS = ["mean_motion", "eccentricity", "inclination", "ra_of_asc_node", "arg_of_pericenter", "mean_anomaly"]
-_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", *Before.COLUMNS]
+_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *Before.COLUMNS]
 _NUMBER_COLUMNS = [*ELEMENT_COLUMNS, *_STATE_COLUMNS, *_OMM_COLUMNS, *_OPTIONAL_COLUMNS]
 _VOTING_ROWS = 1000
 
@@ -103,7 +103,8 @@ def _read_row(record: Record, mark: str | None, day_first: bool | None, fallback
             row["is_state"] = "a_km" not in fields and any(key in fields for key in _STATE_COLUMNS)
             elements = _state_elements(number) if row["is_state"] else _table_elements(fields, number)
             given = {key: row[key] for key in _OPTIONAL_COLUMNS[:1] if not math.isnan(row.get(key, math.nan))}
-            row |= {"epoch": Orbit(epoch=epoch, **elements, **given).epoch, **elements}
+            orbit = Orbit(epoch=epoch, **elements, **given, suborbital=row.get("suborbital") == 1)
+            row |= {"epoch": orbit.epoch, **elements}
     name = unguard(fields.get("name", fields.get("object_name", "")).strip())
     return row | {"name": name or str(row.get("norad", fallback_name))}
 

@@ -25,6 +25,9 @@ YEAR = 365.25 * DAY
 MOMENT = 1e-3
 TAU = 2 * math.pi
 
+# Where there is no drag to bring it down, a perigee this low counts as re-entry.
 REENTRY_ALTITUDE = 120.0
+# Satellites break up at about this height, so one that gets there has really fallen.
+BREAKUP_ALTITUDE = 80.0
 # Beyond the Moon's perigee the Earth no longer rules the motion.
 MAX_APOGEE_RADIUS = 356000.0

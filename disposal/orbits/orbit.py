@@ -38,6 +38,8 @@ class Orbit(Checked):
     argp_deg: float = 0.0
     mean_anomaly_deg: float = 0.0
     cr_area_mass_m2_kg: float | None = Field(None, ge=0, le=MAX_CR_AREA_MASS)
+    suborbital: bool = False
+    """Allows a perigee inside the Earth, where a direct de-orbit aims so as to be sure despite errors."""
 
     @property
     def perigee_alt_km(self) -> float:
@@ -49,10 +51,10 @@ class Orbit(Checked):
 
     @model_validator(mode="after")
     def _is_an_earth_orbit(self) -> Self:
-        if self.a_km < EARTH_RADIUS:
+        if self.a_km < EARTH_RADIUS * (0.5 if self.suborbital else 1):
             slip = f"; if it is an altitude, give {self.a_km + EARTH_RADIUS:.3f}" if self.a_km > 0 else ""
             raise ValueError(f"a_km: {self.a_km:g} is inside the Earth (radius {EARTH_RADIUS} km){slip}")
-        if self.perigee_alt_km < 0:
+        if self.perigee_alt_km < 0 and not self.suborbital:
             raise ValueError(
                 f"a_km and e: {self.a_km:g} and {self.e:g} put the perigee "
                 f"{-self.perigee_alt_km:,.0f} km inside the Earth"
@@ -78,9 +80,9 @@ def as_table(orbits: Orbits) -> pd.DataFrame:
         rows = [_row(record) for record in records]
         orbits = pd.DataFrame(rows, columns=None if rows else ORBIT_COLUMNS)
     table = orbits.reset_index(drop=True)
-    for column, field in Orbit.model_fields.items():
+    for column in ORBIT_COLUMNS:
         if column not in table:
-            if field.is_required():
+            if (field := Orbit.model_fields[column]).is_required():
                 raise InputError(f"{column}: the orbit table has no such column")
             table[column] = [f"orbit {row + 1}" for row in table.index] if column == "name" else field.default
     table["name"] = table["name"].astype(str)
@@ -96,7 +98,7 @@ def _row(record: Any) -> dict[str, Any]:
         return dict(Orbit(epoch=record.epoch, **elements), osculating=True)
     if not isinstance(record, Orbit):
         raise InputError(f"orbits: expected an Orbit, not {record!r}")
-    return dict(record)
+    return {key: value for key, value in record if key != "suborbital" or value}
 
 
 def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
@@ -104,6 +106,8 @@ def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
     fields = {key: value.item() if isinstance(value, np.number) else value for key, value in fields.items()}
     if pd.isna(fields["cr_area_mass_m2_kg"]):
         del fields["cr_area_mass_m2_kg"]
+    if "suborbital" in table:
+        fields["suborbital"] = bool(table["suborbital"].iloc[row : row + 1].eq(True).item())
     try:
         return Orbit(**fields)
     except InputError as error:

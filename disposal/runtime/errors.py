@@ -16,6 +16,10 @@ class InputWarning(UserWarning):
     """Input was used, but with an assumption or an omission that the user should know of."""
 
 
+class AssumptionWarning(InputWarning):
+    """A default stood in for something that the user did not give, and that changes the answer."""
+
+
 class ModelWarning(UserWarning):
     """A result was computed, but outside the range where its model can be trusted."""
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from disposal.dynamics.atmosphere import PEAK_FLUX, QUIET_FLUX
+from disposal.dynamics.solar import drawn_suns
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
@@ -46,8 +46,8 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
         for phase in plans.phases
     )
     scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
-    peak = PEAK_FLUX[scenario.forces.solar_activity] * np.exp(spread.solar_activity * z[:, _SUN])
-    errors = Errors(z[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * z[:, _AREA]), np.maximum(peak, QUIET_FLUX))
+    sun = drawn_suns(scenario.forces, z[:, _SUN], spread.solar_activity)
+    errors = Errors(z[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * z[:, _AREA]), sun)
     return replace(plans, burns=burns, phases=phases, errors=errors)
 
 

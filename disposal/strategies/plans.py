@@ -50,7 +50,7 @@ class Errors(NamedTuple):
     """Added to the shape in which the satellite is left."""
     area: Array
     """Factors on the areas."""
-    peak_flux: Array
+    sun: Array
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,7 @@ class Simulator:
         factor = plans.area_factor / (mass if scenario.forces.model == "complete" else np.ones(len(mass)))
         push = self.body.cr_area_mass + open_sail_m2_kg
         drag = self.body.cd_area_mass + sail_drag(scenario.spacecraft, open_sail_m2_kg)
-        return Body(factor * push, factor * drag, None if errors is None else errors.peak_flux)
+        return Body(factor * push, factor * drag, None if errors is None else errors.sun)
 
     def hits(self, plans: Plans, outcomes: Outcomes, by_source: bool = False) -> tuple[Array, Array]:
         """The hits to expect on each design until it is left alone, and from then on."""
