@@ -95,10 +95,12 @@ def _read_row(record: Record, mark: str | None, day_first: bool | None, fallback
     if "tle_line2" in fields and "mean_motion" not in fields:
         satellite = from_tle(fields.get("tle_line1", ""), fields["tle_line2"])
         row |= {"norad": satellite.satnum, "epoch": epoch_of(satellite), "states": fly_revolution(satellite)}
+        row["bstar"] = satellite.bstar
     else:
         epoch = _field(fields, partial(parse_epoch, day_first=day_first), "epoch")
         if "a_km" not in fields and any(key in fields for key in _OMM_COLUMNS[:2] + _OMM_COLUMNS[3:5]):
             row |= {"epoch": np.datetime64(epoch, "us"), "states": fly_revolution(from_omm(fields, epoch, number))}
+            row["bstar"] = number("bstar", 0.0)
         else:
             row["is_state"] = "a_km" not in fields and any(key in fields for key in _STATE_COLUMNS)
             elements = _state_elements(number) if row["is_state"] else _table_elements(fields, number)
@@ -143,5 +145,5 @@ def _as_mean_table(rows: list[dict[str, Any]], osculating: bool, cr_area_mass: f
         table = as_table(table.fillna({"cr_area_mass_m2_kg": cr_area_mass}))
     convert = np.array([row.get("is_state", False) or (osculating and "is_state" in row) for row in rows])
     table = mean_table(table.assign(osculating=convert))
-    extras = [column for column in ("norad", *_OPTIONAL_COLUMNS[1:]) if column in table]
+    extras = [column for column in ("norad", *_OPTIONAL_COLUMNS[1:], "bstar") if column in table]
     return table[ORBIT_COLUMNS + extras].astype({"norad": "Int64"} if "norad" in table else {})
