@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from importlib.metadata import version
 from threading import Lock
 
 import numpy as np
@@ -22,6 +21,7 @@ from disposal.problems.trials import Trials
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.software import versions
 from disposal.runtime.threads import side_by_side
 from disposal.strategies.baselines import baselines
 from disposal.strategies.registry import kinds_for
@@ -29,7 +29,6 @@ from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Simulator
 from disposal.strategies.strategy import Strategy
 
-_LIBRARIES = ("disposal", "numba", "numpy", "pyerfa", "pymoo", "pymsis", "scipy", "sgp4")
 _FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 28, 3, 8
 _JUDGING_ROUNDS = 4
 _SEARCH_SHARE = 0.75  # of the progress bar
@@ -57,7 +56,7 @@ def optimise(
         raise InputError(f"algorithm: give the class, such as NSGA2, not an instance of {type(algorithm).__name__}")
     require_searchable(scenario)
     families = [kind(scenario) for kind in strategies or kinds_for(scenario)]
-    journal = Journal(checkpoint, resume, ("optimise", scenario, seed, [family.label() for family in families]))
+    journal = Journal(checkpoint, resume, ("optimise", scenario, seed, algorithm, list(map(type, families))))
     tell = progress or (lambda share, label: None)
     searches, nominal, sturdy = _search(families, seed, algorithm, journal, tell)
 
@@ -102,7 +101,7 @@ def optimise(
         dispersion=scenario.dispersion,
         population="the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects",
         seed=seed,
-        versions={name: version(name) for name in _LIBRARIES},
+        versions=versions(),
         evaluations=sum(search.evaluations for search in searches),
         designs=front,
         nominal=sorted(ideal, key=lambda design: design.mass_kg),

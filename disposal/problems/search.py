@@ -10,7 +10,8 @@ from disposal.problems.algorithm import AlgorithmKind, ValleySearch
 from disposal.problems.problem import DisposalProblem
 from disposal.problems.selection import best, promising
 from disposal.problems.trials import Trials, joined
-from disposal.runtime.checkpoints import Journal, fingerprint
+from disposal.runtime.checkpoints import Journal
+from disposal.runtime.fingerprints import fingerprint
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Strategy
 
@@ -40,6 +41,7 @@ class StrategySearch:
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
         self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
         self._algorithm, self._block = algorithm, _BLOCK
+        self._kind = fingerprint(type(strategy))
         self._journal, self._advance = journal or Journal(), advance
 
     def run(self) -> tuple[Trials, Trials]:
@@ -90,8 +92,8 @@ class StrategySearch:
 
     def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
         worthwhile = None if elite is None else partial(promising, elite)
-        key = fingerprint(self.strategy.label(), self.evaluations, x)
-        scores = self._journal.remember(key, lambda: problem.score(x, worthwhile))
+        task = self._kind, problem.fidelity, problem.robust, x, elite
+        scores = self._journal.remember(task, lambda: problem.score(x, worthwhile))
         self.evaluations += len(x)
         self._spent += scores["work"].sum()
         if self._advance:

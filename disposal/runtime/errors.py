@@ -12,6 +12,14 @@ class NoFeasibleDesign(RuntimeError):
     """No design meets the limits; the message says which one binds. Exit status 1."""
 
 
+class CouldNotFinish(RuntimeError):
+    """Memory, the disk or the cluster failed a run whose input was sound; the message says which. Exit status 3."""
+
+
+class WriteFailed(CouldNotFinish, InputError):
+    """A file could not be written. It is an InputError too, since programs written for 0.1 catch it as one."""
+
+
 class InputWarning(UserWarning):
     """Input was used, but with an assumption or an omission that the user should know of."""
 

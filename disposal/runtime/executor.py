@@ -53,15 +53,15 @@ def run_tasks(
 ) -> list[Arrays]:
     """`work` on each task, in the tasks' order. It must be picklable, and depend on nothing else.
 
-    Each answer is kept in the journal under the label and its number, as soon as it is known.
+    Each answer is kept in the journal under a digest of its task, as soon as it is known.
     """
     journal = journal or Journal()
-    prefix = "".join(c if c.isalnum() else "-" for c in label.lower())
-    answers = {k: found for k in range(len(tasks)) if (found := journal.recall(f"{prefix}-{k}")) is not None}
+    keys = journal.keys([(label, task) for task in tasks])
+    answers = {k: found for k, key in enumerate(keys) if (found := journal.recall(key)) is not None}
     waiting = [k for k in range(len(tasks)) if k not in answers]
 
     def finish(k: int, answer: Arrays) -> None:
-        journal.keep(f"{prefix}-{k}", answer)
+        journal.keep(keys[k], answer)
         answers[k] = answer
         if progress:
             progress(len(answers) / len(tasks), label)

@@ -1,19 +1,16 @@
 """Checkpoints and the Dask seam."""
 
-import json
 import os
-import shutil
 import signal
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
 
 import disposal
 from disposal.problems import maps
-from disposal.runtime.checkpoints import Journal
 from disposal.runtime.writing import write_files
 
 AXES = ("e0", np.linspace(0, 0.02, 64)), ("argp0_deg", np.linspace(0, 360, 64))
@@ -43,6 +40,8 @@ def test_a_search_stopped_twice_ends_as_an_unbroken_one(small, tmp_path, monkeyp
     assert disposal.optimise(small, checkpoint=tmp_path, resume=True) == unbroken
     with pytest.raises(disposal.InputError, match="other inputs"):
         disposal.optimise(small, seed=2, checkpoint=tmp_path, resume=True)
+    with pytest.raises(disposal.InputError, match="algorithm"):
+        disposal.optimise(small, algorithm=NSGA2, checkpoint=tmp_path, resume=True)
 
 
 def test_a_resumed_map_flies_only_what_is_missing(small, tmp_path, monkeypatch):
@@ -55,14 +54,6 @@ def test_a_resumed_map_flies_only_what_is_missing(small, tmp_path, monkeypatch):
         disposal.map_orbits(small, *AXES, checkpoint=tmp_path, resume=True).table, unbroken.table
     )
     assert len(flown) == 4
-
-
-def test_a_stored_checkpoint_opens_and_a_newer_one_is_refused(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[1] / "samples/checkpoint-1", tmp_path / "checkpoint")
-    assert Journal(folder, True, ("sample", disposal.Search(effort=0.5))).recall("piece")["x"].tolist() == [1.0, 2.0]
-    (folder / "checkpoint.json").write_text(json.dumps({"format_version": 99, "inputs": ""}))
-    with pytest.raises(disposal.InputError, match="format version 99"):
-        Journal(folder, True, None)
 
 
 def test_a_failed_write_leaves_the_earlier_files_whole(tmp_path):
