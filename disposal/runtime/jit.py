@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +14,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
+
+from disposal.runtime.kernel_cache import KernelCache
 
 Array = NDArray[Any]
 Elementwise = Any
@@ -45,11 +48,15 @@ def kernel(function: Function) -> Function:
     may be read-only. So the cache lives with the user, under a digest of everything imported.
     """
     folder = _cache_root() / _digest(function.__module__)
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=_is_writable(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
+        if _is_writable(folder):
+            with suppress(RuntimeError):  # numba found no room for its files
+                compiled._cache = KernelCache(function)
     finally:
         numba.config.CACHE_DIR = previous
+    return compiled
 
 
 def floats(values: Any, shape: int | tuple[int, ...] | None = None) -> Array:
