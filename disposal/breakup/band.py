@@ -7,6 +7,7 @@ import numpy as np
 
 from disposal.breakup import crowther
 from disposal.breakup.torus import LEADING, TRAILING, limb_size, plane_change
+from disposal.dynamics.activity import Activity
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.drag import averaged_drag
 from disposal.dynamics.gauss import add_rates
@@ -48,19 +49,26 @@ def partition(kind: str, parent_g: Array, least_g: Array, a: Array, i: Array, cl
 
 
 def decay_times(
-    air: Air, flux: float, perigee: Array, apogee: Array, i: Array, drag_area_mass: Array, safe: Array, limit: float
+    air: Air,
+    activity: Activity,
+    perigee: Array,
+    apogee: Array,
+    i: Array,
+    drag_area_mass: Array,
+    safe: Array,
+    limit: float,
 ) -> Array:
     """When each apogee has fallen to the radius `safe`, or the perigee to re-entry; at most `limit`."""
     columns = np.broadcast_arrays(perigee, apogee, i, drag_area_mass, safe)
     jobs = floats(np.stack(columns, axis=-1).reshape(-1, len(columns)))
     times = np.zeros(len(jobs))
-    map_slices(lambda k: _decay_all(air, float(flux), jobs[k], float(limit), times[k]), len(jobs), 64)
+    map_slices(lambda k: _decay_all(air, activity, jobs[k], float(limit), times[k]), len(jobs), 64)
     return times.reshape(columns[0].shape)
 
 
 @inline
 def _sinking(
-    air: Air, flux: float, i: float, drag: float, perigee: float, apogee: float, work: Array
+    air: Air, activity: Activity, i: float, drag: float, perigee: float, apogee: float, work: Array
 ) -> tuple[float, float]:
     """How fast the perigee and the apogee fall."""
     a, e = (perigee + apogee) / 2, max(apogee - perigee, 1e-6) / (apogee + perigee)
@@ -71,26 +79,26 @@ def _sinking(
     # The perigee is held 45° from the node, where the Earth has its mean radius along the orbit.
     lean = math.sin(i) / math.sqrt(2)
     pole = (lean, lean, math.cos(i))
-    add_rates(shape, averaged_drag(air, drag, flux, a, vector_at(shape, E), vector_at(shape, J), pole), rates)
+    add_rates(shape, averaged_drag(air, drag, activity, a, vector_at(shape, E), vector_at(shape, J), pole), rates)
     return a * rates[E] - (1 - e) * rates[A], -a * rates[E] - (1 + e) * rates[A]
 
 
 @kernel
-def _decay_all(air: Air, flux: float, jobs: Array, limit: float, out: Array) -> None:
+def _decay_all(air: Air, activity: Activity, jobs: Array, limit: float, out: Array) -> None:
     """The midpoint rule, with the apogee as the independent variable."""
     work = np.zeros((2, SHAPE_SIZE))
     for k in range(len(jobs)):
         perigee, apogee, i, drag, safe = jobs[k, 0], jobs[k, 1], jobs[k, 2], jobs[k, 3], jobs[k, 4]
         t = 0.0
         while apogee > safe + 1e-6 and perigee > EARTH_RADIUS + REENTRY_ALTITUDE and t < limit:
-            low, high = _sinking(air, flux, i, drag, perigee, apogee, work)
+            low, high = _sinking(air, activity, i, drag, perigee, apogee, work)
             if not high > 0:
                 t = limit
                 break
             # The perigee may fall by only a small part of the air's scale height in a step.
             leeway = 0.015 * (perigee - EARTH_RADIUS)
             fall = min(apogee - safe, leeway + 0.1 * (apogee - perigee), leeway * high / max(low, 1e-3 * high))
-            low, high = _sinking(air, flux, i, drag, perigee - fall * low / high / 2, apogee - fall / 2, work)
+            low, high = _sinking(air, activity, i, drag, perigee - fall * low / high / 2, apogee - fall / 2, work)
             t, apogee = t + fall / high, apogee - fall
             perigee = min(perigee - fall * low / high, apogee)
         out[k] = min(t, limit)

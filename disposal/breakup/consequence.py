@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import directions, draw_fragments
 from disposal.breakup.walker import WORKING
-from disposal.dynamics.atmosphere import CEILING, PEAK_FLUX, QUIET_FLUX, Air, msis_air
+from disposal.dynamics.atmosphere import CEILING, Air, msis_air
 from disposal.dynamics.drag import yearly_loss
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU
 from disposal.orbits.orbit import TYPICAL_DRAG
@@ -26,7 +26,8 @@ from disposal.runtime.sequences import even_points
 from disposal.runtime.threads import map_slices
 
 SPAN_YEARS = 100.0
-MEAN_SOLAR_FLUX = (QUIET_FLUX + PEAK_FLUX["mean"]) / 2
+# F10.7 and Ap of the steady Sun that gives the mean drag of the cycles since 1957.
+_STEADY_SUN = (137.0, 13.0)
 _KICKS = 256
 # Sunlight swings the apsides of a typical fragment (0.5 m²/kg) by about this much, km.
 _BLUR = 150.0
@@ -133,7 +134,7 @@ def _hits_of(orbit: Array, kicks: Array, targets: tuple[Array, ...], air: Air, d
         if perigee < EARTH_RADIUS + REENTRY_ALTITUDE:
             continue
         if perigee < EARTH_RADIUS + CEILING:
-            life /= 1 + years * yearly_loss(air, drag, MEAN_SOLAR_FLUX, 1 / inverse_a, perigee) / _FATAL_LOSS
+            life /= 1 + years * yearly_loss(air, drag, _STEADY_SUN, 1 / inverse_a, perigee) / _FATAL_LOSS
         tilted = (onward * cos_i - normal * cos_latitude_argument * sin_i) / math.sqrt(level_squared)
         total += weight * dwell * life * _yearly_hits(perigee, apogee, tilted, targets)
     return total

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from disposal.breakup import crowther, torus
 from disposal.breakup.band import MacroFragments, decay_times, partition
-from disposal.dynamics.atmosphere import PEAK_FLUX, QUIET_FLUX, msis_air
+from disposal.dynamics.atmosphere import msis_air
+from disposal.dynamics.solar import undated_activity
 from disposal.orbits.constants import MU_EARTH, TAU, YEAR
 from disposal.orbits.elements import mean_motion
 from disposal.risk.exposure import probability
@@ -76,9 +77,9 @@ class Hazard:
         critical, others = hits.max(axis=1), patterns.satellites - 1
 
         band = partition(threat.kind, parent_g, patterns.shield_g, a, patterns.i, threat.mass_classes)
-        flux, safe = (QUIET_FLUX + PEAK_FLUX[threat.solar_activity]) / 2, a[:, None, None] - threat.clearance_km
+        activity, safe = undated_activity(threat.solar_activity, threat.years), a[:, None, None] - threat.clearance_km
         drag, i = crowther.drag_area_mass(band.mass_g), patterns.i[:, None, None]
-        lifetimes = decay_times(msis_air(), flux, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
+        lifetimes = decay_times(msis_air(), activity, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
         each = (band.hits_per_km2 * lifetimes).sum(axis=(1, 2)) * mean_motion(a) / TAU
         passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
         short_term, long_term = area_km2 * critical * (others > 0), area_km2 * each * others

@@ -4,7 +4,8 @@ import math
 
 from scipy.integrate import DOP853
 
-from disposal.dynamics.atmosphere import CEILING, density, height, solar_flux
+from disposal.dynamics.activity import activity_at
+from disposal.dynamics.atmosphere import CEILING, density, height
 from disposal.dynamics.control import (
     EXHAUST_SPEED,
     LAW,
@@ -25,9 +26,9 @@ from disposal.dynamics.drag import drag_force
 from disposal.dynamics.ephemeris import MOON, POLE, SUN, interpolate
 from disposal.dynamics.gauss import into, out_of
 from disposal.dynamics.gravity import equator_axes, harmonics, oblateness, rotation_angle, turned
-from disposal.dynamics.records import CR_AREA_MASS, DRAG_AREA_MASS, MASS, PEAK, SAIL_TIME, World
+from disposal.dynamics.records import CR_AREA_MASS, DRAG_AREA_MASS, FUTURE, MASS, SAIL_TIME, START, SUN_WEIGHT, World
 from disposal.dynamics.shadow import shadow_clearance
-from disposal.orbits.constants import AU, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
+from disposal.orbits.constants import AU, BREAKUP_ALTITUDE, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, floats, inline
 
@@ -91,7 +92,8 @@ def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Ar
     if not (shaded and world.shadow):
         force = blend(1.0, force, per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
     if world.drag and norm(r) < EARTH_RADIUS + CEILING:
-        rho = density(world.air, height(world.air, norm(r), dot(r, pole) / norm(r)), solar_flux(job[PEAK], t))
+        activity = activity_at(world.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
+        rho = density(world.air, height(world.air, norm(r), dot(r, pole) / norm(r)), activity)
         area = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
         force = add(force, drag_force(world.air, area, rho, r, v, pole))
     out[MASS], out[SAIL_TIME] = 0.0, opening
@@ -111,6 +113,23 @@ def longest_step(world: World, job: Array, leg: Array, state: Array) -> float:
     else:
         angle = _LOW_STEP if world.drag and radius < EARTH_RADIUS + 400 else _COASTING_STEP
     return angle * radius / max(norm(vector_at(state, VELOCITY)), math.sqrt(MU_EARTH / radius))
+
+
+@inline
+def true_height(world: World, t: float, state: Array, row: Array) -> float:
+    interpolate(world.sky, t, row)
+    r = vector_at(state, POSITION)
+    return height(world.air, norm(r), dot(r, vector_at(row, POLE)) / norm(r))
+
+
+@inline
+def falling_step(world: World, job: Array, leg: Array, altitude: float, state: Array) -> float:
+    """The longest step that neither plunges past the height of break-up nor outruns the braking of the air."""
+    r, v = vector_at(state, POSITION), vector_at(state, VELOCITY)
+    area = (job[DRAG_AREA_MASS] + leg[SAIL_DRAG]) / state[MASS]
+    braking = area * density(world.air, altitude, world.sun.active) * norm(v)
+    sinking = max(-dot(r, v) / norm(r), 0.0) / (0.4 * (altitude - BREAKUP_ALTITUDE) + 0.5)
+    return 1 / max(4 * braking, sinking, 1e-9)
 
 
 @inline

@@ -4,7 +4,16 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.cartesian import POSITION, VELOCITY, WORK_ROWS, advance, longest_step, osculating
+from disposal.dynamics.cartesian import (
+    POSITION,
+    VELOCITY,
+    WORK_ROWS,
+    advance,
+    falling_step,
+    longest_step,
+    osculating,
+    true_height,
+)
 from disposal.dynamics.control import DURATION, EXHAUST_SPEED, LEAST_MASS, LEG_SIZE, THRUST
 from disposal.dynamics.gauss import frame_along, into
 from disposal.dynamics.records import (
@@ -12,6 +21,7 @@ from disposal.dynamics.records import (
     END,
     LONGITUDE,
     MASS,
+    MIN_PERIGEE,
     REENTERED,
     SAIL_TIME,
     START,
@@ -29,8 +39,8 @@ from disposal.dynamics.records import (
     take_samples,
 )
 from disposal.dynamics.tesseral import longitude_origin
-from disposal.orbits.constants import MOMENT, MU_EARTH, TAU
-from disposal.orbits.elements import A, E, J
+from disposal.orbits.constants import BREAKUP_ALTITUDE, MOMENT, MU_EARTH, TAU
+from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, vector_at
 from disposal.runtime.jit import Array, inline, kernel
 
@@ -70,15 +80,23 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
     for c in range(STATE_SIZE):
         rows[_PREVIOUS, c] = state[c]
     while True:
-        if not (now[A] > 0 and eccentricity(now) < 1):
+        altitude = true_height(world, t, cartesian, work[0]) if world.real_fall else math.inf
+        if altitude <= BREAKUP_ALTITUDE:
+            outcome[STATUS] = REENTERED
+            outcome[MIN_PERIGEE] = min(outcome[MIN_PERIGEE], norm(vector_at(cartesian, POSITION)))
+            for c in range(SHAPE_SIZE):  # the last revolutions are too unlike to carry their trend on
+                rows[_SLOPE, c] = 0.0
+        elif not (now[A] > 0 and eccentricity(now) < 1):
             outcome[STATUS] = DIVERGED
-        elif now[A] * (1 - eccentricity(now)) <= world.floor:
+        elif not world.real_fall and now[A] * (1 - eccentricity(now)) <= world.floor:
             outcome[STATUS] = REENTERED
         number, leg_start = current_leg(track.legs, number, leg_start, t, now[MASS])
         if outcome[STATUS] or t >= job[END] - MOMENT or 0 < len(track.legs) == number:
             break
         leg = track.legs[number] if len(track.legs) else idle
         step = min(longest_step(world, job, leg, cartesian), job[END] - t, opened + period - t)
+        if world.real_fall:
+            step = min(step, falling_step(world, job, leg, altitude, cartesian))
         if len(track.legs):
             step = min(step, leg_start + leg[DURATION] - t)
         if leg[THRUST] > 0:

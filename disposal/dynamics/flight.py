@@ -8,19 +8,28 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics import records
-from disposal.dynamics.atmosphere import PEAK_FLUX
+from disposal.dynamics.atmosphere import CEILING
 from disposal.dynamics.control import LEG_SIZE
 from disposal.dynamics.convoy import fly_convoys
 from disposal.dynamics.cowell import fly_cowell
 from disposal.dynamics.ephemeris import Sky
+from disposal.dynamics.fall import NEAR_FALL, time_to_descend
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.lanes import LANES
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.records import Track
 from disposal.dynamics.sky import SKY_SIZE, monthly_table
+from disposal.dynamics.solar import warn_of_assumed_sun
 from disposal.dynamics.world import make_world
-from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU
-from disposal.orbits.elements import SHAPE_SIZE, elements_from_shape, mean_motion, shape_from_elements, wrap
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
+from disposal.orbits.elements import (
+    SHAPE_SIZE,
+    elements_from_shape,
+    mean_motion,
+    perigee_radius,
+    shape_from_elements,
+    wrap,
+)
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
@@ -82,10 +91,33 @@ def elements_of_states(states: Array) -> Array:
 
 
 def with_last_fall(flight: Flight, elements: Array) -> Flight:
-    """An orbit that starts with its perigee under the floor still has to fall to it."""
+    """By the perigee rule, an orbit that starts with its perigee under the floor still has to fall to it."""
     fall = (TAU - elements[:, 5]) / mean_motion(elements[:, 0])
     at_once = flight.reentered & (flight.stop == flight.start)
     return replace(flight, stop=np.where(at_once, flight.start + fall, flight.stop))
+
+
+def _wait_for_first_pass(tracks: Track, elements: Array, every: float) -> None:
+    """Averaged drag acts all round the orbit, but a satellite is not down before it has come down to the air."""
+    job, state, outcome = tracks.job, tracks.state, tracks.outcome
+    low = perigee_radius(elements) < EARTH_RADIUS + REENTRY_ALTITUDE
+    rows = np.flatnonzero(low & (outcome[:, records.STATUS] == records.REENTERED))
+    start, end = job[rows, records.START], job[rows, records.END]
+    arrival = start + time_to_descend(elements[rows], BREAKUP_ALTITUDE)
+    early = arrival > outcome[rows, records.STOP]
+    rows, start, end, arrival = rows[early], start[early], end[early], arrival[early]
+    stop, motion = np.clip(end, start, arrival), mean_motion(elements[rows, 0])
+    outcome[rows, records.STOP] = stop
+    outcome[rows[arrival > end], records.STATUS] = records.IN_ORBIT
+    # Until then it keeps to the ellipse on which it started.
+    state[rows, :SHAPE_SIZE] = shape_from_elements(elements[rows])
+    state[rows, records.LONGITUDE] = elements[rows, 3:].sum(axis=1)
+    if every:
+        outcome[rows, records.SAMPLES] = samples = np.floor((stop - start) / every + 1e-6) + 1
+        for sample in range(int(samples.max(initial=0))):
+            tracks.history[rows, sample] = state[rows]
+            tracks.history[rows, sample, records.LONGITUDE] += motion * sample * every
+    state[rows, records.LONGITUDE] += motion * (stop - start)
 
 
 def fly(
@@ -103,16 +135,22 @@ def fly(
     continued: bool = False,
     cartesian: Array | None = None,
 ) -> Flight:
-    """Propagate mean elements, each over its own span, until the perigee radius falls to `floor`.
+    """Propagate mean elements, each over its own span, until they re-enter.
+
+    With drag, that is the real fall: the true height over the ellipsoid gets down to BREAKUP_ALTITUDE. With a
+    `floor` it is when the perigee radius falls to that, and with neither when it falls to REENTRY_ALTITUDE.
 
     With legs[orbit, k] (see `control`), a flight also stops where its last leg ends. `continued` says
     that the elements come from a flight of the same fidelity; `cartesian` starts `full` from a state.
     """
-    count, floor = len(elements), EARTH_RADIUS + REENTRY_ALTITUDE if floor is None else floor
+    count, real_fall = len(elements), forces.drag and floor is None
+    if floor is None:
+        floor = NEAR_FALL if real_fall else EARTH_RADIUS + REENTRY_ALTITUDE
     job = np.zeros((count, records.JOB_SIZE))
     job[:, records.START], job[:, records.END] = start, end
     job[:, records.CR_AREA_MASS], job[:, records.DRAG_AREA_MASS] = body.cr_area_mass, body.cd_area_mass
-    job[:, records.PEAK] = PEAK_FLUX[forces.solar_activity] if body.sun is None else body.sun
+    if body.sun is not None:
+        job[:, [records.FUTURE, records.SUN_WEIGHT]] = body.sun
     start, end = job[:, records.START], job[:, records.END]
     state = np.zeros((count, records.STATE_SIZE))
     state[:, :SHAPE_SIZE], state[:, records.MASS] = shape_from_elements(elements), 1.0
@@ -124,8 +162,10 @@ def fly(
     tracks = Track(job, state, outcome, history, np.empty((count, 0, LEG_SIZE)) if legs is None else floats(legs))
 
     if count:
-        world = make_world(forces, fidelity, start.min(), max(end.max(), start.max()))
-        world = world._replace(floor=float(floor), every=float(every or 0), resonances=world.resonances and resonances)
+        world = make_world(forces, fidelity, start, end.max())
+        world = world._replace(
+            floor=float(floor), real_fall=real_fall, every=float(every or 0), resonances=world.resonances and resonances
+        )
         if fidelity == "full":
             if cartesian is None:
                 cartesian = state_from_mean(elements, start, job[:, records.CR_AREA_MASS], forces)
@@ -138,6 +178,10 @@ def fly(
             # Each call holds the GIL for a moment, so a large batch goes in larger slices.
             size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4
             map_slices(lambda part: fly_convoys(world, monthly, Track(*(x[part] for x in tracks))), count, size)
+            if real_fall:
+                _wait_for_first_pass(tracks, elements, world.every)
+        in_air = forces.drag & (outcome[:, records.MIN_PERIGEE] < EARTH_RADIUS + CEILING)
+        warn_of_assumed_sun(forces, start[in_air], outcome[in_air, records.STOP])
     return Flight(
         start=start,
         stop=outcome[:, records.STOP],

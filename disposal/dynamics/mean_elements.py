@@ -6,11 +6,20 @@ from disposal.dynamics import records
 from disposal.dynamics.cowell import sample_states
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.world import make_world
-from disposal.orbits.elements import averaging_offsets, elements_from_state, mean_from_states, state_from_elements
-from disposal.runtime.jit import Array
+from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.elements import (
+    averaging_offsets,
+    elements_from_state,
+    mean_from_states,
+    perigee_radius,
+    state_from_elements,
+)
+from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
 _COASTING = Forces(drag=False, shadow=False)
+# The harmonics blow up on a revolution that goes deeper into the Earth, so such an orbit is its own mean.
+_DEEPEST_PERIGEE = 0.8 * EARTH_RADIUS
 
 
 def cartesian_states(states: Array) -> Array:
@@ -21,17 +30,22 @@ def cartesian_states(states: Array) -> Array:
 
 
 def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
-    world = make_world(forces.replace(drag=False), "full", seconds.min(), seconds.max())
+    world = make_world(forces.replace(drag=False), "full", seconds, seconds.max())
     jobs = np.zeros((len(elements), records.JOB_SIZE))
     jobs[:, records.START], jobs[:, records.CR_AREA_MASS] = seconds, cr_area_mass
 
-    def convert(part: slice) -> Array:
+    mean, shallow = floats(elements), np.flatnonzero(~(perigee_radius(elements) < _DEEPEST_PERIGEE))
+
+    def convert(rows: slice) -> None:
+        part = shallow[rows]
         offsets = averaging_offsets(elements[part, 0])
         states = np.empty((*offsets.shape, 6))
         sample_states(world, jobs[part], cartesian_states(state_from_elements(elements[part])), offsets, states)
-        return mean_from_states(states)
+        mean[part] = mean_from_states(states)
 
-    return np.concatenate(map_slices(convert, len(elements), 256))
+    if len(shallow):
+        map_slices(convert, len(shallow), 256)
+    return mean
 
 
 def state_from_mean(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:

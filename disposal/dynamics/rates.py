@@ -1,6 +1,6 @@
 """All the averaged forces on one orbit, and the step that they allow."""
 
-from disposal.dynamics.atmosphere import solar_flux
+from disposal.dynamics.activity import activity_at
 from disposal.dynamics.averaged import gradients, milankovitch, read_sky
 from disposal.dynamics.control import (
     EXHAUST_SPEED,
@@ -21,10 +21,12 @@ from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     DRAG_AREA_MASS,
+    FUTURE,
     LONGITUDE,
     MASS,
-    PEAK,
     SAIL_TIME,
+    START,
+    SUN_WEIGHT,
     World,
     eccentricity,
 )
@@ -81,9 +83,10 @@ def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, wo
 
     drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
     perigee = a * (1 - size)
-    if world.drag and yearly_loss(world.air, drag_area_mass, job[PEAK], a, perigee) > negligible_loss(world):
-        flux, nodes = solar_flux(job[PEAK], t), 9 if world.fast else 14
-        add_rates(state, averaged_drag(world.air, drag_area_mass, flux, a, e, j, pole, nodes), out)
+    if world.drag and yearly_loss(world.air, drag_area_mass, world.sun.active, a, perigee) > negligible_loss(world):
+        activity = activity_at(world.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
+        nodes = 9 if world.fast else 14
+        add_rates(state, averaged_drag(world.air, drag_area_mass, activity, a, e, j, pole, nodes), out)
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
         leeway = (0.15 if world.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
         sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from disposal.dynamics.activity import Sun
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.ephemeris import Sky
@@ -15,8 +16,8 @@ from disposal.runtime.jit import Array, inline
 # and the mean longitude.
 MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(SHAPE_SIZE, SHAPE_SIZE + 4)
 
-# What is asked for one orbit. PEAK is the solar cycle's.
-START, END, CR_AREA_MASS, DRAG_AREA_MASS, PEAK, JOB_SIZE = range(6)
+# What is asked for one orbit. FUTURE and SUN_WEIGHT are its drawn Sun.
+START, END, CR_AREA_MASS, DRAG_AREA_MASS, FUTURE, SUN_WEIGHT, JOB_SIZE = range(7)
 # What became of it. STEPS counts those taken alone, which is what makes an orbit costly.
 STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, STEPS, OUTCOME_SIZE = range(8)
 IN_ORBIT, REENTERED, DIVERGED = range(3)
@@ -27,8 +28,10 @@ class World(NamedTuple):
 
     sky: Sky
     air: Air
+    sun: Sun
     floor: float
-    """The perigee radius that counts as re-entry."""
+    """The perigee radius that counts as re-entry or, in a real fall, under which the true height decides."""
+    real_fall: bool
     every: float
     """The time between samples of the history."""
     fast: bool

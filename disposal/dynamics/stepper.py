@@ -8,13 +8,13 @@ import math
 
 from disposal.dynamics.control import DURATION, LEAST_MASS
 from disposal.dynamics.drag import drag_ceiling
+from disposal.dynamics.fall import is_down
 from disposal.dynamics.rates import negligible_loss, total_rates, turn_rate
 from disposal.dynamics.records import (
     DIVERGED,
     DRAG_AREA_MASS,
     END,
     MASS,
-    PEAK,
     REENTERED,
     STATE_SIZE,
     STATUS,
@@ -43,7 +43,7 @@ WORK, NO_LEG, BEFORE, TRIAL, RATE, PAST, SCRATCH_ROWS = 0, 1, 2, 3, 4, 8, 11
 SCRATCH_WIDTH = 56
 # The most that J2 may turn an orbit in a step of the lanes, rad.
 _MAX_LANE_TURN = 0.12
-_SHORTEST_STEP = 0.01
+_SHORTEST_STEP = 1e-6  # short enough for a sail at the height of break-up
 
 
 @inline
@@ -59,7 +59,8 @@ def lane_floor(world: World, job: Array, a: float) -> float:
     """The lowest perigee radius at which it may."""
     if not world.drag:
         return world.floor
-    return max(world.floor, drag_ceiling(world.air, job[DRAG_AREA_MASS], job[PEAK], a, negligible_loss(world)))
+    ceiling = drag_ceiling(world.air, job[DRAG_AREA_MASS], world.sun.active, a, negligible_loss(world))
+    return max(world.floor, ceiling)
 
 
 @inline
@@ -79,13 +80,13 @@ def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, 
 
 
 @inline
-def _cut_at_floor(floor: float, state: Array, step: float, scratch: Array) -> float:
-    """Move the state back to where its perigee met the floor, and return the shortened step."""
+def _cut_at_reentry(world: World, t: float, state: Array, step: float, scratch: Array) -> float:
+    """Move the state back to where it re-entered in the step from `t`, and return the shortened step."""
     low, high = 0.0, 1.0
     for _ in range(30):
         share = (low + high) / 2
         between(scratch[BEFORE], scratch[RATE], state, step, share, scratch[TRIAL])
-        low, high = (share, high) if perigee(scratch[TRIAL]) > floor else (low, share)
+        low, high = (low, share) if is_down(world, t + share * step, scratch[TRIAL]) else (share, high)
     between(scratch[BEFORE], scratch[RATE], state, step, high, state)
     return high * step
 
@@ -98,7 +99,7 @@ def _is_over(world: World, track: Track, t: float) -> bool:
         outcome[STATUS] = DIVERGED
         return True
     note_extremes(outcome, a, e)
-    if a * (1 - e) <= world.floor:
+    if is_down(world, t, track.state):
         outcome[STATUS] = REENTERED
     return outcome[STATUS] == REENTERED or t >= track.job[END] - MOMENT
 
@@ -136,8 +137,8 @@ def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
             nodes_passed = 0
 
         _runge_kutta(world, track, leg, t, step, scratch)
-        if perigee(state) <= world.floor:
-            step = _cut_at_floor(world.floor, state, step, scratch)
+        if is_down(world, t + step, state):
+            step = _cut_at_reentry(world, t, state, step, scratch)
         take_samples(track, world.every, t, step, scratch[BEFORE], scratch[RATE])
         t += step
         track.outcome[STEPS] += 1

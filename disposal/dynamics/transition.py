@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import DOP853
 
-from disposal.dynamics.atmosphere import ALTITUDES, PEAK_FLUX, Air, density, height, msis_air, solar_flux, still_air
+from disposal.dynamics.activity import Activity, activity_at
+from disposal.dynamics.atmosphere import ALTITUDES, Air, density, height, msis_air, still_air
 from disposal.dynamics.drag import drag_force
 from disposal.dynamics.ephemeris import POLE, positions
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import oblateness
+from disposal.dynamics.solar import sun_of
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, REENTRY_ALTITUDE
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, floats, inline, kernel
@@ -23,7 +26,7 @@ _SLOPE_KM = 0.01
 class _Model(NamedTuple):
     air: Air
     pole: Vector
-    flux: float
+    activity: Activity
     j2: float
     drag_area_mass: float
 
@@ -46,8 +49,8 @@ def _rates(model: _Model, rows: Array, out: Array) -> None:
     up = scale(1 / radius, r)
     sine = dot(up, pole)
     altitude = height(air, radius, sine)
-    rho = density(air, altitude, model.flux)
-    slope = density(air, altitude + _SLOPE_KM, model.flux) - density(air, altitude - _SLOPE_KM, model.flux)
+    rho = density(air, altitude, model.activity)
+    slope = density(air, altitude + _SLOPE_KM, model.activity) - density(air, altitude - _SLOPE_KM, model.activity)
     bulge = 2 * EARTH_RADIUS * air.flattening * sine / radius
     rho_gradient = scale(slope / (2 * _SLOPE_KM), blend(1 - bulge * sine, up, bulge, pole))
     drag_per_rho = drag_force(air, model.drag_area_mass, 1.0, r, v, pole)
@@ -99,8 +102,8 @@ class Coast:
     def __init__(self, epoch: float, j2: bool = True, cd_area_mass: float = 0.0) -> None:
         x, y, z = positions(np.array([epoch / DAY]))[0, POLE : POLE + 3]
         air = msis_air() if cd_area_mass else still_air(np.zeros(len(ALTITUDES)))
-        flux = solar_flux(PEAK_FLUX["mean"], epoch)
-        self._model = _Model(air, (x, y, z), float(flux), float(j2), float(cd_area_mass))
+        flux, ap = activity_at(sun_of(Forces(), floats([epoch])), epoch, epoch, 0, 0) if cd_area_mass else (0.0, 0.0)
+        self._model = _Model(air, (x, y, z), (float(flux), float(ap)), float(j2), float(cd_area_mass))
 
     def states(self, state: Array, offsets: Array) -> Array:
         """The states at seconds before or after the one given; NaN from re-entry on."""

@@ -44,7 +44,7 @@ def test_decay_agrees_with_king_hele():
     air = still_air(1.454e-13 * np.exp((600 - ALTITUDES) / 71.835))
     perigee = EARTH_RADIUS + 600
     apogee = perigee * 1.02 / 0.98
-    time = decay_times(air, 100, np.array([perigee]), apogee, 1.0, 0.1317, apogee - 100, 100 * YEAR)
+    time = decay_times(air, (100.0, 10.0), np.array([perigee]), apogee, 1.0, 0.1317, apogee - 100, 100 * YEAR)
     assert time[0] / DAY == pytest.approx(1733, rel=0.01)
 
 

@@ -73,19 +73,23 @@ def test_drag_lowers_the_apogee_in_the_worked_time():
     goal, days = a * (1 + e) - 100, 0
     while a * (1 + e) > goal:
         bend, _, power = averaged_drag(
-            air, 0.1317, 100.0, a, (e, 0.0, 0.0), (0.0, 0.0, np.sqrt(1 - e * e)), (0.0, 0.0, 1.0)
+            air, 0.1317, (100.0, 10.0), a, (e, 0.0, 0.0), (0.0, 0.0, np.sqrt(1 - e * e)), (0.0, 0.0, 1.0)
         )
         a, e, days = a + DAY * 2 * a * a * power / MU_EARTH, e + DAY * bend[0] / MU_EARTH, days + 1
     assert days == pytest.approx(1732, rel=0.01)
 
 
-@pytest.mark.parametrize(("altitude", "flux"), [(203.0, 70.0), (452.0, 160.0), (801.0, 240.0)])
-def test_the_table_is_the_mean_of_nrlmsis(altitude, flux):
+@pytest.mark.parametrize(
+    ("altitude", "flux", "ap"), [(92.0, 120.0, 9.0), (203.0, 70.0, 4.0), (452.0, 160.0, 35.0), (801.0, 240.0, 15.0)]
+)
+def test_the_table_is_the_mean_of_nrlmsis(altitude, flux, ap):
     rng, count = np.random.default_rng(0), 3000
     dates = np.datetime64("2031-01-01") + (rng.random(count) * YEAR).astype("timedelta64[s]")
     places = rng.uniform(0, 360, count), np.degrees(np.arcsin(rng.uniform(-1, 1, count))), np.full(count, altitude)
-    air = pymsis.calculate(dates, *places, np.full(count, flux), np.full(count, flux), np.full((count, 7), 12.0))
-    assert density(msis_air(), altitude, flux) / 1e3 == pytest.approx(air[:, 0].mean(), rel=0.06, abs=0)
+    air = pymsis.calculate(
+        dates, *places, np.full(count, flux), np.full(count, flux), np.full((count, 7), ap), version=0
+    )
+    assert density(msis_air(), altitude, (flux, ap)) / 1e3 == pytest.approx(air[:, 0].mean(), rel=0.03, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,68 @@
+"""Solar activity month by month, as the kernels read it."""
+
+import math
+from typing import NamedTuple
+
+from disposal.orbits.constants import DAY
+from disposal.runtime.jit import Array, Elementwise, inline
+
+# F10.7 in solar flux units, and Ap.
+Activity = tuple[float, float]
+# The range of the table of the air.
+MIN_FLUX, MAX_FLUX, MAX_AP = 50.0, 400.0, 100.0
+MONTH = 365.2425 / 12 * DAY
+# Months are counted from January 1957; this is the middle of it, in seconds since J2000.
+FIRST_YEAR = 1957
+ORIGIN = (12 * (FIRST_YEAR - 2000) + 0.5) * MONTH - DAY
+# A table's last months repeat for ever. By then nothing is left of today's phase of the cycle.
+LOOP_MONTHS = 2400
+# Suns differ by factors on the flux above this, so that none is dimmer than a Sun without spots.
+BASE_FLUX = 62.0
+
+
+class Sun(NamedTuple):
+    nominal: Array
+    """nominal[month] is an `Activity`."""
+    departures: Array
+    """departures[future, month]: the logarithms of the factors by which a possible future differs from it."""
+    shifts: Array
+    """The same for `low` or `high`, by the year in which a flight starts and the month since that year began."""
+    first_year: int
+    """That of the first row of `shifts`, counted from 1957. Flights that start earlier use that row too."""
+    active: Activity
+    """A high level, by which to judge where drag matters."""
+
+
+@inline
+def months_at(t: Elementwise) -> Elementwise:
+    return (t - ORIGIN) / MONTH
+
+
+@inline
+def looped(month: Elementwise, length: int) -> Elementwise:
+    """Where a month lies in a table of that length."""
+    return month - (month >= length) * ((month - length) // LOOP_MONTHS + 1) * LOOP_MONTHS
+
+
+@inline
+def _in_month(sun: Sun, month: int, year: int, future: int, weight: float) -> Activity:
+    at = looped(month, len(sun.nominal))
+    flux, ap = sun.nominal[at, 0], sun.nominal[at, 1]
+    if weight == 0 and len(sun.shifts) == 0:
+        return flux, ap
+    on_flux, on_ap = weight * sun.departures[future, at, 0], weight * sun.departures[future, at, 1]
+    row = min(max(year - sun.first_year, 0), len(sun.shifts) - 1)
+    age = min(month - 12 * (sun.first_year + row), sun.shifts.shape[1] - 1)
+    if row >= 0 and age >= 0:
+        on_flux, on_ap = on_flux + sun.shifts[row, age, 0], on_ap + sun.shifts[row, age, 1]
+    return flux + (flux - BASE_FLUX) * (math.exp(on_flux) - 1), ap * math.exp(on_ap)
+
+
+@inline
+def activity_at(sun: Sun, t: float, start: float, future: float, weight: float) -> Activity:
+    """The activity at a time, for a flight from `start`, with that weight on the departures of one future."""
+    months, year = max(months_at(t), 0.0), int(months_at(start) // 12)
+    month, share = int(months), months % 1
+    before = _in_month(sun, month, year, int(future), weight)
+    after = _in_month(sun, month + 1, year, int(future), weight)
+    return before[0] + share * (after[0] - before[0]), before[1] + share * (after[1] - before[1])
