@@ -4,12 +4,12 @@ A pool lives for one call, so a forked child never inherits a dead one, as it wo
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numba
 
@@ -17,6 +17,8 @@ from disposal.runtime.errors import InputError, require_range
 
 T = TypeVar("T")
 _chosen: ContextVar[int | None] = ContextVar("threads", default=None)
+_stops: ContextVar[tuple[Event, ...]] = ContextVar("stops", default=())
+_WAIT_S = 0.2
 _MOST_AT_ONCE = 3  # more would only queue for the GIL, and take memory
 
 
@@ -44,20 +46,20 @@ def thread_count() -> int:
 
 def map_slices(work: Callable[[slice], T], count: int, size: int) -> list[T]:
     """Call `work` on consecutive slices of `range(count)`, and return the answers in order."""
+
+    def unless_stopped(part: slice) -> T:
+        _check()
+        return work(part)
+
     slices = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     workers = min(thread_count(), len(slices))
     if workers <= 1:
-        return [work(part) for part in slices]
-    # A worker that calls this again stays on its own thread.
-    pool = ThreadPoolExecutor(workers, initializer=_chosen.set, initargs=(1,))
-    try:
-        return list(pool.map(work, slices))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-class _Stopped(Exception):
-    """Ends a job because another has failed, or the user has interrupted."""
+        return [unless_stopped(part) for part in slices]
+    with _pool(workers, threads_each=1) as pool:  # a worker that calls this again stays on its own thread
+        futures = [pool.submit(unless_stopped, part) for part in slices]
+        for future in futures:
+            _wait_for([future])
+        return [future.result() for future in futures]
 
 
 def side_by_side(jobs: Sequence[Callable[[Callable[[], None]], T]]) -> list[T]:
@@ -65,20 +67,47 @@ def side_by_side(jobs: Sequence[Callable[[Callable[[], None]], T]]) -> list[T]:
 
     A job is given a function to call now and then, which ends it if the rest have been stopped.
     """
-    stop = Event()
-
-    def check() -> None:
-        if stop.is_set():
-            raise _Stopped
-
-    if min(thread_count(), len(jobs)) == 1:
-        return [job(check) for job in jobs]
-    pool = ThreadPoolExecutor(min(thread_count(), _MOST_AT_ONCE))
-    try:
-        futures = [pool.submit(copy_context().run, job, check) for job in jobs]
-        for future in as_completed(futures):
-            future.result()
+    if min(thread_count(), len(jobs)) <= 1:
+        return [job(_check) for job in jobs]
+    with _pool(min(thread_count(), _MOST_AT_ONCE), threads_each=thread_count()) as pool:
+        futures = [pool.submit(job, _check) for job in jobs]
+        _wait_for(futures)
         return [future.result() for future in futures]
+
+
+class _Stopped(Exception):
+    """Ends a job because another has failed, or the user has interrupted."""
+
+
+def _check() -> None:
+    if any(stop.is_set() for stop in _stops.get()):
+        raise _Stopped
+
+
+@contextmanager
+def _pool(workers: int, threads_each: int) -> Iterator[ThreadPoolExecutor]:
+    """Once the block is left, its threads end at their next slice, so that a long task does not hold up Ctrl-C."""
+    stop = Event()
+    stops = (*_stops.get(), stop)
+    inherited = copy_context()
+
+    def begin() -> None:
+        for variable, value in inherited.items():
+            variable.set(value)
+        _chosen.set(threads_each)
+        _stops.set(stops)
+
+    pool = ThreadPoolExecutor(workers, initializer=begin)
+    try:
+        yield pool
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _wait_for(futures: Collection[Future[Any]]) -> None:
+    """Until all have ended or one has failed. Windows lets Ctrl-C through only between waits, so each is short."""
+    while futures:
+        ended, futures = wait(futures, _WAIT_S, FIRST_EXCEPTION)
+        for future in ended:
+            future.result()

@@ -1,3 +1,5 @@
+import sys
+import threading
 from threading import Barrier
 
 import pytest
@@ -40,3 +42,27 @@ def test_a_job_that_fails_stops_the_others():
 
     with use_threads(2), pytest.raises(KeyError, match="lost"):
         side_by_side([endless, failing])
+
+
+@pytest.mark.parametrize("spread", [lambda work: map_slices(work, 2, 1), lambda work: side_by_side([work] * 2)])
+def test_ctrl_c_ends_long_tasks_even_where_it_cannot_break_a_wait(spread, monkeypatch):
+    """On Windows an interrupt arrives only when a wait times out. This stands in for that."""
+    begun, plain_wait, main = Barrier(3, timeout=30), threading.Event.wait, threading.current_thread()
+    waits = []
+
+    def wait(event, timeout=None):
+        if threading.current_thread() is main and sys._getframe(1).f_code.co_name != "start":
+            waits.append(timeout)
+            begun.wait()
+            raise KeyboardInterrupt
+        return plain_wait(event, timeout)
+
+    def endless(_):
+        begun.wait()
+        while True:
+            map_slices(lambda part: None, 1, 1)
+
+    monkeypatch.setattr(threading.Event, "wait", wait)
+    with use_threads(2), pytest.raises(KeyboardInterrupt):
+        spread(endless)
+    assert 0 < waits[0] < 1
