@@ -1,47 +1,34 @@
 """The one seam through which independent tasks run: on threads, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from disposal.runtime.checkpoints import Arrays, Journal
-from disposal.runtime.errors import InputError
-from disposal.runtime.threads import map_slices, use_threads
+from disposal.runtime.cluster import connected, run_on
+from disposal.runtime.threads import map_slices
 
 Task = TypeVar("Task")
 Progress = Callable[[float, str], None]
 """Told the share of the work that is done, and what is under way."""
 
 _client: ContextVar[Any] = ContextVar("client", default=None)
-_CONNECT_SECONDS = 10
 
 
 @contextmanager
 def use_scheduler(scheduler: Any) -> Iterator[None]:
     """Run a block's maps, ensembles, fleets and Monte Carlo runs on a Dask cluster.
 
-    `scheduler` is an address or a `distributed.Client`. Every worker needs the same `disposal`.
+    `scheduler` is an address or a `distributed.Client`. Raises CouldNotFinish if a worker lacks this
+    same `disposal`, if the cluster stays without workers, or if the scheduler is lost.
     """
-    client = _connect(scheduler) if isinstance(scheduler, str) else scheduler
-    token = _client.set(client or _client.get())
-    try:
-        yield
-    finally:
-        _client.reset(token)
-        if client is not scheduler:
-            client.close()
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('scheduler: needs Dask; install the project with its extra, as ".[dask]"') from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+    with nullcontext(_client.get()) if scheduler is None else connected(scheduler) as client:
+        token = _client.set(client)
+        try:
+            yield
+        finally:
+            _client.reset(token)
 
 
 def run_tasks(
@@ -69,18 +56,5 @@ def run_tasks(
     if (client := _client.get()) is None:
         map_slices(lambda part: finish(waiting[part.start], work(tasks[waiting[part.start]])), len(waiting), 1)
     else:
-        from distributed import as_completed
-
-        # Tasks travel in the graph, never scattered, so the scheduler can redo those of a lost worker.
-        futures = {client.submit(_on_one_thread, work, tasks[k], pure=False): k for k in waiting}
-        try:
-            for future in as_completed(futures, loop=client.loop):
-                finish(futures[future], future.result())
-        finally:
-            client.cancel(list(futures))
+        run_on(client, work, [tasks[k] for k in waiting], lambda k, answer: finish(waiting[k], answer))
     return [answers[k] for k in range(len(tasks))]
-
-
-def _on_one_thread(work: Callable[[Task], Arrays], task: Task) -> Arrays:
-    with use_threads(1):  # the cluster already runs a task on each core
-        return work(task)

@@ -1,0 +1,158 @@
+"""Tasks on a Dask cluster, with each way in which a cluster fails turned into one sentence."""
+
+import os
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning
+from disposal.runtime.software import other_libraries, other_release, software
+
+_CONNECT_S, _PATIENCE_S = 10, 30
+_POLL_S, _WATCH_S = 0.02, 1.0
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """The client of an address or a `distributed.Client`, once its workers have shown that they can do our work."""
+    _patience_s()
+    client = _connect(scheduler) if isinstance(scheduler, str) else scheduler
+    try:
+        with _failures_explained(client):
+            workers = list(_workers(client))
+        # With no worker yet, a task is what makes an adaptive cluster start one.
+        run_on(client, bool, [None] * max(len(workers), 1), lambda *_: None, workers)
+        yield client
+    finally:
+        if client is not scheduler:
+            with suppress(OSError):
+                client.close(timeout=_CONNECT_S)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('scheduler: needs Dask; install the project with its extra, as ".[dask]"') from None
+    try:
+        return Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+
+
+def _patience_s() -> int:
+    setting = os.environ.get("DISPOSAL_CLUSTER_WAIT_S") or str(_PATIENCE_S)
+    if not setting.isdecimal() or int(setting) < 1:
+        raise InputError(f"DISPOSAL_CLUSTER_WAIT_S: must be a whole number above zero, not {setting!r}")
+    return int(setting)
+
+
+def run_on(
+    client: Any,
+    work: Callable[[Any], Any],
+    tasks: Sequence[Any],
+    finish: Callable[[int, Any], None],
+    workers: Sequence[str] = (),
+) -> None:
+    """Call `finish` with each task's number and answer as it comes in. Given `workers`, each is offered one task."""
+    import cloudpickle
+
+    pending, remote, ours = {}, _remote(), software()
+    try:
+        # Tasks travel in the graph, never scattered, so the scheduler can redo those of a lost worker.
+        # They travel as bytes, so that it need not have our package.
+        with _failures_explained(client):
+            for k, task in enumerate(tasks):
+                place = {"workers": [workers[k]], "allow_other_workers": True} if workers else {}
+                parcel = cloudpickle.dumps((work, task))
+                pending[k] = client.submit(remote, parcel, ours["disposal"], ours["code"], pure=False, **place)
+        for k, (worker, theirs, answer) in _as_finished(client, pending):
+            _require_same_software(worker, theirs)
+            finish(k, answer)
+    finally:
+        with suppress(Exception):  # a lost scheduler has nothing left to cancel
+            for future in pending.values():
+                future.release()
+
+
+def _remote() -> Callable[..., Any]:
+    # A nested function travels whole, so a worker that lacks the package can still say so.
+    def disposal_task(parcel: bytes, release: str, code: str) -> tuple:
+        import pickle
+        from importlib.metadata import version
+
+        from distributed import get_worker
+
+        worker, theirs = get_worker().address, {}
+        try:
+            theirs["disposal"] = version("disposal")
+            from disposal.runtime.software import software
+            from disposal.runtime.threads import use_threads
+
+            theirs = software()
+        except ImportError as error:
+            return worker, theirs | {"error": str(error)}, None
+        if (theirs["disposal"], theirs["code"]) != (release, code):
+            return worker, theirs, None
+        work, task = pickle.loads(parcel)
+        with use_threads(1):  # the cluster already runs a task on each core
+            return worker, theirs, work(task)
+
+    return disposal_task
+
+
+def _require_same_software(worker: str, theirs: dict[str, str]) -> None:
+    remedy = "install the same disposal on every worker"
+    if "error" in theirs and theirs.get("disposal") in (None, software()["disposal"]):
+        raise CouldNotFinish(f"the Dask worker at {worker} cannot load disposal ({theirs['error']}); {remedy}")
+    if change := other_release(theirs):
+        raise CouldNotFinish(f"the Dask worker at {worker} has {change}; {remedy}")
+    if change := other_libraries(theirs):
+        warnings.warn(f"a Dask worker has {change}", InputWarning, stacklevel=2)
+
+
+def _as_finished(client: Any, pending: dict[int, Any]) -> Iterator[tuple[int, Any]]:
+    """Takes each future out of `pending` as it ends, and gives up on a cluster that stays without workers."""
+    staffed = watched = time.monotonic()
+    with _failures_explained(client):
+        while pending:
+            for k in [k for k, future in pending.items() if future.done()]:
+                try:
+                    answer = pending[k].result(timeout=_patience_s())
+                except TimeoutError:  # its worker has gone since, and the watch below will tell if all have
+                    break
+                del pending[k]
+                yield k, answer
+            if pending and time.monotonic() > watched + _WATCH_S:
+                watched = time.monotonic()
+                if _workers(client):
+                    staffed = watched
+                elif watched > staffed + _patience_s():
+                    raise CouldNotFinish(
+                        f"the Dask scheduler has had no workers for {_patience_s()} s; "
+                        "start some, or set DISPOSAL_CLUSTER_WAIT_S to wait longer"
+                    )
+            time.sleep(_POLL_S if pending else 0)
+
+
+def _workers(client: Any) -> dict[str, int]:
+    if client.status != "running":
+        raise ConnectionError
+    return dict(client.sync(client.scheduler.ncores, callback_timeout=_patience_s()))
+
+
+@contextmanager
+def _failures_explained(client: Any) -> Iterator[None]:
+    from distributed import KilledWorker
+
+    try:
+        yield
+    except KilledWorker:
+        raise CouldNotFinish("Dask workers died again and again on one task; give them more memory") from None
+    except Exception as error:
+        if isinstance(error, OSError | CancelledError) or client.status != "running":
+            raise CouldNotFinish("the Dask scheduler was lost or dropped the work; check that it is running") from error
+        raise
