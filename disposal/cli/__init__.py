@@ -1,5 +1,7 @@
 """The command line. Each command imports its work only when it runs, so that help is instant."""
 
+import logging
+import sys
 from typing import Annotated
 
 import typer
@@ -15,7 +17,9 @@ from disposal.cli import (
     survivability,
     verdicts,
 )
+from disposal.cli.failures import exit_statuses
 from disposal.cli.shell import command
+from disposal.cli.terminal import tolerate_narrow_encodings
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -36,7 +40,8 @@ def _root(
 ) -> None:
     """Design how a satellite ends its life.
 
-    Exit status: 0 done, 1 no feasible design or a rule failed, 2 bad input.
+    Exit status: 0 done, 1 no feasible design or a rule failed, 2 bad input,
+    3 could not finish (memory, disk, cluster).
     """
 
 
@@ -62,4 +67,10 @@ app.command("optimize", hidden=True)(command(design.optimise))
 
 
 def main() -> None:
-    app(prog_name="disposal")
+    tolerate_narrow_encodings()
+    logging.disable()  # we log nothing, and Dask logs pages about a failure that we give in one line
+    try:
+        with exit_statuses():
+            app(prog_name="disposal")
+    except typer.Exit as end:
+        sys.exit(end.exit_code)

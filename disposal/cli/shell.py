@@ -1,6 +1,5 @@
-"""What surrounds a command: where its output goes, and errors turned into exit statuses."""
+"""What surrounds a command: where its output goes, its threads, its warnings and its checkpoint."""
 
-import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -8,31 +7,29 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
-import typer
-
+from disposal.cli.failures import RESUME_ADVICE, exit_statuses
 from disposal.cli.terminal import say
-from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
+from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning, ModelWarning, NoFeasibleDesign
+
+_LIBRARY_BYTES = 250e6
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def run(**options: Any) -> None:
-        from disposal.runtime.executor import use_scheduler
-        from disposal.runtime.threads import use_threads
+        with exit_statuses(), warnings.catch_warnings():
+            from disposal.runtime.memory import require_memory
 
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")  # an old console may have no Δ
-        try:
-            with warnings.catch_warnings(), use_threads(options.get("threads")):
-                for kind in (InputWarning, ModelWarning):
-                    warnings.simplefilter("default", kind)
-                warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", err=True)
-                with use_scheduler(options.get("scheduler")):
-                    function(**options)
-        except (InputError, NoFeasibleDesign) as error:
-            say(f"error: {error}", err=True)
-            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+            # With less, numpy's own libraries end the process as they load, and with status 1.
+            require_memory(_LIBRARY_BYTES, "disposal", "raise the limit, or close other programs")
+            from disposal.runtime.executor import use_scheduler
+            from disposal.runtime.threads import use_threads
+
+            for kind in (InputWarning, ModelWarning):
+                warnings.simplefilter("default", kind)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", err=True)
+            with use_threads(options.get("threads")), use_scheduler(options.get("scheduler")):
+                function(**options)
 
     return run
 
@@ -43,8 +40,8 @@ def results_folder(problem: str, *kind: str) -> Path:
 
 @contextmanager
 def checkpoint_in(folder: Path) -> Iterator[Path]:
-    """Check an output folder, and give a checkpoint's place in it. That is kept only if the run is stopped."""
-    from disposal.runtime.checkpoints import discard
+    """Check an output folder, and give a checkpoint's place in it. That is kept unless the run comes to its end."""
+    from disposal.runtime.checkpoints import discard, holds_work
     from disposal.runtime.writing import require_writable
 
     require_writable(folder, folder=True)
@@ -52,16 +49,16 @@ def checkpoint_in(folder: Path) -> Iterator[Path]:
     new = [path for path in (checkpoint, folder, *folder.parents) if not path.exists()]
     try:
         yield checkpoint
-    except (InputError, NoFeasibleDesign):
-        if checkpoint in new:
+    except BaseException as error:
+        is_refusal = isinstance(error, InputError | NoFeasibleDesign) and not isinstance(error, CouldNotFinish)
+        if holds_work(checkpoint) and not is_refusal:
+            error.add_note(RESUME_ADVICE)
+        elif checkpoint in new and (isinstance(error, NoFeasibleDesign) or not holds_work(checkpoint)):
             discard(checkpoint)
             for path in new[1:]:
                 with suppress(OSError):
                     path.rmdir()
         raise
-    except KeyboardInterrupt:
-        say("Stopped. Add --resume to the same command to go on.", err=True)
-        raise typer.Exit(130) from None
     discard(checkpoint)
 
 

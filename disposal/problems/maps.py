@@ -10,6 +10,7 @@ import pandas as pd
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
+from disposal.dynamics.records import STATE_SIZE
 from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import E, J, shifted
 from disposal.orbits.epochs import as_utc, to_seconds
@@ -19,6 +20,8 @@ from disposal.runtime.checkpoints import Arrays, Folder, Journal
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.jit import Array, floats
+from disposal.runtime.memory import require_memory
+from disposal.runtime.threads import thread_count
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Simulator
 
@@ -28,6 +31,8 @@ QUANTITIES = {"e_max": "e_max", "reentry": "reentry_years", "risk": "collision_p
 MAX_CELLS = 4_000_000
 _TILE = 512
 _TWIN_OFFSET = 1e-9
+_CELL_BYTES = 400  # at the peak, which comes as the map is saved
+_HISTORIES = {"risk": 1, "chaos": 3}  # that each orbit keeps while its tile is flown
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,7 @@ def map_orbits(
     if x[0] == y[0]:
         raise InputError(f"x and y: are both {x[0]}")
     require_range("the number of cells", len(x[1]) * len(y[1]), 1, MAX_CELLS)
+    _require_room(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
     axes = dict(zip((x[0], y[0]), (grid.ravel() for grid in np.meshgrid(_values(*x), _values(*y)))))
     elements, start = _cells(scenario.orbit, axes)
     if elements[:, 0].min() <= 0 or (elements[:, 0] * (1 + elements[:, 1])).max() > MAX_APOGEE_RADIUS:
@@ -88,6 +94,12 @@ def map_orbits(
     table = pd.DataFrame(axes | {key: np.concatenate([tile[key] for tile in tiles]) for key in tiles[0]})
     warn_if_far(pd.Series(["a cell of the map"] * len(table)), table.pop("max_apogee").to_numpy(), fidelity)
     return OrbitMap(scenario.orbit, x[0], y[0], QUANTITIES[quantity], scenario.search.horizon_years, table)
+
+
+def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> None:
+    states = _HISTORIES.get(quantity, 0) * years * YEAR / SAMPLE_TIME[fidelity] * min(cells, _TILE * thread_count())
+    remedy = "take fewer cells" + " or threads" * (quantity in _HISTORIES)
+    require_memory(cells * _CELL_BYTES + states * STATE_SIZE * 8, f"a map of {cells:,} cells", remedy)
 
 
 def _values(name: str, values: Sequence[Any]) -> Array:
@@ -119,7 +131,7 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
 def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     scenario, elements, start, quantity, fidelity = task
     body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
-    every = SAMPLE_TIME[fidelity] * (quantity in ("risk", "chaos"))
+    every = SAMPLE_TIME[fidelity] * (quantity in _HISTORIES)
 
     def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
         return fly(orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.floor, every=every)

@@ -52,7 +52,7 @@ class Journal:
             raise WriteFailed(f"{self._folder}: cannot be written ({error.strerror})") from None
         if not (self._folder / _INDEX).exists():
             index = {"format_version": FORMAT_VERSION, "release": own["disposal"], "inputs": self._inputs}
-            write_files({self._folder / _INDEX: json.dumps(index | {"software": own}).encode()})
+            _store(self._folder / _INDEX, json.dumps(index | {"software": own}).encode(), durable=True)
 
     def _make_way(self, folder: Path) -> None:
         places = [place for place in (folder, *sorted(folder.glob(f"{_EARLIER}*"))) if holds_work(place)]
@@ -109,7 +109,7 @@ class Journal:
         buffer = io.BytesIO()
         np.savez(buffer, allow_pickle=False, **arrays)
         # A piece that cannot be kept stops the run, since its results could not be written either.
-        write_files({self._folder / f"{key}{_PIECE}": buffer.getvalue()}, durable=False)
+        _store(self._folder / f"{key}{_PIECE}", buffer.getvalue(), durable=False)
 
     def remember(self, task: Any, compute: Callable[[], Arrays]) -> Arrays:
         (key,) = self.keys([task])
@@ -118,6 +118,13 @@ class Journal:
             arrays = compute()
             self.keep(key, arrays)
         return arrays
+
+
+def _store(path: Path, content: bytes, durable: bool) -> None:
+    try:
+        write_files({path: content}, durable)
+    except WriteFailed as error:
+        raise WriteFailed(str(error).replace(str(path), str(path.parent))) from None  # no use in saving it elsewhere
 
 
 def _warn(message: str) -> None:

@@ -1,7 +1,8 @@
 """The errors and warnings that callers are meant to catch."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -18,6 +19,10 @@ class CouldNotFinish(RuntimeError):
 
 class WriteFailed(CouldNotFinish, InputError):
     """A file could not be written. It is an InputError too, since programs written for 0.1 catch it as one."""
+
+    def __init__(self, message: str, unwritten: Mapping[Path, bytes] | None = None) -> None:
+        super().__init__(message)
+        self.unwritten = unwritten or {}
 
 
 class InputWarning(UserWarning):

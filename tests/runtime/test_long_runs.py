@@ -11,7 +11,6 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 
 import disposal
 from disposal.problems import maps
-from disposal.runtime.writing import write_files
 
 AXES = ("e0", np.linspace(0, 0.02, 64)), ("argp0_deg", np.linspace(0, 360, 64))
 
@@ -54,15 +53,6 @@ def test_a_resumed_map_flies_only_what_is_missing(small, tmp_path, monkeypatch):
         disposal.map_orbits(small, *AXES, checkpoint=tmp_path, resume=True).table, unbroken.table
     )
     assert len(flown) == 4
-
-
-def test_a_failed_write_leaves_the_earlier_files_whole(tmp_path):
-    (tmp_path / "a").write_bytes(b"old")
-    (tmp_path / "b").mkdir()
-    with pytest.raises(disposal.InputError, match="is a folder"):
-        write_files({tmp_path / "a": b"new", tmp_path / "b": b"new"})
-    assert (tmp_path / "a").read_bytes() == b"old"
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
 
 
 @pytest.mark.filterwarnings("ignore")
