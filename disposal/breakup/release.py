@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from disposal.breakup.fragments import KICK_COLUMNS
-from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, MU_EARTH, REENTRY_ALTITUDE
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, MAX_APOGEE_RADIUS, MU_EARTH
 from disposal.orbits.elements import elements_from_state, state_from_elements
 from disposal.orbits.orbit import (
     MAX_CR_AREA_MASS,
@@ -34,7 +34,7 @@ def release(fragments: pd.DataFrame, parent: Orbit) -> pd.DataFrame:
     latus = radius**2 * (squared - climb**2) / MU_EARTH
     e = np.sqrt(np.maximum(1 - latus * (2 / radius - squared / MU_EARTH), 0.0))
     leaves = latus >= MAX_APOGEE_RADIUS * (1 - e)
-    falls = (latus <= (EARTH_RADIUS + REENTRY_ALTITUDE) * (1 + e)) & ~(leaves & (climb > 0))
+    falls = (latus <= (EARTH_RADIUS + BREAKUP_ALTITUDE) * (1 + e)) & ~(leaves & (climb > 0))
     fate = np.select([falls, leaves], [FATES.index(REENTERS), FATES.index(ESCAPES)], FATES.index(IN_ORBIT))
 
     stays = ~(falls | leaves)
