@@ -1,0 +1,157 @@
+"""The forms in which tools and agencies give solar activity."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, datetime, timedelta
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from disposal.runtime.errors import InputError
+
+# A date, then values in the order of the columns; NaN or nothing where the file has none.
+Row: TypeAlias = tuple[Any, ...]
+_COLUMNS = ["f107_sfu", "ap", "low_f107_sfu", "high_f107_sfu", "low_ap", "high_ap"]
+_Z_95 = 1.645
+_SPOTLESS_FLUX = 65.0
+_JULIAN_DAY_OF_ORDINAL_0 = 1721424.5
+_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+
+
+def solar_rows(text: str) -> pd.DataFrame:
+    """The rows of a file, by day. F10.7 is as observed at the Earth, where the form gives a choice."""
+    name, entries, read = _form_of(text)
+    days, rows = [], []
+    for place, entry in entries:
+        try:
+            day, *values = read(entry)
+        except (ValueError, LookupError, TypeError, OverflowError):
+            raise InputError(f"{place}: is not a row of {name}: {str(entry).strip()[:60]!r}") from None
+        if not 0 < values[0] < math.inf or any(value < 0 or value == math.inf for value in values):
+            raise InputError(f"{place}: F10.7 must be above 0, and Ap not below it: {str(entry).strip()[:60]!r}")
+        days.append(day)
+        rows.append(dict(zip(_COLUMNS, values)))
+    return pd.DataFrame(rows, pd.PeriodIndex(days, freq="D"), _COLUMNS, float)
+
+
+def _form_of(text: str) -> tuple[str, Iterable[tuple[str, Any]], Callable[[Any], Row]]:
+    """The name of the form, its entries with their places, and the reader of one."""
+    if text.lstrip().startswith("["):
+        return "NOAA's form", _noaa_entries(text), _noaa
+    lines = [(f"line {k}", line) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(place, line) for place, line in lines if not line.lstrip().startswith("#")]
+    header = [name.strip().lower() for name in next(csv.reader(line for _, line in lines), [])]
+    if "date" in header:
+        return "the table", lines[1:], _table_reader(header)
+    if len(re.findall("^BEGIN ", text, re.M)) > len(re.findall("^END ", text, re.M)):
+        raise InputError("is cut short: a BEGIN line has no END")
+    lines = [(place, line) for place, line in lines if not re.match("BEGIN |END |NUM_", line)]
+    for k, (_, line) in enumerate(lines):
+        for name, pattern, read in _FORMS:
+            if re.fullmatch(pattern, " ".join(line.split())):
+                # A title never begins with a date, so such a line is a damaged row.
+                return f"{name}'s form", [x for x in lines[:k] if re.match(r"\s*\d[\d./]*\s", x[1])] + lines[k:], read
+    forms = ", ".join(["NOAA", *dict.fromkeys(name for name, _, _ in _FORMS)])
+    raise InputError(f"holds no solar activity in a known form: {forms}, or a CSV with date, f107_sfu and ap")
+
+
+def _number(cell: str) -> float:
+    return float(cell) if cell.strip() else math.nan
+
+
+def _cells(line: str, count: int) -> list[str]:
+    if len(cells := line.split()) != count:
+        raise ValueError(line)
+    return cells
+
+
+def _banded(day: date, flux: float, ap: float, flux_sigma: float, ap_sigma: float) -> Row:
+    """A row with the 5th and 95th percentiles that standard deviations imply."""
+    low = max(flux - _Z_95 * flux_sigma, min(flux, _SPOTLESS_FLUX))
+    return day, flux, ap, low, flux + _Z_95 * flux_sigma, max(ap - _Z_95 * ap_sigma, 0.0), ap + _Z_95 * ap_sigma
+
+
+def _table_reader(header: list[str]) -> Callable[[str], Row]:
+    flux = next((name for name in ("f10.7_obs", "f107_sfu", "f107_obs", "f107", "f10.7") if name in header), None)
+    if flux is None:
+        raise InputError("has a date column, but no F10.7_OBS or f107_sfu")
+
+    def read(line: str) -> Row:
+        cells = dict(zip(header, next(csv.reader([line])), strict=True))
+        day = cells["date"].strip()
+        day += "-01" * (len(day) == len("2030-01"))
+        return datetime.fromisoformat(day).date(), float(cells[flux]), _number(cells.get("ap_avg", cells.get("ap", "")))
+
+    return read
+
+
+def _noaa_entries(text: str) -> list[tuple[str, Any]]:
+    try:
+        entries = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON: {error}") from None
+    # The record of observations marks the months before F10.7 was measured with -1.
+    return [(f"entry {k}", x) for k, x in enumerate(entries, 1) if not (isinstance(x, dict) and x.get("f10.7") == -1)]
+
+
+def _noaa(entry: dict[str, Any]) -> Row:
+    month = date.fromisoformat(entry["time-tag"] + "-01")
+    if "predicted_f10.7" not in entry:
+        return month, float(entry["f10.7"])
+    flux, low, high = (float(entry[f"{level}_f10.7"]) for level in ("predicted", "low", "high"))
+    return month, flux, math.nan, low, high
+
+
+def _celestrak(line: str) -> Row:
+    # Monthly predictions leave columns blank, so they are told by place, as the file's FORMAT line gives it.
+    if len(line.rstrip()) != 130:
+        raise ValueError(line)
+    return date(int(line[:4]), int(line[4:7]), int(line[7:10])), float(line[112:118]), _number(line[78:82])
+
+
+def _msafe(line: str) -> Row:
+    year, month, *values = _cells(line, 8)
+    high, flux, low, high_ap, ap, low_ap = map(float, values)
+    return date(int(float(year)), _MONTHS.index(month) + 1, 1), flux, ap, low, high, low_ap, high_ap
+
+
+def _drama_day(line: str) -> Row:
+    day, flux, _, _, ap, _ = line.split(maxsplit=5)
+    return datetime.strptime(day, "%d/%m/%Y").date(), float(flux), float(ap)
+
+
+def _drama_month(line: str) -> Row:
+    month, year, _, _, _, flux, flux_error, _, _, _, ap, ap_error = _cells(line, 12)
+    return _banded(date(int(year), int(month), 1), float(flux), float(ap), float(flux_error), float(ap_error))
+
+
+def _stela(line: str) -> Row:
+    day, _, flux, *aps = _cells(line, 11)
+    return date(1950, 1, 1) + timedelta(int(day)), float(flux), sum(map(float, aps)) / len(aps)
+
+
+def _das(line: str) -> Row:
+    julian_day, flux, *_ = _cells(line, 2 if len(line.split()) == 2 else 5)
+    return date.fromordinal(int(float(julian_day) - _JULIAN_DAY_OF_ORDINAL_0)), float(flux)
+
+
+def _schatten(line: str) -> Row:
+    year, month, *values = _cells(line, 6)
+    high, flux, high_ap, ap = map(float, values)  # the high ones are two standard deviations up
+    return _banded(date(int(year), int(month), 1), flux, ap, (high - flux) / 2, (high_ap - ap) / 2)
+
+
+_NUMBER = r" -?\d+\.?\d*"
+# Each form is known by its first row, with single spaces.
+_FORMS = (
+    ("CelesTrak", rf"\d{{4}} \d\d \d\d \d{{4}}({_NUMBER}){{8,}}", _celestrak),
+    ("MSAFE", rf"\d{{4}}\.\d+ [A-Z]{{3}}({_NUMBER}){{6}}", _msafe),
+    ("DRAMA", rf"\d\d/\d\d/\d{{4}}({_NUMBER}){{4}} .*", _drama_day),
+    ("DRAMA", rf"\d\d? \d{{4}}({_NUMBER}){{10}}", _drama_month),
+    ("STELA", rf"\d{{4,6}} \d+({_NUMBER}){{9}}", _stela),
+    ("DAS", rf"2\d{{6}}\.?\d*{_NUMBER}( \d{{4}} \d\d? \d\d?)?", _das),
+    ("Schatten", rf"\d{{4}} \d\d?({_NUMBER}){{4}}", _schatten),
+)
