@@ -19,7 +19,7 @@ from disposal.problems.selection import best, corners, hopefuls, leaders
 from disposal.runtime.jit import Array
 
 AlgorithmKind = Callable[..., Algorithm]
-"""Called with `pop_size`, `sampling` and `seed`, as pymoo's genetic algorithms are."""
+"""Called with `pop_size`, `sampling` and `seed`, and `ref_dirs` if it needs them, as pymoo's genetic algorithms are."""
 
 CORNER_DEPTH = 6
 _FOLLOWING_SHARE = 0.2

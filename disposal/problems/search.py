@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from pymoo.core.termination import NoTermination
 
 from disposal.problems.algorithm import AlgorithmKind, ValleySearch
+from disposal.problems.evolution import Evolution, require_suitable
 from disposal.problems.problem import DisposalProblem
 from disposal.problems.selection import best, promising
 from disposal.problems.trials import Trials, joined
@@ -37,6 +37,7 @@ class StrategySearch:
         self.strategy, self.evaluations = strategy, 0
         self._problem = partial(DisposalProblem, strategy.scenario, strategy, seed=seed)
         self.precise = self._problem("precise", robust=False)
+        require_suitable(algorithm, self.precise, _BLOCK)
         # By name, so that a strategy's search does not depend on which others run beside it.
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
         self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
@@ -103,16 +104,13 @@ class StrategySearch:
     def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
         cheap = problem.fidelity == "fast" and self._block == _BLOCK
         size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 32, 1, 6)) if cheap else 1)
-        parents, seed = start.best(size).as_population(), int(self._rng.integers(2**31))
-        algorithm = self._algorithm(pop_size=size, sampling=parents, seed=seed)
-        algorithm.setup(problem, termination=NoTermination())
-        algorithm.tell(algorithm.ask())
+        evolution = Evolution(self._algorithm, problem, start.best(size), size, int(self._rng.integers(2**31)))
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
         fewest = min(self._block, _BLOCK // 2) if problem.robust or self._block < _BLOCK else size
         began, children = self._spent, fewest
-        while self._spent < until and (asked := algorithm.ask()) is not None:  # None: it has run out of new ones
-            archive.append(self._evaluate(problem, asked.get("X")[:children], elite.objectives))
-            algorithm.tell(archive[-1].as_population())
+        while self._spent < until and (asked := evolution.ask()) is not None:
+            archive.append(self._evaluate(problem, asked[:children], elite.objectives))
+            evolution.tell(archive[-1], (self._spent - began) / (until - began))
             # Where trials are costly, as many children as leave room for some dozens of generations.
             each = (self._spent - began) / sum(map(len, archive[1:]))
             children = int(np.clip(share * self._budget / each / 24, fewest, size))

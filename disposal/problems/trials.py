@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from pymoo.core.population import Population
 
 from disposal.problems.algorithm import CORNER_DEPTH
 from disposal.problems.selection import best
@@ -31,12 +30,6 @@ class Trials:
     @property
     def feasible(self) -> "Trials":
         return self.take(self.violation <= 0)
-
-    def as_population(self) -> Population:
-        population = Population.new(X=self.x, F=self.objectives, CV=self.violation[:, None])
-        for individual in population:
-            individual.evaluated.update(("F", "G", "H"))
-        return population
 
 
 def joined(parts: list[Trials]) -> Trials:
