@@ -19,6 +19,7 @@ from disposal.files.results import read_result
 from disposal.files.simulation_files import read_simulation
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
+from disposal.problems.checking import check
 from disposal.problems.constellation import ConstellationProblem
 from disposal.problems.fleet import Fleet, optimise_fleet
 from disposal.problems.maps import OrbitMap, map_orbits
@@ -33,7 +34,6 @@ from disposal.risk.flux import debris_flux
 from disposal.risk.impacts import impacts
 from disposal.risk.tracking import TrackedObject
 from disposal.risk.traffic import classify_catalogue
-from disposal.rules.verdicts import check
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads

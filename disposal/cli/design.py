@@ -42,7 +42,11 @@ def optimise(
     if isinstance(result, api.Result):
         _summarise(result, folder)
         return
-    print_table(("satellite", "design", "Δv m/s", "risk", "re-entry"), map(_fleet_row, result.members), text_columns=2)
+    print_table(
+        ("satellite", "design", "Δv m/s", "risk", "re-entry", "rules failed"),
+        map(_fleet_row, result.members),
+        text_columns=2,
+    )
     say(f"Report: {folder / 'report.html'}")
     if failed := [member for member in result.members if member.failure]:
         for member in failed:
@@ -71,19 +75,20 @@ def verify(
         str | None, typer.Argument(metavar="[DESIGN]", help="Its name; the recommended one by default.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the comparison.")] = None,
+    population: Annotated[Path | None, typer.Option(help="The catalogue that the search used, if any.")] = None,
 ) -> None:
     """Replay a design with boinor and at full fidelity."""
     from disposal import api
 
-    write = table_writer(out, inputs=[saved])
+    write = table_writer(out, inputs=[saved, population])
     result = api.read_result(saved.parent if saved.suffix == ".csv" and saved.is_file() else saved)
     with progress_bar() as progress:
         progress(0.0, "Replaying the design")
-        table = api.verify(result, design)
+        table = api.verify(result, design, population=api.read_orbits(population) if population else None)
     write(table)
     for check, rows in table.groupby("check", sort=False):
         say(f"{design or result.recommended_name}: {check}")
-        print_frame(rows.drop(columns="check").assign(agrees=rows.agrees.map({True: "yes", False: "NO"})))
+        print_frame(rows.drop(columns="check").assign(agrees=rows.agrees.map({True: "yes", False: "NO"})), most=100)
         say("")
     if not table.agrees.all():
         say(f"It differs from what was promised in: {', '.join(table.quantity[~table.agrees])}.")
@@ -108,14 +113,19 @@ def new(
 
 
 def _fleet_row(member: Any) -> tuple[str, ...]:
+    from disposal.rules.summaries import in_brief
+
     if member.result is None:
-        return member.name, "none", "", "", ""
+        return member.name, "none", "", "", "", ""
     d = member.result.recommended
-    return member.name, d.name, f"{d.delta_v_m_s:,.1f}", chance(d.collision_probability), duration(d.reentry_years)
+    figures = f"{d.delta_v_m_s:,.1f}", chance(d.collision_probability), duration(d.reentry_years)
+    return member.name, d.name, *figures, in_brief(d.verdicts)
 
 
 def _summarise(result: Any, folder: Path) -> None:
+    from disposal.problems.result import is_riskier
     from disposal.report.front_page import highlights
+    from disposal.rules.summaries import in_brief, left_open
 
     shown = highlights(result)
     say(f"{result.orbit.name}: {len(shown)} of the {len(result.designs)} designs on the front, and the baselines")
@@ -125,10 +135,10 @@ def _summarise(result: Any, folder: Path) -> None:
             d.name + " *" * (d.name == result.recommended_name),
             f"{d.delta_v_m_s:,.1f}",
             f"{d.mass_kg:,.1f}",
-            chance(d.collision_probability),
+            chance(d.collision_probability) + " !" * is_riskier(d, result.baselines[0]),
             duration(d.reentry_years),
             f"{d.robustness.successes}/{d.robustness.draws}" if d.robustness else "",
-            " ".join(d.failed_rules) or "none",
+            in_brief(d.verdicts),
         )
         for d in (*shown, *result.baselines)
     ]
@@ -136,6 +146,9 @@ def _summarise(result: Any, folder: Path) -> None:
     print_table(("design", "Δv m/s", mass, "risk", "re-entry", "success", "rules failed"), rows)
     say("")
     say(f"* {result.reason}")
+    say(f"  {left_open(result.recommended.verdicts, result.rule_sets)}")
+    if any(is_riskier(d, result.baselines[0]) for d in (*shown, *result.baselines)):
+        say("! Riskier than doing nothing.")
     for note in result.notes:
         say(f"Not on the front. {note}")
     say(f"Report: {folder / 'report.html'}")

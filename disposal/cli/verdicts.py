@@ -1,7 +1,7 @@
 """The command that judges orbits by the disposal rules."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,13 +15,20 @@ _MOST_VERDICTS = 60
 def check(
     orbits: OrbitsFile,
     rules: Annotated[
-        list[str] | None, typer.Option(help="iadc, nasa, five_year, twenty_five_year, navigation; all by default.")
+        list[str] | None,
+        typer.Option(
+            help="iadc, nasa, five_year, twenty_five_year and navigation by default; or fcc, esa, france, all."
+        ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the verdicts.")] = None,
     area_m2: Annotated[float, typer.Option(help="The cross-section, where the file has no radius_m.")] = 10.0,
     clearance_km: Annotated[float, typer.Option(help="The gap to keep from each constellation's altitude.")] = 100.0,
     fidelity: Annotated[str, typer.Option(help="fast, precise or full.")] = "precise",
     solar_activity: SolarActivity = "mean",
+    mission_years: Annotated[float | None, typer.Option(help="How long it worked, for the French rules.")] = None,
+    draws: Annotated[
+        int | None, typer.Option(help="Flights with errors for an uncertain orbit; 64 by default.")
+    ] = None,
     population: Population = None,
     osculating: Osculating = False,
     cr_area_mass: CrAreaMass = None,
@@ -30,7 +37,6 @@ def check(
 ) -> None:
     """Judge orbits, or a front, by the disposal rules."""
     from disposal import api
-    from disposal.runtime.wording import figure
 
     orbits = orbits / "front.csv" if orbits.is_dir() else orbits
     write = table_writer(out, inputs=[orbits, population])
@@ -42,10 +48,23 @@ def check(
         population=api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None,
         forces=api.Forces(solar_activity=solar_activity),
         fidelity=fidelity,
+        dispersion=api.Dispersion(draws=draws),
+        mission_years=mission_years,
     )
     write(table)
-    failed = table[table.verdict == "failed"]
-    shown = table if len(table) <= _MOST_VERDICTS else failed[:_MOST_VERDICTS]
+    _print_verdicts(table)
+    if not rules:
+        say("Not checked, since they were not named: fcc, esa, france.")
+    if (table.verdict == "failed").any():
+        raise typer.Exit(1)
+
+
+def _print_verdicts(table: Any) -> None:
+    from disposal.runtime.wording import duration, figure
+
+    wording = table.verdict.mask(table.doubtful, "passed, doubtful")
+    worrying = wording.isin(["failed", "passed, doubtful"])
+    shown = table.assign(verdict=wording)[worrying | (len(table) <= _MOST_VERDICTS)][:_MOST_VERDICTS]
     rows = [
         (
             r.name,
@@ -53,15 +72,21 @@ def check(
             r.criterion,
             r.verdict,
             *(f"{figure(x)} {r.unit}" * (x == x) for x in (r.value, r.limit, r.margin)),
+            f"{r.probability:.2f}" * (r.probability == r.probability),
         )
         for r in shown.itertuples()
     ]
     if rows:
-        print_table(("name", "rules", "criterion", "verdict", "value", "limit", "margin"), rows, text_columns=4)
-    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in table.verdict.value_counts().items())
+        header = "name", "rules", "criterion", "verdict", "value", "limit", "margin", "probability"
+        print_table(header, rows, text_columns=4)
+    lifetimes = shown[["name", *shown.filter(like="lifetime_years")]].dropna(thresh=2).drop_duplicates()
+    for name, *years in lifetimes.itertuples(index=False):
+        soon, median, late = ("over 200 years" if x != x else duration(x) for x in years)
+        say(f"{name}: the median lifetime is {median}; nine flights in ten last from {soon} to {late}.")
     say(
-        f"{counts or 'None of these rules applies'}."
-        + " Only failures are shown; --out has them all." * (len(shown) < len(table))
+        f"Criteria: {'; '.join(f'{count:,} {verdict}' for verdict, count in wording.value_counts().items()) or 'none'}."
     )
-    if len(failed):
-        raise typer.Exit(1)
+    if len(shown) < len(table):
+        say("Only failures and doubtful passes are shown; --out has them all.")
+        if len(unassessed := table.criterion[table.verdict == "not assessed"].unique()):
+            say(f"Not assessed: {'; '.join(unassessed)}.")

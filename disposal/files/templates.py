@@ -39,7 +39,7 @@ chemical = {{ isp_s = {isp:g} }}
 [search]
 {horizon:<29} # how long a graveyard must hold, and risk is counted
 {success:<29} # under execution errors; 0 searches nominal designs only
-{rules:<29} # to be met: iadc, nasa, five_year, twenty_five_year, navigation
+{rules:<29} # to be met: iadc, nasa, fcc, esa, france, five_year, twenty_five_year, navigation
 {deadline}
 # strategies = ["graveyard"]  # default: all that the hardware allows
 # max_delta_v_m_s = 100       # default: no limit

@@ -11,6 +11,7 @@ LEO_CEILING = EARTH_RADIUS + 2000.0
 GEO_HALF_WIDTH = 200.0
 GEO_FLOOR, GEO_CEILING = GEO_RADIUS - GEO_HALF_WIDTH, GEO_RADIUS + GEO_HALF_WIDTH
 GEO_LATITUDE_DEG = 15.0
+HOME_REACH_KM, _HOME_REACH_DEG = 1000.0, 5.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ CONSTELLATIONS = {
     # BeiDou has no settled practice; it is given Galileo's, and Galileo's lifetime.
     "beidou": Constellation("BeiDou", 27906.0, 55.0, 3, 27, 0.0006, 12.0, (300.0, 700.0)),
 }
+
+
+def is_member(system: Constellation, a_km: Array | float, i_deg: Array | float) -> Array:
+    """Whether an orbit is near enough to a constellation's for the satellite to count as one of its own."""
+    return np.asarray((np.abs(a_km - system.a_km) < HOME_REACH_KM) & (np.abs(i_deg - system.i_deg) < _HOME_REACH_DEG))
 
 
 def intrusion(lowest: Array, highest: Array, floor: float, ceiling: float) -> Array:

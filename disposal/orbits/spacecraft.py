@@ -59,6 +59,8 @@ class Spacecraft(Checked):
     chemical: Chemical | None = None
     electric: Electric | None = None
     sail: Sail | None = None
+    mission_years: float | None = Field(None, gt=0)
+    """How long it worked. The French limit on its lifetime depends on that."""
 
     def sail_area_m2(self, sail_m2_kg: Array | float) -> Array | float:
         """The area of a sail with that Cr·A/m."""

@@ -1,5 +1,7 @@
 """Flown plans written out as designs that a person can read, and read back as plans."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from disposal.dynamics.control import ENDED, MASS_AT_END, WHILE_E_GROWS
@@ -12,15 +14,16 @@ from disposal.orbits.orbit import orbit_at, table_from
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.orbits.transfers import PLACE
-from disposal.problems.assessment import Assessment
+from disposal.problems.assessment import Assessment, judged_rules, named_rules
 from disposal.problems.result import Burn, Design, History, Phase, Summary
 from disposal.risk.exposure import SOURCES
 from disposal.risk.manoeuvres import forced_manoeuvres
 from disposal.risk.population import PAYLOAD_RADIUS_M
-from disposal.rules.criteria import RULE_SETS
-from disposal.rules.verdicts import verdicts
+from disposal.rules.ensembles import judge_all
+from disposal.rules.verdicts import Judgement
 from disposal.runtime.jit import Array
 from disposal.strategies.burns import Burns
+from disposal.strategies.dispersion import DRAW_SIZE
 from disposal.strategies.limits import complaints, plan_limits
 from disposal.strategies.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.strategies.strategy import Strategy
@@ -45,14 +48,20 @@ def summaries(flown: Assessment, strategy: str) -> list[Summary]:
     ]
 
 
-def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | None = None) -> list[Design]:
-    """Designs of a strategy with their decisions `x`, or else baselines."""
+def describe(
+    flown: Assessment,
+    strategy: Strategy | None = None,
+    x: Array | None = None,
+    judged: Sequence[Judgement] | None = None,
+) -> list[Design]:
+    """Designs of a strategy with their decisions `x`, or else baselines. Unless already `judged`, they are now."""
     scenario, plans, outcomes = flown.simulator.scenario, flown.plans, flown.outcomes
     coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits_by_source
     orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
+    orbits["suborbital"] = orbits.a_km * (1 - orbits.e) < EARTH_RADIUS
     shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
     limits = flown.goal_limits + (strategy.plan_limits(outcomes) if strategy else plan_limits(scenario, outcomes))
-    judged = verdicts(flown.evidence(), RULE_SETS, scenario.search.clearance_km)
+    judged = _judge(flown) if judged is None else judged
     context = {
         "cd_area_mass_m2_kg": np.asarray(outcomes.body.cd_area_mass),
         "radius_m": flown.radius_m,
@@ -83,11 +92,23 @@ def describe(flown: Assessment, strategy: Strategy | None = None, x: Array | Non
             min_perigee_alt_km=coast.min_perigee[k] - EARTH_RADIUS,
             max_apogee_alt_km=coast.max_apogee[k] - EARTH_RADIUS,
             broken_limits=complaints(limits, k),
-            verdicts=judged[k],
+            verdicts=judged[k].verdicts,
+            lifetime_years=judged[k].lifetime_years,
             history=_history(outcomes.flights, flown.simulator.epoch, k),
         )
         for k, summary in enumerate(summaries(flown, name))
     ]
+
+
+def _judge(flown: Assessment) -> list[Judgement]:
+    scenario = flown.simulator.scenario
+    return judge_all(
+        flown.evidence(),
+        lambda rows, draws: flown.with_errors(draws, rows=rows).evidence(),
+        DRAW_SIZE,
+        judged_rules(scenario),
+        [rules.name for rules in named_rules(scenario)],
+    )
 
 
 def _burns(plans: Plans, made: Burns, k: int) -> list[Burn]:

@@ -134,7 +134,9 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     every = SAMPLE_TIME[fidelity] * (quantity in _HISTORIES)
 
     def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
-        return fly(orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.floor, every=every)
+        return fly(
+            orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.perigee_floor, every=every
+        )
 
     flight = flown(elements)
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)

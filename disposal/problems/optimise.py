@@ -8,16 +8,17 @@ from threading import Lock
 import numpy as np
 
 from disposal.problems.algorithm import AlgorithmKind, ValleySearch
-from disposal.problems.assessment import Assessment
+from disposal.problems.assessment import Assessment, named_rules
 from disposal.problems.describe import describe, renamed, summaries
 from disposal.problems.front import Candidate, choose
 from disposal.problems.infeasibility import why_infeasible
 from disposal.problems.problem import require_searchable
 from disposal.problems.recommendation import recommend
-from disposal.problems.result import Design, Result, Robustness
+from disposal.problems.result import Design, Result, Robustness, population_text
 from disposal.problems.robustness import judge, summarise
 from disposal.problems.search import StrategySearch
 from disposal.problems.trials import Trials
+from disposal.rules.verdicts import Judgement, sets_with
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
@@ -32,6 +33,7 @@ from disposal.strategies.strategy import Strategy
 _FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 28, 3, 8
 _JUDGING_ROUNDS = 4
 _SEARCH_SHARE = 0.75  # of the progress bar
+_Judged = tuple[Robustness, Judgement]
 
 
 def optimise(
@@ -66,7 +68,7 @@ def optimise(
     )
     feasible = [trials.feasible for trials in sturdy]
     judged = _judge(families, feasible, size, seed, journal, tell)
-    front = _write_out(searches, feasible, judged)
+    front = _write_out(families, feasible, judged)
     absent = [name for name in dict.fromkeys(f.name for f in families) if all(d.strategy != name for d in front)]
     notes = []
     for name in absent:
@@ -92,14 +94,13 @@ def optimise(
             family = families[source]
             ideal += summaries(Assessment(simulator, family.plans(x), "precise", family.reenters), family.name)
     choice, reason = recommend(front, references, scenario)
-    catalogue = scenario.population
     return Result(
         orbit=scenario.orbit,
         spacecraft=scenario.spacecraft,
         search=limits,
         forces=scenario.forces,
         dispersion=scenario.dispersion,
-        population="the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects",
+        population=population_text(scenario.population),
         seed=seed,
         versions=versions(),
         evaluations=sum(search.evaluations for search in searches),
@@ -109,6 +110,7 @@ def optimise(
         recommended_name=choice.name,
         reason=reason,
         notes=notes,
+        norad=scenario.norad,
     )
 
 
@@ -135,10 +137,10 @@ def _search(
 
 def _judge(
     families: list[Strategy], trials: list[Trials], size: int, seed: int, journal: Journal, progress: Progress
-) -> dict[Candidate, Robustness]:
+) -> dict[Candidate, _Judged]:
     """The front, each design of it flown on fresh draws. One that fails gives its place to another."""
-    limits = families[0].scenario.search
-    records: dict[Candidate, Robustness] = {}
+    limits, named = families[0].scenario.search, {rules.name for rules in named_rules(families[0].scenario)}
+    records: dict[Candidate, _Judged] = {}
     settled: dict[Candidate, bool] = {}
     for turn in range(1, _JUDGING_ROUNDS + 1):
         waiting = [c for c in choose(trials, size, limits.horizon_years, settled) if c not in settled]
@@ -150,8 +152,9 @@ def _judge(
         for candidate, flights in zip(
             waiting, run_tasks(judge, tasks, f"Flying with errors, round {turn}", journal, tell)
         ):
-            records[candidate] = summarise(flights)
-            settled[candidate] = records[candidate].lower_bound >= limits.min_success
+            robustness, judgement = records[candidate] = summarise(flights, limits.min_success)
+            lawful = named.isdisjoint(sets_with(judgement.verdicts, "failed"))
+            settled[candidate] = lawful and robustness.lower_bound >= limits.min_success
     only_judged = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(len(own))} | settled
     return {candidate: records[candidate] for candidate in choose(trials, 0, limits.horizon_years, only_judged)}
 
@@ -161,12 +164,16 @@ def _by_source(trials: list[Trials], candidates: list[Candidate]) -> dict[int, n
     return {k: trials[k].x[[c.row for c in sorted(candidates) if c.source == k]] for k in sources}
 
 
-def _write_out(
-    searches: list[StrategySearch], trials: list[Trials], judged: dict[Candidate, Robustness]
-) -> list[Design]:
+def _write_out(families: list[Strategy], trials: list[Trials], judged: dict[Candidate, _Judged]) -> list[Design]:
     """The designs, lightest first and numbered by strategy."""
-    designs = [d for source, x in _by_source(trials, list(judged)).items() for d in searches[source].precise.designs(x)]
-    designs = [d.model_copy(update={"robustness": judged[c]}) for d, c in zip(designs, sorted(judged))]
+    designs = []
+    for source, x in _by_source(trials, list(judged)).items():
+        family = families[source]
+        tested, judgements = zip(*(judged[c] for c in sorted(judged) if c.source == source))
+        found = describe(
+            Assessment(family.simulator, family.plans(x), "precise", family.reenters), family, x, judgements
+        )
+        designs += [design.model_copy(update={"robustness": own}) for design, own in zip(found, tested)]
     front, counts = [], Counter[str]()
     for design in sorted(designs, key=lambda design: (design.mass_kg, design.collision_probability)):
         counts[design.strategy] += 1

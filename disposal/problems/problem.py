@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from disposal.problems.assessment import Assessment
+from disposal.problems.assessment import Assessment, named_rules
 from disposal.problems.describe import describe, renamed
 from disposal.problems.result import Design
 from disposal.problems.robustness import fragility
-from disposal.rules.criteria import RULE_SETS
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.jit import Array
@@ -25,8 +24,7 @@ _NO_RISK = 1e-30
 
 def require_searchable(scenario: Scenario) -> None:
     kinds_for(scenario)
-    for name in scenario.search.rules:
-        require_choice("search.rules", name, RULE_SETS)
+    named_rules(scenario)
     if failures_allowed(scenario) < 0:
         raise InputError(f"dispersion.draws: {judging_draws(scenario)} are too few to show search.min_success")
 

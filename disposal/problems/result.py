@@ -7,7 +7,8 @@ import pandas as pd
 from disposal.dynamics.forces import Forces
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
 from disposal.orbits.spacecraft import Spacecraft
-from disposal.rules.verdicts import Verdict
+from disposal.rules.registry import DEFAULT_RULES, RULE_SETS
+from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, sets_with
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice
 from disposal.strategies.scenario import Dispersion, Search
@@ -17,6 +18,7 @@ _MORE_COLUMNS = [
     "variant", "sail_mass_kg", "sail_side_m", "e_max", "min_perigee_alt_km", "max_apogee_alt_km",
     "breakup_probability", "avoidance_manoeuvres",
 ]  # fmt: skip
+_SAME_RISK = 1.01
 
 
 class Burn(Checked):
@@ -67,6 +69,8 @@ class Robustness(Checked):
     collision_probability: tuple[float, float, float]
     reentry_years: tuple[float | None, float | None, float | None]
     """None where it is not down by the deadline."""
+    sure_reentry_years: float | None = None
+    """The earliest deadline that it meets, with all its other limits, often enough for `min_success`."""
 
 
 class Summary(Checked):
@@ -116,10 +120,22 @@ class Design(Summary):
     verdicts: tuple[Verdict, ...]
     robustness: Robustness | None = None
     history: History
+    lifetime_years: tuple[float | None, float | None, float | None] | None = None
+    """The 5th, 50th and 95th percentiles of the time until it has really fallen; None beyond 200 years."""
 
     @property
     def failed_rules(self) -> list[str]:
-        return list(dict.fromkeys(verdict.rule_set for verdict in self.verdicts if verdict.verdict == "failed"))
+        return sets_with(self.verdicts, "failed")
+
+    @property
+    def doubtful_rules(self) -> list[str]:
+        """The rule sets with a criterion that is passed with a probability under 0.9."""
+        return sets_with(self.verdicts, "passed, doubtful")
+
+    @property
+    def not_assessed(self) -> list[str]:
+        """The criteria that apply to it but have no verdict, each after its rule set's name."""
+        return [f"{v.rule_set}: {v.criterion}" for v in self.verdicts if v.verdict == "not assessed"]
 
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]
@@ -145,15 +161,24 @@ class Result(Checked):
     reason: str
     notes: tuple[str, ...]
     """Why a strategy that was searched has no design on the front."""
+    norad: int | None = None
 
     @property
     def front(self) -> pd.DataFrame:
         """The table of `front.csv`."""
-        return pd.DataFrame(map(_row, self.designs)).astype({"reentry_years": float})
+        rows = [
+            _row(design) | {"riskier_than_leaving": is_riskier(design, self.baselines[0])} for design in self.designs
+        ]
+        return pd.DataFrame(rows).astype({"reentry_years": float})
 
     @property
     def recommended(self) -> Design:
         return self.design(self.recommended_name)
+
+    @property
+    def rule_sets(self) -> list[str]:
+        """The names of the rule sets on which its designs have verdicts."""
+        return list(dict.fromkeys([*DEFAULT_RULES, *(RULE_SETS if "all" in self.search.rules else self.search.rules)]))
 
     def design(self, name: str) -> Design:
         by_name = {design.name: design for design in self.designs + self.baselines}
@@ -162,6 +187,15 @@ class Result(Checked):
 
     def __repr_args__(self) -> Any:
         return [("designs", len(self.designs)), ("recommended", self.recommended)]
+
+
+def population_text(catalogue: pd.DataFrame | None) -> str:
+    return "the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects"
+
+
+def is_riskier(design: Design, leaving: Design) -> bool:
+    """Whether a design is more likely to be hit than the satellite left where it is."""
+    return design.collision_probability > _SAME_RISK * leaving.collision_probability
 
 
 def _row(design: Design) -> dict[str, Any]:
@@ -173,4 +207,12 @@ def _row(design: Design) -> dict[str, Any]:
             low, _, high = (float("nan") if value is None else value for value in getattr(tested, key))
             row |= {f"{key}_p05": low, f"{key}_p95": high}
     row |= {"failed_rules": " ".join(design.failed_rules)} | {key: getattr(design, key) for key in _MORE_COLUMNS}
-    return row | {f"risk_{source}": risk for source, risk in design.risk_by_source.items()} | design.context
+    row |= {f"risk_{source}": risk for source, risk in design.risk_by_source.items()} | design.context
+    sure = design.robustness and design.robustness.sure_reentry_years
+    return row | {
+        "suborbital": int(design.orbit.suborbital),
+        "sure_reentry_years": sure or float("nan"),
+        **{key: years or float("nan") for key, years in zip(LIFETIME_COLUMNS, design.lifetime_years or [None] * 3)},
+        "doubtful_rules": " ".join(design.doubtful_rules),
+        "not_assessed": "; ".join(design.not_assessed),
+    }

@@ -1,12 +1,14 @@
 """A design checked by other means than those that found it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
-from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
 from disposal.orbits.elements import (
     mean_motion,
     perigee_radius,
@@ -15,38 +17,55 @@ from disposal.orbits.elements import (
     state_from_elements,
 )
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.orbit import as_table, elements_of
+from disposal.orbits.orbit import Orbits, as_table, elements_of
+from disposal.orbits.regions import LEO_CEILING
+from disposal.problems.assessment import Assessment, judged_rules
 from disposal.problems.describe import plans_of
-from disposal.problems.result import Design, Result
+from disposal.problems.result import Design, Result, population_text
 from disposal.problems.second_opinion import cowell_arc, replay_burns
+from disposal.rules.verdicts import Readings
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array, floats
+from disposal.runtime.wording import figure
 from disposal.strategies.limits import complaints, goal_limits
 from disposal.strategies.scenario import Scenario
 from disposal.strategies.simulator import Outcomes, Simulator
 
 _ARC_REVOLUTIONS = 3
+# Tolerances, as shares of a time to re-entry that drag or a resonance sets, and of the risk.
+_DRAG_SHARE, _RESONANCE_SHARE, _RISK_SHARE = 0.05, 0.02, 0.2
+_NEGLIGIBLE_RISK = 1e-8
 # quantity, promised, found, tolerance, unit, note
 Row = tuple[str, float, float, float, str, str]
 
 
-def verify(result: Result, design: str | None = None) -> pd.DataFrame:
+def verify(result: Result, design: str | None = None, *, population: Orbits | None = None) -> pd.DataFrame:
     """Replay a design (the recommended one by default), and compare it with what was promised.
 
+    A result does not store its catalogue. Give it as `population`, or else the risk at `full` is compared with that at
+    `precise`, both on the built-in population.
     Columns: check, quantity, promised, found, difference, tolerance, unit, agrees, note.
     """
     if not isinstance(result, Result):
         raise InputError("result: must be the front of one satellite")
     chosen = result.recommended if design is None else result.design(design)
-    scenario = Scenario(result.orbit, result.spacecraft, result.search, result.forces)
+    catalogue = None if population is None else as_table(population)
+    if (given := population_text(catalogue)) != result.population and catalogue is not None:
+        raise InputError(f"population: is {given}, but the result was made with {result.population}")
+    scenario = Scenario(
+        result.orbit, result.spacecraft, result.search, result.forces, result.dispersion, catalogue, result.norad
+    )
     simulator, plans = Simulator(scenario), plans_of(chosen)
-    reenters = chosen.reentry_years is not None
-    flown = simulator.fly(plans, "full", to_deadline=False, histories=False)
+    flown = Assessment(simulator, plans, "full", reenters=False)
     elements, start = simulator.after_wait(plans.wait)
     checks = {
-        "burns, by boinor's Maneuver": _burns(chosen, flown, elements, start[0]),
+        "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
-        "whole horizon, at full": _horizon(scenario, chosen, flown, reenters),
+        "whole horizon, at full": [
+            *_horizon(scenario, chosen, flown.outcomes),
+            _risk(chosen, flown, given == result.population),
+        ],
+        "verdicts, at full": _verdicts(chosen, flown),
     }
     rows = [(check, *row) for check, found in checks.items() for row in found]
     table = pd.DataFrame(rows, columns=["check", "quantity", "promised", "found", "tolerance", "unit", "note"])
@@ -72,7 +91,7 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
 def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: float) -> list[Row]:
     """From the orbit in which it is left or, if that is about to re-enter, from the one it starts in."""
     note = "from the starting orbit"
-    if design.orbit.perigee_alt_km > scenario.search.reentry_altitude_km + 50:
+    if design.orbit.perigee_alt_km > max(scenario.floor - EARTH_RADIUS, REENTRY_ALTITUDE) + 50:
         elements, seconds = elements_of(as_table(design.orbit)), float(to_seconds(design.orbit.epoch))
         note = "from the orbit left"
     cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
@@ -96,14 +115,18 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 
-def _horizon(scenario: Scenario, design: Design, flown: Outcomes, reenters: bool) -> list[Row]:
+def _horizon(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
     coast, rows = flown.coast, []
     if design.phases:
         rows.append(
             ("propellant", design.propellant_kg, flown.propellant_kg[0], 0.02 * design.propellant_kg + 1e-3, "kg", "")
         )
     if design.reentry_years is not None:
-        tolerance = max(0.02 * design.reentry_years, 0.1 if design.phases else 1.0)
+        # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
+        revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
+        is_direct = design.orbit.perigee_alt_km + EARTH_RADIUS <= scenario.floor and not design.phases
+        share = _DRAG_SHARE if design.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING else _RESONANCE_SHARE
+        tolerance = share * (design.reentry_years - design.wait_years) + revolution * (0.25 if is_direct else 1.0)
         note = "" if coast.reentered[0] else "it is still up at the horizon"
         rows.append(("re-entry", design.reentry_years, flown.reentry_years[0], tolerance, "years", note))
     else:
@@ -114,7 +137,35 @@ def _horizon(scenario: Scenario, design: Design, flown: Outcomes, reenters: bool
             ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
             ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
         ]
-    broken = complaints(goal_limits(scenario, flown, reenters), 0)
+    broken = complaints(goal_limits(scenario, flown, design.reentry_years is not None), 0)
     if not design.broken_limits:
         rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
+    return rows
+
+
+def _risk(design: Design, flown: Assessment, same_population: bool) -> Row:
+    promised, note = design.collision_probability, ""
+    if not same_population:
+        promised = replace(flown, fidelity="precise").collision_probability[0]
+        note = "the catalogue was not given, so both figures are for the built-in population"
+    tolerance = _RISK_SHARE * promised + _NEGLIGIBLE_RISK
+    return "collision probability", promised, flown.collision_probability[0], tolerance, "", note
+
+
+def _verdicts(design: Design, flown: Assessment) -> list[Row]:
+    """Each criterion as 1 where it is met and 0 where it is not."""
+    promised = {(v.rule_set, v.criterion): v for v in design.verdicts if v.verdict != "not assessed"}
+    rows: list[Row] = []
+    for name, criterion in Readings(flown.evidence(), judged_rules(flown.simulator.scenario)).criteria:
+        if criterion.value is None:
+            continue
+        verdict, met = promised.get((name, criterion.text)), float(criterion.margin()[0] >= 0)
+        quantity, found = f"{name}: {criterion.text}", f"{figure(criterion.value[0])} {criterion.unit}".strip()
+        if verdict is not None:
+            # One flight cannot contradict a verdict that was itself shown as going either way.
+            either_way = verdict.doubtful or (verdict.verdict == "failed" and bool(verdict.probability))
+            note = found + f"; promised with a probability of {verdict.probability or 0:.2f}" * either_way
+            rows.append((quantity, float(verdict.verdict == "passed"), met, float(either_way), "met", note))
+        elif np.all(criterion.applies) and not met and name not in design.failed_rules + design.doubtful_rules:
+            rows.append((quantity, 1.0, met, 0.0, "met", f"{found}; the result has no verdict on this"))
     return rows

@@ -1,7 +1,5 @@
 """The report on a Pareto front: one page that needs no other file."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from disposal.orbits.constants import EARTH_RADIUS
@@ -22,28 +20,29 @@ def highlights(result: Result, count: int = 10) -> list[Design]:
     return [designs[row] for row in sorted(rows)]
 
 
-def robustness_prices(result: Result) -> list[tuple[str, Summary, Summary | None]]:
-    """For each strategy and goal: the lightest nominal design, and the lightest robust one."""
+def robustness_prices(result: Result) -> list[tuple[str, Summary, Design | None]]:
+    """For each strategy and goal: the lightest nominal design, and the lightest that meets that goal despite errors."""
     last = result.search.deadline_years
     goals: list[float | None] = [None, last, *(years for years in DEADLINES_YEARS[:0:-1] if years < last)]
 
-    def lightest(designs: Sequence[Summary], strategy: str, years: float | None) -> Summary | None:
-        own = [design for design in designs if design.strategy == strategy]
-        if years is None:
-            return next((design for design in own if design.reentry_years is None), None)
-        return next(
-            (design for design in own if design.reentry_years is not None and design.reentry_years <= years), None
-        )
+    def meets(years: float | None, goal: float | None) -> bool:
+        return years is goal if years is None or goal is None else years <= goal
+
+    def sure_years(design: Design) -> float | None:
+        # A result of the first release does not have the figure, and is sure only of the problem's own deadline.
+        sure = design.robustness.sure_reentry_years if design.robustness else None
+        return None if design.reentry_years is None else max(sure or last, design.reentry_years)
 
     possible = sorted([*result.nominal, *result.designs], key=lambda design: design.mass_kg)
-    prices: list[tuple[str, Summary, Summary | None]] = []
+    prices: list[tuple[str, Summary, Design | None]] = []
     for strategy in dict.fromkeys(design.strategy for design in possible):
-        for years in goals:
-            if nominal := lightest(possible, strategy, years):
-                goal = "a graveyard" if years is None else f"down in {years:g} years"
-                if prices and prices[-1][1] is nominal:
-                    prices.pop()  # the same design meets the stricter goal
-                prices.append((goal, nominal, lightest(result.designs, strategy, years)))
+        for goal in goals:
+            nominal = next((d for d in possible if d.strategy == strategy and meets(d.reentry_years, goal)), None)
+            robust = next((d for d in result.designs if d.strategy == strategy and meets(sure_years(d), goal)), None)
+            if nominal:
+                if prices and prices[-1][1] is nominal and prices[-1][2] is robust:
+                    prices.pop()  # the same designs meet the stricter goal
+                prices.append(("a graveyard" if goal is None else f"down in {goal:g} years", nominal, robust))
     return prices
 
 

@@ -4,7 +4,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from disposal.problems.result import is_riskier
 from disposal.report.style import data_uri
+from disposal.rules.summaries import in_brief, left_open
 from disposal.runtime.wording import chance, duration, figure
 
 _ENVIRONMENT = Environment(
@@ -19,6 +21,9 @@ _ENVIRONMENT.filters.update(
     chance=chance,
     duration=duration,
     figure=figure,
+    in_brief=in_brief,
+    left_open=left_open,
+    is_riskier=is_riskier,
     day=lambda moment: f"{moment:%Y-%m-%d}",
     fixed=lambda value, digits=0: f"{round(value, digits) + 0.0:,.{digits}f}",
     date=lambda moment: f"{moment:%Y-%m-%d %H:%M}",

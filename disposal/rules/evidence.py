@@ -1,6 +1,5 @@
-"""The facts about a trajectory that rules ask for."""
+"""The facts about a batch of flights that rules ask for."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Self
@@ -8,137 +7,177 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import A, E, J, perigee_radius
+from disposal.dynamics.flight import Body, Flight
+from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import elements_of, optional_column
-from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
-from disposal.orbits.vectors import norm, vector_at
-from disposal.risk.encounters import time_below
+from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
-from disposal.runtime.jit import Array, floats, kernel
+from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
+from disposal.rules.zones import ZONES, dwell_years
+from disposal.runtime.jit import Array, floats
+from disposal.runtime.lazy import lazy
 
-CENTURY = 100 * YEAR
-# NASA-STD-8719.14C guards the band 20,182 ± 300 km, which is GPS's alone.
-ZONES = {
-    "leo": (0.0, LEO_CEILING),
-    "gps": (EARTH_RADIUS + 19882.0, EARTH_RADIUS + 20482.0),
-    "geo": (GEO_FLOOR, GEO_CEILING),
-}
-_BOUNDS = np.array(list(ZONES.values()))
-_GEO_ZONE, _SIN_GEO_LATITUDE = list(ZONES).index("geo"), math.sin(math.radians(GEO_LATITUDE_DEG))
+_CENTURY = 100 * YEAR
+_DECAY_YEARS = 25.0
 
 
 @dataclass(frozen=True)
 class Before:
-    """What happened from the start of disposal until the satellite was left in its orbit."""
+    """The mission's own orbit, and what happened from the start of disposal until the satellite was left."""
 
     years: Array
     hits: Array
     residence_years: Array
     """By zone."""
     from_leo: Array
-    """Whether the mission itself had its perigee in LEO."""
+    """Whether the mission had its perigee in LEO."""
+    mission: Array
+    """The mission's a (km), e and i (deg)."""
 
-    COLUMNS: ClassVar = ("active_years", "active_hits", *(f"active_{zone}_years" for zone in ZONES), "from_leo")
+    COLUMNS: ClassVar = (
+        "active_years", "active_hits", *(f"active_{zone}_years" for zone in ZONES), "from_leo",
+        "mission_a_km", "mission_e", "mission_i_deg",
+    )  # fmt: skip
     """Under these names a front carries it to `check`."""
 
     def columns(self) -> dict[str, Array]:
-        return dict(zip(self.COLUMNS, (self.years, self.hits, *self.residence_years.T, self.from_leo)))
+        return dict(zip(self.COLUMNS, (self.years, self.hits, *self.residence_years.T, self.from_leo, *self.mission.T)))
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
-        """From an orbit table. Without the columns, nothing went before."""
-        *amounts, from_leo = cls.COLUMNS
-        years, hits, *residence = (optional_column(table, name, np.zeros(len(table))) for name in amounts)
-        in_leo = perigee_radius(elements_of(table)) < LEO_CEILING
-        return cls(years, hits, np.column_stack(residence), optional_column(table, from_leo, in_leo) > 0)
+        """From an orbit table. Without the columns, nothing went before and the orbit is the mission's own."""
+        a, e, i = elements_of(table).T[:3]
+        defaults = [*np.zeros((2 + len(ZONES), len(table))), a * (1 - e) < LEO_CEILING, a, e, np.degrees(i)]
+        years, hits, *rest = (optional_column(table, name, default) for name, default in zip(cls.COLUMNS, defaults))
+        residence, from_leo, mission = rest[: len(ZONES)], rest[len(ZONES)], rest[len(ZONES) + 1 :]
+        return cls(years, hits, np.column_stack(residence), from_leo > 0, np.column_stack(mission))
 
 
 @dataclass(frozen=True)
+class Sources:
+    """What evidence is worked out from."""
+
+    elements: Array
+    body: Body
+    radius_m: Array
+    coast: Flight
+    """From those elements, over any span and to any floor, with its history."""
+    real: bool
+    """Whether the coast's re-entries are real falls."""
+    before: Before
+    risk: RiskModel
+    propagate: Propagator
+    """Flies to the real fall, and keeps histories."""
+    with_low_sun: Callable[[Array], Array]
+    """The lifetimes of some rows when flown again under a low Sun."""
+    skipped: Array | bool = False
+    """Rows that are not worth flying on."""
+
+
 class Evidence:
-    """Counted from the start of disposal; radii in km."""
+    """What a rule can ask about a batch of flights. Every attribute is an array with a row for each flight.
 
-    a: Array
-    e: Array
-    cr_area_mass: Array
-    from_leo: Array
-    lifetime_years: Array
-    """Infinite where it is still up after 200 years."""
-    lowest: Array
-    highest: Array
-    """The extremes of perigee and apogee in the first 100 years."""
-    century_hits: Array
-    life_hits: Array
-    residence_years: Array
-    """By zone, over 200 years: the time really spent inside."""
-    crossing_years: Array
-    """By zone: the time for which the orbit, once left, reaches into it."""
-
-
-@kernel
-def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Array) -> None:
-    for orbit in range(len(out)):
-        for k in range(samples[orbit]):
-            state, left = history[orbit, k], spans[orbit] - k * every
-            # Each sample stands for the time nearest to it.
-            years = ((every / 2 if k else 0.0) + (every / 2 if k < samples[orbit] - 1 else max(left, 0.0))) / YEAR
-            e, j = max(norm(vector_at(state, E)), 1e-9), vector_at(state, J)
-            perigee, apogee = state[A] * (1 - e), state[A] * (1 + e)
-            for zone in range(len(_BOUNDS)):
-                low, high = _BOUNDS[zone, 0], _BOUNDS[zone, 1]
-                if perigee < high and apogee > low:
-                    share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)
-                    sin_i = math.hypot(j[0], j[1]) / norm(j)
-                    if zone == _GEO_ZONE and sin_i > _SIN_GEO_LATITUDE:
-                        share *= math.asin(_SIN_GEO_LATITUDE / sin_i) * 2 / math.pi
-                    out[orbit, 0, zone] += years * share
-                    out[orbit, 1, zone] += years
-
-
-def dwell_years(flight: Flight) -> Array:
-    """years[orbit, residence or crossing, zone]."""
-    years = np.zeros((len(flight.start), 2, len(ZONES)))
-    _dwell(flight.history, flight.samples, floats(flight.stop - flight.start), flight.every, years)
-    return years
-
-
-def gather(
-    elements: Array,
-    start: Array,
-    body: Body,
-    radius_m: Array,
-    before: Before,
-    risk: RiskModel,
-    propagate: Callable[..., Flight],
-    skipped: Array | bool = False,
-) -> Evidence:
-    """Fly the orbits for the two centuries that the rules speak of, whatever the user's horizon.
-
-    `propagate` is `fly` with its options set, and keeps histories.
+    Flights last for 200 years or until the satellite has really fallen, whatever the problem's horizon and its
+    `reentry_altitude_km`. Years count from the start of disposal. Each answer is worked out on first use.
     """
-    flights: list[Flight] = []
-    now, t = elements, start
-    for century in range(2):
-        flight = propagate(now, t, np.where(skipped, t, t + CENTURY), body, continued=century > 0)
-        flight = flight if century else with_last_fall(flight, elements)
-        flights.append(flight)
-        skipped = skipped | flight.reentered | flight.diverged
-        now, t = np.where(flight.diverged[:, None], elements, elements_of_states(flight.final)), flight.stop
-    first, second = flights
-    epoch = start - before.years * YEAR
-    hits = [risk.hits_on_sphere(flight, epoch, radius_m) for flight in flights]
-    dwell = dwell_years(first) + dwell_years(second)
-    return Evidence(
-        a=elements[:, 0],
-        e=elements[:, 1],
-        cr_area_mass=floats(body.cr_area_mass, len(start)),
-        from_leo=before.from_leo,
-        lifetime_years=np.where(first.reentered | second.reentered, (second.stop - epoch) / YEAR, np.inf),
-        lowest=first.min_perigee,
-        highest=first.max_apogee,
-        century_hits=before.hits + hits[0],
-        life_hits=before.hits + hits[0] + hits[1],
-        residence_years=before.residence_years + dwell[:, 0],
-        crossing_years=dwell[:, 1],
-    )
+
+    def __init__(self, sources: Sources, clearance_km: float, mission_years: float | None) -> None:
+        self._sources, before = sources, sources.before
+        self.a_km, self.e, self.i_deg = *sources.elements.T[:2], np.degrees(sources.elements[:, 2])
+        """The orbit in which the satellite is left."""
+        self.mission_a_km, self.mission_e, self.mission_i_deg = before.mission.T
+        """The orbit in which it worked."""
+        self.from_leo = before.from_leo
+        """Whether that had its perigee in LEO."""
+        self.active_years = before.years
+        """The time until its last manoeuvre ends."""
+        self.cr_area_mass_m2_kg = floats(sources.body.cr_area_mass, len(self))
+        self.clearance_km = np.full(len(self), clearance_km)
+        self.mission_years = np.full(len(self), mission_years or np.nan)
+        """How long it worked; NaN if the user has not said."""
+        self._epoch = sources.coast.start - before.years * YEAR
+
+    def __len__(self) -> int:
+        return len(self.a_km)
+
+    @lazy
+    def _life(self) -> list[Flight]:
+        sources = self._sources
+        return whole_life(sources.coast, sources.real, sources.body, sources.propagate, sources.skipped)
+
+    @lazy
+    def lifetime_years(self) -> Array:
+        """Until it has really fallen; infinite where it is still up after 200 years."""
+        return lifetimes(self._life, self._epoch)
+
+    @lazy
+    def low_sun_lifetime_years(self) -> Array:
+        """The same under a low Sun. Only low orbits and those down in 25 years are flown again for it."""
+        years = self.lifetime_years.copy()
+        is_low = self.a_km * (1 + self.e) < LEO_CEILING
+        if len(rows := np.flatnonzero(years <= np.where(is_low, LONGEST_YEARS, _DECAY_YEARS))):
+            years[rows] = self._sources.with_low_sun(rows)
+        return years
+
+    @lazy
+    def _century_extremes(self) -> Array:
+        sources, start = self._sources, self._sources.coast.start
+        lowest = np.min([flight.min_perigee for flight in self._life], axis=0)
+        highest = np.max([flight.max_apogee for flight in self._life], axis=0)
+        # Samples would miss the monthly ripple, so a longer life has its first century flown again.
+        longer = self._life[-1].stop > start + _CENTURY
+        first = sources.propagate(sources.elements, start, start + _CENTURY * longer, sources.body, every=None)
+        return np.where(longer, [first.min_perigee, first.max_apogee], [lowest, highest])
+
+    @property
+    def lowest_radius_km(self) -> Array:
+        """The lowest perigee in the first 100 years after it is left, from the Earth's centre."""
+        return self._century_extremes[0]
+
+    @property
+    def highest_radius_km(self) -> Array:
+        """The highest apogee in the same years."""
+        return self._century_extremes[1]
+
+    @lazy
+    def _first_century(self) -> list[Flight]:
+        return [until(flight, self._sources.coast.start + _CENTURY) for flight in self._life]
+
+    def _hits(self, flights: list[Flight]) -> Array:
+        sources = self._sources
+        return sources.before.hits + sum(sources.risk.hits_on_sphere(f, self._epoch, sources.radius_m) for f in flights)
+
+    @lazy
+    def century_hits(self) -> Array:
+        """The collisions to expect until 100 years after it is left."""
+        return self._hits(self._first_century)
+
+    @lazy
+    def life_hits(self) -> Array:
+        """The collisions to expect in its whole life."""
+        return self._hits(self._life)
+
+    @lazy
+    def constellation_share(self) -> dict[str, Array]:
+        """The share of `life_hits` that falls on each working navigation constellation, by name."""
+        hits = np.sum([self._sources.risk.hits_by_source(flight, self._epoch) for flight in self._life], axis=0)
+        return dict(zip(CONSTELLATIONS, hits.T / np.maximum(hits.sum(axis=1), 1e-300)))
+
+    @lazy
+    def _dwell(self) -> Array:
+        return np.sum([dwell_years(flight) for flight in self._life], axis=0)
+
+    @property
+    def residence_years(self) -> dict[str, Array]:
+        """The time really spent inside the zones "leo", "gps" and "geo"."""
+        return dict(zip(ZONES, (self._sources.before.residence_years + self._dwell[:, 0]).T))
+
+    @property
+    def crossing_years(self) -> dict[str, Array]:
+        """The time for which the orbit, once left, reaches into each of those zones."""
+        return dict(zip(ZONES, self._dwell[:, 1].T))
+
+    @property
+    def visits_the_air(self) -> Array:
+        """Whether the perigee ever gets under 1,000 km, where drag makes a life uncertain."""
+        return np.min([flight.min_perigee for flight in self._life], axis=0) < LEO_CEILING - 1000

@@ -1,29 +1,28 @@
-"""Verdicts on orbits, each with its value, limit and margin."""
+"""Verdicts from flights with errors, each with its value, limit, margin and probability."""
 
-from collections.abc import Iterable
-from functools import partial
-from typing import Literal
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from disposal.dynamics.conversions import mean_table, require_within_the_moon
-from disposal.dynamics.flight import FIDELITIES, Body, fly
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.propagation import warn_if_far
-from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
-from disposal.risk.exposure import SAMPLE_TIME, risk_model
-from disposal.rules.criteria import RULE_SETS, Criterion
-from disposal.rules.evidence import Before, Evidence, gather
+from disposal.rules.criteria import Criterion, RuleSet
+from disposal.rules.evidence import Evidence
 from disposal.runtime.checked import Checked
-from disposal.runtime.errors import require_choice, require_range
-from disposal.runtime.quantities import accepts_quantities
+from disposal.runtime.confidence import failures_to_spare
+from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
 
-_BATCH = 256
+SURE = 0.9
+"""A pass with a lower probability is doubtful."""
+PERCENTILES = (0.05, 0.5, 0.95)
+LIFETIME_COLUMNS = ["lifetime_years_p05", "lifetime_years_p50", "lifetime_years_p95"]
+_NOTHING_APPLIES = "No criterion of this set applies"
+_SAFE_SPREADS = 3.0
+_APPLIES, _VALUE, _LIMIT, _MARGIN = range(4)
 
 
 class Verdict(Checked):
-    """A margin is positive where the limit is met. A value too large to know has none."""
+    """One criterion on one orbit. A margin is positive where the limit is met; a value too large to know has none."""
 
     rule_set: str
     criterion: str
@@ -33,61 +32,111 @@ class Verdict(Checked):
     margin: float | None
     unit: str
     note: str
+    probability: float | None = None
+    """The share of the flights with errors that meet the criterion."""
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it passes by its rule's own convention, but with a probability under 0.9."""
+        return self.verdict == "passed" and self.probability is not None and self.probability < SURE
+
+    @property
+    def wording(self) -> str:
+        """The verdict as it is shown to people."""
+        return "passed, doubtful" if self.doubtful else self.verdict
 
 
-def criteria(facts: Evidence, rule_sets: Iterable[str], clearance_km: float) -> list[tuple[str, Criterion]]:
-    return [(name, criterion) for name in rule_sets for criterion in RULE_SETS[name](facts, clearance_km)]
+class Judgement(Checked):
+    """All the verdicts on one orbit, and the percentiles of its lifetime (None beyond 200 years)."""
+
+    verdicts: tuple[Verdict, ...]
+    lifetime_years: tuple[float | None, float | None, float | None]
 
 
-def verdicts(facts: Evidence, rule_sets: Iterable[str], clearance_km: float) -> list[list[Verdict]]:
-    """For each trajectory, the verdicts of the criteria that apply to it."""
-    found: list[list[Verdict]] = [[] for _ in facts.a]
-    for name, criterion in criteria(facts, rule_sets, clearance_km):
-        value = np.nan if criterion.value is None else criterion.value
-        numbers = np.column_stack(np.broadcast_arrays(value, criterion.limit, criterion.margin))
-        for row in np.flatnonzero(criterion.applies):
-            status = "not assessed" if criterion.value is None else "passed" if numbers[row, 2] >= 0 else "failed"
-            shown = {key: x if np.isfinite(x) else None for key, x in zip(("value", "limit", "margin"), numbers[row])}
-            words = {"criterion": criterion.text, "unit": criterion.unit, "note": criterion.note(int(row))}
-            found[row].append(Verdict(rule_set=name, verdict=status, **shown, **words))
-    return found
+class Readings:
+    """Every criterion of some rule sets, read on one batch of flights."""
+
+    def __init__(self, facts: Evidence, rule_sets: Iterable[RuleSet]) -> None:
+        self.facts = facts
+        self.criteria = [(rules.name, criterion) for rules in rule_sets for criterion in rules.criteria(facts)]
+
+    @lazy
+    def numbers(self) -> Array:
+        """numbers[criterion, applies or value or limit or margin, flight]."""
+        numbers = np.full((len(self.criteria), 4, len(self.facts)), np.nan)
+        for row, (_, criterion) in zip(numbers, self.criteria):
+            row[_APPLIES] = criterion.applies
+            if criterion.value is not None:
+                row[_VALUE], row[_LIMIT], row[_MARGIN] = criterion.value, criterion.limit, criterion.margin()
+        return numbers
+
+    def is_uncertain(self, rows: Array) -> bool:
+        """Whether a few flights with wide errors leave room for another outcome."""
+        applies, margin = self.numbers[:, _APPLIES, rows], self.numbers[:, _MARGIN, rows]
+        with np.errstate(invalid="ignore"):
+            close = np.abs(margin).min(axis=1) <= _SAFE_SPREADS * np.ptp(margin, axis=1)
+        varies = np.ptp(applies, axis=1).any()
+        return bool(varies or (close & applies.any(axis=1)).any() or self.facts.visits_the_air[rows].any())
 
 
-@accepts_quantities
-def check(
-    orbits: Orbits,
-    rules: Iterable[str] | None = None,
-    *,
-    area_m2: float = 10.0,
-    clearance_km: float = 100.0,
-    population: Orbits | None = None,
-    forces: Forces | None = None,
-    fidelity: str = "precise",
-) -> pd.DataFrame:
-    """A row for each orbit and each criterion that applies to it, from all rule sets or those named.
+class Flown(NamedTuple):
+    """Some flights of a batch."""
 
-    `area_m2` serves orbits with no `radius_m`. A front's `active_*` columns add what went before.
+    readings: Readings
+    rows: Array
+
+
+def judge_flights(planned: Flown, errors: Flown, named: Collection[str], certain: bool = False) -> Judgement:
+    """From one orbit's flight as planned and its flights with errors, which may be few if the outcome is `certain`.
+
+    A `named` rule set of which nothing applies says so, lest its silence be read as a pass.
     """
-    rule_sets = [rules] if isinstance(rules, str) else list(rules or RULE_SETS)
-    for name in rule_sets:
-        require_choice("rules", name, RULE_SETS)
-    require_choice("fidelity", fidelity, FIDELITIES)
-    require_range("area_m2", area_m2, 1e-6, 1e8)
-    require_range("clearance_km", clearance_km, 0, 1e4)
-    table, typical_radius = mean_table(orbits), float(np.sqrt(area_m2 / np.pi))
-    require_within_the_moon(table)
-    risk = risk_model(None if population is None else as_table(population), None, typical_radius)
-    propagate = partial(fly, fidelity=fidelity, forces=forces or Forces(), every=SAMPLE_TIME[fidelity])
-    rows = []
-    for first in range(0, len(table), _BATCH):
-        part = table[first : first + _BATCH]
-        radius = optional_column(part, "radius_m", np.full(len(part), typical_radius))
-        facts = gather(
-            elements_of(part), seconds_of(part), Body.of_rows(part), radius, Before.of(part), risk, propagate
-        )
-        warn_if_far(part["name"], facts.highest, fidelity)
-        for name, found in zip(part["name"], verdicts(facts, rule_sets, clearance_km)):
-            rows += [{"name": name, **dict(verdict)} for verdict in found]
-    return pd.DataFrame(rows, columns=["name", *Verdict.model_fields]).astype(
-        dict.fromkeys(("value", "limit", "margin"), float)
-    )
+    sources = [(readings, int(row)) for readings, rows in (planned, errors) for row in rows]
+    numbers = np.concatenate([readings.numbers[..., rows] for readings, rows in (planned, errors)], axis=-1)
+    years = np.concatenate([readings.facts.lifetime_years[rows] for readings, rows in (planned, errors)])
+    # The flight with the median lifetime settles whether the orbit is a graveyard or a re-entry.
+    typical = _at_share(years, 0.5)
+    found = []
+    for k, (name, criterion) in enumerate(planned.readings.criteria):
+        if numbers[k, _APPLIES, typical]:
+            flight, outcome = (typical, {}) if criterion.value is None else _decide(criterion, numbers[k], certain)
+            readings, row = sources[flight]
+            note = readings.criteria[k][1].note
+            found.append(_verdict(name, criterion.text, criterion.unit, note(row) if callable(note) else note, outcome))
+    found += [_verdict(name, _NOTHING_APPLIES, "", "", {}) for name in named if all(v.rule_set != name for v in found)]
+    return Judgement(verdicts=found, lifetime_years=[_finite(years[_at_share(years, p)]) for p in PERCENTILES])
+
+
+def _at_share(values: Array, share: float) -> int:
+    """The first flight whose value is that quantile."""
+    return int(np.argmax(values == np.sort(values)[round(share * (len(values) - 1))]))
+
+
+def _decide(criterion: Criterion, numbers: Array, certain: bool) -> tuple[int, dict[str, Any]]:
+    """The flight that stands for them all, and the verdict's numbers. The first flight is the one as planned."""
+    margins, met = numbers[_MARGIN], numbers[_MARGIN, 1:] >= 0
+    if criterion.convention == "confident" and not certain:
+        # The worst flight that must meet the limit for the share that does to be 0.9 with confidence.
+        spare = failures_to_spare(len(met), SURE)
+        flight = 1 + int(np.argsort(margins[1:], kind="stable")[max(spare, 0)])
+        passed = spare >= 0 and margins[flight] >= 0
+    else:
+        flight = 0 if certain or criterion.convention == "planned" else _at_share(margins, 0.5)
+        passed = margins[flight] >= 0
+    shown = dict(zip(("value", "limit", "margin"), map(_finite, numbers[_VALUE:, flight])))
+    return flight, {"verdict": "passed" if passed else "failed", "probability": met.mean(), **shown}
+
+
+def _verdict(rule_set: str, text: str, unit: str, note: str, outcome: dict[str, Any]) -> Verdict:
+    unassessed: dict[str, Any] = {"verdict": "not assessed", "value": None, "limit": None, "margin": None}
+    verdict = Verdict(rule_set=rule_set, criterion=text, unit=unit, note=note, **(outcome or unassessed))
+    doubt = f"doubtful: met in {verdict.probability:.0%} of the flights with errors" if verdict.doubtful else ""
+    return verdict.replace(note="; ".join(filter(None, [doubt, note]))) if doubt else verdict
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def sets_with(verdicts: Sequence[Verdict], wording: str) -> list[str]:
+    return list(dict.fromkeys(verdict.rule_set for verdict in verdicts if verdict.wording == wording))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS
+from disposal.orbits.constants import MAX_APOGEE_RADIUS
 from disposal.orbits.elements import apsides, elements_from_state, perigee_radius, shape_from_state
 from disposal.orbits.transfers import ALONG, PLACE, state_after, time_to_reach
 from disposal.runtime.jit import Array
@@ -23,8 +23,6 @@ class Burns:
     left: Array
     """The elements after the last, at the time `done`."""
     done: Array
-    underground: Array
-    """How far, km, they put the perigee inside the Earth."""
     too_high: Array
     """How far past the Moon one would put the apogee; that burn is then not made."""
 
@@ -44,4 +42,4 @@ def make_burns(elements: Array, t: Array, burns: Array, floor: float) -> Burns:
         t = t + made * time_to_reach(elements, burns[:, k, PLACE])
         times[:, k], orbits[:, k] = t, elements
         elements[made] = elements_from_state(state[made])
-    return Burns(times, orbits, sizes, elements, t, np.maximum(EARTH_RADIUS - perigee_radius(elements), 0.0), too_high)
+    return Burns(times, orbits, sizes, elements, t, too_high)

@@ -1,22 +1,23 @@
-"""Plans as they may really be flown, and the confidence that a count of successes gives."""
+"""Plans as they may really be flown."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.solar import drawn_suns
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
+from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.jit import Array
 from disposal.strategies.plans import Errors, Plans
-from disposal.strategies.scenario import Scenario
+from disposal.strategies.scenario import Dispersion, Scenario
 
 # Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
-_Z_95 = 1.959964
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
@@ -45,17 +46,14 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
         )
         for phase in plans.phases
     )
+    return replace(plans, burns=burns, phases=phases, errors=coasting_errors(spread, scenario.forces, z))
+
+
+def coasting_errors(spread: Dispersion, forces: Forces, draws: Array) -> Errors:
+    """Those that remain once the satellite is left: of its orbit, its area and the Sun."""
     scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
-    sun = drawn_suns(scenario.forces, z[:, _SUN], spread.solar_activity)
-    errors = Errors(z[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * z[:, _AREA]), sun)
-    return replace(plans, burns=burns, phases=phases, errors=errors)
-
-
-def wilson_lower_bound(successes: Array | int, draws: int) -> Array:
-    """The low end of Wilson's two-sided 95% interval, with the continuity correction (Newcombe 1998)."""
-    k, z2 = np.asarray(successes, float), _Z_95**2
-    root = np.sqrt(np.maximum(z2 - 2 - 1 / draws + 4 * k / draws * (draws - k + 1), 0.0))
-    return np.where(k > 0, (2 * k + z2 - 1 - _Z_95 * root) / (2 * (draws + z2)), 0.0).clip(0, 1)
+    sun = drawn_suns(forces, draws[:, _SUN], spread.solar_activity)
+    return Errors(draws[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * draws[:, _AREA]), sun)
 
 
 def judging_draws(scenario: Scenario) -> int:
@@ -65,6 +63,5 @@ def judging_draws(scenario: Scenario) -> int:
 
 
 def failures_allowed(scenario: Scenario) -> int:
-    """The most failures among the judging draws that still show `min_success`; −1 if none would do."""
-    draws = judging_draws(scenario)
-    return int((wilson_lower_bound(np.arange(draws + 1), draws) >= scenario.search.min_success).sum()) - 1
+    """Among the judging draws, for `min_success` to be shown."""
+    return failures_to_spare(judging_draws(scenario), scenario.search.min_success)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.propagation import TRUSTED_APOGEE
+from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import figure
@@ -34,14 +35,18 @@ def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     """What only the plan itself must meet, and not each flight with errors."""
     highest = np.max([flight.max_apogee for flight in outcomes.flights], axis=0)
     trusted = max(TRUSTED_APOGEE, 1.2 * scenario.orbit.a_km * (1 + scenario.orbit.e))
-    found = [
-        Limit("the apogee goes {} km beyond the range of the averaged model", highest - trusted, KM),
-        Limit("a burn aims {} km under the ground", outcomes.burns.underground, KM),
-    ]
+    found = [Limit("the apogee goes {} km beyond the range of the averaged model", highest - trusted, KM)]
     if (most := scenario.search.max_delta_v_m_s) is not None:
         text = f"max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
         found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
     return found
+
+
+def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> Limit:
+    """For the flights that are meant to be `direct` de-orbits."""
+    excess = np.maximum(perigee_radius(outcomes.burns.left) - scenario.floor, 1.0)
+    text = "the perigee is {} km too high to come down on the first pass"
+    return Limit(text, np.where(direct & ~outcomes.first_pass, excess, 0.0), KM)
 
 
 def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:

@@ -1,12 +1,13 @@
 """What is done to a satellite, for a batch of designs: wait, burn, go through phases, then coast."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from disposal.dynamics import control
 from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import perigee_radius, shifted
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
 from disposal.runtime.jit import Array
 
@@ -50,7 +51,12 @@ class Errors(NamedTuple):
     """Added to the shape in which the satellite is left."""
     area: Array
     """Factors on the areas."""
-    sun: Array
+    sun: Array | None
+    """None leaves the Sun as the forces have it."""
+
+    def applied_to(self, elements: Array, floor: float) -> Array:
+        """The orbits as they really are. One whose perigee is already under the floor is past caring."""
+        return shifted(elements, self.shape * (perigee_radius(elements) > floor)[:, None])
 
 
 @dataclass(frozen=True)
@@ -80,9 +86,8 @@ class Plans:
             return value[rows] if np.ndim(value) else value
 
         phases = tuple(PhasePlan(*map(pick, phase)) for phase in self.phases)
-        return replace(
-            self, wait=self.wait[rows], burns=self.burns[rows], phases=phases, sail_m2_kg=pick(self.sail_m2_kg)
-        )
+        errors = self.errors and Errors(*map(pick, self.errors))
+        return type(self)(self.wait[rows], self.burns[rows], phases, pick(self.sail_m2_kg), self.sail_left_open, errors)
 
 
 def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:

@@ -4,33 +4,46 @@ from functools import cached_property
 
 import numpy as np
 
+from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import M_S, Limit
+from disposal.strategies.limits import M_S, Limit, first_pass_limit
 from disposal.strategies.plans import Plans
 from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _AXES = ("along", "outward", "normal")
 _HIGH_KM = 10_000.0
+_POLAR_DEPTH_KM, _HASTY = 30.0, 2.1 * DAY
+_SURE_SIGMAS = (0.0, 2.5, 3.0, 3.5, 4.0, 5.0)
 
 
 class Reentry(Strategy):
     name, hardware, reenters, work = "reentry", ("chemical",), True, 50_000
 
     @cached_property
-    def _dearest_m_s(self) -> float:
-        """A direct de-orbit, aimed at the ground if it must be sure of re-entry despite errors."""
-        search = self.scenario.search
-        altitude_km = 0.01 if search.min_success else search.reentry_altitude_km - 0.01
-        return float(-1e3 * self.simulator.direct_burn(altitude_km)[ALONG])
+    def _direct_m_s(self) -> Array:
+        """Direct de-orbits, from the least that will do to one that is sure of its first pass despite errors."""
+        scenario, spread = self.scenario, self.scenario.dispersion
+        # The floor is a height over the ground, and the Earth's poles lie 21 km inside its equator.
+        depth_km = _POLAR_DEPTH_KM if scenario.perigee_floor is None else 0.0
+        least, deep = (
+            -1e3 * self.simulator.direct_burn(scenario.floor - EARTH_RADIUS - below)[ALONG]
+            for below in (0.01, depth_km + 0.01)
+        )
+        sigmas = np.array(_SURE_SIGMAS if scenario.search.min_success else [0.0])
+        delivered = (1 - sigmas * spread.burn_size) * np.cos(np.radians(sigmas * spread.pointing_deg).clip(max=1))
+        return np.append(least, deep / delivered.clip(min=0.25) + 0.1 * sigmas)
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
-        excess = 1e3 * outcomes.delta_v - self._dearest_m_s - 1e-6
-        return [Limit("it costs {} m/s more than a direct de-orbit", excess, M_S)]
+        excess = 1e3 * outcomes.delta_v - self._direct_m_s[-1] - 1e-6
+        # One that needs a second pass saves a few m/s, and would be taken for the direct de-orbit that it is not.
+        hasty = (outcomes.coast.stop < outcomes.burns.done + _HASTY) & outcomes.coast.reentered & (outcomes.delta_v > 0)
+        dear = Limit("it costs {} m/s more than a direct de-orbit", excess, M_S)
+        return [dear, first_pass_limit(self.scenario, outcomes, hasty)]
 
     def own_variables(self) -> list[Variable]:
-        most = self.affordable_m_s(self._dearest_m_s)
+        most = self.affordable_m_s(self._direct_m_s[-1])
         variables = []
         for k in (1, 2):
             variables.append(angle(f"place{k}_deg"))
@@ -56,8 +69,8 @@ class Reentry(Strategy):
             spread = {"normal1": 0.5, "along2": 0.5}.get(name, 0.1)
             decisions[f"{name}_m_s"][:] = used * along * rng.normal(0, spread, len(along))
 
-        # Direct de-orbits: the least that will do, and the surest.
+        direct = self._direct_m_s[: len(along)]
         for values in decisions.values():
-            values[:2] = 0.0
-        decisions["place1_deg"][:2] = np.degrees(self.simulator.direct_burn(0.0)[PLACE])
-        along[:2] = -self.simulator.direct_m_s - 1e-4, -self._dearest_m_s
+            values[: len(direct)] = 0.0
+        decisions["place1_deg"][: len(direct)] = np.degrees(self.simulator.direct_burn(0.0)[PLACE])
+        along[: len(direct)] = -direct

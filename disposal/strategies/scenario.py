@@ -1,22 +1,22 @@
 """What the user asks: an orbit, a spacecraft, the limits of the search and the population."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, orbit_at
 from disposal.orbits.poliastro import is_poliastro
-from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
+from disposal.orbits.regions import CONSTELLATIONS, HOME_REACH_KM, LEO_CEILING, is_member
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError
 
-_HOME_REACH_KM, _HOME_REACH_DEG, _NEAR_CIRCULAR = 1000.0, 5.0, 0.05
+_NEAR_CIRCULAR = 0.05
 
 
 class Search(Checked):
@@ -34,6 +34,21 @@ class Search(Checked):
     rules: tuple[str, ...] = ()
     objective: Literal["collision", "breakup"] = "collision"
     effort: float = Field(1.0, ge=0.01, le=100)
+    reentry: Literal["fall", "perigee"] = "fall"
+    """What ends a flight: the real fall, or a perigee of `reentry_altitude_km`. Giving that key chooses the second."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_the_altitude(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if "reentry_altitude_km" not in given:
+            return given
+        if given.get("reentry") == "fall" and given["reentry_altitude_km"] != REENTRY_ALTITUDE:
+            raise ValueError('reentry_altitude_km: has no effect with reentry = "fall"; leave one of them out')
+        return {"reentry": "perigee"} | given
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked again."""
+        return super().replace(**({"reentry": "perigee"} if "reentry_altitude_km" in changes else {}) | changes)
 
     @property
     def deadline_years(self) -> float:
@@ -80,10 +95,11 @@ class Scenario:
         ):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name}: expected a disposal.{kind.__name__}, not {getattr(self, name)!r}")
-        if self.orbit.perigee_alt_km <= self.search.reentry_altitude_km:
+        if self.orbit.perigee_alt_km <= (lowest := self.floor - EARTH_RADIUS):
+            name = "the height at which it breaks up" if self.perigee_floor is None else "search.reentry_altitude_km"
             raise InputError(
                 f"orbit.a_km and orbit.e: the perigee, at {self.orbit.perigee_alt_km:.0f} km, is already "
-                f"under search.reentry_altitude_km ({self.search.reentry_altitude_km:g})"
+                f"under {name} ({lowest:g})"
             )
         if self.orbit.apogee_alt_km + EARTH_RADIUS > MAX_APOGEE_RADIUS:
             raise InputError("orbit.a_km and orbit.e: put the apogee at the Moon or beyond it")
@@ -91,8 +107,15 @@ class Scenario:
             raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
 
     @property
+    def perigee_floor(self) -> float | None:
+        """The perigee radius that counts as re-entry; None where flights go on until the real fall."""
+        real = self.forces.drag and self.search.reentry == "fall"
+        return None if real else EARTH_RADIUS + self.search.reentry_altitude_km
+
+    @property
     def floor(self) -> float:
-        return EARTH_RADIUS + self.search.reentry_altitude_km
+        """The radius to which a perigee must sink for the satellite to re-enter at once."""
+        return self.perigee_floor or EARTH_RADIUS + BREAKUP_ALTITUDE
 
     @property
     def home_radius(self) -> float | None:
@@ -101,6 +124,6 @@ class Scenario:
         orbit = self.orbit
         if orbit.e > _NEAR_CIRCULAR or orbit.a_km < LEO_CEILING:
             return None
-        homes = [c.a_km for c in CONSTELLATIONS.values() if abs(c.i_deg - orbit.i_deg) < _HOME_REACH_DEG]
+        homes = [c.a_km for c in CONSTELLATIONS.values() if is_member(c, orbit.a_km, orbit.i_deg)]
         nearest = min([GEO_RADIUS, *homes], key=lambda radius: abs(radius - orbit.a_km))
-        return nearest if abs(nearest - orbit.a_km) < _HOME_REACH_KM else orbit.a_km
+        return nearest if abs(nearest - orbit.a_km) < HOME_REACH_KM else orbit.a_km

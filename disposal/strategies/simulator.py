@@ -10,8 +10,8 @@ import numpy as np
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.dynamics.records import MASS
-from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import elements_from_state, perigee_radius, shifted, state_from_elements
+from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
+from disposal.orbits.elements import elements_from_state, mean_motion, perigee_radius, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, mass_left
 from disposal.orbits.transfers import ALONG, apsis_burn
@@ -22,6 +22,7 @@ from disposal.strategies.plans import Plans, Values, legs_of, sail_drag
 from disposal.strategies.scenario import Scenario
 
 _ACTIVE_SAMPLE_TIME = {"fast": 20 * DAY, "precise": 4 * DAY, "full": 4 * DAY}
+_FIRST_PASS_REACH_KM = 100.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,12 @@ class Outcomes:
     @property
     def flights(self) -> list[Flight]:
         return [self.coast] if self.active is None else [self.active, self.coast]
+
+    @property
+    def first_pass(self) -> Array:
+        """Whether burns alone brought it down within a revolution of the last."""
+        revolution = TAU / mean_motion(self.burns.left[:, 0])
+        return self.coast.reentered & (self.coast.stop <= self.burns.done + revolution) & self.burns.sizes.any(axis=1)
 
 
 class Simulator:
@@ -73,7 +80,18 @@ class Simulator:
         """`fly` with the scenario's forces and floor."""
         # A resonance costs hundreds of times a plain orbit, and few designs stay in one: `precise` finds them.
         scenario, resonances = self.scenario, fidelity != "fast"
-        return partial(fly, fidelity=fidelity, forces=scenario.forces, floor=scenario.floor, resonances=resonances)
+        floor = scenario.perigee_floor
+        return partial(fly, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
+
+    @cached_property
+    def with_drag(self) -> "Simulator":
+        """The simulator for rules, which judge the real fall even where the scenario leaves drag out."""
+        forces = self.scenario.forces
+        return self if forces.drag else Simulator(replace(self.scenario, forces=forces.replace(drag=True)))
+
+    @cached_property
+    def with_low_sun(self) -> "Simulator":
+        return Simulator(replace(self.scenario, forces=self.scenario.forces.replace(solar_activity="low")))
 
     def direct_burn(self, altitude_km: float) -> Array:
         """The braking burn at apogee that brings the perigee down to an altitude."""
@@ -82,7 +100,7 @@ class Simulator:
     @cached_property
     def direct_m_s(self) -> float:
         """The cost of a direct de-orbit, which is the yardstick for every other."""
-        return float(-1e3 * self.direct_burn(self.scenario.search.reentry_altitude_km)[ALONG])
+        return float(-1e3 * self.direct_burn(self.scenario.floor - EARTH_RADIUS)[ALONG])
 
     @cached_property
     def _waiting_orbits(self) -> Array:
@@ -107,8 +125,10 @@ class Simulator:
         days = self.wait_days(wait)
         return self._waiting_orbits[days], self.epoch + DAY * days
 
-    def fly(self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True) -> Outcomes:
-        """Fly to the deadline for re-entry, or else for the whole horizon after the last manoeuvre."""
+    def fly(
+        self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
+    ) -> Outcomes:
+        """Fly to the deadline for re-entry, or else for the horizon (or some `years`) after the last manoeuvre."""
         scenario, propagate = self.scenario, self.propagator(fidelity)
         search, craft = scenario.search, scenario.spacecraft
         deadline = self.epoch + search.deadline_years * YEAR if to_deadline else np.inf
@@ -123,11 +143,10 @@ class Simulator:
             elements, t, kept = _left_by(active, elements)
             delta_v, mass = delta_v + craft.electric_delta_v(kept), mass * kept
         if plans.errors is not None:
-            still_up = perigee_radius(elements) > scenario.floor
-            elements = shifted(elements, plans.errors.shape * still_up[:, None])
+            elements = plans.errors.applied_to(elements, scenario.floor)
 
         body = self._body(plans, mass, plans.sail_m2_kg * plans.sail_left_open)
-        end = deadline if to_deadline else t + search.horizon_years * YEAR
+        end = deadline if to_deadline else t + (years or search.horizon_years) * YEAR
         coast = _coast(partial(propagate, every=SAMPLE_TIME[fidelity] * histories), active, elements, t, end, body)
         return Outcomes(
             burns=burns,
@@ -140,6 +159,15 @@ class Simulator:
             sail_area_m2=np.asarray(craft.sail_area_m2(plans.sail_m2_kg)),
             reentry_years=np.where(coast.reentered, (coast.stop - self.epoch) / YEAR, np.inf),
         )
+
+    def is_direct(self, plans: Plans) -> Array:
+        """Which plans are direct de-orbits. Only those that aim near the floor need a flight to tell."""
+        left = make_burns(*self.after_wait(plans.wait), plans.burns, self.scenario.floor).left
+        direct = perigee_radius(left) < self.scenario.floor + _FIRST_PASS_REACH_KM
+        if direct.any():
+            burns_alone = Plans(plans.wait[direct], plans.burns[direct])
+            direct[direct] = self.fly(burns_alone, "precise", False, histories=False, years=0.05).first_pass
+        return direct
 
     def _body(self, plans: Plans, mass: Array, open_sail_m2_kg: Values) -> Body:
         """The spacecraft with that share of its mass left."""

@@ -15,7 +15,7 @@ def result(galileo):
 @pytest.mark.parametrize("strategy", ["graveyard", "reentry"])
 def test_boinor_and_full_agree_with_a_design(result, strategy):
     table = disposal.verify(result, f"{strategy}-1")
-    assert table.check.nunique() == 3
+    assert table.check.nunique() == 4
     assert table.agrees.all(), table.to_string()
 
 
@@ -24,3 +24,18 @@ def test_a_design_that_was_tampered_with_is_caught(result):
     weaker = tuple(burn.replace(along_m_s=burn.along_m_s / 2) for burn in design.burns)
     table = disposal.verify(result.replace(designs=[design.replace(burns=weaker)]), "graveyard-1")
     assert {"semi-major axis", "limits broken"} <= set(table.quantity[~table.agrees])
+
+
+def test_a_false_risk_verdict_or_date_is_caught(result):
+    def disagreements(design):
+        table = disposal.verify(result.replace(designs=[design]), design.name)
+        return list(table.quantity[~table.agrees])
+
+    left = result.design("leave it there")
+    passes = [v.replace(verdict="passed", probability=1) if v.verdict == "failed" else v for v in left.verdicts]
+    flattered = left.replace(name="flattered", collision_probability=left.collision_probability / 2, verdicts=passes)
+    assert {"collision probability", "navigation: Clear of Galileo's altitude for 100 years"} <= set(
+        disagreements(flattered)
+    )
+    direct = result.designs[-1]
+    assert disagreements(direct.replace(reentry_years=direct.reentry_years + 1 / 365)) == ["re-entry"]

@@ -9,7 +9,8 @@ from disposal.dynamics.control import WHILE_E_GROWS, WHILE_RISING
 from disposal.dynamics.forces import PAPER_FORCES
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.constants import MU_EARTH, SOLAR_PUSH, YEAR
-from disposal.strategies.dispersion import DRAW_SIZE, disperse, failures_allowed, wilson_lower_bound
+from disposal.runtime.confidence import wilson_lower_bound
+from disposal.strategies.dispersion import DRAW_SIZE, disperse, failures_allowed
 from disposal.strategies.simulator import Simulator
 
 NOW = np.zeros(1)

@@ -1,0 +1,17 @@
+"""ESA's standard ESSB-ST-U-007."""
+
+from collections.abc import Iterator
+
+from disposal.rules.common import casualties, decays, lifetime
+from disposal.rules.criteria import Criterion
+from disposal.rules.evidence import Evidence
+
+
+def esa(facts: Evidence) -> Iterator[Criterion]:
+    low = decays(facts)
+    clock = "from the orbit's own date; for a satellite that cannot manoeuvre, that must be its injection"
+    yield lifetime("Lifetime of a mission in or through LEO", low, facts.lifetime_years, 5.0, clock)
+    yield Criterion("Collision probability with objects over 1 cm", low)
+    yield Criterion("Disposal outside LEO", ~low, note="the standard's text on this was not found")
+    yield casualties(facts)
+    yield Criterion("Reliability of the disposal")

@@ -1,0 +1,59 @@
+"""The French technical regulation of 31 March 2011, as amended in 2024."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
+from disposal.risk.exposure import probability
+from disposal.rules.common import (
+    NEAR_CIRCULAR,
+    RISK_LIMIT,
+    casualties,
+    clear_of,
+    is_near_geo,
+    is_stored,
+    lifetime,
+    with_confidence,
+)
+from disposal.rules.criteria import Criterion
+from disposal.rules.evidence import Evidence
+
+_LONGEST_YEARS, _SHORTEST_LIMIT_YEARS, _TIMES_THE_MISSION = 25.0, 3.0, 3.0
+
+
+def france(facts: Evidence) -> Iterator[Criterion]:
+    stored = is_stored(facts) & ~facts.from_leo  # a mission in or through LEO must re-enter
+    yield from _reentry(facts, ~stored)
+
+    a, e = facts.mission_a_km, facts.mission_e
+    from_geo = is_near_geo(a, e) | ((a * (1 - e) < GEO_CEILING) & (a * (1 + e) > GEO_FLOOR))
+    height, applies = facts.a_km * (1 - facts.e) - GEO_CEILING, stored & from_geo & (facts.e < NEAR_CIRCULAR)
+    yield Criterion("Art. 41-8 graveyard above the GEO zone", applies, height, 0.0, "km", True, convention="planned")
+    for zone in ("leo", "geo"):
+        yield with_confidence(clear_of(facts, zone, stored, "Graveyard"))
+    yield from _own_constellation(facts)
+    yield casualties(facts, "Art. 44 casualty risk on re-entry")
+    yield Criterion("Reliability of the disposal")
+
+
+def _reentry(facts: Evidence, applies: np.ndarray) -> Iterator[Criterion]:
+    years, unknown = facts.lifetime_years - facts.active_years, np.isnan(facts.mission_years)
+    allowed = np.clip(_TIMES_THE_MISSION * facts.mission_years, _SHORTEST_LIMIT_YEARS, _LONGEST_YEARS)
+    limit = np.where(unknown, _LONGEST_YEARS, allowed)
+    yield with_confidence(lifetime("Art. 41-9 lifetime after the last manoeuvre", applies, years, limit))
+    # Half the shortest limit leaves room for the spread of the lifetime.
+    undecided = applies & unknown & (years > _SHORTEST_LIMIT_YEARS / 2) & (years <= _LONGEST_YEARS)
+    note = "give mission_years to have it judged"
+    yield Criterion("Art. 41-9 lifetime of at most three times the mission, or 3 years", undecided, note=note)
+
+
+def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
+    share, known = np.zeros(len(facts)), np.zeros(len(facts), bool)
+    for key, system in CONSTELLATIONS.items():
+        member = is_member(system, facts.mission_a_km, facts.mission_i_deg) & (facts.mission_e < NEAR_CIRCULAR)
+        if member.any():
+            share, known = share + member * facts.constellation_share[key], known | member
+    text, note = "Art. 48-4 collision probability within the constellation", "over its life, or 200 years"
+    yield Criterion(text, known, probability(share * facts.life_hits), RISK_LIMIT, note=note)
+    yield Criterion(f"{text}, if it has one", ~known)

@@ -1,0 +1,36 @@
+"""The IADC's space debris mitigation guidelines."""
+
+from collections.abc import Iterator
+
+from disposal.rules.common import (
+    casualties,
+    clear_of,
+    geo_formula,
+    is_left_in_leo,
+    is_near_geo,
+    is_stored,
+    lifetime,
+    slow_descent,
+)
+from disposal.rules.criteria import Criterion
+from disposal.rules.evidence import Evidence
+
+
+def iadc(facts: Evidence) -> Iterator[Criterion]:
+    stored, low, near_geo = is_stored(facts), is_left_in_leo(facts), is_near_geo(facts.a_km, facts.e)
+    yield geo_formula(facts, stored & near_geo)
+    yield Criterion("GEO formula: eccentricity", stored & near_geo, facts.e, 0.003, convention="planned")
+    yield clear_of(facts, "leo", stored)
+    yield clear_of(facts, "geo", stored)
+    yield lifetime("Lifetime of an orbit in or through LEO", low, facts.lifetime_years, 25.0)
+    yield slow_descent(facts, 25.0, low)
+
+    def crossing(row: int) -> str:
+        years = facts.crossing_years["geo"][row]
+        return f"the guidelines give no figure; the orbit crosses GEO's altitude for {years:.1f} years"
+
+    reaches_geo = facts.crossing_years["geo"] > 0.1
+    yield Criterion("Crossings of the GEO zone on the way down", ~stored & ~low & reaches_geo, note=crossing)
+    yield Criterion("Interference with crowded orbits outside the protected regions", stored & ~near_geo)
+    yield casualties(facts)
+    yield Criterion("Passivation")

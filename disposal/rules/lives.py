@@ -1,0 +1,54 @@
+"""Flights stretched or cut to the spans that rules speak of."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from disposal.dynamics.flight import Body, Flight, elements_of_states
+from disposal.orbits.constants import DAY, YEAR
+from disposal.runtime.jit import Array
+
+LONGEST_YEARS = 200.0
+Propagator = Callable[..., Flight]
+"""`fly` with its options set."""
+
+
+def until(flight: Flight, time: Array) -> Flight:
+    """The part of a flight before a time. Its extremes stay those of the whole."""
+    if not (cut := flight.stop > time + DAY).any():
+        return flight
+    stop = np.where(cut, np.maximum(time, flight.start), flight.stop)
+    ended = replace(flight, stop=stop, reentered=flight.reentered & ~cut, diverged=flight.diverged & ~cut)
+    if not flight.every:
+        return ended
+    samples = np.minimum((stop - flight.start) // flight.every + 1, flight.samples).astype(np.int64)
+    last = flight.history[np.arange(len(samples)), samples - 1]
+    return replace(ended, samples=samples, final=np.where(cut[:, None], last, flight.final))
+
+
+def whole_life(
+    coast: Flight, real: bool, body: Body, propagate: Propagator, skipped: Array | bool = False
+) -> list[Flight]:
+    """The coast, and what follows it until the satellite has really fallen or two centuries have passed.
+
+    Unless its re-entries are `real`, they are only perigees that met a floor, and the satellite flies on from there.
+    """
+    end = coast.start + LONGEST_YEARS * YEAR
+    coast = until(coast, end)
+    fallen = coast.reentered & real
+    over = fallen | coast.diverged | skipped | (coast.stop > end - DAY)
+    if over.all():
+        return [replace(coast, reentered=fallen)]
+    # One that is over may have no elements to go on from, so it borrows another's and stands still.
+    elements = elements_of_states(np.where(over[:, None], coast.final[np.argmin(over)], coast.final))
+    rest = propagate(elements, coast.stop, np.where(over, coast.stop, end), body, continued=True)
+    ends = {"stop": coast.stop, "reentered": fallen, "min_perigee": coast.min_perigee, "max_apogee": coast.max_apogee}
+    merged: dict[str, Any] = {name: np.where(over, own, getattr(rest, name)) for name, own in ends.items()}
+    return [coast, replace(rest, **merged)]
+
+
+def lifetimes(life: list[Flight], epoch: Array | float) -> Array:
+    """Years from the epoch to the end of a `whole_life`; infinite where the satellite is still up."""
+    return np.where(life[-1].reentered, (life[-1].stop - epoch) / YEAR, np.inf)

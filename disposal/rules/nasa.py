@@ -1,0 +1,46 @@
+"""NASA-STD-8719.14C. It offers options, and a flight is judged by the one that it comes nearest to."""
+
+from collections.abc import Iterator
+
+from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
+from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
+from disposal.rules.common import NEAR_CIRCULAR, casualties, clear_of, collisions, decays, is_stored, lifetime
+from disposal.rules.criteria import Criterion
+from disposal.rules.evidence import Evidence
+from disposal.rules.lives import LONGEST_YEARS
+from disposal.rules.zones import ZONE_NAMES, ZONES
+from disposal.runtime.jit import Array
+
+
+def nasa(facts: Evidence) -> Iterator[Criterion]:
+    stored, slowest = is_stored(facts), facts.low_sun_lifetime_years
+    decaying = (decays(facts) & (facts.a_km * (1 + facts.e) < LEO_CEILING)) | (slowest <= 25)
+    long_term = ~stored & ~decaying
+    above = stored & (facts.a_km > GEO_RADIUS)
+    eccentric = stored & ~above & (facts.e >= NEAR_CIRCULAR)
+    circular = stored & ~above & ~eccentric
+
+    yield lifetime("4.6-1 decay or direct re-entry: lifetime", decaying, slowest, 25.0, "under a low Sun")
+    for zone in ZONES:
+        yield clear_of(facts, zone, circular, "4.6-2 MEO storage")
+    yield clear_of(facts, "leo", eccentric, "4.6-2 eccentric storage")
+    apogee, most = facts.highest_radius_km - EARTH_RADIUS, GEO_FLOOR - EARTH_RADIUS
+    yield Criterion("4.6-2 eccentric storage: highest apogee in 100 years", eccentric, apogee, most, "km")
+    yield _dwell(facts, "4.6-2 eccentric storage", eccentric, "gps")
+    perigee, least = facts.lowest_radius_km - EARTH_RADIUS, GEO_CEILING - EARTH_RADIUS
+    yield Criterion("4.6-2 storage above GEO: lowest perigee in 100 years", above, perigee, least, "km", True)
+    yield lifetime("4.6-3 long-term re-entry: lifetime", long_term, facts.lifetime_years, LONGEST_YEARS)
+    for zone in ZONES:
+        yield _dwell(facts, "4.6-3 long-term re-entry", long_term, zone)
+    yield collisions(facts, "4.5-1 collision probability")
+    yield Criterion("4.6-4 reliability of the disposal hardware")
+    yield casualties(facts, "4.7-1 casualty risk on re-entry")
+
+
+def _dwell(facts: Evidence, heading: str, applies: Array, zone: str) -> Criterion:
+    def note(row: int) -> str:
+        years = facts.crossing_years[zone][row]
+        return f"time really inside; once left, the orbit reaches into it for {years:.1f} years"
+
+    text = f"{heading}: time in {ZONE_NAMES[zone]}"
+    return Criterion(text, applies, facts.residence_years[zone], 25.0, "years", note=note)

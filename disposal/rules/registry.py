@@ -1,0 +1,35 @@
+"""The built-in rule sets. They are a design aid, not legal advice.
+
+`docs/rules.md` gives each one's source. A clause number is given only where it was read in the issuing body's words.
+"""
+
+from collections.abc import Iterable
+
+from disposal.rules.criteria import RuleSet
+from disposal.rules.esa import esa
+from disposal.rules.fcc import fcc
+from disposal.rules.france import france
+from disposal.rules.iadc import iadc
+from disposal.rules.lifetime_limits import five_year, twenty_five_year
+from disposal.rules.nasa import nasa
+from disposal.rules.navigation import navigation
+from disposal.runtime.errors import require_choice
+
+RULE_SETS = {
+    criteria.__name__: RuleSet(criteria.__name__, criteria)
+    for criteria in (iadc, nasa, five_year, twenty_five_year, navigation, fcc, esa, france)
+}
+# Those that are judged when none is named. A set added here would change the outcome of existing scripts.
+DEFAULT_RULES = ("iadc", "nasa", "five_year", "twenty_five_year", "navigation")
+
+
+def rule_sets(given: Iterable[str | RuleSet], field: str = "rules") -> list[RuleSet]:
+    """Each of the sets once. The name "all" stands for every built-in one."""
+    found: dict[str, RuleSet] = {}
+    for rules in given:
+        if isinstance(rules, RuleSet):
+            found[rules.name] = rules
+        else:
+            require_choice(field, rules, [*RULE_SETS, "all"])
+            found = found | (RULE_SETS if rules == "all" else {rules: RULE_SETS[rules]}) | found
+    return list(found.values())

@@ -1,0 +1,50 @@
+"""The zones that rules protect, and the time that a flight spends in them."""
+
+import math
+
+import numpy as np
+
+from disposal.dynamics.flight import Flight
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.elements import A, E, J
+from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
+from disposal.orbits.vectors import norm, vector_at
+from disposal.risk.encounters import time_below
+from disposal.runtime.jit import Array, floats, kernel
+
+# NASA-STD-8719.14C guards the band 20,182 ± 300 km, which is GPS's alone.
+ZONES = {
+    "leo": (0.0, LEO_CEILING),
+    "gps": (EARTH_RADIUS + 19882.0, EARTH_RADIUS + 20482.0),
+    "geo": (GEO_FLOOR, GEO_CEILING),
+}
+ZONE_NAMES = {"leo": "LEO", "gps": "the GPS band", "geo": "the GEO zone"}
+_BOUNDS = np.array(list(ZONES.values()))
+_GEO_ZONE, _SIN_GEO_LATITUDE = list(ZONES).index("geo"), math.sin(math.radians(GEO_LATITUDE_DEG))
+
+
+@kernel
+def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Array) -> None:
+    for orbit in range(len(out)):
+        for k in range(samples[orbit]):
+            state, left = history[orbit, k], spans[orbit] - k * every
+            # Each sample stands for the time nearest to it.
+            years = ((every / 2 if k else 0.0) + (every / 2 if k < samples[orbit] - 1 else max(left, 0.0))) / YEAR
+            e, j = max(norm(vector_at(state, E)), 1e-9), vector_at(state, J)
+            perigee, apogee = state[A] * (1 - e), state[A] * (1 + e)
+            for zone in range(len(_BOUNDS)):
+                low, high = _BOUNDS[zone, 0], _BOUNDS[zone, 1]
+                if perigee < high and apogee > low:
+                    share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)
+                    sin_i = math.hypot(j[0], j[1]) / norm(j)
+                    if zone == _GEO_ZONE and sin_i > _SIN_GEO_LATITUDE:
+                        share *= math.asin(_SIN_GEO_LATITUDE / sin_i) * 2 / math.pi
+                    out[orbit, 0, zone] += years * share
+                    out[orbit, 1, zone] += years
+
+
+def dwell_years(flight: Flight) -> Array:
+    """years[orbit, residence or crossing, zone]."""
+    years = np.zeros((len(flight.start), 2, len(ZONES)))
+    _dwell(flight.history, flight.samples, floats(flight.stop - flight.start), flight.every, years)
+    return years
