@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.conversions import mean_table, to_mean_elements
-from disposal.dynamics.flight import FIDELITIES, Body, elements_of_states, fly
+from disposal.dynamics.assumptions import some, warn_of_defaults
+from disposal.dynamics.conversions import mean_table, norad_column, to_mean_elements
+from disposal.dynamics.flight import FIDELITIES, Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
 from disposal.dynamics.records import LONGITUDE
@@ -17,6 +18,7 @@ from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elements_of, seconds_of
+from disposal.orbits.ratios import CR_AREA_MASS, filled
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
 from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
@@ -25,15 +27,16 @@ from disposal.runtime.quantities import accepts_quantities
 TRUSTED_APOGEE = 100_000.0
 MAX_YEARS = 1000.0
 MAX_HISTORY_ROWS = 50_000_000
+_SAME_S = 0.1
 
 
 @dataclass(frozen=True)
 class Propagation:
     summary: pd.DataFrame
-    """name, e_max, min_perigee_alt_km, max_apogee_alt_km, reentry_years (NaN where it stays up)."""
+    """name, e_max, min_perigee_alt_km, max_apogee_alt_km, reentry_years (NaN where it stays up), and norad if known."""
     history: pd.DataFrame
     """name, year, a_km, e, i_deg, raan_deg, argp_deg and, while geosynchronous, the mean east longitude
-    lon_deg. It is indexed by the orbit's row in `summary`."""
+    lon_deg; norad if known. It is indexed by the orbit's row in `summary`, and ends with each one's last state."""
 
 
 @accepts_quantities
@@ -77,8 +80,11 @@ def propagate(
     lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & (fidelity != "full"))
     if lost.any():
         cause = "leaves the Earth's hold" if fidelity == "full" else "reaches the Moon, so it needs --fidelity full"
-        warnings.warn(f"{_some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
+        warnings.warn(f"{some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
     warn_if_far(table["name"][~lost], flight.max_apogee[~lost], fidelity)
+    if years:
+        given = table if cr_area_mass_m2_kg is None else filled(table, CR_AREA_MASS, cr_area_mass_m2_kg)
+        warn_of_defaults(given, lowest=flight.min_perigee, drag=forces is None or forces.drag)
     summary = pd.DataFrame(
         {
             "name": table["name"],
@@ -89,16 +95,26 @@ def propagate(
         }
     )
     summary.loc[lost, summary.columns[1:]] = np.nan
+    return Propagation(summary.assign(**norad_column(table)), _history(table, flight, lost))
+
+
+def _history(table: pd.DataFrame, flight: Flight, lost: Array) -> pd.DataFrame:
     orbit, sample = replace(flight, samples=np.where(lost, np.minimum(flight.samples, 1), flight.samples)).sampled()
-    states, times = flight.history[orbit, sample], start[orbit] + sample * flight.every
-    longitude = np.degrees(wrap(states[:, LONGITUDE] - rotation_angle(times)))
+    states, seconds, span = flight.history[orbit, sample], sample * flight.every, flight.stop - flight.start
+    # A flight seldom ends just on a sample.
+    unsampled = np.flatnonzero(~lost & (flight.samples > 0) & (span > (flight.samples - 1) * flight.every + _SAME_S))
+    ends = np.searchsorted(orbit, unsampled, side="right")
+    states = np.insert(states, ends, flight.final[unsampled], axis=0)
+    orbit, seconds = np.insert(orbit, ends, unsampled), np.insert(seconds, ends, span[unsampled])
+    longitude = np.degrees(wrap(states[:, LONGITUDE] - rotation_angle(flight.start[orbit] + seconds)))
     history = {
         "name": table["name"].to_numpy()[orbit],
-        "year": np.round(sample * (every_years or 0.0), 9),
+        "year": np.round(seconds / YEAR, 9),
         **element_columns(elements_from_shape(states)),
         "lon_deg": np.where(is_synchronous(states[:, A]), longitude, np.nan),
+        **norad_column(table, orbit),
     }
-    return Propagation(summary, pd.DataFrame(history, index=orbit))
+    return pd.DataFrame(history, index=orbit)
 
 
 def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit:
@@ -114,8 +130,4 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:
     if fidelity != "full" and len(far := names[max_apogee > TRUSTED_APOGEE]):
         cause = f"the apogee passes {TRUSTED_APOGEE:,.0f} km, where the Moon's pull cannot be averaged"
-        warnings.warn(f"{_some(far)}: {cause}; use --fidelity full", ModelWarning, stacklevel=4)
-
-
-def _some(names: pd.Series) -> str:
-    return f"{names.iloc[0]}" + f" and {len(names) - 1:,} more" * (len(names) > 1)
+        warnings.warn(f"{some(far)}: {cause}; use --fidelity full", ModelWarning, stacklevel=4)
