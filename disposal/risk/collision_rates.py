@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.conversions import mean_table, norad_column
 from disposal.orbits.elements import shape_from_elements
-from disposal.orbits.orbit import Orbits, as_table, elements_of
+from disposal.orbits.orbit import Orbits, elements_of
 from disposal.risk.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM, Cells, random_keys, sample_encounters
-from disposal.risk.population import from_catalogue
+from disposal.risk.population import from_catalogue, objects_in_orbit
 from disposal.runtime.errors import require_range
 from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
@@ -33,7 +34,7 @@ def collision_rates(
     require_range("cell_height_km", cell_height_km, 1, 1000)
     require_range("cell_width_km", cell_width_km, 1, 3000)
     require_range("seed", seed, 0, 2**62)
-    table = as_table(orbits)
+    table = objects_in_orbit(mean_table(orbits))
     count, objects, shapes = len(table), from_catalogue(table), shape_from_elements(elements_of(table))
     keys, cells = random_keys(count, np.random.default_rng(seed)), Cells(cell_height_km, cell_width_km)
 
@@ -54,5 +55,6 @@ def collision_rates(
             "collisions_per_year": mean,
             "standard_error": np.sqrt(np.maximum(mean_square - mean**2, 0) / (snapshots - 1)),
             "pairs": np.bincount(hit, pairs, count).astype(int),
+            **norad_column(table),
         }
     )

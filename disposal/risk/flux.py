@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.conversions import mean_table
-from disposal.orbits.orbit import Orbits, as_table
+from disposal.dynamics.conversions import mean_table, norad_column
+from disposal.orbits.orbit import Orbits
 from disposal.risk.builtin import builtin_today
 from disposal.risk.encounters import PER_M2_YEAR, inclination_bin, mismatch, plane_factors, thickened, velocity
-from disposal.risk.population import GROUPS, Population, from_catalogue
+from disposal.risk.population import GROUPS, Population, from_catalogue, objects_in_orbit
 from disposal.runtime.jit import Array, inline, kernel
 from disposal.runtime.threads import map_slices
 
@@ -74,15 +74,15 @@ def identities(table: pd.DataFrame) -> Array:
 
 
 def debris_flux(orbits: Orbits, population: Orbits | None = None) -> pd.DataFrame:
-    """Impacts per m² and year on each orbit as it is now: `name, flux_per_m2_year`.
+    """Impacts per m² and year on each orbit as it is now: `name, flux_per_m2_year`, and `norad` if known.
 
     With a `population`, only its objects count, and none of them hits itself.
     """
-    table = mean_table(orbits)
+    table = mean_table(orbits, need="shape")
     if population is None:
         by_group = flux_by_group(from_catalogue(table), builtin_today())
     else:
-        others = as_table(population)
+        others = objects_in_orbit(population, table.epoch.min())
         itself = identities(pd.concat([table, others], ignore_index=True))
         by_group = flux_by_group(from_catalogue(table), from_catalogue(others), itself)
-    return pd.DataFrame({"name": table["name"], "flux_per_m2_year": by_group.sum(axis=1)})
+    return pd.DataFrame({"name": table["name"], "flux_per_m2_year": by_group.sum(axis=1), **norad_column(table)})

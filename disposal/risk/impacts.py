@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.conversions import mean_table
+from disposal.dynamics.conversions import mean_table, norad_column
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
 from disposal.orbits.elements import plane_normal, shape_from_elements
 from disposal.orbits.epochs import to_seconds
@@ -14,6 +14,7 @@ from disposal.orbits.orbit import Orbit, Orbits, elements_of, optional_column, o
 from disposal.orbits.poliastro import is_poliastro
 from disposal.risk.encounters import SHELL_HALF_WIDTH
 from disposal.risk.opik import approaches, node_rate
+from disposal.risk.population import objects_in_orbit
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import floats
 from disposal.runtime.quantities import accepts_quantities
@@ -36,7 +37,8 @@ class Impacts:
     approaches: pd.DataFrame
     """Four rows for each object that reaches the target's radius: name, a_km, mutual_i_deg; the relative
     velocity as u (over the target's speed), speed_km_s, theta_deg and phi_deg; the direction that it comes
-    from as longitude_deg and latitude_deg, with the apex at 0 and the Earth at −90°; flux_per_m2_year; band."""
+    from as longitude_deg and latitude_deg, with the apex at 0 and the Earth at −90°; flux_per_m2_year; band;
+    and norad, if known."""
 
     @property
     def bands(self) -> pd.DataFrame:
@@ -52,10 +54,10 @@ class Impacts:
 def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float = SHELL_HALF_WIDTH) -> Impacts:
     """The four approaches of each object. Perigees are taken as random, and nodes as they are at the
     target's epoch, carried there by J2. The preset's epoch is the population's latest."""
-    table = mean_table(population)
+    table = objects_in_orbit(mean_table(population, need="shape"), target.epoch if isinstance(target, Orbit) else None)
     require_range("shell_km", shell_km, 0.01, 100)
     if table.empty:
-        raise InputError("population: holds no orbits")
+        raise InputError("population: holds nothing that is in orbit")
     target = _checked_target(target, table)
 
     elements, found = elements_of(table), np.zeros((len(table), 5))
@@ -80,6 +82,7 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
         "latitude_deg": np.degrees(np.arctan2(-z, np.hypot(x, y))),
         "flux_per_m2_year": flux / APPROACHES_EACH,
         "band": pd.cut(u, _BAND_EDGES, right=False, labels=[*labels, f"over {_BAND_EDGES[-2]:g}"]),
+        **norad_column(table, rows),
     }
     return Impacts(target, len(table), shell_km, pd.DataFrame(columns))
 

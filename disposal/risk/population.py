@@ -1,14 +1,17 @@
 """The objects that a satellite can hit."""
 
+import warnings
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.orbit import Orbits, as_table, optional_column
+from disposal.orbits.ratios import with_ratios
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
+from disposal.runtime.errors import InputError, InputWarning
 from disposal.runtime.jit import Array, floats
 
 GROUPS = {key: f"Working {system.label}" for key, system in CONSTELLATIONS.items()} | {
@@ -71,6 +74,38 @@ def radii_m(names: pd.Series) -> Array:
     debris = names.str.contains(r"\bDEB\b|\bDEBRIS\b|COOLANT|\bTBA\b|NEEDLES", case=False)
     rocket = names.str.contains(r"R/B|\b[AP]KM\b", case=False)
     return np.select([debris, rocket], [DEBRIS_RADIUS_M, ROCKET_RADIUS_M], PAYLOAD_RADIUS_M)
+
+
+def objects_in_orbit(catalogue: Orbits, on: Any = None) -> pd.DataFrame:
+    """A catalogue as a population: each `norad` once, by its newest set, and nothing with a `decay_date`.
+
+    With a date `on`, what decays later still counts.
+    """
+    table = with_ratios(as_table(catalogue))
+    number = pd.to_numeric(table["norad"], errors="coerce") if "norad" in table else pd.Series(np.nan, table.index)
+    number = number.astype(float).where(lambda x: x > 0)
+    newest_last = table["epoch"].sort_values(kind="stable").index
+    older = (number[newest_last].duplicated(keep="last").sort_index() & number.notna()).to_numpy()
+    decayed = np.zeros(len(table), bool)
+    if "decay_date" in table:
+        try:
+            dates = pd.to_datetime(table["decay_date"], format="ISO8601", utc=True).dt.tz_localize(None)
+        except ValueError:
+            raise InputError("decay_date: must be empty, or a date such as 2030-01-31") from None
+        down = dates.notna() if on is None else dates <= on
+        decayed = (down | number.isin(number[down].dropna())).to_numpy() & ~older
+    parts = [
+        f"{count:,} {one if count == 1 else many}"
+        for count, one, many in (
+            (older.sum(), "older element set", "older element sets"),
+            (decayed.sum(), "object that has decayed", "objects that have decayed"),
+        )
+        if count
+    ]
+    kept = table[~older & ~decayed].reset_index(drop=True)
+    if parts:
+        warnings.warn(f"population: left out {' and '.join(parts)}; {len(kept):,} counted", InputWarning, stacklevel=3)
+    return kept
 
 
 def from_catalogue(catalogue: Orbits) -> Population:
