@@ -16,7 +16,7 @@ def breakup(
     orbit: Annotated[str, typer.Option(help="A preset, a problem file, a file of orbits, or a folder of results.")],
     out: Folder = Path("results/breakup"),
     pick: Pick = None,
-    mass_kg: Annotated[float | None, typer.Option(help="The parent's mass; a problem or a design has one.")] = None,
+    mass_kg: Annotated[float | None, typer.Option(help="The parent's mass, in place of the file's.")] = None,
     body: Annotated[str, typer.Option(help="spacecraft or rocket.")] = "spacecraft",
     min_size_m: Annotated[float, typer.Option(help="The smallest fragment.")] = 0.01,
     projectile_kg: Annotated[float, typer.Option(help="The other body of a collision.")] = 10.0,
@@ -36,6 +36,7 @@ def breakup(
     """Fragment a satellite, and follow the cloud's flux on constellations."""
     from disposal import api
     from disposal.breakup.walker import WORKING
+    from disposal.files.orbit_files import read_orbits_for
     from disposal.files.parents import read_parent
     from disposal.runtime.writing import require_writable
 
@@ -62,7 +63,7 @@ def breakup(
             parent,
             years=years,
             constellations=walkers,
-            background=api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None,
+            background=read_orbits_for("shape", population, skip_bad_rows) if population else None,
             matrix=not no_matrix and len(walkers) > 1,
             fidelity=fidelity,
             progress=progress,

@@ -20,16 +20,17 @@ def impacts(
 ) -> None:
     """Show from where, and how fast, a population strikes a circular orbit."""
     from disposal import api
+    from disposal.files.orbit_files import read_orbits_for
     from disposal.files.parents import read_parent
     from disposal.runtime.writing import require_writable
 
     require_writable(out, folder=True)
-    table = api.read_orbits(orbits, skip_bad_rows=skip_bad_rows)
+    table = read_orbits_for("shape", orbits, skip_bad_rows)
     chosen: Any = target
     if ":" in target and not Path(target).exists():
         chosen = parse_circle("target", target, table.epoch.max())
     elif target != "iss":
-        chosen, _ = read_parent(target, pick, skip_bad_rows)
+        chosen, _ = read_parent(target, pick, skip_bad_rows, "shape")
     result = api.impacts(table, chosen)
     api.save(result, out)
     say(f"{result.target.name}: {result.bands.objects.sum():,} of {result.objects:,} objects reach its altitude")
@@ -52,9 +53,11 @@ def uncatalogued(
     import pandas as pd
 
     from disposal import api
+    from disposal.files.orbit_files import read_orbits_for
+    from disposal.risk.population import objects_in_orbit
 
     write = table_writer(out, inputs=[orbits])
-    table = api.read_orbits(orbits, skip_bad_rows=skip_bad_rows)
+    table = objects_in_orbit(read_orbits_for("shape", orbits, skip_bad_rows))
     made = api.uncatalogued(table, count=count, min_size_m=min_size_m, seed=seed)
     write(made if alone else pd.concat([table, made]))
     say(f"{len(made):,} objects synthesised from {len(table):,}: {out}")

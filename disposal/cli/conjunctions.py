@@ -10,10 +10,11 @@ from disposal.cli.terminal import print_frame, say
 from disposal.runtime.errors import InputError, require_range
 
 _COLUMNS = ["file", "collision_probability", "warning", "tca", "miss_distance_m", "relative_speed_m_s", "radius_m"]
+_NUMBERS = ["norad_1", "norad_2"]
 
 
 def conjunction(
-    messages: Annotated[list[Path], typer.Argument(metavar="CDM...", help="CCSDS messages, as KVN or XML.")],
+    messages: Annotated[list[Path], typer.Argument(metavar="CDM...", help="CCSDS messages: KVN, XML, JSON or CSV.")],
     radius_m: Annotated[float | None, typer.Option(help="The sum of both radii, in place of the message's.")] = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file with a row for each message.")] = None,
 ) -> None:
@@ -23,7 +24,7 @@ def conjunction(
     """
     import pandas as pd
 
-    from disposal.files.conjunction_messages import read_conjunction
+    from disposal.files.conjunction_messages import read_conjunctions
     from disposal.risk.conjunction import MAX_RADIUS_M, MIN_RADIUS_M
 
     if radius_m is not None:
@@ -33,19 +34,19 @@ def conjunction(
     failures = 0
     for path in messages:
         name = str(path).encode(errors="replace").decode()  # a file's name need not be valid text
-        try:
-            found = read_conjunction(path, radius_m=radius_m)
-        except InputError as error:
-            say(f"error: {error}", err=True)
-            failures += 1
-            rows.append((name, float("nan"), f"not read: {str(error).removeprefix(f'{path}: ')}", *[None] * 4))
-            continue
-        if warning := "; ".join(found.warnings):
-            say(f"warning: {path}: {warning}", err=True)
-        geometry = found.epoch, found.miss_distance_m, found.relative_speed_m_s, found.radius_m
-        rows.append((name, found.collision_probability, warning, *geometry))
-    if failures < len(messages):
-        table = pd.DataFrame(rows, columns=_COLUMNS)
+        held = read_conjunctions(path, radius_m)
+        for number, found in enumerate(held, 1):
+            if isinstance(found, InputError):
+                say(f"error: {found}", err=True)
+                failures += 1
+                rows.append((name, float("nan"), f"not read: {str(found).removeprefix(f'{path}: ')}", *[None] * 6))
+                continue
+            if warning := "; ".join(found.warnings):
+                say(f"warning: {path}: " + f"message {number}: " * (len(held) > 1) + warning, err=True)
+            geometry = found.epoch, found.miss_distance_m, found.relative_speed_m_s, found.radius_m
+            rows.append((name, found.collision_probability, warning, *geometry, found.first.norad, found.second.norad))
+    if failures < len(rows):
+        table = pd.DataFrame(rows, columns=_COLUMNS + _NUMBERS).astype(dict.fromkeys(_NUMBERS, "Int64"))
         write(table)
         print_frame(table[["file", "collision_probability", "miss_distance_m", "radius_m"]])
     if failures:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="A TLE, OMM or CSV file, gzipped or not.")]
+OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="TLE, OMM, OPM, OEM, CSV or .xlsx.")]
 Problem = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
 ]
@@ -17,4 +17,7 @@ Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Warn of unreadable rows and go on.")]
 Osculating = Annotated[bool, typer.Option("--osculating", help="The table's elements are osculating, not mean.")]
 CrAreaMass = Annotated[float | None, typer.Option(help="Cr·A/m in m²/kg, where the file has none (else 0.02).")]
+CdAreaMass = Annotated[float | None, typer.Option(help="Cd·A/m in m²/kg, where the file has none.")]
+MassKg = Annotated[float | None, typer.Option(help="The mass, where the file has none. It needs an area.")]
+AreaM2 = Annotated[float | None, typer.Option(help="The mean cross-section, where the file has none.")]
 SolarActivity = Annotated[str, typer.Option(help="The solar cycles to come: low, mean or high.")]

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.options import CrAreaMass, OrbitsFile, Osculating, SkipBadRows, SolarActivity, Threads
+from disposal.cli.options import (
+    AreaM2,
+    CdAreaMass,
+    CrAreaMass,
+    MassKg,
+    OrbitsFile,
+    Osculating,
+    SkipBadRows,
+    SolarActivity,
+    Threads,
+)
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame
 
@@ -25,6 +35,9 @@ def propagate(
     ] = None,
     osculating: Osculating = False,
     cr_area_mass: CrAreaMass = None,
+    cd_area_mass: CdAreaMass = None,
+    mass_kg: MassKg = None,
+    area_m2: AreaM2 = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:
@@ -32,7 +45,15 @@ def propagate(
     from disposal import api
 
     write = table_writer(out, summary, inputs=[orbits])
-    table = api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows)
+    table = api.read_orbits(
+        orbits,
+        osculating=osculating,
+        cr_area_mass_m2_kg=cr_area_mass,
+        cd_area_mass_m2_kg=cd_area_mass,
+        mass_kg=mass_kg,
+        area_m2=area_m2,
+        skip_bad_rows=skip_bad_rows,
+    )
     result = api.propagate(
         table,
         years,
@@ -51,14 +72,20 @@ def risk(
     out: Annotated[Path | None, typer.Option(help="A CSV file for the fluxes.")] = None,
     osculating: Osculating = False,
     cr_area_mass: CrAreaMass = None,
+    cd_area_mass: CdAreaMass = None,
+    mass_kg: MassKg = None,
+    area_m2: AreaM2 = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:
     """Give the impacts per m² and year on each orbit as it is now."""
     from disposal import api
+    from disposal.files.orbit_files import read_orbits_for
+    from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS
 
     write = table_writer(out, inputs=[orbits, population])
-    table = api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows)
-    result = api.debris_flux(table, api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None)
+    body = {CR_AREA_MASS: cr_area_mass, CD_AREA_MASS: cd_area_mass, "mass_kg": mass_kg, "area_m2": area_m2}
+    table = read_orbits_for("shape", orbits, skip_bad_rows, osculating, body)
+    result = api.debris_flux(table, read_orbits_for("shape", population, skip_bad_rows) if population else None)
     write(result)
     print_frame(result)

@@ -6,8 +6,10 @@ A cell that could be read two ways is settled by the other cells of its file, or
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
+import erfa
 from dateutil import parser as date_parser
 
 from disposal.orbits.epochs import as_utc
@@ -19,6 +21,11 @@ _GROUPED = {
 }
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])\s?(\d{1,2})\2\s?(\d{4}|\d\d)\b(.*)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)?")
+_PLAIN_DATE = re.compile(r"(19[6-9]|2[0-4]\d)\d-\d\d-\d\dT[\d:.]+")
+_LEAP_SECOND = re.compile(r"(?<=23:59:)60")
+_DAY_COUNT = re.compile(r"(?:(M?JD)\s*)?(\d{5,7}(?:[.,]\d*)?)(?:\s*(M?JD))?", re.I)
+DAY_COUNTS = {"jd": 2451544.5, "mjd": 51544.0, "mjd2000": 0.0}
+"""What each count of days stood at when 2000 began."""
 
 
 def _tidy(cell: str) -> str:
@@ -36,7 +43,13 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_number(cell: str, mark: str | None = ".") -> float:
-    text = _tidy(cell)
+    if mark != "," and "_" not in cell:
+        try:  # nearly every cell of a large file is plain
+            if math.isfinite(value := float(cell)):
+                return value
+        except ValueError:
+            pass
+    text, mark = _tidy(cell), mark or decimal_mark([cell])
     if mark is None and _GROUPED["."].fullmatch(text) and text.count(",") == 1:
         raise ValueError(f"{cell!r} is ambiguous: is the comma a decimal mark? Write it with a point")
     if _GROUPED[mark or "."].fullmatch(text):
@@ -57,10 +70,41 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
     return day_first if day_first != month_first else None
 
 
+def date_of_days(days: float, count: str) -> datetime:
+    since_2000 = days - DAY_COUNTS[count]
+    if not -16_000 < since_2000 < 190_000:
+        raise ValueError(f"{days:.12g} is no {count.upper()} of the space age")
+    return as_utc(datetime(2000, 1, 1) + timedelta(since_2000))
+
+
+def is_bare_mjd(cell: str) -> bool:
+    """Whether `parse_epoch` takes the cell for a modified Julian date, though nothing says that it is one."""
+    match = _DAY_COUNT.fullmatch(cell.strip())
+    return match is not None and not (match[1] or match[3]) and float(match[2].replace(",", ".")) < 1e6
+
+
 def parse_epoch(cell: str, day_first: bool | None = None) -> datetime:
-    text = re.sub(r"\s*(UTC|GMT)$", "", cell.strip(), flags=re.I)
+    if _PLAIN_DATE.fullmatch(cell):
+        with suppress(ValueError):  # nearly every date of a large file is plain
+            return datetime.fromisoformat(cell)
+    text = cell.strip()
+    if text[-3:].upper() in ("UTC", "GMT"):
+        text = text[:-3].rstrip()
     if not text:
         raise ValueError("is empty")
+    if match := _DAY_COUNT.fullmatch(text):
+        days, count = float(match[2].replace(",", ".")), (match[1] or match[3] or "").lower()
+        # Below this lie a spreadsheet's dates up to 2041, and a TLE's.
+        if not count and days < DAY_COUNTS["mjd"]:
+            raise ValueError(f"{cell!r} may be a spreadsheet's date or an MJD; write YYYY-MM-DD, or head it mjd")
+        return date_of_days(days, count or ("jd" if days > 1e6 else "mjd"))
+    if "23:59:60" in text:
+        # A datetime has no such second, so it counts as the first of the next day.
+        after = parse_epoch(_LEAP_SECOND.sub("59", text), day_first) + timedelta(seconds=1)
+        before = after - timedelta(days=1)
+        if len({erfa.ufunc.dat(day.year, day.month, day.day, 0.0)[0] for day in (before, after)}) == 1:
+            raise ValueError(f"{cell!r} is in a leap second, but none is known on that day")
+        return after
     if match := _DAY_OF_YEAR.fullmatch(text):
         day = datetime(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
         if day.year != int(match[1]):

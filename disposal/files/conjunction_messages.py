@@ -1,26 +1,19 @@
-"""CCSDS conjunction data messages (508.0-B-1), as KVN or XML."""
+"""The meaning of CCSDS conjunction data messages (508.0-B-1)."""
 
 import math
-import re
-from collections.abc import Iterator
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
-import erfa
 import numpy as np
 
-from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.files.cells import decimal_mark, parse_epoch, parse_number
-from disposal.files.formats import field_key, parse_xml
+from disposal.files.conjunction_formats import Entry, split_messages
 from disposal.files.text import read_text
-from disposal.orbits.constants import DAY
-from disposal.orbits.epochs import J2000_JD, to_seconds
+from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.risk.conjunction import Conjunction
 from disposal.risk.tracking import TrackedObject
 from disposal.runtime.errors import InputError, require_choice
-from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 
 _STATE = {"x": "km", "y": "km", "z": "km", "x_dot": "km/s", "y_dot": "km/s", "z_dot": "km/s"}
@@ -30,18 +23,27 @@ _COVARIANCE = {
     for row in range(6)
     for column in range(row + 1)
 }
-_UNITS = _STATE | _COVARIANCE | {"hbr": "m", "comment_hbr": "m", "area_pc": "m**2", "cd_area_over_mass": "m**2/kg"}
-_USED = {*_UNITS, "tca", "ref_frame", "object_name", "orbit_center"}
-_FRAMES = ("EME2000", "GCRF", "ITRF")
-_WITH_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\])?", re.S)
-_RADIUS_COMMENT = re.compile(r"\s*HBR\s*=(.*)", re.I | re.S)
-
-
-class _Entry(NamedTuple):
-    where: str
-    key: str
-    text: str
-    unit: str | None = None
+# Where an object's own radius may stand, best first, and what the user is told of each.
+_RADII = {
+    "hbr": None,
+    "operator_hard_body_radius": None,
+    "exclusion_volume_radius": "the exclusion volume, which may be only a default for the kind of object",
+    "area_pc": "AREA_PC, which may be only a radar cross-section",
+}
+_UNITS = _STATE | _COVARIANCE | dict.fromkeys((*_RADII, "comment_hbr", "miss_distance"), "m")
+_UNITS |= {"area_pc": "m**2", "cd_area_over_mass": "m**2/kg", "relative_speed": "m/s"}
+_USED = {
+    *_UNITS,
+    "tca",
+    "ref_frame",
+    "object_name",
+    "orbit_center",
+    "covariance_method",
+    "object_designator",
+    "catalog_name",
+}
+# Messages round the miss distance to a metre, the speed to 1 m/s, and positions to a metre at worst.
+_ROUNDING, _AGREEMENT = 2.0, 0.01
 
 
 class _Section:
@@ -49,7 +51,7 @@ class _Section:
 
     def __init__(self, title: str) -> None:
         self.title = title
-        self.entries: dict[str, _Entry] = {}
+        self.entries: dict[str, Entry] = {}
 
     def text(self, key: str) -> str:
         if key not in self.entries:
@@ -58,7 +60,7 @@ class _Section:
 
     def has(self, key: str) -> bool:
         """Some providers write NaN for an optional value that they lack."""
-        return key in self.entries and self.entries[key].text.lower() not in ("", "nan")
+        return key in self.entries and self.entries[key].text.lower() not in ("", "nan", "null")
 
     def number(self, key: str) -> float:
         text, (where, _, _, unit) = self.text(key), self.entries[key]
@@ -72,59 +74,59 @@ class _Section:
 
 @accepts_quantities
 def read_conjunction(path: str | PathLike[str], *, radius_m: float | None = None) -> Conjunction:
-    """A message's two objects at their closest approach.
+    """A message's two objects at their closest approach, from KVN, XML, or Space-Track's JSON or CSV.
 
-    The sum of their radii is `radius_m`, or else the message's: from a comment `HBR = …`, both objects'
-    `HBR`, or both `AREA_PC`.
+    The sum of their radii is `radius_m`, or else the message's: a comment `HBR = …`, or for each object its
+    hard-body radius, its exclusion radius or the disc of its `AREA_PC`.
     """
-    text = read_text(Path(path))
+    first, *more = read_conjunctions(Path(path), radius_m)
+    if more:
+        raise InputError(f"{path}: holds more than one message; disposal conjunction reads them all")
+    if isinstance(first, InputError):
+        raise first
+    return first
+
+
+def read_conjunctions(path: Path, radius_m: float | None) -> list[Conjunction | InputError]:
+    """Each of a file's messages, or why it cannot be read."""
     try:
-        header, *objects = _sections(_xml(text) if text.lstrip().startswith("<") else _kvn(text))
-        epoch = _closest_approach(header)
-        first, second = (_tracked(section, epoch) for section in objects)
-        radius, notes = _radius(header, objects, radius_m)
-        return Conjunction(first=first, second=second, radius_m=radius, notes=notes)
+        text = read_text(path)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return [error]
+    try:
+        messages = split_messages(text)
+    except InputError as error:
+        return [InputError(f"{path}: {error}")]
+    found: list[Conjunction | InputError] = []
+    for number, entries in enumerate(messages, 1):
+        try:
+            found.append(_conjunction(entries, radius_m))
+        except InputError as error:
+            found.append(InputError(f"{path}: " + f"message {number}: " * (len(messages) > 1) + str(error)))
+    return found
 
 
-def _with_unit(where: str, key: str, value: str) -> _Entry:
-    match = _WITH_UNIT.fullmatch(value.strip()) if key in _UNITS else None
-    return _Entry(where, key, match[1], match[2]) if match else _Entry(where, key, value.strip())
+def _conjunction(entries: list[Entry], radius_m: float | None) -> Conjunction:
+    header, *objects = _sections(entries)
+    epoch = _closest_approach(header)
+    first, second = (_tracked(section, epoch) for section in objects)
+    radius, notes = _radius(header, objects, radius_m)
+    for section, body in zip(objects, (first, second)):
+        if section.has("covariance_method") and section.text("covariance_method").upper() == "DEFAULT":
+            notes.append(f"the covariance of {body.name} is no fit to tracking (COVARIANCE_METHOD = DEFAULT)")
+    found = Conjunction(first=first, second=second, radius_m=radius)
+    return found.replace(notes=notes + _contradictions(header, found))
 
 
-def _comment(where: str, text: str) -> Iterator[_Entry]:
-    if match := _RADIUS_COMMENT.fullmatch(text):
-        yield _with_unit(where, "comment_hbr", match[1])
-
-
-def _kvn(text: str) -> Iterator[_Entry]:
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        name, equals, value = line.partition("=")
-        if line.upper().startswith("COMMENT"):
-            yield from _comment(f"line {number}", line[len("COMMENT") :])
-        elif equals and not line.startswith("#"):
-            yield _with_unit(f"line {number}", field_key(name), value)
-
-
-def _xml(text: str) -> Iterator[_Entry]:
-    where = "header"
-    for element in parse_xml(text).iter():
-        value = (element.text or "").strip()
-        where = value if element.tag == "object" else where
-        if element.tag == "comment":
-            yield from _comment(where, value)
-        else:
-            yield _Entry(where, element.tag, value, element.get("units"))
-
-
-def _sections(entries: Iterator[_Entry]) -> list[_Section]:
+def _sections(entries: list[Entry]) -> list[_Section]:
     sections = [_Section("header")]
     for entry in entries:
+        if entry.key == "fault":
+            raise InputError(f"{entry.where}: {entry.text}")
+        if entry.key.endswith("_vers") and entry.key.startswith("ccsds_o"):
+            raise InputError(f"is an {entry.key.split('_')[1].upper()}, which holds an orbit and no conjunction")
         if entry.key == "object":
             sections.append(_Section(entry.text.upper()))
-        elif entry.key == "tca" and "tca" in sections[0].entries:
-            raise InputError("holds more than one message; give each a file of its own")
         elif entry.key in _USED and sections[-1].entries.setdefault(entry.key, entry).text != entry.text:
             raise InputError(f"{entry.where}: {entry.key.upper()}: appears twice, with different values")
     if sorted(section.title for section in sections[1:]) != ["OBJECT1", "OBJECT2"]:
@@ -143,11 +145,9 @@ def _closest_approach(header: _Section) -> datetime:
 def _tracked(section: _Section, epoch: datetime) -> TrackedObject:
     if section.has("orbit_center"):
         require_choice(f"{section.title}: ORBIT_CENTER", section.text("orbit_center").upper(), ["EARTH"])
-    frame = re.sub(r"^ITRF.*", "ITRF", section.text("ref_frame").upper())
-    require_choice(f"{section.title}: REF_FRAME", frame, _FRAMES)
-    position, velocity = np.reshape([section.number(key) for key in _STATE], (2, 3))
-    if frame == "ITRF":
-        position, velocity = _from_earth_fixed(position, velocity, epoch)
+    frame = require_frame(f"{section.title}: REF_FRAME", section.text("ref_frame"))
+    require_choice(f"{section.title}: REF_FRAME", frame, ("EME2000", "GCRF", "ITRF"))
+    position, velocity = state_in_gcrs(np.array([section.number(key) for key in _STATE]), frame, epoch).reshape(2, 3)
     lower = np.zeros((6, 6))
     lower[np.tril_indices(6)] = [section.number(key) for key in _COVARIANCE]
     # An orbit fit can return a negative drag coefficient.
@@ -160,32 +160,56 @@ def _tracked(section: _Section, epoch: datetime) -> TrackedObject:
             velocity_km_s=velocity,
             covariance_rtn=lower + np.tril(lower, -1).T,
             cd_area_mass_m2_kg=drag,
+            norad=_catalogue_number(section),
         )
     except InputError as error:
         raise InputError(f"{section.title}: {error}") from None
 
 
-def _from_earth_fixed(position: Array, velocity: Array, epoch: datetime) -> tuple[Array, Array]:
-    """Without polar motion and with UT1 as UTC: both objects turn alike, so their encounter does not change."""
-    ut1_days = (epoch - datetime(2000, 1, 1, 12)).total_seconds() / DAY
-    to_fixed = erfa.c2t06a(J2000_JD, to_seconds(epoch) / DAY, J2000_JD, ut1_days, 0.0, 0.0)
-    return position @ to_fixed, (velocity + np.cross([0, 0, EARTH_SPIN], position)) @ to_fixed
+def _catalogue_number(section: _Section) -> int | None:
+    number = section.text("object_designator") if section.has("object_designator") else ""
+    is_norad = not section.has("catalog_name") or section.text("catalog_name").upper() == "SATCAT"
+    return int(number) if is_norad and number.isdecimal() and len(number) < 12 else None
+
+
+def _contradictions(header: _Section, found: Conjunction) -> list[str]:
+    """Where the header's summary is not that of the states. Those may be a moment off the closest approach."""
+    apart = 1e3 * math.dist(found.first.position_km, found.second.position_km)
+    spans = {"miss_distance": (found.miss_distance_m, apart), "relative_speed": (found.relative_speed_m_s,) * 2}
+    notes = []
+    for key, (low, high) in spans.items():
+        if header.has(key):
+            said, unit = header.number(key), _UNITS[key]
+            if not (1 - _AGREEMENT) * low - _ROUNDING <= said <= (1 + _AGREEMENT) * high + _ROUNDING:
+                clash = f"{key.upper()} is {said:,g} {unit}, but the states give {low:,.0f} {unit}"
+                notes.append(f"{clash}; they disagree, and the probability is that of the states")
+    return notes
+
+
+def _own_radius(section: _Section) -> tuple[float, str | None] | None:
+    """An object's radius, and the doubt about its source. Providers write 0 for one that they lack."""
+    for key, doubt in _RADII.items():
+        if section.has(key) and ((value := section.number(key)) > 0 or (key == "hbr" and value == 0)):
+            return math.sqrt(value / math.pi) if key == "area_pc" else value, doubt
+    return None
 
 
 def _radius(header: _Section, objects: list[_Section], chosen: float | None) -> tuple[float, list[str]]:
     comments = [section.number("comment_hbr") for section in (header, *objects) if section.has("comment_hbr")]
-    stated = None
     if header.has("comment_hbr") or len(comments) == 1:
-        stated = comments[0]
-    elif all(section.has("hbr") for section in objects):
-        stated = sum(section.number("hbr") for section in objects)
+        radii, doubts = comments[:1], []
+    else:
+        own = [found for found in map(_own_radius, objects) if found]
+        radii = [radius for radius, _ in own] if len(own) == len(objects) else []
+        doubts = list(dict.fromkeys(doubt for _, doubt in own if doubt))
+    total, is_stated = sum(radii), radii and not doubts
     if chosen is not None:
-        return chosen, [f"the radius given replaces the message's {stated:g} m"] if stated not in (None, chosen) else []
-    if stated is not None:
-        return stated, []
+        return chosen, [f"the radius given replaces the message's {total:g} m"] if is_stated and total != chosen else []
+    if is_stated:
+        return total, []
     if comments:
         raise InputError("HBR: each object has such a comment, which may be its own radius or the sum; give --radius-m")
-    if all(section.has("area_pc") and section.number("area_pc") > 0 for section in objects):
-        radius = sum(math.sqrt(section.number("area_pc") / math.pi) for section in objects)
-        return radius, [f"the radius, {radius:.3g} m, is from AREA_PC, which may be only a radar cross-section"]
+    if radii:
+        parts = " + ".join(f"{radius:.3g}" for radius in radii)
+        return total, [f"the radius, {total:.3g} m ({parts}), is from {', and from '.join(doubts)}"]
     raise InputError("HBR: the message gives no radius; give the sum of both objects' radii with --radius-m")

@@ -1,25 +1,33 @@
 """TLE lines and OMM fields, checked and handed to SGP4."""
 
+import calendar
 import math
 import re
-from collections.abc import Callable
 from datetime import datetime
 
 from sgp4.api import WGS72, Satrec
 from sgp4.io import compute_checksum
 
+from disposal.files.rows import Row
 from disposal.orbits.constants import DAY, TAU
 from disposal.runtime.errors import InputError, require_range
 
 _ANGLE = r"[ \d]{3}\.\d{4}"
+_POWER = r"(?:[ +\d-][ \d]{5}[ +\d-]\d| {8})"
 _LAYOUTS = (
-    re.compile(r"1 .{5}. .{8} \d\d[ \d]{3}\.\d{8} [ +-][ \d.]{9} [ +-][ \d]{5}[ +-]\d [ +-][ \d]{5}[ +\d-]\d"),
+    re.compile(rf"1 .{{5}}. .{{8}} \d\d[ \d]{{3}}\.\d{{8}} [ +\d-][ \d.]{{9}} {_POWER} {_POWER}"),
     re.compile(rf"2 .{{5}} {_ANGLE} {_ANGLE} [ \d]{{7}} {_ANGLE} {_ANGLE} [ \d]{{2}}\.\d{{8}}"),
 )
 _SGP4_ORIGIN = datetime(1949, 12, 31)
-_EXPECTED = {"center_name": ("EARTH",), "ref_frame": ("TEME",), "time_system": ("UTC",)} | {
-    "mean_element_theory": ("SGP4", "SGP/SGP4", "TLE")
-}
+_SGP4_THEORIES = ("", "SGP4", "SGP/SGP4", "SDP4", "TLE")
+_OTHER_TYPES = {4: "SGP4-XP", 6: "special perturbations"}
+_REVOLUTIONS_A_DAY = 0.01, 18
+
+
+def _require_sgp4(ephemeris_type: float) -> None:
+    if ephemeris_type not in (0, 2):
+        theory = _OTHER_TYPES.get(int(ephemeris_type), "another theory")
+        raise InputError(f"the ephemeris type is {ephemeris_type:g}, for {theory}; only SGP4 (0 or 2) is read")
 
 
 def from_tle(first: str, second: str) -> Satrec:
@@ -31,34 +39,45 @@ def from_tle(first: str, second: str) -> Satrec:
             raise InputError(f"TLE line {number} fails its checksum, so a digit is wrong: {line!r}")
     if first[2:7].lstrip(" 0") != second[2:7].lstrip(" 0"):
         raise InputError(f"the two TLE lines are of different objects, {first[2:7]} and {second[2:7]}")
-    if first[62:63] == "4":
-        raise InputError("the elements are for SGP4-XP, which SGP4 cannot read")
-    return Satrec.twoline2rv(first[:69], second[:69], WGS72)
+    _require_sgp4(int(first[62]) if first[62:63].isdigit() else 0)
+    if first[53] in "123456789":
+        raise InputError(f"TLE line 1 has a digit where the sign of B* belongs: {first!r}")
+    # SGP4 uses neither derivative of the mean motion, and its parser trips on a blank one.
+    bstar = first[53:61].removeprefix("0").rjust(8) if first[53:61].strip() else " 00000-0"
+    satellite = Satrec.twoline2rv(f"{first[:33]} .00000000  00000-0 {bstar}{first[61:69]}", second[:69], WGS72)
+    require_range("the day of the year", satellite.epochdays, 0, 366 + calendar.isleap(satellite.epochyr))
+    require_range("the inclination", round(math.degrees(satellite.inclo), 4), 0, 180)
+    for name, angle in ("node", satellite.nodeo), ("perigee", satellite.argpo), ("mean anomaly", satellite.mo):
+        require_range(f"the angle of the {name}", round(math.degrees(angle), 4), 0, 360)
+    require_range("the mean motion", satellite.no_kozai * (DAY / 60) / TAU, *_REVOLUTIONS_A_DAY)
+    return satellite
 
 
-def from_omm(fields: dict[str, str], epoch: datetime, number: Callable[..., float]) -> Satrec:
-    """`number(key, default)` reads a field. sgp4's own reader takes neither dialects nor long numbers."""
-    for key, allowed in _EXPECTED.items():
-        if (given := fields.get(key, "").strip().upper()) not in ("", *allowed):
-            raise InputError(f"{key.upper()}: must be {allowed[0]}, not {given}")
-    if number("ephemeris_type", 0) == 4:
-        raise InputError("the elements are for SGP4-XP, which SGP4 cannot read")
-    require_range("ECCENTRICITY", number("eccentricity"), 0, 0.9999)
-    require_range("INCLINATION", number("inclination"), 0, 180)
-    require_range("MEAN_MOTION", number("mean_motion"), 0.01, 18)
-    angles = [math.radians(number(key)) for key in ("arg_of_pericenter", "inclination", "mean_anomaly")]
+def from_omm(row: Row, epoch: datetime) -> Satrec:
+    """sgp4's own reader takes neither dialects nor long numbers."""
+    if (theory := row.text("mean_element_theory").upper()) not in _SGP4_THEORIES:
+        raise InputError(f"this OMM is for {theory}; only SGP4 is read")
+    if (frame := row.text("frame").upper()) not in ("", "TEME"):
+        raise InputError(f"{row.label('frame')}: must be TEME, not {frame}")
+    _require_sgp4(row.number("ephemeris_type", 0))
+    e, i, motion = row.number("e"), row.number("i_deg"), row.number("mean_motion")
+    require_range(row.label("e"), e, 0, 0.9999)
+    require_range(row.label("i_deg"), i, 0, 180)
+    require_range(row.label("mean_motion"), motion, *_REVOLUTIONS_A_DAY)
     satellite = Satrec()
     satellite.sgp4init(
         WGS72,
         "i",
         0,
         (epoch - _SGP4_ORIGIN).total_seconds() / DAY,
-        number("bstar", 0),
+        row.number("bstar", 0),
         0.0,
         0.0,
-        number("eccentricity"),
-        *angles,
-        number("mean_motion") * TAU / (DAY / 60),
-        math.radians(number("ra_of_asc_node")),
+        e,
+        math.radians(row.number("argp_deg")),
+        math.radians(i),
+        math.radians(row.number("mean_anomaly_deg")),
+        motion * TAU / (DAY / 60),
+        math.radians(row.number("raan_deg")),
     )
     return satellite

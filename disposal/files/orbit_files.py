@@ -1,9 +1,11 @@
-"""The one reader of orbits: TLE, OMM, element tables and state vectors."""
+"""The one reader of orbits: TLE, CCSDS messages, and tables of elements or states."""
 
+import gc
 import math
 import warnings
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,24 +13,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.assumptions import OPTIONAL_ANGLES, Need, require_no_hidden_ratios, settle_angles
 from disposal.dynamics.conversions import mean_table
-from disposal.files.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
-from disposal.files.element_sets import from_omm, from_tle
-from disposal.files.formats import Record, split_records
-from disposal.files.tables import unguard
-from disposal.files.text import read_text
-from disposal.orbits.element_sets import epoch_of, fly_revolution, mean_from_revolutions
-from disposal.orbits.elements import elements_from_state, shape_from_state
-from disposal.orbits.orbit import ELEMENT_COLUMNS, ORBIT_COLUMNS, Orbit, as_table, element_columns
-from disposal.rules.evidence import Before
-from disposal.runtime.errors import InputError, InputWarning, lookalike
+from disposal.files.cells import day_comes_first, decimal_mark
+from disposal.files.formats import TABLE_NEEDS, sheet_records, split_records
+from disposal.files.layouts import EPOCHS, KEPT_COLUMNS, Layout, layout_of
+from disposal.files.orbit_forms import Notes, read_row
+from disposal.files.records import Record
+from disposal.files.rows import Row
+from disposal.files.text import ZIP_MARK, read_bytes, text_of
+from disposal.files.workbooks import read_sheets
+from disposal.orbits.element_sets import mean_from_revolutions
+from disposal.orbits.orbit import ELEMENT_COLUMNS, MAX_CR_AREA_MASS, ORBIT_COLUMNS, as_table, element_columns
+from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, RATIOS, filled, stated, with_ratios
+from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
 from disposal.runtime.quantities import accepts_quantities
 
-_STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
-_OMM_COLUMNS = ["mean_motion", "eccentricity", "inclination", "ra_of_asc_node", "arg_of_pericenter", "mean_anomaly"]
-_OPTIONAL_COLUMNS = ["cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *Before.COLUMNS]
-_NUMBER_COLUMNS = [*ELEMENT_COLUMNS, *_STATE_COLUMNS, *_OMM_COLUMNS, *_OPTIONAL_COLUMNS]
 _VOTING_ROWS = 1000
+_MOST_NOTES = 10
+_NOT_NUMBERS = {"name", "epoch", "date", "time", "decay_date", "frame", "frame_epoch", "tle_line1", "tle_line2"}
+_RANGES = dict.fromkeys(RATIOS, (0.0, MAX_CR_AREA_MASS)) | {"mass_kg": (1e-9, 1e8), "area_m2": (1e-9, 1e8)}
 
 
 @accepts_quantities
@@ -37,113 +41,157 @@ def read_orbits(
     *,
     osculating: bool = False,
     cr_area_mass_m2_kg: float | None = None,
+    cd_area_mass_m2_kg: float | None = None,
+    mass_kg: float | None = None,
+    area_m2: float | None = None,
     skip_bad_rows: bool = False,
 ) -> pd.DataFrame:
-    """A file's orbits as mean elements in GCRS, with its `norad`, `cd_area_mass_m2_kg`, `radius_m` and `weight`.
+    """Every orbit of a file, as mean elements in GCRS, with what the file says of each satellite.
 
     `osculating` says so of a table of elements; element sets and state vectors speak for themselves.
-    `cr_area_mass_m2_kg` fills in where the file has none. A bad row is an error, unless
-    `skip_bad_rows` makes it a warning.
+    The ratios, the mass and the area fill in where the file has none. A bad row is an error, unless
+    `skip_bad_rows` makes it a warning. Columns that were not used, and what was assumed, are warned of.
     """
-    path = Path(path)
-    text = read_text(path)
+    given = {CR_AREA_MASS: cr_area_mass_m2_kg, CD_AREA_MASS: cd_area_mass_m2_kg, "mass_kg": mass_kg, "area_m2": area_m2}
+    return read_orbits_for("evolution", path, skip_bad_rows, osculating, given)
+
+
+def read_orbits_for(
+    need: Need,
+    path: str | PathLike[str],
+    skip_bad_rows: bool,
+    osculating: bool = False,
+    given: Mapping[str, float | None] | None = None,
+    ratios_needed: bool = True,
+) -> pd.DataFrame:
+    """`read_orbits`, which minds only the defaults that bear on the job's `need`. A problem has its own ratios."""
+    path, notes = Path(path), Notes()
+    options = {key: value for key, value in (given or {}).items() if value is not None}
+    for key, value in options.items():
+        require_range(key, value, *_RANGES[key])
+    content = read_bytes(path)
+    text = None if content.startswith(ZIP_MARK) else text_of(content, path)
     try:
-        records = split_records(text)
+        with _collector_paused():
+            records = _workbook_records(content, notes) if text is None else split_records(text)
+            rows, layouts = _read_rows(records, text is None, osculating, path if skip_bad_rows else None, notes)
+        unused = list(dict.fromkeys(heading for layout in layouts for heading in layout.unused))
+        table = _with_options(_table_of(rows), options, notes)
+        absent = {key: np.array([row.get(f"no {key}", False) for row in rows]) for key in OPTIONAL_ANGLES}
+        if ratios_needed and need != "shape":
+            require_no_hidden_ratios(table, unused)
+        # Osculating elements swing along the orbit, so their mean depends on the place.
+        settle_angles(table, absent, unused, "place" if osculating else need)
+        table = mean_table(table, need="shape")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    mark = decimal_mark(r.fields[key] for r in records[:_VOTING_ROWS] for key in _NUMBER_COLUMNS if key in r.fields)
-    day_first = day_comes_first(record.fields.get("epoch", "") for record in records)
+    if unused:
+        notes = {f"these columns were not used: {', '.join(map(repr, unused))}": InputWarning, **notes}
+    for note, kind in list(notes.items())[:_MOST_NOTES]:
+        warnings.warn(f"{path}: {note}", kind, stacklevel=4)
+    if len(notes) > _MOST_NOTES:
+        warnings.warn(f"{path}: and {len(notes) - _MOST_NOTES:,} more such warnings", InputWarning, stacklevel=4)
+    extras = [column for column in ("norad", *KEPT_COLUMNS[1:], "decay_date") if column in table]
+    return table[ORBIT_COLUMNS + extras]
 
-    rows: list[dict[str, Any]] = []
+
+def _workbook_records(content: bytes, notes: Notes) -> list[Record]:
+    sheets = read_sheets(content)
+    tables = {title: records for title, rows in sheets.items() if (records := sheet_records(rows)) is not None}
+    if not tables:
+        raise InputError(f"no sheet holds orbits; {TABLE_NEEDS}")
+    # A cover sheet may have a heading's word or two on it.
+    title = max(tables, key=lambda title: any(len(record.headings) >= 5 for record in tables[title][:1]))
+    if others := [repr(other) for other in sheets if other != title]:
+        notes[f"only the sheet {title!r} was read, and not {', '.join(others)}"] = InputWarning
+    return tables[title]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows make no cycles, and looking for some among a catalogue's takes a tenth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _read_rows(
+    records: list[Record], is_workbook: bool, osculating: bool, skipping: Path | None, notes: Notes
+) -> tuple[list[dict[str, Any]], list[Layout]]:
+    """The rows that can be read, and the layouts among them. With `skipping`, bad rows of that file are warned of."""
+    layout_for = cache(layout_of)
+    laid_out: list[tuple[Record, Layout]] = []
+
+    def reject(record: Record, error: InputError) -> None:
+        if skipping is None:
+            raise InputError(f"{record.where}: {error}") from None
+        warnings.warn(f"{skipping}: {record.where}: skipped: {error}", InputWarning, stacklevel=6)
+
     for record in records:
         try:
-            rows.append(_read_row(record, mark, day_first, f"orbit {len(rows) + 1}"))
+            if record.fault:
+                raise InputError(record.fault)
+            laid_out.append((record, layout_for(record.headings, record.message)))
         except InputError as error:
-            if not skip_bad_rows:
-                raise InputError(f"{path}: {record.where}: {error}") from None
-            warnings.warn(f"{path}: {record.where}: skipped: {error}", InputWarning, stacklevel=2)
+            reject(record, error)
+    voters = laid_out[:_VOTING_ROWS]
+    numbers = (r.cells[at] for r, layout in voters for key, at in layout.places.items() if key not in _NOT_NUMBERS)
+    # A workbook's own numbers prove nothing about those that were typed into it as text.
+    mark = None if is_workbook else decimal_mark(numbers)
+    day_first = day_comes_first(r.cells[layout.places[key]] for r, layout in laid_out if (key := layout.first(EPOCHS)))
+
+    rows: list[dict[str, Any]] = []
+    read: list[Row] = []
+    for record, layout in laid_out:
+        try:
+            found = read_row(row := Row(layout, record.cells, mark, day_first), osculating, notes)
+        except InputError as error:
+            reject(record, error)
+            continue
+        found["name"] = found["name"] or str(f"orbit {len(rows) + 1}" if found["norad"] is None else found["norad"])
+        rows.append(found)
+        read.append(row)
+        if record.note:
+            notes[f"{found['name']}: {record.note}"] = InputWarning
     if not rows:
-        raise InputError(f"{path}: holds no orbits")
-    try:
-        return _as_mean_table(rows, osculating, cr_area_mass_m2_kg)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError("holds no orbits")
+    _note_what_is_unlabelled([row for row in read if row.layout.form in ("elements", "state")], notes)
+    return rows, list({id(layout): layout for _, layout in laid_out}.values())
 
 
-def _field(fields: dict[str, str], parse: Callable[[str], Any], key: str, default: Any = None) -> Any:
-    if default is not None and not fields.get(key, "").strip():
-        return default
-    if key not in fields:
-        close = lookalike(key, [name for name in fields if name and name not in _NUMBER_COLUMNS])
-        raise InputError(f"{key}: is missing" + (f"; is it '{close}'?" if close else ""))
-    try:
-        return parse(fields[key])
-    except ValueError as error:
-        raise InputError(f"{key}: {error}") from None
+def _note_what_is_unlabelled(rows: list[Row], notes: Notes) -> None:
+    """Angles with no unit that could be radians, and cells with no heading."""
+    angles: dict[str, float] = {}
+    for row in rows:
+        for key, column in row.layout.columns.items() if row.layout.form == "elements" else ():
+            if key.endswith("_deg") and not column.unit:
+                angles[row.label(key)] = max(angles.get(row.label(key), 0.0), abs(row.number(key)))
+        for place, heading in enumerate(row.layout.headings):
+            # The first is where pandas and R put their row numbers.
+            if place and not heading and row.cells[place].strip():
+                notes[f"column {place + 1} has no heading, and was not used"] = InputWarning
+    if 0 < max(angles.values(), default=0) <= math.tau:
+        unsure = f"{', '.join(angles)}: no unit is given, so these small angles were read as degrees"
+        notes[f"{unsure}; add [rad] or [deg] to the headings"] = AssumptionWarning
 
 
-def _read_row(record: Record, mark: str | None, day_first: bool | None, fallback_name: str) -> dict[str, Any]:
-    if record.fault:
-        raise InputError(record.fault)
-    fields = record.fields
-    number = partial(_field, fields, partial(parse_number, mark=mark))
-    row = {key: number(key, math.nan) for key in _OPTIONAL_COLUMNS if key in fields}
-    for key in ("norad_cat_id", "norad"):
-        if fields.get(key, "").strip():
-            row["norad"] = _field(fields, _catalogue_number, key)
-
-    if "tle_line2" in fields and "mean_motion" not in fields:
-        satellite = from_tle(fields.get("tle_line1", ""), fields["tle_line2"])
-        row |= {"norad": satellite.satnum, "epoch": epoch_of(satellite), "states": fly_revolution(satellite)}
-        row["bstar"] = satellite.bstar
-    else:
-        epoch = _field(fields, partial(parse_epoch, day_first=day_first), "epoch")
-        if "a_km" not in fields and any(key in fields for key in _OMM_COLUMNS[:2] + _OMM_COLUMNS[3:5]):
-            row |= {"epoch": np.datetime64(epoch, "us"), "states": fly_revolution(from_omm(fields, epoch, number))}
-            row["bstar"] = number("bstar", 0.0)
-        else:
-            row["is_state"] = "a_km" not in fields and any(key in fields for key in _STATE_COLUMNS)
-            elements = _state_elements(number) if row["is_state"] else _table_elements(fields, number)
-            given = {key: row[key] for key in _OPTIONAL_COLUMNS[:1] if not math.isnan(row.get(key, math.nan))}
-            orbit = Orbit(epoch=epoch, **elements, **given, suborbital=row.get("suborbital") == 1)
-            row |= {"epoch": orbit.epoch, **elements}
-    name = unguard(fields.get("name", fields.get("object_name", "")).strip())
-    return row | {"name": name or str(row.get("norad", fallback_name))}
+def _table_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    revolutions = [row.pop("revolution", None) for row in rows]
+    table = pd.DataFrame(rows).astype({"norad": "Int64"})
+    if sets := [place for place, revolution in enumerate(revolutions) if revolution is not None]:
+        elements = mean_from_revolutions(table.epoch.to_numpy()[sets], [revolutions[place] for place in sets])
+        table.loc[sets, ELEMENT_COLUMNS] = np.column_stack(list(element_columns(elements).values()))
+    return with_ratios(as_table(table.drop(columns="norad") if table.norad.isna().all() else table))
 
 
-def _catalogue_number(cell: str) -> int:
-    number = parse_number(cell)
-    if number < 0 or number > 1e12 or not number.is_integer():
-        raise ValueError(f"{cell!r} is not a catalogue number")
-    return int(number)
-
-
-def _table_elements(fields: dict[str, str], number: Callable[..., float]) -> dict[str, float]:
-    # The last two columns may be left out, but not misspelt, and an empty cell is no zero.
-    others = [key for key in fields if key and key not in _NUMBER_COLUMNS]
-    absent = [key for key in ELEMENT_COLUMNS[4:] if key not in fields and not lookalike(key, others)]
-    return {key: 0.0 if key in absent else number(key) for key in ELEMENT_COLUMNS}
-
-
-def _state_elements(number: Callable[..., float]) -> dict[str, float]:
-    state = np.array([[number(key) for key in _STATE_COLUMNS]])
-    with np.errstate(all="ignore"):
-        shape = shape_from_state(state)[0]
-    if not (np.linalg.norm(shape[:3]) < 1 - 1e-9 and shape[-1] > 0):
-        raise InputError("x_km to vz_km_s: the state is on no closed orbit; are the units km and km/s?")
-    return {key: float(value[0]) for key, value in element_columns(elements_from_state(state)).items()}
-
-
-def _as_mean_table(rows: list[dict[str, Any]], osculating: bool, cr_area_mass: float | None) -> pd.DataFrame:
-    sets = [row for row in rows if "states" in row]
-    if sets:
-        elements = mean_from_revolutions([row["epoch"] for row in sets], [row.pop("states") for row in sets])
-        for row, values in zip(sets, np.column_stack(list(element_columns(elements).values())).tolist()):
-            row.update(zip(ELEMENT_COLUMNS, values))
-    table = as_table(pd.DataFrame(rows))
-    if cr_area_mass is not None:
-        table = as_table(table.fillna({"cr_area_mass_m2_kg": cr_area_mass}))
-    convert = np.array([row.get("is_state", False) or (osculating and "is_state" in row) for row in rows])
-    table = mean_table(table.assign(osculating=convert))
-    extras = [column for column in ("norad", *_OPTIONAL_COLUMNS[1:], "bstar") if column in table]
-    return table[ORBIT_COLUMNS + extras].astype({"norad": "Int64"} if "norad" in table else {})
+def _with_options(table: pd.DataFrame, options: dict[str, float], notes: Notes) -> pd.DataFrame:
+    """The options serve where the file is silent; a ratio comes before a mass and an area."""
+    for key, value in options.items():
+        if not np.isnan(own := stated(table, key)).any() and not np.allclose(own, value, rtol=1e-3, atol=0):
+            notes[f"the {key} of {value:g} was not used, since the file gives every orbit its own"] = InputWarning
+        table = filled(table, key, value)
+    return with_ratios(table)

@@ -1,18 +1,24 @@
 """One satellite named on the command line: a preset, a problem's, a catalogue's, or a design from a front."""
 
+import math
 from pathlib import Path
 
-from disposal.files.orbit_files import read_orbits
+import pandas as pd
+
+from disposal.dynamics.assumptions import Need
+from disposal.files.orbit_files import read_orbits_for
 from disposal.files.problem_files import read_problem
 from disposal.files.results import read_result
+from disposal.files.satellites import newest_sets
 from disposal.orbits.orbit import Orbit, orbit_at
+from disposal.orbits.ratios import stated
 from disposal.problems.fleet import Fleet
 from disposal.problems.presets import PRESETS
 from disposal.problems.result import Result
 from disposal.runtime.errors import InputError
 
 
-def read_parent(source: str, pick: str | None, skip_bad_rows: bool) -> tuple[Orbit, float | None]:
+def read_parent(source: str, pick: str | None, skip_bad_rows: bool, need: Need = "place") -> tuple[Orbit, float | None]:
     """The orbit, and the mass if the source has one. `pick` is a name or a catalogue number; for a
     result, the default is the recommended design."""
     path = Path(source)
@@ -26,7 +32,7 @@ def read_parent(source: str, pick: str | None, skip_bad_rows: bool) -> tuple[Orb
         return scenario.orbit, scenario.spacecraft.mass_kg
     if path.is_dir() or path.name == "result.json":
         return _from_front(path, pick)
-    return _from_catalogue(path, pick, skip_bad_rows), None
+    return _from_catalogue(read_orbits_for(need, path, skip_bad_rows), path, pick)
 
 
 def _from_front(path: Path, pick: str | None) -> tuple[Orbit, float]:
@@ -40,8 +46,9 @@ def _from_front(path: Path, pick: str | None) -> tuple[Orbit, float]:
     return left, result.spacecraft.mass_kg - design.propellant_kg
 
 
-def _from_catalogue(path: Path, pick: str | None, skip_bad_rows: bool) -> Orbit:
-    table = read_orbits(path, skip_bad_rows=skip_bad_rows)
+def _from_catalogue(table: pd.DataFrame, path: Path, pick: str | None) -> tuple[Orbit, float | None]:
+    if "norad" in table:
+        table = newest_sets(table)
     if pick is None and len(table) > 1:
         raise InputError(f"object: {path} holds {len(table):,} orbits; choose one with --object")
     if pick is not None:
@@ -51,4 +58,5 @@ def _from_catalogue(path: Path, pick: str | None, skip_bad_rows: bool) -> Orbit:
         if chosen.sum() != 1:
             raise InputError(f"object: {chosen.sum()} of the orbits in {path} are {pick!r}")
         table = table[chosen]
-    return orbit_at(table, 0)
+    mass_kg = float(stated(table, "mass_kg")[0])
+    return orbit_at(table, 0), None if math.isnan(mass_kg) else mass_kg

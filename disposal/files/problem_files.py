@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from disposal.dynamics.conversions import to_mean_elements
+from disposal.dynamics.assumptions import Need
+from disposal.dynamics.conversions import mean_table, to_mean_elements
 from disposal.dynamics.forces import Forces
-from disposal.files.orbit_files import read_orbits
-from disposal.files.satellites import Selection, on_date, select
+from disposal.files.orbit_files import read_orbits_for
+from disposal.files.satellites import Selection, on_date, select, spacecraft_of
 from disposal.files.text import read_toml
 from disposal.orbits.orbit import Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft
@@ -96,10 +97,10 @@ def _with_preset(content: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _scenarios(content: dict[str, dict[str, Any]], folder: Path, skip_bad_rows: bool) -> tuple[list[Scenario], bool]:
-    def read(file: str, **options: Any) -> pd.DataFrame:
+    def read(need: Need, file: str, osculating: bool = False) -> pd.DataFrame:
         found = folder / file if (folder / file).exists() or not Path(file).exists() else Path(file)
         with _within("file: "):
-            return read_orbits(found, skip_bad_rows=skip_bad_rows, **options)
+            return read_orbits_for(need, found, skip_bad_rows, osculating, ratios_needed=False)
 
     def setting(name: str) -> Any:
         with _within(f"{name}."):
@@ -116,22 +117,28 @@ def _scenarios(content: dict[str, dict[str, Any]], folder: Path, skip_bad_rows: 
             if clash := next((key for key in given if key not in Selection.model_fields), None):
                 raise InputError(f"{clash}: give either a file or elements, not both")
             selection = Selection(**given)
-            table = select(read(selection.file, osculating=selection.osculating), selection)
+            table = select(read("evolution", selection.file, selection.osculating), selection)
         else:
             selection, osculating = None, given.pop("osculating", False)
             if not isinstance(osculating, bool):
                 raise InputError(f"osculating: must be true or false, not {osculating!r}")
             orbit = Orbit(**given)
-    settings = {name: setting(name) for name in _SETTINGS}
-    craft = settings["spacecraft"]
+    settings = {name: setting(name) for name in _SETTINGS if name != "spacecraft"}
     if "population" in content:
         with _within("population."):
-            settings["population"] = read(_PopulationFile(**content["population"]).file)
+            settings["population"] = read("shape", _PopulationFile(**content["population"]).file)
     if selection is None:
-        mean = orbit_at(to_mean_elements(orbit, craft.cr_area_mass_m2_kg), 0) if osculating else orbit
-        return [Scenario(mean, **settings)], False
+        craft = setting("spacecraft")
+        # Either way, an angle that was left out is warned of.
+        mean = to_mean_elements(orbit, craft.cr_area_mass_m2_kg) if osculating else mean_table(orbit)
+        return [Scenario(orbit_at(mean, 0) if osculating else orbit, spacecraft=craft, **settings)], False
 
-    numbers = [None if pd.isna(number) else int(number) for number in table.get("norad", [None] * len(table))]
-    with _within("orbit."):
-        orbits = [on_date(orbit_at(table, row), selection, craft, settings["forces"]) for row in range(len(table))]
-    return [Scenario(orbit, norad=number, **settings) for orbit, number in zip(orbits, numbers)], selection.is_fleet
+    scenarios = []
+    for place, (_, row) in enumerate(table.iterrows()):
+        with _within("spacecraft."):
+            craft = spacecraft_of(row, content.get("spacecraft", {}))
+        with _within("orbit."):
+            orbit = on_date(orbit_at(table, place), selection, craft, settings["forces"])
+        number = None if pd.isna(row.get("norad")) else int(row["norad"])
+        scenarios.append(Scenario(orbit, spacecraft=craft, norad=number, **settings))
+    return scenarios, selection.is_fleet

@@ -1,14 +1,18 @@
 """The satellites that a problem picks from an orbit file, on the date of their disposal."""
 
+import math
 import warnings
+from typing import Any
 
 import pandas as pd
 
+from disposal.dynamics.assumptions import some
 from disposal.dynamics.flight import Body
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import orbit_on
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import Epoch, Orbit
+from disposal.orbits.ratios import RATIOS
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.risk.traffic import classify_catalogue
@@ -16,6 +20,7 @@ from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, InputWarning, require_choice
 
 _STALE_YEARS = 1.0
+_FILED = ("mass_kg", "area_m2", "casualty_area_m2", "reflectivity", "drag_coefficient")
 
 
 class Selection(Checked):
@@ -34,12 +39,20 @@ class Selection(Checked):
         return isinstance(self.norad, tuple) or self.name_contains is not None or self.constellation is not None
 
 
+def _numbers(table: pd.DataFrame) -> pd.Series:
+    return table["norad"] if "norad" in table else pd.Series(pd.NA, table.index, "Int64")
+
+
+def newest_sets(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each catalogue number or, lacking that, each name."""
+    identity = _numbers(table).astype(object).where(_numbers(table).notna(), table["name"])
+    return table.sort_values("epoch", kind="stable").groupby(identity, sort=False).tail(1).sort_index()
+
+
 def select(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     """The newest element set of each satellite that is selected."""
     among = f"the {len(table):,} objects of {selection.file}"
-    numbers = table["norad"] if "norad" in table else pd.Series(pd.NA, table.index, "Int64")
-    identity = numbers.astype(object).where(numbers.notna(), table["name"])
-    rows = table.sort_values("epoch", kind="stable").groupby(identity, sort=False).tail(1).sort_index()
+    numbers, rows = _numbers(table), newest_sets(table)
     if selection.constellation is not None:
         require_choice("constellation", selection.constellation.lower(), CONSTELLATIONS)
         rows = rows[classify_catalogue(rows).group.to_numpy() == selection.constellation.lower()]
@@ -56,9 +69,35 @@ def select(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
             raise InputError(f"name: {selection.name!r} is not among {among}")
     if rows.empty:
         raise InputError(f"file: none of {among} is selected")
+    if "decay_date" in rows and len(down := rows["name"][rows["decay_date"].notna()]):
+        warnings.warn(f"{some(down)}: has decayed, by the date in {selection.file}", InputWarning, stacklevel=2)
     if len(rows) > 1 and not selection.is_fleet:
         raise InputError(f"norad: is needed to choose among {len(rows):,} objects of {selection.file}")
     return rows if selection.is_fleet or selection.name is None else rows.assign(name=selection.name)
+
+
+def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
+    """The problem's [spacecraft], with the orbit file's row for what that leaves out. A disagreement is warned of."""
+    known = row.dropna()
+    filed = {key: float(known[key]) for key in _FILED if key in known and key in Spacecraft.model_fields}
+    if "mass_kg" in filed and filed.get("area_m2"):
+        # A message may give sunlight and drag an area each, where a spacecraft has one for both.
+        for ratio, coefficient in zip(RATIOS, ("reflectivity", "drag_coefficient")):
+            filed[coefficient] = round(known[ratio] * filed["mass_kg"] / filed["area_m2"], 12)
+    craft = Spacecraft(**filed | section)
+    compared = [
+        *(key for key in _FILED if key in filed and key in known and key in section),
+        *(key for key in RATIOS if key in known),
+    ]
+    clashes = [
+        f"{key} {getattr(craft, key):.4g} for its {known[key]:.4g}"
+        for key in compared
+        if not math.isclose(getattr(craft, key), known[key], rel_tol=0.01)
+    ]
+    if clashes:
+        message = f"{row['name']}: [spacecraft] disagrees with the orbit file, and is used: {', '.join(clashes)}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return craft
 
 
 def on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forces) -> Orbit:

@@ -14,6 +14,11 @@ from disposal.runtime.errors import InputError, InputWarning
 MAX_FILE_BYTES = 512 * 2**20
 """Before and after decompression. The whole public catalogue as XML is a tenth of it."""
 
+ZIP_MARK = b"PK\x03\x04"
+_PIECE_BYTES = 2**22
+# Catalogues shrink by a factor of 3 to 30.
+_MOST_SHRINKAGE = 150
+_WINDOWS_PATH = "in a path, use / for \\, or put it in single quotes"
 _STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,38 +30,57 @@ _MARKS = (
 
 def read_text(path: Path) -> str:
     """The file's text, unzipped and decoded, with "\\n" for every line end."""
-    text = _decode(_read_bytes(path), path)
+    return text_of(read_bytes(path), path)
+
+
+def text_of(content: bytes, path: Path) -> str:
+    text = _decode(content, path)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file; save a spreadsheet as CSV first")
-    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text
 
 
-def _read_bytes(path: Path) -> bytes:
+def is_bomb(unpacked_bytes: int, packed_bytes: int) -> bool:
+    return unpacked_bytes > max(2 * _PIECE_BYTES, _MOST_SHRINKAGE * packed_bytes)
+
+
+def read_bytes(path: Path) -> bytes:
     too_large = f"{path}: holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB"
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
+        if (size := path.stat().st_size) > MAX_FILE_BYTES:
             raise InputError(too_large)
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
             content = bytearray()
-            while piece := stream.read(2**22):
+            while piece := stream.read(_PIECE_BYTES):
                 content += piece
                 if len(content) > MAX_FILE_BYTES:
                     raise InputError(f"{too_large} once decompressed")
+                if len(piece) == _PIECE_BYTES and not piece.strip(b" \t\r\n,;\0"):
+                    raise InputError(f"{path}: holds megabytes of blank lines, so it is not read")
+                if size and is_bomb(len(content), size):
+                    raise InputError(f"{path}: unpacks to over {_MOST_SHRINKAGE} times its size, so it is not read")
             return bytes(content)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the gzip file is damaged ({error})") from None
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
     except OSError as error:
+        # In double quotes, TOML takes the \t of C:\temp for a tab.
+        if re.search(r"[\t\n\r\f\x08]", str(path)):
+            raise InputError(f"{str(path)!r}: no such file; {_WINDOWS_PATH}") from None
+        if isinstance(error, FileNotFoundError):
+            raise InputError(f"{path}: no such file") from None
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
 
 
 def _decode(content: bytes, path: Path) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
+    if content.startswith(ZIP_MARK):
         raise InputError(f"{path}: is a workbook or a zip archive; save it as CSV, or unpack it")
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:200]
@@ -85,7 +109,10 @@ def _decode(content: bytes, path: Path) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
+        at = re.search(r"line (\d+)", str(error))
+        has_backslash = at and re.search(r'"[^"]*\\', text.split("\n")[int(at[1]) - 1])
+        raise InputError(f"{path}: is not valid TOML: {error}" + f"; {_WINDOWS_PATH}" * bool(has_backslash)) from None

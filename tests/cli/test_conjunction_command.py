@@ -27,6 +27,21 @@ def as_xml(text):
     return f'<?xml version="1.0"?>\n<cdm xmlns="urn:ccsds" version="1.0"><body>{body}</segment></body></cdm>'
 
 
+def as_flat(text):
+    """As Space-Track serves a message in JSON or CSV."""
+    fields, prefix = {}, ""
+    for line in text.splitlines():
+        key, value, unit = re.fullmatch(r"(.*?) = (.*?)(?: \[(.*)\])?", line).groups() if "=" in line else ("", "", "")
+        prefix = f"SAT{value[-1]}_" if key == "OBJECT" else prefix
+        fields[prefix + key.replace(" ", "_")] = line[8:] if key.startswith("COMMENT") else value
+        fields |= {f"{prefix}{key}_UNIT": unit} if unit and not key.startswith("COMMENT") else {}
+    return pd.DataFrame([fields])
+
+
+def with_comments(text, *comments):
+    return text.replace("REF_FRAME", "".join(f"COMMENT {comment}\n" for comment in comments) + "REF_FRAME")
+
+
 def earth_fixed(text):
     spun = iter([3.67 - 7.292115e-5 * 29600.0, 1.8 - 7.292115e-5 * 29600.2])
     return re.sub(r"Y_DOT = \S+", lambda _: f"Y_DOT = {next(spun)}", text).replace("EME2000", "ITRF")
@@ -50,8 +65,13 @@ def read(tmp_path, content, **options):
         TEXT.replace("2040-03-04T", "2040-064T"),
         NO_RADIUS.replace("REF_FRAME", "HBR = 5 [m]\nREF_FRAME"),
         NO_RADIUS.replace("REF_FRAME", f"AREA_PC = {25 * np.pi} [m**2]\nREF_FRAME"),
+        as_flat(TEXT).to_json(orient="records"),
+        as_flat(TEXT).to_csv(index=False),
+        with_comments(TEXT, "EXCLUSION_VOLUME_RADIUS = 1 [m]"),
+        as_xml(with_comments(NO_RADIUS, "Operator Hard Body Radius = 0.00 [m]", "Exclusion Volume Radius = 5 [m]")),
+        with_comments(NO_RADIUS, "Exclusion Volume Radius = 1 [m]", "Operator Hard Body Radius = 5 [m]"),
     ],
-    ids=range(10),
+    ids=range(15),
 )
 def test_every_form_gives_the_same_probability(tmp_path, content):
     assert read(tmp_path, content).collision_probability == pytest.approx(EXPECTED, rel=1e-6)
@@ -78,8 +98,10 @@ def test_an_earth_fixed_state_gets_its_inertial_axes(tmp_path):
         (TEXT + "X = 1\n", "appears twice"),
         (TEXT[:600], "OBJECT2"),
         ('<!DOCTYPE cdm [<!ENTITY a "b">]><cdm>&a;</cdm>', "entities"),
+        (as_flat(TEXT).assign(SAT2_X_UNIT="m").to_csv(index=False), r"line 2: X: is in \[m\]"),
+        ('[{"TCA": "2030-01-01", "MIN_RNG": "80", "SAT_1_ID": "5"}]', "public summary"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_bad_message_says_what_is_wrong(tmp_path, content, message):
     with pytest.raises(disposal.InputError, match=message):
@@ -90,6 +112,18 @@ def test_a_radius_that_is_given_wins_and_says_so(tmp_path):
     found = read(tmp_path, TEXT, radius_m=5)
     assert found.collision_probability == pytest.approx(EXPECTED / 4, rel=2e-3)
     assert "10 m" in found.warnings[0]
+
+
+def test_each_message_of_a_file_gets_a_row(run, tmp_path):
+    flat = pd.concat([as_flat(TEXT), as_flat(TEXT).assign(SAT1_X="far"), as_flat(TEXT).assign(RELATIVE_SPEED="9000")])
+    (tmp_path / "many.csv").write_text(flat.to_csv(index=False))
+    (tmp_path / "two.cdm").write_text(TEXT + TEXT)
+    done = run("conjunction", tmp_path / "many.csv", tmp_path / "two.cdm", "--out", tmp_path / "out.csv")
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert (done.exit_code, "message 2: line 3: X: 'far'" in done.stderr) == (2, True)
+    assert table.collision_probability.tolist() == pytest.approx([EXPECTED, np.nan, *[EXPECTED] * 3], nan_ok=True)
+    assert table.warning[2].startswith("RELATIVE_SPEED is 9,000 m/s")
+    assert (table.norad_1[0], table.norad_2[0]) == (1, 2)
 
 
 def test_a_bad_file_is_named_and_the_rest_are_done(run, tmp_path, monkeypatch):

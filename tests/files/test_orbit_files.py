@@ -14,8 +14,9 @@ import disposal
 from disposal.files import text
 from disposal.files.cells import parse_epoch, parse_number
 from disposal.files.tables import csv_bytes
-from disposal.orbits.elements import state_from_elements
-from disposal.orbits.orbit import ELEMENT_COLUMNS, as_table, elements_of
+from disposal.orbits.elements import averaging_offsets, mean_from_states, state_from_elements
+from disposal.orbits.frames import teme_to_gcrs
+from disposal.orbits.orbit import ELEMENT_COLUMNS, as_table, elements_of, seconds_of
 
 TABLE = (
     "name,epoch,a_km,e,i_deg,raan_deg\n"
@@ -32,15 +33,6 @@ def invented(number=12345):
 
 LINES = export_tle(invented())
 OMM = {key: str(value) for key, value in export_omm(invented(), "TEST SAT").items() if value is not None}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "orbits").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return disposal.read_orbits(tmp_path / "orbits", **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -109,6 +101,20 @@ def test_an_element_set_is_turned_into_gcrs_as_astropy_turns_it(read):
     assert state_from_elements(elements_of(read("\n".join(LINES))))[0, :3] == pytest.approx(expected, abs=2.0)
 
 
+@pytest.mark.parametrize(("e", "revolutions"), [(0, 15), (0.09, 13), (0.24, 9), (0.49, 5), (0.67, 2.7), (0.75, 2)])
+def test_an_element_set_gives_the_mean_of_its_closely_sampled_states(read, e, revolutions):
+    satellite = Satrec()
+    satellite.sgp4init(WGS72, "i", 1, 26000.5, 2e-4, 0, 0, e, 1.0, 0.9, 0.1, revolutions * np.pi / 720, 3.0)
+    satellite.classification, satellite.intldesg = "U", "21001A"
+    lines = export_tle(satellite)
+    satellite, found = Satrec.twoline2rv(*lines), read("\n".join(lines))
+    minutes = averaging_offsets(np.array([satellite.a * satellite.radiusearthkm]), 512)[0] / 60
+    states = np.array([satellite.sgp4_tsince(t)[1:] for t in minutes]) @ teme_to_gcrs(seconds_of(found))[0].T
+    expected = state_from_elements(mean_from_states(states.reshape(1, -1, 6)))
+    assert state_from_elements(elements_of(found)) == pytest.approx(expected, abs=0.02)
+    assert found.bstar[0] == pytest.approx(2e-4)
+
+
 def test_long_and_lettered_numbers(read):
     assert read("\n".join(export_tle(invented(270001)))).norad[0] == 270001
     assert read(json.dumps(OMM | {"NORAD_CAT_ID": 799500001})).norad[0] == 799500001
@@ -138,6 +144,9 @@ def test_a_state_vector_is_osculating(read):
         (LINES[0], "not complete"),
         (LINES[0] + "\n" + LINES[1].replace("110.", "111."), "checksum"),
         (LINES[0] + "\n" + LINES[1].replace(" 110.", "  110."), "columns shifted"),
+        (LINES[0][:20] + "400" + LINES[0][23:68] + "\n" + LINES[1], "day of the year"),
+        (LINES[0][:62] + "6" + LINES[0][63:68] + "\n" + LINES[1], "ephemeris type is 6"),
+        (LINES[0] + "\n" + LINES[1][:17] + "4" + LINES[1][18:68], "node: must be between 0 and 360"),
         (json.dumps(OMM | {"REF_FRAME": "ITRF"}), "REF_FRAME: must be TEME"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
         (gzip.compress(TABLE.encode())[:-12], "damaged"),

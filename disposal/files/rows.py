@@ -1,0 +1,89 @@
+"""One record's cells, by key and in our units. An error names the column as the file spells it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sgp4.alpha5 import from_alpha5
+
+from disposal.files.cells import DAY_COUNTS, date_of_days, parse_epoch, parse_number
+from disposal.files.layouts import EPOCHS, Layout
+from disposal.orbits.columns import may_hold
+from disposal.orbits.frames import TIME_SYSTEMS, date_in_utc
+from disposal.runtime.errors import InputError
+
+_FLAGS = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
+_CCSDS_NAMES = {
+    "e": "ECCENTRICITY", "i_deg": "INCLINATION", "raan_deg": "RA_OF_ASC_NODE", "argp_deg": "ARG_OF_PERICENTER",
+    "mean_anomaly_deg": "MEAN_ANOMALY", "mean_motion": "MEAN_MOTION", "x_km": "X", "y_km": "Y", "z_km": "Z",
+    "vx_km_s": "X_DOT", "vy_km_s": "Y_DOT", "vz_km_s": "Z_DOT",
+}  # fmt: skip
+
+
+@dataclass(slots=True)
+class Row:
+    layout: Layout
+    cells: tuple[str, ...]
+    mark: str | None
+    day_first: bool | None
+
+    def label(self, key: str) -> str:
+        return self.layout.headings[self.layout.places[key]]
+
+    def text(self, key: str) -> str:
+        place = self.layout.places.get(key)
+        return "" if place is None else self.cells[place].strip()
+
+    def missing(self, key: str) -> InputError:
+        close = may_hold(key, self.layout.unused)
+        name = _CCSDS_NAMES.get(key, key) if self.layout.is_standard else key
+        return InputError(f"{name}: is missing" + (f"; is it '{close}'?" if close else ""))
+
+    def number(self, key: str, default: float | None = None) -> float:
+        try:
+            return parse_number(self.cells[self.layout.places[key]], self.mark) * (self.layout.columns[key].scale or 1)
+        except (KeyError, ValueError) as error:
+            if default is not None and not self.text(key):
+                return default
+            if key not in self.layout.places:
+                raise self.missing(key) from None
+            raise InputError(f"{self.label(key)}: {error}") from None
+
+    def flag(self, key: str) -> bool:
+        if (word := self.text(key).lower().replace(",", ".") or "no") not in _FLAGS:
+            raise InputError(f"{self.label(key)}: must be 0 or 1, not {self.text(key)!r}")
+        return _FLAGS[word]
+
+    def norad(self) -> int | None:
+        if not (cell := self.text("norad")):
+            return None
+        if cell.isdecimal() and len(cell) < 12:
+            return int(cell)
+        if len(cell) == 5 and cell.isascii() and cell[0].isupper() and cell[1:].isdecimal():
+            return from_alpha5(cell)
+        number = self.number("norad")
+        if number < 0 or number > 1e12 or not number.is_integer():
+            raise InputError(f"{self.label('norad')}: {cell!r} is not a catalogue number")
+        return int(number)
+
+    def date(self, key: str, more: str = "") -> datetime:
+        days = self.number(key) if key in DAY_COUNTS else None
+        try:
+            return parse_epoch(self.text(key) + more, self.day_first) if days is None else date_of_days(days, key)
+        except ValueError as error:
+            raise InputError(f"{self.label(key)}: {error}") from None
+
+    def epoch(self) -> datetime:
+        """In UTC, from a date, a date and a time of day, or a count of days."""
+        if (key := self.layout.first(EPOCHS)) is None:
+            raise self.missing("epoch")
+        moment = self.date(key)
+        if key != "time" and self.text("time") and moment.time() == datetime.min.time():
+            try:
+                moment = parse_epoch(f"{moment.date()} {self.text('time')}")
+            except ValueError:
+                raise InputError(f"{self.label('time')}: {self.text('time')!r} is not a time of day") from None
+        unit = self.layout.columns[key].unit.upper()
+        try:
+            return date_in_utc(moment, self.text("time_system") or (unit if unit in TIME_SYSTEMS else ""))
+        except ValueError as error:
+            raise InputError(str(error)) from None
