@@ -11,17 +11,14 @@ from disposal.cli.failures import RESUME_ADVICE, exit_statuses
 from disposal.cli.terminal import say
 from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning, ModelWarning, NoFeasibleDesign
 
-_LIBRARY_BYTES = 250e6
-
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def run(**options: Any) -> None:
         with exit_statuses(), warnings.catch_warnings():
-            from disposal.runtime.memory import require_memory
+            from disposal.runtime.memory import require_room_to_start
 
-            # With less, numpy's own libraries end the process as they load, and with status 1.
-            require_memory(_LIBRARY_BYTES, "disposal", "raise the limit, or close other programs")
+            require_room_to_start()
             from disposal.runtime.executor import use_scheduler
             from disposal.runtime.threads import use_threads
 

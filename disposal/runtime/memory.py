@@ -10,12 +10,22 @@ import psutil
 from disposal.runtime.errors import CouldNotFinish
 
 _GROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_LIBRARY_BYTES = 1e9  # of addresses, most of them never touched
 
 
 def require_memory(size_bytes: float, what: str, remedy: str) -> None:
     """Raise CouldNotFinish unless `size_bytes` more can be had. `what` needs them, and `remedy` is the way out."""
     if size_bytes > (room := available_bytes()):
         raise CouldNotFinish(f"{what} needs about {_size(size_bytes)} of memory, but {_size(room)} is free; {remedy}")
+
+
+def require_room_to_start() -> None:
+    """Under a tight `ulimit -v`, OpenBLAS and LLVM end the process themselves, the first with status 1."""
+    if sys.platform == "linux":
+        import resource
+
+        if 0 <= (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) < _LIBRARY_BYTES:
+            raise CouldNotFinish(f"ulimit -v allows {_size(limit)} of memory, but a run needs {_size(_LIBRARY_BYTES)}")
 
 
 def available_bytes() -> int:

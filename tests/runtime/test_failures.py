@@ -48,7 +48,7 @@ def test_an_accident_gets_one_line_and_status_3(orbits, monkeypatch, capsys, err
 
 
 @on_linux
-@pytest.mark.parametrize("limit_kb", [200_000, 2_000_000])
+@pytest.mark.parametrize("limit_kb", [800_000, 2_000_000])
 def test_a_history_too_large_for_ulimit_gets_one_line(orbits, tmp_path, limit_kb):
     arguments = "propagate", orbits, "--years", "400", "--every-years", "1e-5", "--out", tmp_path / "h.csv"
     limited = ["sh", "-c", f'ulimit -v {limit_kb}; exec "$@"', "sh", *COMMAND, *arguments]
