@@ -6,14 +6,21 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
+from itertools import product
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from disposal.files.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
+from disposal.files.formats import field_key
 from disposal.runtime.errors import InputError
 
 # A date, then values in the order of the columns; NaN or nothing where the file has none.
 Row: TypeAlias = tuple[Any, ...]
+# The name of a form, a file's entries with their places, and the reader of one.
+Form: TypeAlias = tuple[str, Iterable[tuple[str, Any]], Callable[[Any], Row]]
+_FLUX_NAMES = ("f10_7_obs", "f107_obs", "f107_sfu", "f10_7_sfu", "f107", "f10_7")
+_HEADER_SEARCH_LINES = 20
 _COLUMNS = ["f107_sfu", "ap", "low_f107_sfu", "high_f107_sfu", "low_ap", "high_ap"]
 _Z_95 = 1.645
 _SPOTLESS_FLUX = 65.0
@@ -28,6 +35,8 @@ def solar_rows(text: str) -> pd.DataFrame:
     for place, entry in entries:
         try:
             day, *values = read(entry)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
         except (ValueError, LookupError, TypeError, OverflowError):
             raise InputError(f"{place}: is not a row of {name}: {str(entry).strip()[:60]!r}") from None
         if not 0 < values[0] < math.inf or any(value < 0 or value == math.inf for value in values):
@@ -37,15 +46,13 @@ def solar_rows(text: str) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.PeriodIndex(days, freq="D"), _COLUMNS, float)
 
 
-def _form_of(text: str) -> tuple[str, Iterable[tuple[str, Any]], Callable[[Any], Row]]:
-    """The name of the form, its entries with their places, and the reader of one."""
+def _form_of(text: str) -> Form:
     if text.lstrip().startswith("["):
         return "NOAA's form", _noaa_entries(text), _noaa
     lines = [(f"line {k}", line) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     lines = [(place, line) for place, line in lines if not line.lstrip().startswith("#")]
-    header = [name.strip().lower() for name in next(csv.reader(line for _, line in lines), [])]
-    if "date" in header:
-        return "the table", lines[1:], _table_reader(header)
+    if table := _table(lines):
+        return table
     if len(re.findall("^BEGIN ", text, re.M)) > len(re.findall("^END ", text, re.M)):
         raise InputError("is cut short: a BEGIN line has no END")
     lines = [(place, line) for place, line in lines if not re.match("BEGIN |END |NUM_", line)]
@@ -74,16 +81,36 @@ def _banded(day: date, flux: float, ap: float, flux_sigma: float, ap_sigma: floa
     return day, flux, ap, low, flux + _Z_95 * flux_sigma, max(ap - _Z_95 * ap_sigma, 0.0), ap + _Z_95 * ap_sigma
 
 
-def _table_reader(header: list[str]) -> Callable[[str], Row]:
-    flux = next((name for name in ("f10.7_obs", "f107_sfu", "f107_obs", "f107", "f10.7") if name in header), None)
+def _table(lines: list[tuple[str, str]]) -> Form | None:
+    """CelesTrak's CSV or the user's own, however a spreadsheet saved it; None if no line is its header."""
+    for (k, (_, line)), delimiter in product(enumerate(lines[:_HEADER_SEARCH_LINES]), ",;\t"):
+        header = [field_key(name) for name in _split(line, delimiter)]
+        if "date" in header and len(header) > 1:
+            rows = [(place, row) for place, row in lines[k + 1 :] if row.strip(delimiter + ' "')]
+            return "the table", rows, _table_reader(header, delimiter, [row for _, row in rows])
+    return None
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _table_reader(header: list[str], delimiter: str, rows: list[str]) -> Callable[[str], Row]:
+    flux = next((name for name in _FLUX_NAMES if name in header), None)
     if flux is None:
         raise InputError("has a date column, but no F10.7_OBS or f107_sfu")
+    records = [dict(zip(header, _split(row, delimiter))) for row in rows]
+    mark = decimal_mark(record.get(flux, "") for record in records)
+    day_first = day_comes_first(record.get("date", "") for record in records)
 
     def read(line: str) -> Row:
-        cells = dict(zip(header, next(csv.reader([line])), strict=True))
-        day = cells["date"].strip()
-        day += "-01" * (len(day) == len("2030-01"))
-        return datetime.fromisoformat(day).date(), float(cells[flux]), _number(cells.get("ap_avg", cells.get("ap", "")))
+        cells = dict(zip(header, _split(line, delimiter), strict=True))
+        day, ap = cells["date"].strip(), cells.get("ap_avg", cells.get("ap", "")).strip()
+        when = parse_epoch(f"{day}-01" if re.fullmatch(r"\d{4}-\d\d", day) else day, day_first)
+        return when.date(), parse_number(cells[flux], mark), parse_number(ap, mark) if ap else math.nan
 
     return read
 
