@@ -156,7 +156,9 @@ def main():
     if (path := shared("data/decay/decays.csv")) is None:
         return
     scratch = chosen.out / "scratch.tle"
-    decays = read_decays(path, scratch)[:: 25 if chosen.quick else 1]
+    decays = read_decays(path, scratch)
+    if chosen.quick:
+        decays = decays[decays.perigee_km < 1000][::25]
     parts = {
         "catalogued": lambda: catalogued(decays, chosen.quick),
         "estimated": lambda: estimated(decays, scratch),
