@@ -29,6 +29,7 @@ CLUSTER = [
 def read_decays(path, scratch):
     """The objects, with the mean elements of their element sets where they have any."""
     decays = pd.read_csv(path, parse_dates=["epoch", "decay_date"], date_format="ISO8601")
+    decays = decays.drop(columns=["mass_source", "area_how"])  # they would be taken for a misnamed mass and area
     known = decays.tle1.notna()
     sets = read_element_sets(decays.tle1[known], decays.tle2[known], scratch)
     decays.loc[known, [*ELEMENT_COLUMNS, "bstar"]] = sets[[*ELEMENT_COLUMNS, "bstar"]].to_numpy()
@@ -158,7 +159,7 @@ def main():
     scratch = chosen.out / "scratch.tle"
     decays = read_decays(path, scratch)
     if chosen.quick:
-        decays = decays[decays.perigee_km < 1000][::25]
+        decays = decays[decays.perigee_km < 1000].groupby("class").head(5)
     parts = {
         "catalogued": lambda: catalogued(decays, chosen.quick),
         "estimated": lambda: estimated(decays, scratch),
