@@ -1,5 +1,11 @@
 """The public API, which `disposal` hands out by name. Everything else may change between releases."""
 
+from disposal.analyses.checking import check
+from disposal.analyses.constellation_design import ConstellationProblem
+from disposal.analyses.fleet import Fleet, optimise_fleet
+from disposal.analyses.maps import OrbitMap, map_orbits
+from disposal.analyses.trades import Trades, deorbit
+from disposal.analyses.verification import verify
 from disposal.breakup.cloud import follow_cloud
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import draw_fragments
@@ -7,27 +13,23 @@ from disposal.breakup.hazard import Threat
 from disposal.breakup.survivability import survivability
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
+from disposal.designs.records import Design, Result
 from disposal.dynamics.conversions import to_mean_elements, to_poliastro
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
+from disposal.environment.simulation import simulate
 from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.results import read_result
+from disposal.files.saving import save
 from disposal.files.simulation_files import read_simulation
+from disposal.missions.plans import PhasePlan, Plans
+from disposal.missions.scenario import Dispersion, Scenario, Search
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
-from disposal.problems.checking import check
-from disposal.problems.constellation import ConstellationProblem
-from disposal.problems.fleet import Fleet, optimise_fleet
-from disposal.problems.maps import OrbitMap, map_orbits
-from disposal.problems.optimise import optimise
-from disposal.problems.problem import DisposalProblem
-from disposal.problems.result import Design, Result
-from disposal.problems.trades import Trades, deorbit
-from disposal.problems.verification import verify
 from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
 from disposal.risk.flux import debris_flux
@@ -37,10 +39,8 @@ from disposal.risk.traffic import classify_catalogue
 from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
-from disposal.saving import save
-from disposal.simulating import simulate
-from disposal.strategies.plans import PhasePlan, Plans
-from disposal.strategies.scenario import Dispersion, Scenario, Search
+from disposal.search.optimise import optimise
+from disposal.search.problem import DisposalProblem
 from disposal.strategies.strategy import Strategy, Variable
 
 __all__ = [

@@ -123,7 +123,7 @@ def _fleet_row(member: Any) -> tuple[str, ...]:
 
 
 def _summarise(result: Any, folder: Path) -> None:
-    from disposal.problems.result import is_riskier
+    from disposal.designs.records import is_riskier
     from disposal.report.front_page import highlights
     from disposal.rules.summaries import in_brief, left_open
 

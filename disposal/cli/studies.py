@@ -55,8 +55,8 @@ def map_(
 def _axis(text: str, orbit: Any) -> tuple[str, Any]:
     import numpy as np
 
+    from disposal.analyses.maps import AXES, MAX_CELLS
     from disposal.orbits.epochs import as_utc
-    from disposal.problems.maps import AXES, MAX_CELLS
 
     given, _, span = text.partition("=")
     short = {name.split("_deg")[0].split("_km")[0].rstrip("0"): name for name in AXES}
@@ -100,7 +100,7 @@ def deorbit(
 ) -> None:
     """Size an engine or a sail to re-enter by a deadline."""
     from disposal import api
-    from disposal.problems.trades import ARCS_DEG, STUDIES
+    from disposal.analyses.trades import ARCS_DEG, STUDIES
     from disposal.runtime.writing import require_writable
 
     folder = out or results_folder(problem, "deorbit")

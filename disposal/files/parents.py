@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from disposal.analyses.fleet import Fleet
+from disposal.designs.records import Result
 from disposal.dynamics.assumptions import Need
 from disposal.files.orbit_files import read_orbits_for
 from disposal.files.problem_files import read_problem
 from disposal.files.results import read_result
 from disposal.files.satellites import newest_sets
+from disposal.missions.presets import PRESETS
 from disposal.orbits.orbit import Orbit, orbit_at
 from disposal.orbits.ratios import stated
-from disposal.problems.fleet import Fleet
-from disposal.problems.presets import PRESETS
-from disposal.problems.result import Result
 from disposal.runtime.errors import InputError
 
 

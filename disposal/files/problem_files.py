@@ -14,12 +14,12 @@ from disposal.dynamics.forces import Forces
 from disposal.files.orbit_files import read_orbits_for
 from disposal.files.satellites import Selection, on_date, select, spacecraft_of
 from disposal.files.text import read_toml
+from disposal.missions.presets import PRESETS, preset
+from disposal.missions.scenario import Dispersion, Scenario, Search
 from disposal.orbits.orbit import Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft
-from disposal.problems.presets import PRESETS, preset
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, hint, require_choice
-from disposal.strategies.scenario import Dispersion, Scenario, Search
 
 _SETTINGS: dict[str, type[Checked]] = {
     "spacecraft": Spacecraft,

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
+from disposal.analyses.fleet import Fleet, Member
+from disposal.analyses.maps import OrbitMap
+from disposal.analyses.trades import Trades
+from disposal.designs.records import Result
 from disposal.files.simulation_results import SIMULATION_FILE, read_simulation_result
 from disposal.files.text import read_text
 from disposal.orbits.orbit import Orbit
-from disposal.problems.fleet import Fleet, Member
-from disposal.problems.maps import OrbitMap
-from disposal.problems.result import Result
-from disposal.problems.trades import Trades
 from disposal.runtime.errors import InputError
 
 FORMAT_VERSION = 1

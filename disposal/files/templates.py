@@ -6,10 +6,10 @@ from pathlib import Path
 
 from disposal.files.orbit_files import read_orbits
 from disposal.files.satellites import Selection, select
+from disposal.missions.presets import PRESETS, preset
+from disposal.missions.scenario import Scenario
 from disposal.orbits.orbit import orbit_at
-from disposal.problems.presets import PRESETS, preset
 from disposal.runtime.errors import InputError
-from disposal.strategies.scenario import Scenario
 
 _ELEMENTS = """\
 [orbit]                       # mean elements in GCRS; or: file = "gnss.tle" and norad = 38857

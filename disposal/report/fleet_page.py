@@ -6,7 +6,7 @@ from itertools import cycle
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from disposal.problems.fleet import Fleet
+from disposal.analyses.fleet import Fleet
 from disposal.report.pages import page
 from disposal.report.style import GREY, INK, PALETTE, drawing, image, literal, plain_log
 from disposal.runtime.wording import chance

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
+from disposal.designs.records import Design, Result, Summary
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, LEO_CEILING
-from disposal.problems.result import Design, Result, Summary
 from disposal.report.style import BLUE, GREY, INK, PALETTE, RED, literal, plain_log
 from disposal.risk.exposure import SOURCES
 from disposal.runtime.wording import chance

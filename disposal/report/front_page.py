@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from disposal.designs.records import Design, Result, Summary
 from disposal.orbits.constants import EARTH_RADIUS
-from disposal.problems.result import Design, Result, Summary
-from disposal.problems.selection import DEADLINES_YEARS
 from disposal.report.front_figures import HistoryFigure, front_figure, risk_figure
 from disposal.report.pages import page
 from disposal.report.style import drawing, image
 from disposal.risk.exposure import SOURCES
+from disposal.search.selection import DEADLINES_YEARS
 
 
 def highlights(result: Result, count: int = 10) -> list[Design]:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from disposal.analyses.maps import OrbitMap
 from disposal.dynamics.resonance_lines import detunings
-from disposal.problems.maps import OrbitMap
 from disposal.report.style import drawing, image, literal
 
 _LABELS = {

@@ -4,7 +4,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from disposal.problems.result import is_riskier
+from disposal.designs.records import is_riskier
 from disposal.report.style import data_uri
 from disposal.rules.summaries import in_brief, left_open
 from disposal.runtime.wording import chance, duration, figure

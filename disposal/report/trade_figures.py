@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from disposal.problems.trades import Trades
+from disposal.analyses.trades import Trades
 from disposal.report.style import PALETTE, drawing, image, literal, plain_log
 
 _SAIL = "Effective area-to-mass ratio (m²/kg)"

@@ -1,1 +1,1 @@
-"""What every room stands on: errors, checked inputs, compiled kernels and threads."""
+"""What every package stands on: errors, checked inputs, compiled kernels and threads."""

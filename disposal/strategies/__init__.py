@@ -1,1 +1,1 @@
-"""A decision turned into burns, a trajectory and costs."""
+"""One module for each way of disposal."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from disposal.missions.plans import PhasePlan, Plans
+from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import GEO_RADIUS, MU_EARTH
 from disposal.orbits.regions import iadc_raise_km
 from disposal.orbits.transfers import tangent_transfer
-from disposal.strategies.plans import PhasePlan, Plans
-from disposal.strategies.simulator import Simulator
 
 _USUAL_RAISE_KM = 300.0
 LEAVE, USUAL = "leave it there", "usual practice"

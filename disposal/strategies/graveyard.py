@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from disposal.missions.plans import Plans
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
-from disposal.strategies.plans import Plans
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _REACH_KM = 2000.0

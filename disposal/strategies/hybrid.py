@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from disposal.dynamics.control import WHILE_E_GROWS
+from disposal.missions.limits import Limit
+from disposal.missions.plans import PhasePlan, Plans
+from disposal.missions.simulator import Outcomes
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import Limit
 from disposal.strategies.low_thrust import Thrusting
-from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.sail import Sailing
-from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Variable, angle
 
 

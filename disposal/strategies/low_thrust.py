@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from disposal.missions.plans import PhasePlan, Plans
 from disposal.runtime.jit import Array
-from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 STAGES = 3

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from disposal.missions.limits import M_S, Limit, first_pass_limit
+from disposal.missions.plans import Plans
+from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
-from disposal.strategies.limits import M_S, Limit, first_pass_limit
-from disposal.strategies.plans import Plans
-from disposal.strategies.simulator import Outcomes
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _AXES = ("along", "outward", "normal")

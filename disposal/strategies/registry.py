@@ -1,12 +1,12 @@
 """Which strategies exist, and which a spacecraft can fly."""
 
+from disposal.missions.scenario import Scenario
 from disposal.runtime.errors import InputError, require_choice
 from disposal.strategies.graveyard import Graveyard
 from disposal.strategies.hybrid import Handover, ThrustThenSail, ThrustWithSail
 from disposal.strategies.low_thrust import Steered, ThrustToGraveyard, TwoArcs
 from disposal.strategies.reentry import Reentry
 from disposal.strategies.sail import Modulated, Passive, SailToGraveyard
-from disposal.strategies.scenario import Scenario
 from disposal.strategies.strategy import Strategy
 
 KINDS: list[type[Strategy]] = [

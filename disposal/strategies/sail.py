@@ -3,9 +3,9 @@
 import numpy as np
 
 from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING
+from disposal.missions.plans import PhasePlan, Plans
 from disposal.orbits.constants import DAY, YEAR
 from disposal.runtime.jit import Array
-from disposal.strategies.plans import PhasePlan, Plans
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 
 

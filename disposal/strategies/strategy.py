@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from disposal.missions.limits import Limit, plan_limits
+from disposal.missions.plans import Plans
+from disposal.missions.scenario import Scenario
+from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
-from disposal.strategies.limits import Limit, plan_limits
-from disposal.strategies.plans import Plans
-from disposal.strategies.scenario import Scenario
-from disposal.strategies.simulator import Outcomes, Simulator
 
 Decisions = dict[str, Array]
 

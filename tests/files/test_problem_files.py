@@ -4,8 +4,8 @@ import pytest
 
 import disposal
 from disposal.files.templates import problem_text
-from disposal.problems.presets import PRESETS
-from disposal.problems.problem import require_searchable
+from disposal.missions.presets import PRESETS
+from disposal.search.problem import require_searchable
 
 ROOT = Path(__file__).parents[2]
 CRAFT = "[spacecraft]\nmass_kg = 700\narea_m2 = 10\nchemical = { isp_s = 220 }\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from disposal.problems import maps
+from disposal.analyses import maps
 from disposal.runtime.errors import CouldNotFinish, InputError
 from disposal.runtime.writing import write_files
 

@@ -1,0 +1,114 @@
+"""Verdicts on given orbits."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from disposal.dynamics.conversions import mean_table, require_within_the_moon
+from disposal.dynamics.flight import FIDELITIES, Body, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.propagation import warn_if_far
+from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
+from disposal.missions.scenario import Dispersion
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, YEAR
+from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
+from disposal.risk.exposure import SAMPLE_TIME, RiskModel, risk_model
+from disposal.rules.criteria import RuleSet
+from disposal.rules.ensembles import judge_all
+from disposal.rules.evidence import Before, Evidence, Sources
+from disposal.rules.lives import LONGEST_YEARS, lifetimes
+from disposal.rules.registry import DEFAULT_RULES, rule_sets
+from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
+from disposal.runtime.errors import require_choice, require_range
+from disposal.runtime.jit import Array, floats
+from disposal.runtime.quantities import accepts_quantities
+
+_BATCH = 256
+
+
+@accepts_quantities
+def check(
+    orbits: Orbits,
+    rules: str | RuleSet | Iterable[str | RuleSet] | None = None,
+    *,
+    area_m2: float = 10.0,
+    clearance_km: float = 100.0,
+    population: Orbits | None = None,
+    forces: Forces | None = None,
+    fidelity: str = "precise",
+    dispersion: Dispersion | None = None,
+    mission_years: float | None = None,
+) -> pd.DataFrame:
+    """A row for each orbit and each criterion that applies to it, from the default rule sets or those named.
+
+    Wherever the outcome is uncertain, an orbit is flown many times with the errors of `dispersion` in its elements, its
+    area and the Sun. That gives each criterion's `probability`, and the lifetime's 5th, 50th and 95th percentiles.
+    Rules judge the real fall, so drag acts whatever `forces` says. `area_m2` serves orbits with no `radius_m`, and a
+    front's `active_*` and `mission_*` columns add what went before. The French rules need `mission_years`.
+    """
+    named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or [])
+    require_choice("fidelity", fidelity, FIDELITIES)
+    require_range("area_m2", area_m2, 1e-6, 1e8)
+    require_range("clearance_km", clearance_km, 0, 1e4)
+    if mission_years is not None:
+        require_range("mission_years", mission_years, 1e-3, 100)
+    table, typical_radius = mean_table(orbits), float(np.sqrt(area_m2 / np.pi))
+    require_within_the_moon(table)
+    table["radius_m"] = optional_column(table, "radius_m", np.full(len(table), typical_radius))
+    risk = risk_model(None if population is None else as_table(population), None, typical_radius)
+    forces, spread = (forces or Forces()).replace(drag=True), dispersion or Dispersion()
+    judged: list[Judgement] = []
+    for first in range(0, len(table), _BATCH):
+        flights = _Flights(table[first : first + _BATCH], forces, fidelity, spread, risk, clearance_km, mission_years)
+        planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
+        warn_if_far(flights.table["name"], planned.highest_radius_km, fidelity)
+        judged += judge_all(
+            planned, flights.evidence, DRAW_SIZE, named or rule_sets(DEFAULT_RULES), names, spread.draws
+        )
+    return _verdict_table(table, judged)
+
+
+@dataclass(frozen=True)
+class _Flights:
+    table: pd.DataFrame
+    forces: Forces
+    fidelity: str
+    spread: Dispersion
+    risk: RiskModel
+    clearance_km: float
+    mission_years: float | None
+
+    def evidence(self, rows: Array, draws: Array | None = None) -> Evidence:
+        """On some rows as they are given, or on each of them under each draw."""
+        table = self.table.iloc[rows if draws is None else np.repeat(rows, len(draws))]
+        elements, start, body, before = elements_of(table), seconds_of(table), Body.of_rows(table), Before.of(table)
+        if draws is not None:
+            errors = coasting_errors(self.spread, self.forces, np.tile(draws, (len(rows), 1)))
+            elements = errors.applied_to(elements, EARTH_RADIUS + BREAKUP_ALTITUDE)
+            body = Body(errors.area * body.cr_area_mass, errors.area * body.cd_area_mass, errors.sun)
+        propagate = partial(fly, fidelity=self.fidelity, forces=self.forces, every=SAMPLE_TIME[self.fidelity])
+        end = start + LONGEST_YEARS * YEAR
+
+        def with_low_sun(some: Array) -> Array:
+            own, low = Body(*(floats(ratio)[some] for ratio in body[:2])), self.forces.replace(solar_activity="low")
+            flight = propagate(elements[some], start[some], end[some], own, forces=low, every=None)
+            return lifetimes([flight], start[some]) + before.years[some]
+
+        coast, radius_m = propagate(elements, start, end, body), floats(table["radius_m"])
+        sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun)
+        return Evidence(sources, self.clearance_km, self.mission_years)
+
+
+def _verdict_table(table: pd.DataFrame, judged: list[Judgement]) -> pd.DataFrame:
+    numbers = table["norad"] if "norad" in table else [None] * len(table)
+    rows = [
+        (name, *dict(verdict).values(), verdict.doubtful, *judgement.lifetime_years, norad)
+        for name, norad, judgement in zip(table["name"], numbers, judged)
+        for verdict in judgement.verdicts
+    ]
+    kinds = dict.fromkeys(("value", "limit", "margin", "probability", *LIFETIME_COLUMNS), float)
+    columns = ["name", *Verdict.model_fields, "doubtful", *LIFETIME_COLUMNS, "norad"]
+    return pd.DataFrame(rows, columns=columns).astype(kinds | {"doubtful": bool, "norad": "Int64"})

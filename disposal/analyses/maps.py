@@ -1,0 +1,158 @@
+"""What becomes of a disposal orbit, over a grid of two of its elements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from disposal.dynamics.flight import Body, Flight, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.propagation import warn_if_far
+from disposal.dynamics.records import STATE_SIZE
+from disposal.missions.scenario import Scenario
+from disposal.missions.simulator import Simulator
+from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
+from disposal.orbits.elements import E, J, shifted
+from disposal.orbits.epochs import as_utc, to_seconds
+from disposal.orbits.orbit import Orbit, as_table, elements_of, seconds_of
+from disposal.risk.exposure import SAMPLE_TIME, probability
+from disposal.runtime.checkpoints import Arrays, Folder, Journal
+from disposal.runtime.errors import InputError, require_choice, require_range
+from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.jit import Array, floats
+from disposal.runtime.memory import require_memory
+from disposal.runtime.threads import thread_count
+
+# Each axis's place among the elements; the date has none.
+AXES = {"delta_a_km": 0, "e0": 1, "i_deg": 2, "raan0_deg": 3, "argp0_deg": 4, "date": None}
+QUANTITIES = {"e_max": "e_max", "reentry": "reentry_years", "risk": "collision_probability", "chaos": "fli"}
+MAX_CELLS = 4_000_000
+_TILE = 512
+_TWIN_OFFSET = 1e-9
+_CELL_BYTES = 400  # at the peak, which comes as the map is saved
+_HISTORIES = {"risk": 1, "chaos": 3}  # that each orbit keeps while its tile is flown
+
+
+@dataclass(frozen=True)
+class OrbitMap:
+    """`table` has a row for each cell, with x changing fastest: the two axes, `e_max`, `reentry_years`,
+    and `collision_probability` or `fli` if that is the `column` that was asked for."""
+
+    orbit: Orbit
+    x: str
+    y: str
+    column: str
+    years: float
+    table: pd.DataFrame
+
+    def grid(self, column: str) -> Array:
+        """A column as values[y, x]."""
+        return np.asarray(self.table[column]).reshape(self.table[self.y].nunique(), -1)
+
+    @property
+    def elements(self) -> Array:
+        """elements[y, x, 6] of the cells, in km and rad."""
+        return _cells(self.orbit, {name: self.grid(name) for name in (self.x, self.y)})[0]
+
+
+def map_orbits(
+    scenario: Scenario,
+    x: tuple[str, Sequence[Any]],
+    y: tuple[str, Sequence[Any]],
+    quantity: str = "e_max",
+    *,
+    fidelity: str = "fast",
+    checkpoint: Folder = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> OrbitMap:
+    """Fly the scenario's orbit for its horizon, with two of its elements replaced by each pair of values.
+
+    An axis is a name and its values: e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date. The quantity
+    is e_max, reentry, risk or chaos: the fast Lyapunov indicator, log10 of the most that a small
+    offset of the orbit grows.
+    """
+    require_choice("quantity", quantity, QUANTITIES)
+    require_choice("fidelity", fidelity, ("fast", "precise"))
+    if x[0] == y[0]:
+        raise InputError(f"x and y: are both {x[0]}")
+    require_range("the number of cells", len(x[1]) * len(y[1]), 1, MAX_CELLS)
+    _require_room(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
+    axes = dict(zip((x[0], y[0]), (grid.ravel() for grid in np.meshgrid(_values(*x), _values(*y)))))
+    elements, start = _cells(scenario.orbit, axes)
+    if elements[:, 0].min() <= 0 or (elements[:, 0] * (1 + elements[:, 1])).max() > MAX_APOGEE_RADIUS:
+        raise InputError("delta_a_km and e0: some cells are not Earth orbits within the Moon's")
+
+    journal = Journal(checkpoint, resume, ("map", scenario, elements, start, quantity, fidelity))
+    tasks = [
+        (scenario, elements[k : k + _TILE], start[k : k + _TILE], quantity, fidelity)
+        for k in range(0, len(start), _TILE)
+    ]
+    tiles = run_tasks(_fly_tile, tasks, "Mapping", journal, progress)
+    table = pd.DataFrame(axes | {key: np.concatenate([tile[key] for tile in tiles]) for key in tiles[0]})
+    warn_if_far(pd.Series(["a cell of the map"] * len(table)), table.pop("max_apogee").to_numpy(), fidelity)
+    return OrbitMap(scenario.orbit, x[0], y[0], QUANTITIES[quantity], scenario.search.horizon_years, table)
+
+
+def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> None:
+    states = _HISTORIES.get(quantity, 0) * years * YEAR / SAMPLE_TIME[fidelity] * min(cells, _TILE * thread_count())
+    remedy = "take fewer cells" + " or threads" * (quantity in _HISTORIES)
+    require_memory(cells * _CELL_BYTES + states * STATE_SIZE * 8, f"a map of {cells:,} cells", remedy)
+
+
+def _values(name: str, values: Sequence[Any]) -> Array:
+    require_choice("axis", name, AXES)
+    try:
+        array = np.array([as_utc(v) for v in values], "datetime64[us]") if name == "date" else floats(values)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    if name != "date":
+        low, high = {"e0": (0, 0.99), "i_deg": (0, 180)}.get(name, (-1e6, 1e6))
+        for value in (array.min(), array.max()):
+            require_range(name, value, low, high)
+    if len(array) < 2 or not (array[1:] > array[:-1]).all():
+        raise InputError(f"{name}: needs two or more values, in rising order")
+    return array
+
+
+def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
+    table, shape = as_table(orbit), next(iter(axes.values())).shape
+    elements = floats(elements_of(table)[0], (*shape, 6))
+    for name, values in axes.items():
+        if name == "delta_a_km":
+            elements[..., 0] += values
+        elif name != "date":
+            elements[..., AXES[name]] = np.radians(values) if name.endswith("_deg") else values
+    return elements, to_seconds(axes["date"]) if "date" in axes else floats(seconds_of(table)[0], shape)
+
+
+def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
+    scenario, elements, start, quantity, fidelity = task
+    body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
+    every = SAMPLE_TIME[fidelity] * (quantity in _HISTORIES)
+
+    def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
+        return fly(
+            orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.perigee_floor, every=every
+        )
+
+    flight = flown(elements)
+    years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
+    tile = {"e_max": flight.e_max, "reentry_years": years, "max_apogee": flight.max_apogee}
+    if quantity == "risk":
+        tile["collision_probability"] = probability(Simulator.of(scenario).risk.total_hits(flight, start))
+    if quantity == "chaos":
+        # Drag and shadow switch on and off, which would part the twins without any chaos.
+        smooth = scenario.forces.replace(drag=False, shadow=False)
+        offset = _TWIN_OFFSET * np.array([0.3, -0.5, 0.4, 0.5, 0.3, -0.4, 0.0])
+        tile["fli"] = _growth(flown(elements, smooth), flown(shifted(elements, offset), smooth))
+    return tile
+
+
+def _growth(flight: Flight, twin: Flight) -> Array:
+    both = (np.arange(flight.history.shape[1]) < np.minimum(flight.samples, twin.samples)[:, None])[..., None]
+    ours, theirs = (np.where(both, one.history[..., E : J + 3], 0.0) for one in (flight, twin))
+    apart = np.linalg.norm(ours - theirs, axis=-1)
+    return np.log10(apart.max(axis=1) / apart[:, 0])

@@ -1,0 +1,171 @@
+"""A design checked by other means than those that found it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from disposal.analyses.boinor_replay import cowell_arc, replay_burns
+from disposal.designs.describe import plans_of
+from disposal.designs.flights import Flights, judged_rules
+from disposal.designs.records import Design, Result, population_text
+from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.mean_elements import state_from_mean
+from disposal.missions.limits import complaints, goal_limits
+from disposal.missions.scenario import Scenario
+from disposal.missions.simulator import Outcomes, Simulator
+from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
+from disposal.orbits.elements import (
+    mean_motion,
+    perigee_radius,
+    shape_from_elements,
+    shape_from_state,
+    state_from_elements,
+)
+from disposal.orbits.epochs import to_seconds
+from disposal.orbits.orbit import Orbits, as_table, elements_of
+from disposal.orbits.regions import LEO_CEILING
+from disposal.rules.verdicts import Readings
+from disposal.runtime.errors import InputError
+from disposal.runtime.jit import Array, floats
+from disposal.runtime.wording import figure
+
+_ARC_REVOLUTIONS = 3
+# Tolerances, as shares of a time to re-entry that drag or a resonance sets, and of the risk.
+_DRAG_SHARE, _RESONANCE_SHARE, _RISK_SHARE = 0.05, 0.02, 0.2
+_NEGLIGIBLE_RISK = 1e-8
+# quantity, promised, found, tolerance, unit, note
+Row = tuple[str, float, float, float, str, str]
+
+
+def verify(result: Result, design: str | None = None, *, population: Orbits | None = None) -> pd.DataFrame:
+    """Replay a design (the recommended one by default), and compare it with what was promised.
+
+    A result does not store its catalogue. Give it as `population`, or else the risk at `full` is compared with that at
+    `precise`, both on the built-in population.
+    Columns: check, quantity, promised, found, difference, tolerance, unit, agrees, note.
+    """
+    if not isinstance(result, Result):
+        raise InputError("result: must be the front of one satellite")
+    chosen = result.recommended if design is None else result.design(design)
+    catalogue = None if population is None else as_table(population)
+    if (given := population_text(catalogue)) != result.population and catalogue is not None:
+        raise InputError(f"population: is {given}, but the result was made with {result.population}")
+    scenario = Scenario(
+        result.orbit, result.spacecraft, result.search, result.forces, result.dispersion, catalogue, result.norad
+    )
+    simulator, plans = Simulator(scenario), plans_of(chosen)
+    flown = Flights(simulator, plans, "full", reenters=False)
+    elements, start = simulator.after_wait(plans.wait)
+    checks = {
+        "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
+        "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
+        "whole horizon, at full": [
+            *_horizon(scenario, chosen, flown.outcomes),
+            _risk(chosen, flown, given == result.population),
+        ],
+        "verdicts, at full": _verdicts(chosen, flown),
+    }
+    rows = [(check, *row) for check, found in checks.items() for row in found]
+    table = pd.DataFrame(rows, columns=["check", "quantity", "promised", "found", "tolerance", "unit", "note"])
+    table.insert(4, "difference", table.found - table.promised)
+    table.insert(7, "agrees", table.difference.abs() <= table.tolerance)
+    return table
+
+
+def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
+    if not design.burns:
+        return []
+    found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
+    # With phases after the burns, the stored orbit is a later one.
+    promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
+    normals = [shape[3:6] / np.linalg.norm(shape[3:6]) for shape in (promised, found)]
+    return [
+        ("semi-major axis", promised[6], found[6], 0.01, "km", ""),
+        ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[:3] - promised[:3])), 1e-6, "", ""),
+        ("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg", ""),
+    ]
+
+
+def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: float) -> list[Row]:
+    """From the orbit in which it is left or, if that is about to re-enter, from the one it starts in."""
+    note = "from the starting orbit"
+    if design.orbit.perigee_alt_km > max(scenario.floor - EARTH_RADIUS, REENTRY_ALTITUDE) + 50:
+        elements, seconds = elements_of(as_table(design.orbit)), float(to_seconds(design.orbit.epoch))
+        note = "from the orbit left"
+    cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
+    duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, 0]))
+    state = state_from_mean(elements, floats([seconds]), floats([cr_area_mass]))
+    ours = fly(
+        elements,
+        seconds,
+        seconds + duration,
+        Body(cr_area_mass, 0.0),
+        fidelity="full",
+        forces=coasting,
+        floor=0.0,
+        cartesian=state,
+    )
+    theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
+    apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, :3] - theirs[:3]))
+    # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
+    a, perigee = elements[0, 0], perigee_radius(elements[0])
+    tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
+    return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
+
+
+def _horizon(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
+    coast, rows = flown.coast, []
+    if design.phases:
+        rows.append(
+            ("propellant", design.propellant_kg, flown.propellant_kg[0], 0.02 * design.propellant_kg + 1e-3, "kg", "")
+        )
+    if design.reentry_years is not None:
+        # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
+        revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
+        is_direct = design.orbit.perigee_alt_km + EARTH_RADIUS <= scenario.floor and not design.phases
+        share = _DRAG_SHARE if design.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING else _RESONANCE_SHARE
+        tolerance = share * (design.reentry_years - design.wait_years) + revolution * (0.25 if is_direct else 1.0)
+        note = "" if coast.reentered[0] else "it is still up at the horizon"
+        rows.append(("re-entry", design.reentry_years, flown.reentry_years[0], tolerance, "years", note))
+    else:
+        tolerance = max(0.03 * design.e_max, 1e-4)
+        reach = tolerance * design.orbit.a_km
+        rows += [
+            ("largest eccentricity", design.e_max, coast.e_max[0], tolerance, "", ""),
+            ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
+            ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
+        ]
+    broken = complaints(goal_limits(scenario, flown, design.reentry_years is not None), 0)
+    if not design.broken_limits:
+        rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
+    return rows
+
+
+def _risk(design: Design, flown: Flights, same_population: bool) -> Row:
+    promised, note = design.collision_probability, ""
+    if not same_population:
+        promised = replace(flown, fidelity="precise").collision_probability[0]
+        note = "the catalogue was not given, so both figures are for the built-in population"
+    tolerance = _RISK_SHARE * promised + _NEGLIGIBLE_RISK
+    return "collision probability", promised, flown.collision_probability[0], tolerance, "", note
+
+
+def _verdicts(design: Design, flown: Flights) -> list[Row]:
+    """Each criterion as 1 where it is met and 0 where it is not."""
+    promised = {(v.rule_set, v.criterion): v for v in design.verdicts if v.verdict != "not assessed"}
+    rows: list[Row] = []
+    for name, criterion in Readings(flown.evidence(), judged_rules(flown.simulator.scenario)).criteria:
+        if criterion.value is None:
+            continue
+        verdict, met = promised.get((name, criterion.text)), float(criterion.margin()[0] >= 0)
+        quantity, found = f"{name}: {criterion.text}", f"{figure(criterion.value[0])} {criterion.unit}".strip()
+        if verdict is not None:
+            # One flight cannot contradict a verdict that was itself shown as going either way.
+            either_way = verdict.doubtful or (verdict.verdict == "failed" and bool(verdict.probability))
+            note = found + f"; promised with a probability of {verdict.probability or 0:.2f}" * either_way
+            rows.append((quantity, float(verdict.verdict == "passed"), met, float(either_way), "met", note))
+        elif np.all(criterion.applies) and not met and name not in design.failed_rules + design.doubtful_rules:
+            rows.append((quantity, 1.0, met, 0.0, "met", f"{found}; the result has no verdict on this"))
+    return rows

@@ -1,0 +1,44 @@
+"""The simulation of the environment, with the optimiser as the designer of its `optimised` scenarios."""
+
+import numpy as np
+
+from disposal.environment.designs import Commission
+from disposal.environment.monte_carlo import run_scenarios
+from disposal.environment.result import SimulationResult
+from disposal.environment.settings import Simulation
+from disposal.missions.scenario import Scenario, Search
+from disposal.runtime.checkpoints import Arrays, Folder
+from disposal.runtime.errors import InputError, NoFeasibleDesign
+from disposal.runtime.executor import Progress
+from disposal.search.optimise import optimise
+
+
+def simulate(
+    simulation: Simulation,
+    *,
+    seed: int = 1,
+    checkpoint: Folder = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> SimulationResult:
+    """Run every scenario. The same seed gives the same result on any number of threads or workers.
+
+    Finished runs are kept in the `checkpoint` folder, from which `resume` goes on.
+    """
+    if not isinstance(simulation, Simulation):
+        raise InputError(f"simulation: expected a disposal.Simulation, not {simulation!r}")
+    return run_scenarios(simulation, _design, seed, checkpoint, resume, progress)
+
+
+def _design(wanted: Commission) -> Arrays:
+    search = Search(strategies=("graveyard", "reentry"), max_delta_v_m_s=wanted.max_delta_v_m_s, effort=wanted.effort)
+    try:
+        design = optimise(Scenario(wanted.orbit, wanted.spacecraft, search), seed=wanted.seed).recommended
+    except NoFeasibleDesign:
+        return {"burns": np.zeros((0, 4)), "graveyard": np.full(3, np.nan)}
+    burns = [(b.latitude_argument_deg, b.along_m_s, b.outward_m_s, b.normal_m_s) for b in design.burns]
+    left = np.array([design.orbit.a_km, design.orbit.e, np.radians(design.orbit.argp_deg)])
+    return {
+        "burns": np.reshape(burns, (-1, 4)) * [np.pi / 180, 1e-3, 1e-3, 1e-3],
+        "graveyard": left if design.reentry_years is None else np.full(3, np.nan),
+    }

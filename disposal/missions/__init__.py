@@ -1,0 +1,1 @@
+"""The scenario, plans, their errors, and flying them."""

@@ -1,0 +1,67 @@
+"""Plans as they may really be flown."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.solar import drawn_suns
+from disposal.missions.plans import Errors, Plans
+from disposal.missions.scenario import Dispersion, Scenario
+from disposal.orbits.constants import MU_EARTH
+from disposal.orbits.elements import SHAPE_SIZE
+from disposal.orbits.transfers import ALONG, PLACE
+from disposal.runtime.confidence import failures_to_spare
+from disposal.runtime.jit import Array
+
+# Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
+_SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
+DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
+
+
+def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
+    """Each plan under each draw, plan by plan."""
+    spread, orbit = scenario.dispersion, scenario.orbit
+    z = np.tile(draws, (len(plans), 1))
+    plans = plans.take(np.repeat(np.arange(len(plans)), len(draws)))
+    pointing = math.radians(spread.pointing_deg)
+
+    burns = plans.burns.copy()
+    per_burn = z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN)[:, : burns.shape[1]]
+    aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., 2:], burns[..., ALONG:])
+    size = np.linalg.norm(burns[..., ALONG:], axis=-1) * (1 + spread.burn_size * per_burn[..., 0])
+    burns[..., ALONG:] = aimed * (size / np.maximum(np.linalg.norm(aimed, axis=-1), 1e-300))[..., None]
+    # The angular rate of the present orbit there: h / r².
+    lever = (1 + orbit.e * np.cos(burns[..., PLACE] - math.radians(orbit.argp_deg))) ** 2
+    rate = lever * math.sqrt(MU_EARTH / (orbit.a_km * (1 - orbit.e**2)) ** 3)
+    burns[..., PLACE] += spread.timing_s * rate * per_burn[..., 1]
+
+    strength = 1 + spread.thrust * z[:, _THRUST]
+    phases = tuple(
+        phase._replace(
+            thrust_n=phase.thrust_n * strength,
+            delta_v_m_s=phase.delta_v_m_s * strength,
+            apse_deg=phase.apse_deg + spread.pointing_deg * z[:, _APSE],
+        )
+        for phase in plans.phases
+    )
+    return replace(plans, burns=burns, phases=phases, errors=coasting_errors(spread, scenario.forces, z))
+
+
+def coasting_errors(spread: Dispersion, forces: Forces, draws: Array) -> Errors:
+    """Those that remain once the satellite is left: of its orbit, its area and the Sun."""
+    scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
+    sun = drawn_suns(forces, draws[:, _SUN], spread.solar_activity)
+    return Errors(draws[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * draws[:, _AREA]), sun)
+
+
+def judging_draws(scenario: Scenario) -> int:
+    """The user's number, or enough to show `min_success` with one failure among them."""
+    needed = 32 * math.ceil(round(0.2 / (1 - scenario.search.min_success), 6))
+    return scenario.dispersion.draws or max(needed, 64)
+
+
+def failures_allowed(scenario: Scenario) -> int:
+    """Among the judging draws, for `min_success` to be shown."""
+    return failures_to_spare(judging_draws(scenario), scenario.search.min_success)

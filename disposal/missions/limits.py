@@ -1,0 +1,70 @@
+"""What a design must meet. Each excess is graded, so that a search can tell near from far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from disposal.dynamics.propagation import TRUSTED_APOGEE
+from disposal.missions.scenario import Scenario
+from disposal.missions.simulator import Outcomes
+from disposal.orbits.elements import perigee_radius
+from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
+from disposal.runtime.jit import Array
+from disposal.runtime.wording import figure
+
+KM, M_S = 100.0, 10.0  # excesses that count alike
+
+
+@dataclass(frozen=True)
+class Limit:
+    complaint: str
+    """What to tell the user, with a place for the excess."""
+    excess: Array
+    unit: float
+
+
+def violation(limits: list[Limit]) -> Array:
+    return np.sum([np.maximum(limit.excess, 0.0) / limit.unit for limit in limits], axis=0)
+
+
+def complaints(limits: list[Limit], row: int) -> list[str]:
+    return [limit.complaint.format(figure(limit.excess[row])) for limit in limits if limit.excess[row] > 0]
+
+
+def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
+    """What only the plan itself must meet, and not each flight with errors."""
+    highest = np.max([flight.max_apogee for flight in outcomes.flights], axis=0)
+    trusted = max(TRUSTED_APOGEE, 1.2 * scenario.orbit.a_km * (1 + scenario.orbit.e))
+    found = [Limit("the apogee goes {} km beyond the range of the averaged model", highest - trusted, KM)]
+    if (most := scenario.search.max_delta_v_m_s) is not None:
+        text = f"max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
+        found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
+    return found
+
+
+def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> Limit:
+    """For the flights that are meant to be `direct` de-orbits."""
+    excess = np.maximum(perigee_radius(outcomes.burns.left) - scenario.floor, 1.0)
+    text = "the perigee is {} km too high to come down on the first pass"
+    return Limit(text, np.where(direct & ~outcomes.first_pass, excess, 0.0), KM)
+
+
+def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
+    """What a flight must meet to count as a success."""
+    search, coast = scenario.search, outcomes.coast
+    lost = outcomes.burns.too_high + TRUSTED_APOGEE * np.any([flight.diverged for flight in outcomes.flights], axis=0)
+    found = [Limit("the satellite leaves the Earth's hold", lost, KM)]
+    if reenters:
+        key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
+        text = f"within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"
+        late = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
+        return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years + 1e-9, 0.0, late), KM)]
+
+    lowest, highest = coast.min_perigee, coast.max_apogee
+    found.append(Limit("the perigee dips {} km into the LEO protected region", LEO_CEILING - lowest, KM))
+    into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)
+    found.append(Limit("the orbit is {} km short of clearing the GEO protected region", into_geo, KM))
+    if (home := scenario.home_radius) is not None and search.clearance_km > 0:
+        close = intrusion(lowest, highest, home - search.clearance_km, home + search.clearance_km)
+        found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{}} km", close, KM))
+    return found

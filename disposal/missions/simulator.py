@@ -1,0 +1,206 @@
+"""Plans flown to their end, with the risk along the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import ClassVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
+from disposal.dynamics.records import MASS
+from disposal.missions.burns import Burns, make_burns
+from disposal.missions.plans import Plans, Values, legs_of, sail_drag
+from disposal.missions.scenario import Scenario
+from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
+from disposal.orbits.elements import elements_from_state, mean_motion, perigee_radius, state_from_elements
+from disposal.orbits.orbit import as_table, elements_of, seconds_of
+from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, mass_left
+from disposal.orbits.transfers import ALONG, apsis_burn
+from disposal.risk.exposure import SAMPLE_TIME, RiskModel, risk_model
+from disposal.runtime.jit import Array
+
+_ACTIVE_SAMPLE_TIME = {"fast": 20 * DAY, "precise": 4 * DAY, "full": 4 * DAY}
+_FIRST_PASS_REACH_KM = 100.0
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What comes of a batch of plans."""
+
+    burns: Burns
+    active: Flight | None
+    """The flight through the phases, if there are any."""
+    elements: Array
+    """The orbit in which the satellite is left, at `coast.start`."""
+    body: Body
+    coast: Flight
+    delta_v: Array
+    propellant_kg: Array
+    sail_area_m2: Array
+    reentry_years: Array
+    """From the scenario's epoch; infinite where the satellite stays up."""
+
+    @property
+    def flights(self) -> list[Flight]:
+        return [self.coast] if self.active is None else [self.active, self.coast]
+
+    @property
+    def first_pass(self) -> Array:
+        """Whether burns alone brought it down within a revolution of the last."""
+        revolution = TAU / mean_motion(self.burns.left[:, 0])
+        return self.coast.reentered & (self.coast.stop <= self.burns.done + revolution) & self.burns.sizes.any(axis=1)
+
+
+class Simulator:
+    """Flies plans for one scenario. `Simulator.of` shares one among all who ask."""
+
+    _shared: ClassVar[WeakKeyDictionary[Scenario, "Simulator"]] = WeakKeyDictionary()
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = replace(scenario)  # a copy, or the key of `_shared` would never be freed
+        table = as_table(scenario.orbit)
+        self.epoch = float(seconds_of(table)[0])
+        # By way of the state, so that an equatorial orbit counts its angles as later ones will.
+        self.elements = elements_from_state(state_from_elements(elements_of(table)))
+        self.body = Body.of(scenario.spacecraft)
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Simulator":
+        if scenario not in cls._shared:
+            cls._shared[scenario] = cls(scenario)
+        return cls._shared[scenario]
+
+    @cached_property
+    def risk(self) -> RiskModel:
+        return risk_model(self.scenario.population, self.scenario.norad, self.scenario.spacecraft.radius_m)
+
+    def propagator(self, fidelity: str) -> Callable[..., Flight]:
+        """`fly` with the scenario's forces and floor."""
+        # A resonance costs hundreds of times a plain orbit, and few designs stay in one: `precise` finds them.
+        scenario, resonances = self.scenario, fidelity != "fast"
+        floor = scenario.perigee_floor
+        return partial(fly, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
+
+    @cached_property
+    def with_drag(self) -> "Simulator":
+        """The simulator for rules, which judge the real fall even where the scenario leaves drag out."""
+        forces = self.scenario.forces
+        return self if forces.drag else Simulator(replace(self.scenario, forces=forces.replace(drag=True)))
+
+    @cached_property
+    def with_low_sun(self) -> "Simulator":
+        return Simulator(replace(self.scenario, forces=self.scenario.forces.replace(solar_activity="low")))
+
+    def direct_burn(self, altitude_km: float) -> Array:
+        """The braking burn at apogee that brings the perigee down to an altitude."""
+        return apsis_burn(self.elements, True, EARTH_RADIUS + altitude_km)[0]
+
+    @cached_property
+    def direct_m_s(self) -> float:
+        """The cost of a direct de-orbit, which is the yardstick for every other."""
+        return float(-1e3 * self.direct_burn(self.scenario.floor - EARTH_RADIUS)[ALONG])
+
+    @cached_property
+    def _waiting_orbits(self) -> Array:
+        """The elements on each day of the longest wait, drifting freely."""
+        end = self.epoch + self.scenario.search.max_wait_years * YEAR
+        drift = self.propagator("precise")(self.elements, self.epoch, end, self.body, every=DAY)
+        return elements_of_states(drift.history[0, : drift.samples[0]])
+
+    @cached_property
+    def _waiting_hits(self) -> Array:
+        """hits[day, source] before each of those days."""
+        days = self.epoch + DAY * np.arange(len(self._waiting_orbits))
+        flight = self.propagator("precise")(self._waiting_orbits, days, days + DAY, self.body, every=2 * DAY)
+        daily = self.risk.hits_by_source(flight, self.epoch)
+        return np.cumsum(daily, axis=0) - daily
+
+    def wait_days(self, wait: Array) -> Array:
+        return np.minimum(np.rint(wait / DAY).astype(int), len(self._waiting_orbits) - 1)
+
+    def after_wait(self, wait: Array) -> tuple[Array, Array]:
+        """The elements and the time after a wait, which is rounded to whole days."""
+        days = self.wait_days(wait)
+        return self._waiting_orbits[days], self.epoch + DAY * days
+
+    def fly(
+        self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
+    ) -> Outcomes:
+        """Fly to the deadline for re-entry, or else for the horizon (or some `years`) after the last manoeuvre."""
+        scenario, propagate = self.scenario, self.propagator(fidelity)
+        search, craft = scenario.search, scenario.spacecraft
+        deadline = self.epoch + search.deadline_years * YEAR if to_deadline else np.inf
+        burns = make_burns(*self.after_wait(plans.wait), plans.burns, scenario.floor)
+        elements, t, delta_v, active = burns.left, burns.done, burns.sizes.sum(axis=1), None
+        mass = mass_left(delta_v, craft.chemical.isp_s) if craft.chemical else np.ones(len(t))
+
+        if plans.phases:
+            stop = np.minimum(t + search.max_active_years * YEAR, deadline)
+            legs, every = legs_of(plans, craft, mass), _ACTIVE_SAMPLE_TIME[fidelity] * histories
+            active = propagate(elements, t, stop, self._body(plans, mass, 0.0), legs=legs, every=every)
+            elements, t, kept = _left_by(active, elements)
+            delta_v, mass = delta_v + craft.electric_delta_v(kept), mass * kept
+        if plans.errors is not None:
+            elements = plans.errors.applied_to(elements, scenario.floor)
+
+        body = self._body(plans, mass, plans.sail_m2_kg * plans.sail_left_open)
+        end = deadline if to_deadline else t + (years or search.horizon_years) * YEAR
+        coast = _coast(partial(propagate, every=SAMPLE_TIME[fidelity] * histories), active, elements, t, end, body)
+        return Outcomes(
+            burns=burns,
+            active=active,
+            elements=elements,
+            body=body,
+            coast=coast,
+            delta_v=delta_v,
+            propellant_kg=craft.mass_kg * (1 - mass),
+            sail_area_m2=np.asarray(craft.sail_area_m2(plans.sail_m2_kg)),
+            reentry_years=np.where(coast.reentered, (coast.stop - self.epoch) / YEAR, np.inf),
+        )
+
+    def is_direct(self, plans: Plans) -> Array:
+        """Which plans are direct de-orbits. Only those that aim near the floor need a flight to tell."""
+        left = make_burns(*self.after_wait(plans.wait), plans.burns, self.scenario.floor).left
+        direct = perigee_radius(left) < self.scenario.floor + _FIRST_PASS_REACH_KM
+        if direct.any():
+            burns_alone = Plans(plans.wait[direct], plans.burns[direct])
+            direct[direct] = self.fly(burns_alone, "precise", False, histories=False, years=0.05).first_pass
+        return direct
+
+    def _body(self, plans: Plans, mass: Array, open_sail_m2_kg: Values) -> Body:
+        """The spacecraft with that share of its mass left."""
+        scenario, errors = self.scenario, plans.errors
+        factor = plans.area_factor / (mass if scenario.forces.model == "complete" else np.ones(len(mass)))
+        push = self.body.cr_area_mass + open_sail_m2_kg
+        drag = self.body.cd_area_mass + sail_drag(scenario.spacecraft, open_sail_m2_kg)
+        return Body(factor * push, factor * drag, None if errors is None else errors.sun)
+
+    def hits(self, plans: Plans, outcomes: Outcomes, by_source: bool = False) -> tuple[Array, Array]:
+        """The hits to expect on each design until it is left alone, and from then on."""
+        before, along = self._waiting_hits[self.wait_days(plans.wait)], self.risk.hits_by_source
+        if not by_source:
+            before, along = before.sum(axis=1), self.risk.total_hits
+        sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
+        if outcomes.active is not None:
+            before = before + along(outcomes.active, self.epoch, sail_radius_m, switching=True)
+        return before, along(outcomes.coast, self.epoch, sail_radius_m * plans.sail_left_open)
+
+
+def _left_by(active: Flight, before: Array) -> tuple[Array, Array, Array]:
+    """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
+    final = np.where(active.diverged[:, None], np.nan, active.final)
+    elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))
+    elements[:, 0] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
+    return elements, active.stop, np.nan_to_num(final[:, MASS], nan=1.0)
+
+
+def _coast(
+    propagate: Callable[..., Flight], active: Flight | None, elements: Array, t: Array, end: Values, body: Body
+) -> Flight:
+    if active is None:
+        return with_last_fall(propagate(elements, t, end, body), elements)
+    # At `full` it is the osculating perigee that meets the floor, and the mean one may still be above it.
+    coast = propagate(elements, t, np.where(active.reentered, t, end), body, continued=True)
+    return replace(coast, reentered=coast.reentered | active.reentered)

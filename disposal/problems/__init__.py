@@ -1,1 +1,0 @@
-"""pymoo problems, the solver and the front."""

@@ -1,0 +1,1 @@
+"""The pymoo problem, the algorithm, robustness and the front."""

@@ -1,0 +1,119 @@
+"""The search of one strategy: screen widely, evolve at `fast`, then confirm at `precise`."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from disposal.runtime.checkpoints import Journal
+from disposal.runtime.fingerprints import fingerprint
+from disposal.runtime.jit import Array
+from disposal.search.algorithm import AlgorithmKind, ValleySearch
+from disposal.search.evolution import Evolution, require_suitable
+from disposal.search.problem import DisposalProblem
+from disposal.search.selection import best, promising
+from disposal.search.trials import Trials, joined
+from disposal.strategies.strategy import Strategy
+
+# Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
+_SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
+_BLOCK, _COSTLY_BLOCK = 64, 8
+_MANY_VARIABLES = 8
+_COSTLY = 4.0  # work for each trial
+
+
+class StrategySearch:
+    """Stages last until their share of the work is spent, so that costly orbits get fewer trials."""
+
+    def __init__(
+        self,
+        strategy: Strategy,
+        seed: int,
+        algorithm: AlgorithmKind = ValleySearch,
+        journal: Journal | None = None,
+        advance: Callable[[float], None] | None = None,
+    ) -> None:
+        """`advance` is told each piece of work as it is done."""
+        self.strategy, self.evaluations = strategy, 0
+        self._problem = partial(DisposalProblem, strategy.scenario, strategy, seed=seed)
+        self.precise = self._problem("precise", robust=False)
+        require_suitable(algorithm, self.precise, _BLOCK)
+        # By name, so that a strategy's search does not depend on which others run beside it.
+        self._rng = np.random.default_rng([seed, *strategy.label().encode()])
+        self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
+        self._algorithm, self._block = algorithm, _BLOCK
+        self._kind = fingerprint(type(strategy))
+        self._journal, self._advance = journal or Journal(), advance
+
+    def run(self) -> tuple[Trials, Trials]:
+        """The trials confirmed at `precise`: the nominal ones, and those that also passed for robust."""
+        fast = self._problem("fast", robust=False)
+        sample = self.strategy.sample(int(self._budget) + _BLOCK, self._rng)
+        screened = self._scan(fast, sample, _SCREEN)
+        if self._spent > _COSTLY * self.evaluations:
+            self._block = _COSTLY_BLOCK
+        min_success = self.strategy.scenario.search.min_success
+        # Few variables soon settle, and what that spares goes to robustness.
+        spared = _EVOLVE * max(1 - len(self.strategy.variables) / _MANY_VARIABLES, 0.0) if min_success else 0.0
+        evolved = self._evolve(fast, screened, _EVOLVE - spared)
+        nominal = self._confirm(evolved, _CONFIRM)
+        if not min_success:
+            nominal = self._evolve(self.precise, nominal, _FINISH)
+            return nominal, nominal
+        if not len(evolved.feasible):
+            return nominal, nominal.take(np.arange(0))
+
+        robust = self._problem("fast")
+        # The nominal best are often fragile, so any design that works gets its chance. One that worked as it was
+        # first drawn is likely to lie in a broad valley.
+        others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
+        rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
+        starts = np.concatenate([evolved.feasible.best(max(self._block // 2, 8), 1).x, self._rng.permutation(rest)])
+        tested = self._scan(robust, starts, (_FINISH + spared) / 4)
+        robust_trials = self._evolve(robust, tested, (_FINISH + spared) * 3 / 4 - _CONFIRM / 2).feasible
+        confirmed = self._confirm(robust_trials, _CONFIRM / 2) if len(robust_trials) else robust_trials
+        return joined([nominal, confirmed]), confirmed
+
+    def _confirm(self, trials: Trials, share: float) -> Trials:
+        """The best first, then ever more of the runners-up, since chaos may fail any of them."""
+        ladder = [best(trials.objectives, trials.violation, 16 * k, k) for k in (1, 2, 4, 16, 48)]
+        rows = np.concatenate(ladder)
+        return self._scan(self.precise, trials.x[rows[np.sort(np.unique(rows, return_index=True)[1])]], share)
+
+    def _scan(self, problem: DisposalProblem, x: Array, share: float) -> Trials:
+        """As many of the decisions as the share pays for, in order."""
+        began, done, size = self._spent, 0, self._block
+        parts: list[Trials] = []
+        while done < len(x) and (not parts or self._spent - began < share * self._budget):
+            parts.append(self._evaluate(problem, x[done : done + size]))
+            done += size
+            affordable = (share * self._budget / (self._spent - began) - 1) * done
+            size = self._block * int(np.clip(affordable / 2 / self._block, 1, 32))
+        return joined(parts)
+
+    def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
+        worthwhile = None if elite is None else partial(promising, elite)
+        task = self._kind, problem.fidelity, problem.robust, x, elite
+        scores = self._journal.remember(task, lambda: problem.score(x, worthwhile))
+        self.evaluations += len(x)
+        self._spent += scores["work"].sum()
+        if self._advance:
+            self._advance(scores["work"].sum())
+        return Trials(x, scores["F"], scores["delta_v_m_s"], np.maximum(scores["G"], 0).sum(axis=1))
+
+    def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
+        cheap = problem.fidelity == "fast" and self._block == _BLOCK
+        size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 32, 1, 6)) if cheap else 1)
+        evolution = Evolution(self._algorithm, problem, start.best(size), size, int(self._rng.integers(2**31)))
+        archive, until, elite = [start], self._spent + share * self._budget, start.feasible
+        fewest = min(self._block, _BLOCK // 2) if problem.robust or self._block < _BLOCK else size
+        began, children = self._spent, fewest
+        while self._spent < until and (asked := evolution.ask()) is not None:
+            archive.append(self._evaluate(problem, asked[:children], elite.objectives))
+            evolution.tell(archive[-1], (self._spent - began) / (until - began))
+            # Where trials are costly, as many children as leave room for some dozens of generations.
+            each = (self._spent - began) / sum(map(len, archive[1:]))
+            children = int(np.clip(share * self._budget / each / 24, fewest, size))
+            if problem.robust:
+                elite = joined([elite, archive[-1].feasible]).best(size, 1)
+        return joined(archive)

@@ -1,0 +1,100 @@
+"""A design's dates and verdicts are those of the real fall."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import disposal
+from disposal.designs.describe import describe, plans_of
+from disposal.designs.flights import Flights
+from disposal.designs.recommendation import recommend
+from disposal.missions.simulator import Simulator
+from disposal.report.front_page import front_report, robustness_prices
+from disposal.search.robustness import fly_with_errors
+
+CASES = Path(__file__).parents[1] / "cases/verdicts"
+
+
+@pytest.fixture(scope="module")
+def stage():
+    scenario = disposal.read_problem(CASES / "gto_stage.toml")
+    return replace(scenario, search=scenario.search.replace(effort=0.05, strategies=["reentry"]))
+
+
+@pytest.fixture(scope="module")
+def stage_result(stage):
+    return disposal.optimise(stage)
+
+
+def flown_again(scenario, design, draws):
+    simulator = Simulator(replace(scenario, dispersion=scenario.dispersion.replace(draws=draws)))
+    return fly_with_errors(Flights(simulator, plans_of(design), "precise", True), seed=99, number=0)
+
+
+def test_setting_the_altitude_chooses_the_perigee_rule_however_it_is_set():
+    assert disposal.Search().reentry == disposal.Search().replace(effort=2).reentry == "fall"
+    assert disposal.Search(reentry_altitude_km=120).reentry == "perigee"
+    assert disposal.Search().replace(reentry_altitude_km=600).reentry == "perigee"
+    with pytest.raises(disposal.InputError, match="has no effect"):
+        disposal.Search(reentry="fall", reentry_altitude_km=600)
+
+
+def test_a_high_floor_ends_the_design_but_not_the_verdict():
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=7178, e=0.001, i_deg=98, raan_deg=0)
+    craft = disposal.Spacecraft(mass_kg=1000, area_m2=5, chemical={"isp_s": 220})
+    simulator = Simulator(disposal.Scenario(orbit, craft, disposal.Search(reentry_altitude_km=600)))
+    (design,) = describe(
+        Flights(simulator, disposal.Plans(np.zeros(1), np.array([[[np.pi, -0.055, 0, 0]]])), "fast", True)
+    )
+    assert design.reentry_years < 0.001
+    assert design.lifetime_years[1] > 25
+    assert "five_year" in design.failed_rules
+
+
+@pytest.mark.parametrize("case", ["stage", "galileo"])
+def test_the_direct_de_orbit_is_down_on_its_first_pass_despite_errors(request, case):
+    scenario, result = request.getfixturevalue(case), request.getfixturevalue(f"{case}_result")
+    quickest = min(result.designs, key=lambda design: design.reentry_years or np.inf)
+    a_km = scenario.orbit.a_km
+    two_revolutions = 4 * np.pi * np.sqrt(a_km**3 / 398600.4418) / (365.25 * 86400)  # one to reach the burn's place
+    assert np.mean(flown_again(scenario, quickest, 256)["reentry_years"] < two_revolutions) > 0.9
+    assert disposal.verify(result.replace(search=result.search.replace(horizon_years=1)), quickest.name).agrees.all()
+
+
+def test_a_front_that_aims_under_the_ground_reads_back(galileo_result, tmp_path):
+    assert galileo_result.designs[-1].orbit.perigee_alt_km < 0
+    (tmp_path / "front.csv").write_text(galileo_result.front.to_csv(index=False))
+    assert disposal.propagate(disposal.read_orbits(tmp_path / "front.csv"), 1).summary.reentry_years.iloc[-1] < 1e-3
+
+
+def test_each_row_of_what_robustness_costs_holds_for_its_own_deadline(galileo, galileo_result):
+    rows = [(float(goal.split()[2]), d) for goal, _, d in robustness_prices(galileo_result) if d and "down" in goal]
+    assert len(rows) > 1
+    for design in {design.name: design for _, design in rows}.values():
+        years = flown_again(galileo, design, 96)["reentry_years"]
+        assert all(np.mean(years <= goal) >= 0.88 for goal, own in rows if own is design), design
+
+
+def test_only_the_named_rules_steer_the_recommendation(stage, stage_result):
+    light, *heavier = stage_result.designs
+    fails = light.verdicts[0].replace(rule_set="five_year", verdict="failed")
+    front = [light.replace(verdicts=[fails]), *(design.replace(verdicts=[]) for design in heavier)]
+    front = [design.replace(collision_probability=1e-5) for design in front]
+    unnamed = replace(stage, search=stage.search.replace(rules=[]))
+    assert recommend(front, stage_result.baselines, stage)[0].name == light.name
+    assert recommend(front, stage_result.baselines, unnamed)[0].name == heavier[0].name
+
+
+def test_an_empty_pass_and_a_design_riskier_than_nothing_are_said():
+    scenario = disposal.read_problem(CASES / "igso_iadc.toml")
+    result = disposal.optimise(
+        replace(scenario, search=scenario.search.replace(effort=0.02, max_delta_v_m_s=7, min_success=0))
+    )
+    assert "riskier than doing nothing" in result.reason
+    assert "No criterion of iadc could be assessed" in result.reason
+    assert result.front.riskier_than_leaving.any()
+    page = front_report(result)["report.html"].decode()
+    assert "crosses GEO&#39;s altitude for 1" in page
+    assert '">none</' not in page

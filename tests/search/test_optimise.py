@@ -1,0 +1,177 @@
+import copy
+import pickle
+from dataclasses import replace
+
+import moocore
+import numpy as np
+import pandas as pd
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.optimize import minimize
+
+import disposal
+from disposal.missions.limits import Limit, complaints
+from disposal.search.robustness import judge
+from disposal.strategies.registry import KINDS
+
+
+def searching(scenario, **limits):
+    return replace(scenario, search=scenario.search.replace(**limits))
+
+
+def test_the_nominal_search_matches_brute_force(galileo):
+    # A grid of 10 m/s by 6° gave 120 and 20 m/s, and one of 10 km by 1e-4 by 15° gave 8.6 m/s.
+    plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=300))
+    front = disposal.optimise(searching(plane, effort=1, min_success=0), seed=3).front
+    assert front.delta_v_m_s[front.reentry_years <= 100].min() <= 120 + 10
+    assert front.delta_v_m_s[front.reentry_years <= 200].min() <= 20 + 10
+    assert front.delta_v_m_s[front.strategy == "graveyard"].min() <= 8.6 + 1
+    # By vis-viva, a perigee of 80 km. J2 takes the satellite some km lower, and 10 km are 1.4 m/s.
+    assert front.delta_v_m_s.max() == pytest.approx(1473.3, abs=2)
+
+
+def test_the_front_is_non_dominated_and_adds_up(galileo_result):
+    front = galileo_result.front
+    assert set(front.strategy) == {"graveyard", "reentry"}
+    assert moocore.is_nondominated(
+        front[["delta_v_m_s", "collision_probability", "reentry_years"]].fillna(1e3).to_numpy()
+    ).all()
+    assert front.filter(regex="^risk_").sum(axis=1).to_numpy() == pytest.approx(
+        front.collision_probability.to_numpy(), abs=0, rel=1e-9
+    )
+    assert [design.name for design in galileo_result.baselines] == ["leave it there", "usual practice (+300 km)"]
+    assert galileo_result.baselines[1].delta_v_m_s == pytest.approx(18.45, abs=0.01)
+    assert galileo_result.reason.startswith(galileo_result.recommended.name)
+
+
+def test_the_front_flown_again_keeps_its_promises(galileo_result):
+    front = galileo_result.front
+    flown = disposal.propagate(front, 200, every_years=None).summary
+    assert flown.reentry_years.to_numpy() == pytest.approx(front.reentry_years.to_numpy(), abs=0.01, nan_ok=True)
+    stays = flown[front.strategy == "graveyard"]
+    assert ((stays.min_perigee_alt_km >= 23222.181 + 100) | (stays.max_apogee_alt_km <= 23222.181 - 100)).all()
+
+
+def test_robust_designs_hold_on_many_more_draws_and_nominal_ones_do_not(galileo, galileo_result):
+    strategy = disposal.DisposalProblem(
+        replace(galileo, dispersion=disposal.Dispersion(draws=256)), "graveyard"
+    ).strategy
+    nominal = disposal.optimise(searching(galileo, min_success=0, strategies=["graveyard"])).designs[0]
+    robust = next(design for design in galileo_result.designs if design.strategy == "graveyard")
+    shares = [
+        judge((strategy, np.array(list(d.variables.values())), 99, 0))["success"].mean() for d in (nominal, robust)
+    ]
+    assert shares[0] < 0.7 < 0.9 < shares[1]
+    assert nominal.delta_v_m_s < robust.delta_v_m_s
+
+
+def test_a_robust_graveyard_is_found_far_from_the_nominal_ones():
+    # In this GLONASS plane, nominal graveyards cost 9 m/s, but lie in valleys too narrow to hit.
+    glonass = searching(disposal.read_problem("glonass"), strategies=["graveyard"], effort=1)
+    assert disposal.optimise(glonass).recommended.robustness.lower_bound >= 0.9
+
+
+def test_the_seed_alone_decides_the_front(galileo):
+    small = searching(galileo, effort=0.02, horizon_years=60)
+    with disposal.use_threads(1):
+        one = disposal.optimise(small, seed=5)
+    with disposal.use_threads(3):
+        assert disposal.optimise(replace(small), seed=5) == one
+        assert disposal.optimise(small, seed=6).designs != one.designs
+
+
+def test_a_geo_graveyard_meets_the_rules_it_is_given():
+    geo = searching(disposal.read_problem("geo"), strategies=["graveyard"], effort=0.1, horizon_years=100)
+    front = disposal.optimise(geo).front
+    assert (front.a_km * (1 - front.e) - 42164.137 >= 235 + 1000 * front.cr_area_mass_m2_kg).all()
+    assert (front.e <= 0.003).all()
+    assert front.delta_v_m_s.min() < 13
+
+
+def test_waiting_is_searched_and_dated(galileo):
+    plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=60))
+    result = disposal.optimise(
+        searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.2)
+    )
+    waits = (result.front.epoch - pd.Timestamp("2030-01-01")).dt.days / 365.25
+    assert 1 < waits.max() <= 10.01
+    assert waits.to_numpy() == pytest.approx([design.variables["wait_years"] for design in result.designs], abs=0.01)
+    flown = disposal.propagate(result.front, 200, every_years=None).summary
+    assert (waits + flown.reentry_years).to_numpy() == pytest.approx(result.front.reentry_years.to_numpy(), abs=0.01)
+
+
+def test_no_design_names_the_limit_that_binds(galileo):
+    with pytest.raises(disposal.NoFeasibleDesign, match=r"best attempt.*max_delta_v_m_s = 2 binds: [\d.]+ would do"):
+        disposal.optimise(searching(galileo, strategies=["graveyard"], max_delta_v_m_s=2, min_success=0))
+    with pytest.raises(disposal.NoFeasibleDesign, match=r"max_reentry_years = 10 the perigee stays [\d,]+ km above"):
+        disposal.optimise(
+            searching(galileo, strategies=["reentry"], max_delta_v_m_s=20, max_reentry_years=10, effort=0.02)
+        )
+
+
+def test_the_consequence_of_a_breakup_can_be_the_objective(galileo):
+    result = disposal.optimise(
+        searching(galileo, objective="breakup", strategies=["graveyard"], min_success=0, effort=0.05)
+    )
+    assert len(result.designs) > 2
+    assert (np.diff(result.front.breakup_probability) < 0).all()
+
+
+@pytest.fixture(scope="module")
+def equipped(galileo):
+    hardware = {"electric": {"isp_s": 3000, "max_thrust_n": 0.05}, "sail": {"max_area_mass_m2_kg": 70}}
+    limits = disposal.Search(horizon_years=30, max_active_years=10, min_success=0, effort=0.02)
+    return replace(galileo, spacecraft=galileo.spacecraft.replace(**hardware), search=limits)
+
+
+@pytest.mark.parametrize("label", [kind.label() for kind in KINDS])
+def test_each_problem_works_with_the_users_own_algorithm(equipped, label):
+    problem = copy.deepcopy(pickle.loads(pickle.dumps(disposal.DisposalProblem(equipped, label))))
+    found = minimize(problem, NSGA2(pop_size=32, sampling=problem.sample(96)), ("n_gen", 3), seed=1)
+    best = np.argmin(found.F[:, 0])
+    (design,) = problem.designs(found.X[best])
+    assert design.mass_kg == pytest.approx(found.F[best, 0], rel=0.03, abs=0.01)
+    assert design.delta_v_m_s == pytest.approx(sum(step.delta_v_m_s for step in design.burns + design.phases))
+
+
+@pytest.mark.parametrize("algorithm", [NSGA2, SMSEMOA])
+def test_another_algorithm_can_take_the_defaults_place(galileo, algorithm):
+    small = searching(galileo, strategies=["graveyard"], min_success=0, effort=0.2)
+    theirs = disposal.optimise(small, algorithm=algorithm)
+    assert theirs.designs != disposal.optimise(small).designs
+    assert theirs.front.delta_v_m_s.min() < 18.45  # usual practice
+    with pytest.raises(disposal.InputError, match="algorithm: give the class"):
+        disposal.optimise(small, algorithm=algorithm())
+
+
+def test_engines_and_sail_share_one_front(equipped):
+    result = disposal.optimise(equipped)
+    assert {"reentry", "low_thrust", "sail", "hybrid"} <= set(result.front.strategy)
+    sailing = next(design for design in result.designs if design.variant == "modulated")
+    assert sailing.sail_side_m == pytest.approx(np.sqrt(700 * sailing.sail_m2_kg / 1.8))
+    assert sailing.sail_mass_kg == pytest.approx(0.02 * sailing.sail_side_m**2)
+    # The sail dwarfs the body while it is open. The body's years in LEO may come later, so they are left out.
+    risks = dict(sailing.risk_by_source)
+    assert risks.pop("sail") > sum(risks.values()) - risks["leo"]
+    assert all(opens < closes for opens, closes in sailing.sail_schedule)
+    assert 0.5 < len(sailing.sail_schedule) / np.clip(sailing.reentry_years, 1, 10) < 2.5
+
+
+def test_a_strategy_of_ones_own_is_searched(galileo):
+    class Kick(disposal.Strategy):
+        name, reenters, work = "kick", True, 3000
+
+        def own_variables(self):
+            return [disposal.Variable("m_s", 1400, 1470)]
+
+        def own_plans(self, decisions, wait):
+            return disposal.Plans(wait, np.outer(decisions["m_s"], [0, -1e-3, 0, 0])[:, None])
+
+    result = disposal.optimise(searching(galileo, horizon_years=2, min_success=0), strategies=[Kick])
+    assert set(result.front.strategy) == {"kick"}
+
+
+def test_a_near_miss_is_not_said_to_be_by_nothing():
+    limit = Limit("missed by {} km", np.array([0.25, 1403.2, -1.0]), 100.0)
+    assert [complaints([limit], row) for row in range(3)] == [["missed by 0.25 km"], ["missed by 1,403 km"], []]
