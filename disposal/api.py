@@ -2,41 +2,61 @@
 
 from disposal.analyses.checking import check
 from disposal.analyses.constellation_design import ConstellationProblem
-from disposal.analyses.fleet import Fleet, optimise_fleet
+from disposal.analyses.evaluation import evaluate
+from disposal.analyses.fleet import Fleet, Member, optimise_fleet
 from disposal.analyses.maps import OrbitMap, map_orbits
+from disposal.analyses.sweeps import Case, Sweep
 from disposal.analyses.trades import Trades, deorbit
 from disposal.analyses.verification import verify
-from disposal.breakup.cloud import follow_cloud
+from disposal.breakup.cloud import Cloud, follow_cloud
 from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import draw_fragments
+from disposal.breakup.fragments import Fragments, draw_fragments
 from disposal.breakup.hazard import Threat
-from disposal.breakup.survivability import survivability
+from disposal.breakup.survivability import Survivability, survivability
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
 from disposal.breakup.walker import Walker
-from disposal.designs.records import Design, Result
+from disposal.designs.flights import Flights
+from disposal.designs.histories import Histories
+from disposal.designs.metric import Metric
+from disposal.designs.records import Band, Burn, Design, History, Phase, Robustness, Summary
+from disposal.designs.result import Measure, Result
 from disposal.dynamics.conversions import to_mean_elements, to_poliastro
+from disposal.dynamics.drag_fit import estimate_drag
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate
+from disposal.dynamics.solar_series import SolarSeries
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.environment.simulation import simulate
 from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
 from disposal.files.problem_files import read_fleet, read_problem
-from disposal.files.results import read_result
-from disposal.files.saving import save
+from disposal.files.problem_sweeps import sweep
+from disposal.files.results import read_result, save
 from disposal.files.simulation_files import read_simulation
+from disposal.files.solar_files import read_solar_activity
 from disposal.missions.plans import PhasePlan, Plans
-from disposal.missions.scenario import Dispersion, Scenario, Search
+from disposal.missions.scenario import ChosenDesign, Dispersion, Scenario
+from disposal.missions.search_settings import Search
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
 from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
 from disposal.risk.flux import debris_flux
-from disposal.risk.impacts import impacts
+from disposal.risk.impacts import Impacts, impacts
 from disposal.risk.tracking import TrackedObject
 from disposal.risk.traffic import classify_catalogue
-from disposal.runtime.errors import InputError, InputWarning, ModelWarning, NoFeasibleDesign
+from disposal.rules.criteria import Criterion, RuleSet
+from disposal.rules.evidence import Evidence
+from disposal.rules.verdicts import Verdict
+from disposal.runtime.errors import (
+    AssumptionWarning,
+    CouldNotFinish,
+    InputError,
+    InputWarning,
+    ModelWarning,
+    NoFeasibleDesign,
+)
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
 from disposal.search.optimise import optimise
@@ -44,37 +64,62 @@ from disposal.search.problem import DisposalProblem
 from disposal.strategies.strategy import Strategy, Variable
 
 __all__ = [
+    "AssumptionWarning",
+    "Band",
     "Breakup",
+    "Burn",
+    "Case",
     "Chemical",
+    "ChosenDesign",
+    "Cloud",
     "Conjunction",
     "ConstellationProblem",
+    "CouldNotFinish",
+    "Criterion",
     "Design",
     "Dispersion",
     "DisposalProblem",
     "Electric",
+    "Evidence",
     "Fleet",
+    "Flights",
     "Forces",
+    "Fragments",
+    "Histories",
+    "History",
+    "Impacts",
     "InputError",
     "InputWarning",
+    "Measure",
+    "Member",
+    "Metric",
     "ModelWarning",
     "NoFeasibleDesign",
     "Orbit",
     "OrbitMap",
+    "Phase",
     "PhasePlan",
     "Plans",
     "Propagation",
     "Result",
+    "Robustness",
+    "RuleSet",
     "Sail",
     "Scenario",
     "Search",
     "Simulation",
     "SimulationResult",
+    "SolarSeries",
     "Spacecraft",
     "Strategy",
+    "Summary",
+    "Survivability",
+    "Sweep",
     "Threat",
     "TrackedObject",
     "Trades",
     "Variable",
+    "Verdict",
     "Walker",
     "catalogue_completeness",
     "check",
@@ -83,6 +128,8 @@ __all__ = [
     "debris_flux",
     "deorbit",
     "draw_fragments",
+    "estimate_drag",
+    "evaluate",
     "find_conjunctions",
     "follow_cloud",
     "impacts",
@@ -96,9 +143,11 @@ __all__ = [
     "read_problem",
     "read_result",
     "read_simulation",
+    "read_solar_activity",
     "save",
     "simulate",
     "survivability",
+    "sweep",
     "to_mean_elements",
     "to_poliastro",
     "uncatalogued",

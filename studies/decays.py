@@ -9,10 +9,9 @@ from common import EARTH_RADIUS_KM, options, publish, read_element_sets, shared
 from scipy.special import ndtri
 
 import disposal
+from disposal import SolarSeries, estimate_drag
 from disposal.dynamics import solar
-from disposal.dynamics.drag_fit import estimate_drag
 from disposal.dynamics.flight import Body, fly
-from disposal.dynamics.solar_series import SolarSeries
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import ELEMENT_COLUMNS, elements_of, seconds_of
 

@@ -26,8 +26,14 @@ def shared():
 
 @pytest.fixture(scope="session")
 def run():
-    """Runs the command line. A traceback fails the test, whatever status it expects."""
-    return lambda *arguments: CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+    """Runs the command line. A crash fails the test, whatever status it expects."""
+
+    def run(*arguments):
+        done = CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+        assert "an unforeseen" not in done.output, done.output
+        return done
+
+    return run
 
 
 @pytest.fixture(scope="session")

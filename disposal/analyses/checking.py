@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.assumptions import warn_of_defaults
 from disposal.dynamics.conversions import mean_table, require_within_the_moon
 from disposal.dynamics.flight import FIDELITIES, Body, fly
 from disposal.dynamics.forces import Forces
@@ -14,7 +15,8 @@ from disposal.dynamics.propagation import warn_if_far
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
 from disposal.missions.scenario import Dispersion
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, YEAR
-from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
+from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of
+from disposal.orbits.ratios import filled
 from disposal.risk.exposure import SAMPLE_TIME, RiskModel, risk_model
 from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import judge_all
@@ -27,6 +29,7 @@ from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
 
 _BATCH = 256
+_TYPICAL_AREA_M2 = 10.0
 
 
 @accepts_quantities
@@ -34,7 +37,7 @@ def check(
     orbits: Orbits,
     rules: str | RuleSet | Iterable[str | RuleSet] | None = None,
     *,
-    area_m2: float = 10.0,
+    area_m2: float | None = None,
     clearance_km: float = 100.0,
     population: Orbits | None = None,
     forces: Forces | None = None,
@@ -46,28 +49,32 @@ def check(
 
     Wherever the outcome is uncertain, an orbit is flown many times with the errors of `dispersion` in its elements, its
     area and the Sun. That gives each criterion's `probability`, and the lifetime's 5th, 50th and 95th percentiles.
-    Rules judge the real fall, so drag acts whatever `forces` says. `area_m2` serves orbits with no `radius_m`, and a
+    Rules judge the real fall, so drag acts whatever `forces` says. `area_m2` (10) serves orbits with no size, and a
     front's `active_*` and `mission_*` columns add what went before. The French rules need `mission_years`.
     """
     named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or [])
     require_choice("fidelity", fidelity, FIDELITIES)
-    require_range("area_m2", area_m2, 1e-6, 1e8)
+    require_range("area_m2", area := _TYPICAL_AREA_M2 if area_m2 is None else area_m2, 1e-6, 1e8)
     require_range("clearance_km", clearance_km, 0, 1e4)
     if mission_years is not None:
         require_range("mission_years", mission_years, 1e-3, 100)
-    table, typical_radius = mean_table(orbits), float(np.sqrt(area_m2 / np.pi))
+    table, typical_radius = mean_table(orbits), float(np.sqrt(area / np.pi))
     require_within_the_moon(table)
-    table["radius_m"] = optional_column(table, "radius_m", np.full(len(table), typical_radius))
-    risk = risk_model(None if population is None else as_table(population), None, typical_radius)
+    given, table = table, filled(table, "radius_m", typical_radius)
+    itself = None if len(table) != 1 or pd.isna(table.iloc[0].get("norad")) else int(table["norad"].iloc[0])
+    risk = risk_model(None if population is None else as_table(population), itself, typical_radius)
     forces, spread = (forces or Forces()).replace(drag=True), dispersion or Dispersion()
     judged: list[Judgement] = []
+    lowest: list[float] = []
     for first in range(0, len(table), _BATCH):
         flights = _Flights(table[first : first + _BATCH], forces, fidelity, spread, risk, clearance_km, mission_years)
         planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
         warn_if_far(flights.table["name"], planned.highest_radius_km, fidelity)
+        lowest += planned.lowest_in_life_km.tolist()
         judged += judge_all(
             planned, flights.evidence, DRAW_SIZE, named or rule_sets(DEFAULT_RULES), names, spread.draws
         )
+    warn_of_defaults(given, lowest=np.array(lowest), area_m2=area if area_m2 is None else None)
     return _verdict_table(table, judged)
 
 
@@ -99,7 +106,7 @@ class _Flights:
 
         coast, radius_m = propagate(elements, start, end, body), floats(table["radius_m"])
         sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun)
-        return Evidence(sources, self.clearance_km, self.mission_years)
+        return Evidence(sources, self.forces, self.clearance_km, self.mission_years)
 
 
 def _verdict_table(table: pd.DataFrame, judged: list[Judgement]) -> pd.DataFrame:

@@ -35,11 +35,11 @@ class _Brief(Checked):
     planes: tuple[int, int] = (2, 20)
     per_plane: tuple[int, int] = (2, 30)
     shield_g: tuple[float, float] = (0.1, 30)
-    area_m2: float = Field(8.0, gt=0, le=1e5)
-    min_elevation_deg: float = Field(10.0, ge=0, lt=90)
-    max_latitude_deg: float = Field(70.0, gt=0, le=90)
-    shield_kg_m2: float = Field(5.0, ge=0, le=1000)
-    max_fleet_mass_kg: float = Field(500_000.0, gt=0)
+    area_m2: float = Field(default=8.0, gt=0, le=1e5)
+    min_elevation_deg: float = Field(default=10.0, ge=0, lt=90)
+    max_latitude_deg: float = Field(default=70.0, gt=0, le=90)
+    shield_kg_m2: float = Field(default=5.0, ge=0, le=1000)
+    max_fleet_mass_kg: float = Field(default=500_000.0, gt=0)
 
     @model_validator(mode="after")
     def _has_usable_ranges(self) -> Self:

@@ -1,19 +1,18 @@
 """A front for each satellite of a fleet."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from disposal.designs.records import Result
+from disposal.analyses.cases import solve_case, unpacked
+from disposal.designs.result import Result
 from disposal.missions.scenario import Scenario
-from disposal.runtime.checkpoints import Arrays, Folder, Journal
-from disposal.runtime.errors import NoFeasibleDesign, require_range
+from disposal.runtime.checkpoints import Folder, Journal
+from disposal.runtime.errors import require_range
 from disposal.runtime.executor import Progress, run_tasks
-from disposal.search.optimise import optimise
-from disposal.search.problem import require_searchable
+from disposal.runtime.showing import Shown
+from disposal.search.problem import searched_strategies
 
 MAX_SATELLITES = 2000
 _COLUMNS = ["delta_v_m_s", "propellant_kg", "collision_probability", "reentry_years"]
@@ -29,7 +28,7 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Fleet(Shown):
     members: tuple[Member, ...]
 
     @property
@@ -42,10 +41,24 @@ class Fleet:
                 best = result.recommended
                 row |= {"design": best.name, "strategy": best.strategy, "failed_rules": " ".join(best.failed_rules)}
                 row |= {key: getattr(best, key) for key in _COLUMNS} | {"raan_deg": result.orbit.raan_deg}
+                row |= {"doubtful_rules": " ".join(best.doubtful_rules), "not_assessed": "; ".join(best.not_assessed)}
                 row["probability_if_left"] = result.baselines[0].collision_probability
             rows.append(row)
         numbers = [*_COLUMNS, "probability_if_left", "raan_deg"]
-        table = pd.DataFrame(rows, columns=["name", "norad", "design", "strategy", *numbers, "failed_rules", "failure"])
+        table = pd.DataFrame(
+            rows,
+            columns=[
+                "name",
+                "norad",
+                "design",
+                "strategy",
+                *numbers,
+                "failed_rules",
+                "failure",
+                "doubtful_rules",
+                "not_assessed",
+            ],
+        )
         return table.astype({"norad": "Int64"} | dict.fromkeys(numbers, float))
 
 
@@ -61,20 +74,10 @@ def optimise_fleet(
     scenarios = list(scenarios)
     require_range("the number of satellites", len(scenarios), 1, MAX_SATELLITES)
     for scenario in scenarios:
-        require_searchable(scenario)
+        searched_strategies(scenario)
     journal = Journal(checkpoint, resume, ("fleet", scenarios, seed))
-    answers = run_tasks(_optimise_one, [(scenario, seed) for scenario in scenarios], "Satellites", journal, progress)
+    answers = run_tasks(solve_case, [(scenario, seed) for scenario in scenarios], "Satellites", journal, progress)
     members = []
     for scenario, answer in zip(scenarios, answers):
-        text = next(iter(answer.values())).tobytes().decode()
-        result = Result(**json.loads(text)) if "result" in answer else None
-        members.append(Member(scenario.orbit.name, scenario.norad, result, "" if result else text))
+        members.append(Member(scenario.orbit.name, scenario.norad, *unpacked(answer)))
     return Fleet(tuple(members))
-
-
-def _optimise_one(task: tuple[Scenario, int]) -> Arrays:
-    try:
-        key, text = "result", optimise(task[0], seed=task[1]).model_dump_json()
-    except NoFeasibleDesign as error:
-        key, text = "failure", str(error)
-    return {key: np.frombuffer(text.encode(), np.uint8)}

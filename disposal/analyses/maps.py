@@ -23,6 +23,7 @@ from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.memory import require_memory
+from disposal.runtime.showing import Shown
 from disposal.runtime.threads import thread_count
 
 # Each axis's place among the elements; the date has none.
@@ -36,7 +37,7 @@ _HISTORIES = {"risk": 1, "chaos": 3}  # that each orbit keeps while its tile is 
 
 
 @dataclass(frozen=True)
-class OrbitMap:
+class OrbitMap(Shown):
     """`table` has a row for each cell, with x changing fastest: the two axes, `e_max`, `reentry_years`,
     and `collision_probability` or `fli` if that is the `column` that was asked for."""
 

@@ -1,5 +1,6 @@
 """A design checked by other means than those that found it."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -7,15 +8,19 @@ import pandas as pd
 
 from disposal.analyses.boinor_replay import cowell_arc, replay_burns
 from disposal.designs.describe import plans_of
-from disposal.designs.flights import Flights, judged_rules
-from disposal.designs.records import Design, Result, population_text
+from disposal.designs.flights import Flights
+from disposal.designs.metrics import METRICS
+from disposal.designs.posing import fly_plans
+from disposal.designs.records import Design
+from disposal.designs.result import Result, population_text
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
-from disposal.missions.limits import complaints, goal_limits
+from disposal.missions.limits import complaints
 from disposal.missions.scenario import Scenario
-from disposal.missions.simulator import Outcomes, Simulator
-from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
+from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
+from disposal.missions.simulator import Outcomes
+from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
 from disposal.orbits.elements import (
     mean_motion,
     perigee_radius,
@@ -26,8 +31,9 @@ from disposal.orbits.elements import (
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbits, as_table, elements_of
 from disposal.orbits.regions import LEO_CEILING
+from disposal.rules.registry import RULE_SETS
 from disposal.rules.verdicts import Readings
-from disposal.runtime.errors import InputError
+from disposal.runtime.errors import AssumptionWarning, InputError
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.wording import figure
 
@@ -53,16 +59,21 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     if (given := population_text(catalogue)) != result.population and catalogue is not None:
         raise InputError(f"population: is {given}, but the result was made with {result.population}")
     scenario = Scenario(
-        result.orbit, result.spacecraft, result.search, result.forces, result.dispersion, catalogue, result.norad
+        result.orbit,
+        result.spacecraft,
+        _search_for(result, chosen),
+        result.forces,
+        result.dispersion,
+        catalogue,
+        result.norad,
     )
-    simulator, plans = Simulator(scenario), plans_of(chosen)
-    flown = Flights(simulator, plans, "full", reenters=False)
-    elements, start = simulator.after_wait(plans.wait)
+    flown = replace(fly_plans(scenario, plans_of(chosen), chosen.reentry_years is not None, "full"), past_deadline=True)
+    elements, start = flown.simulator.after_wait(flown.plans.wait)
     checks = {
         "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
         "whole horizon, at full": [
-            *_horizon(scenario, chosen, flown.outcomes),
+            *_horizon(scenario, chosen, flown),
             _risk(chosen, flown, given == result.population),
         ],
         "verdicts, at full": _verdicts(chosen, flown),
@@ -72,6 +83,17 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     table.insert(4, "difference", table.found - table.promised)
     table.insert(7, "agrees", table.difference.abs() <= table.tolerance)
     return table
+
+
+def _search_for(result: Result, design: Design) -> Search:
+    """The result's limits, without those that need the user's own code, which it does not store."""
+    search = result.search
+    limits = {name: ends for name, ends in search.limits.items() if name in METRICS}
+    rules = [name for name in search.rules if name in (*RULE_SETS, "all")]
+    if own := [str(name) for name in (*search.limits, *search.rules) if name not in (*limits, *rules)]:
+        warnings.warn(f"{', '.join(own)}: not verified, since a result does not store your code", AssumptionWarning, 3)
+    wait = max(search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
+    return search.replace(objectives=None, choose=None, metrics=(), limits=limits, rules=rules, max_wait_years=wait)
 
 
 def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
@@ -115,8 +137,8 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 
-def _horizon(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
-    coast, rows = flown.coast, []
+def _horizon(scenario: Scenario, design: Design, flights: Flights) -> list[Row]:
+    flown, coast, rows = flights.outcomes, flights.outcomes.coast, []
     if design.phases:
         rows.append(
             ("propellant", design.propellant_kg, flown.propellant_kg[0], 0.02 * design.propellant_kg + 1e-3, "kg", "")
@@ -137,7 +159,7 @@ def _horizon(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
             ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
             ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
         ]
-    broken = complaints(goal_limits(scenario, flown, design.reentry_years is not None), 0)
+    broken = complaints(flights.goal_limits, 0)
     if not design.broken_limits:
         rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
     return rows
@@ -146,17 +168,17 @@ def _horizon(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
 def _risk(design: Design, flown: Flights, same_population: bool) -> Row:
     promised, note = design.collision_probability, ""
     if not same_population:
-        promised = replace(flown, fidelity="precise").collision_probability[0]
+        promised = replace(flown, fidelity="precise")["collision_probability"][0]
         note = "the catalogue was not given, so both figures are for the built-in population"
     tolerance = _RISK_SHARE * promised + _NEGLIGIBLE_RISK
-    return "collision probability", promised, flown.collision_probability[0], tolerance, "", note
+    return "collision probability", promised, flown["collision_probability"][0], tolerance, "", note
 
 
 def _verdicts(design: Design, flown: Flights) -> list[Row]:
     """Each criterion as 1 where it is met and 0 where it is not."""
     promised = {(v.rule_set, v.criterion): v for v in design.verdicts if v.verdict != "not assessed"}
     rows: list[Row] = []
-    for name, criterion in Readings(flown.evidence(), judged_rules(flown.simulator.scenario)).criteria:
+    for name, criterion in Readings(flown.evidence(), flown.goals.judged_rules).criteria:
         if criterion.value is None:
             continue
         verdict, met = promised.get((name, criterion.text)), float(criterion.margin()[0] >= 0)

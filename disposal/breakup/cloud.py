@@ -22,7 +22,7 @@ from disposal.risk.builtin import builtin_background
 from disposal.risk.encounters import SHELL_HALF_WIDTH
 from disposal.risk.exposure import probability
 from disposal.risk.flux import flux_by_group
-from disposal.risk.population import from_catalogue, population_of
+from disposal.risk.population import from_catalogue, objects_in_orbit, population_of
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
@@ -146,7 +146,7 @@ def _checked_edges(energy_edges_j: Sequence[float]) -> Array:
 
 def _background(walkers: Sequence[Walker], catalogue: Orbits | None) -> Array:
     a, i = np.array([(walker.a_km, math.radians(walker.i_deg)) for walker in walkers]).T
-    population = builtin_background() if catalogue is None else from_catalogue(catalogue)
+    population = builtin_background() if catalogue is None else from_catalogue(objects_in_orbit(catalogue))
     return flux_by_group(population_of(a, np.zeros(len(a)), i, 0.0, 1.0), population).sum(axis=1)
 
 

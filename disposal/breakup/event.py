@@ -21,13 +21,13 @@ class Breakup(Checked):
     kind: Literal["explosion", "collision"]
     mass_kg: float = Field(ge=0.01, le=1e6)
     body: Literal["spacecraft", "rocket"] = "spacecraft"
-    min_size_m: float = Field(0.01, ge=1e-6, le=100)
-    projectile_kg: float = Field(10.0, ge=1e-9, le=1e6)
-    impact_speed_km_s: float = Field(10.0, ge=1e-4, le=80)
-    scale: float = Field(1.0, ge=0.001, le=10)
+    min_size_m: float = Field(default=0.01, ge=1e-6, le=100)
+    projectile_kg: float = Field(default=10.0, ge=1e-9, le=1e6)
+    impact_speed_km_s: float = Field(default=10.0, ge=1e-4, le=80)
+    scale: float = Field(default=1.0, ge=0.001, le=10)
     model: Literal["nasa", "crowther"] = "nasa"
-    sample: int | None = Field(None, ge=100, le=MAX_FRAGMENTS)
-    seed: int = Field(1, ge=0)
+    sample: int | None = Field(default=None, ge=100, le=MAX_FRAGMENTS)
+    seed: int = Field(default=1, ge=0)
 
     @property
     def specific_energy_j_g(self) -> float:

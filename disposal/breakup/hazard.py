@@ -24,11 +24,11 @@ class Threat(Checked):
     """
 
     kind: Literal["explosion", "collision"] = "collision"
-    mass_kg: float = Field(500.0, ge=1, le=1e6)
-    shield_g: float = Field(1.0, ge=0.01, le=1000)
-    years: float = Field(20.0, ge=0, le=1000)
-    clearance_km: float = Field(100.0, ge=0, le=1000)
-    mass_classes: int = Field(16, ge=1, le=200)
+    mass_kg: float = Field(default=500.0, ge=1, le=1e6)
+    shield_g: float = Field(default=1.0, ge=0.01, le=1000)
+    years: float = Field(default=20.0, ge=0, le=1000)
+    clearance_km: float = Field(default=100.0, ge=0, le=1000)
+    mass_classes: int = Field(default=16, ge=1, le=200)
     solar_activity: Literal["low", "mean", "high"] = "mean"
 
 

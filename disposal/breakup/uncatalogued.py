@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 from disposal.breakup.event import MAX_FRAGMENTS
 from disposal.breakup.nasa import SIZE_EXPONENTS
 from disposal.orbits.constants import EARTH_RADIUS, TAU
-from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of, table_from
+from disposal.orbits.orbit import Orbits, elements_of, seconds_of, table_from
+from disposal.risk.population import objects_in_orbit
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
@@ -42,7 +43,7 @@ def uncatalogued(
     By default they make up the completeness factor at each object's mean altitude, at the detection
     limit's size. With a `count`, they follow the catalogue evenly, in sizes from `min_size_m` to the limit.
     """
-    table = as_table(catalogue)
+    table = objects_in_orbit(catalogue)
     require_range("min_size_m", min_size_m, 1e-4, 1)
     require_range("seed", seed, 0, 2**32 - 1)
     if table.empty:

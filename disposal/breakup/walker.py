@@ -26,9 +26,9 @@ class Walker(Checked):
     i_deg: float = Field(ge=0, le=180)
     planes: int = Field(ge=1, le=200)
     satellites: int = Field(ge=1, le=100_000)
-    area_m2: float = Field(math.pi * PAYLOAD_RADIUS_M**2, gt=0, le=1e5)
+    area_m2: float = Field(default=math.pi * PAYLOAD_RADIUS_M**2, gt=0, le=1e5)
     raan_deg: float | None = None
-    node_spread_deg: float = Field(360.0, gt=0, le=360)
+    node_spread_deg: float = Field(default=360.0, gt=0, le=360)
 
     @classmethod
     def preset(cls, name: str) -> "Walker":

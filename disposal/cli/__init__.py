@@ -15,6 +15,7 @@ from disposal.cli import (
     orbits,
     studies,
     survivability,
+    sweeps,
     verdicts,
 )
 from disposal.cli.failures import exit_statuses
@@ -48,6 +49,8 @@ def _root(
 for _function in (
     design.new,
     design.optimise,
+    design.evaluate,
+    sweeps.sweep,
     design.verify,
     design.report,
     studies.deorbit,

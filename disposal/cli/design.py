@@ -6,18 +6,19 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.options import Population, Problem, Resume, Scheduler, Seed, SkipBadRows, Threads
+from disposal.cli.options import Population, Problem, ResultsFolder, Resume, Scheduler, Seed, SkipBadRows, Threads
 from disposal.cli.shell import checkpoint_in, results_folder, table_writer
+from disposal.cli.summaries import RECOMMENDED_HEADER, recommended_cells, summarise_result
 from disposal.cli.terminal import print_frame, print_table, progress_bar, say
 from disposal.runtime.errors import InputError
-from disposal.runtime.wording import chance, duration
+from disposal.runtime.writing import require_writable
 
 Saved = Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")]
 
 
 def optimise(
     problem: Problem,
-    out: Annotated[Path | None, typer.Option(help="The folder for the results; results/PROBLEM by default.")] = None,
+    out: ResultsFolder = None,
     seed: Seed = 1,
     population: Population = None,
     resume: Resume = False,
@@ -27,31 +28,58 @@ def optimise(
 ) -> None:
     """Find the Pareto front of a satellite, or of each of a fleet."""
     from disposal import api
-    from disposal.files.problem_files import read_scenarios
+    from disposal.files.problem_files import ProblemFile
 
     folder = out or results_folder(problem)
     with checkpoint_in(folder) as checkpoint, progress_bar() as progress:
-        scenarios, is_fleet = read_scenarios(problem, skip_bad_rows)
-        if population:
-            catalogue = api.read_orbits(population, skip_bad_rows=skip_bad_rows)
-            scenarios = [replace(scenario, population=catalogue) for scenario in scenarios]
+        scenarios, is_fleet = ProblemFile(problem, skip_bad_rows).scenarios()
+        scenarios = _with_population(scenarios, population, skip_bad_rows)
         options: dict[str, Any] = {"seed": seed, "checkpoint": checkpoint, "resume": resume, "progress": progress}
         result = api.optimise_fleet(scenarios, **options) if is_fleet else api.optimise(scenarios[0], **options)
         progress(1.0, "Writing the report")
         api.save(result, folder)
     if isinstance(result, api.Result):
-        _summarise(result, folder)
+        summarise_result(result, folder)
         return
-    print_table(
-        ("satellite", "design", "Δv m/s", "risk", "re-entry", "rules failed"),
-        map(_fleet_row, result.members),
-        text_columns=2,
-    )
+    rows = [(member.name, *recommended_cells(member.result)) for member in result.members]
+    print_table(("satellite", *RECOMMENDED_HEADER), rows, text_columns=2)
     say(f"Report: {folder / 'report.html'}")
     if failed := [member for member in result.members if member.failure]:
         for member in failed:
             say(f"error: {member.name}: {member.failure}", err=True)
         raise typer.Exit(1)
+
+
+def evaluate(
+    problem: Problem,
+    out: ResultsFolder = None,
+    seed: Seed = 1,
+    population: Population = None,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fly a problem's own designs, and see what happens if it is left."""
+    from disposal import api
+
+    folder = out or results_folder(problem, "evaluation")
+    require_writable(folder, folder=True)
+    with progress_bar() as progress:
+        (scenario,) = _with_population(
+            [api.read_problem(problem, skip_bad_rows=skip_bad_rows)], population, skip_bad_rows
+        )
+        result = api.evaluate(scenario, seed=seed, progress=progress)
+        api.save(result, folder)
+    summarise_result(result, folder)
+
+
+def _with_population(scenarios: list[Any], population: Path | None, skip_bad_rows: bool) -> list[Any]:
+    from disposal.files.orbit_files import read_orbits_for
+
+    if population is None:
+        return scenarios
+    catalogue = read_orbits_for("shape", population, skip_bad_rows)
+    return [replace(scenario, population=catalogue) for scenario in scenarios]
 
 
 def report(
@@ -62,9 +90,10 @@ def report(
     from disposal import api
 
     result, folder = api.read_result(saved), out or (saved if saved.is_dir() else saved.parent)
+    require_writable(folder, folder=True)
     api.save(result, folder)
     if isinstance(result, api.Result):
-        _summarise(result, folder)
+        summarise_result(result, folder)
     else:
         say(f"Wrote the tables and figures to {folder}")
 
@@ -108,47 +137,6 @@ def new(
 
     if out.is_file() and not force:
         raise InputError(f"{out}: exists already; give another --out, or --force")
+    require_writable(out)
     write_files({out: problem_text(source, norad, out.parent).encode()})
     say(f"Wrote {out}. Put in your spacecraft's values, then run: disposal optimise {out}")
-
-
-def _fleet_row(member: Any) -> tuple[str, ...]:
-    from disposal.rules.summaries import in_brief
-
-    if member.result is None:
-        return member.name, "none", "", "", "", ""
-    d = member.result.recommended
-    figures = f"{d.delta_v_m_s:,.1f}", chance(d.collision_probability), duration(d.reentry_years)
-    return member.name, d.name, *figures, in_brief(d.verdicts)
-
-
-def _summarise(result: Any, folder: Path) -> None:
-    from disposal.designs.records import is_riskier
-    from disposal.report.front_page import highlights
-    from disposal.rules.summaries import in_brief, left_open
-
-    shown = highlights(result)
-    say(f"{result.orbit.name}: {len(shown)} of the {len(result.designs)} designs on the front, and the baselines")
-    say("")
-    rows = [
-        (
-            d.name + " *" * (d.name == result.recommended_name),
-            f"{d.delta_v_m_s:,.1f}",
-            f"{d.mass_kg:,.1f}",
-            chance(d.collision_probability) + " !" * is_riskier(d, result.baselines[0]),
-            duration(d.reentry_years),
-            f"{d.robustness.successes}/{d.robustness.draws}" if d.robustness else "",
-            in_brief(d.verdicts),
-        )
-        for d in (*shown, *result.baselines)
-    ]
-    mass = "propellant+sail kg" if result.spacecraft.sail else "propellant kg"
-    print_table(("design", "Δv m/s", mass, "risk", "re-entry", "success", "rules failed"), rows)
-    say("")
-    say(f"* {result.reason}")
-    say(f"  {left_open(result.recommended.verdicts, result.rule_sets)}")
-    if any(is_riskier(d, result.baselines[0]) for d in (*shown, *result.baselines)):
-        say("! Riskier than doing nothing.")
-    for note in result.notes:
-        say(f"Not on the front. {note}")
-    say(f"Report: {folder / 'report.html'}")

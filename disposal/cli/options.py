@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="TLE, OMM, OPM, OEM, CSV or .xlsx.")]
+OrbitsOrProblem = Annotated[
+    Path, typer.Argument(metavar="ORBITS|PROBLEM", help="A file of orbits, a TOML file or a preset.")
+]
 Problem = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
 ]
@@ -20,4 +23,13 @@ CrAreaMass = Annotated[float | None, typer.Option(help="Cr·A/m in m²/kg, where
 CdAreaMass = Annotated[float | None, typer.Option(help="Cd·A/m in m²/kg, where the file has none.")]
 MassKg = Annotated[float | None, typer.Option(help="The mass, where the file has none. It needs an area.")]
 AreaM2 = Annotated[float | None, typer.Option(help="The mean cross-section, where the file has none.")]
-SolarActivity = Annotated[str, typer.Option(help="The solar cycles to come: low, mean or high.")]
+DragFrom = Annotated[
+    str | None, typer.Option(metavar="bstar|fit", help="Take Cd·A/m from B*, or fit it to an object's element sets.")
+]
+SolarActivity = Annotated[str | None, typer.Option(help="The solar cycles to come: low, mean (the default) or high.")]
+SolarFile = Annotated[
+    Path | None, typer.Option(help="Solar activity from CelesTrak, NOAA, MSAFE, DRAMA, STELA or DAS.")
+]
+F107 = Annotated[float | None, typer.Option("--f107-sfu", help="A constant solar flux.")]
+Ap = Annotated[float | None, typer.Option(help="A constant Ap, with --f107-sfu.")]
+ResultsFolder = Annotated[Path | None, typer.Option(help="The folder for the results; under results/ by default.")]

@@ -5,31 +5,43 @@ from typing import Annotated
 
 import typer
 
+from disposal.cli.given_orbits import given_orbits
 from disposal.cli.options import (
+    F107,
+    Ap,
     AreaM2,
     CdAreaMass,
     CrAreaMass,
+    DragFrom,
     MassKg,
     OrbitsFile,
+    OrbitsOrProblem,
     Osculating,
     SkipBadRows,
     SolarActivity,
+    SolarFile,
     Threads,
 )
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame
+from disposal.runtime.errors import InputError
 
 
 def propagate(
-    orbits: OrbitsFile,
-    years: Annotated[float, typer.Option(help="How long, from each orbit's own epoch.")],
+    orbits: OrbitsOrProblem,
+    years: Annotated[
+        float | None, typer.Option(help="How long, from each orbit's epoch; a problem's horizon by default.")
+    ] = None,
     fidelity: Annotated[str, typer.Option(help="fast, precise or full.")] = "precise",
     out: Annotated[Path | None, typer.Option(help="A CSV file for the history of the elements.")] = None,
     summary: Annotated[Path | None, typer.Option(help="A CSV file for the extremes and the re-entry.")] = None,
     every_years: Annotated[float, typer.Option(help="The time between rows of the history.")] = 1.0,
     no_drag: Annotated[bool, typer.Option("--no-drag", help="Leave out the atmosphere.")] = False,
     no_shadow: Annotated[bool, typer.Option("--no-shadow", help="Leave out the Earth's shadow.")] = False,
-    solar_activity: SolarActivity = "mean",
+    solar_activity: SolarActivity = None,
+    solar_file: SolarFile = None,
+    f107_sfu: F107 = None,
+    ap: Ap = None,
     reentry_altitude_km: Annotated[
         float | None, typer.Option(help="A perigee that counts as re-entry, in place of the real fall.")
     ] = None,
@@ -38,27 +50,24 @@ def propagate(
     cd_area_mass: CdAreaMass = None,
     mass_kg: MassKg = None,
     area_m2: AreaM2 = None,
+    drag_from: DragFrom = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:
     """Follow orbits for years or centuries."""
+    table, forces, scenario = given_orbits(orbits, locals())
     from disposal import api
 
-    write = table_writer(out, summary, inputs=[orbits])
-    table = api.read_orbits(
-        orbits,
-        osculating=osculating,
-        cr_area_mass_m2_kg=cr_area_mass,
-        cd_area_mass_m2_kg=cd_area_mass,
-        mass_kg=mass_kg,
-        area_m2=area_m2,
-        skip_bad_rows=skip_bad_rows,
-    )
+    write = table_writer(out, summary, inputs=[orbits, solar_file])
+    if years is None and scenario is None:
+        raise InputError("--years: is needed with a file of orbits")
+    if reentry_altitude_km is None and scenario and scenario.perigee_floor:
+        reentry_altitude_km = scenario.search.reentry_altitude_km
     result = api.propagate(
         table,
-        years,
+        scenario.search.horizon_years if scenario and years is None else years or 0.0,
         fidelity=fidelity,
-        forces=api.Forces(drag=not no_drag, shadow=not no_shadow, solar_activity=solar_activity),
+        forces=forces,
         every_years=every_years if out else None,
         reentry_altitude_km=reentry_altitude_km,
     )

@@ -9,7 +9,14 @@ from typing import Any
 
 from disposal.cli.failures import RESUME_ADVICE, exit_statuses
 from disposal.cli.terminal import say
-from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning, ModelWarning, NoFeasibleDesign
+from disposal.runtime.errors import (
+    AssumptionWarning,
+    CouldNotFinish,
+    InputError,
+    InputWarning,
+    ModelWarning,
+    NoFeasibleDesign,
+)
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -24,11 +31,33 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
             for kind in (InputWarning, ModelWarning):
                 warnings.simplefilter("default", kind)
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", err=True)
-            with use_threads(options.get("threads")), use_scheduler(options.get("scheduler")):
+            with _warnings_shown(), use_threads(options.get("threads")), use_scheduler(options.get("scheduler")):
                 function(**options)
 
     return run
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    """Assumptions follow the answer that rests on them, so a refusal stays one line."""
+    assumed: list[Warning | str] = []
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if isinstance(message, AssumptionWarning):
+            assumed.append(message)
+        else:
+            say(f"warning: {message}", err=True)
+
+    warnings.showwarning = show
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(error, CouldNotFinish):
+            assumed.clear()
+        raise
+    finally:
+        for message in assumed:
+            say(f"warning: {message}", err=True)
 
 
 def results_folder(problem: str, *kind: str) -> Path:

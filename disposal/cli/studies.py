@@ -1,12 +1,11 @@
 """Commands that explore around a problem."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.options import Problem, Resume, Scheduler, SkipBadRows, Threads
+from disposal.cli.options import Problem, ResultsFolder, Resume, Scheduler, SkipBadRows, Threads
 from disposal.cli.shell import checkpoint_in, results_folder
 from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError, require_choice, require_range
@@ -14,7 +13,6 @@ from disposal.runtime.errors import InputError, require_choice, require_range
 _Axis = Annotated[
     str, typer.Option(metavar="NAME[=LOW:HIGH[:COUNT]]", help="e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date.")
 ]
-_Out = Annotated[Path | None, typer.Option(help="The folder for the tables and figures; under results/ by default.")]
 _DEFAULT_COUNT = 200
 
 
@@ -25,7 +23,7 @@ def map_(
     quantity: Annotated[str, typer.Option(help="e_max, reentry, risk or chaos.")] = "e_max",
     years: Annotated[float | None, typer.Option(help="How long to fly; the problem's horizon by default.")] = None,
     fidelity: Annotated[str, typer.Option(help="fast or precise.")] = "fast",
-    out: _Out = None,
+    out: ResultsFolder = None,
     resume: Resume = False,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
@@ -94,7 +92,7 @@ def deorbit(
     sail_m2_kg: Annotated[float, typer.Option(help="The sail that helps the engine in the combined study.")] = 1.0,
     thrust_years: Annotated[float, typer.Option(help="How long the first of two phases lasts.")] = 0.5,
     grid_deg: Annotated[float, typer.Option(help="The sail study's step in node and Sun longitude.")] = 15.0,
-    out: _Out = None,
+    out: ResultsFolder = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:

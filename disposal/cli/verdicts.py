@@ -5,7 +5,23 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.options import CrAreaMass, OrbitsFile, Osculating, Population, SkipBadRows, SolarActivity, Threads
+from disposal.cli.given_orbits import given_orbits
+from disposal.cli.options import (
+    F107,
+    Ap,
+    AreaM2,
+    CdAreaMass,
+    CrAreaMass,
+    DragFrom,
+    MassKg,
+    OrbitsOrProblem,
+    Osculating,
+    Population,
+    SkipBadRows,
+    SolarActivity,
+    SolarFile,
+    Threads,
+)
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_table, say
 
@@ -13,7 +29,7 @@ _MOST_VERDICTS = 60
 
 
 def check(
-    orbits: OrbitsFile,
+    orbits: OrbitsOrProblem,
     rules: Annotated[
         list[str] | None,
         typer.Option(
@@ -21,46 +37,60 @@ def check(
         ),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the verdicts.")] = None,
-    area_m2: Annotated[float, typer.Option(help="The cross-section, where the file has no radius_m.")] = 10.0,
-    clearance_km: Annotated[float, typer.Option(help="The gap to keep from each constellation's altitude.")] = 100.0,
+    clearance_km: Annotated[
+        float | None, typer.Option(help="The gap to keep from each constellation's altitude; 100 by default.")
+    ] = None,
     fidelity: Annotated[str, typer.Option(help="fast, precise or full.")] = "precise",
-    solar_activity: SolarActivity = "mean",
     mission_years: Annotated[float | None, typer.Option(help="How long it worked, for the French rules.")] = None,
     draws: Annotated[
         int | None, typer.Option(help="Flights with errors for an uncertain orbit; 64 by default.")
     ] = None,
     population: Population = None,
+    solar_activity: SolarActivity = None,
+    solar_file: SolarFile = None,
+    f107_sfu: F107 = None,
+    ap: Ap = None,
     osculating: Osculating = False,
     cr_area_mass: CrAreaMass = None,
+    cd_area_mass: CdAreaMass = None,
+    mass_kg: MassKg = None,
+    area_m2: AreaM2 = None,
+    drag_from: DragFrom = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:
-    """Judge orbits, or a front, by the disposal rules."""
-    from disposal import api
-
+    """Judge orbits, a front or a problem's satellite by the disposal rules."""
     orbits = orbits / "front.csv" if orbits.is_dir() else orbits
-    write = table_writer(out, inputs=[orbits, population])
+    given, forces, scenario = given_orbits(orbits, locals())
+    from disposal import api
+    from disposal.files.orbit_files import read_orbits_for
+
+    write = table_writer(out, inputs=[orbits, population, solar_file])
+    search, errors = (scenario.search, scenario.dispersion) if scenario else (api.Search(), api.Dispersion())
+    named = [name.strip() for names in rules or [] for name in names.split(",")] or list(map(str, search.rules))
     table = api.check(
-        api.read_orbits(orbits, osculating=osculating, cr_area_mass_m2_kg=cr_area_mass, skip_bad_rows=skip_bad_rows),
-        [name.strip() for names in rules or [] for name in names.split(",")],
+        given,
+        named,
         area_m2=area_m2,
-        clearance_km=clearance_km,
-        population=api.read_orbits(population, skip_bad_rows=skip_bad_rows) if population else None,
-        forces=api.Forces(solar_activity=solar_activity),
+        clearance_km=search.clearance_km if clearance_km is None else clearance_km,
+        population=read_orbits_for("shape", population, skip_bad_rows)
+        if population
+        else scenario and scenario.population,
+        forces=forces,
         fidelity=fidelity,
-        dispersion=api.Dispersion(draws=draws),
-        mission_years=mission_years,
+        dispersion=errors if draws is None else errors.replace(draws=draws),
+        mission_years=scenario.spacecraft.mission_years if scenario and mission_years is None else mission_years,
     )
     write(table)
     _print_verdicts(table)
-    if not rules:
+    if not named:
         say("Not checked, since they were not named: fcc, esa, france.")
     if (table.verdict == "failed").any():
         raise typer.Exit(1)
 
 
 def _print_verdicts(table: Any) -> None:
-    from disposal.runtime.wording import duration, figure
+    from disposal.runtime.wording import figure, lifetime_spread
 
     wording = table.verdict.mask(table.doubtful, "passed, doubtful")
     worrying = wording.isin(["failed", "passed, doubtful"])
@@ -81,8 +111,7 @@ def _print_verdicts(table: Any) -> None:
         print_table(header, rows, text_columns=4)
     lifetimes = shown[["name", *shown.filter(like="lifetime_years")]].dropna(thresh=2).drop_duplicates()
     for name, *years in lifetimes.itertuples(index=False):
-        soon, median, late = ("over 200 years" if x != x else duration(x) for x in years)
-        say(f"{name}: the median lifetime is {median}; nine flights in ten last from {soon} to {late}.")
+        say(f"{name}: {lifetime_spread(*years)}.")
     say(
         f"Criteria: {'; '.join(f'{count:,} {verdict}' for verdict, count in wording.value_counts().items()) or 'none'}."
     )

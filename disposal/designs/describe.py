@@ -1,11 +1,15 @@
 """Flown plans written out as designs that a person can read, and read back as plans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from disposal.designs.flights import Flights, judged_rules, named_rules
-from disposal.designs.records import Burn, Design, History, Phase, Summary
+from disposal.designs.flights import Flights
+from disposal.designs.goals import Goals
+from disposal.designs.histories import Histories
+from disposal.designs.metric import traits
+from disposal.designs.records import Burn, Design, History, Phase, Robustness, Summary, spread_columns
 from disposal.dynamics.control import ENDED, MASS_AT_END, WHILE_E_GROWS
 from disposal.dynamics.flight import Flight
 from disposal.dynamics.records import SAIL_TIME
@@ -14,98 +18,113 @@ from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.limits import complaints, plan_limits
 from disposal.missions.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import apsides, state_at
+from disposal.orbits.elements import state_at
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import orbit_at, table_from
-from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.orbits.transfers import PLACE
 from disposal.risk.exposure import SOURCES
-from disposal.risk.manoeuvres import forced_manoeuvres
-from disposal.risk.population import PAYLOAD_RADIUS_M
 from disposal.rules.ensembles import judge_all
+from disposal.rules.evidence import Before, Evidence
 from disposal.rules.verdicts import Judgement
 from disposal.runtime.jit import Array
-from disposal.strategies.strategy import Strategy
+from disposal.strategies.strategy import Decisions, Strategy
 
 _HISTORY_POINTS = 400
+_DIGITS = {
+    "years": 5,
+    "perigee_alt_km": 1,
+    "apogee_alt_km": 1,
+    "a_km": 2,
+    "e": 7,
+    "i_deg": 3,
+    "raan_deg": 2,
+    "argp_deg": 2,
+}
+_CONTEXT = ("cd_area_mass_m2_kg", "radius_m", *Before.COLUMNS)
 _SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delta_v_m_s", "sail")]
 
 
-def summaries(flown: Flights, strategy: str) -> list[Summary]:
-    outcomes, risk = flown.outcomes, flown.collision_probability
+def _values(flown: Flights, names: Iterable[str], kind: type[Summary]) -> list[dict[str, Any]]:
+    """Some metrics for each flight, as a record of that kind takes them: in its own fields, and the rest together."""
+    columns = {name: [value if np.isfinite(value) else None for value in flown[name].tolist()] for name in names}
+    fields = [name for name in columns if name in kind.model_fields]
+    others = [name for name in columns if name not in fields]
     return [
-        Summary(
-            strategy=strategy,
-            delta_v_m_s=1e3 * outcomes.delta_v[k],
-            propellant_kg=outcomes.propellant_kg[k],
-            sail_mass_kg=flown.sail_mass_kg[k],
-            collision_probability=risk[k],
-            breakup_probability=flown.breakup_probability[k],
-            reentry_years=outcomes.reentry_years[k] if outcomes.coast.reentered[k] else None,
-        )
-        for k in range(len(risk))
+        {name: columns[name][k] for name in fields} | {"metrics": {name: columns[name][k] for name in others}}
+        for k in range(len(flown))
     ]
 
 
+def summaries(flown: Flights, strategy: str) -> list[Summary]:
+    """Designs' places on the front, in the objectives that one flight can show."""
+    shown = [metric.name for metric in flown.goals.objectives if not traits(metric).is_spread]
+    names = [name for name in (*Summary.model_fields, *shown) if name in flown.goals.metrics]
+    return [Summary(strategy=strategy, **values) for values in _values(flown, names, Summary)]
+
+
 def describe(
-    flown: Flights, strategy: Strategy | None = None, x: Array | None = None, judged: Sequence[Judgement] | None = None
+    flown: Flights,
+    strategy: Strategy | None = None,
+    decisions: Decisions | None = None,
+    judged: Sequence[tuple[Robustness | None, Judgement]] | None = None,
+    searched: bool = True,
 ) -> list[Design]:
-    """Designs of a strategy with their decisions `x`, or else baselines. Unless already `judged`, they are now."""
-    scenario, plans, outcomes = flown.simulator.scenario, flown.plans, flown.outcomes
-    coast, name, hits = outcomes.coast, strategy.name if strategy else "baseline", flown.hits_by_source
-    orbits = table_from(name, coast.start, outcomes.elements, outcomes.body.cr_area_mass)
-    orbits["suborbital"] = orbits.a_km * (1 - orbits.e) < EARTH_RADIUS
-    shares = hits * (flown.collision_probability / np.maximum(hits.sum(axis=1), 1e-300))[:, None]
-    limits = flown.goal_limits + (strategy.plan_limits(outcomes) if strategy else plan_limits(scenario, outcomes))
-    judged = _judge(flown) if judged is None else judged
-    context = {
-        "cd_area_mass_m2_kg": np.asarray(outcomes.body.cd_area_mass),
-        "radius_m": flown.radius_m,
-        **flown.before.columns(),
-    }
-    manoeuvres = forced_manoeuvres(
-        hits[:, : len(CONSTELLATIONS)].sum(axis=1), scenario.spacecraft.radius_m + PAYLOAD_RADIUS_M
-    )
-    decisions = strategy.decode(x) if strategy and x is not None else {}
+    """Designs of a strategy with their decisions, or else baselines. Unless already `judged`, they are now.
+
+    A strategy's own limits only steer its search, so they bind only a design that was `searched`.
+    """
+    scenario, plans, outcomes = flown.scenario, flown.plans, flown.outcomes
+    name = strategy.name if strategy else "baseline"
+    orbits = table_from(name, outcomes.coast.start, outcomes.elements, outcomes.body.cr_area_mass)
+    orbits["suborbital"] = flown["suborbital"]
+    own_limits = strategy.plan_limits(outcomes) if strategy and searched else plan_limits(scenario, outcomes)
+    judged = [(None, judgement) for judgement in _judge(flown)] if judged is None else judged
+    apart = {*_CONTEXT, *orbits, *(f"risk_{source}" for source in SOURCES), "added_mass_kg"}
+    names = [name for name, metric in flown.goals.metrics.items() if name not in apart and not traits(metric).is_spread]
     return [
         Design(
-            **dict(summary),
+            **values,
             name=name,
+            strategy=name,
             variant=strategy.variant if strategy else "",
             orbit=orbit_at(orbits, k),
-            context={key: float(values[k]) for key, values in context.items()},
+            context={key: flown[key][k] for key in _CONTEXT},
             wait_years=flown.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
             burns=_burns(plans, outcomes.burns, k),
             phases=_phases(plans, outcomes.active, scenario.spacecraft, k) if outcomes.active else (),
             sail_m2_kg=np.asarray(plans.sail_m2_kg)[k],
-            sail_side_m=np.sqrt(outcomes.sail_area_m2[k]),
             sail_left_open=plans.sail_left_open,
             sail_schedule=_schedule(plans, outcomes.active, k) if outcomes.active else (),
-            variables={key: values[k] for key, values in decisions.items()},
-            risk_by_source=dict(zip(SOURCES, shares[k])),
-            avoidance_manoeuvres=manoeuvres[k],
-            e_max=coast.e_max[k],
-            min_perigee_alt_km=coast.min_perigee[k] - EARTH_RADIUS,
-            max_apogee_alt_km=coast.max_apogee[k] - EARTH_RADIUS,
-            broken_limits=complaints(limits, k),
-            verdicts=judged[k].verdicts,
-            lifetime_years=judged[k].lifetime_years,
-            history=_history(outcomes.flights, flown.simulator.epoch, k),
+            variables={key: column[k] for key, column in (decisions or {}).items()},
+            risk_by_source={source: flown[f"risk_{source}"][k] for source in SOURCES},
+            broken_limits=complaints(flown.goal_limits + own_limits, k)
+            + missed_spreads(flown.goals, tested, judgement),
+            verdicts=judgement.verdicts,
+            lifetime_years=judgement.lifetime_years,
+            robustness=tested,
+            history=_history(flown.history, k),
         )
-        for k, summary in enumerate(summaries(flown, name))
+        for k, (values, (tested, judgement)) in enumerate(zip(_values(flown, names, Design), judged))
     ]
 
 
+def missed_spreads(goals: Goals, tested: Robustness | None, judgement: Judgement) -> list[str]:
+    """The limits on a spread under errors that a design's own flights with errors break."""
+    if tested is None:
+        return []
+    columns = {
+        name: np.array([np.inf if np.isnan(x) else x])
+        for name, x in spread_columns(tested, judgement.lifetime_years).items()
+    }
+    return complaints([limit.on(columns[limit.metric.name]) for limit in goals.limits_on(spread=True)], 0)
+
+
 def _judge(flown: Flights) -> list[Judgement]:
-    scenario = flown.simulator.scenario
-    return judge_all(
-        flown.evidence(),
-        lambda rows, draws: flown.with_errors(draws, rows=rows).evidence(),
-        DRAW_SIZE,
-        judged_rules(scenario),
-        [rules.name for rules in named_rules(scenario)],
-    )
+    def fly(rows: Array, draws: Array) -> Evidence:
+        return flown.with_errors(draws, rows=rows).evidence()
+
+    return judge_all(flown.evidence(), fly, DRAW_SIZE, flown.goals.judged_rules, flown.goals.rule_names)
 
 
 def _burns(plans: Plans, made: Burns, k: int) -> list[Burn]:
@@ -155,18 +174,13 @@ def _schedule(plans: Plans, active: Flight, k: int) -> list[tuple[np.datetime64,
     return [tuple(pair) for pair in to_utc(times[edges]).reshape(-1, 2)]
 
 
-def _history(flights: list[Flight], epoch: float, k: int) -> History:
-    times, states = [], []
-    spacing = (flights[-1].stop[k] - flights[0].start[k]) / _HISTORY_POINTS
-    for flight in flights:
-        kept = np.arange(0, flight.samples[k], int(spacing / flight.every) + 1)
-        times += [flight.start[k] + kept * flight.every, [flight.stop[k]]]
-        states += [flight.history[k, kept], flight.final[k]]
-    perigee, apogee = apsides(np.vstack(states))
+def _history(histories: Histories, k: int) -> History:
+    years = histories.years[k][np.isfinite(histories.years[k])]
+    # The first sample in each of some even spans, and the end.
+    spans = np.floor(_HISTORY_POINTS * (years - years[0]) / max(years[-1] - years[0], 1e-9))
+    kept = np.union1d(np.unique(spans, return_index=True)[1], [len(years) - 1])
     return History(
-        years=np.round((np.concatenate(times) - epoch) / YEAR, 5).tolist(),
-        perigee_alt_km=np.round(perigee - EARTH_RADIUS, 1).tolist(),
-        apogee_alt_km=np.round(apogee - EARTH_RADIUS, 1).tolist(),
+        **{name: getattr(histories, name)[k, kept].round(digits).tolist() for name, digits in _DIGITS.items()}
     )
 
 

@@ -1,13 +1,15 @@
 """A batch of flown plans, and all that is asked about them. Each answer is worked out on first use."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from disposal.breakup.consequence import hit_probability
-from disposal.missions.dispersion import disperse
-from disposal.missions.limits import KM, Limit, first_pass_limit, goal_limits, violation
+from disposal.designs.goals import Goals, rule_limit
+from disposal.designs.histories import Histories
+from disposal.missions.dispersion import DRAW_SIZE, disperse
+from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes, Simulator
@@ -15,135 +17,152 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.risk.exposure import SAMPLE_TIME, probability
-from disposal.rules.criteria import RuleSet
+from disposal.risk.exposure import SAMPLE_TIME
+from disposal.rules.ensembles import even_draws
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import Propagator, lifetimes, whole_life
-from disposal.rules.registry import DEFAULT_RULES, rule_sets
 from disposal.rules.zones import ZONES, dwell_years
+from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
-_YEARS = 5.0  # an excess that counts as much as KM
-_WORST_MISS = 50.0
 # Costs in 200-year flights at `fast`: of handling a plan, of a year in the lanes, of a step alone.
 _PLAN_WORK, _YEAR_WORK, _STEP_WORK = 0.35, {"fast": 0.65 / 200, "precise": 17 / 200}, 0.012
-
-
-def named_rules(scenario: Scenario) -> list[RuleSet]:
-    return rule_sets(scenario.search.rules, "search.rules")
-
-
-def judged_rules(scenario: Scenario) -> list[RuleSet]:
-    """A report gives verdicts on the default sets, and on any others that the scenario names."""
-    return rule_sets([*DEFAULT_RULES, *named_rules(scenario)])
+_RULES_WORK = 1.5  # a factor, for the century that is flown again
+_SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
 
 @dataclass(frozen=True)
 class Flights:
+    """A batch of flown plans, as a `Metric` is given it.
+
+    `flights["e_max"]` is any metric's value for each flight, `flights.history` holds their elements against time,
+    `flights.scenario` is the problem, and `len(flights)` their number. The other attributes may change.
+    """
+
     simulator: Simulator
+    goals: Goals
     plans: Plans
     fidelity: str
     reenters: bool
+    """Whether their goal is to re-enter, and not to stay in a graveyard."""
+    past_deadline: bool = False
+    """Whether one that misses the deadline for re-entry flies on to the horizon."""
     with_risk: bool = True
     direct: Array | None = None
     """For flights with errors: those whose plan is a direct de-orbit, which must come down on their first pass."""
 
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._values:
+            require_choice("metric", name, self.goals.metrics)
+            self._values[name] = self.goals.metrics[name](self)
+        return self._values[name]
+
+    @lazy
+    def _values(self) -> dict[object, Array]:
+        return {}
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.simulator.scenario
+
+    @lazy
+    def history(self) -> Histories:
+        return Histories(self.outcomes.flights, self.simulator.epoch)
+
     @lazy
     def outcomes(self) -> Outcomes:
-        histories = self.with_risk or bool(self.simulator.scenario.search.rules)
-        return self.simulator.fly(self.plans, self.fidelity, self.reenters, histories)
+        histories = self.with_risk or bool(self.goals.named_rules or self.goals.limits)
+        return self.simulator.fly(self.plans, self.fidelity, self.reenters and not self.past_deadline, histories)
 
     @lazy
-    def _hits(self) -> tuple[Array, Array]:
+    def hits(self) -> tuple[Array, Array]:
+        """Those to expect until each is left alone, and from then on."""
         return self.simulator.hits(self.plans, self.outcomes)
 
-    @property
+    @lazy
     def hits_by_source(self) -> Array:
         return np.add(*self.simulator.hits(self.plans, self.outcomes, by_source=True))
-
-    @property
-    def collision_probability(self) -> Array:
-        return probability(np.add(*self._hits))
-
-    @lazy
-    def breakup_probability(self) -> Array:
-        mass_kg = self.simulator.scenario.spacecraft.mass_kg - self.outcomes.propellant_kg
-        return hit_probability(self.outcomes.elements, mass_kg)
-
-    @property
-    def sail_mass_kg(self) -> Array:
-        return np.asarray(self.simulator.scenario.spacecraft.sail_mass_kg(self.outcomes.sail_area_m2))
 
     @property
     def radius_m(self) -> Array:
         """Of a sphere as large as the satellite once it is left, with any open sail."""
         sail = SAIL_MEAN_SHARE * self.outcomes.sail_area_m2 * self.plans.sail_left_open
-        return np.sqrt((self.simulator.scenario.spacecraft.area_m2 + sail) / np.pi)
+        return np.sqrt((self.scenario.spacecraft.area_m2 + sail) / np.pi)
 
     @lazy
     def before(self) -> Before:
-        simulator, outcomes, count = self.simulator, self.outcomes, len(self.plans)
-        residence = np.zeros((count, len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, 0]
-        years, orbit = (outcomes.coast.start - simulator.epoch) / YEAR, simulator.scenario.orbit
-        from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, count)
-        return Before(
-            years, self._hits[0], residence, from_leo, np.tile([orbit.a_km, orbit.e, orbit.i_deg], (count, 1))
-        )
+        simulator, outcomes, orbit = self.simulator, self.outcomes, self.scenario.orbit
+        residence = np.zeros((len(self), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, 0]
+        years = (outcomes.coast.start - simulator.epoch) / YEAR
+        from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(self))
+        mission = np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1))
+        return Before(years, self.hits[0], residence, from_leo, mission)
 
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":
         """Each plan, or those of some rows, under each draw of errors."""
-        simulator, plans = self.simulator, self.plans if rows is None else self.plans.take(rows)
-        direct = np.repeat(simulator.is_direct(plans), len(draws)) if self.reenters else None
-        return replace(self, plans=disperse(simulator.scenario, plans, draws), with_risk=with_risk, direct=direct)
+        plans = self.plans if rows is None else self.plans.take(rows)
+        direct = np.repeat(self.simulator.is_direct(plans), len(draws)) if self.reenters else None
+        return replace(self, plans=disperse(self.scenario, plans, draws), with_risk=with_risk, direct=direct)
+
+    def under_errors(self, each: Callable[["Flights"], Array]) -> Array:
+        """A function of flights as values[plan, draw], on a few fixed draws."""
+        if each not in self._values:
+            parts = []
+            for rows in np.array_split(np.arange(len(self)), -(-len(self) // _SPREAD_PLANS)):
+                flown = self.with_errors(even_draws(_SPREAD_DRAWS, DRAW_SIZE), rows=rows)
+                parts.append(each(flown))
+                self._further_work.append(flown.work)
+            self._values[each] = np.concatenate(parts).reshape(len(self), -1)
+        return self._values[each]
+
+    @lazy
+    def _further_work(self) -> list[float]:
+        return []
 
     def evidence(self, skipped: Array | bool = False) -> Evidence:
         """What rules ask about these flights. Those `skipped` are not flown on."""
-        simulator, scenario = self.simulator, self.simulator.scenario
+        simulator, scenario = self.simulator, self.scenario
         if simulator.with_drag is not simulator:
             return replace(self, simulator=simulator.with_drag).evidence(skipped)
         left = self.outcomes
         orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
         sources = Sources(*orbits, simulator.risk, self._flying_on(simulator), self._low_sun_lifetimes, skipped)
-        return Evidence(sources, scenario.search.clearance_km, scenario.spacecraft.mission_years)
+        return Evidence(sources, scenario.forces, scenario.search.clearance_km, scenario.spacecraft.mission_years)
 
     def _flying_on(self, simulator: Simulator) -> Propagator:
         # A check at `full` over a short horizon is not made to last two centuries.
-        fidelity = (
-            "precise" if self.fidelity == "full" and simulator.scenario.search.horizon_years < 100 else self.fidelity
-        )
+        is_short = self.fidelity == "full" and self.scenario.search.horizon_years < 100
+        fidelity = "precise" if is_short else self.fidelity
         return partial(simulator.propagator(fidelity), floor=None, every=SAMPLE_TIME[fidelity])
 
     def _low_sun_lifetimes(self, rows: Array) -> Array:
         simulator, plans = self.simulator.with_low_sun, self.plans.take(rows)
         plans = replace(plans, errors=plans.errors and plans.errors._replace(sun=None))
-        left, real = (
-            simulator.fly(plans, self.fidelity, False, histories=False),
-            simulator.scenario.perigee_floor is None,
-        )
-        propagate = partial(self._flying_on(simulator), every=None)
+        left = simulator.fly(plans, self.fidelity, False, histories=False)
+        propagate, real = partial(self._flying_on(simulator), every=None), self.scenario.perigee_floor is None
         return lifetimes(whole_life(left.coast, real, left.body, propagate), simulator.epoch)
 
     @lazy
     def goal_limits(self) -> list[Limit]:
-        """What a flight must meet to count as a success, with a limit for each rule set that the scenario names."""
-        scenario = self.simulator.scenario
-        found = goal_limits(scenario, self.outcomes, self.reenters)
+        """What a flight must meet to count as a success: its goal, and the scenario's limits and named rules."""
+        found = goal_limits(self.scenario, self.outcomes, self.reenters)
         if self.direct is not None:
-            found.append(first_pass_limit(scenario, self.outcomes, self.direct))
-        if not scenario.search.rules:
-            return found
-        # Two centuries of an orbit that failed to come down can be costly, and would change nothing.
-        hopeless = (violation(found) > 0) & self.reenters
-        facts = self.evidence(hopeless)
-        for rules in named_rules(scenario):
-            missed = np.zeros(len(self.plans))
-            for rule in rules.criteria(facts):
-                if rule.value is not None:
-                    unit = {"km": KM, "years": _YEARS}.get(rule.unit, np.where(rule.limit, np.abs(rule.limit), 1.0))
-                    missed += np.where(rule.applies & ~hopeless, np.clip(-rule.margin() / unit, 0.0, _WORST_MISS), 0.0)
-            found.append(Limit(f"the {rules.name} rules are not met", missed, 1.0))
-        return found
+            found.append(first_pass_limit(self.scenario, self.outcomes, self.direct))
+        if self.goals.named_rules:
+            # Two centuries of an orbit that failed to come down can be costly, and would change nothing.
+            hopeless = (violation(found) > 0) & self.reenters
+            facts = self.evidence(hopeless)
+            found += [rule_limit(rules, facts, hopeless) for rules in self.goals.named_rules]
+        return found + [limit.on(self[limit.metric.name]) for limit in self.goals.limits_on(spread=False)]
+
+    @property
+    def miss(self) -> Array:
+        """By how much each flight misses those; 0 for a success."""
+        return violation(self.goal_limits)
 
     @property
     def work(self) -> float:
@@ -151,5 +170,5 @@ class Flights:
         coast = self.outcomes.coast
         steps = sum(flight.steps.sum() for flight in self.outcomes.flights)
         lanes = _YEAR_WORK[self.fidelity] * (coast.stop - coast.start).sum() / YEAR
-        again = 1.5 if self.simulator.scenario.search.rules else 1
-        return float(again * (_PLAN_WORK * len(self.plans) + lanes + _STEP_WORK * steps))
+        again = _RULES_WORK if self.goals.named_rules else 1
+        return float(again * (_PLAN_WORK * len(self) + lanes + _STEP_WORK * steps) + sum(self._further_work))

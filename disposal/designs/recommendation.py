@@ -1,64 +1,112 @@
 """The design to recommend, and why."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from disposal.designs.flights import named_rules
+import numpy as np
+
+from disposal.designs.goals import Goals
+from disposal.designs.metric import Metric, traits
+from disposal.designs.objectives import Space
+from disposal.designs.posing import KNEE, goals_of
 from disposal.designs.records import Design, is_riskier
 from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import Search, name_of
 from disposal.rules.common import RISK_LIMIT
 from disposal.rules.registry import DEFAULT_RULES
-from disposal.runtime.wording import chance
+from disposal.runtime.jit import Array
+from disposal.runtime.wording import chance, duration, figure
 from disposal.strategies.baselines import USUAL
 
 _SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
 
 
-def recommend(front: list[Design], baselines: list[Design], scenario: Scenario) -> tuple[Design, str]:
-    """The least risk for what the user can spend: the Δv limit, or else what usual practice costs."""
-    named = [rules.name for rules in named_rules(scenario)]
-    steering = set(named or DEFAULT_RULES)
+def scores_of(space: Space, designs: Sequence[Design], search: Search) -> Array:
+    rows = [design.columns() for design in designs]
+    return space.scores(lambda name: np.array([row[name] for row in rows], float), 2 * search.horizon_years)
+
+
+def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Scenario) -> tuple[Design, str]:
+    """From a front with its lightest design first. If the scenario names rule sets, only those steer it."""
+    search, goals = scenario.search, goals_of(scenario.search)
+    steering = set(goals.rule_names or DEFAULT_RULES)
     lawful = [design for design in front if steering.isdisjoint(design.failed_rules)]
     sound = [design for design in lawful if steering.isdisjoint(design.doubtful_rules)] or lawful
-    rule = "rule of " + ", ".join(named) if named else "rule that was assessed"
-    kind = "design" if len(sound) in (0, len(front)) else f"design that fails no {rule} and is"
-    front = sound or front
+    rule = "rule of " + ", ".join(goals.rule_names) if goals.rule_names else "rule that was assessed"
+    set_aside = [f"Designs that fail a {rule}, or pass it doubtfully, were set aside."] * (0 < len(sound) < len(front))
+    candidates = sound or front
+    if search.objectives is None and search.choose is None:
+        choice, why = _least_risk_for_the_budget(candidates, baselines, search, goals.objectives[1])
+    else:
+        choice, why = _by_objectives(candidates, search, goals)
+    return choice, " ".join([f"{choice.name} {why}", *set_aside, *cautions(choice, baselines[0], goals)])
+
+
+def _least_risk_for_the_budget(
+    front: Sequence[Design], baselines: Sequence[Design], search: Search, risk: Metric
+) -> tuple[Design, str]:
+    """The budget is the Δv limit, or else what usual practice costs."""
     usual = next((design for design in baselines if design.name.startswith(USUAL)), None)
-    affordable, budget = [], ""
-    if scenario.search.max_delta_v_m_s is not None:
-        affordable, budget = front, f"within the limit of {scenario.search.max_delta_v_m_s:,g} m/s"
+    risks, words = {design.name: design.value(risk.name) for design in front}, _in_a_sentence(risk)
+    affordable: Sequence[Design] = []
+    if search.max_delta_v_m_s is not None:
+        affordable, budget = front, f"within the limit of {search.max_delta_v_m_s:,g} m/s"
     elif usual is not None:
         affordable = [design for design in front if design.mass_kg <= usual.mass_kg]
         budget = f"for no more mass than usual practice burns ({usual.mass_kg:.1f} kg)"
 
-    def risk(design: Design) -> float:
-        return design.breakup_probability if scenario.search.objective == "breakup" else design.collision_probability
-
     if affordable:
-        enough = max(_SAME_RISK * min(map(risk, affordable)), _SMALL_RISK)
-        choice = next(design for design in affordable if risk(design) <= enough)
+        enough = max(_SAME_RISK * min(risks[design.name] for design in affordable), _SMALL_RISK)
+        choice = next(design for design in affordable if risks[design.name] <= enough)
         level = "under a risk of one in a million" if enough == _SMALL_RISK else "within 5% of the least risk to be had"
-        why = f"the lightest {kind} {level} {budget}"
-    elif safe := [design for design in front if design.collision_probability < RISK_LIMIT]:
-        choice, why = safe[0], f"the lightest {kind} under a collision risk of 1 in 1,000"
+        why = f"the lightest design {level} {budget}"
+    elif safe := [design for design in front if risks[design.name] < RISK_LIMIT]:
+        choice, why = safe[0], "the lightest design under a risk of 1 in 1,000"
     else:
-        choice = min(front, key=lambda design: design.collision_probability)
-        why = "the safest design, though none is under a collision risk of 1 in 1,000"
-    cost = f"{choice.delta_v_m_s:,.1f} m/s" + f" and a {choice.sail_side_m:.0f} m sail" * (choice.sail_side_m > 0)
-    reason = (
-        f"{choice.name} is {why}: for {cost} it leaves a collision probability of "
-        f"{chance(choice.collision_probability)}, against {chance(baselines[0].collision_probability)} "
-        "if nothing is done."
+        choice = min(front, key=lambda design: risks[design.name])
+        why = "the safest design, though none is under a risk of 1 in 1,000"
+    return choice, (
+        f"is {why}. For {cost_of(choice)}, the {words} is {chance(risks[choice.name])}, "
+        f"against {chance(baselines[0].value(risk.name))} if nothing is done."
     )
-    return choice, " ".join([reason, *_cautions(choice, baselines[0], named)])
 
 
-def _cautions(design: Design, leaving: Design, named: list[str]) -> Iterator[str]:
+def _by_objectives(front: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
+    space, wanted = Space(goals.objectives), name_of(search.choose or KNEE).rpartition(":")[2]
+    scores = scores_of(space, front, search)
+    if wanted == KNEE and len(space.metrics) > 1:
+        choice = front[int(np.linalg.norm(space.as_drawn(scores), axis=1).argmin())]
+        why = "is the knee of the front: of all its designs, it is the nearest to being best in every objective at once"
+    else:
+        column = 0 if wanted == KNEE else [metric.name for metric in space.metrics].index(wanted)
+        choice, metric = front[int(scores[:, column].argmin())], space.metrics[column]
+        best = "greatest" if metric.maximise else "least"
+        why = f"is the design within the limits whose {_in_a_sentence(metric)} is {best}"
+    figures = "; ".join(f"{_in_a_sentence(metric)}: {_worded(metric, choice)}" for metric in goals.objectives)
+    return choice, f"{why} ({figures})."
+
+
+def _in_a_sentence(metric: Metric) -> str:
+    label = metric.label or metric.name
+    return label[0].lower() + label[1:] if label.isascii() and label[1:2].islower() else label
+
+
+def _worded(metric: Metric, design: Design) -> str:
+    value = design.value(metric.name)
+    return duration(value) if traits(metric).is_lifetime else f"{figure(value)} {metric.unit}".strip()
+
+
+def cost_of(design: Design) -> str:
+    return f"{design.delta_v_m_s:,.1f} m/s" + f" and a {figure(design.sail_side_m)} m sail" * (design.sail_side_m > 0)
+
+
+def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
+    """What must be said beside any praise of a design."""
     if is_riskier(design, leaving):
         yield "It is riskier than doing nothing."
     if design.failed_rules:
         yield f"It fails these rules: {', '.join(design.failed_rules)}."
     if design.doubtful_rules:
         yield f"Its pass of these rules is doubtful, with a probability under 0.9: {', '.join(design.doubtful_rules)}."
-    for name in named:
+    for name in goals.rule_names:
         if all(verdict.verdict == "not assessed" for verdict in design.verdicts if verdict.rule_set == name):
             yield f"No criterion of {name} could be assessed for it, so it has not been shown to meet those rules."

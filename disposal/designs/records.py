@@ -1,17 +1,16 @@
-"""What a search returns: designs, as records that can be stored and reported again."""
+"""Designs, as records that can be stored and reported again."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pydantic import Field
 
-from disposal.dynamics.forces import Forces
-from disposal.missions.scenario import Dispersion, Search
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
-from disposal.orbits.spacecraft import Spacecraft
-from disposal.rules.registry import DEFAULT_RULES, RULE_SETS
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, sets_with
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice
+from disposal.runtime.showing import Shown
 
 _FRONT_COLUMNS = ["name", "strategy", "delta_v_m_s", "propellant_kg", "collision_probability", "reentry_years"]
 _MORE_COLUMNS = [
@@ -19,6 +18,7 @@ _MORE_COLUMNS = [
     "breakup_probability", "avoidance_manoeuvres",
 ]  # fmt: skip
 _SAME_RISK = 1.01
+Percentiles = tuple[float | None, float | None, float | None]
 
 
 class Burn(Checked):
@@ -53,11 +53,34 @@ class Phase(Checked):
 
 
 class History(Checked):
-    """Mean perigee and apogee, with years counted from the problem's epoch."""
+    """Mean elements against the years from the problem's epoch. A result of release 0.1 has only the altitudes."""
 
     years: tuple[float, ...]
     perigee_alt_km: tuple[float, ...]
     apogee_alt_km: tuple[float, ...]
+    a_km: tuple[float, ...] = ()
+    e: tuple[float, ...] = ()
+    i_deg: tuple[float, ...] = ()
+    raan_deg: tuple[float, ...] = ()
+    argp_deg: tuple[float, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each time."""
+        return pd.DataFrame({name: values for name, values in self if values})
+
+    def _repr_html_(self) -> str:
+        return self.table.to_html(max_rows=10)
+
+
+class Band(Checked):
+    """The altitudes between which nine flights in ten have their perigee, and their apogee."""
+
+    years: tuple[float, ...]
+    perigee_p05_km: tuple[float, ...]
+    perigee_p95_km: tuple[float, ...]
+    apogee_p05_km: tuple[float, ...]
+    apogee_p95_km: tuple[float, ...]
 
 
 class Robustness(Checked):
@@ -67,10 +90,11 @@ class Robustness(Checked):
     successes: int
     lower_bound: float
     collision_probability: tuple[float, float, float]
-    reentry_years: tuple[float | None, float | None, float | None]
+    reentry_years: Percentiles
     """None where it is not down by the deadline."""
     sure_reentry_years: float | None = None
     """The earliest deadline that it meets, with all its other limits, often enough for `min_success`."""
+    band: Band | None = None
 
 
 class Summary(Checked):
@@ -84,14 +108,25 @@ class Summary(Checked):
     breakup_probability: float
     """That a working navigation or GEO satellite is hit, should this one explode where it is left."""
     reentry_years: float | None
+    metrics: dict[str, float | None] = Field(default_factory=dict)
+    """The other metrics, a user's own among them; None where one is not a finite number."""
 
     @property
     def mass_kg(self) -> float:
         """What the disposal adds to the launch."""
         return self.propellant_kg + self.sail_mass_kg
 
+    def columns(self) -> dict[str, Any]:
+        return dict(self) | {"added_mass_kg": self.mass_kg} | self.metrics
 
-class Design(Summary):
+    def value(self, name: str) -> float:
+        """A numeric column of the front; NaN where it is empty."""
+        columns = self.columns()
+        require_choice("metric", name, columns)
+        return _number(columns[name])
+
+
+class Design(Summary, Shown):
     """One disposal, with what the `precise` propagator makes of it."""
 
     name: str
@@ -120,7 +155,7 @@ class Design(Summary):
     verdicts: tuple[Verdict, ...]
     robustness: Robustness | None = None
     history: History
-    lifetime_years: tuple[float | None, float | None, float | None] | None = None
+    lifetime_years: Percentiles | None = None
     """The 5th, 50th and 95th percentiles of the time until it has really fallen; None beyond 200 years."""
 
     @property
@@ -137,82 +172,42 @@ class Design(Summary):
         """The criteria that apply to it but have no verdict, each after its rule set's name."""
         return [f"{v.rule_set}: {v.criterion}" for v in self.verdicts if v.verdict == "not assessed"]
 
+    def columns(self) -> dict[str, Any]:
+        """Its row of the front."""
+        row = {key: getattr(self, key) for key in _FRONT_COLUMNS}
+        row |= {key: getattr(self.orbit, key) for key in ORBIT_COLUMNS[1:]}
+        spread = spread_columns(self.robustness, self.lifetime_years)
+        row |= {key: spread.pop(key) for key in _FIRST_SPREAD_COLUMNS}
+        row |= {"failed_rules": " ".join(self.failed_rules)} | {key: getattr(self, key) for key in _MORE_COLUMNS}
+        row |= {f"risk_{source}": risk for source, risk in self.risk_by_source.items()} | self.context | spread
+        row |= {"suborbital": int(self.orbit.suborbital), "added_mass_kg": self.mass_kg}
+        row |= {"doubtful_rules": " ".join(self.doubtful_rules), "not_assessed": "; ".join(self.not_assessed)}
+        return row | {name: _number(value) for name, value in self.metrics.items() if name not in row}
+
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]
 
 
-class Result(Checked):
-    """A Pareto front, lightest design first, with the inputs that gave it."""
-
-    orbit: Orbit
-    spacecraft: Spacecraft
-    search: Search
-    forces: Forces
-    dispersion: Dispersion
-    population: str
-    seed: int
-    versions: dict[str, str]
-    evaluations: int
-    designs: tuple[Design, ...]
-    nominal: tuple[Summary, ...]
-    """The front if nothing ever went wrong; empty where that is the front itself."""
-    baselines: tuple[Design, ...]
-    recommended_name: str
-    reason: str
-    notes: tuple[str, ...]
-    """Why a strategy that was searched has no design on the front."""
-    norad: int | None = None
-
-    @property
-    def front(self) -> pd.DataFrame:
-        """The table of `front.csv`."""
-        rows = [
-            _row(design) | {"riskier_than_leaving": is_riskier(design, self.baselines[0])} for design in self.designs
-        ]
-        return pd.DataFrame(rows).astype({"reentry_years": float})
-
-    @property
-    def recommended(self) -> Design:
-        return self.design(self.recommended_name)
-
-    @property
-    def rule_sets(self) -> list[str]:
-        """The names of the rule sets on which its designs have verdicts."""
-        return list(dict.fromkeys([*DEFAULT_RULES, *(RULE_SETS if "all" in self.search.rules else self.search.rules)]))
-
-    def design(self, name: str) -> Design:
-        by_name = {design.name: design for design in self.designs + self.baselines}
-        require_choice("design", name, by_name)
-        return by_name[name]
-
-    def __repr_args__(self) -> Any:
-        return [("designs", len(self.designs)), ("recommended", self.recommended)]
+_FIRST_SPREAD_COLUMNS = [
+    "success_probability", "success_lower_bound", "collision_probability_p05", "collision_probability_p95",
+    "reentry_years_p05", "reentry_years_p95",
+]  # fmt: skip
 
 
-def population_text(catalogue: pd.DataFrame | None) -> str:
-    return "the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects"
+def spread_columns(tested: Robustness | None, lifetime_years: Percentiles | None) -> dict[str, float]:
+    """The columns that come from the flights with errors; NaN where there were none, or the time has no end."""
+    values: list[float | None] = [None] * (len(_FIRST_SPREAD_COLUMNS) + 1)
+    if tested:
+        success = tested.successes / tested.draws, tested.lower_bound
+        values = [*success, *tested.collision_probability[::2], *tested.reentry_years[::2], tested.sure_reentry_years]
+    names = *_FIRST_SPREAD_COLUMNS, "sure_reentry_years", *LIFETIME_COLUMNS
+    return dict(zip(names, map(_number, [*values, *(lifetime_years or [None] * 3)])))
+
+
+def _number(value: float | None) -> float:
+    return np.nan if value is None else value
 
 
 def is_riskier(design: Design, leaving: Design) -> bool:
     """Whether a design is more likely to be hit than the satellite left where it is."""
     return design.collision_probability > _SAME_RISK * leaving.collision_probability
-
-
-def _row(design: Design) -> dict[str, Any]:
-    row = {key: getattr(design, key) for key in _FRONT_COLUMNS}
-    row |= {key: getattr(design.orbit, key) for key in ORBIT_COLUMNS[1:]}
-    if tested := design.robustness:
-        row |= {"success_probability": tested.successes / tested.draws, "success_lower_bound": tested.lower_bound}
-        for key in ("collision_probability", "reentry_years"):
-            low, _, high = (float("nan") if value is None else value for value in getattr(tested, key))
-            row |= {f"{key}_p05": low, f"{key}_p95": high}
-    row |= {"failed_rules": " ".join(design.failed_rules)} | {key: getattr(design, key) for key in _MORE_COLUMNS}
-    row |= {f"risk_{source}": risk for source, risk in design.risk_by_source.items()} | design.context
-    sure = design.robustness and design.robustness.sure_reentry_years
-    return row | {
-        "suborbital": int(design.orbit.suborbital),
-        "sure_reentry_years": sure or float("nan"),
-        **{key: years or float("nan") for key, years in zip(LIFETIME_COLUMNS, design.lifetime_years or [None] * 3)},
-        "doubtful_rules": " ".join(design.doubtful_rules),
-        "not_assessed": "; ".join(design.not_assessed),
-    }

@@ -21,13 +21,14 @@ from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elem
 from disposal.orbits.ratios import CR_AREA_MASS, filled
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
 from disposal.runtime.jit import Array
+from disposal.runtime.memory import require_memory
 from disposal.runtime.quantities import accepts_quantities
 
 # Beyond this the Moon is too close for its pull to be averaged over a revolution.
 TRUSTED_APOGEE = 100_000.0
 MAX_YEARS = 1000.0
 MAX_HISTORY_ROWS = 50_000_000
-_SAME_S = 0.1
+_SAME_S, _ROW_BYTES = 0.1, 350
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,9 @@ def propagate(
         require_range("every_years", every_years, 1e-5, MAX_YEARS)
         if (rows := len(table) * years / every_years) > MAX_HISTORY_ROWS:
             raise InputError(f"every_years: would give {rows:,.0f} rows; the limit is {MAX_HISTORY_ROWS:,}")
+        require_memory(
+            rows * _ROW_BYTES, f"a history of {rows:,.0f} rows", "take a longer every_years, or fewer orbits"
+        )
 
     start = seconds_of(table)
     flight = fly(

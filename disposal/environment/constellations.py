@@ -22,24 +22,24 @@ class Upkeep(Checked):
     a_km: float
     i_deg: float = Field(ge=0, le=180)
     raan_deg: float = 0.0
-    typical_e: float = Field(0.0005, ge=0, le=0.02)
+    typical_e: float = Field(default=0.0005, ge=0, le=0.02)
     planes: int = Field(ge=1, le=100)
     satellites_per_plane: int = Field(ge=1, le=1000)
-    spares_per_plane: int = Field(0, ge=0, le=1000)
-    satellites_per_launch: int = Field(1, ge=1, le=1000)
+    spares_per_plane: int = Field(default=0, ge=0, le=1000)
+    satellites_per_launch: int = Field(default=1, ge=1, le=1000)
     lifetime_years: float = Field(ge=0.5, le=1000)
-    lifetime_spread: float = Field(0.2, ge=0, le=0.9)
-    node_window_deg: float = Field(1.0, ge=0, le=180)
-    inclination_window_deg: float = Field(2.0, ge=0, le=10)
-    mass_kg: float = Field(1000.0, ge=1, le=1e5)
-    radius_m: float = Field(PAYLOAD_RADIUS_M, ge=0.01, le=100)
+    lifetime_spread: float = Field(default=0.2, ge=0, le=0.9)
+    node_window_deg: float = Field(default=1.0, ge=0, le=180)
+    inclination_window_deg: float = Field(default=2.0, ge=0, le=10)
+    mass_kg: float = Field(default=1000.0, ge=1, le=1e5)
+    radius_m: float = Field(default=PAYLOAD_RADIUS_M, ge=0.01, le=100)
     graveyard_km: tuple[float, float] = (300.0, 700.0)
     usually_disposes: bool = True
-    success_rate: float = Field(0.9, ge=0, le=1)
+    success_rate: float = Field(default=0.9, ge=0, le=1)
     leaves_stage: bool = False
     stage_km: tuple[float, float] = (300.0, 300.0)
-    stage_a_3sigma_km: float = Field(100.0, ge=0, le=1000)
-    stage_e_3sigma: float = Field(0.0018, ge=0, le=0.1)
+    stage_a_3sigma_km: float = Field(default=100.0, ge=0, le=1000)
+    stage_e_3sigma: float = Field(default=0.0018, ge=0, le=0.1)
 
     @model_validator(mode="after")
     def _is_above_the_air(self) -> Self:

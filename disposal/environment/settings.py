@@ -27,25 +27,25 @@ class Tracking(Checked):
 
     position_sigma_m: tuple[_Sigma, _Sigma, _Sigma] = (10.0, 50.0, 20.0)
     velocity_sigma_m_s: tuple[_Sigma, _Sigma, _Sigma] = (0.002, 0.001, 0.002)
-    lead_days: float = Field(1.0, ge=0, le=30)
-    working_sigma_m: float = Field(1.0, ge=0.001, le=1e6)
-    threshold: float = Field(THRESHOLD, ge=1e-10, le=0.5)
+    lead_days: float = Field(default=1.0, ge=0, le=30)
+    working_sigma_m: float = Field(default=1.0, ge=0.001, le=1e6)
+    threshold: float = Field(default=THRESHOLD, ge=1e-10, le=0.5)
 
 
 class StagedBreakup(Checked):
-    year: float = Field(10.0, ge=0)
+    year: float = Field(default=10.0, ge=0)
     constellation: str = "galileo"
     kind: Literal["collision", "explosion"] = "collision"
-    projectile_kg: float = Field(10.0, ge=0.01, le=1e6)
-    impact_speed_km_s: float = Field(5.0, ge=0.01, le=20)
+    projectile_kg: float = Field(default=10.0, ge=0.01, le=1e6)
+    impact_speed_km_s: float = Field(default=5.0, ge=0.01, le=20)
 
 
 class Policy(Checked):
     """A scenario: what every retiring satellite does, and a breakup that may befall one."""
 
     policy: Literal["usual", "stable", "dilution", "sail", "optimised"]
-    delta_v_m_s: float | None = Field(None, ge=0, le=600)
-    sail_cr_area_mass_m2_kg: float | None = Field(None, ge=0.1, le=100)
+    delta_v_m_s: float | None = Field(default=None, ge=0, le=600)
+    sail_cr_area_mass_m2_kg: float | None = Field(default=None, ge=0.1, le=100)
     breakup: StagedBreakup | None = None
 
     @model_validator(mode="after")
@@ -60,9 +60,9 @@ class Policy(Checked):
 class DesignGrid(Checked):
     """The planes and dates for which the optimiser is run."""
 
-    nodes: int = Field(8, ge=1, le=72)
-    dates: int = Field(2, ge=1, le=18)
-    effort: float = Field(0.02, ge=0.01, le=100)
+    nodes: int = Field(default=8, ge=1, le=72)
+    dates: int = Field(default=2, ge=1, le=18)
+    effort: float = Field(default=0.02, ge=0.01, le=100)
 
 
 _SCENARIOS = {
@@ -83,22 +83,22 @@ class Simulation(Checked):
     """
 
     epoch: Epoch | None = None
-    years: float = Field(200.0, ge=0, le=400)
-    runs: int = Field(25, ge=1, le=10_000)
+    years: float = Field(default=200.0, ge=0, le=400)
+    runs: int = Field(default=25, ge=1, le=10_000)
     band_alt_km: tuple[float, float] = (18000.0, 25000.0)
-    snapshots_per_year: int = Field(20, ge=1, le=10_000)
-    cell_height_km: float = Field(CELL_HEIGHT_KM, ge=1, le=1000)
-    cell_width_km: float = Field(CELL_WIDTH_KM, ge=1, le=3000)
-    explosion_chance: float = Field(0.001, ge=0, le=1)
-    min_size_m: float = Field(0.05, ge=0.001, le=10)
-    fragment_sample: int = Field(200, ge=100, le=100_000)
-    burn_error: float = Field(0.01, ge=0, le=0.1)
-    aim_trials: int = Field(8, ge=1, le=72)
+    snapshots_per_year: int = Field(default=20, ge=1, le=10_000)
+    cell_height_km: float = Field(default=CELL_HEIGHT_KM, ge=1, le=1000)
+    cell_width_km: float = Field(default=CELL_WIDTH_KM, ge=1, le=3000)
+    explosion_chance: float = Field(default=0.001, ge=0, le=1)
+    min_size_m: float = Field(default=0.05, ge=0.001, le=10)
+    fragment_sample: int = Field(default=200, ge=100, le=100_000)
+    burn_error: float = Field(default=0.01, ge=0, le=0.1)
+    aim_trials: int = Field(default=8, ge=1, le=72)
     tracking: Tracking = Tracking()
     design_grid: DesignGrid = DesignGrid()
-    constellations: dict[str, Upkeep] = Field({}, validate_default=True)
-    scenarios: dict[str, Policy] = Field(_SCENARIOS, min_length=1, max_length=MAX_SCENARIOS)
-    population: InstanceOf[pd.DataFrame] | None = Field(None, exclude=True, repr=False)
+    constellations: dict[str, Upkeep] = Field(default={}, validate_default=True)
+    scenarios: dict[str, Policy] = Field(default=_SCENARIOS, min_length=1, max_length=MAX_SCENARIOS)
+    population: InstanceOf[pd.DataFrame] | None = Field(default=None, exclude=True, repr=False)
 
     @field_validator("constellations", mode="before")
     @classmethod

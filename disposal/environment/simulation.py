@@ -6,7 +6,8 @@ from disposal.environment.designs import Commission
 from disposal.environment.monte_carlo import run_scenarios
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
-from disposal.missions.scenario import Scenario, Search
+from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import Search
 from disposal.runtime.checkpoints import Arrays, Folder
 from disposal.runtime.errors import InputError, NoFeasibleDesign
 from disposal.runtime.executor import Progress

@@ -44,7 +44,9 @@ def read_row(row: Row, osculating: bool, notes: Notes) -> dict[str, Any]:
         if is_bare_mjd(row.text("epoch") or row.text("date")):
             notes["the epochs are plain numbers, which were read as modified Julian dates"] = AssumptionWarning
         if form != "omm":
-            elements = _from_state(row, epoch, notes) if form == "state" else _from_elements(row, found, notes)
+            elements: dict[str, Any] = (
+                _from_state(row, epoch, notes) if form == "state" else _from_elements(row, found, notes)
+            )
             given = {key: found[key] for key in ["cr_area_mass_m2_kg"] if not math.isnan(found.get(key, math.nan))}
             Orbit(epoch=epoch, **elements, **given, suborbital=found.get("suborbital") == 1)
             said = row.flag("osculating") if row.text("osculating") else osculating
@@ -104,7 +106,7 @@ def _from_elements(row: Row, found: dict[str, Any], notes: Notes) -> dict[str, f
     if key in ANOMALIES[1:] and 0 <= e < 1:
         true = anomaly - argp * (key == "latitude_argument_deg")
         anomaly = float(np.degrees(mean_from_true(np.radians(true), np.array(e))))
-    elements = dict(zip(ELEMENT_COLUMNS, (a, e, i, node, argp, anomaly)))
+    elements: dict[str, Any] = dict(zip(ELEMENT_COLUMNS, (a, e, i, node, argp, anomaly)))
     frame, date = _frame(row, found["epoch"])
     if frame == "ITRF":
         raise InputError("elements cannot be in a frame that turns with the Earth; give a position and a velocity")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from disposal.analyses.fleet import Fleet
-from disposal.designs.records import Result
+from disposal.designs.result import Result
 from disposal.dynamics.assumptions import Need
 from disposal.files.orbit_files import read_orbits_for
 from disposal.files.problem_files import read_problem

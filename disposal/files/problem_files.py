@@ -1,34 +1,40 @@
-"""Problem files: TOML with the sections orbit, spacecraft, search, forces, dispersion and population."""
+"""Problem files: TOML with the sections orbit, spacecraft, search, forces, dispersion, population and design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from disposal.analyses.sweeps import set_key
 from disposal.dynamics.assumptions import Need
 from disposal.dynamics.conversions import mean_table, to_mean_elements
 from disposal.dynamics.forces import Forces
 from disposal.files.orbit_files import read_orbits_for
-from disposal.files.satellites import Selection, on_date, select, spacecraft_of
+from disposal.files.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
+from disposal.files.solar_files import read_solar_activity
 from disposal.files.text import read_toml
 from disposal.missions.presets import PRESETS, preset
-from disposal.missions.scenario import Dispersion, Scenario, Search
-from disposal.orbits.orbit import Orbit, orbit_at
+from disposal.missions.scenario import ChosenDesign, Dispersion, Scenario
+from disposal.missions.search_settings import Search
+from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, hint, require_choice
 
-_SETTINGS: dict[str, type[Checked]] = {
+_RECORDS: dict[str, type[Checked]] = {
+    "orbit": Orbit,
     "spacecraft": Spacecraft,
     "search": Search,
     "forces": Forces,
     "dispersion": Dispersion,
 }
-_RECORDS: dict[str, type[Checked]] = {"orbit": Orbit, **_SETTINGS}
-_SECTIONS = (*_RECORDS, "population")
+_SECTIONS = (*_RECORDS, "population", "design")
+_SELECTING = {"file", "norad", "name_contains", "constellation", "drag_from"}
 
 
 class _PopulationFile(Checked):
@@ -45,41 +51,132 @@ def _within(prefix: str) -> Iterator[None]:
 
 def read_problem(problem: str | PathLike[str], *, skip_bad_rows: bool = False) -> Scenario:
     """A problem file, or a preset's name. Paths in the file are relative to it, or else to the current folder."""
-    scenarios, is_fleet = read_scenarios(problem, skip_bad_rows)
-    if is_fleet:
-        raise InputError(f"{problem}: orbit: selects a fleet, where one satellite is needed; give one norad")
-    return scenarios[0]
+    return ProblemFile(problem, skip_bad_rows).scenario()
 
 
 def read_fleet(problem: str | PathLike[str], *, skip_bad_rows: bool = False) -> list[Scenario]:
     """A scenario for each satellite that a problem file selects."""
-    return read_scenarios(problem, skip_bad_rows)[0]
+    return ProblemFile(problem, skip_bad_rows).scenarios()[0]
 
 
-def read_scenarios(problem: str | PathLike[str], skip_bad_rows: bool) -> tuple[list[Scenario], bool]:
-    """The scenarios, and whether they were asked for as a fleet."""
-    path = Path(problem)
-    if isinstance(problem, str) and problem.lower() in PRESETS and not path.is_file():
-        return [preset(problem.lower())], False
-    if not path.suffix and not path.exists():
-        raise InputError(f"{path}: no such file or preset; {hint(str(path), PRESETS)}")
-    content = read_toml(path)
-    with _within(f"{path}: "):
-        return _scenarios(_with_preset(content), path.parent, skip_bad_rows)
+def is_problem(path: Path) -> bool:
+    """Whether an argument that may also be a file of orbits names a problem."""
+    return path.suffix.lower() == ".toml" or (str(path).lower() in PRESETS and not path.exists())
 
 
-def _with_preset(content: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """The sections, checked, with a preset's values under the file's own."""
+class ProblemFile:
+    """A problem file or a preset. The files that it names are read once, however many variations of it are made."""
+
+    def __init__(self, problem: str | PathLike[str], skip_bad_rows: bool) -> None:
+        self._path, self._skip_bad_rows = Path(problem), skip_bad_rows
+        self._read_orbits, self._read_sun = cache(self._orbits), cache(read_solar_activity)
+        if isinstance(problem, str) and problem.lower() in PRESETS and not self._path.is_file():
+            self._content: dict[str, Any] = {"orbit": {"preset": problem}}
+        elif not self._path.suffix and not self._path.exists():
+            raise InputError(f"{self._path}: no such file or preset; {hint(str(self._path), PRESETS)}")
+        else:
+            self._content = read_toml(self._path)
+
+    def takes_from_orbit_file(self, key: str) -> bool:
+        orbit = self._content.get("orbit")
+        return isinstance(orbit, dict) and "file" in orbit and key in [f"orbit.{name}" for name in ELEMENT_COLUMNS]
+
+    def scenario(self, changes: Mapping[str, Any] | None = None) -> Scenario:
+        scenarios, is_fleet = self.scenarios(changes)
+        if is_fleet:
+            raise InputError(f"{self._path}: orbit: selects a fleet, where one satellite is needed; give one norad")
+        return scenarios[0]
+
+    def scenarios(self, changes: Mapping[str, Any] | None = None) -> tuple[list[Scenario], bool]:
+        """The scenarios, with some dotted keys changed, and whether they were asked for as a fleet."""
+        with _within(f"{self._path}: "):
+            content, changes = deepcopy(self._content), dict(changes or {})
+            if "orbit.preset" in changes:
+                set_key(content, "orbit.preset", changes.pop("orbit.preset"))
+            content = _with_preset(_in_sections(content))
+            for key, value in changes.items():  # after the preset, whose hardware they would otherwise replace
+                set_key(content, key, value)
+            return self._scenarios(_in_sections(content))
+
+    def _place(self, file: Any) -> Path:
+        if not isinstance(file, str):
+            raise InputError(f"should be a path in quotes, not {file!r}")
+        beside = self._path.parent / file
+        return beside if beside.exists() or not Path(file).exists() else Path(file)
+
+    def _orbits(self, need: Need, file: str, osculating: bool = False) -> pd.DataFrame:
+        with _within("file: "):
+            return read_orbits_for(need, self._place(file), self._skip_bad_rows, osculating, ratios_needed=False)
+
+    def _settings(self, content: dict[str, Any]) -> dict[str, Any]:
+        """A scenario's fields, but for the orbit and the spacecraft."""
+        sections = {name: dict(content.get(name, {})) for name in ("search", "forces", "dispersion")}
+        if "solar_file" in sections["forces"]:
+            with _within("forces.solar_file: "):
+                sections["forces"]["solar_series"] = self._read_sun(self._place(sections["forces"].pop("solar_file")))
+        settings: dict[str, Any] = {"designs": []}
+        for name, section in sections.items():
+            with _within(f"{name}."):
+                settings[name] = _RECORDS[name](**section)
+        if "population" in content:
+            with _within("population."):
+                settings["population"] = self._read_orbits("shape", _PopulationFile(**content["population"]).file)
+        for number, table in enumerate(content.get("design", []), 1):
+            with _within(f"design {number}: "):
+                settings["designs"].append(ChosenDesign(**table))
+        return settings
+
+    def _scenarios(self, content: dict[str, Any]) -> tuple[list[Scenario], bool]:
+        given, section = dict(content["orbit"]), content.get("spacecraft", {})
+        with _within("orbit."):
+            _require_orbit_keys(given)
+            if given.keys() & _SELECTING:
+                selection = Selection(**given)
+                sets = self._read_orbits("evolution", selection.file, selection.osculating)
+                table = select(sets, selection)
+            else:
+                selection, osculating = None, given.pop("osculating", False)
+                orbit = Orbit(**given)
+        settings = self._settings(content)
+        if selection is None:
+            with _within("spacecraft."):
+                craft = Spacecraft(**section)
+            # Either way, an angle that was left out is warned of.
+            mean = to_mean_elements(orbit, craft.cr_area_mass_m2_kg) if osculating else mean_table(orbit)
+            return [Scenario(orbit_at(mean, 0) if osculating else orbit, spacecraft=craft, **settings)], False
+
+        scenarios = []
+        for place, (_, row) in enumerate(table.iterrows()):
+            with _within("spacecraft."):
+                craft = spacecraft_of(row, section)
+            with _within("orbit."):
+                if selection.drag_from:
+                    craft = with_estimated_drag(craft, section, row, sets, selection.drag_from, settings["forces"])
+                orbit = on_date(orbit_at(table, place), selection, craft, settings["forces"])
+            number = None if pd.isna(row.get("norad")) else int(row["norad"])
+            scenarios.append(Scenario(orbit, spacecraft=craft, norad=number, **settings))
+        return scenarios, selection.is_fleet
+
+
+def _in_sections(content: dict[str, Any]) -> dict[str, Any]:
     for key, section in content.items():
         if key not in _SECTIONS:
             home = next((name for name, kind in _RECORDS.items() if key in kind.model_fields), None)
             raise InputError(
                 f"{key}: belongs under [{home}]" if home else f"{key}: unknown section; {hint(key, _SECTIONS)}"
             )
-        if not isinstance(section, dict):
+        if key == "design":
+            if not isinstance(section, list) or not all(isinstance(table, dict) for table in section):
+                raise InputError("design: each must be headed [[design]], with two brackets")
+        elif not isinstance(section, dict):
             raise InputError(f"{key}: must be a section, headed [{key}]")
     if "orbit" not in content:
         raise InputError("orbit: the section is required")
+    return content
+
+
+def _with_preset(content: dict[str, Any]) -> dict[str, Any]:
+    """With a preset's values under the file's own."""
     given, craft = dict(content["orbit"]), content.get("spacecraft", {})
     if "preset" not in given:
         return content
@@ -96,49 +193,13 @@ def _with_preset(content: dict[str, Any]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _scenarios(content: dict[str, dict[str, Any]], folder: Path, skip_bad_rows: bool) -> tuple[list[Scenario], bool]:
-    def read(need: Need, file: str, osculating: bool = False) -> pd.DataFrame:
-        found = folder / file if (folder / file).exists() or not Path(file).exists() else Path(file)
-        with _within("file: "):
-            return read_orbits_for(need, found, skip_bad_rows, osculating, ratios_needed=False)
-
-    def setting(name: str) -> Any:
-        with _within(f"{name}."):
-            return _SETTINGS[name](**content.get(name, {}))
-
-    given = dict(content["orbit"])
-    with _within("orbit."):
-        for key in given:
-            if key not in (known := ["preset", *Selection.model_fields, *Orbit.model_fields]):
-                raise InputError(f"{key}: unknown key; {hint(key, dict.fromkeys(known))}")
-        if "cr_area_mass_m2_kg" in given:
-            raise InputError("cr_area_mass_m2_kg: follows from [spacecraft], so leave it out")
-        if given.keys() & {"file", "norad", "name_contains", "constellation"}:
-            if clash := next((key for key in given if key not in Selection.model_fields), None):
-                raise InputError(f"{clash}: give either a file or elements, not both")
-            selection = Selection(**given)
-            table = select(read("evolution", selection.file, selection.osculating), selection)
-        else:
-            selection, osculating = None, given.pop("osculating", False)
-            if not isinstance(osculating, bool):
-                raise InputError(f"osculating: must be true or false, not {osculating!r}")
-            orbit = Orbit(**given)
-    settings = {name: setting(name) for name in _SETTINGS if name != "spacecraft"}
-    if "population" in content:
-        with _within("population."):
-            settings["population"] = read("shape", _PopulationFile(**content["population"]).file)
-    if selection is None:
-        craft = setting("spacecraft")
-        # Either way, an angle that was left out is warned of.
-        mean = to_mean_elements(orbit, craft.cr_area_mass_m2_kg) if osculating else mean_table(orbit)
-        return [Scenario(orbit_at(mean, 0) if osculating else orbit, spacecraft=craft, **settings)], False
-
-    scenarios = []
-    for place, (_, row) in enumerate(table.iterrows()):
-        with _within("spacecraft."):
-            craft = spacecraft_of(row, content.get("spacecraft", {}))
-        with _within("orbit."):
-            orbit = on_date(orbit_at(table, place), selection, craft, settings["forces"])
-        number = None if pd.isna(row.get("norad")) else int(row["norad"])
-        scenarios.append(Scenario(orbit, spacecraft=craft, norad=number, **settings))
-    return scenarios, selection.is_fleet
+def _require_orbit_keys(given: dict[str, Any]) -> None:
+    for key in given:
+        if key not in (known := ["preset", *Selection.model_fields, *Orbit.model_fields]):
+            raise InputError(f"{key}: unknown key; {hint(key, dict.fromkeys(known))}")
+    if "cr_area_mass_m2_kg" in given:
+        raise InputError("cr_area_mass_m2_kg: follows from [spacecraft], so leave it out")
+    if given.keys() & _SELECTING and (clash := next((key for key in given if key not in Selection.model_fields), None)):
+        raise InputError(f"{clash}: give either a file or elements, not both")
+    if not isinstance(given.get("osculating", False), bool):
+        raise InputError(f"osculating: must be true or false, not {given['osculating']!r}")

@@ -1,4 +1,4 @@
-"""`result.json`: a whole result of any kind, under a format version."""
+"""Results written to a folder and read again. `result.json` holds a whole one, under a format version."""
 
 import json
 from os import PathLike
@@ -8,23 +8,35 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from disposal.analyses.fleet import Fleet, Member
-from disposal.analyses.maps import OrbitMap
-from disposal.analyses.trades import Trades
-from disposal.designs.records import Result
+from disposal.files.kinds import KINDS
 from disposal.files.simulation_results import SIMULATION_FILE, read_simulation_result
 from disposal.files.text import read_text
-from disposal.orbits.orbit import Orbit
 from disposal.runtime.errors import InputError
+from disposal.runtime.writing import write_files
 
-FORMAT_VERSION = 1
-Stored = Result | OrbitMap | Trades | Fleet
-_KINDS = {Result: "front", OrbitMap: "map", Trades: "trades", Fleet: "fleet"}
+FORMAT_VERSION = 2
+# Version 2 only adds keys. The records give those of version 1 their defaults, and its 120 km keeps the perigee rule.
+_READABLE = (1, 2)
 
 
-def result_bytes(result: Stored) -> bytes:
-    content = {"format_version": FORMAT_VERSION, "kind": _KINDS[type(result)], **_plain(result)}
-    return json.dumps(content, default=_plain, ensure_ascii=False, allow_nan=False).encode()
+def save(result: object, folder: str | PathLike[str]) -> None:
+    """Write a result's tables, figures and page as its command would: all of them, or none."""
+    write_files(_contents(result, Path(folder)))
+
+
+def _contents(result: object, folder: Path) -> dict[Path, bytes]:
+    name = next((name for name, kind in KINDS.items() if isinstance(result, kind.type)), None)
+    if name is None:
+        raise InputError(f"result: a {type(result).__name__} cannot be saved")
+    contents: dict[Path, bytes] = {}
+    for file, content in KINDS[name].files(result).items():
+        contents |= {folder / file: content} if isinstance(content, bytes) else _contents(content, folder / file)
+    if KINDS[name].rebuild:
+        whole = {"format_version": FORMAT_VERSION, "kind": name, **_plain(result)}
+        contents[folder / "result.json"] = json.dumps(
+            whole, default=_plain, ensure_ascii=False, allow_nan=False
+        ).encode()
+    return contents
 
 
 def _plain(value: Any) -> dict[str, Any]:
@@ -36,26 +48,14 @@ def _plain(value: Any) -> dict[str, Any]:
     return dict(vars(value))
 
 
-def _table(columns: dict[str, list[Any]]) -> pd.DataFrame:
-    kinds = {key: float for key, values in columns.items() if not any(isinstance(value, str) for value in values)}
-    return pd.DataFrame(columns).astype(kinds | ({"date": "datetime64[us]"} if "date" in columns else {}))
-
-
-def _build(kind: str, content: dict[str, Any]) -> Stored:
-    if kind == "front":
-        return Result(**content)
-    if kind == "map":
-        return OrbitMap(**content | {"orbit": Orbit(**content["orbit"]), "table": _table(content["table"])})
-    if kind == "trades":
-        studies = {name: _table(columns) for name, columns in content["studies"].items()}
-        return Trades(**content | {"studies": studies, "shortfalls": tuple(content["shortfalls"])})
-    if kind == "fleet":
-        return Fleet(tuple(Member(**m | {"result": m["result"] and Result(**m["result"])}) for m in content["members"]))
-    raise InputError(f"kind: {kind!r} is not one that this release knows")
+def _build(kind: str, content: dict[str, Any]) -> Any:
+    if kind not in KINDS or not (rebuild := KINDS[kind].rebuild):
+        raise InputError(f"kind: {kind!r} is not one that this release knows")
+    return rebuild(content)
 
 
 def read_result(path: str | PathLike[str]) -> Any:
-    """What `optimise`, `optimise_fleet`, `map_orbits`, `deorbit` or `simulate` gave, from its file or its folder."""
+    """A front, evaluation, sweep, fleet, map, trade study or simulation, from its file or its folder."""
     file = Path(path)
     if file.is_dir():
         saved = [file / name for name in ("result.json", SIMULATION_FILE) if (file / name).exists()]
@@ -70,9 +70,9 @@ def read_result(path: str | PathLike[str]) -> Any:
         raise InputError(f"{file}: line {error.lineno}: is not valid JSON ({error.msg})") from None
     if not isinstance(content, dict) or "format_version" not in content:
         raise InputError(f"{file}: is not a saved result: it has no format_version")
-    if (found := content.pop("format_version")) != FORMAT_VERSION:
+    if (found := content.pop("format_version")) not in _READABLE:
         raise InputError(
-            f"{file}: has format version {found}, but this release reads {FORMAT_VERSION}; upgrade disposal"
+            f"{file}: has format version {found}, but this release reads up to {FORMAT_VERSION}; upgrade disposal"
         )
     try:
         return _build(content.pop("kind"), content)

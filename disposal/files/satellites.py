@@ -2,22 +2,23 @@
 
 import math
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from disposal.dynamics.assumptions import some
+from disposal.dynamics.drag_fit import estimate_drag
 from disposal.dynamics.flight import Body
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import orbit_on
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import Epoch, Orbit
-from disposal.orbits.ratios import RATIOS
+from disposal.orbits.ratios import CD_AREA_MASS, RATIOS
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.orbits.spacecraft import Spacecraft
+from disposal.orbits.spacecraft import MOST_DRAG_COEFFICIENT, Spacecraft
 from disposal.risk.traffic import classify_catalogue
 from disposal.runtime.checked import Checked
-from disposal.runtime.errors import InputError, InputWarning, require_choice
+from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_choice
 
 _STALE_YEARS = 1.0
 _FILED = ("mass_kg", "area_m2", "casualty_area_m2", "reflectivity", "drag_coefficient")
@@ -33,6 +34,7 @@ class Selection(Checked):
     constellation: str | None = None
     epoch: Epoch | None = None
     osculating: bool = False
+    drag_from: Literal["bstar", "fit"] | None = None
 
     @property
     def is_fleet(self) -> bool:
@@ -55,7 +57,8 @@ def select(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     numbers, rows = _numbers(table), newest_sets(table)
     if selection.constellation is not None:
         require_choice("constellation", selection.constellation.lower(), CONSTELLATIONS)
-        rows = rows[classify_catalogue(rows).group.to_numpy() == selection.constellation.lower()]
+        grouped = classify_catalogue(rows.assign(row=rows.index))
+        rows = rows.loc[grouped.row[grouped.group == selection.constellation.lower()]]
     if selection.name_contains is not None:
         rows = rows[rows["name"].str.contains(selection.name_contains, case=False, regex=False)]
     if selection.norad is not None:
@@ -98,6 +101,22 @@ def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
         message = f"{row['name']}: [spacecraft] disagrees with the orbit file, and is used: {', '.join(clashes)}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return craft
+
+
+def with_estimated_drag(
+    craft: Spacecraft, section: dict[str, Any], row: pd.Series, sets: pd.DataFrame, method: str, forces: Forces
+) -> Spacecraft:
+    """With the drag coefficient that gives the Cd·A/m which the satellite's element sets show."""
+    if "drag_coefficient" in section:
+        raise InputError("drag_from: would replace spacecraft.drag_coefficient; give one or the other")
+    own = sets[_numbers(sets).eq(row.get("norad")).fillna(False)] if method == "fit" else sets.loc[[row.name]]
+    ratio = estimate_drag(own.drop(columns=CD_AREA_MASS, errors="ignore"), method, forces=forces)[CD_AREA_MASS].iloc[0]
+    coefficient = ratio * craft.mass_kg / craft.area_m2
+    found = f"Cd·A/m is {ratio:.3g} m²/kg by {method}, a drag coefficient of {coefficient:.3g} for this mass and area"
+    if coefficient > MOST_DRAG_COEFFICIENT:
+        raise InputError(f"drag_from: {row['name']}: {found}, which no satellite has; is the area too small?")
+    warnings.warn(f"{row['name']}: {found}", AssumptionWarning, stacklevel=2)
+    return craft.replace(drag_coefficient=coefficient)
 
 
 def on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forces) -> Orbit:

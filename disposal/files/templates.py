@@ -2,10 +2,11 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from disposal.files.orbit_files import read_orbits
-from disposal.files.satellites import Selection, select
+from disposal.files.satellites import Selection, select, spacecraft_of
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import Scenario
 from disposal.orbits.orbit import orbit_at
@@ -45,6 +46,14 @@ chemical = {{ isp_s = {isp:g} }}
 # max_delta_v_m_s = 100       # default: no limit
 # max_wait_years = 0          # how long the first burn may be put off
 # clearance_km = 100          # a graveyard stays this far from its own constellation's altitude
+# objectives = ["delta_v_m_s", "e_max"]  # any numeric columns of front.csv; default: mass, risk and time to re-entry
+# limits = {{ e_max = {{ max = 0.002 }} }}
+# bounds = {{ delta_a_km = [0, inf] }}     # only graveyards above
+
+# [[design]]                  # one of your own, for evaluate; optimise shows it beside the front
+# name = "plus 500"
+# strategy = "graveyard"
+# variables = {{ delta_a_km = 500, e0 = 0, argp0_deg = 0 }}
 
 # [population]                # default: the built-in model
 # file = "catalogue.tle"
@@ -65,8 +74,12 @@ def problem_text(source: str, norad: int | None, folder: Path) -> str:
         return _ELEMENTS.format(name=_quoted(scenario.orbit.name), orbit=scenario.orbit) + _rest(scenario)
     if not Path(source).suffix and not Path(source).exists():
         preset(source)  # names the nearest preset
-    orbit = orbit_at(select(read_orbits(source), Selection(file=source, norad=norad)), 0)
+    row = select(read_orbits(source), Selection(file=source, norad=norad))
+    orbit = orbit_at(row, 0)
     nearest = min(map(preset, PRESETS), key=lambda s: abs(s.orbit.a_km - orbit.a_km) / 1e4 + abs(s.orbit.e - orbit.e))
+    own = spacecraft_of(row.iloc[0], {}) if row.reindex(columns=["mass_kg", "area_m2"]).gt(0).all(axis=None) else None
+    if own:
+        nearest = replace(nearest, spacecraft=own.replace(chemical=nearest.spacecraft.chemical))
     try:
         path = Path(os.path.relpath(source, folder))
     except ValueError:  # on another drive

@@ -12,7 +12,7 @@ from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusi
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import figure
 
-KM, M_S = 100.0, 10.0  # excesses that count alike
+KM, M_S, _YEARS = 100.0, 10.0, 5.0  # excesses that count alike
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,17 @@ class Limit:
     unit: float
 
 
+def excess_unit(unit: str, limit: Array | float) -> Array | float:
+    """The excess over a limit in that unit that counts as one. In other units it is the limit's own size."""
+    return {"km": KM, "m/s": M_S, "years": _YEARS}.get(unit) or np.where(limit, np.abs(limit), 1.0)
+
+
 def violation(limits: list[Limit]) -> Array:
     return np.sum([np.maximum(limit.excess, 0.0) / limit.unit for limit in limits], axis=0)
 
 
 def complaints(limits: list[Limit], row: int) -> list[str]:
-    return [limit.complaint.format(figure(limit.excess[row])) for limit in limits if limit.excess[row] > 0]
+    return [limit.complaint.replace("{}", figure(limit.excess[row])) for limit in limits if limit.excess[row] > 0]
 
 
 def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:

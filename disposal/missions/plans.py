@@ -9,6 +9,8 @@ from disposal.dynamics import control
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius, shifted
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
+from disposal.orbits.transfers import ALONG
+from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 
 Values = Array | float
@@ -88,6 +90,18 @@ class Plans:
         phases = tuple(PhasePlan(*map(pick, phase)) for phase in self.phases)
         errors = self.errors and Errors(*map(pick, self.errors))
         return type(self)(self.wait[rows], self.burns[rows], phases, pick(self.sail_m2_kg), self.sail_left_open, errors)
+
+
+def require_hardware(plans: Plans, craft: Spacecraft) -> None:
+    """Without the hardware, a plan's burns or sail would cost nothing and its thrust would do nothing."""
+    needs = {
+        "chemical": ("makes burns", plans.burns[..., ALONG:].any()),
+        "electric": ("uses low thrust", any(np.any(phase.thrust_n) for phase in plans.phases)),
+        "sail": ("has a sail", np.any(plans.sail_m2_kg)),
+    }
+    for part, (does, used) in needs.items():
+        if used and getattr(craft, part) is None:
+            raise InputError(f"spacecraft.{part}: is needed for a plan that {does}")
 
 
 def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:

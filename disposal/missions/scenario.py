@@ -1,15 +1,17 @@
 """What the user asks: an orbit, a spacecraft, the limits of the search and the population."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS, REENTRY_ALTITUDE
-from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, orbit_at
+from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
+from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
 from disposal.orbits.poliastro import is_poliastro
 from disposal.orbits.regions import CONSTELLATIONS, HOME_REACH_KM, LEO_CEILING, is_member
 from disposal.orbits.spacecraft import Spacecraft
@@ -19,55 +21,27 @@ from disposal.runtime.errors import InputError
 _NEAR_CIRCULAR = 0.05
 
 
-class Search(Checked):
-    """The limits of a search. `docs/problem-files.md` explains each."""
-
-    strategies: tuple[str, ...] | None = Field(None, min_length=1)
-    horizon_years: float = Field(200.0, ge=0, le=500)
-    max_delta_v_m_s: float | None = Field(None, ge=0)
-    max_reentry_years: float | None = Field(None, gt=0)
-    reentry_altitude_km: float = Field(REENTRY_ALTITUDE, ge=10, le=2000)
-    max_wait_years: float = Field(0.0, ge=0, le=50)
-    clearance_km: float = Field(100.0, ge=0, le=10000)
-    max_active_years: float = Field(25.0, gt=0, le=200)
-    min_success: float = Field(0.9, ge=0, le=0.999)
-    rules: tuple[str, ...] = ()
-    objective: Literal["collision", "breakup"] = "collision"
-    effort: float = Field(1.0, ge=0.01, le=100)
-    reentry: Literal["fall", "perigee"] = "fall"
-    """What ends a flight: the real fall, or a perigee of `reentry_altitude_km`. Giving that key chooses the second."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _follow_the_altitude(cls, given: dict[str, Any]) -> dict[str, Any]:
-        if "reentry_altitude_km" not in given:
-            return given
-        if given.get("reentry") == "fall" and given["reentry_altitude_km"] != REENTRY_ALTITUDE:
-            raise ValueError('reentry_altitude_km: has no effect with reentry = "fall"; leave one of them out')
-        return {"reentry": "perigee"} | given
-
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some fields changed, checked again."""
-        return super().replace(**({"reentry": "perigee"} if "reentry_altitude_km" in changes else {}) | changes)
-
-    @property
-    def deadline_years(self) -> float:
-        return min(self.max_reentry_years or self.horizon_years, self.horizon_years)
-
-
 class Dispersion(Checked):
     """Standard deviations of what may differ from the plan; those without a unit are relative."""
 
-    burn_size: float = Field(0.01, ge=0, le=0.2)
-    pointing_deg: float = Field(0.5, ge=0, le=20)
-    timing_s: float = Field(30.0, ge=0, le=3600)
-    thrust: float = Field(0.01, ge=0, le=0.2)
-    injection_a_km: float = Field(0.1, ge=0, le=200)
-    injection_e: float = Field(1e-5, ge=0, le=0.005)
-    injection_i_deg: float = Field(0.001, ge=0, le=2)
-    area: float = Field(0.1, ge=0, le=1)
-    solar_activity: float = Field(0.2, ge=0, le=1)
-    draws: int | None = Field(None, ge=1, le=100_000)
+    burn_size: float = Field(default=0.01, ge=0, le=0.2)
+    pointing_deg: float = Field(default=0.5, ge=0, le=20)
+    timing_s: float = Field(default=30.0, ge=0, le=3600)
+    thrust: float = Field(default=0.01, ge=0, le=0.2)
+    injection_a_km: float = Field(default=0.1, ge=0, le=200)
+    injection_e: float = Field(default=1e-5, ge=0, le=0.005)
+    injection_i_deg: float = Field(default=0.001, ge=0, le=2)
+    area: float = Field(default=0.1, ge=0, le=1)
+    solar_activity: float = Field(default=0.2, ge=0, le=1)
+    draws: int | None = Field(default=None, ge=1, le=100_000)
+
+
+class ChosenDesign(Checked):
+    """A design of your own: a strategy, such as "graveyard" or "sail.passive", and its variables' values."""
+
+    name: str = Field(min_length=1)
+    strategy: str
+    variables: Mapping[str, float] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +56,8 @@ class Scenario:
     population: pd.DataFrame | None = None
     norad: int | None = None
     """The satellite's catalogue number, so that it is not counted as a hazard to itself."""
+    designs: Sequence[ChosenDesign] = ()
+    """Those that `evaluate` flies, and that `optimise` shows beside its front."""
 
     def __post_init__(self) -> None:
         if is_poliastro(self.orbit) and isinstance(self.spacecraft, Spacecraft):
@@ -95,6 +71,8 @@ class Scenario:
         ):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name}: expected a disposal.{kind.__name__}, not {getattr(self, name)!r}")
+        if not all(isinstance(design, ChosenDesign) for design in self.designs):
+            raise InputError(f"designs: expected a list of disposal.ChosenDesign, not {self.designs!r}")
         if self.orbit.perigee_alt_km <= (lowest := self.floor - EARTH_RADIUS):
             name = "the height at which it breaks up" if self.perigee_floor is None else "search.reentry_altitude_km"
             raise InputError(
@@ -105,6 +83,23 @@ class Scenario:
             raise InputError("orbit.a_km and orbit.e: put the apogee at the Moon or beyond it")
         if self.spacecraft.cr_area_mass_m2_kg > MAX_CR_AREA_MASS:
             raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The satellite as it is, as a row that `propagate`, `check` and `debris_flux` take."""
+        body = {
+            key: getattr(self.spacecraft, key)
+            for key in ("cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "mass_kg")
+        }
+        return as_table(self.orbit).assign(**body, **({} if self.norad is None else {"norad": self.norad}))
+
+    @property
+    def longest_wait_years(self) -> float:
+        """The longest that the first manoeuvre of any design may be put off."""
+        bounds: Any = self.search.bounds
+        waits = [end or 0.0 for name, ends in bounds.items() if name.endswith("wait_years") for end in ends]
+        chosen = [design.variables.get("wait_years", 0.0) for design in self.designs]
+        return min(max(self.search.max_wait_years, *waits, *chosen, 0.0), MOST_WAIT_YEARS)
 
     @property
     def perigee_floor(self) -> float | None:

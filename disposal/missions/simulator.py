@@ -11,7 +11,7 @@ import numpy as np
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.dynamics.records import MASS
 from disposal.missions.burns import Burns, make_burns
-from disposal.missions.plans import Plans, Values, legs_of, sail_drag
+from disposal.missions.plans import Plans, Values, legs_of, require_hardware, sail_drag
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import elements_from_state, mean_motion, perigee_radius, state_from_elements
@@ -105,7 +105,7 @@ class Simulator:
     @cached_property
     def _waiting_orbits(self) -> Array:
         """The elements on each day of the longest wait, drifting freely."""
-        end = self.epoch + self.scenario.search.max_wait_years * YEAR
+        end = self.epoch + self.scenario.longest_wait_years * YEAR
         drift = self.propagator("precise")(self.elements, self.epoch, end, self.body, every=DAY)
         return elements_of_states(drift.history[0, : drift.samples[0]])
 
@@ -132,6 +132,7 @@ class Simulator:
         scenario, propagate = self.scenario, self.propagator(fidelity)
         search, craft = scenario.search, scenario.spacecraft
         deadline = self.epoch + search.deadline_years * YEAR if to_deadline else np.inf
+        require_hardware(plans, craft)
         burns = make_burns(*self.after_wait(plans.wait), plans.burns, scenario.floor)
         elements, t, delta_v, active = burns.left, burns.done, burns.sizes.sum(axis=1), None
         mass = mass_left(delta_v, craft.chemical.isp_s) if craft.chemical else np.ones(len(t))
@@ -147,7 +148,15 @@ class Simulator:
 
         body = self._body(plans, mass, plans.sail_m2_kg * plans.sail_left_open)
         end = deadline if to_deadline else t + (years or search.horizon_years) * YEAR
-        coast = _coast(partial(propagate, every=SAMPLE_TIME[fidelity] * histories), active, elements, t, end, body)
+        coast = _coast(
+            partial(propagate, every=SAMPLE_TIME[fidelity] * histories),
+            active,
+            elements,
+            t,
+            end,
+            body,
+            scenario.perigee_floor is None,
+        )
         return Outcomes(
             burns=burns,
             active=active,
@@ -197,10 +206,17 @@ def _left_by(active: Flight, before: Array) -> tuple[Array, Array, Array]:
 
 
 def _coast(
-    propagate: Callable[..., Flight], active: Flight | None, elements: Array, t: Array, end: Values, body: Body
+    propagate: Callable[..., Flight],
+    active: Flight | None,
+    elements: Array,
+    t: Array,
+    end: Values,
+    body: Body,
+    real_fall: bool,
 ) -> Flight:
     if active is None:
-        return with_last_fall(propagate(elements, t, end, body), elements)
+        coast = propagate(elements, t, end, body)
+        return coast if real_fall else with_last_fall(coast, elements)
     # At `full` it is the osculating perigee that meets the floor, and the mean one may still be above it.
     coast = propagate(elements, t, np.where(active.reentered, t, end), body, continued=True)
     return replace(coast, reentered=coast.reentered | active.reentered)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Annotated, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -37,9 +37,26 @@ class Orbit(Checked):
     raan_deg: float
     argp_deg: float = 0.0
     mean_anomaly_deg: float = 0.0
-    cr_area_mass_m2_kg: float | None = Field(None, ge=0, le=MAX_CR_AREA_MASS)
+    cr_area_mass_m2_kg: float | None = Field(default=None, ge=0, le=MAX_CR_AREA_MASS)
     suborbital: bool = False
     """Allows a perigee inside the Earth, where a direct de-orbit aims so as to be sure despite errors."""
+
+    if TYPE_CHECKING:  # a type checker would otherwise take only a datetime for the epoch
+
+        def __init__(
+            self,
+            *,
+            name: str = ...,
+            epoch: Any,
+            a_km: float,
+            e: float,
+            i_deg: float,
+            raan_deg: float,
+            argp_deg: float = ...,
+            mean_anomaly_deg: float = ...,
+            cr_area_mass_m2_kg: float | None = ...,
+            suborbital: bool = ...,
+        ) -> None: ...
 
     @property
     def perigee_alt_km(self) -> float:

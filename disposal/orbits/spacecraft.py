@@ -11,7 +11,7 @@ from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
-MOST_THRUST_N, MOST_SAIL_M2_KG = 10.0, 500.0
+MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
 # A sail faces the Sun, so on average it shows the air and the traffic this share of its area.
 SAIL_MEAN_SHARE = 0.5
 
@@ -37,10 +37,10 @@ class Sail(Checked):
     """
 
     max_area_mass_m2_kg: float = Field(gt=0, le=MOST_SAIL_M2_KG)
-    reflectivity: float = Field(1.8, gt=0, le=2)
-    areal_density_kg_m2: float = Field(0.02, ge=0)
+    reflectivity: float = Field(default=1.8, gt=0, le=2)
+    areal_density_kg_m2: float = Field(default=0.02, ge=0)
     """Film, booms and mechanism."""
-    max_delay_years: float = Field(1.0, ge=0)
+    max_delay_years: float = Field(default=1.0, ge=0)
 
     @model_validator(mode="after")
     def _fits_on_board(self) -> Self:
@@ -54,12 +54,12 @@ class Spacecraft(Checked):
 
     mass_kg: float = Field(gt=0)
     area_m2: float = Field(gt=0)
-    reflectivity: float = Field(TYPICAL_REFLECTIVITY, ge=0, le=2)
-    drag_coefficient: float = Field(TYPICAL_DRAG, ge=0, le=5)
+    reflectivity: float = Field(default=TYPICAL_REFLECTIVITY, ge=0, le=2)
+    drag_coefficient: float = Field(default=TYPICAL_DRAG, ge=0, le=MOST_DRAG_COEFFICIENT)
     chemical: Chemical | None = None
     electric: Electric | None = None
     sail: Sail | None = None
-    mission_years: float | None = Field(None, gt=0)
+    mission_years: float | None = Field(default=None, gt=0)
     """How long it worked. The French limit on its lifetime depends on that."""
 
     def sail_area_m2(self, sail_m2_kg: Array | float) -> Array | float:

@@ -3,6 +3,8 @@
 import re
 from itertools import cycle
 
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -18,17 +20,21 @@ def member_folders(fleet: Fleet) -> list[str]:
     return [f"{k:03}-{word or 'satellite'}" for k, word in enumerate(words, 1)]
 
 
+def draw_costs(axes: Axes, table: pd.DataFrame) -> None:
+    for colour, (strategy, own) in zip(cycle(PALETTE), table.groupby("strategy")):
+        axes.barh(own.index, own.delta_v_m_s, color=colour, label=literal(strategy))
+    for row in table.index[table.design.isna()]:
+        axes.annotate(" no design", (0, row), color=GREY, fontsize=8, va="center")
+    axes.set(xlabel="Δv of the recommended design (m/s)", ylim=(len(table) - 0.4, -0.6))
+    axes.set_yticks(table.index[:150], [literal(name) for name in table["name"][:150]], fontsize=8)
+
+
 def fleet_report(fleet: Fleet) -> dict[str, bytes]:
     table = fleet.table
     with drawing():
         figure = Figure(figsize=(10.5, 1.8 + 0.24 * min(len(table), 150)))
         cost, risk = figure.subplots(1, 2, sharey=True)
-        for colour, (strategy, own) in zip(cycle(PALETTE), table.groupby("strategy")):
-            cost.barh(own.index, own.delta_v_m_s, color=colour, label=literal(strategy))
-        for row in table.index[table.design.isna()]:
-            cost.annotate(" no design", (0, row), color=GREY, fontsize=8, va="center")
-        cost.set(xlabel="Δv of the recommended design (m/s)", ylim=(len(table) - 0.4, -0.6))
-        cost.set_yticks(table.index[:150], [literal(name) for name in table["name"][:150]], fontsize=8)
+        draw_costs(cost, table)
         risk.plot(table.collision_probability, table.index, "o", color=INK, label="recommended")
         risk.plot(table.probability_if_left, table.index, "x", color=GREY, label="left where it is")
         risk.set(xlabel="Collision probability", xscale="log" if table.probability_if_left.gt(0).any() else "linear")

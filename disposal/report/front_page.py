@@ -1,23 +1,38 @@
 """The report on a Pareto front: one page that needs no other file."""
 
-import numpy as np
+from typing import cast
 
-from disposal.designs.records import Design, Result, Summary
+import numpy as np
+from matplotlib.figure import Figure
+
+from disposal.designs.metrics import DEADLINES_YEARS
+from disposal.designs.records import Design, Summary
+from disposal.designs.result import Measure, Result
 from disposal.orbits.constants import EARTH_RADIUS
-from disposal.report.front_figures import HistoryFigure, front_figure, risk_figure
+from disposal.report.front_figures import front_figure, measure_of, risk_figure
+from disposal.report.history_figure import HistoryFigure, history_axes
 from disposal.report.pages import page
 from disposal.report.style import drawing, image
 from disposal.risk.exposure import SOURCES
-from disposal.search.selection import DEADLINES_YEARS
+
+_ALWAYS_SHOWN = ("delta_v_m_s", "added_mass_kg", "collision_probability", "reentry_years")
 
 
 def highlights(result: Result, count: int = 10) -> list[Design]:
     """A few designs that span the front: the recommended one, each strategy's cheapest, and some between."""
     designs = result.designs
+    if not result.searched:
+        return list(designs)
     cheapest = {design.strategy: k for k, design in reversed(list(enumerate(designs)))}
     rows = {*cheapest.values(), [design.name for design in designs].index(result.recommended_name)}
     rows |= set(np.linspace(0, len(designs) - 1, max(count - len(rows), 2) + 1).round().astype(int))
     return [designs[row] for row in sorted(rows)]
+
+
+def further_columns(result: Result) -> list[Measure]:
+    """The objectives, the metrics with a limit and the user's own, but for those that every table of designs has."""
+    names = [measure.name for measure in result.objectives + result.other_metrics]
+    return [measure_of(result, name) for name in names if name not in _ALWAYS_SHOWN]
 
 
 def robustness_prices(result: Result) -> list[tuple[str, Summary, Design | None]]:
@@ -52,12 +67,16 @@ def front_report(result: Result) -> dict[str, bytes]:
     with drawing():
         figures = {
             "front.png": image(front_figure(result)),
-            "risk.png": image(risk_figure([*result.baselines, *highlights(result)])),
+            "risk.png": image(risk_figure([*result.beside, *highlights(result)])),
         }
     with drawing(layout=False):
-        history = HistoryFigure()
-        figures["recommended.png"] = image(history.draw(result.recommended, start))
-        histories = {d.name: image(history.draw(d, start), "svg") for d in result.designs + result.baselines}
+        axes, histories = history_axes(), {}
+        history = HistoryFigure(axes)
+        for design in (*result.designs, *result.beside):
+            history.draw(design, start)
+            histories[design.name] = image(cast(Figure, axes.figure), "svg")
+            if design.name == result.recommended_name:
+                figures["recommended.png"] = image(cast(Figure, axes.figure))
     return figures | {
         "report.html": page(
             "front.html",
@@ -65,6 +84,7 @@ def front_report(result: Result) -> dict[str, bytes]:
             figures=figures,
             histories=histories,
             sources=SOURCES,
+            extras=further_columns(result),
             prices=robustness_prices(result),
         )
     }

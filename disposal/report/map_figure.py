@@ -27,25 +27,24 @@ _LABELS = {
 
 
 def map_png(orbit_map: OrbitMap) -> bytes:
-    x, y, values = (orbit_map.grid(name) for name in (orbit_map.x, orbit_map.y, orbit_map.column))
-    known = values[values > 0]
-    wide = orbit_map.column in ("e_max", "collision_probability") and len(known) and known.max() > 10 * known.min()
-    scale = LogNorm(known.min(), known.max()) if wide else Normalize(*(() if len(known) else (0, orbit_map.years)))
     with drawing():
         figure = Figure(figsize=(8.5, 6))
-        axes = figure.subplots()
-        axes.grid(False)
-        colours = colormaps["viridis"].with_extremes(bad="#dddddd")
-        mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
-        figure.colorbar(mesh, label=_LABELS[orbit_map.column])
-        title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
-        lines = _draw_resonances(axes, orbit_map)
-        axes.set(
-            xlabel=_LABELS[orbit_map.x],
-            ylabel=_LABELS[orbit_map.y],
-            title=title + ", with the lunisolar resonances" * lines,
-        )
+        draw_map(figure.subplots(), orbit_map, orbit_map.column)
         return image(figure)
+
+
+def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
+    x, y, values = (orbit_map.grid(name) for name in (orbit_map.x, orbit_map.y, column))
+    known = values[values > 0]
+    wide = column in ("e_max", "collision_probability") and len(known) and known.max() > 10 * known.min()
+    scale = LogNorm(known.min(), known.max()) if wide else Normalize(*(() if len(known) else (0, orbit_map.years)))
+    axes.grid(False)
+    colours = colormaps["viridis"].with_extremes(bad="#dddddd")
+    mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
+    axes.figure.colorbar(mesh, ax=axes, label=_LABELS[column])
+    title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
+    title += ", with the lunisolar resonances" * _draw_resonances(axes, orbit_map)
+    axes.set(xlabel=_LABELS[orbit_map.x], ylabel=_LABELS[orbit_map.y], title=title)
 
 
 def _draw_resonances(axes: Axes, orbit_map: OrbitMap) -> bool:

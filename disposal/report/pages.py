@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from disposal.designs.records import is_riskier
 from disposal.report.style import data_uri
 from disposal.rules.summaries import in_brief, left_open
-from disposal.runtime.wording import chance, duration, figure
+from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
 
 _ENVIRONMENT = Environment(
     loader=PackageLoader("disposal.report"),
@@ -21,6 +21,8 @@ _ENVIRONMENT.filters.update(
     chance=chance,
     duration=duration,
     figure=figure,
+    amount=amount,
+    lifetime_spread=lambda years: lifetime_spread(*years),
     in_brief=in_brief,
     left_open=left_open,
     is_riskier=is_riskier,

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.orbit import Orbits
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.risk.population import Population, from_catalogue, objects_in_orbit, population_of
+from disposal.risk.population import Population, from_catalogue, population_of
 from disposal.risk.traffic import classify_catalogue, future_graveyards, working_constellations
 from disposal.runtime.sequences import even_points
 
@@ -42,7 +42,7 @@ def long_term_population(catalogue: Orbits | None = None, without_norad: int | N
     if catalogue is None:
         background = builtin_background()
     else:
-        table = classify_catalogue(objects_in_orbit(catalogue))
+        table = classify_catalogue(catalogue)
         counted = ~table.group.isin(CONSTELLATIONS)
         if without_norad is not None and "norad" in table:
             counted &= ~table["norad"].isin([without_norad])

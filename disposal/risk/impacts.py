@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from disposal.runtime.jit import floats
 from disposal.runtime.quantities import accepts_quantities
 
 # The station's usual orbit. Its node turns 5° a day, so any will do: this is the paper's.
-_ISS = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
+_ISS: dict[str, Any] = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
 _MOST_ECCENTRIC = 0.02
 # An object may come from inside or outside, and at either node.
 _SIGNS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])

@@ -53,7 +53,7 @@ class TrackedObject(Checked):
     position_km: _Triple
     velocity_km_s: _Triple
     covariance_rtn: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(_listed)]
-    cd_area_mass_m2_kg: float = Field(0.0, ge=0, le=1000)
+    cd_area_mass_m2_kg: float = Field(default=0.0, ge=0, le=1000)
     norad: int | None = None
 
     @model_validator(mode="after")

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import elements_from_shape
-from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbits, as_table
+from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbits
 from disposal.orbits.regions import CONSTELLATIONS, Constellation
 from disposal.risk.population import (
     DEBRIS_RADIUS_M,
@@ -18,6 +18,7 @@ from disposal.risk.population import (
     PAYLOAD_RADIUS_M,
     Population,
     from_catalogue,
+    objects_in_orbit,
     population_of,
     radii_m,
 )
@@ -36,7 +37,7 @@ def classify_catalogue(catalogue: Orbits) -> pd.DataFrame:
     Element sets do not say who is alive, so a constellation's working satellites are taken to be
     the newest payloads in its slots.
     """
-    table = as_table(catalogue)
+    table = objects_in_orbit(catalogue)
     objects = from_catalogue(table)
     group = np.array(list(GROUPS), object)[objects.group]
     intact = (radii_m(table["name"]) == PAYLOAD_RADIUS_M) & (objects.radius_m > DEBRIS_RADIUS_M) & (objects.count == 1)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from disposal.rules.evidence import Evidence
-from disposal.runtime.errors import require_choice
+from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.jit import Array
 
 Convention = Literal["median", "confident", "planned"]
@@ -47,3 +47,9 @@ class RuleSet:
 
     name: str
     criteria: Callable[[Evidence], Iterable[Criterion]]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or len(self.name.split()) != 1 or not callable(self.criteria):
+            raise InputError(
+                f"a RuleSet needs a name of one word and a function, not {self.name!r} and {self.criteria!r}"
+            )

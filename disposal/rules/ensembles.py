@@ -24,7 +24,7 @@ def _pilot(size: int) -> Array:
     return _PILOT_SIGMAS * np.concatenate([signs, -signs])
 
 
-def _even_draws(count: int, size: int) -> Array:
+def even_draws(count: int, size: int) -> Array:
     """Opposite pairs that fill each error's range evenly, so that the median needs no luck."""
     half = (count + 1) // 2
     sizes, rng = ndtri(0.5 + (np.arange(half) + 0.5) / (2 * half)), np.random.default_rng(0)
@@ -43,8 +43,8 @@ def judge_all(
     """A judgement for each of the `planned` flights."""
     as_planned, found = Readings(planned, rule_sets), {}
     # Where drag acts the outcome is always open, so those orbits need no pilot.
-    open_rows = planned.visits_the_air.copy()
-    for normals, is_pilot in ((_pilot(draw_size), True), (_even_draws(draws or DRAWS, draw_size), False)):
+    open_rows = as_planned.visits_the_air
+    for normals, is_pilot in ((_pilot(draw_size), True), (even_draws(draws or DRAWS, draw_size), False)):
         waiting, size = np.flatnonzero(open_rows != is_pilot), max(_MOST_FLIGHTS // len(normals), 1)
         for first in range(0, len(waiting), size):
             rows = waiting[first : first + size]

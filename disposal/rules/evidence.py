@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight
+from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
@@ -75,13 +76,13 @@ class Sources:
 
 
 class Evidence:
-    """What a rule can ask about a batch of flights. Every attribute is an array with a row for each flight.
+    """What a rule can ask about a batch of flights. Its numbers are arrays with a row for each flight.
 
     Flights last for 200 years or until the satellite has really fallen, whatever the problem's horizon and its
     `reentry_altitude_km`. Years count from the start of disposal. Each answer is worked out on first use.
     """
 
-    def __init__(self, sources: Sources, clearance_km: float, mission_years: float | None) -> None:
+    def __init__(self, sources: Sources, forces: Forces, clearance_km: float, mission_years: float | None) -> None:
         self._sources, before = sources, sources.before
         self.a_km, self.e, self.i_deg = *sources.elements.T[:2], np.degrees(sources.elements[:, 2])
         """The orbit in which the satellite is left."""
@@ -95,6 +96,8 @@ class Evidence:
         self.clearance_km = np.full(len(self), clearance_km)
         self.mission_years = np.full(len(self), mission_years or np.nan)
         """How long it worked; NaN if the user has not said."""
+        self.low_sun = forces.replace(solar_activity="low").sun_text
+        """In words, the Sun of `low_sun_lifetime_years`."""
         self._epoch = sources.coast.start - before.years * YEAR
 
     def __len__(self) -> int:
@@ -122,12 +125,11 @@ class Evidence:
     @lazy
     def _century_extremes(self) -> Array:
         sources, start = self._sources, self._sources.coast.start
-        lowest = np.min([flight.min_perigee for flight in self._life], axis=0)
         highest = np.max([flight.max_apogee for flight in self._life], axis=0)
         # Samples would miss the monthly ripple, so a longer life has its first century flown again.
         longer = self._life[-1].stop > start + _CENTURY
         first = sources.propagate(sources.elements, start, start + _CENTURY * longer, sources.body, every=None)
-        return np.where(longer, [first.min_perigee, first.max_apogee], [lowest, highest])
+        return np.where(longer, [first.min_perigee, first.max_apogee], [self.lowest_in_life_km, highest])
 
     @property
     def lowest_radius_km(self) -> Array:
@@ -178,6 +180,6 @@ class Evidence:
         return dict(zip(ZONES, self._dwell[:, 1].T))
 
     @property
-    def visits_the_air(self) -> Array:
-        """Whether the perigee ever gets under 1,000 km, where drag makes a life uncertain."""
-        return np.min([flight.min_perigee for flight in self._life], axis=0) < LEO_CEILING - 1000
+    def lowest_in_life_km(self) -> Array:
+        """The lowest perigee of its whole life, from the Earth's centre."""
+        return np.min([flight.min_perigee for flight in self._life], axis=0)

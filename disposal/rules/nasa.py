@@ -20,7 +20,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     eccentric = stored & ~above & (facts.e >= NEAR_CIRCULAR)
     circular = stored & ~above & ~eccentric
 
-    yield lifetime("4.6-1 decay or direct re-entry: lifetime", decaying, slowest, 25.0, "under a low Sun")
+    yield lifetime("4.6-1 decay or direct re-entry: lifetime", decaying, slowest, 25.0, f"under {facts.low_sun}")
     for zone in ZONES:
         yield clear_of(facts, zone, circular, "4.6-2 MEO storage")
     yield clear_of(facts, "leo", eccentric, "4.6-2 eccentric storage")

@@ -13,7 +13,7 @@ from disposal.rules.iadc import iadc
 from disposal.rules.lifetime_limits import five_year, twenty_five_year
 from disposal.rules.nasa import nasa
 from disposal.rules.navigation import navigation
-from disposal.runtime.errors import require_choice
+from disposal.runtime.errors import InputError, require_choice
 
 RULE_SETS = {
     criteria.__name__: RuleSet(criteria.__name__, criteria)
@@ -23,13 +23,17 @@ RULE_SETS = {
 DEFAULT_RULES = ("iadc", "nasa", "five_year", "twenty_five_year", "navigation")
 
 
-def rule_sets(given: Iterable[str | RuleSet], field: str = "rules") -> list[RuleSet]:
+def rule_sets(given: Iterable[object], field: str = "rules") -> list[RuleSet]:
     """Each of the sets once. The name "all" stands for every built-in one."""
     found: dict[str, RuleSet] = {}
     for rules in given:
         if isinstance(rules, RuleSet):
+            if (RULE_SETS | found).get(rules.name, rules) != rules or rules.name == "all":
+                raise InputError(f"{field}: {rules.name} is already a rule set; give yours another name")
             found[rules.name] = rules
+        elif not isinstance(rules, str):
+            raise InputError(f"{field}: expected a rule set's name or a disposal.RuleSet, not {rules!r}")
         else:
             require_choice(field, rules, [*RULE_SETS, "all"])
-            found = found | (RULE_SETS if rules == "all" else {rules: RULE_SETS[rules]}) | found
+            found |= RULE_SETS if rules == "all" else {rules: RULE_SETS[rules]}
     return list(found.values())

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from disposal.orbits.constants import EARTH_RADIUS
 from disposal.rules.criteria import Criterion, RuleSet
 from disposal.rules.evidence import Evidence
 from disposal.runtime.checked import Checked
@@ -17,7 +18,7 @@ SURE = 0.9
 PERCENTILES = (0.05, 0.5, 0.95)
 LIFETIME_COLUMNS = ["lifetime_years_p05", "lifetime_years_p50", "lifetime_years_p95"]
 _NOTHING_APPLIES = "No criterion of this set applies"
-_SAFE_SPREADS = 3.0
+_SAFE_SPREADS, _AIR_ALTITUDE_KM = 3.0, 1000.0
 _APPLIES, _VALUE, _LIMIT, _MARGIN = range(4)
 
 
@@ -70,13 +71,18 @@ class Readings:
                 row[_VALUE], row[_LIMIT], row[_MARGIN] = criterion.value, criterion.limit, criterion.margin()
         return numbers
 
+    @property
+    def visits_the_air(self) -> Array:
+        """Whether each perigee ever gets so low that drag makes the outcome uncertain."""
+        return self.facts.lowest_in_life_km < EARTH_RADIUS + _AIR_ALTITUDE_KM
+
     def is_uncertain(self, rows: Array) -> bool:
         """Whether a few flights with wide errors leave room for another outcome."""
         applies, margin = self.numbers[:, _APPLIES, rows], self.numbers[:, _MARGIN, rows]
         with np.errstate(invalid="ignore"):
             close = np.abs(margin).min(axis=1) <= _SAFE_SPREADS * np.ptp(margin, axis=1)
         varies = np.ptp(applies, axis=1).any()
-        return bool(varies or (close & applies.any(axis=1)).any() or self.facts.visits_the_air[rows].any())
+        return bool(varies or (close & applies.any(axis=1)).any() or self.visits_the_air[rows].any())
 
 
 class Flown(NamedTuple):

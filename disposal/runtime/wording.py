@@ -19,3 +19,14 @@ def figure(value: float) -> str:
     if value != value or abs(value) >= 100:
         return f"{value:,.0f}"
     return f"{value:.3g}" if abs(value) >= 1e-3 else chance(value)
+
+
+def lifetime_spread(soon: float | None, median: float | None, late: float | None) -> str:
+    """From the 5th, 50th and 95th percentiles of a lifetime, which are empty beyond 200 years."""
+    first, middle, last = ("over 200 years" if x is None or x != x else duration(x) for x in (soon, median, late))
+    return f"the median lifetime is {middle}, and nine flights in ten last from {first} to {last}"
+
+
+def amount(value: float) -> str:
+    """A `figure` for a table's cell, which is empty where there is none."""
+    return figure(value) if value == value else ""

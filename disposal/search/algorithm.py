@@ -14,15 +14,17 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
+from disposal.designs.objectives import Space
 from disposal.runtime.jit import Array
 from disposal.search.problem import DisposalProblem
-from disposal.search.selection import best, corners, leaders, near_misses
+from disposal.search.selection import CORNER_DEPTH, best, leaders, near_misses
 
 AlgorithmKind = Callable[..., Algorithm]
 """Called with `pop_size`, `sampling` and `seed`, and `ref_dirs` if it needs them, as pymoo's genetic algorithms are."""
 
-CORNER_DEPTH = 6
-_FOLLOWING_SHARE = 0.2
+# Of the children that follow two neighbours, of the variables that a jump moves, and of the parts that are dropped.
+_FOLLOWING_SHARE, _MOVED_SHARE, _DROP_CHANCE = 0.2, 0.4, 0.03
+_FOLLOWING_REACH = (0.2, 1.2)  # as shares of the way between the neighbours
 _NEIGHBOURS, _RAYS = 8, 256
 
 
@@ -43,17 +45,22 @@ class ValleyMating(InfillCriterion):
         self, problem: DisposalProblem, pop: Population, n_offsprings: int, *, random_state: Any, **_: Any
     ) -> Population:
         x, objectives, violation = pop.get("X", "F", "CV")
-        parents = _parents(_HABITS[problem.fidelity], objectives, violation[:, 0], n_offsprings, random_state)
+        parents = _parents(
+            problem.space, _HABITS[problem.fidelity], objectives, violation[:, 0], n_offsprings, random_state
+        )
         return Population.new(X=offspring(problem, x, parents, random_state))
 
 
-def _parents(habit: _Habit, objectives: Array, violation: Array, count: int, rng: np.random.Generator) -> Array:
+def _parents(
+    space: Space, habit: _Habit, objectives: Array, violation: Array, count: int, rng: np.random.Generator
+) -> Array:
     """Leaders, so that effort goes where the front has most to gain; corners and near misses; and else anyone."""
     feasible, kind = np.flatnonzero(violation <= 0), rng.random(count)
     favourites = np.append(
-        feasible[corners(objectives[feasible], CORNER_DEPTH)], near_misses(objectives, violation, 2 * CORNER_DEPTH)
+        feasible[space.corners(objectives[feasible], CORNER_DEPTH)],
+        near_misses(space, objectives, violation, 2 * CORNER_DEPTH),
     )
-    leading = feasible[leaders(objectives[feasible], _RAYS)] if len(feasible) else favourites
+    leading = feasible[leaders(space, objectives[feasible], _RAYS)] if len(feasible) else favourites
     return np.select(
         [kind < habit.leader_share, kind < habit.leader_share + habit.corner_share],
         [rng.choice(leading, count), rng.choice(favourites, count)],
@@ -71,18 +78,18 @@ def offspring(problem: DisposalProblem, x: Array, parents: Array, rng: np.random
     near = np.argsort(np.einsum("cpv,cpv->cp", offsets, offsets), axis=1)[:, :_NEIGHBOURS]
     rows = np.arange(count)
     one, other = (offsets[rows, near[rows, rng.integers(near.shape[1], size=count)]] for _ in range(2))
-    moved = rng.random(one.shape) < 0.4
+    moved = rng.random(one.shape) < _MOVED_SHARE
     moved[rows, rng.integers(len(variables), size=count)] = True
     jump = moved * rng.normal(size=one.shape) * 10 ** rng.uniform(*_HABITS[problem.fidelity].step_decades, (count, 1))
     follows = (rng.random(count) < _FOLLOWING_SHARE) & (one != other).any(axis=1)
-    step = np.where(follows[:, None], (one - other) * rng.uniform(0.2, 1.2, (count, 1)), jump)
+    step = np.where(follows[:, None], (one - other) * rng.uniform(*_FOLLOWING_REACH, (count, 1)), jump)
 
     children = np.where(periodic, (unit[parents] + step) % 1, np.clip(unit[parents] + step, 0, 1))
     values = np.column_stack([variable.from_unit(column) for variable, column in zip(variables, children.T)])
     values = np.where(step == 0, x[parents], values)
     # Now and then a part is dropped, so that needless burns do not linger.
-    droppable = np.array([variable.grain is not None and variable.low <= 0 for variable in variables])
-    return np.where(droppable & (rng.random(values.shape) < 0.03), 0.0, values)
+    droppable = np.array([variable.grain is not None and variable.low <= 0 <= variable.high for variable in variables])
+    return np.where(droppable & (rng.random(values.shape) < _DROP_CHANCE), 0.0, values)
 
 
 class CornerSurvival(Survival):
@@ -93,7 +100,7 @@ class CornerSurvival(Survival):
 
     def _do(self, problem: DisposalProblem, pop: Population, *args: Any, n_survive: int, **_: Any) -> Population:
         objectives, violation = pop.get("F", "CV")
-        return pop[best(objectives, violation[:, 0], n_survive, CORNER_DEPTH)]
+        return pop[best(problem.space, objectives, violation[:, 0], n_survive, CORNER_DEPTH)]
 
 
 class ValleySearch(NSGA2):

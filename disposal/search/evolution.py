@@ -145,5 +145,7 @@ def _reference_directions(objectives: int, most: int) -> Array:
     """Das and Dennis's even lattice, as fine as the population can fill."""
     from pymoo.util.ref_dirs import get_reference_directions
 
+    if objectives == 1:
+        raise InputError("algorithm: one that needs reference directions needs two objectives or more")
     steps = max(k for k in range(1, most) if comb(k + objectives - 1, k) <= most)
     return get_reference_directions("das-dennis", objectives, n_partitions=steps)

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 
+from disposal.designs.objectives import Space, is_nondominated
 from disposal.runtime.jit import Array
-from disposal.search.objectives import COST, RISK, TIME
-from disposal.search.selection import DEADLINES_YEARS, corners, most_volume
+from disposal.search.selection import most_volume
 from disposal.search.trials import Trials
 
 
@@ -18,28 +17,29 @@ class Candidate(NamedTuple):
     row: int
 
 
-def choose(trials: list[Trials], count: int, horizon_years: float, settled: dict[Candidate, bool]) -> list[Candidate]:
+def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candidate, bool]) -> list[Candidate]:
     """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's corners among them.
 
     Those `settled` as false are out, and those settled as true stay in.
     """
     everyone = [Candidate(k, row) for k, own in enumerate(trials) for row in range(len(own))]
-    scores = np.concatenate([_scores(own, horizon_years) for own in trials])
+    merging = np.concatenate([own.merging for own in trials])
+    scores = merging[:, : len(space.metrics)]
     rows = np.flatnonzero([settled.get(candidate, True) for candidate in everyone])
     if not len(rows):
         return []
-    # Designs that are down within days differ in nothing but their cost.
-    at_once = rows[scores[rows, TIME] <= DEADLINES_YEARS[0]]
-    rows = np.setdiff1d(rows, at_once[np.argsort(scores[at_once, COST], kind="stable")[1:]])
-    rows = rows[moocore.is_nondominated(scores[rows])]
+    rows = _non_dominated(space, merging, rows, np.concatenate([own.delta_v_m_s for own in trials]))
     sources = np.array([everyone[row].source for row in rows])
     members = [np.flatnonzero(sources == source) for source in np.unique(sources)]
-    kept = [own[corners(scores[rows[own], :3])] for own in members]
+    kept = [own[space.corners(scores[rows[own]])] for own in members]
     kept.append(np.flatnonzero([everyone[row] in settled for row in rows]))
-    return [everyone[row] for row in rows[most_volume(scores[rows, :3], count, np.unique(np.concatenate(kept)))]]
+    return [everyone[row] for row in rows[most_volume(space, scores[rows], count, np.unique(np.concatenate(kept)))]]
 
 
-def _scores(trials: Trials, horizon_years: float) -> Array:
-    objectives = trials.objectives
-    years = objectives[:, TIME] if objectives.shape[1] > TIME else np.full(len(trials), 2 * horizon_years)
-    return np.column_stack([objectives[:, COST], objectives[:, RISK], years, trials.delta_v_m_s])
+def _non_dominated(space: Space, merging: Array, rows: Array, delta_v_m_s: Array) -> Array:
+    # Designs within the first milestone, such as those that are down within days, differ only in the first objective.
+    for within, *_ in space.within_milestones(merging):
+        alike = rows[within[rows]]
+        rows = np.setdiff1d(rows, alike[np.argsort(merging[alike, 0], kind="stable")[1:]])
+    rows = rows[np.argsort(delta_v_m_s[rows], kind="stable")]  # so that of equals the cheapest stays
+    return np.sort(rows[is_nondominated(merging[rows])])

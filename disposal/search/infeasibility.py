@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from disposal.search.problem import UNDEFINED
 from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials
 from disposal.strategies.sizing import shortfalls
@@ -22,7 +23,9 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: 
     else:
         k = int(np.argmin([trials.violation.min() for trials in nominal]))
         nearest = searches[k].precise.designs(nominal[k].x[np.argmin(nominal[k].violation)])[0]
-        text = f"{name}: in the best attempt ({nearest.delta_v_m_s:,.1f} m/s), {'; '.join(nearest.broken_limits)}."
+        unsettled = f"a limit on a spread under errors is missed, or {UNDEFINED}"
+        broken = "; ".join(nearest.broken_limits) or unsettled
+        text = f"{name}: in the best attempt ({nearest.delta_v_m_s:,.1f} m/s), {broken}."
         if thorough and name in ("low_thrust", "sail") and any(search.strategy.reenters for search in searches):
             years = min(limits.deadline_years, limits.max_active_years)
             text = " ".join([text, *shortfalls(scenario, years, searches[0].strategy.hardware)])

@@ -1,36 +1,39 @@
 """The main job: from a scenario to a Pareto front."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import compress, count
 from threading import Lock
 
 import numpy as np
 
-from disposal.designs.describe import describe, renamed, summaries
-from disposal.designs.flights import Flights, named_rules
-from disposal.designs.recommendation import recommend
-from disposal.designs.records import Design, Result, Robustness, population_text
+from disposal.designs.chosen import given_baselines, given_by_user, write_out
+from disposal.designs.describe import describe, missed_spreads, renamed, summaries
+from disposal.designs.objectives import Space, is_nondominated
+from disposal.designs.posing import fly_decisions, goals_of
+from disposal.designs.recommendation import recommend, scores_of
+from disposal.designs.records import Design, Robustness
+from disposal.designs.result import Result, result_of
+from disposal.designs.robustness import fly_with_errors, summarise
+from disposal.dynamics.conversions import mean_table
 from disposal.missions.scenario import Scenario
-from disposal.missions.simulator import Simulator
 from disposal.rules.verdicts import Judgement, sets_with
-from disposal.runtime.checkpoints import Folder, Journal
+from disposal.runtime.checkpoints import Arrays, Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress, run_tasks
-from disposal.runtime.software import versions
+from disposal.runtime.jit import Array
 from disposal.runtime.threads import side_by_side
 from disposal.search.algorithm import AlgorithmKind, ValleySearch
 from disposal.search.front import Candidate, choose
 from disposal.search.infeasibility import why_infeasible
-from disposal.search.problem import require_searchable
-from disposal.search.robustness import judge, summarise
+from disposal.search.problem import searched_strategies
 from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials
-from disposal.strategies.baselines import baselines
-from disposal.strategies.registry import kinds_for
 from disposal.strategies.strategy import Strategy
 
 _FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 28, 3, 8
+# A small front, as for one objective, gets further rounds until as many designs have been judged as a full one has.
 _JUDGING_ROUNDS = 4
 _SEARCH_SHARE = 0.75  # of the progress bar
 _Judged = tuple[Robustness, Judgement]
@@ -56,25 +59,27 @@ def optimise(
     require_range("seed", seed, 0, 2**63)
     if not callable(algorithm):
         raise InputError(f"algorithm: give the class, such as NSGA2, not an instance of {type(algorithm).__name__}")
-    require_searchable(scenario)
-    families = [kind(scenario) for kind in strategies or kinds_for(scenario)]
+    mean_table(scenario.orbit)  # says which angles were left out
+    families, chosen = searched_strategies(scenario, strategies), given_by_user(scenario, strategies or ())
+    for design in scenario.designs:
+        if (number := design.name.rpartition("-"))[2].isdigit() and any(number[0] == own.name for own in families):
+            raise InputError(f"design {design.name!r}: the front names its own designs so; give yours another name")
     journal = Journal(checkpoint, resume, ("optimise", scenario, seed, algorithm, list(map(type, families))))
     tell = progress or (lambda share, label: None)
     searches, nominal, robust = _search(families, seed, algorithm, journal, tell)
 
-    limits = scenario.search
+    limits, space = scenario.search, Space(goals_of(scenario.search).objectives)
     size = max(
         round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * min(limits.effort, 1) ** 0.5), _SMALLEST_FRONT
     )
     feasible = [trials.feasible for trials in robust]
-    judged = _judge(families, feasible, size, seed, journal, tell)
-    front = _write_out(families, feasible, judged)
-    absent = [name for name in dict.fromkeys(f.name for f in families) if all(d.strategy != name for d in front)]
+    front = _write_out(families, feasible, _judge(families, feasible, size, seed, journal, tell))
     notes = []
-    for name in absent:
+    for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
         own = [k for k, family in enumerate(families) if family.name == name]
-        if front and any(len(feasible[k]) for k in own):
-            notes.append(f"{name}: its designs were beaten by others, or failed on fresh draws.")
+        if any(len(feasible[k]) for k in own):
+            beaten = "were beaten by others, or " * bool(front)
+            notes.append(f"{name}: its designs {beaten}failed on fresh draws of errors.")
         else:
             notes.append(
                 why_infeasible([searches[k] for k in own], [nominal[k] for k in own], seed, thorough=not front)
@@ -82,36 +87,34 @@ def optimise(
     if not front:
         raise NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
 
-    simulator = Simulator.of(scenario)
-    references = [
-        renamed(describe(Flights(simulator, plans, "precise", False))[0], name)
-        for name, plans in baselines(simulator).items()
-    ]
+    baselines = write_out(given_baselines(scenario), None) + write_out(chosen, seed)
     ideal = []
     if limits.min_success:
-        hopeful = [trials.feasible for trials in nominal]
-        for source, x in _by_source(hopeful, choose(hopeful, size, limits.horizon_years, {})).items():
-            family = families[source]
-            ideal += summaries(Flights(simulator, family.plans(x), "precise", family.reenters), family.name)
-    choice, reason = recommend(front, references, scenario)
-    return Result(
-        orbit=scenario.orbit,
-        spacecraft=scenario.spacecraft,
-        search=limits,
-        forces=scenario.forces,
-        dispersion=scenario.dispersion,
-        population=population_text(scenario.population),
-        seed=seed,
-        versions=versions(),
+        exact = [trials.feasible for trials in nominal]
+        for source, x in _by_source(exact, choose(space, exact, size, {})).items():
+            ideal += summaries(fly_decisions(families[source], x), families[source].name)
+    choice, reason = recommend(front, baselines, scenario)
+    return result_of(
+        scenario,
+        seed,
+        front,
         evaluations=sum(search.evaluations for search in searches),
-        designs=front,
         nominal=sorted(ideal, key=lambda design: design.mass_kg),
-        baselines=references,
+        baselines=baselines,
         recommended_name=choice.name,
-        reason=reason,
+        reason=" ".join([reason, *_on_a_bound(choice, families)]),
         notes=notes,
-        norad=scenario.norad,
+        ranges={f.label(): {v.name: (v.low, v.high) for v in f.all_variables if v.low or v.high} for f in families},
     )
+
+
+def _on_a_bound(design: Design, families: list[Strategy]) -> Iterator[str]:
+    """Say where a design is held by the end of a range that the user did not set, and could widen."""
+    family = next(own for own in families if (own.name, own.variant) == (design.strategy, design.variant))
+    for v in family.variables:
+        for end, utmost in ((v.low, v.least), (v.high, v.most)):
+            if design.variables[v.name] == end != utmost and not v.periodic and v.name not in family.bounded:
+                yield f"Its {v.name} is at {end:g}, an end of the range searched, which search.bounds can widen."
 
 
 def _search(
@@ -135,15 +138,24 @@ def _search(
     return list(searches), list(nominal), list(robust)
 
 
+def judge(task: tuple[Strategy, Array, int, int]) -> Arrays:
+    """Fly one design at `precise` on fresh draws of its own. The task is (strategy, decision, seed, number)."""
+    strategy, x, seed, number = task
+    return fly_with_errors(fly_decisions(strategy, x[None]), seed, number)
+
+
 def _judge(
     families: list[Strategy], trials: list[Trials], size: int, seed: int, journal: Journal, progress: Progress
 ) -> dict[Candidate, _Judged]:
     """The front, each design of it flown on fresh draws. One that fails gives its place to another."""
-    limits, named = families[0].scenario.search, {rules.name for rules in named_rules(families[0].scenario)}
+    limits, goals = families[0].scenario.search, goals_of(families[0].scenario.search)
+    space = Space(goals.objectives)
     records: dict[Candidate, _Judged] = {}
     settled: dict[Candidate, bool] = {}
-    for turn in range(1, _JUDGING_ROUNDS + 1):
-        waiting = [c for c in choose(trials, size, limits.horizon_years, settled) if c not in settled]
+    for turn in count(1):
+        waiting = [c for c in choose(space, trials, size, settled) if c not in settled]
+        if not waiting or (turn > _JUDGING_ROUNDS and len(records) >= size):
+            break
         tasks = [(families[c.source], trials[c.source].x[c.row], seed, len(records) + k) for k, c in enumerate(waiting)]
 
         def tell(share: float, label: str, turn: int = turn) -> None:
@@ -153,10 +165,12 @@ def _judge(
             waiting, run_tasks(judge, tasks, f"Flying with errors, round {turn}", journal, tell)
         ):
             robustness, judgement = records[candidate] = summarise(flights, limits.min_success)
-            lawful = named.isdisjoint(sets_with(judgement.verdicts, "failed"))
-            settled[candidate] = lawful and robustness.lower_bound >= limits.min_success
+            broken = {*sets_with(judgement.verdicts, "failed")} & {*goals.rule_names} or missed_spreads(
+                goals, robustness, judgement
+            )
+            settled[candidate] = not broken and robustness.lower_bound >= limits.min_success
     only_judged = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(len(own))} | settled
-    return {candidate: records[candidate] for candidate in choose(trials, 0, limits.horizon_years, only_judged)}
+    return {candidate: records[candidate] for candidate in choose(space, trials, 0, only_judged)}
 
 
 def _by_source(trials: list[Trials], candidates: list[Candidate]) -> dict[int, np.ndarray]:
@@ -168,12 +182,15 @@ def _write_out(families: list[Strategy], trials: list[Trials], judged: dict[Cand
     """The designs, lightest first and numbered by strategy."""
     designs = []
     for source, x in _by_source(trials, list(judged)).items():
-        family = families[source]
-        tested, judgements = zip(*(judged[c] for c in sorted(judged) if c.source == source))
-        found = describe(Flights(family.simulator, family.plans(x), "precise", family.reenters), family, x, judgements)
-        designs += [design.model_copy(update={"robustness": own}) for design, own in zip(found, tested)]
+        family, own = families[source], [judged[c] for c in sorted(judged) if c.source == source]
+        designs += describe(fly_decisions(family, x), family, family.decode(x), own)
+    designs.sort(key=lambda design: (design.mass_kg, design.collision_probability))
+    if designs:  # an objective that is a spread under errors has its last word from the judge
+        search, goals = families[0].scenario.search, goals_of(families[0].scenario.search)
+        kept = is_nondominated(scores_of(Space(goals.objectives + goals.also_kept), designs, search))
+        designs = list(compress(designs, kept))
     front, counts = [], Counter[str]()
-    for design in sorted(designs, key=lambda design: (design.mass_kg, design.collision_probability)):
+    for design in designs:
         counts[design.strategy] += 1
         front.append(renamed(design, f"{design.strategy}-{counts[design.strategy]}"))
     return front

@@ -1,41 +1,58 @@
 """A strategy as a plain, vectorised pymoo problem."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from disposal.designs.describe import describe, renamed
-from disposal.designs.flights import Flights, named_rules
+from disposal.designs.objectives import Space
+from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.records import Design
 from disposal.missions.dispersion import failures_allowed, judging_draws
+from disposal.missions.limits import Limit
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Arrays
-from disposal.runtime.errors import InputError, require_choice
+from disposal.runtime.errors import AssumptionWarning, InputError, require_choice
 from disposal.runtime.jit import Array
-from disposal.search.robustness import fragility
-from disposal.strategies.registry import kinds_for, variants_of
+from disposal.search.fragility import fragility
+from disposal.strategies.registry import kinds_for, require_known_bounds, variants_of
 from disposal.strategies.strategy import Strategy
 
 _BATCH = 512  # bounds the memory that histories take
-_NO_RISK = 1e-30
+UNDEFINED = "an objective is not a number"
 
 
-def require_searchable(scenario: Scenario) -> None:
-    kinds_for(scenario)
-    named_rules(scenario)
+def searched_strategies(scenario: Scenario, kinds: Sequence[type[Strategy]] | None = None) -> list[Strategy]:
+    """The scenario's strategies, or else these kinds. A problem that cannot be searched is refused here."""
+    goals_of(scenario.search)
     if failures_allowed(scenario) < 0:
         raise InputError(f"dispersion.draws: {judging_draws(scenario)} are too few to show search.min_success")
+    strategies = [kind(scenario) for kind in kinds or kinds_for(scenario)]
+    require_known_bounds(strategies)
+    return strategies
+
+
+def _only_variant(name: str, scenario: Scenario) -> Strategy:
+    first, *others = variants_of(name, scenario)
+    if others:
+        text = f"strategy: {name} has several variants, and {first.label()} is taken; the others are "
+        warnings.warn(text + ", ".join(kind.label() for kind in others), AssumptionWarning, stacklevel=3)
+    strategy = first(scenario)
+    require_known_bounds([strategy, *(kind(scenario) for kind in kinds_for(scenario))])
+    return strategy
 
 
 class DisposalProblem(Problem):
     """One strategy for one scenario, ready for any pymoo algorithm.
 
     `strategy` is a name such as "graveyard" or "sail.passive". The columns of X are `variable_names`.
-    The objectives are the mass of propellant and sail (kg), log10 of the risk and, if the strategy
-    re-enters, the years until it does. G ≤ 0 where the limits are met; its last column is robustness,
-    on errors drawn from `seed`, unless the scenario's `min_success` is 0 or `robust` is false.
+    Those of F are `objective_names`: log10 of a metric on a "log" scale, and minus one that is maximised. By default
+    they are the mass of propellant and sail (kg), the risk and, if the strategy re-enters, the years until it does.
+    G ≤ 0 where the limits are met. Its last column is robustness, on errors drawn from `seed`, unless the scenario's
+    `min_success` is 0 or `robust` is false.
     """
 
     def __init__(
@@ -48,15 +65,19 @@ class DisposalProblem(Problem):
         seed: int = 1,
     ) -> None:
         require_choice("fidelity", fidelity, ("fast", "precise"))
-        self.strategy = variants_of(strategy, scenario)[0](scenario) if isinstance(strategy, str) else strategy
+        self.strategy = _only_variant(strategy, scenario) if isinstance(strategy, str) else strategy
         self.fidelity, self.robust, self._seed = fidelity, robust and scenario.search.min_success > 0, seed
         variables = self.strategy.variables
         if not variables:
-            raise InputError(f"{self.strategy.label()}: the limits leave it nothing to choose")
+            raise InputError(
+                f"{self.strategy.label()}: the limits leave it nothing to choose; evaluate flies a given design"
+            )
         self.variable_names = [variable.name for variable in variables]
+        self.space = Space(goals_of(self.strategy.scenario.search).objectives).for_strategy(self.strategy.reenters)
+        self.objective_names = [metric.name for metric in self.space.metrics]
         super().__init__(
             n_var=len(variables),
-            n_obj=2 + self.strategy.reenters,
+            n_obj=len(self.objective_names),
             n_ieq_constr=self.score(np.empty((0, len(variables))))["G"].shape[1],
             xl=np.array([variable.low for variable in variables]),
             xu=np.array([variable.high for variable in variables]),
@@ -69,7 +90,7 @@ class DisposalProblem(Problem):
     def designs(self, x: Array) -> list[Design]:
         """Decisions flown at `precise` and written out, each with any limits that it breaks."""
         x, strategy = np.atleast_2d(np.asarray(x, float)), self.strategy
-        found = describe(Flights(strategy.simulator, strategy.plans(x), "precise", strategy.reenters), strategy, x)
+        found = describe(fly_decisions(strategy, x), strategy, strategy.decode(x))
         return [renamed(design, f"{strategy.name}-{k}") for k, design in enumerate(found, 1)]
 
     def score(self, x: Array, worthwhile: Callable[[Array], Array] | None = None) -> Arrays:
@@ -79,24 +100,22 @@ class DisposalProblem(Problem):
         if self.robust:
             tested = (scores["G"] <= 0).all(axis=1) & (worthwhile(scores["F"]) if worthwhile else True)
             fragile = np.ones(len(x))
-            fragile[tested], work = fragility(self.strategy, x[tested], self.fidelity, self._seed)
+            fragile[tested], work = fragility(fly_decisions(self.strategy, x[tested], self.fidelity), self._seed)
             scores |= {"G": np.column_stack([scores["G"], fragile]), "work": np.append(scores["work"], work)}
         return scores
 
     def _score_nominal(self, x: Array) -> Arrays:
-        strategy, search = self.strategy, self.strategy.scenario.search
-        flown = Flights(strategy.simulator, strategy.plans(x), self.fidelity, strategy.reenters)
-        outcomes = flown.outcomes
-        risk = flown.breakup_probability if search.objective == "breakup" else flown.collision_probability
-        columns = [outcomes.propellant_kg + flown.sail_mass_kg, np.log10(risk + _NO_RISK)]
-        if strategy.reenters:
-            columns.append(np.minimum(outcomes.reentry_years, search.deadline_years))
+        flown, search = fly_decisions(self.strategy, x, self.fidelity), self.strategy.scenario.search
+        goals, never_years = flown.goals, search.deadline_years if self.strategy.reenters else 2 * search.horizon_years
+        objectives = self.space.scores(flown.__getitem__, never_years)
+        limits = flown.goal_limits + self.strategy.plan_limits(flown.outcomes)
+        limits += [limit.on(flown[limit.metric.name]) for limit in goals.limits_on(spread=True)]
+        limits.append(Limit(UNDEFINED, np.where(np.isfinite(objectives).all(axis=1), 0.0, 1.0), 1.0))
         return {
-            "F": np.column_stack(columns),
-            "G": np.column_stack(
-                [limit.excess / limit.unit for limit in flown.goal_limits + strategy.plan_limits(outcomes)]
-            ),
-            "delta_v_m_s": 1e3 * outcomes.delta_v,
+            "F": np.nan_to_num(objectives, posinf=0.0, neginf=0.0),
+            "G": np.column_stack([limit.excess / limit.unit for limit in limits]),
+            "merging": Space(goals.objectives + goals.also_kept).scores(flown.__getitem__, never_years),
+            "delta_v_m_s": 1e3 * flown.outcomes.delta_v,
             "work": np.array([flown.work]),
         }
 

@@ -20,6 +20,10 @@ _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
 _MANY_VARIABLES = 8
 _COSTLY = 4.0  # work for each trial
+_RUNG, _LADDER = 16, (1, 2, 4, 16, 48)  # designs are confirmed in these multiples of a rung
+_RETEST_SHARE = 0.25  # of the work on robustness, for testing designs that are already known
+_FEWEST_STARTS, _MOST_SCAN_BLOCKS, _MOST_POPULATION_BLOCKS = 8, 32, 6
+_GENERATIONS, _ROOT_WORK_PER_BLOCK = 24, 32
 
 
 class StrategySearch:
@@ -68,15 +72,17 @@ class StrategySearch:
         # first drawn is likely to lie in a broad valley.
         others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
         rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
-        starts = np.concatenate([evolved.feasible.best(max(self._block // 2, 8), 1).x, self._rng.permutation(rest)])
-        tested = self._scan(robust, starts, (_FINISH + spared) / 4)
-        robust_trials = self._evolve(robust, tested, (_FINISH + spared) * 3 / 4 - _CONFIRM / 2).feasible
+        starts = np.concatenate(
+            [evolved.feasible.best(max(self._block // 2, _FEWEST_STARTS), 1).x, self._rng.permutation(rest)]
+        )
+        tested = self._scan(robust, starts, (_FINISH + spared) * _RETEST_SHARE)
+        robust_trials = self._evolve(robust, tested, (_FINISH + spared) * (1 - _RETEST_SHARE) - _CONFIRM / 2).feasible
         confirmed = self._confirm(robust_trials, _CONFIRM / 2) if len(robust_trials) else robust_trials
         return joined([nominal, confirmed]), confirmed
 
     def _confirm(self, trials: Trials, share: float) -> Trials:
         """The best first, then ever more of the runners-up, since chaos may fail any of them."""
-        ladder = [best(trials.objectives, trials.violation, 16 * k, k) for k in (1, 2, 4, 16, 48)]
+        ladder = [best(trials.space, trials.objectives, trials.violation, _RUNG * k, k) for k in _LADDER]
         rows = np.concatenate(ladder)
         return self._scan(self.precise, trials.x[rows[np.sort(np.unique(rows, return_index=True)[1])]], share)
 
@@ -88,22 +94,27 @@ class StrategySearch:
             parts.append(self._evaluate(problem, x[done : done + size]))
             done += size
             affordable = (share * self._budget / (self._spent - began) - 1) * done
-            size = self._block * int(np.clip(affordable / 2 / self._block, 1, 32))
+            size = self._block * int(np.clip(affordable / 2 / self._block, 1, _MOST_SCAN_BLOCKS))
         return joined(parts)
 
     def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
-        worthwhile = None if elite is None else partial(promising, elite)
+        worthwhile = None if elite is None else partial(promising, problem.space, elite)
         task = self._kind, problem.fidelity, problem.robust, x, elite
         scores = self._journal.remember(task, lambda: problem.score(x, worthwhile))
         self.evaluations += len(x)
         self._spent += scores["work"].sum()
         if self._advance:
             self._advance(scores["work"].sum())
-        return Trials(x, scores["F"], scores["delta_v_m_s"], np.maximum(scores["G"], 0).sum(axis=1))
+        violation = np.maximum(scores["G"], 0).sum(axis=1)
+        return Trials(problem.space, x, scores["F"], scores["merging"], scores["delta_v_m_s"], violation)
 
     def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
         cheap = problem.fidelity == "fast" and self._block == _BLOCK
-        size = _BLOCK * (int(np.clip(np.sqrt(share * self._budget) / 32, 1, 6)) if cheap else 1)
+        size = _BLOCK * (
+            int(np.clip(np.sqrt(share * self._budget) / _ROOT_WORK_PER_BLOCK, 1, _MOST_POPULATION_BLOCKS))
+            if cheap
+            else 1
+        )
         evolution = Evolution(self._algorithm, problem, start.best(size), size, int(self._rng.integers(2**31)))
         archive, until, elite = [start], self._spent + share * self._budget, start.feasible
         fewest = min(self._block, _BLOCK // 2) if problem.robust or self._block < _BLOCK else size
@@ -113,7 +124,7 @@ class StrategySearch:
             evolution.tell(archive[-1], (self._spent - began) / (until - began))
             # Where trials are costly, as many children as leave room for some dozens of generations.
             each = (self._spent - began) / sum(map(len, archive[1:]))
-            children = int(np.clip(share * self._budget / each / 24, fewest, size))
+            children = int(np.clip(share * self._budget / each / _GENERATIONS, fewest, size))
             if problem.robust:
                 elite = joined([elite, archive[-1].feasible]).best(size, 1)
         return joined(archive)

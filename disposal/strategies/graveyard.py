@@ -13,7 +13,10 @@ _REACH_KM = 2000.0
 
 
 class Graveyard(Strategy):
-    name, hardware, reenters, work = "graveyard", ("chemical",), False, 16_000
+    name = "graveyard"
+    hardware = ("chemical",)
+    reenters = False
+    work = 16_000
 
     def own_variables(self) -> list[Variable]:
         orbit = self.scenario.orbit
@@ -21,8 +24,14 @@ class Graveyard(Strategy):
         perigee = orbit.perigee_alt_km + EARTH_RADIUS
         lowest = max(-reach, min(LEO_CEILING - orbit.a_km, 0.0))
         return [
-            Variable("delta_a_km", lowest, reach + max(LEO_CEILING - perigee, 0.0), grain=200.0),
-            Variable("e0", 0.0, min(0.02 + orbit.e, 0.95), grain=3e-4 + orbit.e / 4),
+            Variable(
+                "delta_a_km",
+                lowest,
+                reach + max(LEO_CEILING - perigee, 0.0),
+                grain=200.0,
+                least=EARTH_RADIUS - orbit.a_km,
+            ),
+            Variable("e0", 0.0, min(0.02 + orbit.e, 0.95), grain=3e-4 + orbit.e / 4, least=0.0, most=0.99),
             angle("argp0_deg"),
         ]
 

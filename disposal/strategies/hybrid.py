@@ -9,7 +9,7 @@ from disposal.missions.limits import Limit
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.simulator import Outcomes
 from disposal.runtime.jit import Array
-from disposal.strategies.low_thrust import Thrusting
+from disposal.strategies.low_thrust import Thrusting, arc
 from disposal.strategies.sail import Sailing
 from disposal.strategies.strategy import Decisions, Variable, angle
 
@@ -17,12 +17,15 @@ from disposal.strategies.strategy import Decisions, Variable, angle
 class ThrustWithSail(Thrusting, Sailing):
     """Two arcs and the modulated sail at once, and the sail alone once the Δv is spent."""
 
-    name, variant, reenters, work = "hybrid", "together", True, 40_000
+    name = "hybrid"
+    variant = "together"
+    reenters = True
+    work = 40_000
     hardware = ("electric", "sail")
     sail_while_thrusting = True
 
     def own_variables(self) -> list[Variable]:
-        arcs = [Variable(f"{apsis}_arc_deg", -90.0, 90.0) for apsis in ("perigee", "apogee")]
+        arcs = [arc(f"{apsis}_arc_deg") for apsis in ("perigee", "apogee")]
         budget = self.delta_v_variable()
         # With no thrust at all it would be the modulated sail over again.
         return [self.size_variable(), replace(budget, low=budget.high / 400), angle("apse_deg"), *arcs]
@@ -46,13 +49,17 @@ class ThrustWithSail(Thrusting, Sailing):
 class ThrustThenSail(ThrustWithSail):
     """Thrust that spirals down or pumps the eccentricity, and only then the modulated sail."""
 
-    variant, sail_while_thrusting = "thrust_then_sail", False
+    variant = "thrust_then_sail"
+    sail_while_thrusting = False
 
 
 class Handover(Sailing):
     """A chemical burn, if there is an engine for it; the modulated sail for a while; then the resonances."""
 
-    name, variant, reenters, work = "hybrid", "handover", True, 40_000
+    name = "hybrid"
+    variant = "handover"
+    reenters = True
+    work = 40_000
 
     def own_variables(self) -> list[Variable]:
         most = self.affordable_m_s(self.simulator.direct_m_s) if self.scenario.spacecraft.chemical else 0.0
@@ -60,7 +67,7 @@ class Handover(Sailing):
             Variable("place_deg", 0.0, 360.0 * (most > 0), periodic=True),
             Variable("along_m_s", -most, most, grain=10.0),
         ]
-        years = Variable("years", 0.0, self.scenario.search.max_active_years, grain=2.0)
+        years = self.years_variable(0.0)
         return [self.size_variable(), self.delay_variable(), years, *burn]
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:

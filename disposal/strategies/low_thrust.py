@@ -23,7 +23,7 @@ class Thrusting(Strategy):
         """A budget. Thrust stops when it is spent, and the satellite may then be left to the resonances."""
         direct = self.simulator.direct_m_s
         # A spiral all the way down costs under three direct de-orbits, from any height.
-        return Variable("delta_v_m_s", 0.0, self.affordable_m_s(3 * direct), grain=direct / 20)
+        return Variable("delta_v_m_s", 0.0, self.affordable_m_s(3 * direct), grain=direct / 20, least=0.0)
 
     def refine_budget(self, decisions: Decisions) -> None:
         """Give half of a sample enough to thrust all the way, and keep an eccentric orbit's apsides."""
@@ -38,6 +38,11 @@ class Thrusting(Strategy):
         return PhasePlan(years, share, self.max_thrust_n, apse_deg=decisions["apse_deg"])
 
 
+def arc(name: str) -> Variable:
+    """A half-width about an apsis. A wider one would overlap the arc about the other."""
+    return Variable(name, -90.0, 90.0, least=-90.0, most=90.0)
+
+
 def staged(decisions: Decisions, name: str, first: Array | float, spread: Array | float = 0.0) -> None:
     """Set a variable, named with {} for its stage, to change steadily from stage to stage."""
     for k in range(STAGES):
@@ -47,13 +52,17 @@ def staged(decisions: Decisions, name: str, first: Array | float, spread: Array 
 class TwoArcs(Thrusting):
     """Arcs about perigee and apogee; a negative half-width thrusts against the velocity."""
 
-    name, variant, reenters, work = "low_thrust", "two_arcs", True, 20_000
+    name = "low_thrust"
+    variant = "two_arcs"
+    reenters = True
+    work = 20_000
 
     def own_variables(self) -> list[Variable]:
         variables = [self.delta_v_variable(), angle("apse_deg")]
         for k in range(1, STAGES + 1):
-            variables += [Variable(f"{apsis}_arc{k}_deg", -90.0, 90.0) for apsis in ("perigee", "apogee")]
-            variables.append(Variable(f"thrust{k}_n", 0.1 * self.max_thrust_n, self.max_thrust_n))
+            variables += [arc(f"{apsis}_arc{k}_deg") for apsis in ("perigee", "apogee")]
+            most = self.max_thrust_n
+            variables.append(Variable(f"thrust{k}_n", 0.1 * most, most, least=0.0, most=most))
         return variables
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
@@ -79,12 +88,18 @@ class TwoArcs(Thrusting):
 class Steered(Thrusting):
     """Thrust along the primer vector, wherever it works well enough: the form of the optimal control."""
 
-    name, variant, reenters, work = "low_thrust", "steered", True, 30_000
+    name = "low_thrust"
+    variant = "steered"
+    reenters = True
+    work = 30_000
 
     def own_variables(self) -> list[Variable]:
         variables = [self.delta_v_variable(), angle("apse_deg")]
         for k in range(1, STAGES + 1):
-            variables += [Variable(f"aim{k}_deg", -45.0, 135.0), Variable(f"cutoff{k}", 0.0, 0.995)]
+            variables += [
+                Variable(f"aim{k}_deg", -45.0, 135.0),
+                Variable(f"cutoff{k}", 0.0, 0.995, least=0.0, most=1.0),
+            ]
         return variables
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
@@ -108,7 +123,10 @@ class Steered(Thrusting):
 class ThrustToGraveyard(Thrusting):
     """A spiral up or down. Unequal arcs about a chosen line set the eccentricity and its direction."""
 
-    name, variant, reenters, work = "low_thrust", "graveyard", False, 14_000
+    name = "low_thrust"
+    variant = "graveyard"
+    reenters = False
+    work = 14_000
 
     def own_variables(self) -> list[Variable]:
         most = self.affordable_m_s(max(self.simulator.direct_m_s, 800.0))
@@ -120,13 +138,13 @@ class ThrustToGraveyard(Thrusting):
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         delta_v, imbalance = decisions["delta_v_m_s"], decisions["imbalance"]
-        arc = np.copysign(90.0, delta_v) / (1 + np.abs(imbalance))
+        width = np.copysign(90.0, delta_v) / (1 + np.abs(imbalance))
         phase = PhasePlan(
             self.scenario.search.max_active_years,
             np.abs(delta_v),
             self.max_thrust_n,
-            arc * (1 + imbalance),
-            arc * (1 - imbalance),
+            width * (1 + imbalance),
+            width * (1 - imbalance),
             apse_deg=decisions["apse_deg"],
             fixed_apse=True,
         )

@@ -19,7 +19,10 @@ _SURE_SIGMAS = (0.0, 2.5, 3.0, 3.5, 4.0, 5.0)
 
 
 class Reentry(Strategy):
-    name, hardware, reenters, work = "reentry", ("chemical",), True, 50_000
+    name = "reentry"
+    hardware = ("chemical",)
+    reenters = True
+    work = 50_000
 
     @cached_property
     def _direct_m_s(self) -> Array:

@@ -8,27 +8,37 @@ from disposal.orbits.constants import DAY, YEAR
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 
+# Neither depends on the largest sail, so that allowing a larger one takes no small one away.
+_LEAST_M2_KG, _GRAIN_M2_KG = 1e-3, 0.1
+
 
 class Sailing(Strategy):
     """What all strategies with a sail share."""
 
     hardware: tuple[str, ...] = ("sail",)
 
-    def size_variable(self, most_m2_kg: float = np.inf) -> Variable:
+    def size_variable(self) -> Variable:
         sail = self.scenario.spacecraft.sail
-        most = min(sail.max_area_mass_m2_kg if sail else 0.0, most_m2_kg)
-        return Variable("sail_m2_kg", most / 200, most, grain=most / 20)
+        most = sail.max_area_mass_m2_kg if sail else 0.0
+        return Variable("sail_m2_kg", min(_LEAST_M2_KG, most / 10), most, _GRAIN_M2_KG, least=0.0, most=most)
 
     def delay_variable(self) -> Variable:
         """How long the sail stays furled, waiting for the Sun to stand right."""
-        sail = self.scenario.spacecraft.sail
-        return Variable(
-            "delay_years", 0.0, min(sail.max_delay_years if sail else 0.0, self.scenario.search.max_active_years)
-        )
+        sail, active_years = self.scenario.spacecraft.sail, self.scenario.search.max_active_years
+        longest = min(sail.max_delay_years if sail else 0.0, active_years)
+        return Variable("delay_years", 0.0, longest, least=0.0, most=active_years)
+
+    def years_variable(self, low_share: float) -> Variable:
+        """How long the sail works, from a share of `max_active_years` to all of it."""
+        most = self.scenario.search.max_active_years
+        return Variable("years", low_share * most, most, grain=2.0, least=low_share * most, most=most)
 
 
 class Passive(Sailing):
-    name, variant, reenters, work = "sail", "passive", True, 6_000
+    name = "sail"
+    variant = "passive"
+    reenters = True
+    work = 6_000
 
     def own_variables(self) -> list[Variable]:
         return [self.size_variable(), self.delay_variable()]
@@ -39,7 +49,10 @@ class Passive(Sailing):
 
 
 class Modulated(Sailing):
-    name, variant, reenters, work = "sail", "modulated", True, 20_000
+    name = "sail"
+    variant = "modulated"
+    reenters = True
+    work = 20_000
 
     def own_variables(self) -> list[Variable]:
         return [self.size_variable(), self.delay_variable()]
@@ -56,12 +69,14 @@ class SailToGraveyard(Sailing):
     """Open on half of each orbit to raise it (or, for negative years, to lower it); then open for some
     days to trim the eccentricity; then furled for good."""
 
-    name, variant, reenters, work = "sail", "graveyard", False, 20_000
+    name = "sail"
+    variant = "graveyard"
+    reenters = False
+    work = 20_000
 
     def own_variables(self) -> list[Variable]:
-        years = min(self.scenario.search.max_active_years, 5.0)
-        trim = Variable("trim_days", 0.0, 120.0, grain=5.0)
-        return [self.size_variable(2.0), self.delay_variable(), Variable("years", -years, years), trim]
+        trim = Variable("trim_days", 0.0, 120.0, grain=5.0, least=0.0)
+        return [self.size_variable(), self.delay_variable(), self.years_variable(-1.0), trim]
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         years = decisions["years"]

@@ -1,15 +1,19 @@
 """What a strategy must provide."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import MOST_WAIT_YEARS
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
+from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
 
@@ -18,13 +22,36 @@ Decisions = dict[str, Array]
 
 @dataclass(frozen=True)
 class Variable:
-    """A decision variable. One with a `grain` is searched in proportion to its size, down to that."""
+    """A decision variable, searched from `low` to `high` unless the problem's `bounds` say otherwise.
+
+    One with a `grain` is searched in proportion to its size, down to that. No bound or chosen design may go under
+    `least` or over `most`, which are what the physics or the hardware allows.
+    """
 
     name: str
     low: float
     high: float
     grain: float | None = None
     periodic: bool = False
+    least: float = -np.inf
+    most: float = np.inf
+
+    def require_possible(self, field: str, value: float) -> None:
+        if not self.least <= value <= self.most:
+            side = f"at least {self.least:g}" if value < self.least else f"at most {self.most:g}"
+            raise InputError(f"{field}: must be {side} for this spacecraft and these limits, not {value:g}")
+
+    def bounded(self, ends: Sequence[float | None]) -> "Variable":
+        """With a user's low and high end, of which one that is None leaves ours."""
+        for end in ends:
+            if end is not None:
+                self.require_possible(f"search.bounds.{self.name}", end)
+        low, high = (own if end is None else end for own, end in zip((self.low, self.high), ends))
+        if low > high:
+            raise InputError(
+                f"search.bounds.{self.name}: give both ends, since it is searched from {self.low:g} to {self.high:g}"
+            )
+        return replace(self, low=low, high=high, periodic=self.periodic and high - low == self.high - self.low)
 
     def from_unit(self, u: Array) -> Array:
         if self.grain is None:
@@ -56,13 +83,29 @@ class Strategy(ABC):
     def label(cls) -> str:
         return f"{cls.name}.{cls.variant}" if cls.variant else cls.name
 
+    @classmethod
+    def lacking(cls, scenario: Scenario) -> list[str]:
+        """The hardware that it needs and the spacecraft does not have."""
+        return [part for part in cls.hardware if getattr(scenario.spacecraft, part) is None]
+
     def __init__(self, scenario: Scenario) -> None:
+        if lacking := self.lacking(scenario):
+            raise InputError(f"{self.label()}: needs {' and '.join(f'spacecraft.{part}' for part in lacking)}")
         self.scenario = scenario
-        wait = scenario.search.max_wait_years
-        waiting = [Variable("wait_years", 0.0, wait)] if wait else []
-        own = self.own_variables()
-        self.variables = [variable for variable in own if variable.high > variable.low] + waiting
-        self._fixed = [variable for variable in own if variable.high <= variable.low]
+        wait = Variable("wait_years", 0.0, scenario.search.max_wait_years, least=0.0, most=MOST_WAIT_YEARS)
+        self.bounded: dict[str, str] = {}
+        """For each variable that the user has bounded, the key that does so."""
+        self.all_variables = [self._with_bounds(variable) for variable in (*self.own_variables(), wait)]
+        self.variables = [variable for variable in self.all_variables if variable.high > variable.low]
+        """Those that are free."""
+
+    def _with_bounds(self, variable: Variable) -> Variable:
+        bounds: Any = self.scenario.search.bounds
+        for key in (f"{self.label()}.{variable.name}", f"{self.name}.{variable.name}", variable.name):
+            if key in bounds:
+                self.bounded[variable.name] = key
+                return variable.bounded(bounds[key])
+        return variable
 
     @property
     def simulator(self) -> Simulator:
@@ -89,8 +132,8 @@ class Strategy(ABC):
         return plan_limits(self.scenario, outcomes) + self.own_limits(outcomes)
 
     def decode(self, x: Array) -> Decisions:
-        fixed = {variable.name: np.full(len(x), variable.low) for variable in self._fixed}
-        return fixed | {variable.name: x[:, k] for k, variable in enumerate(self.variables)}
+        fixed = [v for v in self.all_variables if v.high <= v.low and (v.name != "wait_years" or v.low)]
+        return {v.name: np.full(len(x), v.low) for v in fixed} | {v.name: x[:, k] for k, v in enumerate(self.variables)}
 
     def plans(self, x: Array) -> Plans:
         decisions = self.decode(x)
@@ -98,8 +141,12 @@ class Strategy(ABC):
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         unit = even_points(count, len(self.variables), rng.random(len(self.variables)))
-        decisions = self.decode(np.column_stack([v.from_unit(u) for v, u in zip(self.variables, unit.T)]))
+        even = np.column_stack([v.from_unit(u) for v, u in zip(self.variables, unit.T)])
+        decisions = self.decode(even.copy())
         if "wait_years" in decisions:
             decisions["wait_years"][::4] = 0.0
         self.refine_sample(decisions, rng)
-        return np.column_stack([np.clip(decisions[v.name], v.low, v.high) for v in self.variables])
+        refined = np.column_stack([decisions[v.name] for v in self.variables])
+        clipped = np.clip(refined, *np.array([(v.low, v.high) for v in self.variables]).T)
+        # A hint outside the user's bounds would only pile up on their edge.
+        return np.where((clipped != refined) & [v.name in self.bounded for v in self.variables], even, clipped)

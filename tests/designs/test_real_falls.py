@@ -8,11 +8,10 @@ import pytest
 
 import disposal
 from disposal.designs.describe import describe, plans_of
-from disposal.designs.flights import Flights
+from disposal.designs.posing import fly_plans
 from disposal.designs.recommendation import recommend
-from disposal.missions.simulator import Simulator
+from disposal.designs.robustness import fly_with_errors
 from disposal.report.front_page import front_report, robustness_prices
-from disposal.search.robustness import fly_with_errors
 
 CASES = Path(__file__).parents[1] / "cases/verdicts"
 
@@ -29,8 +28,8 @@ def stage_result(stage):
 
 
 def flown_again(scenario, design, draws):
-    simulator = Simulator(replace(scenario, dispersion=scenario.dispersion.replace(draws=draws)))
-    return fly_with_errors(Flights(simulator, plans_of(design), "precise", True), seed=99, number=0)
+    scenario = replace(scenario, dispersion=scenario.dispersion.replace(draws=draws))
+    return fly_with_errors(fly_plans(scenario, plans_of(design), True), seed=99, number=0)
 
 
 def test_setting_the_altitude_chooses_the_perigee_rule_however_it_is_set():
@@ -44,9 +43,9 @@ def test_setting_the_altitude_chooses_the_perigee_rule_however_it_is_set():
 def test_a_high_floor_ends_the_design_but_not_the_verdict():
     orbit = disposal.Orbit(epoch="2030-01-01", a_km=7178, e=0.001, i_deg=98, raan_deg=0)
     craft = disposal.Spacecraft(mass_kg=1000, area_m2=5, chemical={"isp_s": 220})
-    simulator = Simulator(disposal.Scenario(orbit, craft, disposal.Search(reentry_altitude_km=600)))
+    scenario = disposal.Scenario(orbit, craft, disposal.Search(reentry_altitude_km=600))
     (design,) = describe(
-        Flights(simulator, disposal.Plans(np.zeros(1), np.array([[[np.pi, -0.055, 0, 0]]])), "fast", True)
+        fly_plans(scenario, disposal.Plans(np.zeros(1), np.array([[[np.pi, -0.055, 0, 0]]])), True, "fast")
     )
     assert design.reentry_years < 0.001
     assert design.lifetime_years[1] > 25

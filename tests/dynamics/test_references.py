@@ -1,5 +1,7 @@
 """Against orbits integrated without averaging, and against real satellites."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,11 +14,22 @@ from disposal.orbits.orbit import elements_of, seconds_of
 AS_REFERENCE = disposal.Forces(drag=False, shadow=False)
 
 
-@pytest.fixture(scope="module")
-def cases(shared):
-    table = pd.read_csv(shared / "reference/long_term/cases.csv")
+def read_cases(path):
+    table = pd.read_csv(path)
     epoch = pd.to_datetime(table.epoch_tt) - pd.Timedelta(seconds=69.184)
     return disposal.to_mean_elements(table.assign(name=table.case, epoch=epoch, cr_area_mass_m2_kg=table.cr_area_mass))
+
+
+@pytest.fixture(scope="module")
+def cases(shared):
+    return read_cases(shared / "reference/long_term/cases.csv")
+
+
+@pytest.fixture(scope="module", params=["a few", "all"])
+def long_cases(request):
+    """A few of the reference orbits (heyoka's Taylor method, tolerance 1e-15) are kept here, for a fresh clone."""
+    few = Path(__file__).parents[1] / "cases/unaveraged.csv"
+    return read_cases(few) if request.param == "a few" else request.getfixturevalue("cases")
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +44,8 @@ def test_osculating_elements_become_the_reference_means(cases, histories):
 
 
 @pytest.mark.parametrize(("fidelity", "share", "least", "years"), [("precise", 0.03, 5e-5, 1), ("fast", 0.1, 1e-4, 4)])
-def test_largest_eccentricity_and_reentry(cases, fidelity, share, least, years):
-    for span, group in cases[~cases.regime.str.endswith("resonant")].groupby("years"):
+def test_largest_eccentricity_and_reentry(long_cases, fidelity, share, least, years):
+    for span, group in long_cases[~long_cases.regime.str.endswith("resonant")].groupby("years"):
         found = disposal.propagate(group, span, fidelity=fidelity, forces=AS_REFERENCE, every_years=None).summary
         assert found.e_max.to_numpy() == pytest.approx(group.e_max.to_numpy(), rel=share, abs=least)
         assert found.reentry_years.to_numpy() == pytest.approx(group.reentry_years.to_numpy(), abs=years, nan_ok=True)

@@ -5,7 +5,7 @@ import pytest
 import disposal
 from disposal.files.templates import problem_text
 from disposal.missions.presets import PRESETS
-from disposal.search.problem import require_searchable
+from disposal.search.problem import searched_strategies
 
 ROOT = Path(__file__).parents[2]
 CRAFT = "[spacecraft]\nmass_kg = 700\narea_m2 = 10\nchemical = { isp_s = 220 }\n"
@@ -35,7 +35,7 @@ def test_each_preset_has_its_commented_file(name):
 @pytest.mark.parametrize("name", ["all-strategies", "gto", "igso", "leo", "molniya", "paper-deorbit"])
 def test_the_other_problem_files_give_designs(name):
     scenario = disposal.read_problem(ROOT / f"problems/{name}.toml")
-    require_searchable(scenario)
+    searched_strategies(scenario)
     problem = disposal.DisposalProblem(
         scenario, "reentry" if scenario.spacecraft.chemical else "low_thrust", robust=False
     )
@@ -88,4 +88,4 @@ def test_a_fleet_is_selected(problem, choice):
 )
 def test_a_slip_is_named(problem, text, message):
     with pytest.raises(disposal.InputError, match=message):
-        require_searchable(disposal.read_problem(problem(text)))
+        searched_strategies(disposal.read_problem(problem(text)))

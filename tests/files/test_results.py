@@ -20,18 +20,26 @@ def holds(new, old):
     return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
 
-@pytest.mark.parametrize("kind", ["front", "map", "trades", "fleet"])
-def test_the_samples_of_format_1_open_whole_and_can_be_reported(kind, tmp_path):
-    stored = SAMPLES / f"{kind}-1.json"
+@pytest.mark.parametrize("kind", ["front-1", "map-1", "trades-1", "fleet-1", "front-2", "sweep-2"])
+def test_the_samples_of_each_format_open_whole_and_can_be_reported(kind, tmp_path):
+    stored = SAMPLES / f"{kind}.json"
     disposal.save(disposal.read_result(stored), tmp_path)
-    assert holds(json.loads((tmp_path / "result.json").read_bytes()), json.loads(stored.read_bytes()))
+    old, new = (json.loads(path.read_bytes()) for path in (stored, tmp_path / "result.json"))
+    assert (old.pop("format_version"), new["format_version"]) == (int(kind[-1]), 2)
+    assert holds(new, old)
     assert list(tmp_path.glob("*.png"))
+
+
+def test_a_front_of_format_1_keeps_the_perigee_rule_that_it_was_made_with():
+    result = disposal.read_result(SAMPLES / "front-1.json")
+    assert result.search.reentry == "perigee"
+    assert [own.name for own in result.objectives] == ["added_mass_kg", "collision_probability", "reentry_years"]
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format_version": 2}', "format version 2"),
+        ('{"format_version": 3}', "format version 3"),
         ("[]", "no format_version"),
         ('{"format_version": 1, "kind": "map"}', "damaged"),
     ],

@@ -32,9 +32,11 @@ def test_the_newest_set_of_what_is_still_up_is_kept():
         lambda table: disposal.debris_flux(TARGET, table).flux_per_m2_year[0],
         lambda table: disposal.impacts(table, TARGET).approaches.flux_per_m2_year.sum(),
         lambda table: len(disposal.collision_rates(table, snapshots=2)),
+        lambda table: len(disposal.classify_catalogue(table)),
+        lambda table: disposal.uncatalogued(table, count=20).epoch.min().year,
         lambda table: long_term_population(table).count.sum(),
     ],
-    ids=["flux", "impacts", "rates", "long term"],
+    ids=["flux", "impacts", "rates", "groups", "uncatalogued", "long term"],
 )
 def test_every_job_counts_an_object_once(job):
     with pytest.warns(disposal.InputWarning, match="left out"):

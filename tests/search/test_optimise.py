@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 
 import disposal
 from disposal.missions.limits import Limit, complaints
-from disposal.search.robustness import judge
+from disposal.search.optimise import judge
 from disposal.strategies.registry import KINDS
 
 

@@ -1,0 +1,76 @@
+"""Chosen designs, with all that an optimised one has and no search."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from disposal.designs.chosen import given_baselines, given_by_user, write_out
+from disposal.designs.posing import goals_of
+from disposal.designs.recommendation import cautions, cost_of
+from disposal.designs.records import Design
+from disposal.designs.result import Result, result_of
+from disposal.dynamics.conversions import mean_table
+from disposal.missions.scenario import ChosenDesign, Scenario
+from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.executor import Progress
+from disposal.runtime.wording import chance, duration, lifetime_spread
+from disposal.strategies.strategy import Strategy
+
+Chosen = ChosenDesign | Design | Mapping[str, Any]
+
+
+def evaluate(
+    scenario: Scenario,
+    designs: Chosen | Iterable[Chosen] | None = None,
+    *,
+    seed: int = 1,
+    strategies: Sequence[type[Strategy]] = (),
+    progress: Progress | None = None,
+) -> Result:
+    """Fly given designs, each with its risk, its success under errors and its verdicts. None is refused for its limits.
+
+    `designs` replaces the scenario's own. Each is a `ChosenDesign`, a mapping of its fields, or a `Design` of another
+    result; `strategies` are classes of your own that they may name. The result's designs are those, in order, and then
+    "leave it there", which is all that there is if none is given. Its `recommended` is simply the first.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario: expected a disposal.Scenario, not {scenario!r}")
+    require_range("seed", seed, 0, 2**63)
+    if designs is not None:
+        several = [designs] if isinstance(designs, ChosenDesign | Design | Mapping) else designs
+        scenario = replace(scenario, designs=[_chosen(design) for design in several])
+    mean_table(scenario.orbit)  # says which angles were left out
+    goals, chosen = goals_of(scenario.search), given_by_user(scenario, strategies)
+    leave, *usual = given_baselines(scenario)
+    flown = write_out([*chosen, leave], seed, progress)
+    first, leaving = flown[0], flown[-1]
+    reason = " ".join([*_account(first, leaving, scenario), *cautions(first, leaving, goals)])
+    found = {"evaluations": len(flown), "nominal": (), "notes": (), "recommended_name": first.name, "reason": reason}
+    return result_of(scenario, seed, flown, baselines=[leaving, *write_out(usual, None)], searched=False, **found)
+
+
+def _chosen(design: Chosen) -> ChosenDesign:
+    if isinstance(design, Design):
+        label = ".".join(filter(None, (design.strategy, design.variant)))
+        return ChosenDesign(name=design.name, strategy=label, variables=design.variables)
+    return ChosenDesign(**design) if isinstance(design, Mapping) else design
+
+
+def _account(design: Design, leaving: Design, scenario: Scenario) -> Iterator[str]:
+    risk, horizon = chance(design.collision_probability), scenario.search.horizon_years
+    fate = f"stays up for all the {horizon:g} years flown"
+    if design.reentry_years is not None:
+        fate = f"re-enters after {duration(design.reentry_years)}"
+    if design is leaving:
+        yield f"Left where it is, the satellite {fate}, with a collision probability of {risk}."
+    else:
+        against = f"against {chance(leaving.collision_probability)} if nothing is done"
+        yield f"With {design.name}, for {cost_of(design)}, the satellite {fate}."
+        yield f"Its collision probability is {risk}, {against}."
+    if design.lifetime_years and design.lifetime_years[0] is not None:
+        yield f"With errors, {lifetime_spread(*design.lifetime_years)}."
+    if design.broken_limits:
+        yield f"It breaks the limits: {'; '.join(design.broken_limits)}."
+    elif design.robustness and design.robustness.lower_bound < scenario.search.min_success:
+        count = f"{design.robustness.successes} of {design.robustness.draws}"
+        yield f"It meets the limits in {count} flights with errors, too few to show min_success."

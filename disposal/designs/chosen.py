@@ -1,0 +1,105 @@
+"""Designs that are given and not searched for: the user's own, usual practice, and leaving it there."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from disposal.designs.describe import describe, renamed
+from disposal.designs.flights import Flights
+from disposal.designs.posing import fly_plans
+from disposal.designs.records import Design
+from disposal.designs.robustness import fly_with_errors, summarise
+from disposal.missions.plans import Plans
+from disposal.missions.scenario import ChosenDesign, Scenario
+from disposal.missions.simulator import Simulator
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.regions import LEO_CEILING
+from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.errors import AssumptionWarning, InputError, hint
+from disposal.runtime.executor import Progress, run_tasks
+from disposal.strategies.baselines import LEAVE, USUAL, baselines
+from disposal.strategies.registry import variants_of
+from disposal.strategies.strategy import Decisions, Strategy
+
+_FIRST_NUMBER = 1_000_000  # of their streams of errors, so that none is that of a design of the front
+
+
+class Given(NamedTuple):
+    name: str
+    scenario: Scenario
+    plans: Plans
+    reenters: bool
+    strategy: Strategy | None = None
+    decisions: Decisions | None = None
+
+    def flown(self) -> Flights:
+        """A re-entry that misses its deadline flies on, so that the user learns by how much."""
+        return replace(fly_plans(self.scenario, self.plans, self.reenters), past_deadline=True)
+
+
+def given_baselines(scenario: Scenario) -> list[Given]:
+    """Leaving it there, and then usual practice if there is any."""
+    found = [Given(name, scenario, plans, False) for name, plans in baselines(Simulator.of(scenario)).items()]
+    # What is left in LEO or falls by itself is judged as a re-entry, and anything else as a graveyard.
+    falls = scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING or found[0].flown().outcomes.coast.reentered[0]
+    return [found[0]._replace(reenters=bool(falls)), *found[1:]]
+
+
+def given_by_user(scenario: Scenario, kinds: Sequence[type[Strategy]] = ()) -> list[Given]:
+    """The scenario's `designs`, of the built-in strategies or of these further kinds."""
+    names = [design.name for design in scenario.designs]
+    found = []
+    for design in scenario.designs:
+        field = f"design {design.name!r}"
+        if names.count(design.name) > 1 or design.name == LEAVE or design.name.startswith(USUAL):
+            raise InputError(f"{field}: the name is already taken")
+        strategy = _strategy(field, design, scenario, kinds)
+        decisions = _decisions(field, design, strategy)
+        plans = strategy.own_plans(decisions, decisions.get("wait_years", np.zeros(1)) * YEAR)
+        if not np.isfinite(plans.burns).all():
+            raise InputError(f"{field}: no pair of burns leads to that orbit")
+        found.append(Given(design.name, scenario, plans, strategy.reenters, strategy, decisions))
+    return found
+
+
+def _strategy(field: str, design: ChosenDesign, scenario: Scenario, kinds: Sequence[type[Strategy]]) -> Strategy:
+    own = [kind for kind in kinds if design.strategy in (kind.name, kind.label())]
+    variants = [kind(scenario) for kind in own or variants_of(design.strategy, scenario, f"{field}: strategy")]
+    if len(variants) > 1:
+        labels = ", ".join(variant.label() for variant in variants)
+        raise InputError(f"{field}: strategy: {design.strategy} has several variants; name one of {labels}")
+    return variants[0]
+
+
+def _decisions(field: str, design: ChosenDesign, strategy: Strategy) -> Decisions:
+    variables = {variable.name: variable for variable in strategy.all_variables}
+    for name, value in design.variables.items():
+        if name not in variables:
+            raise InputError(
+                f"{field}: variables.{name}: is no variable of {strategy.label()}; {hint(name, variables)}"
+            )
+        variables[name].require_possible(f"{field}: variables.{name}", value)
+    if missing := [name for name in variables if name not in design.variables and name != "wait_years"]:
+        warnings.warn(f"{field}: gives no {', '.join(missing)}, so 0 is taken", AssumptionWarning, stacklevel=2)
+    return {name: np.array([value]) for name, value in (dict.fromkeys(missing, 0.0) | dict(design.variables)).items()}
+
+
+def write_out(given: Sequence[Given], seed: int | None, progress: Progress | None = None) -> list[Design]:
+    """The designs. With a `seed` each is flown with errors, as those of a front are."""
+    judged: list[list[Any] | None] = [None] * len(given)
+    if seed is not None:
+        tasks = [(own, seed, _FIRST_NUMBER + k) for k, own in enumerate(given)]
+        flights = run_tasks(_fly_with_errors, tasks, "Flying with errors", progress=progress)
+        judged = [[summarise(each, own.scenario.search.min_success)] for each, own in zip(flights, given)]
+    return [
+        renamed(describe(own.flown(), own.strategy, own.decisions, judgement, searched=False)[0], own.name)
+        for own, judgement in zip(given, judged)
+    ]
+
+
+def _fly_with_errors(task: tuple[Given, int, int]) -> Arrays:
+    given, seed, number = task
+    return fly_with_errors(given.flown(), seed, number)

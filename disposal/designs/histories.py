@@ -1,0 +1,76 @@
+"""The elements of a batch of flights against time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from disposal.dynamics.flight import Flight
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.elements import SHAPE_SIZE, A, E, elements_from_shape
+from disposal.orbits.orbit import element_columns
+from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
+
+
+class Histories:
+    """Mean elements as arrays[flight, sample], from the last burn until each flight ends. After its end they are NaN.
+
+    Samples are 202 days apart in a search and 46 in a report; under thrust or sail, 20 and 4. The last is the end.
+    """
+
+    def __init__(self, flights: Sequence[Flight], epoch: float) -> None:
+        times, shapes = [], []
+        for flight in flights:
+            sample = np.arange(flight.samples.max(initial=1))
+            own = np.where(sample < flight.samples[:, None], flight.start[:, None] + sample * flight.every, np.nan)
+            times += [own, np.where(flight.diverged, np.nan, flight.stop)[:, None]]
+            shapes += [flight.history[:, : len(sample), :SHAPE_SIZE], flight.final[:, None, :SHAPE_SIZE]]
+        years = (np.hstack(times) - epoch) / YEAR
+        order = np.argsort(np.isnan(years), axis=1, kind="stable")
+        self.years: Array = np.take_along_axis(years, order, axis=1)
+        """From the problem's epoch."""
+        self._shapes = np.hstack(shapes)[np.arange(len(years))[:, None], order]
+        self._shapes[np.isnan(self.years)] = np.nan
+
+    @lazy
+    def step_years(self) -> Array:
+        """The time for which each sample stands, and 0 after the end. Sum it to get the time spent somewhere."""
+        gaps = np.pad(np.nan_to_num(np.diff(self.years, axis=1)), ((0, 0), (1, 1)))
+        return (gaps[:, 1:] + gaps[:, :-1]) / 2
+
+    @property
+    def a_km(self) -> Array:
+        return self._shapes[..., A]
+
+    @lazy
+    def e(self) -> Array:
+        return np.linalg.norm(self._shapes[..., E : E + 3], axis=-1)
+
+    @property
+    def perigee_alt_km(self) -> Array:
+        return self.a_km * (1 - self.e) - EARTH_RADIUS
+
+    @property
+    def apogee_alt_km(self) -> Array:
+        return self.a_km * (1 + self.e) - EARTH_RADIUS
+
+    @lazy
+    def _elements(self) -> dict[str, Array]:
+        columns = element_columns(elements_from_shape(self._shapes.reshape(-1, SHAPE_SIZE)))
+        return {name: values.reshape(self.years.shape) for name, values in columns.items()}
+
+    @property
+    def i_deg(self) -> Array:
+        return self._elements["i_deg"]
+
+    @property
+    def raan_deg(self) -> Array:
+        return self._elements["raan_deg"]
+
+    @property
+    def argp_deg(self) -> Array:
+        return self._elements["argp_deg"]
+
+    def last(self, name: str) -> Array:
+        """Each flight's last value of an attribute, such as "i_deg"."""
+        return getattr(self, name)[np.arange(len(self.years)), np.isfinite(self.years).sum(axis=1) - 1]

@@ -1,0 +1,82 @@
+"""From a scenario's names to its goals, and from a strategy's decisions to their flights."""
+
+from dataclasses import replace
+
+from disposal.designs.flights import Flights
+from disposal.designs.goals import Goals, MetricLimit
+from disposal.designs.metric import Metric
+from disposal.designs.metrics import METRICS
+from disposal.designs.records import Design
+from disposal.missions.plans import Plans
+from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import Named, Search, name_of
+from disposal.missions.simulator import Simulator
+from disposal.rules.registry import DEFAULT_RULES, rule_sets
+from disposal.runtime.errors import InputError, require_choice
+from disposal.runtime.jit import Array
+from disposal.strategies.strategy import Strategy
+
+KNEE = "knee"
+# The other columns of a front, and what a table of orbits means by a name.
+_TAKEN = {
+    KNEE, "epoch", "failed_rules", "doubtful_rules", "not_assessed", "riskier_than_leaving",
+    "recommended", "failure", "norad", "mass_kg", "area_m2", "weight",
+}  # fmt: skip
+
+
+def goals_of(search: Search) -> Goals:
+    metrics = _metrics(search)
+
+    def find(field: str, given: str | Named) -> Metric:
+        require_choice(f"search.{field}", name_of(given), metrics)
+        return metrics[name_of(given)]
+
+    def objective(field: str, given: str | Named) -> Metric:
+        sense, _, name = name_of(given).rpartition(":")
+        if sense not in ("", "min", "max"):
+            raise InputError(f'search.{field}: {given!r} may start with "min:" or "max:" only')
+        return replace(find(field, name), maximise=sense == "max") if sense else find(field, name)
+
+    default = "added_mass_kg", f"{search.objective}_probability", "reentry_years"
+    objectives = [objective("objectives", given) for given in search.objectives or default]
+    if search.choose not in (None, KNEE):
+        # The front holds the best of a metric only if the search has looked for it.
+        chosen = objective("choose", search.choose or "")
+        if ":" in name_of(search.choose or "") or all(chosen.name != own.name for own in objectives):
+            objectives += [chosen] * (chosen not in objectives)
+    if len({metric.name for metric in objectives}) < len(objectives):
+        raise InputError("search.objectives: a metric is there twice, or is chosen the other way by search.choose")
+    limits = [
+        MetricLimit(find("limits", given), side, value)
+        for given, ends in search.limits.items()
+        for side, value in ends.items()
+    ]
+    named = rule_sets(search.rules, "search.rules")
+    also_kept = () if search.objectives else (metrics["delta_v_m_s"],)
+    judged = rule_sets([*DEFAULT_RULES, *named])
+    return Goals(metrics, tuple(objectives), also_kept, tuple(limits), tuple(named), tuple(judged))
+
+
+def _metrics(search: Search) -> dict[str, Metric]:
+    metrics: dict[str, Metric] = dict(METRICS)
+    for given in (*search.metrics, *(search.objectives or ()), *search.limits, search.choose):
+        if given is None or isinstance(given, str):
+            continue
+        if not isinstance(given, Metric):
+            raise InputError(f"search: expected a metric's name or a disposal.Metric, not {given!r}")
+        if (
+            given.name in _TAKEN | (Design.model_fields.keys() - METRICS)
+            or metrics.setdefault(given.name, given) != given
+        ):
+            raise InputError(f"search: {given.name} is already a column or another metric; give yours another name")
+    for given in search.metrics:
+        require_choice("search.metrics", name_of(given), metrics)
+    return metrics
+
+
+def fly_plans(scenario: Scenario, plans: Plans, reenters: bool, fidelity: str = "precise") -> Flights:
+    return Flights(Simulator.of(scenario), goals_of(scenario.search), plans, fidelity, reenters)
+
+
+def fly_decisions(strategy: Strategy, x: Array, fidelity: str = "precise") -> Flights:
+    return fly_plans(strategy.scenario, strategy.plans(x), strategy.reenters, fidelity)

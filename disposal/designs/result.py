@@ -1,0 +1,138 @@
+"""What a search or an evaluation returns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from disposal.designs.metric import BuiltIn, Metric, Scale
+from disposal.designs.posing import goals_of
+from disposal.designs.records import Design, Summary, is_riskier
+from disposal.dynamics.forces import Forces
+from disposal.missions.scenario import Dispersion, Scenario
+from disposal.missions.search_settings import Search, name_of
+from disposal.orbits.orbit import Orbit
+from disposal.orbits.spacecraft import Spacecraft
+from disposal.rules.registry import DEFAULT_RULES, RULE_SETS
+from disposal.runtime.checked import Checked
+from disposal.runtime.errors import require_choice
+from disposal.runtime.showing import Shown
+from disposal.runtime.software import versions
+
+
+class Measure(Checked):
+    """A metric as a result stores it: all but its code."""
+
+    name: str
+    unit: str = ""
+    label: str = ""
+    scale: Scale = "linear"
+    maximise: bool = False
+
+    @classmethod
+    def of(cls, metric: Metric) -> "Measure":
+        return cls(**{key: getattr(metric, key) for key in cls.model_fields})
+
+    @property
+    def title(self) -> str:
+        """For an axis or a table's head."""
+        return (self.label or self.name) + f" ({self.unit})" * bool(self.unit)
+
+
+class Result(Checked, Shown):
+    """A Pareto front, lightest design first, or the designs that were evaluated; with the inputs that gave it."""
+
+    orbit: Orbit
+    spacecraft: Spacecraft
+    search: Search
+    forces: Forces
+    dispersion: Dispersion
+    population: str
+    seed: int
+    versions: dict[str, str]
+    evaluations: int
+    designs: tuple[Design, ...]
+    nominal: tuple[Summary, ...]
+    """The front if nothing ever went wrong; empty where that is the front itself."""
+    baselines: tuple[Design, ...]
+    """Leaving it there; then usual practice, if there is any; then the designs that the problem itself lists."""
+    recommended_name: str
+    reason: str
+    notes: tuple[str, ...]
+    """Why a strategy that was searched has no design on the front."""
+    norad: int | None = None
+    searched: bool = True
+    """False for the result of `evaluate`."""
+    objectives: tuple[Measure, ...] = ()
+    other_metrics: tuple[Measure, ...] = ()
+    """Those with a limit, and the user's own."""
+    ranges: dict[str, dict[str, tuple[float, float]]] = Field(default_factory=dict)
+    """For each strategy that was searched, the low and high end of each variable."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_objectives(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Format 1 does not list them: they follow from the key `objective`."""
+        if given.get("objectives") or "search" not in given:
+            return given
+        return given | {"objectives": [Measure.of(own) for own in goals_of(Search(**dict(given["search"]))).objectives]}
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """The table of `front.csv`."""
+        rows = [d.columns() | {"riskier_than_leaving": is_riskier(d, self.baselines[0])} for d in self.designs]
+        return pd.DataFrame(rows).astype({"reentry_years": float})
+
+    @property
+    def recommended(self) -> Design:
+        return self.design(self.recommended_name)
+
+    @property
+    def beside(self) -> list[Design]:
+        """The baselines that are not among the designs themselves."""
+        return [design for design in self.baselines if all(design.name != own.name for own in self.designs)]
+
+    @property
+    def rule_sets(self) -> list[str]:
+        """The names of the rule sets on which its designs have verdicts."""
+        named = [name_of(rules) for rules in self.search.rules]
+        return list(dict.fromkeys([*DEFAULT_RULES, *(RULE_SETS if "all" in named else ()), *named]))
+
+    def design(self, name: str) -> Design:
+        by_name = {design.name: design for design in self.baselines + self.designs}
+        require_choice("design", name, by_name)
+        return by_name[name]
+
+    def __repr_args__(self) -> Any:
+        return [("designs", len(self.designs)), ("recommended", self.recommended)]
+
+
+def population_text(catalogue: pd.DataFrame | None) -> str:
+    return "the built-in model" if catalogue is None else f"a catalogue of {len(catalogue):,} objects"
+
+
+def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found: Any) -> Result:
+    """The result of a scenario, with what was `found` for it."""
+    goals = goals_of(scenario.search)
+    own = [
+        metric
+        for metric in goals.metrics.values()
+        if not isinstance(metric, BuiltIn) or metric.name in scenario.search.metrics
+    ]
+    others = {metric.name: metric for metric in (*(limit.metric for limit in goals.limits), *own)}
+    return Result(
+        orbit=scenario.orbit,
+        spacecraft=scenario.spacecraft,
+        search=Search(**scenario.search.model_dump()),  # with names for the user's own objects
+        forces=scenario.forces,
+        dispersion=scenario.dispersion,
+        population=population_text(scenario.population),
+        norad=scenario.norad,
+        seed=seed,
+        versions=versions(),
+        designs=designs,
+        objectives=[Measure.of(metric) for metric in goals.objectives],
+        other_metrics=[Measure.of(m) for m in others.values() if all(m.name != o.name for o in goals.objectives)],
+        **found,
+    )

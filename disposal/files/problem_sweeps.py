@@ -1,0 +1,44 @@
+"""Sweeps over the keys of a problem file or of a scenario."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+from disposal.analyses.sweeps import Sweep, Values, grid, run_sweep, with_values
+from disposal.files.problem_files import ProblemFile
+from disposal.missions.scenario import Scenario
+from disposal.runtime.checkpoints import Folder
+from disposal.runtime.errors import require_range
+from disposal.runtime.executor import Progress
+
+
+def sweep(
+    problem: Scenario | str | PathLike[str],
+    vary: Mapping[str, Sequence[Any] | Any],
+    *,
+    seed: int = 1,
+    skip_bad_rows: bool = False,
+    checkpoint: Folder = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Sweep:
+    """`optimise` for every combination of some keys' values, as in `sweep("galileo", {"orbit.raan_deg": [0, 120]})`.
+
+    The `problem` is a scenario, a problem file or a preset. A key of a file means what it would if the file had that
+    value. A case with no feasible design is a gap, and the rest go on; a spacecraft that cannot manoeuvre is evaluated
+    as it is. Finished cases are kept in the `checkpoint` folder, from which `resume` goes on.
+    """
+    require_range("seed", seed, 0, 2**63)
+    combinations = grid(vary)
+    if isinstance(problem, Scenario):
+        scenarios = [with_values(problem, values) for values in combinations]
+    else:
+        file = ProblemFile(problem, skip_bad_rows)
+        scenarios = [_case(file, values) for values in combinations]
+    return run_sweep(list(zip(combinations, scenarios)), seed, checkpoint, resume, progress)
+
+
+def _case(file: ProblemFile, values: Values) -> Scenario:
+    # A file that takes its orbit from an element set has no elements of its own to change, so they are set afterwards.
+    later = {key: value for key, value in values.items() if file.takes_from_orbit_file(key)}
+    return with_values(file.scenario({key: value for key, value in values.items() if key not in later}), later)

@@ -1,0 +1,147 @@
+"""What a search is to find: its objectives, limits and bounds."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, Protocol, Self, runtime_checkable
+
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from disposal.orbits.constants import REENTRY_ALTITUDE
+from disposal.runtime.checked import Checked
+
+MOST_WAIT_YEARS = 50.0
+
+
+@runtime_checkable
+class Named(Protocol):
+    """A user's own `Metric` or `RuleSet`. Only its name is stored."""
+
+    @property
+    def name(self) -> str: ...
+
+
+def name_of(given: str | Named) -> str:
+    return given if isinstance(given, str) else given.name
+
+
+def _named(given: Any) -> str | Named:
+    if not isinstance(given, str | Named):
+        raise ValueError(f"expected a name, a disposal.Metric or a disposal.RuleSet, not {given!r}")
+    return given
+
+
+def _several(given: Any) -> tuple[str | Named, ...]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise ValueError(f"should be a list, not {given!r}")
+    return tuple(map(_named, given))
+
+
+def _is_number(value: Any) -> bool:
+    return hasattr(value, "__float__") and not isinstance(value, bool) and not math.isnan(value)
+
+
+def _limits(given: Any) -> dict[str | Named, dict[str, float]]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"should be a table such as {{ e_max = {{ max = 0.002 }} }}, not {given!r}")
+    for metric, ends in given.items():
+        name = name_of(_named(metric))
+        if not isinstance(ends, Mapping) or not ends or ends.keys() - {"min", "max"}:
+            raise ValueError(f"{name}: should have a min, a max or both, as in {{ max = 1 }}, not {ends!r}")
+        if not all(_is_number(end) and math.isfinite(end) for end in ends.values()):
+            raise ValueError(f"{name}: its min and max should be finite numbers, not {dict(ends)!r}")
+        if ends.get("min", -math.inf) > ends.get("max", math.inf):
+            raise ValueError(f"{name}: its min is above its max")
+    return {metric: {key: float(end) for key, end in ends.items()} for metric, ends in given.items()}
+
+
+def _bounds(given: Any, prefix: str = "") -> dict[str, tuple[float | None, float | None]]:
+    """An end that is infinite becomes None. TOML reads `graveyard.e0` as a table in a table, which is undone."""
+    if not isinstance(given, Mapping):
+        raise ValueError(f"should be a table such as {{ delta_a_km = [300, 700] }}, not {given!r}")
+    found: dict[str, tuple[float | None, float | None]] = {}
+    for name, ends in given.items():
+        if isinstance(ends, Mapping):
+            found |= _bounds(ends, f"{prefix}{name}.")
+            continue
+        pair = [ends, ends] if _is_number(ends) else list(ends) if isinstance(ends, Iterable) else []
+        if len(pair) != 2 or not all(end is None or _is_number(end) for end in pair):
+            raise ValueError(f"{prefix}{name}: should be two numbers, [low, high], not {ends!r}")
+        low, high = (endless if end is None else float(end) for end, endless in zip(pair, (-math.inf, math.inf)))
+        if low > high or low == math.inf or high == -math.inf:
+            raise ValueError(f"{prefix}{name}: its low end, {low:g}, must be a number no greater than {high:g}")
+        found[prefix + name] = (low if math.isfinite(low) else None, high if math.isfinite(high) else None)
+    return found
+
+
+_One = Annotated[str | Named, PlainValidator(_named), PlainSerializer(name_of)]
+_Several = Annotated[Sequence[str | Named], PlainValidator(_several), PlainSerializer(lambda x: tuple(map(name_of, x)))]
+_Limits = Annotated[
+    Mapping[Any, Mapping[str, float]],
+    PlainValidator(_limits),
+    PlainSerializer(lambda limits: {name_of(metric): ends for metric, ends in limits.items()}),
+]
+_Bounds = Annotated[
+    Mapping[str, Sequence[float | None] | float], PlainValidator(lambda given: _bounds(given)), PlainSerializer(dict)
+]
+
+
+class Search(Checked):
+    """What a search is to find. `docs/problem-files.md` explains each key.
+
+    Wherever a metric or a rule set is named, a `Metric` or a `RuleSet` of your own can stand in its place.
+    """
+
+    strategies: Sequence[str] | None = Field(default=None, min_length=1)
+    horizon_years: float = Field(default=200.0, ge=0, le=500)
+    max_delta_v_m_s: float | None = Field(default=None, ge=0)
+    max_reentry_years: float | None = Field(default=None, gt=0)
+    reentry_altitude_km: float = Field(default=REENTRY_ALTITUDE, ge=10, le=2000)
+    max_wait_years: float = Field(default=0.0, ge=0, le=MOST_WAIT_YEARS)
+    clearance_km: float = Field(default=100.0, ge=0, le=10000)
+    max_active_years: float = Field(default=25.0, gt=0, le=200)
+    min_success: float = Field(default=0.9, ge=0, le=0.999)
+    rules: _Several = ()
+    objective: Literal["collision", "breakup"] = "collision"
+    effort: float = Field(default=1.0, ge=0.01, le=100)
+    reentry: Literal["fall", "perigee"] = "fall"
+    """What ends a flight: the real fall, or a perigee of `reentry_altitude_km`. Giving that key chooses the second."""
+    objectives: _Several | None = None
+    """Metrics to make least, or greatest where more is plainly better. "min:" or "max:" before a name settles it."""
+    limits: _Limits = Field(default_factory=dict)
+    """For any metric, the "min" and "max" that a design must keep to despite errors."""
+    bounds: _Bounds = Field(default_factory=dict)
+    """For any variable of a strategy, its low and high end. An infinite end stays as the strategy has it."""
+    choose: _One | None = None
+    """How to recommend: "knee", or the metric of which to take the best."""
+    metrics: _Several = ()
+    """More metrics of your own, to be columns of the front."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _settle_keys(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(given.get("strategies"), list):
+            given = given | {"strategies": tuple(given["strategies"])}
+        if "reentry_altitude_km" not in given:
+            return given
+        if given.get("reentry") == "fall" and given["reentry_altitude_km"] != REENTRY_ALTITUDE:
+            raise ValueError('reentry_altitude_km: has no effect with reentry = "fall"; leave one of them out')
+        return {"reentry": "perigee"} | given
+
+    @model_validator(mode="after")
+    def _has_one_list_of_objectives(self) -> Self:
+        if self.objectives is not None and not self.objectives:
+            raise ValueError("objectives: needs one metric or more")
+        if self.objectives is not None and self.objective != "collision":
+            raise ValueError("objective: has no effect beside objectives; list breakup_probability there instead")
+        return self
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked again."""
+        return super().replace(**({"reentry": "perigee"} if "reentry_altitude_km" in changes else {}) | changes)
+
+    @property
+    def deadline_years(self) -> float:
+        return min(self.max_reentry_years or self.horizon_years, self.horizon_years)
