@@ -32,7 +32,7 @@ import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-KERNELS = ("fly_convoys", "sum_along_paths", "_sum_shell", "_average_orbits", "_dwell", "_hits")
+KERNELS = ("fly_blocks", "sum_along_paths", "_sum_shell", "_average_orbits", "_dwell", "_hits")
 
 
 def seconds(work, repeats=3):

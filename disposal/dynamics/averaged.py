@@ -6,7 +6,7 @@ needs trigonometry, so a loop over orbits compiles to packed vector instructions
 
 import math
 
-from disposal.dynamics.sky import AXIS, PUSH, RANK_2, RANK_3, RANK_4
+from disposal.dynamics.third_bodies import AXIS, PUSH, RANK_2, RANK_3, RANK_4
 from disposal.orbits.constants import EARTH_RADIUS, J2, J3, J4, MU_EARTH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, scale, vector_at
 from disposal.runtime.jit import Array, inline
@@ -14,8 +14,8 @@ from disposal.runtime.jit import Array, inline
 # A symmetric matrix: xx, xy, xz, yy, yz, zz.
 Matrix = tuple[float, float, float, float, float, float]
 Pair = tuple[Vector, Vector]
-# A row of the sky table. Higher tensors are kept as the matrices left by fixing their first indices.
-SkyRow = tuple[Matrix, tuple[Matrix, ...], tuple[Matrix, ...], Vector, Vector]
+# A row of the ephemeris table. Higher tensors are kept as the matrices left by fixing their first indices.
+EphemerisRow = tuple[Matrix, tuple[Matrix, ...], tuple[Matrix, ...], Vector, Vector]
 
 
 @inline
@@ -24,7 +24,7 @@ def _matrix(row: Array, at: int, xx: int, xy: int, xz: int, yy: int, yz: int, zz
 
 
 @inline
-def read_sky(row: Array) -> SkyRow:
+def read_ephemeris(row: Array) -> EphemerisRow:
     rank_3 = (
         _matrix(row, RANK_3, 0, 1, 2, 3, 4, 5),
         _matrix(row, RANK_3, 1, 3, 4, 6, 7, 8),
@@ -66,12 +66,12 @@ def _times(xx: float, xy: float, xz: float, yy: float, yz: float, u: Vector) -> 
 
 
 @inline
-def third_bodies(a: float, e: Vector, j: Vector, sky: SkyRow) -> Pair:
-    """Sun and Moon. With T2, T3 and T4 the sky's tensors,
+def third_bodies(a: float, e: Vector, j: Vector, ephemeris: EphemerisRow) -> Pair:
+    """Sun and Moon. With T2, T3 and T4 the ephemeris's tensors,
 
     R = a² T2(5ee − jj)/2 + a³ T3(15ejj − 35eee)/8 + a⁴ T4(63eeee − 42eejj + 3jjjj)/8.
     """
-    t2, t3, t4 = sky[0], sky[1], sky[2]
+    t2, t3, t4 = ephemeris[0], ephemeris[1], ephemeris[2]
     a2 = a * a
     w = _squares(31.5 * a2, e, -10.5 * a2, j)
     by_e = _times(
@@ -141,14 +141,14 @@ def milankovitch(a: float, e: Vector, j: Vector, by_e: Vector, by_j: Vector) -> 
 
 
 @inline
-def outside_gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, sky: SkyRow) -> Pair:
+def outside_gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephemeris: EphemerisRow) -> Pair:
     """Sun, Moon and sunlight, whose R is the force times the mean position −3ae/2."""
-    by_e, by_j = third_bodies(a, e, j, sky)
-    return blend(1.0, by_e, -1.5 * a * cr_area_mass, sky[3]), by_j
+    by_e, by_j = third_bodies(a, e, j, ephemeris)
+    return blend(1.0, by_e, -1.5 * a * cr_area_mass, ephemeris[3]), by_j
 
 
 @inline
-def gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, sky: SkyRow, higher: float) -> Pair:
-    outer_e, outer_j = outside_gradients(a, e, j, cr_area_mass, sky)
-    earth_e, earth_j = zonals(a, e, j, sky[4], higher)
+def gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephemeris: EphemerisRow, higher: float) -> Pair:
+    outer_e, outer_j = outside_gradients(a, e, j, cr_area_mass, ephemeris)
+    earth_e, earth_j = zonals(a, e, j, ephemeris[4], higher)
     return add(outer_e, earth_e), add(outer_j, earth_j)

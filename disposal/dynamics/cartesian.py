@@ -26,7 +26,16 @@ from disposal.dynamics.drag import drag_force
 from disposal.dynamics.ephemeris import MOON, POLE, SUN, interpolate
 from disposal.dynamics.gauss import into, out_of
 from disposal.dynamics.gravity import equator_axes, harmonics, oblateness, rotation_angle, turned
-from disposal.dynamics.records import CR_AREA_MASS, DRAG_AREA_MASS, FUTURE, MASS, SAIL_TIME, START, SUN_WEIGHT, World
+from disposal.dynamics.records import (
+    CR_AREA_MASS,
+    DRAG_AREA_MASS,
+    FUTURE,
+    MASS,
+    SAIL_TIME,
+    START,
+    SUN_WEIGHT,
+    ForceModel,
+)
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import AU, BREAKUP_ALTITUDE, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
@@ -72,30 +81,30 @@ def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
 
 
 @inline
-def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Array, out: Array) -> None:
-    interpolate(world.sky, t, row)
+def _rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, row: Array, out: Array) -> None:
+    interpolate(model.ephemeris, t, row)
     r, v, sun, pole = vector_at(state, POSITION), vector_at(state, VELOCITY), vector_at(row, SUN), vector_at(row, POLE)
     force = _inverse_square(-MU_EARTH, r)
-    if world.complete:
+    if model.complete:
         force = add(force, harmonics(r, turned(equator_axes(pole), rotation_angle(t)), 0))
         force = add(force, add(_tide(MU_SUN, sun, r), _tide(MU_MOON, vector_at(row, MOON), r)))
     else:
         force = add(force, oblateness(r, pole))
 
     push, away = _inverse_square(SOLAR_PUSH * AU**2, blend(1.0, r, -1.0, sun)), scale(-1 / norm(sun), sun)
-    shaded, per_mass, opening = shadow_clearance(r, away) < 0, 1 / state[MASS] if world.complete else 1.0, 0.0
+    shaded, per_mass, opening = shadow_clearance(r, away) < 0, 1 / state[MASS] if model.complete else 1.0, 0.0
     if leg[SAIL_PUSH] > 0:
         _, e, j = osculating(r, v)
         opening = (
             switched_opening(leg, away, v, _SHARP) if switches_each_orbit(leg) else steady_opening(leg, e, j, push)
         )
-    if not (shaded and world.shadow):
+    if not (shaded and model.shadow):
         force = blend(1.0, force, per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
-    if world.drag and norm(r) < EARTH_RADIUS + CEILING:
-        activity = activity_at(world.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
-        rho = density(world.air, height(world.air, norm(r), dot(r, pole) / norm(r)), activity)
+    if model.drag and norm(r) < EARTH_RADIUS + CEILING:
+        activity = activity_at(model.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
+        rho = density(model.air, height(model.air, norm(r), dot(r, pole) / norm(r)), activity)
         area = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
-        force = add(force, drag_force(world.air, area, rho, r, v, pole))
+        force = add(force, drag_force(model.air, area, rho, r, v, pole))
     out[MASS], out[SAIL_TIME] = 0.0, opening
     if leg[THRUST] > 0 and not (shaded and leg[SUNLIT_ONLY]):
         direction, on = _thrust(leg, r, v)
@@ -106,34 +115,34 @@ def _rates(world: World, job: Array, leg: Array, t: float, state: Array, row: Ar
 
 
 @inline
-def longest_step(world: World, job: Array, leg: Array, state: Array) -> float:
+def longest_step(model: ForceModel, job: Array, leg: Array, state: Array) -> float:
     radius = norm(vector_at(state, POSITION))
-    if leg[THRUST] > 0 or leg[SAIL_PUSH] > 0 or (world.shadow and job[CR_AREA_MASS] > 0.5):
+    if leg[THRUST] > 0 or leg[SAIL_PUSH] > 0 or (model.shadow and job[CR_AREA_MASS] > 0.5):
         angle = _SWITCHING_STEP
     else:
-        angle = _LOW_STEP if world.drag and radius < EARTH_RADIUS + 400 else _COASTING_STEP
+        angle = _LOW_STEP if model.drag and radius < EARTH_RADIUS + 400 else _COASTING_STEP
     return angle * radius / max(norm(vector_at(state, VELOCITY)), math.sqrt(MU_EARTH / radius))
 
 
 @inline
-def true_height(world: World, t: float, state: Array, row: Array) -> float:
-    interpolate(world.sky, t, row)
+def true_height(model: ForceModel, t: float, state: Array, row: Array) -> float:
+    interpolate(model.ephemeris, t, row)
     r = vector_at(state, POSITION)
-    return height(world.air, norm(r), dot(r, vector_at(row, POLE)) / norm(r))
+    return height(model.air, norm(r), dot(r, vector_at(row, POLE)) / norm(r))
 
 
 @inline
-def falling_step(world: World, job: Array, leg: Array, altitude: float, state: Array) -> float:
+def falling_step(model: ForceModel, job: Array, leg: Array, altitude: float, state: Array) -> float:
     """The longest step that neither plunges past the height of break-up nor outruns the braking of the air."""
     r, v = vector_at(state, POSITION), vector_at(state, VELOCITY)
     area = (job[DRAG_AREA_MASS] + leg[SAIL_DRAG]) / state[MASS]
-    braking = area * density(world.air, altitude, world.sun.active) * norm(v)
+    braking = area * density(model.air, altitude, model.sun.active) * norm(v)
     sinking = max(-dot(r, v) / norm(r), 0.0) / (0.4 * (altitude - BREAKUP_ALTITUDE) + 0.5)
     return 1 / max(4 * braking, sinking, 1e-9)
 
 
 @inline
-def advance(world: World, job: Array, leg: Array, t: float, step: float, state: Array, work: Array) -> None:
+def advance(model: ForceModel, job: Array, leg: Array, t: float, step: float, state: Array, work: Array) -> None:
     trial, row = work[_STAGES], work[_STAGES + 1]
     for stage in range(_STAGES):
         for c in range(SIZE):
@@ -141,7 +150,7 @@ def advance(world: World, job: Array, leg: Array, t: float, step: float, state: 
             for k in range(stage):
                 total += _A[stage, k] * work[k, c]
             trial[c] = state[c] + step * total
-        _rates(world, job, leg, t + _C[stage] * step, trial, row, work[stage])
+        _rates(model, job, leg, t + _C[stage] * step, trial, row, work[stage])
     for c in range(SIZE):
         total = 0.0
         for stage in range(_STAGES):

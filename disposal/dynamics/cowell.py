@@ -28,8 +28,8 @@ from disposal.dynamics.records import (
     STATE_SIZE,
     STATUS,
     STOP,
+    ForceModel,
     Track,
-    World,
     current_leg,
     eccentricity,
     finish_legs,
@@ -62,17 +62,17 @@ def _osculating_state(cartesian: Array, near_longitude: float, out: Array) -> No
 
 
 @inline
-def _report(world: World, track: Track, since: float, until: float, rows: Array) -> None:
+def _report(model: ForceModel, track: Track, since: float, until: float, rows: Array) -> None:
     """Take samples on the line from the previous mean to the one in the track's state."""
     for c in range(STATE_SIZE):
         rows[_SLOPE, c] = (track.state[c] - rows[_PREVIOUS, c]) / (until - since)
-    take_samples(track, world.every, since, until - since, rows[_PREVIOUS], rows[_SLOPE])
+    take_samples(track, model.every, since, until - since, rows[_PREVIOUS], rows[_SLOPE])
     for c in range(STATE_SIZE):
         rows[_PREVIOUS, c] = track.state[c]
 
 
 @inline
-def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array, work: Array) -> None:
+def _fly(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: Array, work: Array) -> None:
     job, state, outcome, now = track.job, track.state, track.outcome, rows[_NOW]
     t = reported = opened = leg_start = job[START]
     number, period = 0, TAU * math.sqrt(state[A] ** 3 / MU_EARTH)
@@ -80,7 +80,7 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
     for c in range(STATE_SIZE):
         rows[_PREVIOUS, c] = state[c]
     while True:
-        altitude = true_height(world, t, cartesian, work[0]) if world.real_fall else math.inf
+        altitude = true_height(model, t, cartesian, work[0]) if model.real_fall else math.inf
         if altitude <= BREAKUP_ALTITUDE:
             outcome[STATUS] = REENTERED
             outcome[MIN_PERIGEE] = min(outcome[MIN_PERIGEE], norm(vector_at(cartesian, POSITION)))
@@ -88,22 +88,22 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
                 rows[_SLOPE, c] = 0.0
         elif not (now[A] > 0 and eccentricity(now) < 1):
             outcome[STATUS] = DIVERGED
-        elif not world.real_fall and now[A] * (1 - eccentricity(now)) <= world.floor:
+        elif not model.real_fall and now[A] * (1 - eccentricity(now)) <= model.floor:
             outcome[STATUS] = REENTERED
         number, leg_start = current_leg(track.legs, number, leg_start, t, now[MASS])
         if outcome[STATUS] or t >= job[END] - MOMENT or 0 < len(track.legs) == number:
             break
         leg = track.legs[number] if len(track.legs) else idle
-        step = min(longest_step(world, job, leg, cartesian), job[END] - t, opened + period - t)
-        if world.real_fall:
-            step = min(step, falling_step(world, job, leg, altitude, cartesian))
+        step = min(longest_step(model, job, leg, cartesian), job[END] - t, opened + period - t)
+        if model.real_fall:
+            step = min(step, falling_step(model, job, leg, altitude, cartesian))
         if len(track.legs):
             step = min(step, leg_start + leg[DURATION] - t)
         if leg[THRUST] > 0:
             step = min(step, max((now[MASS] - leg[LEAST_MASS]) * leg[EXHAUST_SPEED] / leg[THRUST], 1.0))
         for c in range(STATE_SIZE):
             rows[_LAST, c] = now[c]
-        advance(world, job, leg, t, step, cartesian, work)
+        advance(model, job, leg, t, step, cartesian, work)
         t += step
         _osculating_state(cartesian, now[LONGITUDE], now)
         for c in range(STATE_SIZE):
@@ -113,7 +113,7 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
                 state[c], rows[_SUM, c] = rows[_SUM, c], 0.0
             restore_constraints(state)
             note_extremes(outcome, state[A], eccentricity(state))
-            _report(world, track, reported, t - period / 2, rows)
+            _report(model, track, reported, t - period / 2, rows)
             reported, opened, period = t - period / 2, t, TAU * math.sqrt(state[A] ** 3 / MU_EARTH)
 
     outcome[STOP] = t
@@ -122,19 +122,19 @@ def _fly(world: World, track: Track, cartesian: Array, idle: Array, rows: Array,
         for c in range(STATE_SIZE):
             state[c] += rows[_SLOPE, c] * (t - reported)
         state[MASS], state[SAIL_TIME], state[LONGITUDE] = now[MASS], now[SAIL_TIME], now[LONGITUDE]
-        _report(world, track, reported, t, rows)
+        _report(model, track, reported, t, rows)
 
 
 @kernel
-def fly_cowell(world: World, track: Track, cartesian: Array) -> None:
+def fly_cowell(model: ForceModel, track: Track, cartesian: Array) -> None:
     """Fly one orbit from its Cartesian state, which is left as it ends. The track holds its mean state."""
     first_sample(track)
     note_extremes(track.outcome, track.state[A], eccentricity(track.state))
-    _fly(world, track, cartesian, np.zeros(LEG_SIZE), np.zeros((5, STATE_SIZE)), np.zeros((WORK_ROWS, STATE_SIZE)))
+    _fly(model, track, cartesian, np.zeros(LEG_SIZE), np.zeros((5, STATE_SIZE)), np.zeros((WORK_ROWS, STATE_SIZE)))
 
 
 @kernel
-def sample_states(world: World, jobs: Array, cartesian: Array, offsets: Array, out: Array) -> None:
+def sample_states(model: ForceModel, jobs: Array, cartesian: Array, offsets: Array, out: Array) -> None:
     """Positions and velocities at times before and after each job's start, coasting."""
     idle, work = np.zeros(LEG_SIZE), np.zeros((WORK_ROWS, STATE_SIZE))
     for orbit in range(len(jobs)):
@@ -142,8 +142,8 @@ def sample_states(world: World, jobs: Array, cartesian: Array, offsets: Array, o
         for k in range(offsets.shape[1]):
             while abs(offsets[orbit, k] - t) > 1e-6:
                 left = offsets[orbit, k] - t
-                step = math.copysign(min(longest_step(world, job, idle, state), abs(left)), left)
-                advance(world, job, idle, job[START] + t, step, state, work)
+                step = math.copysign(min(longest_step(model, job, idle, state), abs(left)), left)
+                advance(model, job, idle, job[START] + t, step, state, work)
                 t += step
             for c in range(6):
                 out[orbit, k, c] = state[c]

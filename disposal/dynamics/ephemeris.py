@@ -17,7 +17,7 @@ CHUNK_DAYS = 1024
 _EARTH_MOON_BARYCENTRE = 3
 
 
-class Sky(NamedTuple):
+class Ephemeris(NamedTuple):
     """Rows at even times; `start`, the time of the first, is a whole number of steps."""
 
     rows: Array
@@ -60,11 +60,14 @@ def daily_positions(first_day: int, last_day: int) -> Array:
 
 
 @inline
-def interpolate(sky: Sky, t: float, out: Array) -> None:
+def interpolate(ephemeris: Ephemeris, t: float, out: Array) -> None:
     """Lagrange's quintic through the six rows around a time."""
     # Counted from J2000, so that the round-off does not depend on where the table starts.
-    rows, whole = sky.rows, np.floor(t / sky.step)
-    k, x = int(clip(whole - np.rint(sky.start / sky.step), 2.0, len(rows) - 4.0)), t / sky.step - whole
+    rows, whole = ephemeris.rows, np.floor(t / ephemeris.step)
+    k, x = (
+        int(clip(whole - np.rint(ephemeris.start / ephemeris.step), 2.0, len(rows) - 4.0)),
+        t / ephemeris.step - whole,
+    )
     d0, d1, d3, d4, d5 = x + 2, x + 1, x - 1, x - 2, x - 3
     w0, w1 = d1 * x * d3 * d4 * d5 / -120, d0 * x * d3 * d4 * d5 / 24
     w2, w3 = d0 * d1 * d3 * d4 * d5 / -12, d0 * d1 * x * d4 * d5 / 12

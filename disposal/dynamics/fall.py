@@ -4,8 +4,8 @@ import numpy as np
 
 from disposal.dynamics.atmosphere import height
 from disposal.dynamics.drag import true_radius
-from disposal.dynamics.records import World, eccentricity, perigee
-from disposal.dynamics.sky import AXIS
+from disposal.dynamics.records import ForceModel, eccentricity, perigee
+from disposal.dynamics.third_bodies import AXIS
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, FLATTENING, TAU
 from disposal.orbits.elements import A, E, J, mean_motion
 from disposal.orbits.vectors import clip, dot, norm, vector_at
@@ -16,17 +16,19 @@ NEAR_FALL = EARTH_RADIUS + BREAKUP_ALTITUDE + 15.0
 
 
 @inline
-def is_down(world: World, t: float, state: Array) -> bool:
+def is_down(model: ForceModel, t: float, state: Array) -> bool:
     """Whether a mean orbit has re-entered."""
-    if not perigee(state) <= world.floor:
+    if not perigee(state) <= model.floor:
         return False
-    if not world.real_fall or perigee(state) < EARTH_RADIUS:
+    if not model.real_fall or perigee(state) < EARTH_RADIUS:
         return True
-    sky, e, j = world.sky, eccentricity(state), vector_at(state, J)
-    pole = vector_at(sky.rows[int(clip((t - sky.start) / sky.step, 0.0, len(sky.rows) - 1.0))], AXIS)
+    ephemeris, e, j = model.ephemeris, eccentricity(state), vector_at(state, J)
+    pole = vector_at(
+        ephemeris.rows[int(clip((t - ephemeris.start) / ephemeris.step, 0.0, len(ephemeris.rows) - 1.0))], AXIS
+    )
     sin_latitude, tilt = dot(vector_at(state, E), pole) / (e + 1e-300), 1 - (dot(j, pole) / norm(j)) ** 2
     radius = true_radius(state[A], e, perigee(state), 1.0, sin_latitude, tilt)
-    return height(world.air, radius, sin_latitude) <= BREAKUP_ALTITUDE
+    return height(model.air, radius, sin_latitude) <= BREAKUP_ALTITUDE
 
 
 def time_to_descend(elements: Array, altitude: float) -> Array:

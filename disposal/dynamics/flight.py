@@ -9,18 +9,18 @@ import pandas as pd
 
 from disposal.dynamics import records
 from disposal.dynamics.atmosphere import CEILING
+from disposal.dynamics.blocks import fly_blocks
 from disposal.dynamics.control import LEG_SIZE
-from disposal.dynamics.convoy import fly_convoys
 from disposal.dynamics.cowell import fly_cowell
-from disposal.dynamics.ephemeris import Sky
+from disposal.dynamics.ephemeris import Ephemeris
 from disposal.dynamics.fall import NEAR_FALL, time_to_descend
+from disposal.dynamics.force_model import force_model
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.lanes import LANES
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.records import Track
-from disposal.dynamics.sky import SKY_SIZE, monthly_table
 from disposal.dynamics.solar import warn_of_assumed_sun
-from disposal.dynamics.world import make_world
+from disposal.dynamics.third_bodies import ROW_SIZE, monthly_table
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import (
     SHAPE_SIZE,
@@ -36,7 +36,7 @@ from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
 FIDELITIES = ("fast", "precise", "full")
-_NO_TABLE = Sky(np.empty((0, SKY_SIZE)), 0.0, 1.0)
+_NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
 
 class Body(NamedTuple):
@@ -162,24 +162,24 @@ def fly(
     tracks = Track(job, state, outcome, history, np.empty((count, 0, LEG_SIZE)) if legs is None else floats(legs))
 
     if count:
-        world = make_world(forces, fidelity, start, end.max())
-        world = world._replace(
-            floor=float(floor), real_fall=real_fall, every=float(every or 0), resonances=world.resonances and resonances
+        model = force_model(forces, fidelity, start, end.max())
+        model = model._replace(
+            floor=float(floor), real_fall=real_fall, every=float(every or 0), resonances=model.resonances and resonances
         )
         if fidelity == "full":
             if cartesian is None:
                 cartesian = state_from_mean(elements, start, job[:, records.CR_AREA_MASS], forces)
             moving = cartesian_states(cartesian)
-            map_slices(lambda k: fly_cowell(world, Track(*(x[k.start] for x in tracks)), moving[k.start]), count, 1)
+            map_slices(lambda k: fly_cowell(model, Track(*(x[k.start] for x in tracks)), moving[k.start]), count, 1)
             cartesian = moving[:, :6]
         else:
-            filtered = world.fast and world.complete and not continued
+            filtered = model.fast and model.complete and not continued
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
             # Each call holds the GIL for a moment, so a large batch goes in larger slices.
             size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4
-            map_slices(lambda part: fly_convoys(world, monthly, Track(*(x[part] for x in tracks))), count, size)
+            map_slices(lambda part: fly_blocks(model, monthly, Track(*(x[part] for x in tracks))), count, size)
             if real_fall:
-                _wait_for_first_pass(tracks, elements, world.every)
+                _wait_for_first_pass(tracks, elements, model.every)
         in_air = forces.drag & (outcome[:, records.MIN_PERIGEE] < EARTH_RADIUS + CEILING)
         warn_of_assumed_sun(forces, start[in_air], outcome[in_air, records.STOP])
     return Flight(

@@ -1,4 +1,4 @@
-"""A block of orbits that advance together on the sky's time grid, by fourth-order Adams–Bashforth.
+"""A block of orbits that advance together on the ephemeris's time grid, by fourth-order Adams–Bashforth.
 
 The block is stored component by component, and every lane runs the same instructions. So the step
 vectorises, and an orbit's result never depends on its lane, its neighbours or the number of threads.
@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.averaged import milankovitch, outside_gradients, read_sky, zonals
+from disposal.dynamics.averaged import milankovitch, outside_gradients, read_ephemeris, zonals
 from disposal.dynamics.gauss import add_rates
 from disposal.dynamics.rates import is_shaded
 from disposal.dynamics.records import (
@@ -19,8 +19,8 @@ from disposal.dynamics.records import (
     MAX_APOGEE,
     MIN_PERIGEE,
     SAIL_TIME,
+    ForceModel,
     Track,
-    World,
     on_parabola,
 )
 from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
@@ -86,20 +86,20 @@ def has_strayed(block: Array, lane: int) -> bool:
 
 
 @inline
-def step_lanes(block: Array, busy: int, sky_row: Array, higher_zonals: float) -> int:
+def step_lanes(block: Array, busy: int, ephemeris_row: Array, higher_zonals: float) -> int:
     """Advance the first `busy` lanes by a step, and count those that have strayed.
 
     Short loops keep their values in registers, and let the processor overlap neighbouring lanes.
     """
-    sky, width = read_sky(sky_row), (busy + _GROUP - 1) & (2 * LANES - _GROUP)
+    ephemeris, width = read_ephemeris(ephemeris_row), (busy + _GROUP - 1) & (2 * LANES - _GROUP)
     for lane in range(width):
         a, e, j = _shape(block, lane)
-        by_e, by_j = outside_gradients(a, e, j, block[_at(_CR_AREA_MASS, lane)], sky)
+        by_e, by_j = outside_gradients(a, e, j, block[_at(_CR_AREA_MASS, lane)], ephemeris)
         _put(block, _BY_E, lane, by_e)
         _put(block, _BY_J, lane, by_j)
     for lane in range(width):
         a, e, j = _shape(block, lane)
-        by_e, by_j = zonals(a, e, j, sky[4], higher_zonals)
+        by_e, by_j = zonals(a, e, j, ephemeris[4], higher_zonals)
         _put(block, _BY_E, lane, add(by_e, _vector(block, _BY_E, lane)))
         _put(block, _BY_J, lane, add(by_j, _vector(block, _BY_J, lane)))
     for lane in range(width):
@@ -122,11 +122,13 @@ def step_lanes(block: Array, busy: int, sky_row: Array, higher_zonals: float) ->
 
 
 @inline
-def shade_lanes(world: World, block: Array, busy: int, push: Vector, span: float, shape: Array, rates: Array) -> None:
+def shade_lanes(
+    model: ForceModel, block: Array, busy: int, push: Vector, span: float, shape: Array, rates: Array
+) -> None:
     """Give each lane, as one kick, what the shadow takes from it over a span of time."""
     for lane in range(busy):
         (a, e, j), cr_area_mass = _shape(block, lane), block[_at(_CR_AREA_MASS, lane)]
-        if is_shaded(world, cr_area_mass) and may_be_shaded(a, e, j, push):
+        if is_shaded(model, cr_area_mass) and may_be_shaded(a, e, j, push):
             for c in range(SHAPE_SIZE):
                 shape[c], rates[c] = block[_at(_NOW + c, lane)], 0.0
             add_rates(shape, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), rates)
@@ -144,16 +146,16 @@ def park(block: Array, lane: int) -> None:
 
 
 @inline
-def board(world: World, track: Track, t: float, past_rates: Array, block: Array, lane: int) -> None:
+def board(model: ForceModel, track: Track, t: float, past_rates: Array, block: Array, lane: int) -> None:
     a, outcome = track.state[A], track.outcome
-    block[_at(_STEP, lane)], block[_at(_BOARDED, lane)] = world.sky.step, t
+    block[_at(_STEP, lane)], block[_at(_BOARDED, lane)] = model.ephemeris.step, t
     block[_at(_MOTION, lane)] = math.sqrt(MU_EARTH / a**3)
     for c in range(6):
         for k in range(3):
             _advance(block, c, lane, past_rates[k, c])
         block[_at(_NOW + c, lane)] = track.state[c]
     block[_at(_A, lane)], block[_at(_CR_AREA_MASS, lane)] = a, track.job[CR_AREA_MASS]
-    block[_at(_E_LIMIT, lane)], block[_at(_FLOOR, lane)] = lane_e_limit(world, a), lane_floor(world, track.job, a)
+    block[_at(_E_LIMIT, lane)], block[_at(_FLOOR, lane)] = lane_e_limit(model, a), lane_floor(model, track.job, a)
     _put(block, _E_MAX, lane, (outcome[E_MAX], outcome[MIN_PERIGEE], outcome[MAX_APOGEE]))
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from disposal.dynamics import records
 from disposal.dynamics.cowell import sample_states
+from disposal.dynamics.force_model import force_model
 from disposal.dynamics.forces import Forces
-from disposal.dynamics.world import make_world
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.elements import (
     averaging_offsets,
@@ -30,7 +30,7 @@ def cartesian_states(states: Array) -> Array:
 
 
 def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
-    world = make_world(forces.replace(drag=False), "full", seconds, seconds.max())
+    model = force_model(forces.replace(drag=False), "full", seconds, seconds.max())
     jobs = np.zeros((len(elements), records.JOB_SIZE))
     jobs[:, records.START], jobs[:, records.CR_AREA_MASS] = seconds, cr_area_mass
 
@@ -40,7 +40,7 @@ def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, f
         part = shallow[rows]
         offsets = averaging_offsets(elements[part, 0])
         states = np.empty((*offsets.shape, 6))
-        sample_states(world, jobs[part], cartesian_states(state_from_elements(elements[part])), offsets, states)
+        sample_states(model, jobs[part], cartesian_states(state_from_elements(elements[part])), offsets, states)
         mean[part] = mean_from_states(states)
 
     if len(shallow):

@@ -1,7 +1,7 @@
 """All the averaged forces on one orbit, and the step that they allow."""
 
 from disposal.dynamics.activity import activity_at
-from disposal.dynamics.averaged import gradients, milankovitch, read_sky
+from disposal.dynamics.averaged import gradients, milankovitch, read_ephemeris
 from disposal.dynamics.control import (
     EXHAUST_SPEED,
     SAIL_DRAG,
@@ -27,12 +27,12 @@ from disposal.dynamics.records import (
     SAIL_TIME,
     START,
     SUN_WEIGHT,
-    World,
+    ForceModel,
     eccentricity,
 )
 from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
-from disposal.dynamics.sky import AXIS, PUSH
 from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revolutions_per_day
+from disposal.dynamics.third_bodies import AXIS, PUSH
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
@@ -50,49 +50,49 @@ def turn_rate(a: Elementwise) -> Elementwise:
 
 
 @inline
-def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
+def total_rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
     """Fill in the rates of a state, and return the longest step that its forces allow."""
-    interpolate(world.sky, t, work)
+    interpolate(model.ephemeris, t, work)
     a, e, j, size = state[A], vector_at(state, E), vector_at(state, J), eccentricity(state)
     push, pole = vector_at(work, PUSH), vector_at(work, AXIS)
-    per_mass = 1 / state[MASS] if world.complete else 1.0
+    per_mass = 1 / state[MASS] if model.complete else 1.0
     opening = steady_opening(leg, e, j, push)
     cr_area_mass = per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH])
 
-    by_e, by_j = gradients(a, e, j, cr_area_mass, read_sky(work), 1.0 * world.complete)
+    by_e, by_j = gradients(a, e, j, cr_area_mass, read_ephemeris(work), 1.0 * model.complete)
     de, dj = milankovitch(a, e, j, by_e, by_j)
     put_vector(out, E, de)
     put_vector(out, J, dj)
     out[A], out[MASS], out[LONGITUDE] = 0.0, 0.0, longitude_rate(a, e, j, by_e, by_j, dj)
     cos_i = dot(j, pole) / norm(j)
     turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
-    step = min(32 * DAY, 0.3 / turning) if world.fast else min(4 * DAY, 0.17 / turning)
+    step = min(32 * DAY, 0.3 / turning) if model.fast else min(4 * DAY, 0.17 / turning)
     if leg[SAIL_MODE] == WHILE_E_GROWS:
-        step = min(step, 2 * _SWITCHING_STEP if world.fast else _SWITCHING_STEP)
+        step = min(step, 2 * _SWITCHING_STEP if model.fast else _SWITCHING_STEP)
 
-    if is_shaded(world, cr_area_mass) and may_be_shaded(a, e, j, push):
+    if is_shaded(model, cr_area_mass) and may_be_shaded(a, e, j, push):
         add_rates(state, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), out)
     if leg[THRUST] > 0:
         effect, duty = averaged_thrust(leg, state[MASS], a, e, j, push, work)
         add_rates(state, effect, out)
         out[MASS] = -duty * leg[THRUST] / leg[EXHAUST_SPEED]
     if switches_each_orbit(leg) and leg[SAIL_PUSH] > 0:
-        effect, opening = averaged_switching(leg, world.shadow, a, e, j, scale(per_mass * leg[SAIL_PUSH], push))
+        effect, opening = averaged_switching(leg, model.shadow, a, e, j, scale(per_mass * leg[SAIL_PUSH], push))
         add_rates(state, effect, out)
     out[SAIL_TIME] = opening
 
     drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
     perigee = a * (1 - size)
-    if world.drag and yearly_loss(world.air, drag_area_mass, world.sun.active, a, perigee) > negligible_loss(world):
-        activity = activity_at(world.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
-        nodes = 9 if world.fast else 14
-        add_rates(state, averaged_drag(world.air, drag_area_mass, activity, a, e, j, pole, nodes), out)
+    if model.drag and yearly_loss(model.air, drag_area_mass, model.sun.active, a, perigee) > negligible_loss(model):
+        activity = activity_at(model.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
+        nodes = 9 if model.fast else 14
+        add_rates(state, averaged_drag(model.air, drag_area_mass, activity, a, e, j, pole, nodes), out)
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
-        leeway = (0.15 if world.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
+        leeway = (0.15 if model.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
         sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))
         step = min(step, leeway / sinking, (leeway + 0.25 * a * size) / abs(out[A]))
 
-    revolutions = revolutions_per_day(a, size, j) if world.resonances else 0
+    revolutions = revolutions_per_day(a, size, j) if model.resonances else 0
     if revolutions:
         add_rates(state, averaged_tesserals(revolutions, t, state[LONGITUDE], a, e, j, pole), out)
         step = min(step, _MAX_RESONANT_STEP, _MAX_RESONANT_TURN / abs(out[LONGITUDE] - revolutions * EARTH_SPIN))
@@ -100,12 +100,12 @@ def total_rates(world: World, job: Array, leg: Array, t: float, state: Array, wo
 
 
 @inline
-def negligible_loss(world: World) -> float:
+def negligible_loss(model: ForceModel) -> float:
     """Drag is left out where it takes less than this share of `a` in a year."""
-    return 1e-4 if world.fast else 1e-6
+    return 1e-4 if model.fast else 1e-6
 
 
 @inline
-def is_shaded(world: World, cr_area_mass: float) -> bool:
+def is_shaded(model: ForceModel, cr_area_mass: float) -> bool:
     """`fast` leaves out the shadow of an ordinary satellite: it does less than the Moon's month."""
-    return world.shadow and cr_area_mass > (0.1 if world.fast else 0.0)
+    return model.shadow and cr_area_mass > (0.1 if model.fast else 0.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from disposal.dynamics.activity import Sun
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
-from disposal.dynamics.ephemeris import Sky
+from disposal.dynamics.ephemeris import Ephemeris
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
@@ -23,10 +23,10 @@ STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, STEPS, OUTCOME_SIZE = ran
 IN_ORBIT, REENTERED, DIVERGED = range(3)
 
 
-class World(NamedTuple):
+class ForceModel(NamedTuple):
     """What all the orbits of a flight share."""
 
-    sky: Sky
+    ephemeris: Ephemeris
     air: Air
     sun: Sun
     floor: float

@@ -20,8 +20,8 @@ from disposal.dynamics.records import (
     STATUS,
     STEPS,
     STOP,
+    ForceModel,
     Track,
-    World,
     between,
     current_leg,
     eccentricity,
@@ -47,31 +47,31 @@ _SHORTEST_STEP = 1e-6  # short enough for a sail at the height of break-up
 
 
 @inline
-def lane_e_limit(world: World, a: float) -> float:
+def lane_e_limit(model: ForceModel, a: float) -> float:
     """The largest eccentricity at which an orbit may fly in a lane; negative where none may."""
-    slow_enough = 1 - math.sqrt(turn_rate(a) * world.sky.step / _MAX_LANE_TURN)
+    slow_enough = 1 - math.sqrt(turn_rate(a) * model.ephemeris.step / _MAX_LANE_TURN)
     limit = math.sqrt(slow_enough) if slow_enough > 0 else -1.0
-    return min(limit, resonant_above(a)) if world.resonances else limit
+    return min(limit, resonant_above(a)) if model.resonances else limit
 
 
 @inline
-def lane_floor(world: World, job: Array, a: float) -> float:
+def lane_floor(model: ForceModel, job: Array, a: float) -> float:
     """The lowest perigee radius at which it may."""
-    if not world.drag:
-        return world.floor
-    ceiling = drag_ceiling(world.air, job[DRAG_AREA_MASS], world.sun.active, a, negligible_loss(world))
-    return max(world.floor, ceiling)
+    if not model.drag:
+        return model.floor
+    ceiling = drag_ceiling(model.air, job[DRAG_AREA_MASS], model.sun.active, a, negligible_loss(model))
+    return max(model.floor, ceiling)
 
 
 @inline
-def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, scratch: Array) -> None:
+def _runge_kutta(model: ForceModel, track: Track, leg: Array, t: float, step: float, scratch: Array) -> None:
     """Advance the track's state; the rate at `t` is already in the scratch array."""
     state, before, trial = track.state, scratch[BEFORE], scratch[TRIAL]
     for stage in range(1, 4):
         ahead = step if stage == 3 else step / 2
         for c in range(STATE_SIZE):
             trial[c] = state[c] + ahead * scratch[RATE + stage - 1, c]
-        total_rates(world, track.job, leg, t + ahead, trial, scratch[WORK], scratch[RATE + stage])
+        total_rates(model, track.job, leg, t + ahead, trial, scratch[WORK], scratch[RATE + stage])
     for c in range(STATE_SIZE):
         before[c] = state[c]
         middle = scratch[RATE + 1, c] + scratch[RATE + 2, c]
@@ -80,65 +80,65 @@ def _runge_kutta(world: World, track: Track, leg: Array, t: float, step: float, 
 
 
 @inline
-def _cut_at_reentry(world: World, t: float, state: Array, step: float, scratch: Array) -> float:
+def _cut_at_reentry(model: ForceModel, t: float, state: Array, step: float, scratch: Array) -> float:
     """Move the state back to where it re-entered in the step from `t`, and return the shortened step."""
     low, high = 0.0, 1.0
     for _ in range(30):
         share = (low + high) / 2
         between(scratch[BEFORE], scratch[RATE], state, step, share, scratch[TRIAL])
-        low, high = (low, share) if is_down(world, t + share * step, scratch[TRIAL]) else (share, high)
+        low, high = (low, share) if is_down(model, t + share * step, scratch[TRIAL]) else (share, high)
     between(scratch[BEFORE], scratch[RATE], state, step, high, state)
     return high * step
 
 
 @inline
-def _is_over(world: World, track: Track, t: float) -> bool:
+def _is_over(model: ForceModel, track: Track, t: float) -> bool:
     outcome, a, e = track.outcome, track.state[A], eccentricity(track.state)
     outcome[STOP] = t
     if not (e < 1 and 0 < a < 1e6):
         outcome[STATUS] = DIVERGED
         return True
     note_extremes(outcome, a, e)
-    if is_down(world, t, track.state):
+    if is_down(model, t, track.state):
         outcome[STATUS] = REENTERED
     return outcome[STATUS] == REENTERED or t >= track.job[END] - MOMENT
 
 
 @inline
-def fly_alone(world: World, track: Track, t: float, scratch: Array) -> int:
+def fly_alone(model: ForceModel, track: Track, t: float, scratch: Array) -> int:
     """Fly until the orbit is FINISHED, or until it can join the lanes: then return the grid node."""
-    job, state, legs, sky = track.job, track.state, track.legs, world.sky
+    job, state, legs, ephemeris = track.job, track.state, track.legs, model.ephemeris
     nodes_passed, number, leg_start = 0, 0, t
-    floor = lane_floor(world, job, state[A])
+    floor = lane_floor(model, job, state[A])
     while True:
         number, leg_start = current_leg(legs, number, leg_start, t, state[MASS])
-        if _is_over(world, track, t) or 0 < len(legs) == number:
+        if _is_over(model, track, t) or 0 < len(legs) == number:
             finish_legs(legs, number, t, state[MASS])
             return FINISHED
 
         leg = legs[number] if len(legs) else scratch[NO_LEG]
-        step = total_rates(world, job, leg, t, state, scratch[WORK], scratch[RATE])
+        step = total_rates(model, job, leg, t, state, scratch[WORK], scratch[RATE])
         step = clip(step, _SHORTEST_STEP, job[END] - t)
         if len(legs):
             step = min(step, leg_start + leg[DURATION] - t)
             if scratch[RATE, MASS] < 0:
                 step = min(step, (leg[LEAST_MASS] - state[MASS]) / scratch[RATE, MASS])
-        elif perigee(state) > floor and eccentricity(state) < lane_e_limit(world, state[A]):
-            node = int((t + MOMENT - sky.start) / sky.step)
-            node_time = sky.start + node * sky.step
+        elif perigee(state) > floor and eccentricity(state) < lane_e_limit(model, state[A]):
+            node = int((t + MOMENT - ephemeris.start) / ephemeris.step)
+            node_time = ephemeris.start + node * ephemeris.step
             if t < node_time + MOMENT:
                 if nodes_passed == 3:
                     return node
                 for c in range(STATE_SIZE):
                     scratch[PAST + nodes_passed, c] = scratch[RATE, c]
                 nodes_passed += 1
-            step = min(step, node_time + sky.step - t)
+            step = min(step, node_time + ephemeris.step - t)
         else:
             nodes_passed = 0
 
-        _runge_kutta(world, track, leg, t, step, scratch)
-        if is_down(world, t + step, state):
-            step = _cut_at_reentry(world, t, state, step, scratch)
-        take_samples(track, world.every, t, step, scratch[BEFORE], scratch[RATE])
+        _runge_kutta(model, track, leg, t, step, scratch)
+        if is_down(model, t + step, state):
+            step = _cut_at_reentry(model, t, state, step, scratch)
+        take_samples(track, model.every, t, step, scratch[BEFORE], scratch[RATE])
         t += step
         track.outcome[STEPS] += 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.flight import Body
-from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Ledger
+from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Inventory
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, elements_of, seconds_of
@@ -54,7 +54,7 @@ def background_of(simulation: Simulation, start: float) -> Background:
     return Background(objects.select(kept), angles[kept], since[kept], body, description)
 
 
-def enter_background(ledger: Ledger, background: Background, rng: np.random.Generator) -> tuple[Array, Array]:
+def enter_background(inventory: Inventory, background: Background, rng: np.random.Generator) -> tuple[Array, Array]:
     """Enter every object and fly the residents. Returns the rows and elements of the steady traffic."""
     objects = background.objects
     a = (objects.perigee + objects.apogee) / 2
@@ -68,7 +68,7 @@ def enter_background(ledger: Ledger, background: Background, rng: np.random.Gene
     )
     # Catalogues give no masses, so each is that of a typical body of its size.
     mass = TYPICAL_REFLECTIVITY * np.pi * objects.radius_m**2 / TYPICAL_CR_AREA_MASS
-    rows = ledger.add(len(a), rng, kind=kind, count=objects.count, mass_kg=mass, radius_m=objects.radius_m)
+    rows = inventory.add(len(a), rng, kind=kind, count=objects.count, mass_kg=mass, radius_m=objects.radius_m)
     body = Body(*(np.asarray(x)[~steady] for x in background.body[:2]))
-    ledger.follow(rows[~steady], elements[~steady], background.since[~steady], body)
+    inventory.follow(rows[~steady], elements[~steady], background.since[~steady], body)
     return rows[steady], elements[steady]

@@ -6,7 +6,7 @@ from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import draw_fragments
 from disposal.breakup.release import IN_ORBIT, release
 from disposal.dynamics.flight import Body
-from disposal.environment.ledger import FRAGMENT, ROCKET, SPACECRAFT, Ledger
+from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, Inventory
 from disposal.environment.settings import Simulation, StagedBreakup
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import elements_from_shape, elements_from_state
@@ -19,19 +19,19 @@ _LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
 
 
 class Breakups:
-    def __init__(self, ledger: Ledger, simulation: Simulation, rng: np.random.Generator) -> None:
+    def __init__(self, inventory: Inventory, simulation: Simulation, rng: np.random.Generator) -> None:
         """Fates are drawn now: an intact object may explode within ten years of being left."""
-        self._ledger, self._simulation = ledger, simulation
-        objects = ledger.objects
+        self._inventory, self._simulation = inventory, simulation
+        objects = inventory.objects
         chance, delay = rng.random((2, len(objects)))
         doomed = np.isin(objects["kind"], (SPACECRAFT, ROCKET)) & (
             chance < simulation.explosion_chance * objects["count"]
         )
-        times = np.maximum(objects["retired"], ledger.start) + delay * _VOLATILE_YEARS * YEAR
+        times = np.maximum(objects["retired"], inventory.start) + delay * _VOLATILE_YEARS * YEAR
         objects["explodes"][doomed] = times[doomed]
 
     def explode(self, row: int, shape: Array, time: float) -> None:
-        self._ledger.objects["explodes"][row] = np.inf
+        self._inventory.objects["explodes"][row] = np.inf
         self._shatter(self._event(row, kind="explosion"), [row], self._somewhere(row, shape), time)
 
     def stage(self, staged: StagedBreakup, row: int, shape: Array, time: float) -> None:
@@ -39,21 +39,21 @@ class Breakups:
         self._shatter(self._event(row, **own), [row], self._somewhere(row, shape), time)
 
     def collide(self, rows: Array, states: Array, time: float) -> None:
-        order = np.argsort(-self._ledger.objects["mass_kg"][rows], kind="stable")
+        order = np.argsort(-self._inventory.objects["mass_kg"][rows], kind="stable")
         (heavier, lighter), states = rows[order], states[order]
         speed = max(float(np.linalg.norm(states[0, 3:] - states[1, 3:])), 1e-3)
         event = self._event(heavier, kind="collision", projectile_kg=self._mass(lighter), impact_speed_km_s=speed)
         if event.catastrophic:
             self._shatter(event, [heavier, lighter], elements_from_state(states), time)
         else:
-            self._ledger.destroy(lighter)
+            self._inventory.destroy(lighter)
             self._shatter(event, [heavier], elements_from_state(states[:1]), time)
 
     def _mass(self, row: int) -> float:
-        return float(np.clip(self._ledger.objects["mass_kg"][row], _LIGHTEST_KG, _HEAVIEST_KG))
+        return float(np.clip(self._inventory.objects["mass_kg"][row], _LIGHTEST_KG, _HEAVIEST_KG))
 
     def _event(self, row: int, **own: object) -> Breakup:
-        parent, simulation = self._ledger.objects[row], self._simulation
+        parent, simulation = self._inventory.objects[row], self._simulation
         return Breakup(
             mass_kg=self._mass(row),
             body="rocket" if parent["kind"] == ROCKET else "spacecraft",
@@ -64,15 +64,15 @@ class Breakups:
         )
 
     def _somewhere(self, row: int, shape: Array) -> Array:
-        anomaly = TAU * int(self._ledger.objects["key"][row]) / 2**64
+        anomaly = TAU * int(self._inventory.objects["key"][row]) / 2**64
         return np.append(elements_from_shape(shape[None]), anomaly)[None]
 
     def _shatter(self, event: Breakup, rows: list[int], orbits: Array, time: float) -> None:
         """Each parent's orbit gets a share of the fragments, by its mass."""
-        ledger, rng = self._ledger, np.random.default_rng([event.seed, 1])
+        inventory, rng = self._inventory, np.random.default_rng([event.seed, 1])
         if event.catastrophic:
             for row in rows:
-                ledger.destroy(row)
+                inventory.destroy(row)
         try:
             pieces = draw_fragments(event).table
         except InputError:
@@ -83,9 +83,9 @@ class Breakups:
         for k in np.unique(source):
             cloud = release(pieces[source == k].reset_index(drop=True), orbit_at(parents, k))
             cloud = cloud[cloud.fate == IN_ORBIT]
-            new = ledger.add(
+            new = inventory.add(
                 len(cloud), rng, kind=FRAGMENT, count=cloud.weight, mass_kg=cloud.mass_kg, radius_m=cloud.radius_m
             )
             body = Body(cloud.cr_area_mass_m2_kg.to_numpy(), cloud.cd_area_mass_m2_kg.to_numpy())
             # A second later, so that they first appear in the next step.
-            ledger.follow(new, elements_of(cloud), np.full(len(new), time + 1), body)
+            inventory.follow(new, elements_of(cloud), np.full(len(new), time + 1), body)

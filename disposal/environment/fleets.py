@@ -4,7 +4,7 @@ import numpy as np
 
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.designs import Designs
-from disposal.environment.ledger import ROCKET, SPACECRAFT, Ledger
+from disposal.environment.inventory import ROCKET, SPACECRAFT, Inventory
 from disposal.environment.policies import Retirements, after_burns, delta_v, sail_area_mass, sail_leg
 from disposal.environment.settings import Policy, Simulation
 from disposal.environment.traffic import Traffic, draw_traffic
@@ -17,18 +17,23 @@ _STAGE_MASS_KG = 1000.0  # a Fregat, dry
 
 
 def enter_fleet(
-    ledger: Ledger, simulation: Simulation, name: str, policy: Policy, designs: Designs | None, rng: np.random.Generator
+    inventory: Inventory,
+    simulation: Simulation,
+    name: str,
+    policy: Policy,
+    designs: Designs | None,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Returns when each satellite retires and the Δv that it spends, km/s.
 
     No draw depends on the policy, so every scenario meets the same launches, failures and errors.
     """
     system = simulation.systems[name]
-    traffic = draw_traffic(system, ledger.start, ledger.end, rng)
-    stages = ledger.add(len(traffic.stages), rng, kind=ROCKET, mass_kg=_STAGE_MASS_KG, radius_m=ROCKET_RADIUS_M)
-    ledger.objects["retired"][stages] = traffic.stage_times
-    ledger.follow(stages, traffic.stages, traffic.stage_times, TYPICAL_BODY)
-    rows = ledger.add(
+    traffic = draw_traffic(system, inventory.start, inventory.end, rng)
+    stages = inventory.add(len(traffic.stages), rng, kind=ROCKET, mass_kg=_STAGE_MASS_KG, radius_m=ROCKET_RADIUS_M)
+    inventory.objects["retired"][stages] = traffic.stage_times
+    inventory.follow(stages, traffic.stages, traffic.stage_times, TYPICAL_BODY)
+    rows = inventory.add(
         len(traffic.retired),
         rng,
         kind=SPACECRAFT,
@@ -37,33 +42,33 @@ def enter_fleet(
         system=list(simulation.systems).index(name),
         retired=traffic.retired,
     )
-    _keep_station(ledger, rows, traffic)
+    _keep_station(inventory, rows, traffic)
 
-    retiring = np.flatnonzero(traffic.retired < ledger.end)
+    retiring = np.flatnonzero(traffic.retired < inventory.end)
     retiring = retiring[np.argsort(traffic.retired[retiring])]  # lanes are fullest when neighbours start together
     rows, times, count = rows[retiring], traffic.retired[retiring], len(retiring)
     elements = traffic.elements(retiring, times)
     able = rng.random(count) < system.success_rate
     graveyard_a = system.a_km + rng.uniform(*system.graveyard_km, count)
     errors = 1 + simulation.burn_error * rng.standard_normal((2, count)).clip(-3, 3).T
-    ledger.follow(rows[~able], elements[~able], times[~able], TYPICAL_BODY)
+    inventory.follow(rows[~able], elements[~able], times[~able], TYPICAL_BODY)
 
     rows, times, elements = rows[able], times[able], elements[able]
-    retirements = Retirements(system, elements, times, graveyard_a[able], ledger.end, simulation.aim_trials)
+    retirements = Retirements(system, elements, times, graveyard_a[able], inventory.end, simulation.aim_trials)
     burns = retirements.burns(policy, designs)
     burns[..., ALONG:] *= errors[able][:, np.arange(burns.shape[1]) % 2, None]
     sail = None
     if push := policy.sail_cr_area_mass_m2_kg:
         sail = sail_leg(push)
-        ledger.objects["sail_radius_m"][rows] = np.sqrt(
+        inventory.objects["sail_radius_m"][rows] = np.sqrt(
             system.radius_m**2 + sail_area_mass(push) * system.mass_kg / np.pi
         )
-    ledger.follow(rows, after_burns(elements, burns), times, TYPICAL_BODY, sail)
+    inventory.follow(rows, after_burns(elements, burns), times, TYPICAL_BODY, sail)
     return times, delta_v(burns)
 
 
-def _keep_station(ledger: Ledger, rows: Array, traffic: Traffic) -> None:
-    first, last = np.searchsorted(ledger.times, [traffic.launched, traffic.retired])
+def _keep_station(inventory: Inventory, rows: Array, traffic: Traffic) -> None:
+    first, last = np.searchsorted(inventory.times, [traffic.launched, traffic.retired])
     satellite = np.repeat(np.arange(len(rows)), last - first)
     step = first[satellite] + np.arange(len(satellite)) - np.searchsorted(satellite, satellite)
-    ledger.record(rows[satellite], step, shape_from_elements(traffic.elements(satellite, ledger.times[step])))
+    inventory.record(rows[satellite], step, shape_from_elements(traffic.elements(satellite, inventory.times[step])))

@@ -10,7 +10,7 @@ from disposal.dynamics.forces import Forces
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.constellations import Upkeep
 from disposal.environment.designs import Designs
-from disposal.environment.ledger import FAST_FLIGHT
+from disposal.environment.inventory import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import elements_from_state, mean_motion

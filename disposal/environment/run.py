@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.sky import sky_table
+from disposal.dynamics.third_bodies import ephemeris_table
 from disposal.environment.background import Background, enter_background
 from disposal.environment.breakups import Breakups
 from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, objects_by_altitude, tracked_covariance
 from disposal.environment.designs import Designs
 from disposal.environment.fleets import enter_fleet
-from disposal.environment.ledger import FRAGMENT, STEADY, Ledger
+from disposal.environment.inventory import FRAGMENT, STEADY, Inventory
 from disposal.environment.result import blank_run
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
@@ -42,18 +42,18 @@ class _Run:
     def __init__(self, task: Task) -> None:
         self._task, simulation = task, task.simulation
         self._out = blank_run(simulation)
-        self._ledger = ledger = Ledger(float(to_seconds(simulation.start)), simulation.years, simulation.steps)
+        self._inventory = inventory = Inventory(float(to_seconds(simulation.start)), simulation.years, simulation.steps)
         # Made once for the whole run, or it would be made again each time that a flight reached further.
-        earliest = task.background.since.min(initial=ledger.start)
-        sky_table(earliest, ledger.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", complete=True)
-        self._steady = enter_background(ledger, task.background, self._stream("background"))
-        edges = np.linspace(ledger.start, ledger.end, simulation.steps + 1)
+        earliest = task.background.since.min(initial=inventory.start)
+        ephemeris_table(earliest, inventory.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", complete=True)
+        self._steady = enter_background(inventory, task.background, self._stream("background"))
+        edges = np.linspace(inventory.start, inventory.end, simulation.steps + 1)
         for name in simulation.systems:
             times, spent = enter_fleet(
-                ledger, simulation, name, task.policy, task.designs.get(name), self._stream(f"fleet {name}")
+                inventory, simulation, name, task.policy, task.designs.get(name), self._stream(f"fleet {name}")
             )
             self._out["delta_v_m_s"] += np.bincount(np.searchsorted(edges[1:], times), 1e3 * spent, simulation.steps)
-        self._breakups = Breakups(ledger, simulation, self._stream("explosions"))
+        self._breakups = Breakups(inventory, simulation, self._stream("explosions"))
         self._tracked = tracked_covariance(simulation)
         floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
         self._cells = Cells(simulation.cell_height_km, simulation.cell_width_km, floor, ceiling)
@@ -66,8 +66,8 @@ class _Run:
 
     def finish(self) -> Arrays:
         rng, (steady, elements) = self._stream("snapshots"), self._steady
-        for step in range(len(self._ledger.times)):
-            rows, shapes = self._ledger.in_orbit(step)
+        for step in range(len(self._inventory.times)):
+            rows, shapes = self._inventory.in_orbit(step)
             elements[:, 3:5] = TAU * rng.random((len(steady), 2))
             everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
             self._count_objects(step, *everything)
@@ -85,29 +85,35 @@ class _Run:
         self._out[name][index], self._out[f"{name}_variance"][index] = weights.sum(), np.square(weights).sum()
 
     def _count_objects(self, step: int, rows: Array, shapes: Array) -> None:
-        ledger, out = self._ledger, self._out
-        count, kind, (perigee, apogee) = ledger.objects["count"][rows], ledger.objects["kind"][rows], apsides(shapes)
+        inventory, out = self._inventory, self._out
+        count, kind, (perigee, apogee) = (
+            inventory.objects["count"][rows],
+            inventory.objects["kind"][rows],
+            apsides(shapes),
+        )
         followed = kind != STEADY
         intact = followed & (kind != FRAGMENT)
         out["objects"][step], out["fragments"][step] = count[followed].sum(), count[kind == FRAGMENT].sum()
-        out["working"][step] = count[ledger.objects["retired"][rows] > ledger.times[step]].sum()
+        out["working"][step] = count[inventory.objects["retired"][rows] > inventory.times[step]].sum()
         out["reaching_leo"][step] = count[intact & (perigee < LEO_CEILING)].sum()
         out["reaching_geo"][step] = count[intact & (apogee > GEO_FLOOR)].sum()
-        for name, when in (("first_altitudes", 0), ("last_altitudes", len(ledger.times) - 1)):
+        for name, when in (("first_altitudes", 0), ("last_altitudes", len(inventory.times) - 1)):
             if step == when:
                 out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
 
     def _meet(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
-        ledger, simulation = self._ledger, self._task.simulation
-        found = sample_encounters(shapes, ledger.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells)
+        inventory, simulation = self._inventory, self._task.simulation
+        found = sample_encounters(
+            shapes, inventory.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells
+        )
         sides = np.array([found.first, found.second])
-        pair = ledger.objects[rows[sides]]
-        working = pair["retired"] > ledger.times[step]
+        pair = inventory.objects[rows[sides]]
+        working = pair["retired"] > inventory.times[step]
         # A constellation's own working satellites are phased so that they never meet.
         real = ~(working.all(axis=0) & (pair["system"][0] == pair["system"][1])) & (found.flux > _LEAST_FLUX)
         found, sides, pair, working = found.select(real), sides[:, real], pair[:, real], working[:, real]
 
-        passes = found.flux * pair["count"].prod(axis=0) * ledger.step_years / simulation.snapshots_per_year
+        passes = found.flux * pair["count"].prod(axis=0) * inventory.step_years / simulation.snapshots_per_year
         radius = np.maximum(pair["radius_m"], pair["sail_radius_m"] * ~working).sum(axis=0)
         hits, watched = passes * np.pi * radius**2, working.any(axis=0)
         area = error_area(
@@ -127,22 +133,22 @@ class _Run:
 
     def _collide(self, step: int, found: Encounters, rows: Array, chance: Array, seed: int) -> None:
         """A pair's luck depends only on its keys and its snapshot, so it is the same in every scenario."""
-        ledger = self._ledger
-        keys = ledger.objects["key"][rows].sum(axis=0)
+        inventory = self._inventory
+        keys = inventory.objects["key"][rows].sum(axis=0)
         luck = scramble(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
         for k in np.flatnonzero(luck < chance):
-            if (ledger.objects["count"][rows[:, k]] > 0).all():
+            if (inventory.objects["count"][rows[:, k]] > 0).all():
                 states = np.hstack([found.position[[k, k]], [found.first_velocity[k], found.second_velocity[k]]])
-                self._breakups.collide(rows[:, k], states, ledger.times[step])
+                self._breakups.collide(rows[:, k], states, inventory.times[step])
                 self._out["breakups"][step] += 1
 
     def _break_up(self, step: int, rows: Array, shapes: Array) -> None:
-        ledger, staged, time = self._ledger, self._task.policy.breakup, self._ledger.times[step]
-        for k in np.flatnonzero((ledger.objects["explodes"][rows] < time) & (ledger.objects["count"][rows] > 0)):
+        inventory, staged, time = self._inventory, self._task.policy.breakup, self._inventory.times[step]
+        for k in np.flatnonzero((inventory.objects["explodes"][rows] < time) & (inventory.objects["count"][rows] > 0)):
             self._breakups.explode(rows[k], shapes[k], time)
             self._out["breakups"][step] += 1
-        if staged and staged.year < self._task.simulation.years and step == int(staged.year / ledger.step_years):
-            objects, system = ledger.objects[rows], list(self._task.simulation.systems).index(staged.constellation)
+        if staged and staged.year < self._task.simulation.years and step == int(staged.year / inventory.step_years):
+            objects, system = inventory.objects[rows], list(self._task.simulation.systems).index(staged.constellation)
             for k in np.flatnonzero((objects["retired"] > time) & (objects["system"] == system))[:1]:
                 self._breakups.stage(staged, rows[k], shapes[k], time)
                 self._out["breakups"][step] += 1

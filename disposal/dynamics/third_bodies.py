@@ -12,26 +12,26 @@ from threading import Lock
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, Sky, circular_sun, daily_positions
+from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, Ephemeris, circular_sun, daily_positions
 from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.runtime.jit import Array, floats
 
 # Columns. A tensor's components are in lexical order: xx, xy, xz, yy, yz, zz, and so on.
-RANK_2, RANK_3, RANK_4, PUSH, AXIS, SKY_SIZE = 0, 6, 16, 31, 34, 37
+RANK_2, RANK_3, RANK_4, PUSH, AXIS, ROW_SIZE = 0, 6, 16, 31, 34, 37
 
 _FAST_STEP_DAYS = 16
 _FILTER_REACH_DAYS = 128
 _CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
 _MARGIN_DAYS = 8 * _FAST_STEP_DAYS
 
-_held: dict[tuple[str, bool], Sky] = {}
+_held: dict[tuple[str, bool], Ephemeris] = {}
 _growing = Lock()
 
 
-def sky_table(start: float, end: float, fidelity: str, complete: bool) -> Sky:
+def ephemeris_table(start: float, end: float, fidelity: str, complete: bool) -> Ephemeris:
     """A table that covers the times from `start` to `end`, on a grid that never depends on them.
 
-    `full` gets plain positions. Unless `complete`, the sky is the paper's: only a Sun on a circle.
+    `full` gets plain positions. Unless `complete`, the ephemeris is the paper's: only a Sun on a circle.
     """
     first, last = (start / DAY - _MARGIN_DAYS) // CHUNK_DAYS, (end / DAY + _MARGIN_DAYS) // CHUNK_DAYS
     first_day, last_day = int(first) * CHUNK_DAYS, int(last + 1) * CHUNK_DAYS
@@ -41,42 +41,42 @@ def sky_table(start: float, end: float, fidelity: str, complete: bool) -> Sky:
             span = round(held.start / DAY), round((held.start + held.step * (len(held.rows) - 1)) / DAY)
             first_day, last_day = min(first_day, span[0]), max(last_day, span[1])
         if held is None or (first_day, last_day) != span:
-            held = _held[fidelity, complete] = _sky(first_day, last_day, fidelity, complete)
+            held = _held[fidelity, complete] = _ephemeris(first_day, last_day, fidelity, complete)
         return held
 
 
-def monthly_table(start: float, end: float) -> Sky:
+def monthly_table(start: float, end: float) -> Ephemeris:
     """The time integral of what the filter removes.
 
-    Used in place of the sky, it turns the rates into the monthly part of the elements themselves.
+    Used in place of the ephemeris, it turns the rates into the monthly part of the elements themselves.
     """
     return _monthly(int(start / DAY - 4) // 64 * 64 - 64, int(end / DAY + 4) // 64 * 64 + 128)
 
 
-def _sky(first_day: int, last_day: int, fidelity: str, complete: bool) -> Sky:
+def _ephemeris(first_day: int, last_day: int, fidelity: str, complete: bool) -> Ephemeris:
     if fidelity != "fast" or not complete:
         step = _FAST_STEP_DAYS if fidelity == "fast" else 1
         days = np.arange(first_day, last_day + 1, step)
         rows = daily_positions(first_day, last_day) if complete else circular_sun(days)
         if fidelity != "full":
-            rows = sky_rows(rows)
+            rows = ephemeris_rows(rows)
             rows[:, :PUSH] *= complete
-        return Sky(rows, first_day * DAY, step * DAY)
-    rows = sky_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
+        return Ephemeris(rows, first_day * DAY, step * DAY)
+    rows = ephemeris_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
     windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * _FILTER_REACH_DAYS + 1, axis=0)
     smooth = np.einsum("tck,k->tc", windows[::_FAST_STEP_DAYS], _low_pass())
-    return Sky(floats(smooth), first_day * DAY, _FAST_STEP_DAYS * DAY)
+    return Ephemeris(floats(smooth), first_day * DAY, _FAST_STEP_DAYS * DAY)
 
 
 @lru_cache(maxsize=16)
-def _monthly(first_day: int, last_day: int) -> Sky:
+def _monthly(first_day: int, last_day: int) -> Ephemeris:
     reach = _FILTER_REACH_DAYS
-    rows = sky_rows(daily_positions(first_day - reach, last_day + reach))
+    rows = ephemeris_rows(daily_positions(first_day - reach, last_day + reach))
     removed = (np.arange(-reach, reach + 1) == 0) - _low_pass()
     integral = np.cumsum(removed[::-1])[::-1] - removed / 2  # the trapezoid rule
     monthly = correlate1d(rows, integral * DAY, axis=0)[reach:-reach]
     monthly[:, AXIS:] = rows[reach:-reach, AXIS:]
-    return Sky(floats(monthly), first_day * DAY, DAY)
+    return Ephemeris(floats(monthly), first_day * DAY, DAY)
 
 
 def _low_pass() -> Array:
@@ -85,9 +85,9 @@ def _low_pass() -> Array:
     return taps / taps.sum()
 
 
-def sky_rows(positions: Array) -> Array:
+def ephemeris_rows(positions: Array) -> Array:
     moon, sun = positions[:, MOON : MOON + 3], positions[:, SUN : SUN + 3]
-    rows = np.empty((len(positions), SKY_SIZE))
+    rows = np.empty((len(positions), ROW_SIZE))
     rows[:, RANK_2:RANK_3] = _tidal(sun, MU_SUN, 2) + _tidal(moon, MU_MOON, 2)
     rows[:, RANK_3:RANK_4] = _tidal(sun, MU_SUN, 3) + _tidal(moon, MU_MOON, 3)
     rows[:, RANK_4:PUSH] = _tidal(moon, MU_MOON, 4)

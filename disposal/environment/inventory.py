@@ -32,7 +32,7 @@ _BATCH = 256  # bounds the memory that histories take
 FAST_FLIGHT: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
 
 
-class Ledger:
+class Inventory:
     def __init__(self, start: float, years: float, steps: int) -> None:
         self.start, self.end, self.step_years = start, start + years * YEAR, years / steps
         self.times = start + (np.arange(steps) + 0.5) * self.step_years * YEAR
