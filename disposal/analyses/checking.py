@@ -9,7 +9,8 @@ import pandas as pd
 
 from disposal.dynamics.assumptions import warn_of_defaults
 from disposal.dynamics.conversions import mean_table, require_within_the_moon
-from disposal.dynamics.flight import FIDELITIES, Body, fly
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
@@ -17,7 +18,7 @@ from disposal.missions.scenario import Dispersion
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, YEAR
 from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of
 from disposal.orbits.ratios import filled
-from disposal.risk.exposure import SAMPLE_TIME, RiskModel, risk_model
+from disposal.risk.exposure import RiskModel, risk_model
 from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence, Sources
@@ -96,7 +97,9 @@ class _Flights:
             errors = coasting_errors(self.spread, self.forces, np.tile(draws, (len(rows), 1)))
             elements = errors.applied_to(elements, EARTH_RADIUS + BREAKUP_ALTITUDE)
             body = Body(errors.area * body.cr_area_mass, errors.area * body.cd_area_mass, errors.sun)
-        propagate = partial(fly, fidelity=self.fidelity, forces=self.forces, every=SAMPLE_TIME[self.fidelity])
+        propagate = partial(
+            fly, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time
+        )
         end = start + LONGEST_YEARS * YEAR
 
         def with_low_sun(some: Array) -> Array:

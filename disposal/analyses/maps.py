@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
@@ -14,10 +15,10 @@ from disposal.dynamics.records import STATE_SIZE
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
-from disposal.orbits.elements import E, J, shifted
+from disposal.orbits.elements import ARGP, ECC, INC, RAAN, SMA, E, J, shifted
 from disposal.orbits.epochs import as_utc, to_seconds
 from disposal.orbits.orbit import Orbit, as_table, elements_of, seconds_of
-from disposal.risk.exposure import SAMPLE_TIME, probability
+from disposal.risk.exposure import probability
 from disposal.runtime.checkpoints import Arrays, Folder, Journal
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.executor import Progress, run_tasks
@@ -27,7 +28,7 @@ from disposal.runtime.showing import Shown
 from disposal.runtime.threads import thread_count
 
 # Each axis's place among the elements; the date has none.
-AXES = {"delta_a_km": 0, "e0": 1, "i_deg": 2, "raan0_deg": 3, "argp0_deg": 4, "date": None}
+AXES = {"delta_a_km": SMA, "e0": ECC, "i_deg": INC, "raan0_deg": RAAN, "argp0_deg": ARGP, "date": None}
 QUANTITIES = {"e_max": "e_max", "reentry": "reentry_years", "risk": "collision_probability", "chaos": "fli"}
 MAX_CELLS = 4_000_000
 _TILE = 512
@@ -76,14 +77,14 @@ def map_orbits(
     offset of the orbit grows.
     """
     require_choice("quantity", quantity, QUANTITIES)
-    require_choice("fidelity", fidelity, ("fast", "precise"))
+    require_choice("fidelity", fidelity, AVERAGED)
     if x[0] == y[0]:
         raise InputError(f"x and y: are both {x[0]}")
     require_range("the number of cells", len(x[1]) * len(y[1]), 1, MAX_CELLS)
     _require_room(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
     axes = dict(zip((x[0], y[0]), (grid.ravel() for grid in np.meshgrid(_values(*x), _values(*y)))))
     elements, start = _cells(scenario.orbit, axes)
-    if elements[:, 0].min() <= 0 or (elements[:, 0] * (1 + elements[:, 1])).max() > MAX_APOGEE_RADIUS:
+    if elements[:, SMA].min() <= 0 or (elements[:, SMA] * (1 + elements[:, ECC])).max() > MAX_APOGEE_RADIUS:
         raise InputError("delta_a_km and e0: some cells are not Earth orbits within the Moon's")
 
     journal = Journal(checkpoint, resume, ("map", scenario, elements, start, quantity, fidelity))
@@ -98,7 +99,13 @@ def map_orbits(
 
 
 def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> None:
-    states = _HISTORIES.get(quantity, 0) * years * YEAR / SAMPLE_TIME[fidelity] * min(cells, _TILE * thread_count())
+    states = (
+        _HISTORIES.get(quantity, 0)
+        * years
+        * YEAR
+        / FIDELITIES[fidelity].sample_time
+        * min(cells, _TILE * thread_count())
+    )
     remedy = "take fewer cells" + " or threads" * (quantity in _HISTORIES)
     require_memory(cells * _CELL_BYTES + states * STATE_SIZE * 8, f"a map of {cells:,} cells", remedy)
 
@@ -123,7 +130,7 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
     elements = floats(elements_of(table)[0], (*shape, 6))
     for name, values in axes.items():
         if name == "delta_a_km":
-            elements[..., 0] += values
+            elements[..., SMA] += values
         elif name != "date":
             elements[..., AXES[name]] = np.radians(values) if name.endswith("_deg") else values
     return elements, to_seconds(axes["date"]) if "date" in axes else floats(seconds_of(table)[0], shape)
@@ -132,7 +139,7 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
 def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     scenario, elements, start, quantity, fidelity = task
     body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
-    every = SAMPLE_TIME[fidelity] * (quantity in _HISTORIES)
+    every = FIDELITIES[fidelity].sample_time * (quantity in _HISTORIES)
 
     def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
         return fly(

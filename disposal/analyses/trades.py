@@ -9,7 +9,7 @@ import pandas as pd
 from disposal.dynamics.ephemeris import mean_sun_longitude
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, TAU, YEAR
-from disposal.orbits.elements import wrap
+from disposal.orbits.elements import RAAN, wrap
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG
 from disposal.runtime.errors import require_choice, require_range
 from disposal.runtime.executor import Progress
@@ -143,7 +143,7 @@ def _thrust_study(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) ->
 def _sail_study(sizer: Sizer, years: float, grid_deg: float) -> pd.DataFrame:
     node, sun = _grid(np.arange(0, 360, grid_deg), np.arange(0, 360, grid_deg))
     elements = np.repeat(sizer.elements, len(node), axis=0)
-    elements[:, 3] = np.radians(node)
+    elements[:, RAAN] = np.radians(node)
     # Each Sun longitude is a date within a year of the epoch.
     start = sizer.epoch + YEAR * wrap(np.radians(sun) - mean_sun_longitude(sizer.epoch / DAY)) / TAU
     parts = []

@@ -22,6 +22,11 @@ from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
 from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
 from disposal.orbits.elements import (
+    SMA,
+    A,
+    E,
+    J,
+    R,
     mean_motion,
     perigee_radius,
     shape_from_elements,
@@ -102,10 +107,10 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
     found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
     promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
-    normals = [shape[3:6] / np.linalg.norm(shape[3:6]) for shape in (promised, found)]
+    normals = [shape[J:A] / np.linalg.norm(shape[J:A]) for shape in (promised, found)]
     return [
-        ("semi-major axis", promised[6], found[6], 0.01, "km", ""),
-        ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[:3] - promised[:3])), 1e-6, "", ""),
+        ("semi-major axis", promised[A], found[A], 0.01, "km", ""),
+        ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[E:J] - promised[E:J])), 1e-6, "", ""),
         ("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg", ""),
     ]
 
@@ -117,7 +122,7 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
         elements, seconds = elements_of(as_table(design.orbit)), float(to_seconds(design.orbit.epoch))
         note = "from the orbit left"
     cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
-    duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, 0]))
+    duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, SMA]))
     state = state_from_mean(elements, floats([seconds]), floats([cr_area_mass]))
     ours = fly(
         elements,
@@ -130,9 +135,9 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
         cartesian=state,
     )
     theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
-    apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, :3] - theirs[:3]))
+    apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, R] - theirs[R]))
     # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
-    a, perigee = elements[0, 0], perigee_radius(elements[0])
+    a, perigee = elements[0, SMA], perigee_radius(elements[0])
     tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 

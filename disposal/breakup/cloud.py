@@ -14,6 +14,7 @@ from disposal.breakup.fragments import Fragments, draw_fragments
 from disposal.breakup.release import ESCAPES, REENTERS, release
 from disposal.breakup.walker import WORKING, Walker, as_walker
 from disposal.dynamics.conversions import mean_table
+from disposal.dynamics.fidelity import AVERAGED
 from disposal.dynamics.propagation import MAX_YEARS
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import Orbit, Orbits, orbit_at
@@ -77,7 +78,7 @@ def follow_cloud(
     built-in population. `matrix` repeats the breakup in each constellation, on a sample of fragments.
     """
     require_range("years", years, 0, MAX_YEARS)
-    require_choice("fidelity", fidelity, ("fast", "precise"))
+    require_choice("fidelity", fidelity, AVERAGED)
     require_range("shell_km", shell_km, 0.01, 100)
     require_range("window_deg", window_deg, 0.1, 45)
     parent = _checked_parent(parent)

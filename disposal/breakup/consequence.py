@@ -17,6 +17,7 @@ from disposal.breakup.walker import WORKING
 from disposal.dynamics.atmosphere import CEILING, Air, msis_air
 from disposal.dynamics.drag import yearly_loss
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU
+from disposal.orbits.elements import ECC, INC, RAAN, SMA
 from disposal.orbits.orbit import TYPICAL_DRAG
 from disposal.orbits.vectors import clip
 from disposal.risk.encounters import PER_M2_YEAR, PLANE_BLUR, inclination_bin, mismatch, plane_factors, velocity
@@ -45,7 +46,7 @@ def hit_probability(elements: Array, mass_kg: Array | float, years: float = SPAN
     Only a, e and i of elements[n, 6] count. A row that is no closed orbit gives 0. The mass matters
     only where it is too small to make all the fragments: the model's count does not depend on it.
     """
-    orbits, rate = floats(elements[:, :3]), np.zeros(len(elements))
+    orbits, rate = floats(elements[:, :RAAN]), np.zeros(len(elements))
     kicks, drag_area_mass, budget_kg = _sample()
     targets, air = _targets(), msis_air()
     map_slices(lambda k: _hits(orbits[k], kicks, targets, air, drag_area_mass, float(years), rate[k]), len(rate), 128)
@@ -146,5 +147,5 @@ def _hits(
 ) -> None:
     """The hits that one fragment of each orbit can expect."""
     for k in range(len(out)):
-        if orbits[k, 0] > 0 and 0 <= orbits[k, 1] < 1 and math.isfinite(orbits[k, 0] + orbits[k, 2]):
+        if orbits[k, SMA] > 0 and 0 <= orbits[k, ECC] < 1 and math.isfinite(orbits[k, SMA] + orbits[k, INC]):
             out[k] = _hits_of(orbits[k], kicks, targets, air, drag, years)

@@ -11,6 +11,7 @@ import pandas as pd
 from disposal.breakup.geo_crossings import add_census
 from disposal.breakup.release import IN_ORBIT
 from disposal.breakup.walker import Walker
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.constants import YEAR
@@ -58,7 +59,7 @@ class Watch:
         sizes = [(len(times), 3), *((*each.shape[:2], len(self.energy_edges_j) + 2) for each in normals)]
         totals, fates = [np.zeros(size) for size in sizes], np.zeros(3)
         # A resonance moves `a` by far less than a cloud's width, and costs a hundred times more near GPS.
-        resonances = self.fidelity == "precise"
+        resonances = FIDELITIES[self.fidelity].resonances
         propagate = partial(fly, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR)
         for first in range(0, len(table), _BATCH):
             report(first / len(table))

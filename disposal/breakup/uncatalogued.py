@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from disposal.breakup.event import MAX_FRAGMENTS
 from disposal.breakup.nasa import SIZE_EXPONENTS
 from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.orbit import Orbits, elements_of, seconds_of, table_from
 from disposal.risk.population import objects_in_orbit
 from disposal.runtime.errors import InputError, require_range
@@ -49,7 +50,7 @@ def uncatalogued(
     if table.empty:
         raise InputError("catalogue: holds no orbits")
     elements, rng = elements_of(table), np.random.default_rng(seed)
-    seen = catalogue_completeness(elements[:, 0] - EARTH_RADIUS)
+    seen = catalogue_completeness(elements[:, SMA] - EARTH_RADIUS)
     limit, missing = seen.detection_limit_m.to_numpy(), seen.factor.to_numpy() - 1
     total = round(missing.sum()) if count is None else count
     require_range("count", total, 0, MAX_FRAGMENTS)
@@ -66,7 +67,7 @@ def uncatalogued(
 def _alike(elements: Array, models: Array, rng: np.random.Generator) -> Array:
     """Orbits part of the way from each model to a near neighbour. Unlike a fit to each element alone,
     this keeps a transfer orbit's size with its eccentricity, and a drifter's node with its tilt."""
-    a, e, i, node = elements[:, :4].T
+    a, e, i, node = elements[:, :ARGP].T
     points = np.column_stack([np.log(a * (1 - e)), np.log(a * (1 + e)), i])
     ranks = list(range(1, min(_NEIGHBOURS, len(points)) + 1))
     near = KDTree(points / _LIKENESS).query(points / _LIKENESS, ranks)[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from disposal.designs.goals import Goals, rule_limit
 from disposal.designs.histories import Histories
+from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.missions.dispersion import DRAW_SIZE, disperse
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
 from disposal.missions.plans import Plans
@@ -17,17 +18,16 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.risk.exposure import SAMPLE_TIME
 from disposal.rules.ensembles import even_draws
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import Propagator, lifetimes, whole_life
-from disposal.rules.zones import ZONES, dwell_years
+from disposal.rules.zones import RESIDENCE, ZONES, dwell_years
 from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
-# Costs in 200-year flights at `fast`: of handling a plan, of a year in the lanes, of a step alone.
-_PLAN_WORK, _YEAR_WORK, _STEP_WORK = 0.35, {"fast": 0.65 / 200, "precise": 17 / 200}, 0.012
+# Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes.
+_PLAN_WORK, _STEP_WORK = 0.35, 0.012
 _RULES_WORK = 1.5  # a factor, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
@@ -96,7 +96,9 @@ class Flights:
     @lazy
     def before(self) -> Before:
         simulator, outcomes, orbit = self.simulator, self.outcomes, self.scenario.orbit
-        residence = np.zeros((len(self), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, 0]
+        residence = (
+            np.zeros((len(self), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, RESIDENCE]
+        )
         years = (outcomes.coast.start - simulator.epoch) / YEAR
         from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(self))
         mission = np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1))
@@ -135,9 +137,9 @@ class Flights:
 
     def _flying_on(self, simulator: Simulator) -> Propagator:
         # A check at `full` over a short horizon is not made to last two centuries.
-        is_short = self.fidelity == "full" and self.scenario.search.horizon_years < 100
+        is_short = self.fidelity not in AVERAGED and self.scenario.search.horizon_years < 100
         fidelity = "precise" if is_short else self.fidelity
-        return partial(simulator.propagator(fidelity), floor=None, every=SAMPLE_TIME[fidelity])
+        return partial(simulator.propagator(fidelity), floor=None, every=FIDELITIES[fidelity].sample_time)
 
     def _low_sun_lifetimes(self, rows: Array) -> Array:
         simulator, plans = self.simulator.with_low_sun, self.plans.take(rows)
@@ -169,6 +171,6 @@ class Flights:
         """What the flights cost. Counted, not timed, so that a budget of it gives the same search anywhere."""
         coast = self.outcomes.coast
         steps = sum(flight.steps.sum() for flight in self.outcomes.flights)
-        lanes = _YEAR_WORK[self.fidelity] * (coast.stop - coast.start).sum() / YEAR
+        lanes = FIDELITIES[self.fidelity].work_per_year * (coast.stop - coast.start).sum() / YEAR
         again = _RULES_WORK if self.goals.named_rules else 1
         return float(again * (_PLAN_WORK * len(self) + lanes + _STEP_WORK * steps) + sum(self._further_work))

@@ -8,6 +8,7 @@ from disposal.runtime.jit import Array, Elementwise, inline
 
 # F10.7 in solar flux units, and Ap.
 Activity = tuple[float, float]
+FLUX, AP = range(2)
 # The range of the table of the air.
 MIN_FLUX, MAX_FLUX, MAX_AP = 50.0, 400.0, 100.0
 MONTH = 365.2425 / 12 * DAY
@@ -47,14 +48,14 @@ def looped(month: Elementwise, length: int) -> Elementwise:
 @inline
 def _in_month(sun: Sun, month: int, year: int, future: int, weight: float) -> Activity:
     at = looped(month, len(sun.nominal))
-    flux, ap = sun.nominal[at, 0], sun.nominal[at, 1]
+    flux, ap = sun.nominal[at, FLUX], sun.nominal[at, AP]
     if weight == 0 and len(sun.shifts) == 0:
         return flux, ap
-    on_flux, on_ap = weight * sun.departures[future, at, 0], weight * sun.departures[future, at, 1]
+    on_flux, on_ap = weight * sun.departures[future, at, FLUX], weight * sun.departures[future, at, AP]
     row = min(max(year - sun.first_year, 0), len(sun.shifts) - 1)
     age = min(month - 12 * (sun.first_year + row), sun.shifts.shape[1] - 1)
     if row >= 0 and age >= 0:
-        on_flux, on_ap = on_flux + sun.shifts[row, age, 0], on_ap + sun.shifts[row, age, 1]
+        on_flux, on_ap = on_flux + sun.shifts[row, age, FLUX], on_ap + sun.shifts[row, age, AP]
     return flux + (flux - BASE_FLUX) * (math.exp(on_flux) - 1), ap * math.exp(on_ap)
 
 

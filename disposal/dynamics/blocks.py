@@ -34,8 +34,6 @@ from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import blend, put_vector, vector_at
 from disposal.runtime.jit import Array, inline, kernel
 
-# Eclipse seasons last weeks, so at `precise` the shadow is applied only on every fourth day.
-_SHADOW_STRIDE = 4
 _NEVER, _ALONE = 1 << 60, -1
 
 
@@ -78,7 +76,7 @@ def _run_lanes(
     model: ForceModel, block: Array, busy: int, node: int, until: int, shaded: bool, scratch: Array
 ) -> tuple[int, int]:
     """Step to the node `until`, or until orbits stray. Returns the node reached, and how many did."""
-    ephemeris, stride, strays = model.ephemeris, 1 if model.fast else _SHADOW_STRIDE, 0
+    ephemeris, stride, strays = model.ephemeris, model.accuracy.shadow_stride, 0
     while node < until and not strays:
         if shaded and node % stride == 0:
             push = vector_at(ephemeris.rows[node], PUSH)

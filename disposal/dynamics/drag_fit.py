@@ -12,7 +12,7 @@ from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.solar import observed
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH
-from disposal.orbits.elements import A, perigee_radius
+from disposal.orbits.elements import ECC, SMA, A, perigee_radius
 from disposal.orbits.orbit import Orbits, cr_area_mass_of, elements_of, optional_column, seconds_of
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_choice
 from disposal.runtime.jit import Array
@@ -61,7 +61,7 @@ def estimate_drag(
 
 def sgp4_sinking(elements: Array, bstar: Array) -> Array:
     """The mean rate, km/s, at which `a` falls in SGP4's air, whose density goes as (height − s)⁻⁴ whatever the Sun."""
-    a, e = elements[:, 0], elements[:, 1]
+    a, e = elements[:, SMA], elements[:, ECC]
     s = np.clip(a * (1 - e) - EARTH_RADIUS - 78.0, 20.0, 78.0)
     # SGP4's coefficient C2, without its small term in J2. B* means what this series makes of it, at any e.
     depth = a - EARTH_RADIUS - s
@@ -155,7 +155,7 @@ def _match_falls(
         k, fall = ~np.isnan(drag[owner]), np.zeros(len(owner))
         body = Body(cr_area_mass[k], drag[owner[k]])
         flight = fly(elements[k], start[k], end[k], body, forces=forces, resonances=resonances)
-        fall[k] = elements[k, 0] - np.where(flight.reentered, EARTH_RADIUS, flight.final[:, A])
+        fall[k] = elements[k, SMA] - np.where(flight.reentered, EARTH_RADIUS, flight.final[:, A])
         return fall
 
     def misfit(log_drag: Array, which: Array) -> Array:

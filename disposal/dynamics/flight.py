@@ -14,6 +14,7 @@ from disposal.dynamics.control import LEG_SIZE
 from disposal.dynamics.cowell import fly_cowell
 from disposal.dynamics.ephemeris import Ephemeris
 from disposal.dynamics.fall import NEAR_FALL, time_to_descend
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.force_model import force_model
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.lanes import LANES
@@ -23,7 +24,12 @@ from disposal.dynamics.solar import warn_of_assumed_sun
 from disposal.dynamics.third_bodies import ROW_SIZE, monthly_table
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import (
+    ANOMALY,
+    ARGP,
+    LONGITUDE_TERMS,
+    RAAN,
     SHAPE_SIZE,
+    SMA,
     elements_from_shape,
     mean_motion,
     perigee_radius,
@@ -35,7 +41,6 @@ from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
-FIDELITIES = ("fast", "precise", "full")
 _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
 
@@ -87,12 +92,14 @@ class Flight:
 def elements_of_states(states: Array) -> Array:
     """Six elements. The place along the orbit is only nominal after months, except in a resonance."""
     five = elements_from_shape(states)
-    return np.concatenate([five, wrap(states[..., records.LONGITUDE] - five[..., 3] - five[..., 4])[..., None]], -1)
+    return np.concatenate(
+        [five, wrap(states[..., records.LONGITUDE] - five[..., RAAN] - five[..., ARGP])[..., None]], -1
+    )
 
 
 def with_last_fall(flight: Flight, elements: Array) -> Flight:
     """By the perigee rule, an orbit that starts with its perigee under the floor still has to fall to it."""
-    fall = (TAU - elements[:, 5]) / mean_motion(elements[:, 0])
+    fall = (TAU - elements[:, ANOMALY]) / mean_motion(elements[:, SMA])
     at_once = flight.reentered & (flight.stop == flight.start)
     return replace(flight, stop=np.where(at_once, flight.start + fall, flight.stop))
 
@@ -106,12 +113,12 @@ def _wait_for_first_pass(tracks: Track, elements: Array, every: float) -> None:
     arrival = start + time_to_descend(elements[rows], BREAKUP_ALTITUDE)
     early = arrival > outcome[rows, records.STOP]
     rows, start, end, arrival = rows[early], start[early], end[early], arrival[early]
-    stop, motion = np.clip(end, start, arrival), mean_motion(elements[rows, 0])
+    stop, motion = np.clip(end, start, arrival), mean_motion(elements[rows, SMA])
     outcome[rows, records.STOP] = stop
     outcome[rows[arrival > end], records.STATUS] = records.IN_ORBIT
     # Until then it keeps to the ellipse on which it started.
     state[rows, :SHAPE_SIZE] = shape_from_elements(elements[rows])
-    state[rows, records.LONGITUDE] = elements[rows, 3:].sum(axis=1)
+    state[rows, records.LONGITUDE] = elements[rows, LONGITUDE_TERMS].sum(axis=1)
     if every:
         outcome[rows, records.SAMPLES] = samples = np.floor((stop - start) / every + 1e-6) + 1
         for sample in range(int(samples.max(initial=0))):
@@ -154,7 +161,7 @@ def fly(
     start, end = job[:, records.START], job[:, records.END]
     state = np.zeros((count, records.STATE_SIZE))
     state[:, :SHAPE_SIZE], state[:, records.MASS] = shape_from_elements(elements), 1.0
-    state[:, records.LONGITUDE] = elements[:, 3:].sum(axis=1)
+    state[:, records.LONGITUDE] = elements[:, LONGITUDE_TERMS].sum(axis=1)
     outcome = np.zeros((count, records.OUTCOME_SIZE))
     outcome[:, records.MIN_PERIGEE] = np.inf
     length = math.floor((end - start).max(initial=0.0) / every + 1e-6) + 1 if every else 0
@@ -166,14 +173,14 @@ def fly(
         model = model._replace(
             floor=float(floor), real_fall=real_fall, every=float(every or 0), resonances=model.resonances and resonances
         )
-        if fidelity == "full":
+        if not FIDELITIES[fidelity].averaged:
             if cartesian is None:
                 cartesian = state_from_mean(elements, start, job[:, records.CR_AREA_MASS], forces)
             moving = cartesian_states(cartesian)
             map_slices(lambda k: fly_cowell(model, Track(*(x[k.start] for x in tracks)), moving[k.start]), count, 1)
             cartesian = moving[:, :6]
         else:
-            filtered = model.fast and model.complete and not continued
+            filtered = FIDELITIES[fidelity].filtered and model.complete and not continued
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
             # Each call holds the GIL for a moment, so a large batch goes in larger slices.
             size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4

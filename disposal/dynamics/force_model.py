@@ -3,6 +3,7 @@
 import numpy as np
 
 from disposal.dynamics.atmosphere import ALTITUDES, msis_air, still_air
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.records import ForceModel
 from disposal.dynamics.solar import steady_sun, sun_of
@@ -22,7 +23,7 @@ def force_model(forces: Forces, fidelity: str, starts: Array, end: float) -> For
         floor=0.0,
         real_fall=False,
         every=0.0,
-        fast=fidelity == "fast",
+        accuracy=FIDELITIES[fidelity].accuracy,
         complete=complete,
         drag=forces.drag,
         shadow=forces.shadow,

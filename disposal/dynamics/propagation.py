@@ -9,7 +9,8 @@ import pandas as pd
 
 from disposal.dynamics.assumptions import some, warn_of_defaults
 from disposal.dynamics.conversions import mean_table, norad_column, to_mean_elements
-from disposal.dynamics.flight import FIDELITIES, Body, Flight, elements_of_states, fly
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
 from disposal.dynamics.records import LONGITUDE
@@ -81,9 +82,10 @@ def propagate(
         floor=None if reentry_altitude_km is None else EARTH_RADIUS + reentry_altitude_km,
         every=every_years and every_years * YEAR,
     )
-    lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & (fidelity != "full"))
+    averaged = FIDELITIES[fidelity].averaged
+    lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & averaged)
     if lost.any():
-        cause = "leaves the Earth's hold" if fidelity == "full" else "reaches the Moon, so it needs --fidelity full"
+        cause = "reaches the Moon, so it needs --fidelity full" if averaged else "leaves the Earth's hold"
         warnings.warn(f"{some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
     warn_if_far(table["name"][~lost], flight.max_apogee[~lost], fidelity)
     if years:
@@ -132,6 +134,6 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
 
 
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:
-    if fidelity != "full" and len(far := names[max_apogee > TRUSTED_APOGEE]):
+    if FIDELITIES[fidelity].averaged and len(far := names[max_apogee > TRUSTED_APOGEE]):
         cause = f"the apogee passes {TRUSTED_APOGEE:,.0f} km, where the Moon's pull cannot be averaged"
         warnings.warn(f"{some(far)}: {cause}; use --fidelity full", ModelWarning, stacklevel=4)

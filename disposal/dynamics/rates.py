@@ -40,7 +40,6 @@ from disposal.runtime.jit import Array, Elementwise, inline
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 _MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
-_SWITCHING_STEP = 4 * DAY
 
 
 @inline
@@ -66,9 +65,9 @@ def total_rates(model: ForceModel, job: Array, leg: Array, t: float, state: Arra
     out[A], out[MASS], out[LONGITUDE] = 0.0, 0.0, longitude_rate(a, e, j, by_e, by_j, dj)
     cos_i = dot(j, pole) / norm(j)
     turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
-    step = min(32 * DAY, 0.3 / turning) if model.fast else min(4 * DAY, 0.17 / turning)
+    step = min(model.accuracy.longest_step, model.accuracy.turn_per_step / turning)
     if leg[SAIL_MODE] == WHILE_E_GROWS:
-        step = min(step, 2 * _SWITCHING_STEP if model.fast else _SWITCHING_STEP)
+        step = min(step, model.accuracy.switching_step)
 
     if is_shaded(model, cr_area_mass) and may_be_shaded(a, e, j, push):
         add_rates(state, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), out)
@@ -83,12 +82,15 @@ def total_rates(model: ForceModel, job: Array, leg: Array, t: float, state: Arra
 
     drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
     perigee = a * (1 - size)
-    if model.drag and yearly_loss(model.air, drag_area_mass, model.sun.active, a, perigee) > negligible_loss(model):
+    if (
+        model.drag
+        and yearly_loss(model.air, drag_area_mass, model.sun.active, a, perigee) > model.accuracy.negligible_loss
+    ):
         activity = activity_at(model.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
-        nodes = 9 if model.fast else 14
+        nodes = model.accuracy.drag_nodes
         add_rates(state, averaged_drag(model.air, drag_area_mass, activity, a, e, j, pole, nodes), out)
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
-        leeway = (0.15 if model.fast else 0.08) * max(perigee - EARTH_RADIUS - 80, 20.0)
+        leeway = model.accuracy.drag_leeway * max(perigee - EARTH_RADIUS - 80, 20.0)
         sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))
         step = min(step, leeway / sinking, (leeway + 0.25 * a * size) / abs(out[A]))
 
@@ -100,12 +102,5 @@ def total_rates(model: ForceModel, job: Array, leg: Array, t: float, state: Arra
 
 
 @inline
-def negligible_loss(model: ForceModel) -> float:
-    """Drag is left out where it takes less than this share of `a` in a year."""
-    return 1e-4 if model.fast else 1e-6
-
-
-@inline
 def is_shaded(model: ForceModel, cr_area_mass: float) -> bool:
-    """`fast` leaves out the shadow of an ordinary satellite: it does less than the Moon's month."""
-    return model.shadow and cr_area_mass > (0.1 if model.fast else 0.0)
+    return model.shadow and cr_area_mass > model.accuracy.least_shaded_cr_area_mass

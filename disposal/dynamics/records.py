@@ -7,6 +7,7 @@ from disposal.dynamics.activity import Sun
 from disposal.dynamics.atmosphere import Air
 from disposal.dynamics.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.ephemeris import Ephemeris
+from disposal.dynamics.fidelity import Accuracy
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
@@ -34,7 +35,7 @@ class ForceModel(NamedTuple):
     real_fall: bool
     every: float
     """The time between samples of the history."""
-    fast: bool
+    accuracy: Accuracy
     complete: bool
     """False for the paper's model."""
     drag: bool

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, minimum_filter1d, uniform_filter1d
 from scipy.special import ndtri
 
-from disposal.dynamics.activity import LOOP_MONTHS
+from disposal.dynamics.activity import AP, FLUX, LOOP_MONTHS
 from disposal.runtime.jit import Array
 
 FUTURES = 400
@@ -21,6 +21,7 @@ _CANDIDATES = 10 * FUTURES
 _YEARLY_MISFIT, _MISFIT_MEMORY = 0.1, 12.0
 # In standard deviations.
 _RANK_BLUR = 0.25
+_SHAPE, _HEIGHT, _LENGTH = range(3)  # of a drawn cycle
 
 
 class Cycles(NamedTuple):
@@ -34,7 +35,7 @@ class Cycles(NamedTuple):
 
     @classmethod
     def of(cls, record: Array) -> "Cycles":
-        smooth = uniform_filter1d(record[:, 0], 13)
+        smooth = uniform_filter1d(record[:, FLUX], 13)
         lowest = (smooth == minimum_filter1d(smooth, 145)) & (smooth < _QUIET_FLUX + 15)
         minima = np.flatnonzero(lowest[:-_MINIMUM_KNOWN])
         minima = minima[np.diff(minima, prepend=-np.inf) > 72]
@@ -50,15 +51,15 @@ class Cycles(NamedTuple):
 
     def months(self, drawn: Array, count: int) -> Array:
         """The activity of each future in that many months from the last minimum."""
-        shape, ends = drawn[..., 0].astype(int), np.cumsum(drawn[..., 2], axis=1)
-        stretch, gain = np.diff(self.minima)[shape] / drawn[..., 2], drawn[..., 1] / self.heights[shape + 1]
+        shape, ends = drawn[..., _SHAPE].astype(int), np.cumsum(drawn[..., _LENGTH], axis=1)
+        stretch, gain = np.diff(self.minima)[shape] / drawn[..., _LENGTH], drawn[..., _HEIGHT] / self.heights[shape + 1]
         month, activity = np.arange(count), np.empty((len(drawn), count, 2), np.float32)
         for k, own in enumerate(activity):
             cycle = np.searchsorted(ends[k], month, side="right")
             source = (self.minima[shape[k] + 1][cycle] - (ends[k, cycle] - month) * stretch[k, cycle]).round()
             flux, ap = self.record[source.astype(int)].T
-            own[:, 0] = flux + (gain[k, cycle] - 1) * np.maximum(flux - _QUIET_FLUX, 0.0)
-            own[:, 1] = ap * np.sqrt(gain[k, cycle])
+            own[:, FLUX] = flux + (gain[k, cycle] - 1) * np.maximum(flux - _QUIET_FLUX, 0.0)
+            own[:, AP] = ap * np.sqrt(gain[k, cycle])
         return activity
 
 
@@ -77,21 +78,21 @@ def futures_after(record: Array) -> Array:
 
     # The cycle under way: candidates are kept in proportion to how well they match its years so far.
     years = len(seen) // 12
-    candidates = cycles.months(drawn, len(seen))[:, -12 * years :, 0].reshape(-1, years, 12).mean(axis=2)
-    misfit = np.log(seen[-12 * years :, 0].reshape(years, 12).mean(axis=1) / candidates)
+    candidates = cycles.months(drawn, len(seen))[:, -12 * years :, FLUX].reshape(-1, years, 12).mean(axis=2)
+    misfit = np.log(seen[-12 * years :, FLUX].reshape(years, 12).mean(axis=1) / candidates)
     cost = ((misfit / _YEARLY_MISFIT) ** 2).sum(axis=1) / 2
     likelihood = np.cumsum(np.exp(cost.min() - cost))
     kept = np.searchsorted(likelihood, likelihood[-1] * (np.arange(FUTURES) + 0.5) / FUTURES)
 
     later = cycles.draw(FUTURES, FORECAST_MONTHS // 100, rng)
     later[:, :1] = drawn[kept, :1]
-    if len(seen) > drawn[kept, 0, 2].min():  # the next cycle may have begun
+    if len(seen) > drawn[kept, 0, _LENGTH].min():  # the next cycle may have begun
         later[:, :2] = drawn[kept, :2]
     past, futures = np.split(cycles.months(later, len(seen) + FORECAST_MONTHS), [len(seen)], axis=1)
     miss = seen[-12:].mean(axis=0) / past[:, -12:].mean(axis=1)
     futures[:, :120] *= miss[:, None] ** np.exp(-np.arange(120) / _MISFIT_MEMORY)[:, None]
-    futures[..., 0] = np.maximum(futures[..., 0], record[:, 0].min())
-    return futures[np.argsort((futures[:, :300, 0] ** DRAG_POWER).sum(axis=1), kind="stable")]
+    futures[..., FLUX] = np.maximum(futures[..., FLUX], record[:, FLUX].min())
+    return futures[np.argsort((futures[:, :300, FLUX] ** DRAG_POWER).sum(axis=1), kind="stable")]
 
 
 def percentile_sun(futures: Array, share: float, since: int = 0) -> Array:
@@ -100,7 +101,7 @@ def percentile_sun(futures: Array, share: float, since: int = 0) -> Array:
     So that share of them gives a longer life, whatever its length. It is the mean, in each month, of the futures
     whose sums then have about that rank. A percentile of each month alone would stay at the solar minimum for ever.
     """
-    drag, ap = futures[..., 0].T ** DRAG_POWER, futures[..., 1].T
+    drag, ap = futures[..., FLUX].T ** DRAG_POWER, futures[..., AP].T
     total = np.cumsum(drag[since:], axis=0, dtype=float)
     # Ranks change slowly, so those of one month serve its neighbours too.
     order = np.argsort(total[1::3], axis=1)

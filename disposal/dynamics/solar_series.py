@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from disposal.dynamics.activity import FIRST_YEAR, MAX_AP, MAX_FLUX, MIN_FLUX
+from disposal.dynamics.activity import FIRST_YEAR, FLUX, MAX_AP, MAX_FLUX, MIN_FLUX
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
@@ -64,7 +64,7 @@ class SolarSeries(Checked):
                     if value is not None and not least <= value <= most:
                         raise ValueError(f"{key}: {value:g} in {month_text(month)} is outside {least:g} to {most:g}")
         for lower, upper in (("low", "mean"), ("mean", "high")):
-            if len(crossed := np.flatnonzero(self.level(lower)[:, 0] > self.level(upper)[:, 0])):
+            if len(crossed := np.flatnonzero(self.level(lower)[:, FLUX] > self.level(upper)[:, FLUX])):
                 raise ValueError(f"f107_sfu: {lower} is above {upper} in {month_text(self.months[crossed[0]])}")
         return self
 

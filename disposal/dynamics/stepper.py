@@ -9,7 +9,7 @@ import math
 from disposal.dynamics.control import DURATION, LEAST_MASS
 from disposal.dynamics.drag import drag_ceiling
 from disposal.dynamics.fall import is_down
-from disposal.dynamics.rates import negligible_loss, total_rates, turn_rate
+from disposal.dynamics.rates import total_rates, turn_rate
 from disposal.dynamics.records import (
     DIVERGED,
     DRAG_AREA_MASS,
@@ -59,7 +59,7 @@ def lane_floor(model: ForceModel, job: Array, a: float) -> float:
     """The lowest perigee radius at which it may."""
     if not model.drag:
         return model.floor
-    ceiling = drag_ceiling(model.air, job[DRAG_AREA_MASS], model.sun.active, a, negligible_loss(model))
+    ceiling = drag_ceiling(model.air, job[DRAG_AREA_MASS], model.sun.active, a, model.accuracy.negligible_loss)
     return max(model.floor, ceiling)
 
 

@@ -13,16 +13,16 @@ import numpy as np
 from scipy.ndimage import correlate1d
 
 from disposal.dynamics.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, Ephemeris, circular_sun, daily_positions
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
 from disposal.runtime.jit import Array, floats
 
 # Columns. A tensor's components are in lexical order: xx, xy, xz, yy, yz, zz, and so on.
 RANK_2, RANK_3, RANK_4, PUSH, AXIS, ROW_SIZE = 0, 6, 16, 31, 34, 37
 
-_FAST_STEP_DAYS = 16
 _FILTER_REACH_DAYS = 128
 _CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
-_MARGIN_DAYS = 8 * _FAST_STEP_DAYS
+_MARGIN_DAYS = 8 * max(fidelity.table_step_days for fidelity in FIDELITIES.values())
 
 _held: dict[tuple[str, bool], Ephemeris] = {}
 _growing = Lock()
@@ -54,18 +54,18 @@ def monthly_table(start: float, end: float) -> Ephemeris:
 
 
 def _ephemeris(first_day: int, last_day: int, fidelity: str, complete: bool) -> Ephemeris:
-    if fidelity != "fast" or not complete:
-        step = _FAST_STEP_DAYS if fidelity == "fast" else 1
+    step = FIDELITIES[fidelity].table_step_days
+    if not (FIDELITIES[fidelity].filtered and complete):
         days = np.arange(first_day, last_day + 1, step)
         rows = daily_positions(first_day, last_day) if complete else circular_sun(days)
-        if fidelity != "full":
+        if FIDELITIES[fidelity].averaged:
             rows = ephemeris_rows(rows)
             rows[:, :PUSH] *= complete
         return Ephemeris(rows, first_day * DAY, step * DAY)
     rows = ephemeris_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
     windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * _FILTER_REACH_DAYS + 1, axis=0)
-    smooth = np.einsum("tck,k->tc", windows[::_FAST_STEP_DAYS], _low_pass())
-    return Ephemeris(floats(smooth), first_day * DAY, _FAST_STEP_DAYS * DAY)
+    smooth = np.einsum("tck,k->tc", windows[::step], _low_pass())
+    return Ephemeris(floats(smooth), first_day * DAY, step * DAY)
 
 
 @lru_cache(maxsize=16)

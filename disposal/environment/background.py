@@ -8,6 +8,7 @@ from disposal.dynamics.flight import Body
 from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Inventory
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU
+from disposal.orbits.elements import LONGITUDE_TERMS
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, elements_of, seconds_of
 from disposal.risk.builtin import builtin_background
 from disposal.risk.population import DEBRIS_RADIUS_M, GROUP_INDEX, ROCKET_RADIUS_M, Population, from_catalogue
@@ -39,7 +40,7 @@ def background_of(simulation: Simulation, start: float) -> Background:
         working = table.group.isin(simulation.systems)
         source = f"a catalogue of {len(table):,} objects, less {working.sum()} working satellites that are simulated"
         table = table[~working]
-        objects, angles, since = from_catalogue(table), elements_of(table)[:, 3:], seconds_of(table)
+        objects, angles, since = from_catalogue(table), elements_of(table)[:, LONGITUDE_TERMS], seconds_of(table)
         body = Body.of_rows(table)
     floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
     # The Sun and the Moon change e but not a, so an orbit that is too small stays under the band for good.

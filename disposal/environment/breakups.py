@@ -9,7 +9,7 @@ from disposal.dynamics.flight import Body
 from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, Inventory
 from disposal.environment.settings import Simulation, StagedBreakup
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import elements_from_shape, elements_from_state
+from disposal.orbits.elements import V, elements_from_shape, elements_from_state
 from disposal.orbits.orbit import elements_of, orbit_at, table_from
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
@@ -41,7 +41,7 @@ class Breakups:
     def collide(self, rows: Array, states: Array, time: float) -> None:
         order = np.argsort(-self._inventory.objects["mass_kg"][rows], kind="stable")
         (heavier, lighter), states = rows[order], states[order]
-        speed = max(float(np.linalg.norm(states[0, 3:] - states[1, 3:])), 1e-3)
+        speed = max(float(np.linalg.norm(states[0, V] - states[1, V])), 1e-3)
         event = self._event(heavier, kind="collision", projectile_kg=self._mass(lighter), impact_speed_km_s=speed)
         if event.catastrophic:
             self._shatter(event, [heavier, lighter], elements_from_state(states), time)

@@ -8,7 +8,7 @@ from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.environment.settings import MAX_OBJECT_YEARS
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import SHAPE_SIZE
+from disposal.orbits.elements import SHAPE_SIZE, E, J
 from disposal.risk.cube import random_keys
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
@@ -84,7 +84,7 @@ class Inventory:
             flight = flown(chosen, *span, every=(self.step_years or 1.0) * YEAR)
             orbit, sample = flight.sampled()
             shapes = flight.history[orbit, sample, :SHAPE_SIZE]
-            bound = np.vecdot(shapes[:, :3], shapes[:, :3]) < 1  # a step that diverged leaves samples too
+            bound = np.vecdot(shapes[:, E:J], shapes[:, E:J]) < 1  # a step that diverged leaves samples too
             self.record(rows[chosen][orbit][bound], (first[chosen][orbit] + sample)[bound], shapes[bound])
 
     def in_orbit(self, step: int) -> tuple[Array, Array]:

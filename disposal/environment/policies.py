@@ -13,7 +13,7 @@ from disposal.environment.designs import Designs
 from disposal.environment.inventory import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import elements_from_state, mean_motion
+from disposal.orbits.elements import ARGP, ECC, RAAN, SMA, elements_from_state, mean_motion
 from disposal.orbits.orbit import TYPICAL_DRAG
 from disposal.orbits.spacecraft import Sail
 from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
@@ -70,7 +70,7 @@ class Retirements:
             trials = [tangent_transfer(self.elements, self.graveyard_a, e, argp) for argp in perigees]
             return self._best(trials, to_reenter=False)
         if policy.policy == "usual" and self.system.usually_disposes:
-            return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, 1], self.elements[:, 4])
+            return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, ECC], self.elements[:, ARGP])
         return np.zeros((len(self.times), 0, 4))
 
     def _turns(self) -> Array:
@@ -87,8 +87,8 @@ class Retirements:
 
     def _designed(self, designs: Designs, budget: float) -> Array:
         """The nearest design on the grid, aimed again for the satellite's own plane and date."""
-        burns, graveyards = designs.nearest(self.elements[:, 3], self.times)
-        stays = ~np.isnan(graveyards[:, 0])
+        burns, graveyards = designs.nearest(self.elements[:, RAAN], self.times)
+        stays = ~np.isnan(graveyards[:, SMA])
         a, e, argp = graveyards[stays].T
         trials = [_turned(burns, turn) for turn in self._turns()]
         for trial, turn in zip(trials, self._turns()):

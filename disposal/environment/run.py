@@ -14,7 +14,7 @@ from disposal.environment.inventory import FRAGMENT, STEADY, Inventory
 from disposal.environment.result import blank_run
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
-from disposal.orbits.elements import apsides, shape_from_elements
+from disposal.orbits.elements import ARGP, RAAN, apsides, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
 from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
@@ -68,7 +68,7 @@ class _Run:
         rng, (steady, elements) = self._stream("snapshots"), self._steady
         for step in range(len(self._inventory.times)):
             rows, shapes = self._inventory.in_orbit(step)
-            elements[:, 3:5] = TAU * rng.random((len(steady), 2))
+            elements[:, [RAAN, ARGP]] = TAU * rng.random((len(steady), 2))
             everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
             self._count_objects(step, *everything)
             self._meet(step, *everything, int(rng.integers(2**62)))

@@ -8,7 +8,7 @@ import numpy as np
 from disposal.dynamics.rates import turn_rate
 from disposal.environment.constellations import Upkeep
 from disposal.orbits.constants import AU, MU_MOON, MU_SUN, TAU, YEAR
-from disposal.orbits.elements import mean_motion, wrap
+from disposal.orbits.elements import ECC, RAAN, SMA, mean_motion, wrap
 from disposal.runtime.jit import Array
 
 _NODE_EPOCH = 25 * YEAR  # the date of a constellation's `raan_deg`
@@ -40,7 +40,7 @@ class Traffic:
 
 
 def _drifted(system: Upkeep, elements: Array, times: Array) -> Array:
-    elements[:, 3] = wrap(elements[:, 3] + plane_drift(system) * (times - _NODE_EPOCH))
+    elements[:, RAAN] = wrap(elements[:, RAAN] + plane_drift(system) * (times - _NODE_EPOCH))
     return elements
 
 
@@ -72,12 +72,12 @@ def draw_traffic(system: Upkeep, start: float, end: float, rng: np.random.Genera
 
     planes, launched, retired = np.array(satellites).T
     stations = _in_planes(system, planes, rng)
-    stations[:, 1] = rng.rayleigh(system.typical_e * np.sqrt(2 / np.pi), len(planes))
+    stations[:, ECC] = rng.rayleigh(system.typical_e * np.sqrt(2 / np.pi), len(planes))
     planes, times = np.reshape(launches if system.leaves_stage else [], (-1, 2)).T
     stages = _in_planes(system, planes, rng)
     aimed = rng.uniform(*system.stage_km, len(planes))
-    stages[:, 0] += aimed + rng.normal(0, system.stage_a_3sigma_km / 3, len(planes))
-    stages[:, 1] = np.abs(rng.normal(0, system.stage_e_3sigma / 3, len(planes)))
+    stages[:, SMA] += aimed + rng.normal(0, system.stage_a_3sigma_km / 3, len(planes))
+    stages[:, ECC] = np.abs(rng.normal(0, system.stage_e_3sigma / 3, len(planes)))
     return Traffic(system, launched, retired, stations, times, _drifted(system, stages, times))
 
 

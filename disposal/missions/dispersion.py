@@ -17,6 +17,7 @@ from disposal.runtime.jit import Array
 
 # Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
+_SIZE, _TIMING, _POINTING = range(3)
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
 
 
@@ -29,13 +30,13 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
 
     burns = plans.burns.copy()
     per_burn = z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN)[:, : burns.shape[1]]
-    aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., 2:], burns[..., ALONG:])
-    size = np.linalg.norm(burns[..., ALONG:], axis=-1) * (1 + spread.burn_size * per_burn[..., 0])
+    aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., _POINTING:], burns[..., ALONG:])
+    size = np.linalg.norm(burns[..., ALONG:], axis=-1) * (1 + spread.burn_size * per_burn[..., _SIZE])
     burns[..., ALONG:] = aimed * (size / np.maximum(np.linalg.norm(aimed, axis=-1), 1e-300))[..., None]
     # The angular rate of the present orbit there: h / r².
     lever = (1 + orbit.e * np.cos(burns[..., PLACE] - math.radians(orbit.argp_deg))) ** 2
     rate = lever * math.sqrt(MU_EARTH / (orbit.a_km * (1 - orbit.e**2)) ** 3)
-    burns[..., PLACE] += spread.timing_s * rate * per_burn[..., 1]
+    burns[..., PLACE] += spread.timing_s * rate * per_burn[..., _TIMING]
 
     strength = 1 + spread.thrust * z[:, _THRUST]
     phases = tuple(

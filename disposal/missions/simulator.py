@@ -8,20 +8,20 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.dynamics.records import MASS
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.plans import Plans, Values, legs_of, require_hardware, sail_drag
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
-from disposal.orbits.elements import elements_from_state, mean_motion, perigee_radius, state_from_elements
+from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, mass_left
 from disposal.orbits.transfers import ALONG, apsis_burn
-from disposal.risk.exposure import SAMPLE_TIME, RiskModel, risk_model
+from disposal.risk.exposure import RiskModel, risk_model
 from disposal.runtime.jit import Array
 
-_ACTIVE_SAMPLE_TIME = {"fast": 20 * DAY, "precise": 4 * DAY, "full": 4 * DAY}
 _FIRST_PASS_REACH_KM = 100.0
 
 
@@ -49,7 +49,7 @@ class Outcomes:
     @property
     def first_pass(self) -> Array:
         """Whether burns alone brought it down within a revolution of the last."""
-        revolution = TAU / mean_motion(self.burns.left[:, 0])
+        revolution = TAU / mean_motion(self.burns.left[:, SMA])
         return self.coast.reentered & (self.coast.stop <= self.burns.done + revolution) & self.burns.sizes.any(axis=1)
 
 
@@ -78,8 +78,7 @@ class Simulator:
 
     def propagator(self, fidelity: str) -> Callable[..., Flight]:
         """`fly` with the scenario's forces and floor."""
-        # A resonance costs hundreds of times a plain orbit, and few designs stay in one: `precise` finds them.
-        scenario, resonances = self.scenario, fidelity != "fast"
+        scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
         floor = scenario.perigee_floor
         return partial(fly, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
 
@@ -139,7 +138,7 @@ class Simulator:
 
         if plans.phases:
             stop = np.minimum(t + search.max_active_years * YEAR, deadline)
-            legs, every = legs_of(plans, craft, mass), _ACTIVE_SAMPLE_TIME[fidelity] * histories
+            legs, every = legs_of(plans, craft, mass), FIDELITIES[fidelity].active_sample_time * histories
             active = propagate(elements, t, stop, self._body(plans, mass, 0.0), legs=legs, every=every)
             elements, t, kept = _left_by(active, elements)
             delta_v, mass = delta_v + craft.electric_delta_v(kept), mass * kept
@@ -149,7 +148,7 @@ class Simulator:
         body = self._body(plans, mass, plans.sail_m2_kg * plans.sail_left_open)
         end = deadline if to_deadline else t + (years or search.horizon_years) * YEAR
         coast = _coast(
-            partial(propagate, every=SAMPLE_TIME[fidelity] * histories),
+            partial(propagate, every=FIDELITIES[fidelity].sample_time * histories),
             active,
             elements,
             t,
@@ -201,7 +200,7 @@ def _left_by(active: Flight, before: Array) -> tuple[Array, Array, Array]:
     """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
     final = np.where(active.diverged[:, None], np.nan, active.final)
     elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))
-    elements[:, 0] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
+    elements[:, SMA] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
     return elements, active.stop, np.nan_to_num(final[:, MASS], nan=1.0)
 
 

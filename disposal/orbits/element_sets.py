@@ -9,7 +9,7 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 
 from disposal.orbits.constants import DAY, MU_EARTH, TAU
-from disposal.orbits.elements import angle_from_node, averaging_offsets, elements_from_shape, wrap
+from disposal.orbits.elements import ARGP, INC, RAAN, angle_from_node, averaging_offsets, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.frames import teme_to_gcrs
 from disposal.runtime.errors import InputError
@@ -92,4 +92,4 @@ def _averaged(position: Array, velocity: Array, to_gcrs: Array) -> Array:
     lead = ((angle - turns + np.pi) % TAU - np.pi + turns) @ weights
     eccentricity, momentum, now = (np.einsum("kij,jk->ki", to_gcrs, x) for x in (eccentricity, momentum, now))
     five = elements_from_shape(np.column_stack([eccentricity, momentum, a @ weights]))
-    return np.column_stack([five, wrap(angle_from_node(now, five[:, 2], five[:, 3]) + lead - five[:, 4])])
+    return np.column_stack([five, wrap(angle_from_node(now, five[:, INC], five[:, RAAN]) + lead - five[:, ARGP])])

@@ -12,8 +12,14 @@ import numpy as np
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.runtime.jit import Array
 
+# The columns of elements, and some runs of them. The last three angles add up to the mean longitude.
+SMA, ECC, INC, RAAN, ARGP, ANOMALY = range(6)
+ANGLES, LONGITUDE_TERMS = slice(INC, None), slice(RAAN, None)
+# Where each part of a shape starts.
 E, J, A = 0, 3, 6
 SHAPE_SIZE = 7
+# The halves of a state.
+R, V = slice(0, 3), slice(3, 6)
 _ROUND_OFF = 1e-13
 
 
@@ -57,7 +63,7 @@ def angle_from_node(direction: Array, i: Array, node: Array) -> Array:
 
 
 def shape_from_elements(elements: Array) -> Array:
-    a, e, i, node, argp = np.moveaxis(elements[..., :5], -1, 0)
+    a, e, i, node, argp = np.moveaxis(elements[..., :ANOMALY], -1, 0)
     eccentricity = e[..., None] * in_plane(i, node, argp)
     momentum = np.sqrt(1 - e * e)[..., None] * plane_normal(i, node)
     return np.concatenate([eccentricity, momentum, a[..., None]], axis=-1)
@@ -76,7 +82,7 @@ def elements_from_shape(shape: Array) -> Array:
 
 
 def perigee_radius(elements: Array) -> Array:
-    return elements[..., 0] * (1 - elements[..., 1])
+    return elements[..., SMA] * (1 - elements[..., ECC])
 
 
 def apsides(shape: Array) -> tuple[Array, Array]:
@@ -87,7 +93,7 @@ def apsides(shape: Array) -> tuple[Array, Array]:
 
 def state_at(elements: Array, latitude_argument: Array) -> Array:
     """Position and velocity where the orbit passes an angle from its ascending node."""
-    a, e, i, node, argp = np.moveaxis(elements[..., :5], -1, 0)
+    a, e, i, node, argp = np.moveaxis(elements[..., :ANOMALY], -1, 0)
     p, anomaly = a * (1 - e * e), latitude_argument - argp
     radial, transverse = (in_plane(i, node, latitude_argument), in_plane(i, node, latitude_argument + np.pi / 2))
     outward, onward = (e * np.sin(anomaly))[..., None], (1 + e * np.cos(anomaly))[..., None]
@@ -96,12 +102,12 @@ def state_at(elements: Array, latitude_argument: Array) -> Array:
 
 
 def state_from_elements(elements: Array) -> Array:
-    return state_at(elements, elements[..., 4] + true_from_mean(elements[..., 5], elements[..., 1]))
+    return state_at(elements, elements[..., ARGP] + true_from_mean(elements[..., ANOMALY], elements[..., ECC]))
 
 
 def shape_from_state(state: Array) -> Array:
     """The shape of a bound orbit; an unbound one has a negative `a`."""
-    position, velocity = state[..., :3], state[..., 3:]
+    position, velocity = state[..., R], state[..., V]
     radius = np.linalg.norm(position, axis=-1, keepdims=True)
     momentum = np.cross(position, velocity)
     a = 1 / (2 / radius - np.vecdot(velocity, velocity)[..., None] / MU_EARTH)
@@ -111,8 +117,8 @@ def shape_from_state(state: Array) -> Array:
 
 def elements_from_state(state: Array) -> Array:
     five = elements_from_shape(shape_from_state(state))
-    anomaly = angle_from_node(state[..., :3], five[..., 2], five[..., 3]) - five[..., 4]
-    return np.concatenate([five, mean_from_true(anomaly, five[..., 1])[..., None]], axis=-1)
+    anomaly = angle_from_node(state[..., R], five[..., INC], five[..., RAAN]) - five[..., ARGP]
+    return np.concatenate([five, mean_from_true(anomaly, five[..., ECC])[..., None]], axis=-1)
 
 
 def shifted(elements: Array, change: Array) -> Array:
@@ -121,7 +127,7 @@ def shifted(elements: Array, change: Array) -> Array:
     normal = shape[..., J : J + 3] / np.linalg.norm(shape[..., J : J + 3], axis=-1, keepdims=True)
     shape[..., E : E + 3] -= np.vecdot(shape[..., E : E + 3], normal)[..., None] * normal
     five = elements_from_shape(shape)
-    return np.column_stack([five, wrap(elements[:, 3:].sum(axis=1) - five[:, 3] - five[:, 4])])
+    return np.column_stack([five, wrap(elements[:, LONGITUDE_TERMS].sum(axis=1) - five[:, RAAN] - five[:, ARGP])])
 
 
 def averaging_offsets(a: Array, per_revolution: int = 128) -> Array:
@@ -139,7 +145,7 @@ def mean_from_states(states: Array) -> Array:
     mean = elements_from_shape(np.average(shape_from_state(states), axis=1, weights=weights))
     each = elements_from_state(states)
     # Unlike the mean anomaly, the direction of the mean position is well defined at e = 0 and i = 0.
-    direction = in_plane(each[..., 2], each[..., 3], each[..., 4] + each[..., 5])
+    direction = in_plane(each[..., INC], each[..., RAAN], each[..., ARGP] + each[..., ANOMALY])
     i, node = (np.broadcast_to(mean[:, k, None], each.shape[:2]) for k in (2, 3))
     angle = np.average(np.unwrap(angle_from_node(direction, i, node), axis=1), axis=1, weights=weights)
-    return np.column_stack([mean, wrap(angle - mean[:, 4])])
+    return np.column_stack([mean, wrap(angle - mean[:, ARGP])])

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.elements import ANGLES, ECC, SMA
 from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
@@ -152,7 +153,7 @@ def _is_plainly_valid(table: pd.DataFrame) -> bool:
 
 def elements_of(table: pd.DataFrame) -> Array:
     elements = floats(table[ELEMENT_COLUMNS])
-    elements[:, 2:] = np.radians(elements[:, 2:])
+    elements[:, ANGLES] = np.radians(elements[:, ANGLES])
     return elements
 
 
@@ -184,7 +185,7 @@ def optional_column(table: pd.DataFrame, column: str, default: Array) -> Array:
 
 def element_columns(elements: Array) -> dict[str, Array]:
     """Five or six elements under their public names."""
-    values = [elements[:, 0], elements[:, 1], *np.degrees(elements[:, 2:]).T]
+    values = [elements[:, SMA], elements[:, ECC], *np.degrees(elements[:, ANGLES]).T]
     return dict(zip(ELEMENT_COLUMNS, values))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from disposal.orbits.constants import MU_EARTH, TAU
-from disposal.orbits.elements import mean_from_true, mean_motion, state_at, wrap
+from disposal.orbits.elements import ANOMALY, ARGP, ECC, SMA, R, V, mean_from_true, mean_motion, state_at, wrap
 from disposal.runtime.jit import Array
 
 # A burn: its argument of latitude, then Δv along the velocity, outward from it and normal to the plane.
@@ -13,23 +13,23 @@ _PLACES_TRIED = 48
 
 def burn_axes(state: Array) -> Array:
     """The along-track, outward and normal unit vectors, as the rows of a matrix."""
-    along = state[..., 3:] / np.linalg.norm(state[..., 3:], axis=-1, keepdims=True)
-    normal = np.cross(state[..., :3], along)
+    along = state[..., V] / np.linalg.norm(state[..., V], axis=-1, keepdims=True)
+    normal = np.cross(state[..., R], along)
     normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
     return np.stack([along, np.cross(along, normal), normal], axis=-2)
 
 
 def state_after(elements: Array, burn: Array) -> Array:
     state = state_at(elements, burn[..., PLACE])
-    state[..., 3:] += np.einsum("...k,...kx->...x", burn[..., ALONG:], burn_axes(state))
+    state[..., V] += np.einsum("...k,...kx->...x", burn[..., ALONG:], burn_axes(state))
     return state
 
 
 def time_to_reach(elements: Array, place: Array) -> Array:
     """Seconds until the satellite next passes an argument of latitude."""
-    anomaly = mean_from_true(place - elements[..., 4], elements[..., 1])
-    ahead = wrap(anomaly - elements[..., 5] + 1e-9) - 1e-9  # being there already is no full turn
-    return np.maximum(ahead, 0.0) / mean_motion(elements[..., 0])
+    anomaly = mean_from_true(place - elements[..., ARGP], elements[..., ECC])
+    ahead = wrap(anomaly - elements[..., ANOMALY] + 1e-9) - 1e-9  # being there already is no full turn
+    return np.maximum(ahead, 0.0) / mean_motion(elements[..., SMA])
 
 
 def tangent_transfer(elements: Array, a: Array, e: Array, argp: Array) -> Array:
@@ -38,7 +38,7 @@ def tangent_transfer(elements: Array, a: Array, e: Array, argp: Array) -> Array:
     In polar form 1/r = c + Re(z̄ exp(iu)). A tangent burn at u adds δ to c and −δ exp(iu) to z, so
     the place of the first burn fixes both burns. Hohmann's transfer is one of those tried.
     """
-    level, tilt = (part[:, None] for part in _polar(elements[:, 0], elements[:, 1], elements[:, 4]))
+    level, tilt = (part[:, None] for part in _polar(elements[:, SMA], elements[:, ECC], elements[:, ARGP]))
     goal_level, goal_tilt = (part[:, None] for part in _polar(a, e, argp))
     rise, shift = goal_level - level, goal_tilt - tilt
     first = np.exp(1j * (np.angle(shift) + TAU * np.arange(_PLACES_TRIED) / _PLACES_TRIED))
@@ -64,10 +64,10 @@ def tangent_transfer(elements: Array, a: Array, e: Array, argp: Array) -> Array:
 
 def apsis_burn(elements: Array, at_apogee: bool, other_radius: Array | float) -> Array:
     """The along-track burn at one apsis that moves the other to a radius."""
-    a, e = elements[:, 0], elements[:, 1]
+    a, e = elements[:, SMA], elements[:, ECC]
     radius = a * (1 + e if at_apogee else 1 - e)
     burn = np.zeros((len(elements), 4))
-    burn[:, PLACE] = wrap(elements[:, 4] + np.pi * at_apogee)
+    burn[:, PLACE] = wrap(elements[:, ARGP] + np.pi * at_apogee)
     before, after = (np.sqrt(MU_EARTH * (2 / radius - 1 / size)) for size in (a, (radius + other_radius) / 2))
     burn[:, ALONG] = after - before
     return burn

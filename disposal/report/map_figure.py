@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from disposal.analyses.maps import OrbitMap
 from disposal.dynamics.resonance_lines import detunings
+from disposal.orbits.elements import RAAN
 from disposal.report.style import drawing, image, literal
 
 _LABELS = {
@@ -48,7 +49,7 @@ def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
 
 
 def _draw_resonances(axes: Axes, orbit_map: OrbitMap) -> bool:
-    a, e, i = np.moveaxis(orbit_map.elements[..., :3], -1, 0)
+    a, e, i = np.moveaxis(orbit_map.elements[..., :RAAN], -1, 0)
     x, y = axes.convert_xunits(orbit_map.grid(orbit_map.x)[0]), axes.convert_yunits(orbit_map.grid(orbit_map.y)[:, 0])
     drawn = False
     for label, lunar, rate in detunings(a, e, i):

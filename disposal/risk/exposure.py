@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Flight
-from disposal.orbits.constants import DAY, YEAR
+from disposal.orbits.constants import YEAR
 from disposal.risk.builtin import long_term_population
 from disposal.risk.lookup import BODY, BY_GROUP, CHANNELS, FLUX, GROWTH, RIM, sum_along_paths
 from disposal.risk.population import GROUP_INDEX, GROUPS, PAYLOAD_RADIUS_M, Population
@@ -15,8 +15,6 @@ from disposal.runtime.checkpoints import fingerprint
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
-# Off the beat of the month, the half-year and the year, which would otherwise be sampled in one phase.
-SAMPLE_TIME = {"fast": 202 * DAY, "precise": 46 * DAY, "full": 46 * DAY}
 SOURCES = GROUPS | {"sail": "Anything, on the sail"}
 
 

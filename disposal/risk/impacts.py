@@ -9,12 +9,12 @@ import pandas as pd
 
 from disposal.dynamics.conversions import mean_table, norad_column
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
-from disposal.orbits.elements import plane_normal, shape_from_elements
+from disposal.orbits.elements import RAAN, SMA, plane_normal, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, elements_of, optional_column, orbit_at, seconds_of
 from disposal.orbits.poliastro import is_poliastro
 from disposal.risk.encounters import SHELL_HALF_WIDTH
-from disposal.risk.opik import approaches, node_rate
+from disposal.risk.opik import APPROACH_FLUX, approaches, node_rate
 from disposal.risk.population import objects_in_orbit
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import floats
@@ -62,18 +62,18 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
     target = _checked_target(target, table)
 
     elements, found = elements_of(table), np.zeros((len(table), 5))
-    elements[:, 3] += node_rate(*elements[:, :3].T) * (to_seconds(target.epoch) - seconds_of(table))
+    elements[:, RAAN] += node_rate(*elements[:, :RAAN].T) * (to_seconds(target.epoch) - seconds_of(table))
     normal = floats(plane_normal(np.radians(target.i_deg), np.radians(target.raan_deg)))
     approaches(floats(shape_from_elements(elements)), target.a_km, normal, float(shell_km), found)
-    found[:, 4] *= optional_column(table, "weight", np.ones(len(table)))
-    rows = np.flatnonzero(found[:, 4] > 0).repeat(APPROACHES_EACH)
+    found[:, APPROACH_FLUX] *= optional_column(table, "weight", np.ones(len(table)))
+    rows = np.flatnonzero(found[:, APPROACH_FLUX] > 0).repeat(APPROACHES_EACH)
     x, y, z, cos_mutual, flux = found[rows].T
     x, z = np.array([x, z]) * np.tile(_SIGNS, (len(rows) // APPROACHES_EACH, 1)).T
     u = np.sqrt(x * x + y * y + z * z)
     labels = [f"{low:g} to {high:g}" for low, high in pairwise(_BAND_EDGES[:-1])]
     columns = {
         "name": table["name"].to_numpy()[rows],
-        "a_km": elements[rows, 0],
+        "a_km": elements[rows, SMA],
         "mutual_i_deg": np.degrees(np.arccos(cos_mutual)),
         "u": u,
         "speed_km_s": u * np.sqrt(MU_EARTH / target.a_km),

@@ -21,6 +21,8 @@ from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vecto
 from disposal.risk.encounters import PER_M2_YEAR, time_below
 from disposal.runtime.jit import Array, inline, kernel
 
+_COS_MUTUAL, APPROACH_FLUX = 3, 4  # columns of `approaches`, after the relative velocity
+
 
 def node_rate(a: Array | float, e: Array | float, i: Array | float) -> Array:
     """The drift of the node under J2 alone."""
@@ -70,7 +72,10 @@ def approaches(shapes: Array, radius: float, normal: Array, shell: float, out: A
         climb, level, flux = crossing(shapes[k, A], norm(vector_at(shapes[k], E)), radius, shell)
         cos_mutual = clip(dot(_unit_normal(shapes[k]), vector_at(normal, 0)), -1.0, 1.0)
         out[k, 0], out[k, 1], out[k, 2] = climb, level * cos_mutual - 1, level * math.sqrt(1 - cos_mutual**2)
-        out[k, 3], out[k, 4] = cos_mutual, flux * passage(climb, level, cos_mutual, shell / (2 * radius))[1]
+        out[k, _COS_MUTUAL], out[k, APPROACH_FLUX] = (
+            cos_mutual,
+            flux * passage(climb, level, cos_mutual, shell / (2 * radius))[1],
+        )
 
 
 @kernel

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import elements_from_shape
+from disposal.orbits.elements import ANOMALY, RAAN, SMA, elements_from_shape
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbits
 from disposal.orbits.regions import CONSTELLATIONS, Constellation
 from disposal.risk.population import (
@@ -61,7 +61,7 @@ def _members(system: Constellation) -> Array:
 def working_constellations() -> Population:
     parts = []
     for key, system in CONSTELLATIONS.items():
-        a, e, i = _members(system).T[:3]
+        a, e, i = _members(system).T[:RAAN]
         parts.append(population_of(a, e, i, PAYLOAD_RADIUS_M, system.satellites / _SAMPLES).in_group(key))
     return reduce(add, parts)
 
@@ -72,12 +72,12 @@ def future_graveyards() -> Population:
     parts = []
     for system in CONSTELLATIONS.values():
         elements = _members(system)
-        elements[:, 0] += np.interp(elements[:, 5], [0, 1], system.graveyard_km)
+        elements[:, SMA] += np.interp(elements[:, ANOMALY], [0, 1], system.graveyard_km)
         end = _RETIREMENT + _AGES_YEARS * YEAR
         every = _AGES_YEARS * YEAR / 7
         body = Body(TYPICAL_CR_AREA_MASS, 0.0)
         flight = fly(elements, _RETIREMENT, end, body, fidelity="fast", every=every, resonances=False)
-        a, e, i = elements_from_shape(flight.history[flight.sampled()]).T[:3]
+        a, e, i = elements_from_shape(flight.history[flight.sampled()]).T[:RAAN]
         growth = system.satellites / system.lifetime_years / flight.history[..., 0].size
         parts.append(population_of(a, e, i, PAYLOAD_RADIUS_M, 0.0, growth).in_group("meo"))
     return reduce(add, parts)

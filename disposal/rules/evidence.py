@@ -10,11 +10,12 @@ import pandas as pd
 from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
-from disposal.rules.zones import ZONES, dwell_years
+from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.lazy import lazy
 
@@ -47,7 +48,7 @@ class Before:
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
         """From an orbit table. Without the columns, nothing went before and the orbit is the mission's own."""
-        a, e, i = elements_of(table).T[:3]
+        a, e, i = elements_of(table).T[:RAAN]
         defaults = [*np.zeros((2 + len(ZONES), len(table))), a * (1 - e) < LEO_CEILING, a, e, np.degrees(i)]
         years, hits, *rest = (optional_column(table, name, default) for name, default in zip(cls.COLUMNS, defaults))
         residence, from_leo, mission = rest[: len(ZONES)], rest[len(ZONES)], rest[len(ZONES) + 1 :]
@@ -84,7 +85,7 @@ class Evidence:
 
     def __init__(self, sources: Sources, forces: Forces, clearance_km: float, mission_years: float | None) -> None:
         self._sources, before = sources, sources.before
-        self.a_km, self.e, self.i_deg = *sources.elements.T[:2], np.degrees(sources.elements[:, 2])
+        self.a_km, self.e, self.i_deg = *sources.elements.T[:INC], np.degrees(sources.elements[:, INC])
         """The orbit in which the satellite is left."""
         self.mission_a_km, self.mission_e, self.mission_i_deg = before.mission.T
         """The orbit in which it worked."""
@@ -172,12 +173,12 @@ class Evidence:
     @property
     def residence_years(self) -> dict[str, Array]:
         """The time really spent inside the zones "leo", "gps" and "geo"."""
-        return dict(zip(ZONES, (self._sources.before.residence_years + self._dwell[:, 0]).T))
+        return dict(zip(ZONES, (self._sources.before.residence_years + self._dwell[:, RESIDENCE]).T))
 
     @property
     def crossing_years(self) -> dict[str, Array]:
         """The time for which the orbit, once left, reaches into each of those zones."""
-        return dict(zip(ZONES, self._dwell[:, 1].T))
+        return dict(zip(ZONES, self._dwell[:, CROSSING].T))
 
     @property
     def lowest_in_life_km(self) -> Array:

@@ -19,6 +19,7 @@ ZONES = {
     "geo": (GEO_FLOOR, GEO_CEILING),
 }
 ZONE_NAMES = {"leo": "LEO", "gps": "the GPS band", "geo": "the GEO zone"}
+RESIDENCE, CROSSING = range(2)
 _BOUNDS = np.array(list(ZONES.values()))
 _GEO_ZONE, _SIN_GEO_LATITUDE = list(ZONES).index("geo"), math.sin(math.radians(GEO_LATITUDE_DEG))
 
@@ -39,8 +40,8 @@ def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Arra
                     sin_i = math.hypot(j[0], j[1]) / norm(j)
                     if zone == _GEO_ZONE and sin_i > _SIN_GEO_LATITUDE:
                         share *= math.asin(_SIN_GEO_LATITUDE / sin_i) * 2 / math.pi
-                    out[orbit, 0, zone] += years * share
-                    out[orbit, 1, zone] += years
+                    out[orbit, RESIDENCE, zone] += years * share
+                    out[orbit, CROSSING, zone] += years
 
 
 def dwell_years(flight: Flight) -> Array:

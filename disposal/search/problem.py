@@ -11,6 +11,7 @@ from disposal.designs.describe import describe, renamed
 from disposal.designs.objectives import Space
 from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.records import Design
+from disposal.dynamics.fidelity import AVERAGED
 from disposal.missions.dispersion import failures_allowed, judging_draws
 from disposal.missions.limits import Limit
 from disposal.missions.scenario import Scenario
@@ -64,7 +65,7 @@ class DisposalProblem(Problem):
         robust: bool = True,
         seed: int = 1,
     ) -> None:
-        require_choice("fidelity", fidelity, ("fast", "precise"))
+        require_choice("fidelity", fidelity, AVERAGED)
         self.strategy = _only_variant(strategy, scenario) if isinstance(strategy, str) else strategy
         self.fidelity, self.robust, self._seed = fidelity, robust and scenario.search.min_success > 0, seed
         variables = self.strategy.variables

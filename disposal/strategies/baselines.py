@@ -5,6 +5,7 @@ import numpy as np
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import GEO_RADIUS, MU_EARTH
+from disposal.orbits.elements import SMA
 from disposal.orbits.regions import iadc_raise_km
 from disposal.orbits.transfers import tangent_transfer
 
@@ -21,12 +22,12 @@ def baselines(simulator: Simulator) -> dict[str, Plans]:
         return plans
     craft, present = scenario.spacecraft, simulator.elements
     rise = max(_USUAL_RAISE_KM, float(iadc_raise_km(craft.cr_area_mass_m2_kg)) * (home == GEO_RADIUS))
-    a = np.maximum(home + rise, present[:, 0])
+    a = np.maximum(home + rise, present[:, SMA])
     name = f"{USUAL} (+{a[0] - home:.0f} km)"
     if craft.chemical:
         plans[name] = Plans(now, tangent_transfer(present, a, now, now))
     elif craft.electric:
-        spiral_m_s = 1e3 * np.sqrt(MU_EARTH) * (present[:, 0] ** -0.5 - a**-0.5)
+        spiral_m_s = 1e3 * np.sqrt(MU_EARTH) * (present[:, SMA] ** -0.5 - a**-0.5)
         phase = PhasePlan(scenario.search.max_active_years, spiral_m_s, craft.electric.max_thrust_n, 90.0, 90.0)
         plans[name] = Plans(now, phases=(phase,))
     return plans

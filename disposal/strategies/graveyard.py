@@ -4,6 +4,7 @@ import numpy as np
 
 from disposal.missions.plans import Plans
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
+from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
@@ -37,7 +38,7 @@ class Graveyard(Strategy):
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         present, _ = self.simulator.after_wait(wait)
-        a = present[:, 0] + decisions["delta_a_km"]
+        a = present[:, SMA] + decisions["delta_a_km"]
         return Plans(wait, tangent_transfer(present, a, decisions["e0"], np.radians(decisions["argp0_deg"])))
 
     def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
@@ -51,4 +52,4 @@ class Graveyard(Strategy):
             decisions["e0"][1::2] = rng.uniform(0, 1.2e-3, count)
         # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.
         if self.scenario.orbit.e > 0.005:
-            decisions["argp0_deg"][::2] = np.degrees(self.simulator.elements[0, 4])
+            decisions["argp0_deg"][::2] = np.degrees(self.simulator.elements[0, ARGP])

@@ -14,6 +14,7 @@ from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import ARGP
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
 from disposal.runtime.jit import Array
 
@@ -42,7 +43,7 @@ class Sizer:
         self.engine = craft.electric or _TYPICAL_ENGINE
         self.craft: Spacecraft = craft.replace(electric=self.engine, sail=craft.sail or _TYPICAL_SAIL)
         self.scenario, self.elements, self.epoch = scenario, simulator.elements, simulator.epoch
-        self._apse_deg = math.degrees(self.elements[0, 4]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
+        self._apse_deg = math.degrees(self.elements[0, ARGP]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
         self._simulator = simulator
 
     def fly(

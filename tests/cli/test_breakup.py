@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import disposal
+from disposal import save
 from disposal.files.parents import read_parent
-from disposal.files.results import result_bytes
 
 HOSTILE = "=<b>$x^$"
 ORBITS = f"""name,norad,epoch,a_km,e,i_deg,raan_deg
@@ -60,7 +60,7 @@ def test_names_stay_text_even_with_nothing_to_draw(tmp_path):
 def test_a_parent_from_a_catalogue_or_a_front(orbits, tmp_path, galileo_result):
     assert read_parent(str(orbits), "007", False)[0] == read_parent(str(orbits), HOSTILE, False)[0]
     assert read_parent(str(orbits), "far", False)[0].a_km == 42164
-    (tmp_path / "result.json").write_bytes(result_bytes(galileo_result))
+    save(galileo_result, tmp_path / "result.json")
     design = galileo_result.designs[-1]
     orbit, mass_kg = read_parent(str(tmp_path), design.name, False)
     assert (orbit.a_km, mass_kg) == (design.orbit.a_km, 700 - design.propellant_kg)

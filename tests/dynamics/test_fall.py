@@ -5,7 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 import disposal
-from disposal.dynamics.flight import FIDELITIES, Body, elements_of_states, fly
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Body, elements_of_states, fly
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH, YEAR
 
 T0 = 30 * YEAR

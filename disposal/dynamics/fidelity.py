@@ -1,0 +1,86 @@
+"""What each fidelity includes. Nothing else decides by a fidelity's name."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from disposal.orbits.constants import DAY
+
+
+class Accuracy(NamedTuple):
+    """How closely the averaged kernels follow an orbit."""
+
+    longest_step: float
+    turn_per_step: float
+    """The most that J2 may turn the orbit in a step, rad."""
+    switching_step: float
+    """The longest step while a sail opens and closes with the seasons."""
+    drag_nodes: int
+    drag_leeway: float
+    """The share of its height above the dense air by which a perigee may sink in a step."""
+    negligible_loss: float
+    """Drag is left out where it takes less than this share of `a` in a year."""
+    least_shaded_cr_area_mass: float
+    """The shadow is left out under this. On an ordinary satellite it does less than the Moon's month."""
+    shadow_stride: int
+    """Eclipse seasons last weeks, so the lanes apply the shadow only once in this many steps."""
+
+
+@dataclass(frozen=True)
+class Fidelity:
+    averaged: bool
+    """Over the orbit."""
+    filtered: bool
+    """Over the Moon's month too."""
+    table_step_days: int
+    """Of the ephemeris, and so of the lanes."""
+    resonances: bool
+    """Whether searches and clouds fly the tesseral resonances, which cost hundreds of times a plain orbit."""
+    sample_time: float
+    """Off the beat of the month, the half-year and the year, which would otherwise be sampled in one phase."""
+    active_sample_time: float
+    """Under thrust or sail."""
+    work_per_year: float
+    """What a year in the lanes costs a search, in 200-year flights at `fast`."""
+    accuracy: Accuracy
+
+
+_FAST = Fidelity(
+    averaged=True,
+    filtered=True,
+    table_step_days=16,
+    resonances=False,
+    sample_time=202 * DAY,
+    active_sample_time=20 * DAY,
+    work_per_year=0.65 / 200,
+    accuracy=Accuracy(
+        longest_step=32 * DAY,
+        turn_per_step=0.3,
+        switching_step=8 * DAY,
+        drag_nodes=9,
+        drag_leeway=0.15,
+        negligible_loss=1e-4,
+        least_shaded_cr_area_mass=0.1,
+        shadow_stride=1,
+    ),
+)
+_PRECISE = Fidelity(
+    averaged=True,
+    filtered=False,
+    table_step_days=1,
+    resonances=True,
+    sample_time=46 * DAY,
+    active_sample_time=4 * DAY,
+    work_per_year=17 / 200,
+    accuracy=Accuracy(
+        longest_step=4 * DAY,
+        turn_per_step=0.17,
+        switching_step=4 * DAY,
+        drag_nodes=14,
+        drag_leeway=0.08,
+        negligible_loss=1e-6,
+        least_shaded_cr_area_mass=0.0,
+        shadow_stride=4,
+    ),
+)
+FIDELITIES = {"fast": _FAST, "precise": _PRECISE, "full": replace(_PRECISE, averaged=False)}
+AVERAGED = tuple(name for name, fidelity in FIDELITIES.items() if fidelity.averaged)
