@@ -35,8 +35,10 @@ from disposal.files.problem_sweeps import sweep
 from disposal.files.results import read_result, save
 from disposal.files.simulation_files import read_simulation
 from disposal.files.solar_files import read_solar_activity
+from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.keep_out import KeepOut
 from disposal.missions.plans import PhasePlan, Plans
-from disposal.missions.scenario import ChosenDesign, Dispersion, Scenario
+from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
@@ -90,6 +92,7 @@ __all__ = [
     "Impacts",
     "InputError",
     "InputWarning",
+    "KeepOut",
     "Measure",
     "Member",
     "Metric",

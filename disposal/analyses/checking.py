@@ -14,7 +14,7 @@ from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
-from disposal.missions.scenario import Dispersion
+from disposal.missions.dispersion_settings import Dispersion
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, YEAR
 from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of
 from disposal.orbits.ratios import filled

@@ -10,6 +10,7 @@ from disposal.designs.goals import Goals, rule_limit
 from disposal.designs.histories import Histories
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.missions.dispersion import DRAW_SIZE, disperse
+from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
@@ -69,6 +70,10 @@ class Flights:
     def scenario(self) -> Scenario:
         return self.simulator.scenario
 
+    @property
+    def hazard(self) -> Hazard:
+        return Hazard.of(self.simulator)
+
     @lazy
     def history(self) -> Histories:
         return Histories(self.outcomes.flights, self.simulator.epoch)
@@ -81,11 +86,11 @@ class Flights:
     @lazy
     def hits(self) -> tuple[Array, Array]:
         """Those to expect until each is left alone, and from then on."""
-        return self.simulator.hits(self.plans, self.outcomes)
+        return self.hazard.hits(self.plans, self.outcomes)
 
     @lazy
     def hits_by_source(self) -> Array:
-        return np.add(*self.simulator.hits(self.plans, self.outcomes, by_source=True))
+        return np.add(*self.hazard.hits(self.plans, self.outcomes, by_source=True))
 
     @property
     def radius_m(self) -> Array:
@@ -132,7 +137,7 @@ class Flights:
             return replace(self, simulator=simulator.with_drag).evidence(skipped)
         left = self.outcomes
         orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
-        sources = Sources(*orbits, simulator.risk, self._flying_on(simulator), self._low_sun_lifetimes, skipped)
+        sources = Sources(*orbits, self.hazard.risk, self._flying_on(simulator), self._low_sun_lifetimes, skipped)
         return Evidence(sources, scenario.forces, scenario.search.clearance_km, scenario.spacecraft.mission_years)
 
     def _flying_on(self, simulator: Simulator) -> Propagator:

@@ -4,74 +4,25 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from disposal.breakup.consequence import hit_probability
+from disposal.designs.collision_metrics import collision_metrics
+from disposal.designs.cost_metrics import cost_metrics
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
+from disposal.designs.metric_kinds import Compute, chance, duration
 from disposal.missions.dispersion import failures_allowed, judging_draws
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.orbit import ELEMENT_COLUMNS, element_columns
-from disposal.orbits.regions import CONSTELLATIONS
-from disposal.risk.exposure import SOURCES, probability
-from disposal.risk.manoeuvres import forced_manoeuvres
-from disposal.risk.population import PAYLOAD_RADIUS_M
 from disposal.rules.evidence import Before
 from disposal.runtime.confidence import wilson_lower_bound
 from disposal.runtime.jit import Array
 
-Compute = Callable[[Flights], Array]
-# People ask for the cheapest design that is down within two days, or by a round date.
-DEADLINES_YEARS = (0.0055, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
 
-
-def _cost(name: str, compute: Compute, unit: str, label: str) -> BuiltIn:
-    return BuiltIn(name, compute, unit, label, scale="symlog", negligible=0.1)
-
-
-def _chance(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
-    return BuiltIn(name, compute, "", label, scale="log", negligible=1e-7, is_spread=is_spread)
-
-
-def _years(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
-    return BuiltIn(name, compute, "years", label, is_lifetime=True, is_spread=is_spread, milestones=DEADLINES_YEARS)
-
-
-def _sail_mass_kg(flights: Flights) -> Array:
-    return np.asarray(flights.scenario.spacecraft.sail_mass_kg(flights.outcomes.sail_area_m2))
-
-
-def _breakup_probability(flights: Flights) -> Array:
-    return hit_probability(flights.outcomes.elements, flights.scenario.spacecraft.mass_kg - flights["propellant_kg"])
-
-
-def _avoidance_manoeuvres(flights: Flights) -> Array:
-    hits = flights.hits_by_source[:, : len(CONSTELLATIONS)].sum(axis=1)
-    return forced_manoeuvres(hits, flights.scenario.spacecraft.radius_m + PAYLOAD_RADIUS_M)
-
-
-def _costs_and_outcomes() -> Iterator[BuiltIn]:
-    yield _cost("delta_v_m_s", lambda f: 1e3 * f.outcomes.delta_v, "m/s", "Δv")
-    yield _cost("propellant_kg", lambda f: f.outcomes.propellant_kg, "kg", "Propellant")
-    yield _cost("sail_mass_kg", _sail_mass_kg, "kg", "Mass of the sail")
-    yield _cost("added_mass_kg", lambda f: f["propellant_kg"] + f["sail_mass_kg"], "kg", "Propellant and sail")
-    yield _cost("sail_side_m", lambda f: np.sqrt(f.outcomes.sail_area_m2), "m", "Side of the sail")
-    yield _chance("collision_probability", lambda f: probability(np.add(*f.hits)), "Collision probability")
-    yield _chance("breakup_probability", _breakup_probability, "Chance that a breakup hits a working satellite")
-    yield BuiltIn(
-        "avoidance_manoeuvres", _avoidance_manoeuvres, "", "Avoidance manoeuvres", scale="symlog", negligible=1e-3
-    )
-    yield _years("reentry_years", lambda f: f.outcomes.reentry_years, "Time to re-entry")
+def _outcomes() -> Iterator[BuiltIn]:
+    yield duration("reentry_years", lambda f: f.outcomes.reentry_years, "Time to re-entry")
     yield BuiltIn("e_max", lambda f: f.outcomes.coast.e_max, "", "Largest eccentricity", scale="log", negligible=1e-5)
     lowest, highest = "min_perigee_alt_km", "max_apogee_alt_km"
     yield BuiltIn(lowest, lambda f: f.outcomes.coast.min_perigee - EARTH_RADIUS, "km", "Lowest perigee", maximise=True)
     yield BuiltIn(highest, lambda f: f.outcomes.coast.max_apogee - EARTH_RADIUS, "km", "Highest apogee")
-
-
-def _risk_from(source: str) -> BuiltIn:
-    def share(flights: Flights) -> Array:
-        hits = flights.hits_by_source
-        return flights["collision_probability"] * hits[:, list(SOURCES).index(source)] / hits.sum(axis=1).clip(1e-300)
-
-    return _chance(f"risk_{source}", share, f"Collision probability: {SOURCES[source]}")
 
 
 def _column(name: str, columns: Callable[[Flights], dict[str, Array]]) -> BuiltIn:
@@ -120,17 +71,17 @@ def _under_errors() -> Iterator[BuiltIn]:
     """The search estimates these. The front has them from the flights on which each design is judged."""
     yield BuiltIn("success_probability", _success, "", "Chance of success", maximise=True, is_spread=True)
     yield BuiltIn("success_lower_bound", _success_bound, "", "Least chance of success", maximise=True, is_spread=True)
-    yield _years("sure_reentry_years", _sure_years, "Deadline that is met despite errors", True)
+    yield duration("sure_reentry_years", _sure_years, "Deadline that is met despite errors", True)
     for percent in (5, 95):
         suffix, words = f"_p{percent:02}", f", {percent}th percentile"
         risk, years = (_percentile(METRICS[name], percent) for name in ("collision_probability", "reentry_years"))
-        yield _chance(f"collision_probability{suffix}", risk, f"Collision probability{words}", True)
-        yield _years(f"reentry_years{suffix}", years, f"Time to re-entry{words}", True)
+        yield chance(f"collision_probability{suffix}", risk, f"Collision probability{words}", True)
+        yield duration(f"reentry_years{suffix}", years, f"Time to re-entry{words}", True)
     for percent in (5, 50, 95):
-        yield _years(
+        yield duration(
             f"lifetime_years_p{percent:02}", _percentile(_lifetime, percent), f"Lifetime, {percent}th percentile", True
         )
 
 
-METRICS = {metric.name: metric for metric in (*_costs_and_outcomes(), *map(_risk_from, SOURCES), *_as_left())}
+METRICS = {metric.name: metric for metric in (*cost_metrics(), *collision_metrics(), *_outcomes(), *_as_left())}
 METRICS |= {metric.name: metric for metric in _under_errors()}

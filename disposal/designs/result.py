@@ -10,7 +10,8 @@ from disposal.designs.metric import BuiltIn, Metric, Scale
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design, Summary, is_riskier
 from disposal.dynamics.forces import Forces
-from disposal.missions.scenario import Dispersion, Scenario
+from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Spacecraft

@@ -18,8 +18,9 @@ from disposal.files.orbit_files import read_orbits_for
 from disposal.files.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
 from disposal.files.solar_files import read_solar_activity
 from disposal.files.text import read_toml
+from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.presets import PRESETS, preset
-from disposal.missions.scenario import ChosenDesign, Dispersion, Scenario
+from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
 from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft

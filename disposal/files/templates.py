@@ -10,6 +10,7 @@ from disposal.files.satellites import Selection, select, spacecraft_of
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import Scenario
 from disposal.orbits.orbit import orbit_at
+from disposal.orbits.regions import HOME_REACH_KM
 from disposal.runtime.errors import InputError
 
 _ELEMENTS = """\
@@ -42,6 +43,7 @@ chemical = {{ isp_s = {isp:g} }}
 {success:<29} # under execution errors; 0 searches nominal designs only
 {rules:<29} # to be met: iadc, nasa, fcc, esa, france, five_year, twenty_five_year, navigation
 {deadline}
+{keep_out}
 # strategies = ["graveyard"]  # default: all that the hardware allows
 # max_delta_v_m_s = 100       # default: no limit
 # max_wait_years = 0          # how long the first burn may be put off
@@ -58,6 +60,7 @@ chemical = {{ isp_s = {isp:g} }}
 # [population]                # default: the built-in model
 # file = "catalogue.tle"
 """
+_NO_KEEP_OUT = "# keep_out = [{ offset_km = [-350, -200] }]  # shells that a graveyard must avoid; or altitude_km"
 
 
 def _quoted(text: str) -> str:
@@ -77,6 +80,9 @@ def problem_text(source: str, norad: int | None, folder: Path) -> str:
     row = select(read_orbits(source), Selection(file=source, norad=norad))
     orbit = orbit_at(row, 0)
     nearest = min(map(preset, PRESETS), key=lambda s: abs(s.orbit.a_km - orbit.a_km) / 1e4 + abs(s.orbit.e - orbit.e))
+    if abs(orbit.a_km - nearest.orbit.a_km) + orbit.a_km * orbit.e > HOME_REACH_KM:
+        # The preset's shells lie about its own constellation.
+        nearest = replace(nearest, search=nearest.search.replace(keep_out=()))
     own = spacecraft_of(row.iloc[0], {}) if row.reindex(columns=["mass_kg", "area_m2"]).gt(0).all(axis=None) else None
     if own:
         nearest = replace(nearest, spacecraft=own.replace(chemical=nearest.spacecraft.chemical))
@@ -93,6 +99,11 @@ def _rest(scenario: Scenario) -> str:
     deadline = (
         f"max_reentry_years = {search.max_reentry_years:g}" if search.max_reentry_years else "# max_reentry_years = 100"
     )
+    shells = [
+        f"{{ offset_km = [{shell.offset_km[0]:g}, {shell.offset_km[1]:g}], why = {_quoted(shell.why)} }}"
+        for shell in search.keep_out
+        if shell.offset_km
+    ]
     return _REST.format(
         mass=f"mass_kg = {craft.mass_kg:g}",
         area=f"area_m2 = {craft.area_m2:g}",
@@ -102,4 +113,5 @@ def _rest(scenario: Scenario) -> str:
         success=f"min_success = {search.min_success:g}",
         rules=f"rules = {json.dumps(search.rules)}",
         deadline=f"{deadline:<29} # default: the horizon",
+        keep_out=f"keep_out = [{', '.join(shells)}]" if shells else _NO_KEEP_OUT,
     )

@@ -7,8 +7,9 @@ import numpy as np
 
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.solar import drawn_suns
+from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.plans import Errors, Plans
-from disposal.missions.scenario import Dispersion, Scenario
+from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE

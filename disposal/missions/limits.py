@@ -72,4 +72,7 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
     if (home := scenario.home_radius) is not None and search.clearance_km > 0:
         close = intrusion(lowest, highest, home - search.clearance_km, home + search.clearance_km)
         found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{}} km", close, KM))
+    for shell in search.keep_out:
+        inside = intrusion(lowest, highest, *shell.radii(home))
+        found.append(Limit(f"the orbit is {{}} km short of clearing {shell.text}", inside, KM))
     return found

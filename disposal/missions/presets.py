@@ -1,5 +1,6 @@
 """Typical satellites of each system, retiring at the start of 2030."""
 
+from disposal.missions.keep_out import KeepOut
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search
 from disposal.orbits.constants import GEO_RADIUS
@@ -30,8 +31,9 @@ PRESETS = {
         _craft(2000, 40, isp_s=290),
     ),
 }
+_DELIVERY = KeepOut(offset_km=(-350, -200), why="new satellites are delivered there, and five spent stages remain")
 # Without the IADC's rule, the cheapest graveyards at GEO lie below the ring, where transfers pass.
-_SEARCHES = {"geo": Search(rules=("iadc",))}
+_SEARCHES = {"geo": Search(rules=("iadc",)), "galileo": Search(keep_out=[_DELIVERY])}
 
 
 def preset(name: str) -> Scenario:

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
+from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
@@ -19,21 +20,6 @@ from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError
 
 _NEAR_CIRCULAR = 0.05
-
-
-class Dispersion(Checked):
-    """Standard deviations of what may differ from the plan; those without a unit are relative."""
-
-    burn_size: float = Field(default=0.01, ge=0, le=0.2)
-    pointing_deg: float = Field(default=0.5, ge=0, le=20)
-    timing_s: float = Field(default=30.0, ge=0, le=3600)
-    thrust: float = Field(default=0.01, ge=0, le=0.2)
-    injection_a_km: float = Field(default=0.1, ge=0, le=200)
-    injection_e: float = Field(default=1e-5, ge=0, le=0.005)
-    injection_i_deg: float = Field(default=0.001, ge=0, le=2)
-    area: float = Field(default=0.1, ge=0, le=1)
-    solar_activity: float = Field(default=0.2, ge=0, le=1)
-    draws: int | None = Field(default=None, ge=1, le=100_000)
 
 
 class ChosenDesign(Checked):
@@ -83,6 +69,8 @@ class Scenario:
             raise InputError("orbit.a_km and orbit.e: put the apogee at the Moon or beyond it")
         if self.spacecraft.cr_area_mass_m2_kg > MAX_CR_AREA_MASS:
             raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
+        for shell in self.search.keep_out:
+            shell.radii(self.home_radius)
 
     @property
     def table(self) -> pd.DataFrame:

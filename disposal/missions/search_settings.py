@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Protocol, Self, runtime_checkable
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
+from disposal.missions.keep_out import KeepOut
 from disposal.orbits.constants import REENTRY_ALTITUDE
 from disposal.runtime.checked import Checked
 
@@ -115,12 +116,15 @@ class Search(Checked):
     """How to recommend: "knee", or the metric of which to take the best."""
     metrics: _Several = ()
     """More metrics of your own, to be columns of the front."""
+    keep_out: Sequence[KeepOut] = ()
+    """Shells that a graveyard orbit must not reach into. A satellite on its way down may cross them."""
 
     @model_validator(mode="before")
     @classmethod
     def _settle_keys(cls, given: dict[str, Any]) -> dict[str, Any]:
-        if isinstance(given.get("strategies"), list):
-            given = given | {"strategies": tuple(given["strategies"])}
+        given = given | {
+            key: tuple(given[key]) for key in ("strategies", "keep_out") if isinstance(given.get(key), list)
+        }
         if "reentry_altitude_km" not in given:
             return given
         if given.get("reentry") == "fall" and given["reentry_altitude_km"] != REENTRY_ALTITUDE:

@@ -1,4 +1,4 @@
-"""Plans flown to their end, with the risk along the way."""
+"""Plans flown to their end."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,9 +17,8 @@ from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
-from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, mass_left
+from disposal.orbits.spacecraft import mass_left
 from disposal.orbits.transfers import ALONG, apsis_burn
-from disposal.risk.exposure import RiskModel, risk_model
 from disposal.runtime.jit import Array
 
 _FIRST_PASS_REACH_KM = 100.0
@@ -72,10 +71,6 @@ class Simulator:
             cls._shared[scenario] = cls(scenario)
         return cls._shared[scenario]
 
-    @cached_property
-    def risk(self) -> RiskModel:
-        return risk_model(self.scenario.population, self.scenario.norad, self.scenario.spacecraft.radius_m)
-
     def propagator(self, fidelity: str) -> Callable[..., Flight]:
         """`fly` with the scenario's forces and floor."""
         scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
@@ -102,27 +97,19 @@ class Simulator:
         return float(-1e3 * self.direct_burn(self.scenario.floor - EARTH_RADIUS)[ALONG])
 
     @cached_property
-    def _waiting_orbits(self) -> Array:
+    def waiting_orbits(self) -> Array:
         """The elements on each day of the longest wait, drifting freely."""
         end = self.epoch + self.scenario.longest_wait_years * YEAR
         drift = self.propagator("precise")(self.elements, self.epoch, end, self.body, every=DAY)
         return elements_of_states(drift.history[0, : drift.samples[0]])
 
-    @cached_property
-    def _waiting_hits(self) -> Array:
-        """hits[day, source] before each of those days."""
-        days = self.epoch + DAY * np.arange(len(self._waiting_orbits))
-        flight = self.propagator("precise")(self._waiting_orbits, days, days + DAY, self.body, every=2 * DAY)
-        daily = self.risk.hits_by_source(flight, self.epoch)
-        return np.cumsum(daily, axis=0) - daily
-
     def wait_days(self, wait: Array) -> Array:
-        return np.minimum(np.rint(wait / DAY).astype(int), len(self._waiting_orbits) - 1)
+        return np.minimum(np.rint(wait / DAY).astype(int), len(self.waiting_orbits) - 1)
 
     def after_wait(self, wait: Array) -> tuple[Array, Array]:
         """The elements and the time after a wait, which is rounded to whole days."""
         days = self.wait_days(wait)
-        return self._waiting_orbits[days], self.epoch + DAY * days
+        return self.waiting_orbits[days], self.epoch + DAY * days
 
     def fly(
         self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
@@ -184,16 +171,6 @@ class Simulator:
         push = self.body.cr_area_mass + open_sail_m2_kg
         drag = self.body.cd_area_mass + sail_drag(scenario.spacecraft, open_sail_m2_kg)
         return Body(factor * push, factor * drag, None if errors is None else errors.sun)
-
-    def hits(self, plans: Plans, outcomes: Outcomes, by_source: bool = False) -> tuple[Array, Array]:
-        """The hits to expect on each design until it is left alone, and from then on."""
-        before, along = self._waiting_hits[self.wait_days(plans.wait)], self.risk.hits_by_source
-        if not by_source:
-            before, along = before.sum(axis=1), self.risk.total_hits
-        sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
-        if outcomes.active is not None:
-            before = before + along(outcomes.active, self.epoch, sail_radius_m, switching=True)
-        return before, along(outcomes.coast, self.epoch, sail_radius_m * plans.sail_left_open)
 
 
 def _left_by(active: Flight, before: Array) -> tuple[Array, Array, Array]:

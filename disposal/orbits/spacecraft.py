@@ -61,6 +61,8 @@ class Spacecraft(Checked):
     sail: Sail | None = None
     mission_years: float | None = Field(default=None, gt=0)
     """How long it worked. The French limit on its lifetime depends on that."""
+    casualty_area_m2: float | None = Field(default=None, ge=0)
+    """Of all that would reach the ground, from a demise analysis. Without it, a range is estimated from the mass."""
 
     def sail_area_m2(self, sail_m2_kg: Array | float) -> Array | float:
         """The area of a sail with that Cr·A/m."""

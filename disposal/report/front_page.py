@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 from matplotlib.figure import Figure
 
-from disposal.designs.metrics import DEADLINES_YEARS
+from disposal.designs.metric_kinds import DEADLINES_YEARS
 from disposal.designs.records import Design, Summary
 from disposal.designs.result import Measure, Result
 from disposal.orbits.constants import EARTH_RADIUS

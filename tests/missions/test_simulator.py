@@ -9,6 +9,7 @@ from disposal.dynamics.control import WHILE_E_GROWS, WHILE_RISING
 from disposal.dynamics.forces import PAPER_FORCES
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.missions.dispersion import DRAW_SIZE, disperse, failures_allowed
+from disposal.missions.hazard import Hazard
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import MU_EARTH, SOLAR_PUSH, YEAR
 from disposal.runtime.confidence import wilson_lower_bound
@@ -68,7 +69,7 @@ def test_waiting_is_drifting_and_its_risk_counts(galileo):
     drifted = disposal.propagate(galileo.orbit, 4).history.iloc[-1]
     assert np.degrees(simulator.after_wait(np.array([4 * YEAR]))[0][0, 3]) == pytest.approx(drifted.raan_deg, abs=1e-4)
     plans = Plans(np.array([0, 4 * YEAR]))
-    before, after = simulator.hits(plans, simulator.fly(plans, "precise", False))
+    before, after = Hazard.of(simulator).hits(plans, simulator.fly(plans, "precise", False))
     assert before[0].sum() == 0
     assert before[1].sum() == pytest.approx(after[0].sum(), rel=0.02, abs=0)
 

@@ -1,0 +1,41 @@
+"""The risk that a disposal leaves in orbit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from disposal.breakup.consequence import hit_probability
+from disposal.designs.flights import Flights
+from disposal.designs.metric import BuiltIn
+from disposal.designs.metric_kinds import chance
+from disposal.orbits.regions import CONSTELLATIONS
+from disposal.risk.exposure import SOURCES, probability
+from disposal.risk.manoeuvres import forced_manoeuvres
+from disposal.risk.population import PAYLOAD_RADIUS_M
+from disposal.runtime.jit import Array
+
+
+def _breakup_probability(flights: Flights) -> Array:
+    return hit_probability(flights.outcomes.elements, flights.scenario.spacecraft.mass_kg - flights["propellant_kg"])
+
+
+def _avoidance_manoeuvres(flights: Flights) -> Array:
+    hits = flights.hits_by_source[:, : len(CONSTELLATIONS)].sum(axis=1)
+    return forced_manoeuvres(hits, flights.scenario.spacecraft.radius_m + PAYLOAD_RADIUS_M)
+
+
+def _risk_from(source: str) -> BuiltIn:
+    def share(flights: Flights) -> Array:
+        hits = flights.hits_by_source
+        return flights["collision_probability"] * hits[:, list(SOURCES).index(source)] / hits.sum(axis=1).clip(1e-300)
+
+    return chance(f"risk_{source}", share, f"Collision probability: {SOURCES[source]}")
+
+
+def collision_metrics() -> Iterator[BuiltIn]:
+    yield chance("collision_probability", lambda f: probability(np.add(*f.hits)), "Collision probability")
+    yield chance("breakup_probability", _breakup_probability, "Chance that a breakup hits a working satellite")
+    yield BuiltIn(
+        "avoidance_manoeuvres", _avoidance_manoeuvres, "", "Avoidance manoeuvres", scale="symlog", negligible=1e-3
+    )
+    yield from map(_risk_from, SOURCES)

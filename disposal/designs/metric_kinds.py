@@ -1,0 +1,25 @@
+"""The usual kinds of built-in metric, each with its scale and the difference that is too small to matter."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from disposal.designs.flights import Flights
+from disposal.designs.metric import BuiltIn
+from disposal.runtime.jit import Array
+
+Compute = Callable[[Flights], Array]
+# People ask for the cheapest design that is down within two days, or by a round date.
+DEADLINES_YEARS = (0.0055, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
+
+
+def cost(name: str, compute: Compute, unit: str, label: str) -> BuiltIn:
+    return BuiltIn(name, compute, unit, label, scale="symlog", negligible=0.1)
+
+
+def chance(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
+    return BuiltIn(name, compute, "", label, scale="log", negligible=1e-7, is_spread=is_spread)
+
+
+def duration(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
+    return BuiltIn(name, compute, "years", label, is_lifetime=True, is_spread=is_spread, milestones=DEADLINES_YEARS)
