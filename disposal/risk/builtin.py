@@ -37,8 +37,13 @@ def builtin_today() -> Population:
     return builtin_background() + working_constellations()
 
 
-def long_term_population(catalogue: Orbits | None = None, without_norad: int | None = None) -> Population:
-    """A catalogue, or the built-in model, with the constellations kept up and retiring satellites."""
+def long_term_population(
+    catalogue: Orbits | None = None, without_norad: int | None = None, without_growth_of: str | None = None
+) -> Population:
+    """A catalogue, or the built-in model, with the constellations kept up and retiring satellites.
+
+    `without_growth_of` names a constellation whose later retirements the caller counts in its own way.
+    """
     if catalogue is None:
         background = builtin_background()
     else:
@@ -47,4 +52,10 @@ def long_term_population(catalogue: Orbits | None = None, without_norad: int | N
         if without_norad is not None and "norad" in table:
             counted &= ~table["norad"].isin([without_norad])
         background = from_catalogue(table[counted])
-    return background + working_constellations() + future_graveyards()
+    retired = future_graveyards()
+    if without_growth_of is not None:
+        system = CONSTELLATIONS[without_growth_of]
+        # The Sun and the Moon leave a as it was, and no two constellations share a graveyard.
+        above = (retired.perigee + retired.apogee) / 2 - system.a_km
+        retired = retired.select((above < system.graveyard_km[0] - 1) | (above > system.graveyard_km[1] + 1))
+    return background + working_constellations() + retired

@@ -84,17 +84,21 @@ def _on_rim(sums: Array, inner_m: float, outer_m: Array | float) -> Array:
     return np.pi * ((outer_m**2 - inner_m**2) * flux + 2 * (outer_m - inner_m) * rim)
 
 
+_MODELS_KEPT = 3
 _latest: dict[str, RiskModel] = {}
 _building = Lock()
 
 
-def risk_model(catalogue: pd.DataFrame | None, without_norad: int | None, radius_m: float) -> RiskModel:
-    """The model over the long-term population. The last one is kept, since a study asks for it again and again."""
-    key = fingerprint(catalogue, None if catalogue is None else without_norad, radius_m)
+def risk_model(
+    catalogue: pd.DataFrame | None, without_norad: int | None, radius_m: float, without_growth_of: str | None = None
+) -> RiskModel:
+    """The model over the long-term population. The last few are kept, since a study asks for them again and again."""
+    key = fingerprint(catalogue, None if catalogue is None else without_norad, radius_m, without_growth_of)
     with _building:
-        if key not in _latest:
-            _latest.clear()
-            _latest[key] = RiskModel(long_term_population(catalogue, without_norad), radius_m)
+        model = _latest.pop(key, None)
+        _latest[key] = model or RiskModel(long_term_population(catalogue, without_norad, without_growth_of), radius_m)
+        if len(_latest) > _MODELS_KEPT:
+            del _latest[next(iter(_latest))]
         return _latest[key]
 
 

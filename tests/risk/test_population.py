@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import disposal
+from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.builtin import long_term_population
 from disposal.risk.population import objects_in_orbit
 
@@ -41,3 +42,10 @@ def test_the_newest_set_of_what_is_still_up_is_kept():
 def test_every_job_counts_an_object_once(job):
     with pytest.warns(disposal.InputWarning, match="left out"):
         assert job(CATALOGUE) == job(COUNTED) > 0
+
+
+@pytest.mark.parametrize("key", CONSTELLATIONS)
+def test_one_constellations_retirements_can_be_left_out(key):
+    system, whole, rest = CONSTELLATIONS[key], long_term_population(), long_term_population(without_growth_of=key)
+    assert whole.growth.sum() - rest.growth.sum() == pytest.approx(system.satellites / system.lifetime_years, rel=0.05)
+    assert rest.count.sum() == pytest.approx(whole.count.sum())
