@@ -10,27 +10,30 @@ import pandas as pd
 from disposal.dynamics.assumptions import warn_of_defaults
 from disposal.dynamics.conversions import mean_table, require_within_the_moon
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
 from disposal.missions.dispersion_settings import Dispersion
-from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, YEAR
-from disposal.orbits.orbit import Orbits, as_table, elements_of, seconds_of
-from disposal.orbits.ratios import filled
+from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
+from disposal.orbits.elements import ECC, SMA, mean_motion
+from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
+from disposal.orbits.ratios import filled, stated
 from disposal.risk.exposure import RiskModel, risk_model
+from disposal.risk.reentries import Reentries
 from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import LONGEST_YEARS, lifetimes
 from disposal.rules.registry import DEFAULT_RULES, rule_sets
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
-from disposal.runtime.errors import require_choice, require_range
+from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
 
 _BATCH = 256
 _TYPICAL_AREA_M2 = 10.0
+_LEAST_DIRECT_APOGEE_KM = 200.0
 
 
 @accepts_quantities
@@ -52,6 +55,7 @@ def check(
     area and the Sun. That gives each criterion's `probability`, and the lifetime's 5th, 50th and 95th percentiles.
     Rules judge the real fall, so drag acts whatever `forces` says. `area_m2` (10) serves orbits with no size, and a
     front's `active_*` and `mission_*` columns add what went before. The French rules need `mission_years`.
+    Casualty risk needs the column `casualty_area_m2`, or else `dry_mass_kg` or `mass_kg` for an estimate.
     """
     named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or [])
     require_choice("fidelity", fidelity, FIDELITIES)
@@ -108,8 +112,22 @@ class _Flights:
             return lifetimes([flight], start[some]) + before.years[some]
 
         coast, radius_m = propagate(elements, start, end, body), floats(table["radius_m"])
-        sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun)
+        falls = _reentries(table, elements, coast)
+        sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun, falls)
         return Evidence(sources, self.forces, self.clearance_km, self.mission_years)
+
+
+def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries:
+    mass_kg = optional_column(table, "dry_mass_kg", stated(table, "mass_kg"))
+    if (mass_kg == 0).any():
+        raise InputError(f"{table['name'][mass_kg == 0].iloc[0]}: its mass must be above zero")
+    # The last revolution of a decay is not a direct de-orbit, which is aimed from well above the air.
+    from_above = elements[:, SMA] * (1 + elements[:, ECC]) > EARTH_RADIUS + _LEAST_DIRECT_APOGEE_KM
+    direct = from_above & coast.reentered & (coast.stop <= coast.start + TAU / mean_motion(elements[:, SMA]))
+    if "entry_mjd" in table:  # a front knows which of its designs are
+        direct &= table["entry_mjd"].notna().to_numpy()
+    area_m2 = stated(table, "casualty_area_m2")
+    return Reentries(elements, coast.start, coast.final, coast.stop, coast.reentered, direct, area_m2, mass_kg)
 
 
 def _verdict_table(table: pd.DataFrame, judged: list[Judgement]) -> pd.DataFrame:

@@ -25,7 +25,7 @@ from disposal.cli.options import (
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_table, say
 
-_MOST_VERDICTS = 60
+_MOST_VERDICTS, _MOST_NOTES = 60, 5
 
 
 def check(
@@ -112,6 +112,9 @@ def _print_verdicts(table: Any) -> None:
     lifetimes = shown[["name", *shown.filter(like="lifetime_years")]].dropna(thresh=2).drop_duplicates()
     for name, *years in lifetimes.itertuples(index=False):
         say(f"{name}: {lifetime_spread(*years)}.")
+    casualties = shown[shown.criterion.str.contains("casualty") & (shown.rule_set != "iadc")]
+    for r in casualties.drop_duplicates("name").head(_MOST_NOTES).itertuples():
+        say(f"{r.name}: casualty risk ({r.rule_set}): {r.note}.")
     say(
         f"Criteria: {'; '.join(f'{count:,} {verdict}' for verdict, count in wording.value_counts().items()) or 'none'}."
     )

@@ -19,6 +19,8 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
+from disposal.risk.reentries import Reentries
+from disposal.rules.casualties import warn_of_estimated_limit, warn_of_open_casualties
 from disposal.rules.ensembles import even_draws
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import Propagator, lifetimes, whole_life
@@ -109,6 +111,20 @@ class Flights:
         mission = np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1))
         return Before(years, self.hits[0], residence, from_leo, mission)
 
+    @lazy
+    def reentries(self) -> Reentries:
+        left, coast, craft = self.outcomes, self.outcomes.coast, self.scenario.spacecraft
+        return Reentries(
+            left=left.elements,
+            start=coast.start,
+            final=coast.final,
+            stop=coast.stop,
+            down=coast.reentered,
+            direct=left.first_pass,
+            given_area_m2=np.full(len(self), craft.casualty_area_m2, float),
+            dry_mass_kg=craft.mass_kg - left.propellant_kg,
+        )
+
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":
         """Each plan, or those of some rows, under each draw of errors."""
         plans = self.plans if rows is None else self.plans.take(rows)
@@ -137,7 +153,8 @@ class Flights:
             return replace(self, simulator=simulator.with_drag).evidence(skipped)
         left = self.outcomes
         orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
-        sources = Sources(*orbits, self.hazard.risk, self._flying_on(simulator), self._low_sun_lifetimes, skipped)
+        flying_on = self._flying_on(simulator), self._low_sun_lifetimes
+        sources = Sources(*orbits, self.hazard.risk, *flying_on, self.reentries, skipped)
         return Evidence(sources, scenario.forces, scenario.search.clearance_km, scenario.spacecraft.mission_years)
 
     def _flying_on(self, simulator: Simulator) -> Propagator:
@@ -164,7 +181,15 @@ class Flights:
             hopeless = (violation(found) > 0) & self.reenters
             facts = self.evidence(hopeless)
             found += [rule_limit(rules, facts, hopeless) for rules in self.goals.named_rules]
+            if self._is_of_plans:
+                warn_of_open_casualties(facts, self.goals.named_rules, violation(found) <= 0)
+        if self._is_of_plans and any(limit.metric.name == "casualty_probability" for limit in self.goals.limits):
+            warn_of_estimated_limit(self.reentries)
         return found + [limit.on(self[limit.metric.name]) for limit in self.goals.limits_on(spread=False)]
+
+    @property
+    def _is_of_plans(self) -> bool:
+        return self.plans.errors is None
 
     @property
     def miss(self) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from disposal.designs.collision_metrics import collision_metrics
 from disposal.designs.cost_metrics import cost_metrics
 from disposal.designs.flights import Flights
+from disposal.designs.ground_metrics import ground_metrics
 from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import Compute, chance, duration
 from disposal.missions.dispersion import failures_allowed, judging_draws
@@ -84,4 +85,4 @@ def _under_errors() -> Iterator[BuiltIn]:
 
 
 METRICS = {metric.name: metric for metric in (*cost_metrics(), *collision_metrics(), *_outcomes(), *_as_left())}
-METRICS |= {metric.name: metric for metric in _under_errors()}
+METRICS |= {metric.name: metric for metric in (*_under_errors(), *ground_metrics())}

@@ -11,7 +11,7 @@ from disposal.runtime.errors import InputError
 STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 KEPT_COLUMNS = [
     "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *Before.COLUMNS,
-    "mass_kg", "area_m2", "casualty_area_m2", "drag_coefficient", "reflectivity", "bstar",
+    "mass_kg", "area_m2", "casualty_area_m2", "drag_coefficient", "reflectivity", "bstar", "dry_mass_kg", "entry_mjd",
 ]  # fmt: skip
 AMOUNTS = [*KEPT_COLUMNS, "drag_area_m2", "solar_area_m2", "area_mass_m2_kg"]
 """The numbers that any form of orbit may come with."""

@@ -79,9 +79,5 @@ def collisions(facts: Evidence, text: str, applies: Array | bool = True) -> Crit
     return Criterion(text, applies, chance, RISK_LIMIT, note=counted)
 
 
-def casualties(facts: Evidence, text: str = "Risk of a casualty on re-entry") -> Criterion:
-    return Criterion(text, ~is_stored(facts))
-
-
 def with_confidence(criterion: Criterion) -> Criterion:
     return replace(criterion, convention="confident")

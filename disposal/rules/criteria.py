@@ -1,7 +1,7 @@
 """What a rule set is made of."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -29,9 +29,15 @@ class Criterion:
     convention: Convention = "median"
     """What must meet the limit: the median of the flights with errors; nine in ten of them, with 95% confidence; or
     the orbit as it is planned."""
+    worst_case: Array | None = None
+    """Where the inputs fix only a range, `value` is its best end and this its worst. The criterion is passed if this
+    meets the limit, failed if `value` does not, and otherwise not assessed."""
 
     def __post_init__(self) -> None:
         require_choice("convention", self.convention, ("median", "confident", "planned"))
+
+    def at_worst(self) -> "Criterion":
+        return self if self.worst_case is None else replace(self, value=self.worst_case, worst_case=None)
 
     def margin(self) -> Array:
         """Positive where the limit is met. A value that is not a number never meets it."""

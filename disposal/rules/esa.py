@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.common import casualties, decays, lifetime
+from disposal.rules.casualties import casualties
+from disposal.rules.common import decays, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 
@@ -13,5 +14,5 @@ def esa(facts: Evidence) -> Iterator[Criterion]:
     yield lifetime("Lifetime of a mission in or through LEO", low, facts.lifetime_years, 5.0, clock)
     yield Criterion("Collision probability with objects over 1 cm", low)
     yield Criterion("Disposal outside LEO", ~low, note="the standard's text on this was not found")
-    yield casualties(facts)
+    yield casualties(facts, note="the stricter limit for constellations of 100 or more is not applied")
     yield Criterion("Reliability of the disposal")

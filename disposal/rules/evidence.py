@@ -1,7 +1,7 @@
 """The facts about a batch of flights that rules ask for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
+from disposal.risk.reentries import Reentries
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
 from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years
 from disposal.runtime.jit import Array, floats
@@ -72,6 +73,8 @@ class Sources:
     """Flies to the real fall, and keeps histories."""
     with_low_sun: Callable[[Array], Array]
     """The lifetimes of some rows when flown again under a low Sun."""
+    reentries: Reentries
+    """As the coast leaves them."""
     skipped: Array | bool = False
     """Rows that are not worth flying on."""
 
@@ -113,6 +116,13 @@ class Evidence:
     def lifetime_years(self) -> Array:
         """Until it has really fallen; infinite where it is still up after 200 years."""
         return lifetimes(self._life, self._epoch)
+
+    @lazy
+    def reentries(self) -> Reentries:
+        """Where each comes down, the people there, and its casualty area."""
+        first, last = self._life[0], self._life[-1]
+        final = np.where((last.stop > first.stop)[:, None], last.final, first.final)
+        return replace(self._sources.reentries, final=final, stop=last.stop, down=last.reentered)
 
     @lazy
     def low_sun_lifetime_years(self) -> Array:

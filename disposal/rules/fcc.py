@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from disposal.orbits.regions import GEO_LATITUDE_DEG
-from disposal.rules.common import casualties, collisions, decays, geo_formula, is_near_geo, is_stored, lifetime
+from disposal.rules.casualties import casualties
+from disposal.rules.common import collisions, decays, geo_formula, is_near_geo, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 

@@ -6,20 +6,13 @@ import numpy as np
 
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
 from disposal.risk.exposure import probability
-from disposal.rules.common import (
-    NEAR_CIRCULAR,
-    RISK_LIMIT,
-    casualties,
-    clear_of,
-    is_near_geo,
-    is_stored,
-    lifetime,
-    with_confidence,
-)
+from disposal.rules.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.common import NEAR_CIRCULAR, RISK_LIMIT, clear_of, is_near_geo, is_stored, lifetime, with_confidence
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 
 _LONGEST_YEARS, _SHORTEST_LIMIT_YEARS, _TIMES_THE_MISSION = 25.0, 3.0, 3.0
+_CONTROLLED_LIMIT = 2e-5
 
 
 def france(facts: Evidence) -> Iterator[Criterion]:
@@ -33,7 +26,8 @@ def france(facts: Evidence) -> Iterator[Criterion]:
     for zone in ("leo", "geo"):
         yield with_confidence(clear_of(facts, zone, stored, "Graveyard"))
     yield from _own_constellation(facts)
-    yield casualties(facts, "Art. 44 casualty risk on re-entry")
+    limit = np.where(facts.reentries.direct, _CONTROLLED_LIMIT, CASUALTY_LIMIT)
+    yield casualties(facts, "Art. 44 casualty risk on re-entry", limit, "the limit is that of the wording of 2011")
     yield Criterion("Reliability of the disposal")
 
 

@@ -2,16 +2,7 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.common import (
-    casualties,
-    clear_of,
-    geo_formula,
-    is_left_in_leo,
-    is_near_geo,
-    is_stored,
-    lifetime,
-    slow_descent,
-)
+from disposal.rules.common import clear_of, geo_formula, is_left_in_leo, is_near_geo, is_stored, lifetime, slow_descent
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 
@@ -32,5 +23,5 @@ def iadc(facts: Evidence) -> Iterator[Criterion]:
     reaches_geo = facts.crossing_years["geo"] > 0.1
     yield Criterion("Crossings of the GEO zone on the way down", ~stored & ~low & reaches_geo, note=crossing)
     yield Criterion("Interference with crowded orbits outside the protected regions", stored & ~near_geo)
-    yield casualties(facts)
+    yield Criterion("Risk of a casualty on re-entry", ~stored, note="the guidelines' figure has not been verified")
     yield Criterion("Passivation")

@@ -2,14 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
-from disposal.rules.common import NEAR_CIRCULAR, casualties, clear_of, collisions, decays, is_stored, lifetime
+from disposal.risk.ground import casualty_probability
+from disposal.rules.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.common import NEAR_CIRCULAR, clear_of, collisions, decays, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.jit import Array
+
+_LONG_TERM_AREA_M2 = 7.0
 
 
 def nasa(facts: Evidence) -> Iterator[Criterion]:
@@ -34,7 +40,15 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
         yield _dwell(facts, "4.6-3 long-term re-entry", long_term, zone)
     yield collisions(facts, "4.5-1 collision probability")
     yield Criterion("4.6-4 reliability of the disposal hardware")
-    yield casualties(facts, "4.7-1 casualty risk on re-entry")
+    yield _casualties(facts, long_term & ~facts.from_leo)
+
+
+def _casualties(facts: Evidence, long_term: Array) -> Criterion:
+    """A long-term re-entry may meet a limit on the area instead, so its limit is the looser of the two."""
+    by_area = casualty_probability(_LONG_TERM_AREA_M2, facts.reentries.people_per_km2)
+    limit = np.where(long_term, np.fmax(by_area, CASUALTY_LIMIT), CASUALTY_LIMIT)
+    note = f"the limit is 1e-4 or, for a long-term re-entry only, the risk of {_LONG_TERM_AREA_M2:g} m²"
+    return casualties(facts, "4.7-1 casualty risk on re-entry", limit, note)
 
 
 def _dwell(facts: Evidence, heading: str, applies: Array, zone: str) -> Criterion:

@@ -19,7 +19,7 @@ PERCENTILES = (0.05, 0.5, 0.95)
 LIFETIME_COLUMNS = ["lifetime_years_p05", "lifetime_years_p50", "lifetime_years_p95"]
 _NOTHING_APPLIES = "No criterion of this set applies"
 _SAFE_SPREADS, _AIR_ALTITUDE_KM = 3.0, 1000.0
-_APPLIES, _VALUE, _LIMIT, _MARGIN = range(4)
+_APPLIES, _VALUE, _LIMIT, _MARGIN, _BEST_VALUE, _BEST_MARGIN, _NUMBERS = range(7)
 
 
 class Verdict(Checked):
@@ -63,12 +63,14 @@ class Readings:
 
     @lazy
     def numbers(self) -> Array:
-        """numbers[criterion, applies or value or limit or margin, flight]."""
-        numbers = np.full((len(self.criteria), 4, len(self.facts)), np.nan)
+        """numbers[criterion, which, flight]. The value and the margin are those of the worst case."""
+        numbers = np.full((len(self.criteria), _NUMBERS, len(self.facts)), np.nan)
         for row, (_, criterion) in zip(numbers, self.criteria):
             row[_APPLIES] = criterion.applies
             if criterion.value is not None:
-                row[_VALUE], row[_LIMIT], row[_MARGIN] = criterion.value, criterion.limit, criterion.margin()
+                worst = criterion.at_worst()
+                row[_VALUE], row[_LIMIT], row[_MARGIN] = worst.value, worst.limit, worst.margin()
+                row[_BEST_VALUE], row[_BEST_MARGIN] = criterion.value, criterion.margin()
         return numbers
 
     @property
@@ -129,7 +131,12 @@ def _decide(criterion: Criterion, numbers: Array, certain: bool) -> tuple[int, d
     else:
         flight = 0 if certain or criterion.convention == "planned" else _at_share(margins, 0.5)
         passed = margins[flight] >= 0
-    shown = dict(zip(("value", "limit", "margin"), map(_finite, numbers[_VALUE:, flight])))
+    which = [_VALUE, _LIMIT, _MARGIN]
+    if not passed and criterion.worst_case is not None:
+        if numbers[_BEST_MARGIN, flight] >= 0:
+            return flight, {}
+        which = [_BEST_VALUE, _LIMIT, _BEST_MARGIN]
+    shown = dict(zip(("value", "limit", "margin"), map(_finite, numbers[which, flight])))
     return flight, {"verdict": "passed" if passed else "failed", "probability": met.mean(), **shown}
 
 

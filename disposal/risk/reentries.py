@@ -1,0 +1,91 @@
+"""Where and when a batch of satellites comes down, and what that puts at risk on the ground."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import erfa
+import numpy as np
+
+from disposal.dynamics.fall import time_to_descend
+from disposal.dynamics.gravity import rotation_angle
+from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, YEAR
+from disposal.orbits.elements import ANOMALY, SMA, E, J, R, mean_motion, state_from_elements
+from disposal.orbits.epochs import J2000_JD
+from disposal.risk.ground import CasualtyArea, casualty_area, people_about_latitude, people_under_orbit
+from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
+
+_ECCENTRIC = 0.1
+
+
+class Entry(NamedTuple):
+    """The time (seconds since J2000) and the geodetic place at which a direct de-orbit breaks up; NaN for others."""
+
+    time: Array
+    latitude_deg: Array
+    longitude_deg: Array
+
+
+@dataclass(frozen=True)
+class Reentries:
+    left: Array
+    """The elements in which each satellite is left, at the time `start`."""
+    start: Array
+    final: Array
+    """Its last state, at the time `stop`."""
+    stop: Array
+    down: Array
+    direct: Array
+    """Whether a burn brings it down on its first pass."""
+    given_area_m2: Array
+    """NaN where the user has given none."""
+    dry_mass_kg: Array
+
+    @lazy
+    def area(self) -> CasualtyArea:
+        return casualty_area(self.given_area_m2, self.dry_mass_kg)
+
+    @lazy
+    def year(self) -> Array:
+        """Infinite for a satellite that is still up."""
+        return np.where(self.down, 2000 + self.stop / YEAR, np.inf)
+
+    def _toward_pole(self, first: int) -> Array:
+        """The cosine of the angle from one of the last state's vectors to the pole of date."""
+        vector, pole = self.final[:, first : first + 3], erfa.pmat06(J2000_JD, np.nan_to_num(self.stop) / DAY)[:, 2]
+        return np.clip((vector * pole).sum(axis=1) / np.maximum(np.linalg.norm(vector, axis=1), 1e-300), -1, 1)
+
+    @lazy
+    def i_deg(self) -> Array:
+        return np.degrees(np.arccos(self._toward_pole(J)))
+
+    @lazy
+    def people_per_km2(self) -> Array:
+        """Under the last orbit, wherever along it the satellite falls."""
+        return people_under_orbit(self.i_deg, self.year)
+
+    @lazy
+    def entry(self) -> Entry:
+        """On the ellipse that the last burn leaves, so with neither drag nor J2."""
+        found = np.full((3, len(self.left)), np.nan)
+        if self.direct.any():
+            elements = self.left[self.direct]
+            fall = time_to_descend(elements, BREAKUP_ALTITUDE)
+            elements[:, ANOMALY] += fall * mean_motion(elements[:, SMA])
+            time = self.start[self.direct] + fall
+            to_earth = erfa.rz(rotation_angle(time), erfa.c2i00b(J2000_JD, time / DAY))
+            position_m = 1e3 * erfa.rxp(to_earth, state_from_elements(elements)[:, R])
+            longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, position_m)
+            found[:, self.direct] = time, np.degrees(latitude), np.degrees(longitude)
+        return Entry(*found)
+
+    @lazy
+    def likely_latitude_deg(self) -> Array:
+        """That of a direct entry, or of an eccentric orbit's last perigee; NaN where there is no telling."""
+        eccentric = self.down & (np.linalg.norm(self.final[:, E : E + 3], axis=1) > _ECCENTRIC)
+        perigee = np.where(eccentric, np.degrees(np.arcsin(self._toward_pole(E))), np.nan)
+        return np.where(self.direct, self.entry.latitude_deg, perigee)
+
+    @lazy
+    def people_there_per_km2(self) -> Array:
+        return people_about_latitude(self.likely_latitude_deg, self.year)

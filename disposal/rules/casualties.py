@@ -1,0 +1,98 @@
+"""The limit on the risk that a re-entry hurts somebody."""
+
+import math
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from disposal.orbits.constants import BREAKUP_ALTITUDE
+from disposal.orbits.epochs import to_utc
+from disposal.risk.ground import area_for, casualty_probability, last_population_year
+from disposal.risk.reentries import Reentries
+from disposal.rules.common import is_stored
+from disposal.rules.criteria import Criterion, RuleSet
+from disposal.rules.evidence import Evidence
+from disposal.runtime.errors import AssumptionWarning
+from disposal.runtime.jit import Array
+from disposal.runtime.wording import chance, figure
+
+CASUALTY_LIMIT = 1e-4
+
+
+def casualties(
+    facts: Evidence, text: str = "Risk of a casualty on re-entry", limit: Array | float = CASUALTY_LIMIT, note: str = ""
+) -> Criterion:
+    """It is open where the ends of an estimated area disagree, or where nothing is known of the area.
+
+    A direct de-orbit never fails, since its aim can be moved out to sea. It passes only if it needs no such aim.
+    """
+    falls, limits = facts.reentries, np.broadcast_to(limit, len(facts))
+    people = np.where(falls.direct, np.fmax(falls.people_per_km2, falls.people_there_per_km2), falls.people_per_km2)
+    least = np.where(falls.direct, 0.0, casualty_probability(np.nan_to_num(falls.area.low), people))
+
+    def words(row: int) -> str:
+        allowed = _rounded_down(area_for(limits[row], people[row]))
+        passing = f"a casualty area under {allowed} m² would pass{' with no aim' * bool(falls.direct[row])}"
+        return "; ".join(filter(None, [_area(falls, row), passing, _people(falls, row), _place(falls, row), note]))
+
+    most = casualty_probability(falls.area.high, people)
+    return Criterion(text, ~is_stored(facts), least, limits, note=words, convention="planned", worst_case=most)
+
+
+def warn_of_open_casualties(facts: Evidence, named: Iterable[RuleSet], kept: Array) -> None:
+    """A search drops a design only for a rule that it fails, so those `kept` with an open verdict need a word."""
+    for rules in named:
+        for rule in rules.criteria(facts):
+            if rule.worst_case is not None and (kept & rule.applies & (rule.at_worst().margin() < 0)).any():
+                text = (
+                    f'search.rules: {rules.name}: designs are kept for which "{rule.text}" is not assessed, '
+                    "so they may yet fail it; each one's verdict says what would settle it"
+                )
+                warnings.warn(text, AssumptionWarning, stacklevel=1)
+
+
+def warn_of_estimated_limit(falls: Reentries) -> None:
+    if np.isnan(falls.given_area_m2).any():
+        text = (
+            "search.limits: casualty_probability rests on a casualty area that is estimated from the mass; "
+            "give spacecraft.casualty_area_m2, or limit casualty_probability_high"
+        )
+        warnings.warn(text, AssumptionWarning, stacklevel=1)
+
+
+def _rounded_down(area_m2: float) -> str:
+    return f"{math.floor(100 * area_m2) / 100:.2f}" if math.isfinite(area_m2) else "any"
+
+
+def _area(falls: Reentries, row: int) -> str:
+    if not np.isnan(given := falls.given_area_m2[row]):
+        return f"the casualty area is given as {given:g} m²"
+    if np.isnan(mass_kg := falls.dry_mass_kg[row]):
+        return "neither casualty_area_m2 nor mass_kg is given"
+    ends = falls.area.low[row], falls.area.high[row]
+    areas = " to ".join(f"{end:.1f}" for end in ends)
+    risks = " to ".join(chance(float(casualty_probability(end, falls.people_per_km2[row]))) for end in ends)
+    return f"the casualty area is an estimate from {figure(mass_kg)} kg: {areas} m², a risk of {risks}"
+
+
+def _people(falls: Reentries, row: int) -> str:
+    year, last = falls.year[row], last_population_year()
+    when = f"in {math.floor(year)}" if year < last + 1 else f"with the population held at that of {last}"
+    return f"{falls.people_per_km2[row]:.1f} people per km² live under an orbit of {falls.i_deg[row]:.1f}° {when}"
+
+
+def _place(falls: Reentries, row: int) -> str:
+    if np.isnan(latitude := falls.likely_latitude_deg[row]):
+        return ""
+    there = f"{falls.people_there_per_km2[row]:.1f} people per km² live within some 25° of that latitude"
+    if not falls.direct[row]:
+        return f"its last perigee is near {_angle(latitude, 'NS', 0)}, and {there}"
+    time = f"{to_utc(falls.entry.time[row]).item():%Y-%m-%d %H:%M}"
+    place = f"{_angle(latitude, 'NS', 1)} {_angle(falls.entry.longitude_deg[row], 'EW', 1)}"
+    entry = f"this direct de-orbit is down to {BREAKUP_ALTITUDE:g} km at {time} UTC over {place}"
+    return f"{entry}, and its risk depends on that aim; {there}"
+
+
+def _angle(degrees: float, sides: str, digits: int) -> str:
+    return f"{abs(degrees):.{digits}f}°{sides[int(degrees < 0)]}"
