@@ -40,4 +40,6 @@ class KeepOut(Checked):
             return f"the shell from {low:,g} to {high:,g} km in altitude"
         if high <= 0:
             return f"the shell from {abs(high):,g} to {-low:,g} km below its constellation"
+        if low < 0:
+            return f"the shell from {-low:,g} km below to {high:,g} km above its constellation"
         return f"the shell from {low:,g} to {high:,g} km above its constellation"
