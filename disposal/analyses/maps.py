@@ -151,7 +151,7 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
     tile = {"e_max": flight.e_max, "reentry_years": years, "max_apogee": flight.max_apogee}
     if quantity == "risk":
-        tile["collision_probability"] = probability(Hazard.of(Simulator.of(scenario)).risk.total_hits(flight, start))
+        tile["collision_probability"] = probability(Hazard.of(Simulator.of(scenario)).hits_when_left(flight))
     if quantity == "chaos":
         # Drag and shadow switch on and off, which would part the twins without any chaos.
         smooth = scenario.forces.replace(drag=False, shadow=False)

@@ -8,6 +8,7 @@ from disposal.breakup.consequence import hit_probability
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import chance
+from disposal.missions.search_settings import Practice
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.exposure import SOURCES, probability
 from disposal.risk.manoeuvres import forced_manoeuvres
@@ -32,6 +33,15 @@ def _risk_from(source: str) -> BuiltIn:
     return chance(f"risk_{source}", share, f"Collision probability: {SOURCES[source]}")
 
 
+def _risk_if(practice: Practice, name: str, words: str) -> BuiltIn:
+    def risk(flights: Flights) -> Array:
+        if practice == flights.scenario.search.followers:
+            return flights["collision_probability"]
+        return probability(np.add(*flights.hazard.hits(flights.plans, flights.outcomes, practice=practice)))
+
+    return chance(f"collision_probability_if_{name}", risk, f"Collision probability if later satellites {words}")
+
+
 def collision_metrics() -> Iterator[BuiltIn]:
     yield chance("collision_probability", lambda f: probability(np.add(*f.hits)), "Collision probability")
     yield chance("breakup_probability", _breakup_probability, "Chance that a breakup hits a working satellite")
@@ -39,3 +49,5 @@ def collision_metrics() -> Iterator[BuiltIn]:
         "avoidance_manoeuvres", _avoidance_manoeuvres, "", "Avoidance manoeuvres", scale="symlog", negligible=1e-3
     )
     yield from map(_risk_from, SOURCES)
+    yield _risk_if("design", "followed", "follow this design")
+    yield _risk_if("usual", "usual", "keep to usual practice")

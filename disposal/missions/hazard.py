@@ -6,11 +6,14 @@ from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 
+from disposal.dynamics.flight import Flight
+from disposal.missions.followers import Followers
 from disposal.missions.plans import Plans
+from disposal.missions.search_settings import Practice
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import DAY
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.risk.exposure import RiskModel, risk_model
+from disposal.risk.exposure import SOURCES, RiskModel, risk_model
 from disposal.runtime.jit import Array
 
 
@@ -21,6 +24,8 @@ class Hazard:
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator: Simulator = proxy(simulator)  # or the key of `_shared` would never be freed
+        self.followers = Followers(self.simulator)
+        self._waits: dict[RiskModel, Array] = {}
 
     @classmethod
     def of(cls, simulator: Simulator) -> "Hazard":
@@ -30,27 +35,56 @@ class Hazard:
 
     @cached_property
     def risk(self) -> RiskModel:
+        """The environment in which rules judge every design: all the navigation systems keep to usual practice."""
         scenario = self.simulator.scenario
         return risk_model(scenario.population, scenario.norad, scenario.spacecraft.radius_m)
 
     @cached_property
-    def _waiting_hits(self) -> Array:
-        """hits[day, source] before each of those days."""
-        simulator = self.simulator
-        days = simulator.epoch + DAY * np.arange(len(simulator.waiting_orbits))
-        flight = simulator.propagator("precise")(
-            simulator.waiting_orbits, days, days + DAY, simulator.body, every=2 * DAY
-        )
-        daily = self.risk.hits_by_source(flight, simulator.epoch)
-        return np.cumsum(daily, axis=0) - daily
+    def _without_followers(self) -> RiskModel:
+        scenario = self.simulator.scenario
+        return risk_model(scenario.population, scenario.norad, scenario.spacecraft.radius_m, self.followers.system)
 
-    def hits(self, plans: Plans, outcomes: Outcomes, by_source: bool = False) -> tuple[Array, Array]:
-        """The hits to expect on each design until it is left alone, and from then on."""
+    def _model(self, practice: Practice) -> RiskModel:
+        return self.risk if self.followers.are_tabulated(practice) else self._without_followers
+
+    def _waiting_hits(self, model: RiskModel) -> Array:
+        """hits[day, source] before each of those days."""
+        if model not in self._waits:
+            simulator = self.simulator
+            days = simulator.epoch + DAY * np.arange(len(simulator.waiting_orbits))
+            flight = simulator.propagator("precise")(
+                simulator.waiting_orbits, days, days + DAY, simulator.body, every=2 * DAY
+            )
+            daily = model.hits_by_source(flight, simulator.epoch)
+            self._waits[model] = np.cumsum(daily, axis=0) - daily
+        return self._waits[model]
+
+    def hits(
+        self, plans: Plans, outcomes: Outcomes, by_source: bool = False, practice: Practice | None = None
+    ) -> tuple[Array, Array]:
+        """The hits to expect on each design until it is left alone, and from then on.
+
+        Its followers keep to that `practice`, or else to the scenario's.
+        """
         simulator = self.simulator
-        before, along = self._waiting_hits[simulator.wait_days(plans.wait)], self.risk.hits_by_source
+        practice = practice or simulator.scenario.search.followers
+        model = self._model(practice)
+        before, along = self._waiting_hits(model)[simulator.wait_days(plans.wait)], model.hits_by_source
         if not by_source:
-            before, along = before.sum(axis=1), self.risk.total_hits
+            before, along = before.sum(axis=1), model.total_hits
         sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
         if outcomes.active is not None:
             before = before + along(outcomes.active, simulator.epoch, sail_radius_m, switching=True)
-        return before, along(outcomes.coast, simulator.epoch, sail_radius_m * plans.sail_left_open)
+        after = along(outcomes.coast, simulator.epoch, sail_radius_m * plans.sail_left_open)
+        met = self.followers.hits(plans, outcomes, practice)
+        if by_source:
+            on_body, sources = self.followers.hits(plans, outcomes, practice, on_body=True), np.array(list(SOURCES))
+            met = on_body[..., None] * (sources == self.followers.group) + (met - on_body)[..., None] * (
+                sources == "sail"
+            )
+        return before + met[0], after + met[1]
+
+    def hits_when_left(self, flight: Flight) -> Array:
+        """All the hits on satellites that are left as they are, each at its flight's start."""
+        practice = self.simulator.scenario.search.followers
+        return self._model(practice).total_hits(flight, flight.start) + self.followers.hits_when_left(flight, practice)

@@ -20,6 +20,7 @@ from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError
 
 _NEAR_CIRCULAR = 0.05
+_SAME_SHELL_KM = 100.0
 
 
 class ChosenDesign(Checked):
@@ -107,6 +108,22 @@ class Scenario:
         orbit = self.orbit
         if orbit.e > _NEAR_CIRCULAR or orbit.a_km < LEO_CEILING:
             return None
-        homes = [c.a_km for c in CONSTELLATIONS.values() if is_member(c, orbit.a_km, orbit.i_deg)]
-        nearest = min([GEO_RADIUS, *homes], key=lambda radius: abs(radius - orbit.a_km))
-        return nearest if abs(nearest - orbit.a_km) < HOME_REACH_KM else orbit.a_km
+        if system := self.navigation_system:
+            return CONSTELLATIONS[system].a_km
+        return GEO_RADIUS if abs(GEO_RADIUS - orbit.a_km) < HOME_REACH_KM else orbit.a_km
+
+    @property
+    def navigation_system(self) -> str | None:
+        """The key of the one that the satellite belongs to. A constellation of the user's own must share its shell."""
+        orbit, reach = self.orbit, HOME_REACH_KM if self.search.constellation is None else _SAME_SHELL_KM
+        gaps = {
+            key: abs(c.a_km - orbit.a_km) for key, c in CONSTELLATIONS.items() if is_member(c, orbit.a_km, orbit.i_deg)
+        }
+        near = [key for key in sorted(gaps, key=gaps.__getitem__) if gaps[key] < reach]
+        return near[0] if near and orbit.e <= _NEAR_CIRCULAR else None
+
+    @property
+    def retirements_per_year(self) -> float:
+        """How many satellites its own constellation retires; 0 if it has none."""
+        own = self.search.constellation or CONSTELLATIONS.get(self.navigation_system or "")
+        return own.satellites / own.lifetime_years if own else 0.0

@@ -11,6 +11,14 @@ from disposal.orbits.constants import REENTRY_ALTITUDE
 from disposal.runtime.checked import Checked
 
 MOST_WAIT_YEARS = 50.0
+Practice = Literal["design", "usual"]
+
+
+class OwnConstellation(Checked):
+    """The constellation that the satellite belongs to. It retires `satellites / lifetime_years` of them a year."""
+
+    satellites: int = Field(ge=0, le=1_000_000)
+    lifetime_years: float = Field(ge=0.1, le=1000)
 
 
 @runtime_checkable
@@ -118,6 +126,12 @@ class Search(Checked):
     """More metrics of your own, to be columns of the front."""
     keep_out: Sequence[KeepOut] = ()
     """Shells that a graveyard orbit must not reach into. A satellite on its way down may cross them."""
+    followers: Practice = "design"
+    """What the later satellites of its own constellation do: follow its "design", or keep to "usual" practice."""
+    follower_spread_km: float = Field(default=50.0, ge=1, le=1000)
+    """The standard deviation of their semi-major axes about the design's."""
+    constellation: OwnConstellation | None = None
+    """Without it, a navigation satellite has its own system's, and any other satellite has no followers."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,15 +9,16 @@ from disposal.dynamics.resonance_lines import detunings
 
 
 def test_each_cell_is_that_orbit_propagated(galileo, tmp_path):
-    found = disposal.map_orbits(
-        galileo, ("delta_a_km", [0, 2000, 4000]), ("date", ["2030-01-01", "2035-06-01"]), "risk"
-    )
+    axes = ("delta_a_km", [0, 2000, 4000]), ("date", ["2030-01-01", "2035-06-01"])
+    found = disposal.map_orbits(galileo, *axes, "risk")
     cells = [galileo.orbit.replace(a_km=29600.318 + row.delta_a_km, epoch=row.date) for row in found.table.itertuples()]
     assert found.grid("e_max").shape == (2, 3)
     assert found.table.e_max.to_numpy() == pytest.approx(
         disposal.propagate(cells, 200, fidelity="fast").summary.e_max.to_numpy(), rel=1e-3
     )
-    assert found.table.collision_probability.idxmax() % 3 == 0  # in the constellation's own shell
+    usual = disposal.map_orbits(replace(galileo, search=disposal.Search(followers="usual")), *axes, "risk").table
+    assert usual.collision_probability.idxmax() % 3 == 0  # in the constellation's own shell
+    assert (found.table.collision_probability > 10 * usual.collision_probability)[2::3].all()  # in an empty one
     disposal.save(found, tmp_path)
     pd.testing.assert_frame_equal(disposal.read_result(tmp_path).table, found.table)
 
