@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from disposal.orbits.constants import DAY
+from disposal.runtime.formulas import formula
 from disposal.runtime.jit import Array, Elementwise, inline
 
 # F10.7 in solar flux units, and Ap.
@@ -34,7 +35,7 @@ class Sun(NamedTuple):
     """A high level, by which to judge where drag matters."""
 
 
-@inline
+@formula
 def months_at(t: Elementwise) -> Elementwise:
     return (t - ORIGIN) / MONTH
 
@@ -46,12 +47,14 @@ def looped(month: Elementwise, length: int) -> Elementwise:
 
 
 @inline
-def _in_month(sun: Sun, month: int, year: int, future: int, weight: float) -> Activity:
+def activity_in(sun: Sun, month: int, start: float, future: float, weight: float) -> Activity:
+    """The activity in a month, for a flight from `start`, with that weight on the departures of one future."""
     at = looped(month, len(sun.nominal))
     flux, ap = sun.nominal[at, FLUX], sun.nominal[at, AP]
     if weight == 0 and len(sun.shifts) == 0:
         return flux, ap
-    on_flux, on_ap = weight * sun.departures[future, at, FLUX], weight * sun.departures[future, at, AP]
+    drawn, year = int(future), int(months_at(start) // 12)
+    on_flux, on_ap = weight * sun.departures[drawn, at, FLUX], weight * sun.departures[drawn, at, AP]
     row = min(max(year - sun.first_year, 0), len(sun.shifts) - 1)
     age = min(month - 12 * (sun.first_year + row), sun.shifts.shape[1] - 1)
     if row >= 0 and age >= 0:
@@ -61,9 +64,8 @@ def _in_month(sun: Sun, month: int, year: int, future: int, weight: float) -> Ac
 
 @inline
 def activity_at(sun: Sun, t: float, start: float, future: float, weight: float) -> Activity:
-    """The activity at a time, for a flight from `start`, with that weight on the departures of one future."""
-    months, year = max(months_at(t), 0.0), int(months_at(start) // 12)
+    """The same at a time."""
+    months = max(months_at(t), 0.0)
     month, share = int(months), months % 1
-    before = _in_month(sun, month, year, int(future), weight)
-    after = _in_month(sun, month + 1, year, int(future), weight)
+    before, after = activity_in(sun, month, start, future, weight), activity_in(sun, month + 1, start, future, weight)
     return before[0] + share * (after[0] - before[0]), before[1] + share * (after[1] - before[1])

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.activity import MAX_AP, MAX_FLUX, MIN_FLUX, Activity
+from disposal.dynamics.activity import AP, FLUX, MAX_AP, MAX_FLUX, MIN_FLUX, Activity
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.orbits.constants import EARTH_RADIUS, FLATTENING
-from disposal.runtime.jit import Array, floats, inline
+from disposal.orbits.vectors import clip
+from disposal.runtime.formulas import floor, formula, take, where
+from disposal.runtime.jit import Array, floats
 
 CEILING = 2500.0
 _ALTITUDE_STEP, _FLUX_STEP, _AP_STEP = 5.0, 25.0, 10.0
 ALTITUDES = np.arange(0.0, CEILING + 2 * _ALTITUDE_STEP, _ALTITUDE_STEP)
 _FLUXES, _APS = np.arange(MIN_FLUX, MAX_FLUX + 1, _FLUX_STEP), np.arange(0.0, MAX_AP + 1, _AP_STEP)
+# Where the corners of a cell lie in the flattened table.
+_CORNERS = tuple((x * len(_APS) + y) * len(ALTITUDES) + z for x in (0, 1) for y in (0, 1) for z in (0, 1))
 _PER_KM = 1e3  # so that density times Cd·A/m in m²/kg is per km
 
 
@@ -42,31 +46,24 @@ def msis_air() -> Air:
     return Air(floats((_PER_KM * np.exp(logs)) ** (1 / 8)), FLATTENING, EARTH_SPIN)
 
 
-@inline
+@formula
 def height(air: Air, r: float, sin_latitude: float) -> float:
     return r - EARTH_RADIUS * (1 - air.flattening * sin_latitude * sin_latitude)
 
 
-@inline
-def _cell(position: float, nodes: int) -> tuple[np.uint64, np.uint64, float]:
-    """The nodes either side of a position on an axis, and the share of the way between them."""
-    position = min(position, nodes - 1.000001) if position > 0 else 0.0  # NaN too stays in the table
-    below = np.uint64(position)
-    return below, below + np.uint64(1), position - below
+def _cell(position: float, nodes: int) -> tuple[float, float]:
+    """The node below a position on an axis, and the share of the way to the next."""
+    position = clip(position, 0.0, nodes - 1.000001)
+    below = floor(position)
+    return below, position - below
 
 
-@inline
-def _root(air: Air, flux: np.uint64, ap: float, altitude: float) -> float:
-    calm, stormy, y = _cell(ap / _AP_STEP, air.roots.shape[1])
-    below, above, x = _cell(altitude / _ALTITUDE_STEP, air.roots.shape[2])
-    low = (1 - y) * air.roots[flux, calm, below] + y * air.roots[flux, stormy, below]
-    high = (1 - y) * air.roots[flux, calm, above] + y * air.roots[flux, stormy, above]
-    return low + x * (high - low)
-
-
-@inline
+@formula
 def density(air: Air, altitude: float, activity: Activity) -> float:
-    flux, ap = activity
-    quiet, active, share = _cell((flux - MIN_FLUX) / _FLUX_STEP, air.roots.shape[0])
-    root = (1 - share) * _root(air, quiet, ap, altitude) + share * _root(air, active, ap, altitude)
-    return root**8 * (altitude < CEILING)
+    quiet, x = _cell((activity[FLUX] - MIN_FLUX) / _FLUX_STEP, len(_FLUXES))
+    calm, y = _cell(activity[AP] / _AP_STEP, len(_APS))
+    below, z = _cell(altitude / _ALTITUDE_STEP, len(ALTITUDES))
+    corners = take(air.roots, (quiet * len(_APS) + calm) * len(ALTITUDES) + below, _CORNERS)
+    weights = (1 - x) * (1 - y), (1 - x) * y, x * (1 - y), x * y
+    low, high = (sum(weight * root for weight, root in zip(weights, corners[side::2])) for side in (0, 1))
+    return where(altitude < CEILING, (low + z * (high - low)) ** 8, 0.0)

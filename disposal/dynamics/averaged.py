@@ -4,12 +4,11 @@ Each force is a disturbing function R(e, j), given by its two gradients. Nothing
 needs trigonometry, so a loop over orbits compiles to packed vector instructions.
 """
 
-import math
-
 from disposal.dynamics.third_bodies import AXIS, PUSH, RANK_2, RANK_3, RANK_4
 from disposal.orbits.constants import EARTH_RADIUS, J2, J3, J4, MU_EARTH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, scale, vector_at
-from disposal.runtime.jit import Array, inline
+from disposal.runtime.formulas import formula, sqrt
+from disposal.runtime.jit import Array
 
 # A symmetric matrix: xx, xy, xz, yy, yz, zz.
 Matrix = tuple[float, float, float, float, float, float]
@@ -18,12 +17,11 @@ Pair = tuple[Vector, Vector]
 EphemerisRow = tuple[Matrix, tuple[Matrix, ...], tuple[Matrix, ...], Vector, Vector]
 
 
-@inline
 def _matrix(row: Array, at: int, xx: int, xy: int, xz: int, yy: int, yz: int, zz: int) -> Matrix:
     return row[at + xx], row[at + xy], row[at + xz], row[at + yy], row[at + yz], row[at + zz]
 
 
-@inline
+@formula
 def read_ephemeris(row: Array) -> EphemerisRow:
     rank_3 = (
         _matrix(row, RANK_3, 0, 1, 2, 3, 4, 5),
@@ -40,7 +38,6 @@ def read_ephemeris(row: Array) -> EphemerisRow:
     return _matrix(row, RANK_2, 0, 1, 2, 3, 4, 5), rank_3, rank_4, vector_at(row, PUSH), vector_at(row, AXIS)
 
 
-@inline
 def _squares(k: float, u: Vector, m: float, v: Vector) -> tuple[float, ...]:
     """k u⊗u + m v⊗v, as the five weights that contract it with a traceless matrix."""
     ku, mv = scale(k, u), scale(m, v)
@@ -54,18 +51,16 @@ def _squares(k: float, u: Vector, m: float, v: Vector) -> tuple[float, ...]:
     )
 
 
-@inline
 def _contract(t: Matrix, w: tuple[float, ...]) -> float:
     return t[0] * w[0] + t[1] * w[1] + t[2] * w[2] + t[3] * w[3] + t[4] * w[4]
 
 
-@inline
 def _times(xx: float, xy: float, xz: float, yy: float, yz: float, u: Vector) -> Vector:
     """A traceless symmetric matrix times a vector."""
     return dot((xx, xy, xz), u), dot((xy, yy, yz), u), dot((xz, yz, -xx - yy), u)
 
 
-@inline
+@formula
 def third_bodies(a: float, e: Vector, j: Vector, ephemeris: EphemerisRow) -> Pair:
     """Sun and Moon. With T2, T3 and T4 the ephemeris's tensors,
 
@@ -95,7 +90,7 @@ def third_bodies(a: float, e: Vector, j: Vector, ephemeris: EphemerisRow) -> Pai
     return blend(a2, by_e, 1.25 * a, octupole), scale(a2, by_j)
 
 
-@inline
+@formula
 def zonals(a: float, e: Vector, j: Vector, pole: Vector, higher: float) -> Pair:
     """J2 and, times `higher`, J3, J4 and Brouwer's J2².
 
@@ -103,7 +98,7 @@ def zonals(a: float, e: Vector, j: Vector, pole: Vector, higher: float) -> Pair:
     R = η⁻⁷ (p0 + η p1 + η² p2 + pw w), with w = e² sin² i cos 2ω and each p a polynomial in c².
     """
     eta2 = dot(j, j)
-    per_eta = 1 / math.sqrt(eta2)
+    per_eta = 1 / sqrt(eta2)
     eta, c, z = eta2 * per_eta, dot(j, pole) * per_eta, dot(e, pole)
     c2, ratio = c * c, EARTH_RADIUS / a * per_eta * per_eta
 
@@ -133,21 +128,21 @@ def zonals(a: float, e: Vector, j: Vector, pole: Vector, higher: float) -> Pair:
     return scale(by_z, pole), blend(by_c * per_eta, pole, (by_eta - c * by_c) * per_eta * per_eta, j)
 
 
-@inline
+@formula
 def milankovitch(a: float, e: Vector, j: Vector, by_e: Vector, by_j: Vector) -> Pair:
     """The rates of e and j from the gradients of a disturbing function."""
-    k = 1 / math.sqrt(MU_EARTH * a)
+    k = 1 / sqrt(MU_EARTH * a)
     return blend(k, cross(j, by_e), k, cross(e, by_j)), blend(k, cross(j, by_j), k, cross(e, by_e))
 
 
-@inline
+@formula
 def outside_gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephemeris: EphemerisRow) -> Pair:
     """Sun, Moon and sunlight, whose R is the force times the mean position −3ae/2."""
     by_e, by_j = third_bodies(a, e, j, ephemeris)
     return blend(1.0, by_e, -1.5 * a * cr_area_mass, ephemeris[3]), by_j
 
 
-@inline
+@formula
 def gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephemeris: EphemerisRow, higher: float) -> Pair:
     outer_e, outer_j = outside_gradients(a, e, j, cr_area_mass, ephemeris)
     earth_e, earth_j = zonals(a, e, j, ephemeris[4], higher)

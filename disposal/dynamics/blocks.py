@@ -1,4 +1,4 @@
-"""The `fast` and `precise` propagators: each orbit flies in the lanes while it can, and alone while it must."""
+"""The `fast` and `precise` propagators: each orbit flies in the lanes while it can, and apart while it must."""
 
 import numpy as np
 
@@ -21,30 +21,29 @@ from disposal.dynamics.records import (
     END,
     SAMPLES,
     START,
+    STATE_SIZE,
     ForceModel,
     Track,
     first_sample,
     next_sample,
     restore_constraints,
+    track_at,
 )
-from disposal.dynamics.stepper import FINISHED, PAST, RATE, SCRATCH_ROWS, SCRATCH_WIDTH, TRIAL, WORK, fly_alone
-from disposal.dynamics.third_bodies import PUSH
+from disposal.dynamics.stepper import NEVER, PAST_NODES, STEPPER_ROWS, Handover, fly_apart
+from disposal.dynamics.third_bodies import PUSH, ROW_SIZE
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import blend, put_vector, vector_at
 from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.tracing import WIDTH
 
-_NEVER, _ALONE = 1 << 60, -1
-
-
-@inline
-def _track(tracks: Track, k: int) -> Track:
-    return Track(tracks.job[k], tracks.state[k], tracks.outcome[k], tracks.history[k], tracks.legs[k])
+_NO_LANE = -1
 
 
 @inline
-def _begin(monthly: Ephemeris, track: Track, ephemeris_row: Array) -> None:
+def _begin(monthly: Ephemeris, tracks: Track, orbit: int, ephemeris_row: Array) -> None:
     """Take the first sample and, for a filtered ephemeris, the monthly terms out of the elements."""
+    track = track_at(tracks, orbit)
     job, state = track.job, track.state
     first_sample(track)
     if len(monthly.rows) and job[END] > job[START]:
@@ -72,62 +71,80 @@ def _sample(model: ForceModel, track: Track, node: int, block: Array, lane: int)
 
 
 @inline
-def _run_lanes(
-    model: ForceModel, block: Array, busy: int, node: int, until: int, shaded: bool, scratch: Array
-) -> tuple[int, int]:
+def _run_lanes(model: ForceModel, block: Array, busy: int, node: int, until: int, shaded: bool) -> tuple[int, int]:
     """Step to the node `until`, or until orbits stray. Returns the node reached, and how many did."""
     ephemeris, stride, strays = model.ephemeris, model.accuracy.shadow_stride, 0
     while node < until and not strays:
         if shaded and node % stride == 0:
             push = vector_at(ephemeris.rows[node], PUSH)
-            shade_lanes(model, block, busy, push, stride * ephemeris.step, scratch[TRIAL], scratch[RATE])
+            for first in range(0, busy, WIDTH):
+                shade_lanes(model, block, first, push, stride * ephemeris.step)
         strays = step_lanes(block, busy, ephemeris.rows[node], 1.0 * model.complete)
         node += 1
     return node, strays
 
 
 @inline
-def _fly_block(model: ForceModel, monthly: Ephemeris, tracks: Track, first: int, room: tuple[Array, ...]) -> None:
-    """Fly up to LANES orbits, from the `first` on, to their ends."""
-    # For each orbit, its lane and the node at which it next needs attention; and each lane's orbit.
-    block, scratch, lane_of, due, rider = room
-    ephemeris, count = model.ephemeris, min(LANES, len(tracks.job) - first)
+def _fly_block(model: ForceModel, tracks: Track, orbits: Array, handover: Handover, room: tuple[Array, ...]) -> None:
+    """Fly up to LANES orbits from the nodes at which they are due, until each strays or is in its last step."""
+    block, lane_of, rider = room  # each orbit's lane, and each lane's orbit
+    ephemeris, due = model.ephemeris, handover.due
     node, busy, strays, shaded = 0, 0, 0, False
-    for k in range(count):
-        _begin(monthly, _track(tracks, first + k), scratch[k, WORK])
-        lane_of[k], due[k] = _ALONE, 0
-        shaded |= is_shaded(model, tracks.job[first + k, CR_AREA_MASS])
-    while node < _NEVER:
-        t, soonest = ephemeris.start + node * ephemeris.step, _NEVER
-        for k in range(count):
-            lane = lane_of[k]
-            strayed = strays > 0 and lane != _ALONE and has_strayed(block, lane)
-            if due[k] == node or strayed:
-                track = _track(tracks, first + k)
-                if node == 0 or strayed or t > track.job[END]:
-                    if lane != _ALONE:
-                        busy -= 1
-                        leave(track, t - ephemeris.step, block, lane, busy)
-                        lane_of[rider[busy]], rider[lane] = lane, rider[busy]
-                        lane_of[k] = _ALONE
-                    joins = fly_alone(model, track, t - ephemeris.step if node else track.job[START], scratch[k])
-                    due[k] = _NEVER if joins == FINISHED else joins
+    for k in range(len(orbits)):
+        lane_of[k] = _NO_LANE
+        shaded |= is_shaded(model, tracks.job[orbits[k], CR_AREA_MASS])
+    while node < NEVER:
+        t, soonest = ephemeris.start + node * ephemeris.step, NEVER
+        for k in range(len(orbits)):
+            orbit, lane = orbits[k], lane_of[k]
+            strayed = strays > 0 and lane != _NO_LANE and has_strayed(block, lane)
+            if due[orbit] == node or strayed:
+                track = track_at(tracks, orbit)
+                if lane != _NO_LANE and (strayed or t > track.job[END]):
+                    busy -= 1
+                    handover.left_at[orbit], due[orbit] = t - ephemeris.step, NEVER
+                    leave(track, t - ephemeris.step, block, lane, busy)
+                    lane_of[rider[busy]], rider[lane] = lane, rider[busy]
+                    lane_of[k] = _NO_LANE
                 else:
-                    if lane == _ALONE:
-                        board(model, track, t, scratch[k, PAST:], block, busy)
+                    if lane == _NO_LANE:
+                        board(model, track, t, handover.past_rates[orbit], block, busy)
                         lane_of[k], rider[busy], busy = busy, k, busy + 1
-                    due[k] = _sample(model, track, node, block, lane_of[k])
-            soonest = min(soonest, due[k])
-        node, strays = _run_lanes(model, block, busy, node, soonest, shaded, scratch[0]) if busy else (soonest, 0)
+                    due[orbit] = _sample(model, track, node, block, lane_of[k])
+            soonest = min(soonest, due[orbit])
+        node, strays = _run_lanes(model, block, busy, node, soonest, shaded) if busy else (soonest, 0)
 
 
 @kernel
-def fly_blocks(model: ForceModel, monthly: Ephemeris, tracks: Track) -> None:
-    """Fly orbits, LANES at a time. Each array of `tracks` has a row for each."""
-    memory, counters = np.zeros(BLOCK_SIZE + 8), np.zeros((3, LANES), np.int64)
-    block = memory[-(memory.ctypes.data // 8) % 8 :]  # rows start on cache lines
+def _fly(model: ForceModel, monthly: Ephemeris, tracks: Track, handover: Handover, room: tuple[Array, ...]) -> None:
+    block, slots, ephemeris_row, flying, lane_of, rider = room
+    count = len(flying)
+    for orbit in range(count):
+        _begin(monthly, tracks, orbit, ephemeris_row)
     for lane in range(LANES):
         park(block, lane)
-    room = block, np.zeros((LANES, SCRATCH_ROWS, SCRATCH_WIDTH)), counters[0], counters[1], counters[2]
-    for first in range(0, len(tracks.job), LANES):
-        _fly_block(model, monthly, tracks, first, room)
+    # Those that leave the lanes wait for one another, so that they fill the stepper's slots.
+    while count:
+        fly_apart(model, tracks, flying[:count], handover, slots)
+        joining = 0
+        for k in range(count):
+            flying[joining] = flying[k]
+            joining += handover.due[flying[k]] < NEVER
+        count = joining
+        for first in range(0, count, LANES):
+            _fly_block(model, tracks, flying[first : min(first + LANES, count)], handover, (block, lane_of, rider))
+
+
+def _on_cache_lines(size: int) -> Array:
+    memory = np.zeros(size + 8)
+    return memory[-(memory.ctypes.data // 8) % 8 :][:size]
+
+
+def fly_blocks(model: ForceModel, monthly: Ephemeris, tracks: Track) -> None:
+    """Fly orbits to their ends. Each array of `tracks` has a row for each."""
+    count = len(tracks.job)
+    past_rates = np.empty((count, PAST_NODES, STATE_SIZE))
+    handover = Handover(tracks.job[:, START].copy(), np.empty(count, np.int64), past_rates)
+    block, slots = _on_cache_lines(BLOCK_SIZE), _on_cache_lines(STEPPER_ROWS * WIDTH).reshape(-1, WIDTH)
+    room = block, slots, np.empty(ROW_SIZE), np.arange(count), *np.empty((2, LANES), np.int64)
+    _fly(model, monthly, tracks, handover, room)

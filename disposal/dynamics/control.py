@@ -1,8 +1,7 @@
 """Thrust and sails. A plan is a list of legs, each a row of the numbers named here."""
 
 import math
-
-import numpy as np
+from typing import Any
 
 from disposal.dynamics.gauss import (
     NO_EFFECT,
@@ -12,12 +11,14 @@ from disposal.dynamics.gauss import (
     in_space,
     into,
     node_direction,
+    rotated,
     state_at_angle,
 )
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import MOMENT, TAU
 from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, norm, scale
-from disposal.runtime.jit import Array, inline
+from disposal.runtime.formulas import cos_sin, formula, maximum, only_where, repeat, where
+from disposal.runtime.jit import Array
 
 # A leg ends after its DURATION, or once the mass has fallen to LEAST_MASS (a share of that at the start).
 DURATION, LEAST_MASS = 0, 1
@@ -39,81 +40,80 @@ ENDED, MASS_AT_END, LEG_SIZE = 15, 16, 17
 
 _NODES = 48
 _CELL = TAU / _NODES
-_ANGLES = (np.arange(_NODES) + 0.5) * _CELL - np.pi
-_COS, _SIN, _FROM_PERIGEE = np.cos(_ANGLES), np.sin(_ANGLES), np.abs(_ANGLES)
+_FIRST_ANGLE, _STRIDE = _CELL / 2 - math.pi, cos_sin(_CELL)
 # The sail takes about three days to turn, and counts as open while e is under this.
 _SWITCH_WIDTH, _CIRCULAR = 0.05, 1e-4
 
 
-@inline
 def _ramp(x: float) -> float:
     """The part of a cell that lies beyond an edge `x` cells from its middle."""
     return clip(x + 0.5, 0.0, 1.0)
 
 
-@inline
+@formula
 def has_ended(leg: Array, elapsed: float, mass: float) -> bool:
-    return elapsed >= leg[DURATION] - MOMENT or mass <= leg[LEAST_MASS] + 1e-9
+    return (elapsed >= leg[DURATION] - MOMENT) | (mass <= leg[LEAST_MASS] + 1e-9)
 
 
-@inline
+@formula
 def switches_each_orbit(leg: Array) -> bool:
     return leg[SAIL_MODE] >= WHILE_RISING
 
 
-@inline
+@formula
 def steady_opening(leg: Array, e: Vector, j: Vector, push: Vector) -> float:
     """How far open a sail is that does not switch within an orbit, from 0 to 1."""
-    if leg[SAIL_PUSH] == 0 or switches_each_orbit(leg):
-        return 0.0
-    if leg[SAIL_MODE] == ALWAYS:
-        return 1.0
-    growth = cross(push, j)
-    return _ramp((dot(e, growth) / (norm(growth) + 1e-300) + _CIRCULAR) / ((norm(e) + _CIRCULAR) * _SWITCH_WIDTH))
+
+    def while_e_grows() -> float:
+        growth = cross(push, j)
+        return _ramp((dot(e, growth) / (norm(growth) + 1e-300) + _CIRCULAR) / ((norm(e) + _CIRCULAR) * _SWITCH_WIDTH))
+
+    opening = only_where(leg[SAIL_MODE] == WHILE_E_GROWS, while_e_grows, where(leg[SAIL_MODE] == ALWAYS, 1.0, 0.0))
+    return where(leg[SAIL_PUSH] == 0, 0.0, opening)
 
 
-@inline
+@formula
 def switched_opening(leg: Array, away: Vector, v: Vector, cell: float) -> float:
-    return _ramp((1.0 if leg[SAIL_MODE] == WHILE_RISING else -1.0) * dot(away, v) / (norm(v) * cell))
+    return _ramp(where(leg[SAIL_MODE] == WHILE_RISING, 1.0, -1.0) * dot(away, v) / (norm(v) * cell))
 
 
-@inline
+@formula
 def apse_frame(leg: Array, e: Vector, j: Vector) -> Frame:
     normal = scale(1 / norm(j), j)
     node = node_direction(normal)
-    chosen = blend(math.cos(leg[APSE]), node, math.sin(leg[APSE]), cross(normal, node))
+    cos, sin = cos_sin(leg[APSE])
+    chosen = blend(cos, node, sin, cross(normal, node))
     return frame_along(blend(1.0, e, leg[APSE_WEIGHT], chosen), j)
 
 
-@inline
+@formula
 def arc_thrust(leg: Array, from_perigee: float, v: Vector, cell: float) -> tuple[Vector, float]:
     """The two-arc law: the mean direction of thrust over a cell, and the share of it with the engine on."""
     low = _ramp((abs(leg[PERIGEE_ARC]) - from_perigee) / cell)
     high = _ramp((abs(leg[APOGEE_ARC]) - math.pi + from_perigee) / cell)
-    signed = math.copysign(low, leg[PERIGEE_ARC]) + math.copysign(high, leg[APOGEE_ARC])
+    signed = where(leg[PERIGEE_ARC] < 0, -low, low) + where(leg[APOGEE_ARC] < 0, -high, high)
     return scale(signed / norm(v), v), low + high
 
 
-@inline
+@formula
 def steering(leg: Array, a: float, e: Vector) -> tuple[float, float, float]:
     """The weights of a and of e in the aim, and the least gain at which to thrust."""
-    lower, lift, e_x = math.cos(leg[AIM]), math.sin(leg[AIM]), e[0]
+    (lower, lift), e_x = cos_sin(leg[AIM]), e[0]
     by_a, by_e = 2 * a * (lift * (1 + e_x) - lower * (1 - e_x)), lower + lift
     p = a * (1 - dot(e, e))
     best = 0.0
     for side in (1.0, -1.0):
         _, r, v = state_at_angle(p, e, side, 0.0)
-        best = max(best, norm(_primer(by_a, by_e, r, v)))
-    return by_a, by_e, max(leg[CUTOFF], 1e-6) * best
+        best = maximum(best, norm(_primer(by_a, by_e, r, v)))
+    return by_a, by_e, maximum(leg[CUTOFF], 1e-6) * best
 
 
-@inline
 def _primer(by_a: float, by_e: float, r: Vector, v: Vector) -> Vector:
     """The gradient of the aim in velocity: Lawden's primer vector for costates held fixed."""
     return add(blend(by_a + 2 * by_e * r[0], v, -by_e * v[0], r), (-by_e * dot(r, v), 0.0, 0.0))
 
 
-@inline
+@formula
 def steered_thrust(weights: tuple[float, float, float], r: Vector, v: Vector) -> tuple[Vector, float]:
     """The direction of thrust, and by how much its gain passes the cutoff."""
     primer = _primer(weights[0], weights[1], r, v)
@@ -121,53 +121,52 @@ def steered_thrust(weights: tuple[float, float, float], r: Vector, v: Vector) ->
     return scale(1 / gain, primer), gain - weights[2]
 
 
-@inline
-def _margins(weights: tuple[float, float, float], p: float, e: Vector, margins: Array) -> None:
-    """The steered law's margin at each cell's middle, with the first and the last repeated around."""
-    for k in range(_NODES):
-        _, r, v = state_at_angle(p, e, _COS[k], _SIN[k])
-        margins[k + 1] = steered_thrust(weights, r, v)[1]
-    margins[0], margins[_NODES + 1] = margins[_NODES], margins[1]
-
-
-@inline
 def _sunlit(radius: float, r: Vector, away: Vector) -> float:
     return _ramp(shadow_clearance(r, away) / (radius * _CELL))
 
 
-@inline
-def averaged_thrust(
-    leg: Array, mass: float, a: float, e: Vector, j: Vector, push: Vector, margins: Array
-) -> tuple[Effect, float]:
+def averaged_thrust(leg: Array, mass: float, a: float, e: Vector, j: Vector, push: Vector) -> tuple[Effect, float]:
     """The engine's effect, and the share of the time that it is on."""
     frame = apse_frame(leg, e, j)
     e, away, eta = into(frame, e), into(frame, scale(1 / norm(push), push)), norm(j)
-    p, weights = a * eta * eta, steering(leg, a, e)
-    steered, sunlit_only, acceleration = leg[LAW] == STEERED, leg[SUNLIT_ONLY] > 0, leg[THRUST] / mass
-    if steered:
-        _margins(weights, p, e, margins)
-    total, duty = NO_EFFECT, 0.0
-    for k in range(_NODES):
-        radius, r, v = state_at_angle(p, e, _COS[k], _SIN[k])
-        if steered:
-            on = _ramp(2 * margins[k + 1] / (abs(margins[k + 2] - margins[k]) + 1e-3 * weights[2]))
-            direction = scale(on, steered_thrust(weights, r, v)[0])
-        else:
-            direction, on = arc_thrust(leg, _FROM_PERIGEE[k], v, _CELL)
-        share = (radius / a) ** 2 / (eta * _NODES) * (_sunlit(radius, r, away) if sunlit_only else 1.0)
-        total, duty = accumulate(total, r, v, scale(share * acceleration, direction)), duty + share * on
+    p, weights, acceleration = a * eta * eta, steering(leg, a, e), leg[THRUST] / mass
+    steered = leg[LAW] == STEERED
+
+    def steer(angle: tuple[float, float]) -> tuple[Vector, float]:
+        return only_where(steered, lambda: steered_thrust(weights, *state_at_angle(p, e, *angle)[1:]), NO_EFFECT[1:])
+
+    def add_cell(k: int, held: tuple[Any, ...]) -> tuple[Any, ...]:
+        total, duty, angle, last_margin, (heading, margin) = held
+        radius, r, v = state_at_angle(p, e, *angle)
+        onward = rotated(angle, _STRIDE)
+        ahead = steer(onward)
+        on = _ramp(2 * margin / (abs(ahead[1] - last_margin) + 1e-3 * weights[2]))
+        from_perigee = abs(_FIRST_ANGLE + k * _CELL)
+        direction, on = only_where(
+            leg[LAW] == TWO_ARCS, lambda: arc_thrust(leg, from_perigee, v, _CELL), (scale(on, heading), on)
+        )
+        lit = only_where(leg[SUNLIT_ONLY] > 0, lambda: _sunlit(radius, r, away), 1.0)
+        share = (radius / a) ** 2 / (eta * _NODES) * lit
+        return accumulate(total, r, v, scale(share * acceleration, direction)), duty + share * on, onward, margin, ahead
+
+    first = cos_sin(_FIRST_ANGLE)
+    start = NO_EFFECT, 0.0, first, steer(cos_sin(-_FIRST_ANGLE))[1], steer(first)
+    total, duty, *_ = repeat(_NODES, add_cell, start, like=a)
     return in_space(frame, total), duty
 
 
-@inline
 def averaged_switching(leg: Array, shadow: bool, a: float, e: Vector, j: Vector, push: Vector) -> tuple[Effect, float]:
     """The effect of a sail that is open for half of each orbit, and the share of the time that it is."""
     frame = frame_along(scale(1 / norm(push), push), j)
     e, push, eta = into(frame, e), into(frame, push), norm(j)
-    away, total, duty = scale(1 / norm(push), push), NO_EFFECT, 0.0
-    for k in range(_NODES):
-        radius, r, v = state_at_angle(a * eta * eta, e, _COS[k], _SIN[k])
+    away = scale(1 / norm(push), push)
+
+    def add_cell(_: int, held: tuple[Any, ...]) -> tuple[Any, ...]:
+        total, duty, angle = held
+        radius, r, v = state_at_angle(a * eta * eta, e, *angle)
         share = (radius / a) ** 2 / (eta * _NODES) * switched_opening(leg, away, v, _CELL)
-        lit = _sunlit(radius, r, away) if shadow else 1.0
-        total, duty = accumulate(total, r, v, scale(share * lit, push)), duty + share
+        lit = where(shadow, _sunlit(radius, r, away), 1.0)
+        return accumulate(total, r, v, scale(share * lit, push)), duty + share, rotated(angle, _STRIDE)
+
+    total, duty, _angle = repeat(_NODES, add_cell, (NO_EFFECT, 0.0, cos_sin(_FIRST_ANGLE)), like=a)
     return in_space(frame, total), duty

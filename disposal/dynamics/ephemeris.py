@@ -9,6 +9,7 @@ import numpy as np
 from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, TAU, YEAR
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.vectors import clip
+from disposal.runtime.formulas import floor, formula
 from disposal.runtime.jit import Array, inline
 from disposal.runtime.threads import map_slices
 
@@ -59,19 +60,24 @@ def daily_positions(first_day: int, last_day: int) -> Array:
     return np.concatenate(chunks)[skipped : skipped + last_day - first_day + 1]
 
 
-@inline
-def interpolate(ephemeris: Ephemeris, t: float, out: Array) -> None:
-    """Lagrange's quintic through the six rows around a time."""
+@formula
+def stencil(ephemeris: Ephemeris, t: float) -> tuple[float, tuple[float, ...]]:
+    """Lagrange's quintic through the six rows around a time: the first of the rows, and the weight of each."""
     # Counted from J2000, so that the round-off does not depend on where the table starts.
-    rows, whole = ephemeris.rows, np.floor(t / ephemeris.step)
-    k, x = (
-        int(clip(whole - np.rint(ephemeris.start / ephemeris.step), 2.0, len(rows) - 4.0)),
-        t / ephemeris.step - whole,
-    )
+    whole = floor(t / ephemeris.step)
+    row = clip(whole - floor(ephemeris.start / ephemeris.step + 0.5), 2.0, ephemeris.rows.shape[0] - 4.0)
+    x = t / ephemeris.step - whole
     d0, d1, d3, d4, d5 = x + 2, x + 1, x - 1, x - 2, x - 3
     w0, w1 = d1 * x * d3 * d4 * d5 / -120, d0 * x * d3 * d4 * d5 / 24
     w2, w3 = d0 * d1 * d3 * d4 * d5 / -12, d0 * d1 * x * d4 * d5 / 12
     w4, w5 = d0 * d1 * x * d3 * d5 / -24, d0 * d1 * x * d3 * d4 / 120
+    return row - 2, (w0, w1, w2, w3, w4, w5)
+
+
+@inline
+def interpolate(ephemeris: Ephemeris, t: float, out: Array) -> None:
+    first, (w0, w1, w2, w3, w4, w5) = stencil(ephemeris, t)
+    rows, k = ephemeris.rows, int(first)
     for c in range(rows.shape[1]):
-        early = w0 * rows[k - 2, c] + w1 * rows[k - 1, c] + w2 * rows[k, c]
-        out[c] = early + w3 * rows[k + 1, c] + w4 * rows[k + 2, c] + w5 * rows[k + 3, c]
+        early = w0 * rows[k, c] + w1 * rows[k + 1, c] + w2 * rows[k + 2, c]
+        out[c] = early + w3 * rows[k + 3, c] + w4 * rows[k + 4, c] + w5 * rows[k + 5, c]

@@ -183,7 +183,7 @@ def fly(
             filtered = FIDELITIES[fidelity].filtered and model.complete and not continued
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
             # Each call holds the GIL for a moment, so a large batch goes in larger slices.
-            size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 4
+            size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 2
             map_slices(lambda part: fly_blocks(model, monthly, Track(*(x[part] for x in tracks))), count, size)
             if real_fall:
                 _wait_for_first_pass(tracks, elements, model.every)

@@ -6,7 +6,8 @@ import numpy as np
 
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, J3, J4, MU_EARTH, TAU
 from disposal.orbits.vectors import Frame, Vector, blend, cross, dot, norm, scale
-from disposal.runtime.jit import Elementwise, inline
+from disposal.runtime.formulas import cos_sin, formula, where
+from disposal.runtime.jit import Elementwise
 
 DEGREE = 4
 # Normalised C and S by degree and order.
@@ -30,12 +31,12 @@ EARTH_SPIN = TAU * 1.00273781191135448 / DAY
 _TT_MINUS_UT1 = 69.184
 
 
-@inline
+@formula
 def rotation_angle(t: Elementwise) -> Elementwise:
     return TAU * 0.7790572732640 + EARTH_SPIN * (t - _TT_MINUS_UT1)
 
 
-@inline
+@formula
 def equator_axes(pole: Vector) -> Frame:
     """The frame of the equator of date from whose x axis the rotation angle is counted."""
     k = pole[0] / (1 + pole[2])
@@ -43,22 +44,27 @@ def equator_axes(pole: Vector) -> Frame:
     return origin, cross(pole, origin), pole
 
 
-@inline
+@formula
 def turned(axes: Frame, angle: float) -> Frame:
-    cos, sin = math.cos(angle), math.sin(angle)
+    cos, sin = cos_sin(angle)
     return blend(cos, axes[0], sin, axes[1]), blend(-sin, axes[0], cos, axes[1]), axes[2]
 
 
-@inline
+@formula
 def oblateness(r: Vector, pole: Vector) -> Vector:
     """The acceleration from J2 alone."""
     z, k = dot(r, pole), 1.5 * J2 * MU_EARTH * EARTH_RADIUS**2 / norm(r) ** 5
     return blend(k * (5 * z * z / dot(r, r) - 1), r, -2 * k * z, pole)
 
 
-@inline
+@formula
 def harmonics(r: Vector, earth: Frame, first_order: int) -> Vector:
-    """The acceleration from the harmonics of `first_order` and above, by Pines's regular form."""
+    """The acceleration from the harmonics of `first_order` and above."""
+    return weighted_harmonics(r, earth, [where(first_order <= m, 1.0, 0.0) for m in range(DEGREE + 1)])
+
+
+def weighted_harmonics(r: Vector, earth: Frame, weights: list[float]) -> Vector:
+    """The acceleration with a weight on each order, by Pines's regular form."""
     per_r = 1 / norm(r)
     out = scale(per_r, r)
     x, y, z = dot(out, earth[0]), dot(out, earth[1]), dot(out, earth[2])
@@ -75,13 +81,13 @@ def harmonics(r: Vector, earth: Frame, first_order: int) -> Vector:
         strength *= EARTH_RADIUS * per_r
         real, imaginary, last_real, last_imaginary = 1.0, 0.0, 0.0, 0.0
         for m in range(n + 1):
-            if m >= first_order:
-                c, s, p = strength * _COSINE[n, m], strength * _SINE[n, m], legendre[n - 2][m]
-                term = c * real + s * imaginary
-                by_x += m * p * (c * last_real + s * last_imaginary)
-                by_y += m * p * (s * last_real - c * last_imaginary)
-                by_z += legendre[n - 2][m + 1] * term
-                by_r -= (n + m + 1) * p * term
+            weight, p = strength * weights[m], legendre[n - 2][m]
+            c, s = _COSINE[n, m], _SINE[n, m]
+            term = weight * (c * real + s * imaginary)
+            by_x += m * p * weight * (c * last_real + s * last_imaginary)
+            by_y += m * p * weight * (s * last_real - c * last_imaginary)
+            by_z += legendre[n - 2][m + 1] * term
+            by_r -= (n + m + 1) * p * term
             last_real, last_imaginary = real, imaginary
             real, imaginary = x * real - y * imaginary, x * imaginary + y * real
     sideways = blend(by_x, earth[0], by_y, earth[1])

@@ -5,12 +5,13 @@ vectorises, and an orbit's result never depends on its lane, its neighbours or t
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from disposal.dynamics.averaged import milankovitch, outside_gradients, read_ephemeris, zonals
 from disposal.dynamics.gauss import add_rates
-from disposal.dynamics.rates import is_shaded
+from disposal.dynamics.rates import shadow_effect
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     E_MAX,
@@ -23,12 +24,13 @@ from disposal.dynamics.records import (
     Track,
     on_parabola,
 )
-from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
 from disposal.dynamics.stepper import lane_e_limit, lane_floor
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
-from disposal.orbits.vectors import Vector, add, norm, scale
+from disposal.orbits.vectors import Vector, add, norm
+from disposal.runtime.formulas import formula
 from disposal.runtime.jit import Array, inline
+from disposal.runtime.tracing import Packs
 
 LANES = 32
 # Lanes run in whole groups, so that none falls to a loop's scalar remainder, which rounds off differently.
@@ -80,7 +82,7 @@ def _keep_extreme(block: Array, row: int, lane: int, sign: float, value: float) 
 
 @inline
 def has_strayed(block: Array, lane: int) -> bool:
-    """Whether the last step took an orbit to where it must fly alone."""
+    """Whether the last step took an orbit to where it must leave the lanes."""
     e = norm(_vector(block, _NOW + E, lane))
     return (e > block[_at(_E_LIMIT, lane)]) | (block[_at(_A, lane)] * (1 - e) < block[_at(_FLOOR, lane)])
 
@@ -121,19 +123,14 @@ def step_lanes(block: Array, busy: int, ephemeris_row: Array, higher_zonals: flo
     return strays
 
 
-@inline
-def shade_lanes(
-    model: ForceModel, block: Array, busy: int, push: Vector, span: float, shape: Array, rates: Array
-) -> None:
-    """Give each lane, as one kick, what the shadow takes from it over a span of time."""
-    for lane in range(busy):
-        (a, e, j), cr_area_mass = _shape(block, lane), block[_at(_CR_AREA_MASS, lane)]
-        if is_shaded(model, cr_area_mass) and may_be_shaded(a, e, j, push):
-            for c in range(SHAPE_SIZE):
-                shape[c], rates[c] = block[_at(_NOW + c, lane)], 0.0
-            add_rates(shape, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), rates)
-            for c in range(SHAPE_SIZE):
-                block[_at(_NOW + c, lane)] += span * rates[c]
+@formula
+def shade_lanes(model: ForceModel, block: Array, first: int, push: Vector, span: float) -> None:
+    """Give a pack of lanes, from the `first` on, what the shadow takes from each over a span of time, as one kick."""
+    rows: Any = Packs(block, first, LANES)
+    rates: Any = [0.0] * SHAPE_SIZE
+    add_rates(rows, shadow_effect(model, True, rows[_CR_AREA_MASS], rows, push), rates)
+    for c in range(SHAPE_SIZE):
+        rows[_NOW + c] += span * rates[c]
 
 
 @inline

@@ -1,6 +1,12 @@
-"""All the averaged forces on one orbit, and the step that they allow."""
+"""All the averaged forces on an orbit, and the step that they allow."""
 
-from disposal.dynamics.activity import activity_at
+import math
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+from disposal.dynamics.activity import Activity
+from disposal.dynamics.atmosphere import CEILING
 from disposal.dynamics.averaged import gradients, milankovitch, read_ephemeris
 from disposal.dynamics.control import (
     EXHAUST_SPEED,
@@ -15,18 +21,15 @@ from disposal.dynamics.control import (
     switches_each_orbit,
 )
 from disposal.dynamics.drag import averaged_drag, yearly_loss
-from disposal.dynamics.ephemeris import interpolate
-from disposal.dynamics.gauss import add_rates
+from disposal.dynamics.gauss import NO_EFFECT, Effect, add_rates, combined
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     DRAG_AREA_MASS,
-    FUTURE,
     LONGITUDE,
     MASS,
     SAIL_TIME,
-    START,
-    SUN_WEIGHT,
+    STATE_SIZE,
     ForceModel,
     eccentricity,
 )
@@ -35,72 +38,95 @@ from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revol
 from disposal.dynamics.third_bodies import AXIS, PUSH
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
 from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, Elementwise, inline
+from disposal.orbits.vectors import Vector, dot, norm, put_vector, scale, vector_at
+from disposal.runtime.formulas import formula, maximum, minimum, only_where, sqrt, where
+from disposal.runtime.jit import Elementwise
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 _MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
 
 
-@inline
+@formula
 def turn_rate(a: Elementwise) -> Elementwise:
     """The scale of J2's precession on a circular orbit."""
-    return 1.5 * J2 * (MU_EARTH / a**3) ** 0.5 * (EARTH_RADIUS / a) ** 2
+    return 1.5 * J2 * sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
 
 
-@inline
-def total_rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, work: Array, out: Array) -> float:
-    """Fill in the rates of a state, and return the longest step that its forces allow."""
-    interpolate(model.ephemeris, t, work)
+def shadow_effect(model: ForceModel, busy: bool, cr_area_mass: float, state: Any, push: Vector) -> Effect:
+    a, e, j = state[A], vector_at(state, E), vector_at(state, J)
+    dark = busy & is_shaded(model, cr_area_mass) & may_be_shaded(a, e, j, push)
+    return only_where(dark, lambda: lost_in_shadow(a, e, j, scale(cr_area_mass, push)), NO_EFFECT)
+
+
+def total_rates(
+    model: ForceModel, busy: bool, job: Any, leg: Any, t: float, state: Any, ephemeris_row: Any, activity: Activity
+) -> tuple[Any, Callable[[], float]]:
+    """The rates of a pack of states, and a function that gives the longest steps that their forces allow.
+
+    This is a formula. No costly force is worked out for the sake of a member that is not `busy`.
+    """
     a, e, j, size = state[A], vector_at(state, E), vector_at(state, J), eccentricity(state)
-    push, pole = vector_at(work, PUSH), vector_at(work, AXIS)
-    per_mass = 1 / state[MASS] if model.complete else 1.0
+    push, pole, accuracy = vector_at(ephemeris_row, PUSH), vector_at(ephemeris_row, AXIS), model.accuracy
+    per_mass = where(model.complete, 1 / state[MASS], 1.0)
     opening = steady_opening(leg, e, j, push)
     cr_area_mass = per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH])
 
-    by_e, by_j = gradients(a, e, j, cr_area_mass, read_ephemeris(work), 1.0 * model.complete)
+    by_e, by_j = gradients(a, e, j, cr_area_mass, read_ephemeris(ephemeris_row), 1.0 * model.complete)
     de, dj = milankovitch(a, e, j, by_e, by_j)
-    put_vector(out, E, de)
-    put_vector(out, J, dj)
-    out[A], out[MASS], out[LONGITUDE] = 0.0, 0.0, longitude_rate(a, e, j, by_e, by_j, dj)
-    cos_i = dot(j, pole) / norm(j)
-    turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
-    step = min(model.accuracy.longest_step, model.accuracy.turn_per_step / turning)
-    if leg[SAIL_MODE] == WHILE_E_GROWS:
-        step = min(step, model.accuracy.switching_step)
+    rates: Any = [0.0] * STATE_SIZE
+    put_vector(rates, E, de)
+    put_vector(rates, J, dj)
+    rates[LONGITUDE] = longitude_rate(a, e, j, by_e, by_j, dj)
 
-    if is_shaded(model, cr_area_mass) and may_be_shaded(a, e, j, push):
-        add_rates(state, lost_in_shadow(a, e, j, scale(cr_area_mass, push)), out)
-    if leg[THRUST] > 0:
-        effect, duty = averaged_thrust(leg, state[MASS], a, e, j, push, work)
-        add_rates(state, effect, out)
-        out[MASS] = -duty * leg[THRUST] / leg[EXHAUST_SPEED]
-    if switches_each_orbit(leg) and leg[SAIL_PUSH] > 0:
-        effect, opening = averaged_switching(leg, model.shadow, a, e, j, scale(per_mass * leg[SAIL_PUSH], push))
-        add_rates(state, effect, out)
-    out[SAIL_TIME] = opening
+    shadow = shadow_effect(model, busy, cr_area_mass, state, push)
+    thrust, duty = only_where(
+        busy & (leg[THRUST] > 0), lambda: averaged_thrust(leg, state[MASS], a, e, j, push), (NO_EFFECT, 0.0)
+    )
+    rates[MASS] = where(leg[THRUST] > 0, -duty * leg[THRUST] / leg[EXHAUST_SPEED], 0.0)
+    sail, rates[SAIL_TIME] = only_where(
+        busy & switches_each_orbit(leg) & (leg[SAIL_PUSH] > 0),
+        lambda: averaged_switching(leg, model.shadow, a, e, j, scale(per_mass * leg[SAIL_PUSH], push)),
+        (NO_EFFECT, opening),
+    )
 
-    drag_area_mass = per_mass * (job[DRAG_AREA_MASS] + opening * leg[SAIL_DRAG])
-    perigee = a * (1 - size)
-    if (
-        model.drag
-        and yearly_loss(model.air, drag_area_mass, model.sun.active, a, perigee) > model.accuracy.negligible_loss
-    ):
-        activity = activity_at(model.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
-        nodes = model.accuracy.drag_nodes
-        add_rates(state, averaged_drag(model.air, drag_area_mass, activity, a, e, j, pole, nodes), out)
+    drag_area_mass, perigee = per_mass * (job[DRAG_AREA_MASS] + rates[SAIL_TIME] * leg[SAIL_DRAG]), a * (1 - size)
+    loss = only_where(
+        busy & model.drag & (perigee < EARTH_RADIUS + CEILING),
+        lambda: yearly_loss(model.air, drag_area_mass, model.sun.active, a, perigee),
+        0.0,
+    )
+    in_air = loss > accuracy.negligible_loss
+    drag = only_where(
+        in_air,
+        lambda: averaged_drag(model.air, drag_area_mass, activity, a, e, j, pole, accuracy.drag_nodes),
+        NO_EFFECT,
+    )
+
+    revolutions = where(busy & model.resonances, revolutions_per_day(a, size, j), 0.0)
+    tesserals = only_where(
+        revolutions > 0, lambda: averaged_tesserals(revolutions, t, state[LONGITUDE], a, e, j, pole), NO_EFFECT
+    )
+    add_rates(state, reduce(combined, (shadow, thrust, sail, drag, tesserals)), rates)
+
+    def longest_step() -> float:
+        cos_i, de = dot(j, pole) / norm(j), vector_at(rates, E)
+        turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
-        leeway = model.accuracy.drag_leeway * max(perigee - EARTH_RADIUS - 80, 20.0)
-        sinking = abs(out[A] * (1 - size) - a * dot(e, vector_at(out, E)) / (size + 1e-12))
-        step = min(step, leeway / sinking, (leeway + 0.25 * a * size) / abs(out[A]))
+        leeway = accuracy.drag_leeway * maximum(perigee - EARTH_RADIUS - 80, 20.0)
+        sinking = abs(rates[A] * (1 - size) - a * dot(e, de) / (size + 1e-12))
+        drift = abs(rates[LONGITUDE] - revolutions * EARTH_SPIN)
+        return minimum(
+            accuracy.turn_per_step / turning,
+            _MAX_CHANGE / maximum(norm(de), abs(rates[A]) / a),
+            where(leg[SAIL_MODE] == WHILE_E_GROWS, accuracy.switching_step, math.inf),
+            where(in_air, minimum(leeway / sinking, (leeway + 0.25 * a * size) / abs(rates[A])), math.inf),
+            where(revolutions > 0, minimum(_MAX_RESONANT_TURN / drift, _MAX_RESONANT_STEP), math.inf),
+            accuracy.longest_step,
+        )
 
-    revolutions = revolutions_per_day(a, size, j) if model.resonances else 0
-    if revolutions:
-        add_rates(state, averaged_tesserals(revolutions, t, state[LONGITUDE], a, e, j, pole), out)
-        step = min(step, _MAX_RESONANT_STEP, _MAX_RESONANT_TURN / abs(out[LONGITUDE] - revolutions * EARTH_SPIN))
-    return min(step, _MAX_CHANGE / max(norm(vector_at(out, E)), abs(out[A]) / a))
+    return rates, longest_step
 
 
-@inline
+@formula
 def is_shaded(model: ForceModel, cr_area_mass: float) -> bool:
-    return model.shadow and cr_area_mass > model.accuracy.least_shaded_cr_area_mass
+    return model.shadow & (cr_area_mass > model.accuracy.least_shaded_cr_area_mass)

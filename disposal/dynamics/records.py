@@ -11,6 +11,7 @@ from disposal.dynamics.fidelity import Accuracy
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
+from disposal.runtime.formulas import formula, maximum, minimum, sqrt
 from disposal.runtime.jit import Array, inline
 
 # A state is a shape, then the mass as a share of that at the start, how long a sail has been open,
@@ -19,7 +20,7 @@ MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(SHAPE_SIZE, SHAPE_SIZE + 4)
 
 # What is asked for one orbit. FUTURE and SUN_WEIGHT are its drawn Sun.
 START, END, CR_AREA_MASS, DRAG_AREA_MASS, FUTURE, SUN_WEIGHT, JOB_SIZE = range(7)
-# What became of it. STEPS counts those taken alone, which is what makes an orbit costly.
+# What became of it. STEPS counts those taken outside the lanes, which is what makes an orbit costly.
 STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, STEPS, OUTCOME_SIZE = range(8)
 IN_ORBIT, REENTERED, DIVERGED = range(3)
 
@@ -54,22 +55,27 @@ class Track(NamedTuple):
 
 
 @inline
+def track_at(tracks: Track, k: int) -> Track:
+    return Track(tracks.job[k], tracks.state[k], tracks.outcome[k], tracks.history[k], tracks.legs[k])
+
+
+@formula
 def eccentricity(state: Array) -> float:
     return norm(vector_at(state, E))
 
 
-@inline
+@formula
 def perigee(state: Array) -> float:
     return state[A] * (1 - eccentricity(state))
 
 
-@inline
+@formula
 def restore_constraints(state: Array) -> None:
     """Remove the drift from e·j = 0 and e² + j² = 1."""
     e, j = vector_at(state, E), vector_at(state, J)
     e = blend(1.0, e, -dot(e, j) / dot(j, j), j)
     put_vector(state, E, e)
-    put_vector(state, J, scale(math.sqrt(1 - dot(e, e)) / norm(j), j))
+    put_vector(state, J, scale(sqrt(1 - dot(e, e)) / norm(j), j))
 
 
 @inline
@@ -95,11 +101,11 @@ def first_sample(track: Track) -> None:
         track.outcome[SAMPLES] = 1
 
 
-@inline
+@formula
 def note_extremes(outcome: Array, a: float, e: float) -> None:
-    outcome[E_MAX] = max(outcome[E_MAX], e)
-    outcome[MIN_PERIGEE] = min(outcome[MIN_PERIGEE], a * (1 - e))
-    outcome[MAX_APOGEE] = max(outcome[MAX_APOGEE], a * (1 + e))
+    outcome[E_MAX] = maximum(outcome[E_MAX], e)
+    outcome[MIN_PERIGEE] = minimum(outcome[MIN_PERIGEE], a * (1 - e))
+    outcome[MAX_APOGEE] = maximum(outcome[MAX_APOGEE], a * (1 + e))
 
 
 @inline
@@ -108,7 +114,7 @@ def next_sample(track: Track, every: float) -> float:
     return track.job[START] + taken * every if taken < len(track.history) else math.inf
 
 
-@inline
+@formula
 def on_parabola(before: float, straight: float, after: float, share: float) -> float:
     """A value part of the way through a step, in which its first rate alone would change it by `straight`."""
     return before + share * (straight + share * (after - before - straight))

@@ -1,15 +1,15 @@
-"""One orbit at a time, by RK4 with a step of its own.
+"""Orbits that fly by RK4 with steps of their own, each in a slot of a pack until it is done.
 
 This takes whatever the lanes cannot: the way from an epoch onto the shared time grid, thrust, sails
 that switch, drag, resonances, and orbits that turn too fast for that grid.
 """
 
-import math
+from typing import NamedTuple
 
-from disposal.dynamics.control import DURATION, LEAST_MASS
+from disposal.dynamics.control import DURATION, LEAST_MASS, LEG_SIZE
 from disposal.dynamics.drag import drag_ceiling
 from disposal.dynamics.fall import is_down
-from disposal.dynamics.rates import total_rates, turn_rate
+from disposal.dynamics.rates import turn_rate
 from disposal.dynamics.records import (
     DIVERGED,
     DRAG_AREA_MASS,
@@ -26,68 +26,83 @@ from disposal.dynamics.records import (
     current_leg,
     eccentricity,
     finish_legs,
+    next_sample,
     note_extremes,
     perigee,
-    restore_constraints,
     take_samples,
+    track_at,
+)
+from disposal.dynamics.slots import (
+    BEFORE,
+    BUSY,
+    LEG,
+    LONGEST,
+    RATE,
+    SLOT_ROWS,
+    STAGES,
+    STEP,
+    TIME,
+    TRIAL,
+    find_rates,
+    finish_step,
+    next_trial,
+    seat,
 )
 from disposal.dynamics.tesseral import resonant_above
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import A
 from disposal.orbits.vectors import clip
+from disposal.runtime.formulas import formula, maximum, minimum, only_where, sqrt, where
 from disposal.runtime.jit import Array, inline
+from disposal.runtime.tracing import WIDTH
 
-FINISHED = -1
-# Rows of the scratch array. PAST holds the rates on the last three grid nodes, oldest first.
-WORK, NO_LEG, BEFORE, TRIAL, RATE, PAST, SCRATCH_ROWS = 0, 1, 2, 3, 4, 8, 11
-SCRATCH_WIDTH = 56
+NEVER = 1 << 60
+PAST_NODES = 3
+# More rows for each slot: its orbit, the leg under way and when that began, the grid nodes passed in a row at
+# which it could have been in a lane, and its `lane_floor`.
+_ORBIT, _LEG_NUMBER, _LEG_START, _NODES_PASSED, _FLOOR, STEPPER_ROWS = range(SLOT_ROWS, SLOT_ROWS + 6)
 # The most that J2 may turn an orbit in a step of the lanes, rad.
 _MAX_LANE_TURN = 0.12
 _SHORTEST_STEP = 1e-6  # short enough for a sail at the height of break-up
 
 
-@inline
+class Handover(NamedTuple):
+    """What the lanes and the stepper tell each other of each orbit."""
+
+    left_at: Array
+    """The time from which the stepper takes it."""
+    due: Array
+    """The grid node at which the lanes next attend to it, or NEVER."""
+    past_rates: Array
+    """Its rates on the nodes before it joins them, oldest first."""
+
+
+@formula
 def lane_e_limit(model: ForceModel, a: float) -> float:
     """The largest eccentricity at which an orbit may fly in a lane; negative where none may."""
-    slow_enough = 1 - math.sqrt(turn_rate(a) * model.ephemeris.step / _MAX_LANE_TURN)
-    limit = math.sqrt(slow_enough) if slow_enough > 0 else -1.0
-    return min(limit, resonant_above(a)) if model.resonances else limit
+    slow_enough = 1 - sqrt(turn_rate(a) * model.ephemeris.step / _MAX_LANE_TURN)
+    limit = where(slow_enough > 0, sqrt(abs(slow_enough)), -1.0)
+    return where(model.resonances, minimum(limit, resonant_above(a)), limit)
 
 
-@inline
+@formula
 def lane_floor(model: ForceModel, job: Array, a: float) -> float:
     """The lowest perigee radius at which it may."""
-    if not model.drag:
-        return model.floor
-    ceiling = drag_ceiling(model.air, job[DRAG_AREA_MASS], model.sun.active, a, model.accuracy.negligible_loss)
-    return max(model.floor, ceiling)
+    air = model.air, job[DRAG_AREA_MASS], model.sun.active
+    ceiling = only_where(model.drag, lambda: drag_ceiling(*air, a, model.accuracy.negligible_loss), 0.0)
+    return maximum(model.floor, ceiling)
 
 
 @inline
-def _runge_kutta(model: ForceModel, track: Track, leg: Array, t: float, step: float, scratch: Array) -> None:
-    """Advance the track's state; the rate at `t` is already in the scratch array."""
-    state, before, trial = track.state, scratch[BEFORE], scratch[TRIAL]
-    for stage in range(1, 4):
-        ahead = step if stage == 3 else step / 2
-        for c in range(STATE_SIZE):
-            trial[c] = state[c] + ahead * scratch[RATE + stage - 1, c]
-        total_rates(model, track.job, leg, t + ahead, trial, scratch[WORK], scratch[RATE + stage])
-    for c in range(STATE_SIZE):
-        before[c] = state[c]
-        middle = scratch[RATE + 1, c] + scratch[RATE + 2, c]
-        state[c] += step / 6 * (scratch[RATE, c] + 2 * middle + scratch[RATE + 3, c])
-    restore_constraints(state)
-
-
-@inline
-def _cut_at_reentry(model: ForceModel, t: float, state: Array, step: float, scratch: Array) -> float:
-    """Move the state back to where it re-entered in the step from `t`, and return the shortened step."""
+def _cut_at_reentry(model: ForceModel, t: float, step: float, ends: tuple[Array, ...], state: Array) -> float:
+    """Put the state where it re-entered in the step from `t`, and return the shortened step."""
+    before, rate, after = ends
     low, high = 0.0, 1.0
     for _ in range(30):
         share = (low + high) / 2
-        between(scratch[BEFORE], scratch[RATE], state, step, share, scratch[TRIAL])
-        low, high = (low, share) if is_down(model, t + share * step, scratch[TRIAL]) else (share, high)
-    between(scratch[BEFORE], scratch[RATE], state, step, high, state)
+        between(before, rate, after, step, share, state)
+        low, high = (low, share) if is_down(model, t + share * step, state) else (share, high)
+    between(before, rate, after, step, high, state)
     return high * step
 
 
@@ -105,40 +120,89 @@ def _is_over(model: ForceModel, track: Track, t: float) -> bool:
 
 
 @inline
-def fly_alone(model: ForceModel, track: Track, t: float, scratch: Array) -> int:
-    """Fly until the orbit is FINISHED, or until it can join the lanes: then return the grid node."""
-    job, state, legs, ephemeris = track.job, track.state, track.legs, model.ephemeris
-    nodes_passed, number, leg_start = 0, 0, t
-    floor = lane_floor(model, job, state[A])
-    while True:
-        number, leg_start = current_leg(legs, number, leg_start, t, state[MASS])
-        if _is_over(model, track, t) or 0 < len(legs) == number:
-            finish_legs(legs, number, t, state[MASS])
-            return FINISHED
+def _flies_on(model: ForceModel, track: Track, slots: Array, slot: int) -> bool:
+    """Whether a slot's orbit has another step to take; if so, its leg is made ready."""
+    legs, t, mass = track.legs, slots[TIME, slot], track.state[MASS]
+    number, slots[_LEG_START, slot] = current_leg(legs, int(slots[_LEG_NUMBER, slot]), slots[_LEG_START, slot], t, mass)
+    slots[_LEG_NUMBER, slot] = number
+    if _is_over(model, track, t) or 0 < len(legs) == number:
+        finish_legs(legs, number, t, mass)
+        return False
+    if len(legs):
+        for c in range(LEG_SIZE):
+            slots[LEG + c, slot] = legs[number, c]
+    return True
 
-        leg = legs[number] if len(legs) else scratch[NO_LEG]
-        step = total_rates(model, job, leg, t, state, scratch[WORK], scratch[RATE])
-        step = clip(step, _SHORTEST_STEP, job[END] - t)
-        if len(legs):
-            step = min(step, leg_start + leg[DURATION] - t)
-            if scratch[RATE, MASS] < 0:
-                step = min(step, (leg[LEAST_MASS] - state[MASS]) / scratch[RATE, MASS])
-        elif perigee(state) > floor and eccentricity(state) < lane_e_limit(model, state[A]):
-            node = int((t + MOMENT - ephemeris.start) / ephemeris.step)
-            node_time = ephemeris.start + node * ephemeris.step
-            if t < node_time + MOMENT:
-                if nodes_passed == 3:
-                    return node
+
+@inline
+def _choose_step(model: ForceModel, track: Track, handover: Handover, slots: Array, slot: int) -> None:
+    """Set a slot's step, or free the slot if its orbit can join the lanes here."""
+    t, state, ephemeris = slots[TIME, slot], track.state, model.ephemeris
+    step = clip(slots[LONGEST, slot], _SHORTEST_STEP, track.job[END] - t)
+    if len(track.legs):
+        step = min(step, slots[_LEG_START, slot] + slots[LEG + DURATION, slot] - t)
+        if slots[RATE + MASS, slot] < 0:
+            step = min(step, (slots[LEG + LEAST_MASS, slot] - state[MASS]) / slots[RATE + MASS, slot])
+    elif perigee(state) > slots[_FLOOR, slot] and eccentricity(state) < lane_e_limit(model, state[A]):
+        node = int((t + MOMENT - ephemeris.start) / ephemeris.step)
+        node_time = ephemeris.start + node * ephemeris.step
+        if t < node_time + MOMENT:
+            orbit, passed = int(slots[_ORBIT, slot]), int(slots[_NODES_PASSED, slot])
+            if passed == PAST_NODES:
+                handover.due[orbit], slots[BUSY, slot] = node, 0.0
+            else:
                 for c in range(STATE_SIZE):
-                    scratch[PAST + nodes_passed, c] = scratch[RATE, c]
-                nodes_passed += 1
-            step = min(step, node_time + ephemeris.step - t)
-        else:
-            nodes_passed = 0
+                    handover.past_rates[orbit, passed, c] = slots[RATE + c, slot]
+                slots[_NODES_PASSED, slot] = passed + 1
+        step = min(step, node_time + ephemeris.step - t)
+    else:
+        slots[_NODES_PASSED, slot] = 0.0
+    slots[STEP, slot] = step
 
-        _runge_kutta(model, track, leg, t, step, scratch)
-        if is_down(model, t + step, state):
-            step = _cut_at_reentry(model, t, state, step, scratch)
-        take_samples(track, model.every, t, step, scratch[BEFORE], scratch[RATE])
-        t += step
-        track.outcome[STEPS] += 1
+
+@inline
+def _record_step(model: ForceModel, track: Track, slots: Array, slot: int) -> None:
+    t, step, state = slots[TIME, slot], slots[STEP, slot], track.state
+    before, rate, after = slots[BEFORE:, slot], slots[RATE:, slot], slots[TRIAL:, slot]
+    for c in range(STATE_SIZE):
+        state[c] = after[c]
+    if is_down(model, t + step, state):
+        step = _cut_at_reentry(model, t, step, (before, rate, after), state)
+    if next_sample(track, model.every) - t <= step + MOMENT:
+        take_samples(track, model.every, t, step, before, rate)
+    slots[TIME, slot] = t + step
+    track.outcome[STEPS] += 1
+
+
+@inline
+def fly_apart(model: ForceModel, tracks: Track, orbits: Array, handover: Handover, slots: Array) -> None:
+    """Fly each of some orbits to its end, or until it can join the lanes: then it is `due` at that node."""
+    seated = 0
+    while True:
+        busy = False
+        for slot in range(WIDTH):
+            while slots[BUSY, slot] or seated < len(orbits):
+                if not slots[BUSY, slot]:
+                    orbit, seated = orbits[seated], seated + 1
+                    job, state, t = tracks.job[orbit], tracks.state[orbit], handover.left_at[orbit]
+                    seat(slots, slot, job, state, t)
+                    slots[_ORBIT, slot], slots[_LEG_START, slot], handover.due[orbit] = orbit, t, NEVER
+                    slots[_LEG_NUMBER, slot] = slots[_NODES_PASSED, slot] = 0.0
+                    slots[_FLOOR, slot] = lane_floor(model, job, state[A])
+                if _flies_on(model, track_at(tracks, int(slots[_ORBIT, slot])), slots, slot):
+                    busy = True
+                    break
+                slots[BUSY, slot] = 0.0
+        if not busy:
+            return
+        for stage in range(STAGES):
+            find_rates(model, slots, stage)
+            for slot in range(WIDTH * (stage == 0)):
+                if slots[BUSY, slot]:
+                    _choose_step(model, track_at(tracks, int(slots[_ORBIT, slot])), handover, slots, slot)
+            if stage < STAGES - 1:
+                next_trial(slots, stage)
+        finish_step(slots)
+        for slot in range(WIDTH):
+            if slots[BUSY, slot]:
+                _record_step(model, track_at(tracks, int(slots[_ORBIT, slot])), slots, slot)

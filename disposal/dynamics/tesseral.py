@@ -3,13 +3,21 @@
 Their force is averaged along the closed ground track, so it holds for any eccentricity and inclination.
 """
 
-import math
-
-from disposal.dynamics.gauss import NO_EFFECT, Effect, accumulate, frame_along, in_space, into, state_at_anomaly
-from disposal.dynamics.gravity import EARTH_SPIN, equator_axes, harmonics, rotation_angle, turned
+from disposal.dynamics.gauss import (
+    NO_EFFECT,
+    Effect,
+    accumulate,
+    frame_along,
+    in_space,
+    into,
+    rotated,
+    state_at_anomaly,
+)
+from disposal.dynamics.gravity import EARTH_SPIN, equator_axes, rotation_angle, turned, weighted_harmonics
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale
-from disposal.runtime.jit import Elementwise, inline
+from disposal.runtime.formulas import angle_of, cos_sin, floor, formula, maximum, repeat, sqrt, where
+from disposal.runtime.jit import Elementwise
 
 SYNCHRONOUS = (MU_EARTH / EARTH_SPIN**2) ** (1 / 3)
 _SEMI_SYNCHRONOUS = SYNCHRONOUS / 4 ** (1 / 3)
@@ -18,58 +26,60 @@ _SYNCHRONOUS_BAND, _SEMI_BAND, _SEMI_BAND_PER_E = 100.0, 25.0, 130.0
 _MOST_RETROGRADE = -0.9  # cos i; the mean longitude has no meaning at 180°
 
 
-@inline
+@formula
 def is_synchronous(a: Elementwise) -> Elementwise:
     return abs(a - SYNCHRONOUS) < _SYNCHRONOUS_BAND
 
 
-@inline
+@formula
 def resonant_above(a: float) -> float:
     """The eccentricity from which an orbit of this size is resonant; negative if it always is."""
-    if is_synchronous(a):
-        return -1.0
-    return (abs(a - _SEMI_SYNCHRONOUS) - _SEMI_BAND) / _SEMI_BAND_PER_E
+    return where(is_synchronous(a), -1.0, (abs(a - _SEMI_SYNCHRONOUS) - _SEMI_BAND) / _SEMI_BAND_PER_E)
 
 
-@inline
-def revolutions_per_day(a: float, e: float, j: Vector) -> int:
+def revolutions_per_day(a: float, e: float, j: Vector) -> float:
     """1 or 2 in a resonance, else 0."""
-    if e <= resonant_above(a) or j[2] < _MOST_RETROGRADE * norm(j):
-        return 0
-    return 1 if a > (SYNCHRONOUS + _SEMI_SYNCHRONOUS) / 2 else 2
+    resonant = (e > resonant_above(a)) & (j[2] >= _MOST_RETROGRADE * norm(j))
+    return where(resonant, where(a > (SYNCHRONOUS + _SEMI_SYNCHRONOUS) / 2, 1.0, 2.0), 0.0)
 
 
-@inline
+@formula
 def longitude_origin(normal: Vector) -> Vector:
     """The direction in an orbit's plane from which its mean longitude Ω + ω + M is counted."""
     return equator_axes(normal)[0]
 
 
-@inline
+@formula
 def longitude_rate(a: float, e: Vector, j: Vector, by_e: Vector, by_j: Vector, dj: Vector) -> float:
     """Lagrange's equation. For every force but J4, which is too weak to matter, a ∂R/∂a = e·∇R + j·∇R."""
     eta, along_e, along_j = norm(j), dot(e, by_e), dot(j, by_j)
     in_plane = eta / (1 + eta) * (along_e - dot(e, e) / eta**2 * along_j) - 2 * (along_e + along_j)
-    tilting = cross(j, dj)[2] / (eta * max(eta + j[2], 1e-3))
-    return math.sqrt(MU_EARTH / a**3) + in_plane / math.sqrt(MU_EARTH * a) + tilting
+    tilting = cross(j, dj)[2] / (eta * maximum(eta + j[2], 1e-3))
+    return sqrt(MU_EARTH / a**3) + in_plane / sqrt(MU_EARTH * a) + tilting
 
 
-@inline
+@formula
 def averaged_tesserals(
-    revolutions: int, t: float, longitude: float, a: float, e: Vector, j: Vector, pole: Vector
+    revolutions: float, t: float, longitude: float, a: float, e: Vector, j: Vector, pole: Vector
 ) -> Effect:
     frame, size = frame_along(e, j), norm(e)
     origin = into(frame, longitude_origin(frame[2]))
-    mean_anomaly = longitude + math.atan2(origin[1], origin[0])
+    mean_anomaly = longitude + angle_of(origin[0], origin[1])
     axes = equator_axes(pole)
     equator = into(frame, axes[0]), into(frame, axes[1]), into(frame, axes[2])
-    at_perigee = (rotation_angle(t) - mean_anomaly / revolutions) % TAU
-    nodes = 11 + 2 * int(clip(8 * size / math.sqrt(1 - size), 0.0, 64.0))
-    total = NO_EFFECT
-    for k in range(nodes * revolutions):
-        anomaly = TAU * k / nodes
-        sin = math.sin(anomaly)
-        radius, r, v = state_at_anomaly(a, size, math.cos(anomaly), sin)
-        earth = turned(equator, at_perigee + (anomaly - size * sin) / revolutions)
-        total = accumulate(total, r, v, scale(radius / (a * nodes * revolutions), harmonics(r, earth, 1)))
-    return in_space(frame, total)
+    at_perigee = rotation_angle(t) - mean_anomaly / revolutions
+    at_perigee -= TAU * floor(at_perigee / TAU)
+    nodes = where(revolutions > 0, 11 + 2 * floor(clip(8 * size / sqrt(1 - size), 0.0, 64.0)), 1.0)
+    stride = cos_sin(TAU / nodes)
+    # In a second revolution the Earth has made a half turn: the odd orders cancel, and the even ones repeat.
+    odd = 2 - revolutions
+
+    def add_node(k: int, held: tuple[Effect, tuple[float, float]]) -> tuple[Effect, tuple[float, float]]:
+        total, anomaly = held
+        radius, r, v = state_at_anomaly(a, size, *anomaly)
+        earth = turned(equator, at_perigee + (TAU * k / nodes - size * anomaly[1]) / revolutions)
+        share = where(k < nodes, radius / (a * nodes), 0.0)
+        force = scale(share, weighted_harmonics(r, earth, [0.0, odd, 1.0, odd, 1.0]))
+        return accumulate(total, r, v, force), rotated(anomaly, stride)
+
+    return in_space(frame, repeat(nodes, add_node, (NO_EFFECT, (1.0, 0.0)), like=a)[0])

@@ -15,6 +15,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
+from disposal.runtime.callees import CalleeCompiler
 from disposal.runtime.kernel_cache import KernelCache
 
 Array = NDArray[Any]
@@ -27,7 +28,7 @@ _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _OPTIONS = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
 # Callees allocate nothing, and counting references to shared arrays would make threads fight.
 # So none may return an array to a kernel, which does count them.
-_CALLEE = {"_nrt": False, "no_cfunc_wrapper": True, **_OPTIONS}
+_CALLEE = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": CalleeCompiler, **_OPTIONS}
 _PARENT = Path(__file__).parents[2]
 
 

@@ -1,0 +1,163 @@
+"""Numbers and arrays that write LLVM instructions as Python does arithmetic on them. See `formulas`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba.core import cgutils
+
+# How many numbers a pack holds: two AVX2 registers, so that the work on one hides the other's latency.
+WIDTH = 8
+_DOUBLE, _BIT, _INDEX = ir.DoubleType(), ir.IntType(1), ir.IntType(32)
+_PACK = ir.VectorType(_DOUBLE, WIDTH)
+
+
+def _arithmetic(name: str, swapped: bool = False) -> Callable[["Traced", Any], Any]:
+    def apply(self: "Traced", other: Any) -> Any:
+        # Vectors in an orbit's plane are full of zeros, which LLVM must keep in case they meet a NaN.
+        if not isinstance(other, Traced) and other == 0 and name in ("fadd", "fmul"):
+            return self if name == "fadd" else 0.0
+        operands = alike(other, self) if swapped else alike(self, other)
+        return Traced(self.builder, getattr(self.builder, name)(*operands))
+
+    return apply
+
+
+def _comparison(sign: str) -> Callable[["Traced", Any], Any]:
+    return lambda self, other: Traced(self.builder, self.builder.fcmp_ordered(sign, *alike(self, other)))
+
+
+def _logic(name: str) -> Callable[["Traced", Any], Any]:
+    return lambda self, other: Traced(self.builder, getattr(self.builder, name)(*alike(self, other, kind=_BIT)))
+
+
+class Traced:
+    """A float or a truth value, or a pack of either."""
+
+    __array_ufunc__ = None  # numpy's scalars then leave their operators to ours
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+        self.is_pack = isinstance(value.type, ir.VectorType)
+        self.is_truth = (value.type.element if self.is_pack else value.type) == _BIT
+
+    __add__ = __radd__ = _arithmetic("fadd")
+    __mul__ = __rmul__ = _arithmetic("fmul")
+    __sub__, __rsub__ = _arithmetic("fsub"), _arithmetic("fsub", swapped=True)
+    __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", swapped=True)
+    __lt__, __le__, __eq__, __ge__, __gt__ = map(_comparison, ("<", "<=", "==", ">=", ">"))
+    __and__ = __rand__ = _logic("and_")
+    __or__ = __ror__ = _logic("or_")
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula cannot branch in Python; use `where` or `only_where`")
+
+    def __neg__(self) -> Any:
+        return -1.0 * self
+
+    def __abs__(self) -> "Traced":
+        return self.intrinsic("fabs")
+
+    def __pow__(self, power: int) -> Any:
+        if power < 1 or power % 1:
+            raise TypeError("a formula takes only whole, positive powers")
+        if power == 1:
+            return self
+        half = self ** (power // 2)
+        return half * half * self if power % 2 else half * half
+
+    def intrinsic(self, name: str) -> "Traced":
+        (value,) = alike(self)
+        name = f"llvm.{name}.{f'v{WIDTH}' * self.is_pack}f64"
+        function = cgutils.get_or_insert_function(self.builder.module, ir.FunctionType(value.type, [value.type]), name)
+        return Traced(self.builder, self.builder.call(function, [value]))
+
+    def members(self) -> list["Traced"]:
+        if not self.is_pack:
+            return [self]
+        return [Traced(self.builder, self.builder.extract_element(self.value, _INDEX(k))) for k in range(WIDTH)]
+
+    def any(self) -> Any:
+        """Whether any member is true, as an LLVM value."""
+        if not self.is_pack:
+            return self.value
+        bits = self.builder.bitcast(self.value, ir.IntType(WIDTH))
+        return self.builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+def lift(builder: Any, x: Any, packed: bool, kind: Any = _DOUBLE) -> Any:
+    """The LLVM value of a number, traced or plain, as a pack if asked."""
+    if not isinstance(x, Traced):
+        constant = kind(float(x) if kind == _DOUBLE else int(x))
+        return ir.Constant(ir.VectorType(kind, WIDTH), [constant] * WIDTH) if packed else constant
+    value = x.value
+    if x.is_truth and kind == _DOUBLE:
+        value = builder.select(value, lift(builder, 1.0, x.is_pack), lift(builder, 0.0, x.is_pack))
+    if packed and not x.is_pack:
+        blank = ir.Constant(ir.VectorType(kind, WIDTH), ir.Undefined)
+        first = builder.insert_element(blank, value, _INDEX(0))
+        value = builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
+    return value
+
+
+def alike(*numbers: Any, kind: Any = _DOUBLE) -> list[Any]:
+    """Their LLVM values, all packs if one is."""
+    traced = [x for x in numbers if isinstance(x, Traced)]
+    return [lift(traced[0].builder, x, any(y.is_pack for y in traced), kind) for x in numbers]
+
+
+class TracedArray:
+    """An array of floats. Its indices are not checked, and may not be negative."""
+
+    def __init__(self, builder: Any, array: Any) -> None:
+        self.builder, self._array = builder, array
+
+    @property
+    def shape(self) -> list[Traced]:
+        sizes = cgutils.unpack_tuple(self.builder, self._array.shape)
+        return [Traced(self.builder, self.builder.sitofp(size, _DOUBLE)) for size in sizes]
+
+    def __getitem__(self, index: Any) -> Traced:
+        return Traced(self.builder, self.builder.load(self._element(index)))
+
+    def __setitem__(self, index: Any, x: Any) -> None:
+        self.builder.store(lift(self.builder, x, packed=False), self._element(index))
+
+    def _element(self, index: Any) -> Any:
+        builder, (stride,) = self.builder, cgutils.unpack_tuple(self.builder, self._array.strides)
+        offset = builder.mul(builder.fptosi(lift(builder, index, packed=False), stride.type), stride)
+        return builder.bitcast(
+            builder.gep(builder.bitcast(self._array.data, cgutils.voidptr_t), [offset]), self._array.data.type
+        )
+
+    def address(self, index: Any) -> Any:
+        """That of an element of a C-ordered array, counted as if it were flat."""
+        return self.builder.gep(self._array.data, [self.builder.fptosi(lift(self.builder, index, False), _INDEX)])
+
+    def gather(self, index: Traced, offsets: tuple[int, ...]) -> list[Traced]:
+        builder = self.builder
+        if not index.is_pack:
+            return [Traced(builder, builder.load(builder.gep(self.address(index), [_INDEX(k)]))) for k in offsets]
+        whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH))
+        packs = [ir.Constant(_PACK, ir.Undefined)] * len(offsets)
+        for member in map(_INDEX, range(WIDTH)):
+            first = builder.gep(self._array.data, [builder.extract_element(whole, member)])
+            found = [builder.load(builder.gep(first, [_INDEX(k)])) for k in offsets]
+            packs = [builder.insert_element(pack, value, member) for pack, value in zip(packs, found)]
+        return [Traced(builder, pack) for pack in packs]
+
+
+class Packs:
+    """A C-ordered array seen as packs: the one at `k` begins at its element `start + k stride`."""
+
+    def __init__(self, array: Any, start: Any, stride: int = WIDTH) -> None:
+        self._builder, self._first, self._stride = array.builder, array.address(start), stride
+
+    def __getitem__(self, k: int) -> Any:
+        return Traced(self._builder, self._builder.load(self._pointer(k), align=8))
+
+    def __setitem__(self, k: int, x: Any) -> None:
+        self._builder.store(lift(self._builder, x, packed=True), self._pointer(k), align=8)
+
+    def _pointer(self, k: int) -> Any:
+        return self._builder.bitcast(self._builder.gep(self._first, [_INDEX(k * self._stride)]), _PACK.as_pointer())
