@@ -91,12 +91,14 @@ def deorbit(
     ] = None,
     sail_m2_kg: Annotated[float, typer.Option(help="The sail that helps the engine in the combined study.")] = 1.0,
     thrust_years: Annotated[float, typer.Option(help="How long the first of two phases lasts.")] = 0.5,
-    grid_deg: Annotated[float, typer.Option(help="The sail study's step in node and Sun longitude.")] = 15.0,
+    grid_deg: Annotated[
+        float | None, typer.Option(help="The sail study's step in node and Sun longitude; 15, or 60 in LEO.")
+    ] = None,
     out: ResultsFolder = None,
     skip_bad_rows: SkipBadRows = False,
     threads: Threads = None,
 ) -> None:
-    """Size an engine or a sail to re-enter by a deadline."""
+    """Size a burn, an engine or a sail to re-enter by a deadline."""
     from disposal import api
     from disposal.analyses.trades import ARCS_DEG, STUDIES
     from disposal.runtime.writing import require_writable
@@ -116,9 +118,18 @@ def deorbit(
         )
         api.save(trades, folder)
     say(f"{trades.name}: the least that is down in {years:g} years")
-    print_frame(trades.studies["sizing"], most=200, digits=4)
+    for line in trades.summary.splitlines():
+        say(line)
+    say("")
+    _print_sizes(trades.studies["sizing"])
     say(f"Wrote the tables and figures to {folder}")
     for text in trades.shortfalls:
         say(f"{'note' if trades.feasible else 'error'}: {text}", err=not trades.feasible)
     if not trades.feasible:
         raise typer.Exit(1)
+
+
+def _print_sizes(table: Any) -> None:
+    """Those without errors, since the summary has the others."""
+    shown = table.drop(columns=table.filter(like="robust_").columns)
+    print_frame(shown if shown.note.any() else shown.drop(columns="note"), most=200, digits=4)

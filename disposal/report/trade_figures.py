@@ -29,12 +29,20 @@ def _thrust(figure: Figure, table: pd.DataFrame) -> str:
     for k, (arc, own) in enumerate(table.groupby("arc_deg")):
         for sail, rows in own.groupby("sail_m2_kg"):
             look = {"color": PALETTE[k % len(PALETTE)], "linestyle": "--" if sail else "-", "marker": "."}
-            thrust.plot(rows.years, 1e3 * rows.thrust_n, label=None if sail else f"arcs of ±{arc:g}°", **look)
+            thrust.plot(
+                rows.years,
+                1e3 * rows.thrust_n.where(rows.thrust_n > 0),
+                label=None if sail else f"arcs of ±{arc:g}°",
+                **look,
+            )
             propellant.plot(rows.years, rows.propellant_kg, **look)
     thrust.set(xlabel="Years to re-entry", ylabel="Thrust (mN)")
-    if table.thrust_n.notna().any():
+    if len(needed := table.thrust_n[table.thrust_n > 0]):
         thrust.set_yscale("log")
-        plain_log(thrust.yaxis, dense=table.thrust_n.max() < 300 * table.thrust_n.min())
+        plain_log(thrust.yaxis, dense=needed.max() < 300 * needed.min())
+    if (table.thrust_n == 0).any():
+        thrust.set_title("No thrust is needed where the propellant is zero")
+    thrust.sharex(propellant)
     propellant.set(xlabel="Years to re-entry", ylabel="Propellant (kg)", ylim=(0, None))
     figure.legend(loc="outside lower center", ncols=6)
     sail = table.sail_m2_kg.max()
@@ -47,8 +55,11 @@ def _sail(figure: Figure, table: pd.DataFrame) -> str:
         axes.grid(False)
         colours = colormaps["viridis"].with_extremes(bad="#dddddd")
         mesh = axes.pcolormesh(grid.columns, grid.index, grid, cmap=colours, shading="nearest")
+        if not rows.sail_m2_kg.max() > 0:
+            mesh.set_clim(0, 1)
         figure.colorbar(mesh, label=_SAIL)
         title = mode.capitalize() + " (grey: no size will do)" * bool(rows.sail_m2_kg.isna().any())
+        title += ": none needed" * bool((rows.sail_m2_kg == 0).all())
         axes.set(title=title, xlabel="Initial node (°)", ylabel="Initial longitude of the Sun (°)")
     return f"the least sail that is down in {table.years.iloc[0]:g} years"
 
@@ -58,7 +69,8 @@ def _two_phase(figure: Figure, table: pd.DataFrame) -> str:
     for axes, (scheme, own) in zip(figure.subplots(1, 2, sharey=True), table.groupby("scheme", sort=False)):
         for years, rows in own.groupby("sail_years"):
             axes.plot(1e3 * rows.thrust_n, rows.sail_m2_kg, marker=".", label=f"then {years:g} years of sail")
-        axes.set(title=titles[scheme], xlabel="Thrust (mN)", ylabel=_SAIL)
+        title = titles[scheme] + ": no sail needed" * bool((own.sail_m2_kg == 0).all())
+        axes.set(title=title, xlabel="Thrust (mN)", ylabel=_SAIL)
     axes.set_ylim(0, None)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return f"{table.thrust_years.iloc[0]:g} years of thrust, then a modulated sail"

@@ -1,40 +1,47 @@
-"""The least engine or sail that re-enters by a deadline."""
+"""The least burn, engine or sail that re-enters by a deadline."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.control import WHILE_E_GROWS
+from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.records import MASS
-from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
+from disposal.missions.dispersion import disperse
+from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of, sail_drag
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import YEAR
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.elements import ARGP
+from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
+from disposal.orbits.transfers import ALONG
 from disposal.runtime.jit import Array
+from disposal.strategies.least_size import Ladder, Sized, Trial, Tried, least, least_despite_errors
 
 # Hardware to size where the spacecraft has none.
 _TYPICAL_ENGINE, _TYPICAL_SAIL = Electric(isp_s=3000, max_thrust_n=0.1), Sail(max_area_mass_m2_kg=1)
-THRUST_RANGE_N, SAIL_RANGE_M2_KG = (1e-5, MOST_THRUST_N), (0.01, MOST_SAIL_M2_KG)
 _STAGES = 4
-_TOLERANCE = 2e-3
+# What is tried from a low perigee: aims with the engine always on, and pairs of an aim and a cutoff.
+_LOW_AIMS_DEG = (-45.0, -30.0, -20.0, -10.0, 0.0)
+_LOW_STEERINGS = ((-20.0, 0.0), (-20.0, 0.6), (0.0, 0.6), (-20.0, 0.8), (0.0, 0.8), (-20.0, 0.9), (0.0, 0.97))
+_OVERRUN = 1.25  # flights go on past the deadline, so that a near miss says how near it was
+_PAST_GRAZING = 1.3  # a burn that must do despite its errors aims inside the Earth
+_LEAST_RESONANT_M2_KG, _RESONANCE_RATIO = 0.01, 1.32
 
-# Flies the cases in `rows`, with a trial value for each, at a fidelity.
-Trial = Callable[[Array, Array, str], Flight]
 
+class Scheme(NamedTuple):
+    """A way down in several cases, with one value still to be found for each."""
 
-@dataclass(frozen=True)
-class Sized:
-    """For each case, the least value that re-enters in time (NaN if none does) and what it burns."""
-
-    value: Array
-    propellant_kg: Array
-    delta_v_m_s: Array
+    plans: Callable[[Array, Array], Plans]
+    """For some rows, with a value for each."""
+    years: Array
+    ladder: Ladder
+    starts: tuple[Array, Array] | None = None
+    """Each case's elements and epoch, if they are not the scenario's."""
 
 
 class Sizer:
@@ -43,144 +50,201 @@ class Sizer:
         self.engine = craft.electric or _TYPICAL_ENGINE
         self.craft: Spacecraft = craft.replace(electric=self.engine, sail=craft.sail or _TYPICAL_SAIL)
         self.scenario, self.elements, self.epoch = scenario, simulator.elements, simulator.epoch
+        self.in_the_air = scenario.forces.drag and scenario.orbit.apogee_alt_km + EARTH_RADIUS < LEO_CEILING
+        """Whether drag does the work, so that neither resonances nor the direction of the orbit matter much."""
+        self._starts_low = scenario.forces.drag and scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING
         self._apse_deg = math.degrees(self.elements[0, ARGP]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
         self._simulator = simulator
 
-    def fly(
-        self,
-        count: int,
-        phases: tuple[PhasePlan, ...],
-        years: Values,
-        sail_m2_kg: Values,
-        fidelity: str,
-        elements: Array | None = None,
-        start: Values | None = None,
-    ) -> Flight:
-        """From the scenario's orbit and epoch, unless others are given."""
-        phases = tuple(phase._replace(apse_deg=self._apse_deg) for phase in phases)
-        legs = legs_of(Plans(np.zeros(count), phases=phases, sail_m2_kg=sail_m2_kg), self.craft)
-        elements = np.repeat(self.elements, count, axis=0) if elements is None else elements
-        start = self.epoch if start is None else start
-        propagate = self._simulator.propagator(fidelity)
-        return propagate(elements, start, start + years * YEAR, self._simulator.body, legs=legs)
+    def least(self, scheme: Scheme) -> Sized:
+        return least(self._trial(scheme), len(scheme.years), scheme.ladder)
 
-    def least(self, trial: Trial, count: int, bounds: tuple[float, float], steps: int = 2) -> Sized:
-        """Bisection at `fast`, after a climb in `steps` where more is not always better; then confirmed."""
-        everyone = np.arange(count)
-        low, high = np.full(count, bounds[0]), np.full(count, np.nan)
-        for rung in np.geomspace(*bounds, steps):
-            rows = everyone[np.isnan(high)]
-            down = trial(rows, np.full(len(rows), rung), "fast").reentered
-            high[rows[down]], low[rows[~down]] = rung, rung
-        while len(rows := everyone[high > low * (1 + _TOLERANCE)]):
-            middle = np.sqrt(low[rows] * high[rows])
-            down = trial(rows, middle, "fast").reentered
-            high[rows[down]], low[rows[~down]] = middle[down], middle[~down]
+    def least_despite_errors(self, scheme: Scheme, nominal: float, draws: Array, spare: int) -> Sized:
+        """For a scheme of one case, whose least value without errors is `nominal`."""
+        return least_despite_errors(lambda some: self._trial(scheme, some), draws, spare, nominal, scheme.ladder)
 
-        mass, rows = np.full(count, np.nan), everyone[high > 0]
-        for attempt in range(9):
-            flight = trial(rows, high[rows], "precise")
-            mass[rows[flight.reentered]] = flight.final[flight.reentered, MASS]
-            rows = rows[~flight.reentered]
-            high[rows] *= 1 + _TOLERANCE * 2**attempt
-        return self._sized(high, mass)
+    def _trial(self, scheme: Scheme, draws: Array | None = None) -> Trial:
+        def trial(rows: Array, values: Array, fidelity: str) -> Tried:
+            if draws is None:
+                plans = scheme.plans(rows, values)
+            else:
+                plans = disperse(self.scenario, scheme.plans(np.zeros(1, int), values[:1]), draws[rows])
+                rows = np.zeros(len(rows), int)
+            years = scheme.years[rows]
+            if plans.burns.size:
+                left = self._simulator.fly(plans, fidelity, False, histories=False, years=_OVERRUN * years.max())
+                return Tried(self._lateness(left.coast, self.epoch, years), left.propellant_kg, 1e3 * left.delta_v)
+            starts = scheme.starts and (scheme.starts[0][rows], scheme.starts[1][rows])
+            flight = self._fly(plans, _OVERRUN * years, fidelity, starts)
+            return Tried(self._lateness(flight, flight.start, years), *self._burnt(flight.final[:, MASS]))
 
-    def _sized(self, value: Values, mass: Array) -> Sized:
-        """`mass` is the share left at re-entry, or NaN where there was none."""
-        delta_v_m_s = 1e3 * self.craft.electric_delta_v(mass)
-        return Sized(np.where(mass > 0, value, np.nan), self.craft.mass_kg * (1 - mass), delta_v_m_s)
+        return trial
 
-    def two_arcs(self, years: Array, arc_deg: Array, sail_m2_kg: float = 0.0) -> Sized:
+    @staticmethod
+    def _lateness(flight: Flight, start: Values, years: Array) -> Array:
+        return np.where(flight.reentered, np.log(np.maximum(flight.stop - start, 1.0) / (years * YEAR)), np.inf)
+
+    def _burnt(self, mass_share: Array) -> tuple[Array, Array]:
+        return self.craft.mass_kg * (1 - mass_share), 1e3 * self.craft.electric_delta_v(mass_share)
+
+    def _fly(self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None) -> Flight:
+        """Phases, or a sail that is left open. No limit of the search binds them, as it would in the simulator."""
+        elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), self.epoch)
+        body, errors, sail = self._simulator.body, plans.errors, plans.sail_m2_kg * plans.sail_left_open
+        push, drag = body.cr_area_mass + sail, body.cd_area_mass + sail_drag(self.craft, sail)
+        body = Body(plans.area_factor * push, plans.area_factor * drag, errors.sun if errors else None)
+        if errors:
+            elements = errors.applied_to(elements, self.scenario.floor)
+        legs = legs_of(plans, self.craft) if plans.phases else None
+        return self._simulator.propagator(fidelity)(elements, start, start + years * YEAR, body, legs=legs)
+
+    def _phased(self, count: int, *phases: PhasePlan, sail_m2_kg: Values = 0.0) -> Plans:
+        turned = tuple(phase._replace(apse_deg=self._apse_deg) for phase in phases)
+        return Plans(np.zeros(count), phases=turned, sail_m2_kg=sail_m2_kg)
+
+    def _even_thrust_n(self, years: Values) -> Values:
+        """That which gives the Δv of a direct de-orbit over those years."""
+        return self.craft.mass_kg * self._simulator.direct_m_s / (years * YEAR)
+
+    def unaided_years(self, years: float) -> float:
+        """When it falls if it is left alone; infinite if that is not within `years`."""
+        flight = self._fly(Plans(np.zeros(1)), years, "precise")
+        return float((flight.stop[0] - self.epoch) / YEAR) if flight.reentered[0] else math.inf
+
+    def burn(self, years: float) -> Scheme:
+        """The Δv, in m/s, of one braking burn at apogee."""
+        grazing = self._simulator.direct_burn(0.0)
+        most_m_s = -1e3 * _PAST_GRAZING * grazing[ALONG]
+
+        def plans(rows: Array, delta_v_m_s: Array) -> Plans:
+            burns = np.tile(grazing, (len(rows), 1, 1))
+            burns[:, 0, ALONG] = -delta_v_m_s / 1e3
+            return Plans(np.zeros(len(rows)), burns)
+
+        return Scheme(plans, np.array([years]), Ladder(most_m_s / 4, most_m_s, 1.5))
+
+    def two_arcs(self, years: Array, arc_deg: Array, sail_m2_kg: float = 0.0) -> Scheme:
         """The thrust for the paper's law: with the velocity about perigee, against it about apogee."""
 
-        def trial(rows: Array, thrust_n: Array, fidelity: str) -> Flight:
+        def plans(rows: Array, thrust_n: Array) -> Plans:
             mode = WHILE_E_GROWS if sail_m2_kg else FURLED
-            phase = PhasePlan(years[rows], np.inf, thrust_n, arc_deg[rows], -arc_deg[rows], sail=mode)
-            return self.fly(len(rows), (phase,), years[rows], sail_m2_kg, fidelity)
+            phase = PhasePlan(_OVERRUN * years[rows], np.inf, thrust_n, arc_deg[rows], -arc_deg[rows], sail=mode)
+            return self._phased(len(rows), phase, sail_m2_kg=sail_m2_kg)
 
-        return self.least(trial, len(years), THRUST_RANGE_N)
+        return Scheme(plans, years, Ladder(self._even_thrust_n(years) * 180 / arc_deg, MOST_THRUST_N, 3.0))
 
-    def sail(self, years: float, modulated: bool, elements: Array, start: Array) -> Sized:
-        def trial(rows: Array, sail_m2_kg: Array, fidelity: str) -> Flight:
-            phase = PhasePlan(years, sail=WHILE_E_GROWS if modulated else ALWAYS)
-            return self.fly(len(rows), (phase,), years, sail_m2_kg, fidelity, elements[rows], start[rows])
+    def sail(self, years: float, modulated: bool, starts: tuple[Array, Array] | None = None) -> Scheme:
+        """The sail's Cr·A/m."""
 
-        return self.least(trial, len(start), SAIL_RANGE_M2_KG, steps=2 if modulated else 40)
+        def plans(rows: Array, sail_m2_kg: Array) -> Plans:
+            if modulated:
+                return self._phased(len(rows), PhasePlan(_OVERRUN * years, sail=WHILE_E_GROWS), sail_m2_kg=sail_m2_kg)
+            return Plans(np.zeros(len(rows)), sail_m2_kg=sail_m2_kg, sail_left_open=True)
 
-    def two_phases(self, thrust_n: Array, thrust_years: float, sail_years: Array, pumping: bool) -> Sized:
+        # Above the air a passive sail works by resonances, which a coarse ladder would step over.
+        resonant = Ladder(_LEAST_RESONANT_M2_KG, MOST_SAIL_M2_KG, _RESONANCE_RATIO)
+        ladder = self._sail_ladder() if modulated or self.in_the_air else resonant
+        return Scheme(plans, np.full(len(starts[1]) if starts else 1, years), ladder, starts)
+
+    def _sail_ladder(self) -> Ladder:
+        return Ladder(0.3 if self.in_the_air else 3.0, MOST_SAIL_M2_KG, 3.0)
+
+    def two_phases(self, thrust_n: Array, thrust_years: float, sail_years: Array, pumping: bool) -> Scheme:
         """The sail that finishes what a period of thrust began, by pumping e or by spiralling down."""
+        years = thrust_years + sail_years
 
-        def trial(rows: Array, sail_m2_kg: Array, fidelity: str) -> Flight:
+        def plans(rows: Array, sail_m2_kg: Array) -> Plans:
             thrusting = PhasePlan(thrust_years, np.inf, thrust_n[rows], 90.0 if pumping else -90.0, -90.0)
-            phases = thrusting, PhasePlan(sail_years[rows], sail=WHILE_E_GROWS)
-            return self.fly(len(rows), phases, thrust_years + sail_years[rows], sail_m2_kg, fidelity)
+            sailing = PhasePlan(_OVERRUN * years[rows], sail=WHILE_E_GROWS)
+            return self._phased(len(rows), thrusting, sailing, sail_m2_kg=sail_m2_kg)
 
-        return self.least(trial, len(thrust_n), SAIL_RANGE_M2_KG)
+        return Scheme(plans, years, self._sail_ladder())
 
-    def _steer(self, x: Array, thrust_n: Values, years: float, fidelity: str) -> Flight:
+    def _steer(self, x: Array, thrust_n: Values, years: float) -> Plans:
         """x[case] holds each stage's aim, then each stage's cutoff. Stages share a typical Δv equally."""
         shares = [1.25 * self._simulator.direct_m_s / _STAGES] * (_STAGES - 1) + [np.inf]
-        phases = tuple(
+        phases = (
             PhasePlan(years, share, thrust_n, steered=True, aim_deg=x[:, k], cutoff=x[:, _STAGES + k])
             for k, share in enumerate(shares)
         )
-        return self.fly(len(x), phases, years, 0.0, fidelity)
+        return self._phased(len(x), *phases)
 
-    def _best_steering(self, cost: Callable[[Array], Array], most_cutoff: float) -> Array:
-        bounds = [(-45.0, 100.0)] * _STAGES + [(0.0, most_cutoff)] * _STAGES
+    def _best_steering(self, cost: Callable[[Flight], Array], thrust_n: float, years: float, cutoff: float) -> Array:
+        """That with the least `cost`, which is under 1, and no more than that `cutoff`."""
+
+        def of_steering(x: Array) -> Array:
+            flight = self._fly(self._steer(x.T, thrust_n, years), years, "fast")
+            return np.where(flight.reentered, cost(flight), flight.min_perigee / self.scenario.floor)
+
+        bounds = [(-45.0, 100.0)] * _STAGES + [(0.0, cutoff)] * _STAGES
         greedy = np.zeros(2 * _STAGES)
         options = {"popsize": 6, "maxiter": 70, "tol": 1e-4, "polish": False, "updating": "deferred"}
-        return differential_evolution(lambda x: cost(x.T), bounds, x0=greedy, rng=0, vectorized=True, **options).x[None]
+        return differential_evolution(of_steering, bounds, x0=greedy, rng=0, vectorized=True, **options).x[None]
 
     def steered_propellant(self, years: float, thrust_n: float) -> Sized:
         """The least propellant with optimised steering, at one thrust."""
-
-        def cost(x: Array) -> Array:
-            flight = self._steer(x, thrust_n, years, "fast")
-            return np.where(flight.reentered, 1 - flight.final[:, MASS], flight.min_perigee / self.scenario.floor)
-
-        x = self._best_steering(cost, 0.995)
+        if self._starts_low:
+            return self._thrust_then_decay(years, thrust_n)
+        x = self._best_steering(lambda flight: 1 - flight.final[:, MASS], thrust_n, years, 0.995)
         # `precise` may be a little late on the same steering, so the engine runs a little more.
         eased = x - np.outer(np.append(0, np.geomspace(1e-3, 0.3, 15)), np.arange(2 * _STAGES) >= _STAGES)
-        flight = self._steer(eased, thrust_n, years, "precise")
+        flight = self._fly(self._steer(eased, thrust_n, years), years, "precise")
         mass = np.array([flight.final[flight.reentered, MASS].max() if flight.reentered.any() else np.nan])
-        return self._sized(thrust_n, mass)
+        return Sized(np.where(mass > 0, thrust_n, np.nan), *self._burnt(mass))
 
-    def steered_thrust(self, years: float) -> Sized:
-        """The least thrust with optimised steering and the engine always on."""
-        enough_n = 3 * self.craft.mass_kg * self._simulator.direct_m_s / (years * YEAR)
+    def _thrust_then_decay(self, years: float, thrust_n: float) -> Sized:
+        """From a low perigee it is best to thrust at once, and then to leave the rest to drag."""
+        aim_deg, cutoff = np.array(_LOW_STEERINGS).T
 
-        def cost(x: Array) -> Array:
-            flight = self._steer(x, enough_n, years, "fast")
-            return np.where(
-                flight.reentered, (flight.stop - self.epoch) / (years * YEAR), flight.min_perigee / self.scenario.floor
-            )
+        def plans(rows: Array, delta_v_m_s: Array) -> Plans:
+            steering = {"steered": True, "aim_deg": aim_deg[rows], "cutoff": cutoff[rows]}
+            span = _OVERRUN * years
+            return self._phased(len(rows), PhasePlan(span, delta_v_m_s, thrust_n, **steering), PhasePlan(span))
 
-        x = self._best_steering(cost, 0.0)
-        return self.least(
-            lambda rows, thrust_n, fidelity: self._steer(x[rows], thrust_n, years, fidelity), 1, THRUST_RANGE_N
-        )
+        direct_m_s = self._simulator.direct_m_s
+        found = self.least(Scheme(plans, np.full(len(cutoff), years), Ladder(direct_m_s, 4 * direct_m_s, 2.0)))
+        best = [np.argmin(np.nan_to_num(found.value, nan=np.inf))]
+        thrust = np.where(found.value[best] > 0, thrust_n, found.value[best])
+        return Sized(thrust, found.propellant_kg[best], found.delta_v_m_s[best])
 
-    def own_sail(self, years: float, modulated: bool) -> Sized:
-        return self.sail(years, modulated, self.elements, np.array([self.epoch]))
+    def steered(self, years: float) -> Scheme:
+        """The thrust with optimised steering and the engine always on."""
+        even_n = float(self._even_thrust_n(years))
+
+        def scheme(x: Array) -> Scheme:
+            def plans(rows: Array, thrust_n: Array) -> Plans:
+                return self._steer(x[rows], thrust_n, _OVERRUN * years)
+
+            return Scheme(plans, np.full(len(x), years), Ladder(1.2 * even_n, MOST_THRUST_N, 2.0))
+
+        if self._starts_low:  # the orbit changes too little to need stages
+            x = np.outer(_LOW_AIMS_DEG, np.arange(2 * _STAGES) < _STAGES)
+            return scheme(x[[np.argmin(np.nan_to_num(self.least(scheme(x)).value, nan=np.inf))]])
+        return scheme(self._best_steering(lambda f: (f.stop - self.epoch) / (years * YEAR), 3 * even_n, years, 0.0))
 
 
-def shortfall(part: str, has: float, needs: float, years: float) -> list[str]:
+def rounded_up(value: float) -> str:
+    """To three digits, so that the size which is printed is still enough."""
+    step = 10 ** (math.floor(math.log10(value)) - 2)
+    return f"{float(f'{math.ceil(value / step) * step:.3g}'):g}"
+
+
+def shortfall(part: str, has: float, needs: float, years: float, how: str = "") -> list[str]:
     """What to say, if anything, of hardware that is too small."""
     key, unit = ("electric.max_thrust_n", "N") if part == "electric" else ("sail.max_area_mass_m2_kg", "m²/kg")
     if needs <= has:
         return []
-    text = f"spacecraft.{key} = {has:g} is too little to be down in {years:g} years"
+    text = f"spacecraft.{key} = {has:g} is too little to be down in {years:g} years{how}"
     if math.isnan(needs):
         return [f"{text}, and no practical value would do."]
-    step = 10 ** (math.floor(math.log10(needs)) - 2)
-    return [f"{text}: {math.ceil(needs / step) * step:.3g} {unit} would do."]
+    return [f"{text}: {rounded_up(needs)} {unit} would do."]
 
 
 def shortfalls(scenario: Scenario, years: float, hardware: tuple[str, ...]) -> list[str]:
     craft, sizer, found = scenario.spacecraft, Sizer(scenario), []
     if craft.electric and "electric" in hardware:
-        found += shortfall("electric", craft.electric.max_thrust_n, sizer.steered_thrust(years).value[0], years)
+        found += shortfall("electric", craft.electric.max_thrust_n, sizer.least(sizer.steered(years)).value[0], years)
     if craft.sail and "sail" in hardware:
-        found += shortfall("sail", craft.sail.max_area_mass_m2_kg, sizer.own_sail(years, True).value[0], years)
+        needs = np.fmin.reduce([sizer.least(sizer.sail(years, modulated)).value[0] for modulated in (False, True)])
+        found += shortfall("sail", craft.sail.max_area_mass_m2_kg, needs, years)
     return found

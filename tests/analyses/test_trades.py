@@ -29,7 +29,7 @@ SIZER = Sizer(PAPER)
     ],
 )
 def test_two_arcs(years, arc_deg, sail, thrust_mn, propellant_kg, tolerance):
-    found = SIZER.two_arcs(np.array([years], float), np.array([arc_deg], float), sail)
+    found = SIZER.least(SIZER.two_arcs(np.array([years], float), np.array([arc_deg], float), sail))
     assert (1e3 * found.value[0], found.propellant_kg[0]) == pytest.approx((thrust_mn, propellant_kg), rel=tolerance)
 
 
@@ -38,12 +38,12 @@ def test_two_arcs(years, arc_deg, sail, thrust_mn, propellant_kg, tolerance):
     [(5, True, 11.06, 0.05), (25, True, 2.04, 0.05), (1, False, 73.2, 0.03), (5, False, 64.6, 0.03)],
 )
 def test_sails(years, modulated, expected, tolerance):
-    assert SIZER.own_sail(years, modulated).value[0] == pytest.approx(expected, rel=tolerance)
+    assert SIZER.least(SIZER.sail(years, modulated)).value[0] == pytest.approx(expected, rel=tolerance)
 
 
 @pytest.mark.parametrize(("pumping", "expected"), [(True, [2.97, 5.17, 9.00]), (False, [7.26, 9.40, 9.62])])
 def test_six_months_of_thrust_and_then_the_sail(pumping, expected):
-    found = SIZER.two_phases(np.array([0.1, 0.08, 0.03]), 0.5, np.array([6.0, 5.0, 5.0]), pumping)
+    found = SIZER.least(SIZER.two_phases(np.array([0.1, 0.08, 0.03]), 0.5, np.array([6.0, 5.0, 5.0]), pumping))
     assert found.value == pytest.approx(expected, rel=0.03)
     assert found.propellant_kg == pytest.approx([53.6, 42.9, 16.1], abs=0.1)
 
@@ -59,7 +59,7 @@ def test_the_sides_of_the_sails(ratio, reflectivity, side_m):
 def test_steering_nears_pontryagins_extremal_and_never_beats_an_impulse():
     assert 59.1 * 0.995 < SIZER.steered_propellant(5, 0.0158).propellant_kg[0] < 62
     assert 48.3 < SIZER.steered_propellant(5, 0.3).propellant_kg[0] < 49
-    assert SIZER.steered_thrust(5).value[0] == pytest.approx(0.01288, rel=0.02)
+    assert SIZER.least(SIZER.steered(5)).value[0] == pytest.approx(0.01288, rel=0.02)
 
 
 def test_the_optimiser_finds_that_steering_too():
@@ -82,7 +82,8 @@ def test_an_impossible_request_gives_the_values_that_would_do(tmp_path):
 def test_an_eccentric_orbit_needs_more_than_its_impulse():
     eccentric = replace(PAPER, orbit=PAPER.orbit.replace(e=0.5, argp_deg=100))
     impulse_m_s = 1e3 * np.sqrt(2 * 398600.4418 / 44400) * (np.sqrt(14800 / 59200) - np.sqrt(6578.137 / 50978.137))
-    found = Sizer(eccentric).two_arcs(np.array([5.0, 5.0]), np.array([15.0, 90.0])).delta_v_m_s
+    sizer = Sizer(eccentric)
+    found = sizer.least(sizer.two_arcs(np.array([5.0, 5.0]), np.array([15.0, 90.0]))).delta_v_m_s
     assert impulse_m_s < found[0] < found[1] < 2 * impulse_m_s
 
 
@@ -91,7 +92,7 @@ def test_the_medians_over_node_sun_and_apse_line():
     for node, sun, apse in product(range(0, 360, 60), range(0, 180, 45), range(0, 180, 45)):
         epoch = PAPER.orbit.epoch + timedelta(days=365.25 * sun / 360)
         sizer = Sizer(replace(PAPER, orbit=PAPER.orbit.replace(raan_deg=node, epoch=epoch, argp_deg=apse)))
-        helped = sizer.two_arcs(np.array([25.0, 25.0]), np.array([90.0, 15.0]), 1.0)
-        sails = sizer.two_phases(np.array([0.1, 0.08, 0.03]), 0.5, np.array([6.0, 5.0, 5.0]), True)
+        helped = sizer.least(sizer.two_arcs(np.array([25.0, 25.0]), np.array([90.0, 15.0]), 1.0))
+        sails = sizer.least(sizer.two_phases(np.array([0.1, 0.08, 0.03]), 0.5, np.array([6.0, 5.0, 5.0]), True))
         found.append([*(1e3 * helped.value), *helped.propellant_kg, *sails.value])
     assert np.median(found, axis=0) == pytest.approx([1.69, 4.59, 45.2, 27.6, 3.8, 5.9, 8.6], rel=0.05)

@@ -1,0 +1,158 @@
+"""What one spacecraft needs to be down by one deadline: a table of schemes, and the answer in words."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
+from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N
+from disposal.rules.ensembles import even_draws
+from disposal.runtime.jit import Array
+from disposal.runtime.wording import duration, figure
+from disposal.strategies.least_size import Sized
+from disposal.strategies.sizing import Scheme, Sizer, rounded_up, shortfall
+
+NONE_NEEDED, NONE_WILL_DO = "none needed", "none will do"
+_UNAIDED_YEARS = 30.0
+_UNSIZED, _NOTHING = Sized(*np.full((3, 1), np.nan)), Sized(*np.zeros((3, 1)))
+_ROBUST_COLUMNS = ("thrust_n", "propellant_kg", "delta_v_m_s", "sail_m2_kg", "sail_area_m2")
+_PARTS = ("chemical", "electric", "sail")
+
+
+class Sizing(NamedTuple):
+    table: pd.DataFrame
+    summary: str
+    shortfalls: tuple[str, ...]
+    feasible: bool
+
+
+class _Row(NamedTuple):
+    scheme: str
+    part: str
+    """The hardware whose size is found."""
+    nominal: Sized
+    robust: Sized | None = None
+    helping_m2_kg: float = 0.0
+
+
+def hardware_columns(
+    sizer: Sizer, sized: Sized, thrust_n: Array | float, sail_m2_kg: Array | float
+) -> dict[str, Array | float]:
+    area = sizer.craft.sail_area_m2(sail_m2_kg)
+    return {
+        "thrust_n": thrust_n,
+        "propellant_kg": sized.propellant_kg,
+        "delta_v_m_s": sized.delta_v_m_s,
+        "sail_m2_kg": sail_m2_kg,
+        "sail_side_m": np.sqrt(area),
+        "sail_mass_kg": sizer.craft.sail_mass_kg(area),
+        "sail_area_m2": area,
+    }
+
+
+def remarks(sized: Sized) -> list[str]:
+    return np.select([sized.value == 0, np.isnan(sized.value)], [NONE_NEEDED, NONE_WILL_DO], "").tolist()
+
+
+def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizing:
+    scenario, craft = sizer.scenario, sizer.scenario.spacecraft
+    own = [part for part in _PARTS if getattr(craft, part)]
+    leading = own or ["sail"]
+
+    def row(name: str, part: str, scheme: Scheme, leads: bool = True) -> _Row:
+        nominal = sizer.least(scheme)
+        if not (leads and part in leading and scenario.search.min_success):
+            return _Row(name, part, nominal)
+        if np.isnan(nominal.value[0]):
+            return _Row(name, part, nominal, _UNSIZED)
+        draws, spare = even_draws(judging_draws(scenario), DRAW_SIZE), max(failures_allowed(scenario), 0)
+        return _Row(name, part, nominal, sizer.least_despite_errors(scheme, nominal.value[0], draws, spare))
+
+    burn = [row("one burn at apogee", "chemical", sizer.burn(years))] if craft.chemical else []
+    weakest = row("steered, least thrust", "electric", sizer.steered(years))
+    passive = row("passive sail", "sail", sizer.sail(years, False))
+    # In the air a sail is best left open, so the modulated one is no rival.
+    modulated = row("modulated sail", "sail", sizer.sail(years, True), not sizer.in_the_air)
+    rows = [*burn, passive, modulated, weakest, *_other_thrusts(sizer, years, arcs, sail_m2_kg, weakest)]
+
+    best = {"electric": weakest, "sail": min(passive, modulated, key=_need)} | {own.part: own for own in burn}
+    has = {"electric": craft.electric.max_thrust_n} if craft.electric else {}
+    has |= {"sail": craft.sail.max_area_mass_m2_kg} if craft.sail else {}
+    lacking = [text for part in has for text in shortfall(part, has[part], best[part].nominal.value[0], years)]
+    feasible = not lacking or len(lacking) < len(has)
+    if not feasible and len(has) > 1:
+        both = sizer.least(sizer.two_arcs(np.array([years]), np.array([90.0]), has["sail"]))
+        rows.append(_Row("arcs of ±90° and the whole sail", "electric", both, None, has["sail"]))
+        feasible = bool(both.value[0] <= has["electric"])
+    despite = f" despite errors, at min_success = {scenario.search.min_success:g}"
+    for part, size in has.items():
+        if (robust := best[part].robust) and best[part].nominal.value[0] <= size:
+            lacking += shortfall(part, size, robust.value[0], years, despite)
+
+    rows.sort(key=lambda each: each.part not in leading)
+    summary = [_unaided(sizer, years), *(_answer(sizer, best[part], despite) for part in leading)]
+    table = pd.concat([_cells(sizer, each) for each in rows], ignore_index=True)
+    if any(each.robust and each.robust.value[0] != 0 for each in rows):
+        table["note"] = table.note.replace(NONE_NEEDED, f"{NONE_NEEDED} without errors")
+    return Sizing(table, "\n".join(summary), tuple(lacking), feasible)
+
+
+def _need(row: _Row) -> float:
+    return float(np.nan_to_num(row.nominal.value[0], nan=math.inf))
+
+
+def _other_thrusts(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float, weakest: _Row) -> list[_Row]:
+    plain, helped = (sizer.least(sizer.two_arcs(np.full(len(arcs), years), arcs, sail)) for sail in (0.0, sail_m2_kg))
+    thrusts, rows = {f"steered, thrust of ±{arcs[-1]:g}° arcs": plain.value[-1]}, []
+    if engine := sizer.scenario.spacecraft.electric:
+        thrusts["steered, the engine's thrust"] = engine.max_thrust_n
+    for name, thrust_n in thrusts.items():
+        if thrust_n >= _need(weakest):
+            rows.append(
+                _Row(name, "electric", sizer.steered_propellant(years, thrust_n) if _need(weakest) else _NOTHING)
+            )
+    for sized, sail, words in ((plain, 0.0, ""), (helped, sail_m2_kg, " and a sail")):
+        for k, arc in enumerate(arcs):
+            one = Sized(*(column[k : k + 1] for column in sized))
+            rows.append(_Row(f"arcs of ±{arc:g}°{words}", "electric", one, None, sail))
+    return rows
+
+
+def _cells(sizer: Sizer, row: _Row) -> pd.DataFrame:
+    def columns(sized: Sized) -> dict[str, Array | float]:
+        thrust_n = sized.value if row.part == "electric" else 0.0
+        return hardware_columns(sizer, sized, thrust_n, sized.value if row.part == "sail" else row.helping_m2_kg)
+
+    found = columns(row.robust) if row.robust else {}
+    robust = {f"robust_{key}": found.get(key, np.nan) for key in _ROBUST_COLUMNS}
+    (note,) = remarks(row.nominal)
+    if note == NONE_NEEDED and row.helping_m2_kg:
+        note = "no thrust needed"
+    elif row.robust and not note and np.isnan(row.robust.value[0]):
+        note = f"{NONE_WILL_DO} despite errors"
+    return pd.DataFrame({"scheme": [row.scheme], **columns(row.nominal), **robust, "note": note})
+
+
+def _unaided(sizer: Sizer, years: float) -> str:
+    lifetime = sizer.unaided_years(span := max(years, _UNAIDED_YEARS))
+    if math.isinf(lifetime):
+        return f"Left alone, it is still up after {span:g} years."
+    verdict = "in time" if lifetime <= years else "too late"
+    return f"Left alone and without errors, it falls after {duration(lifetime)}, which is {verdict}."
+
+
+def _answer(sizer: Sizer, row: _Row, despite: str) -> str:
+    def size(sized: Sized) -> str:
+        value, propellant = sized.value[0], f"{figure(sized.propellant_kg[0])} kg of propellant"
+        if not value > 0:
+            most = {"electric": f" up to {MOST_THRUST_N:g} N", "sail": f" up to {MOST_SAIL_M2_KG:g} m²/kg"}
+            return NONE_NEEDED if value == 0 else f"none{most.get(row.part, '')} will do"
+        if row.part == "sail":
+            return f"{rounded_up(float(sizer.craft.sail_area_m2(value)))} m² ({rounded_up(value)} m²/kg)"
+        return f"{rounded_up(value)} {'N' if row.part == 'electric' else 'm/s'} and {propellant}"
+
+    name = "drag sail" if sizer.in_the_air and row.scheme == "passive sail" else row.scheme
+    robust = f"; {size(row.robust)}{despite}" if row.robust else ""
+    return f"{name.capitalize()}: {size(row.nominal)} without errors{robust}."
