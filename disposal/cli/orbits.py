@@ -77,7 +77,10 @@ def propagate(
 
 def risk(
     orbits: OrbitsFile,
-    population: Annotated[Path | None, typer.Option(help="A catalogue; only its objects then count.")] = None,
+    population: Annotated[Path | None, typer.Option(help="A catalogue; its objects replace the built-in ones.")] = None,
+    min_size_m: Annotated[
+        float | None, typer.Option(help="Add uncatalogued debris of this size and more: 0.01 to 0.1.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the fluxes.")] = None,
     osculating: Osculating = False,
     cr_area_mass: CrAreaMass = None,
@@ -95,6 +98,7 @@ def risk(
     write = table_writer(out, inputs=[orbits, population])
     body = {CR_AREA_MASS: cr_area_mass, CD_AREA_MASS: cd_area_mass, "mass_kg": mass_kg, "area_m2": area_m2}
     table = read_orbits_for("shape", orbits, skip_bad_rows, osculating, body)
-    result = api.debris_flux(table, read_orbits_for("shape", population, skip_bad_rows) if population else None)
+    catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else None
+    result = api.debris_flux(table, catalogue, min_size_m=min_size_m)
     write(result)
     print_frame(result)

@@ -1,37 +1,42 @@
 """The collisions that a satellite can expect along a propagated orbit."""
 
+from dataclasses import replace
 from threading import Lock
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Flight
-from disposal.orbits.constants import YEAR
+from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.builtin import long_term_population
-from disposal.risk.lookup import BODY, BY_GROUP, CHANNELS, FLUX, GROWTH, RIM, sum_along_paths
-from disposal.risk.population import GROUP_INDEX, GROUPS, PAYLOAD_RADIUS_M, Population
+from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS, GROUP_INDEX, GROUPS, PAYLOAD_RADIUS_M, Population
+from disposal.risk.shells import CHANNELS
+from disposal.risk.small_debris import small_leo_debris
 from disposal.risk.table import FluxTable
 from disposal.runtime.checkpoints import fingerprint
-from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import map_slices
+from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
 
 SOURCES = GROUPS | {"sail": "Anything, on the sail"}
+
+# A table's channels, so ordered that a search needs only the first two. They are the yearly growth of the flux, all of
+# it from intact satellites; the hits on the body today; and the flux weighted by 1 and by the other's radius.
+GROWTH, BODY, FLUX, RIM = range(CHANNELS)
 
 
 class RiskModel:
     """A population as one satellite meets it, with the cross-section π(R₁ + R₂)² of each pair.
 
-    Flights need their histories. The population grows from `epoch` on.
+    Flights need their histories. The population grows from `epoch` on, and its satellites that dodge count only as
+    far as they fail to, and only for DODGING_YEARS.
     """
 
     def __init__(self, population: Population, radius_m: float) -> None:
-        weights = np.zeros((len(population), CHANNELS))
-        weights[:, GROWTH], weights[:, FLUX] = population.growth, population.count
-        weights[:, RIM] = population.count * population.radius_m
-        weights[:, BODY] = population.count * np.pi * (radius_m + population.radius_m) ** 2
-        weights[np.arange(len(population)), BY_GROUP + population.group] = weights[:, BODY]
-        self._table, self._radius_m, self._filling = FluxTable(population, weights), radius_m, Lock()
-        self._payload_section = np.pi * (radius_m + PAYLOAD_RADIUS_M) ** 2
+        self._radius_m, self._payload_section = radius_m, np.pi * (radius_m + PAYLOAD_RADIUS_M) ** 2
+        self._passive, dodging = population.select(~population.dodges), population.select(population.dodges)
+        self._lasting = self._table(self._passive)
+        self._dodging = self._table(replace(dodging, count=AVOIDANCE_FAILURE * dodging.count), years=DODGING_YEARS)
 
     def total_hits(
         self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
@@ -39,43 +44,67 @@ class RiskModel:
         """On each orbit. The sail counts throughout or, if `switching`, while the flight had it open."""
         if not np.any(sail_radius_m):
             return self._on_body(self._integrate(flight, epoch, FLUX)[:, 0])
-        sums = self._integrate(flight, epoch, BY_GROUP)
+        sums = self._integrate(flight, epoch)
         return self._on_body(sums[:, 0]) + _on_rim(sums[:, int(switching)], 0.0, sail_radius_m)
 
     def hits_by_source(
         self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
     ) -> Array:
         """`total_hits` as hits[orbit, source]."""
-        sums = self._integrate(flight, epoch, CHANNELS)
-        hits = np.column_stack([sums[:, 0, BY_GROUP:], _on_rim(sums[:, int(switching)], 0.0, sail_radius_m)])
-        hits[:, GROUP_INDEX["meo"]] += self._payload_section * sums[:, 0, GROWTH]
-        return hits
+        lasting, dodging = self._lasting.integrate(flight, epoch), self._dodging.integrate(flight, epoch)
+        # Each table has its own grid, so those of the groups only share out the total.
+        groups = np.hstack([table.integrate(flight, epoch)[:, 0] for table in self._by_group]) + 1e-300
+        hits = groups / groups.sum(axis=1, keepdims=True) * lasting[:, :1, BODY]
+        hits[:, GROUP_INDEX["meo"]] += self._payload_section * lasting[:, 0, GROWTH]
+        hits[:, GROUP_INDEX["leo"]] += dodging[:, 0, BODY]
+        return np.column_stack([hits, _on_rim((lasting + dodging)[:, int(switching)], 0.0, sail_radius_m)])
 
     def hits_on_sphere(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
         """All the hits on a body of any other size."""
-        sums = self._integrate(flight, epoch, BY_GROUP)[:, 0]
-        return np.maximum(self._on_body(sums) + _on_rim(sums, self._radius_m, radius_m), 0.0)
+        return self._on_sphere(self._integrate(flight, epoch)[:, 0], radius_m)
+
+    def fluence_per_m2(self, flight: Flight, epoch: Array | float) -> tuple[Array, Array]:
+        """The objects whose centres pass through a square metre: in LEO, and above it."""
+        whole = self._lasting.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
+        above = whole * (flight.max_apogee > LEO_CEILING)
+        if (crossing := (above > 0) & (flight.min_perigee < LEO_CEILING)).any():
+            part = self._above_leo.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
+            above = np.where(crossing, np.minimum(part, whole), above)
+        return whole - above + self._dodging.integrate(flight, epoch)[:, 0, FLUX], above
+
+    def small_debris_hits(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
+        """The hits from debris of 1 to 10 cm, in LEO."""
+        return self._on_sphere(self._small_debris.integrate(flight, epoch)[:, 0], radius_m)
+
+    def _table(self, objects: Population, **limits: Any) -> FluxTable:
+        body = objects.count * np.pi * (self._radius_m + objects.radius_m) ** 2
+        weights = np.column_stack([objects.growth, body, objects.count, objects.count * objects.radius_m])
+        return FluxTable.of(objects, weights, True, **limits)
+
+    @lazy
+    def _by_group(self) -> list[FluxTable]:
+        objects = self._passive
+        weights = (
+            np.eye(len(GROUPS))[objects.group] * (objects.count * (self._radius_m + objects.radius_m) ** 2)[:, None]
+        )
+        return [FluxTable.of(objects, part, False, cells=1000) for part in np.hsplit(weights, len(GROUPS) // CHANNELS)]
+
+    @lazy
+    def _above_leo(self) -> FluxTable:
+        return self._table(self._passive, floor=LEO_CEILING, cells=700)
+
+    @lazy
+    def _small_debris(self) -> FluxTable:
+        return self._table(small_leo_debris())
+
+    def _integrate(self, flight: Flight, epoch: Array | float, channels: int = CHANNELS) -> Array:
+        return self._lasting.integrate(flight, epoch, channels) + self._dodging.integrate(flight, epoch, channels)
 
     def _on_body(self, sums: Array) -> Array:
         return sums[:, BODY] + self._payload_section * sums[:, GROWTH]
 
-    def _integrate(self, flight: Flight, epoch: Array | float, channels: int) -> Array:
-        table = self._table
-        times = np.column_stack([flight.start - epoch, flight.stop - epoch, np.full(len(flight.start), flight.every)])
-        times, final = floats(times / YEAR), np.where(flight.diverged[:, None], flight.history[:, 0], flight.final)
-
-        def work(part: slice) -> None:
-            paths = flight.history[part], flight.samples[part], final[part]
-            sum_along_paths((table.values.ravel(), filled, wanted), paths, times[part], sums[part])
-
-        while True:
-            sums = np.zeros((len(times), 2, channels))
-            filled, wanted = table.filled.copy(), np.zeros_like(table.filled)
-            map_slices(work, len(times), 64)
-            if not wanted.any():
-                return sums
-            with self._filling:
-                table.fill(wanted)
+    def _on_sphere(self, sums: Array, radius_m: Array) -> Array:
+        return np.maximum(self._on_body(sums) + _on_rim(sums, self._radius_m, radius_m), 0.0)
 
 
 def _on_rim(sums: Array, inner_m: float, outer_m: Array | float) -> Array:

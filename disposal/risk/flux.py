@@ -1,16 +1,21 @@
 """The flux on given orbits, summed object by object."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from disposal.dynamics.conversions import mean_table, norad_column
 from disposal.orbits.orbit import Orbits
+from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.builtin import builtin_today
 from disposal.risk.encounters import PER_M2_YEAR, inclination_bin, mismatch, plane_factors, thickened, velocity
-from disposal.risk.population import GROUPS, Population, from_catalogue, objects_in_orbit
+from disposal.risk.population import AVOIDANCE_FAILURE, GROUPS, Population, from_catalogue, objects_in_orbit
+from disposal.risk.small_debris import CATALOGUED_M, SMALLEST_M, share_over, small_leo_debris, with_uncatalogued
+from disposal.runtime.errors import require_range
 from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.quantities import accepts_quantities
 from disposal.runtime.threads import map_slices
 
 # Gauss–Chebyshev nodes, by rule. They absorb the 1/√ of a tangent crossing at each end.
@@ -19,9 +24,11 @@ _NODES = np.cos(np.pi * (np.arange(64) + 0.5) / _RULE_SIZES[:, None])
 
 
 @inline
-def _pair_flux(perigee: float, apogee: float, other_perigee: float, other_apogee: float, factors: Array) -> float:
+def _pair_flux(
+    perigee: float, apogee: float, other_perigee: float, other_apogee: float, ceiling: float, factors: Array
+) -> float:
     low, high = max(perigee, other_perigee), min(apogee, other_apogee)
-    if high <= low:
+    if min(high, ceiling) <= low:
         return 0.0
     # Spaced in 1/r, the nodes favour the perigee, where most of the flux is.
     middle, half = (1 / low + 1 / high) / 2, (1 / low - 1 / high) / 2
@@ -36,35 +43,49 @@ def _pair_flux(perigee: float, apogee: float, other_perigee: float, other_apogee
         for relative_climb in (climb - other_climb, climb + other_climb):
             speed, column, part = mismatch(level, other_level, relative_climb)
             speeds += speed * ((1 - part) * factors[column] + part * factors[column + 1]) / 2
-        total += speeds * r / math.sqrt(max((r - outer_perigee) * (outer_apogee - r), 1e-12))
+        total += (r < ceiling) * speeds * r / math.sqrt(max((r - outer_perigee) * (outer_apogee - r), 1e-12))
     sizes = (perigee + apogee) * (other_perigee + other_apogee)
     return total / (_RULE_SIZES[rule] * math.pi**2 * sizes * math.sqrt(low * high))
 
 
 @kernel
-def _fluxes(perigee: float, apogee: float, factors: Array, objects: tuple[Array, ...], out: Array) -> None:
+def _fluxes(
+    perigee: float, apogee: float, ceiling: float, factors: Array, objects: tuple[Array, ...], out: Array
+) -> None:
     perigees, apogees, bins = objects
     for k in range(len(out)):
-        out[k] = PER_M2_YEAR * _pair_flux(perigee, apogee, perigees[k], apogees[k], factors[bins[k]])
+        out[k] = PER_M2_YEAR * _pair_flux(perigee, apogee, perigees[k], apogees[k], ceiling, factors[bins[k]])
 
 
-def flux_by_group(targets: Population, population: Population, itself: Array | None = None) -> Array:
-    """Impacts per m² and year, as flux[target, group]. `itself` labels equal objects on both sides."""
+def fluxes_on(targets: Population, population: Population, ceiling: float = math.inf) -> Callable[[int], Array]:
+    """A function that gives, for one target, the impacts per m² and year from each object under a radius."""
     objects = (*thickened(population.perigee, population.apogee), inclination_bin(population.inclination))
     perigee, apogee = thickened(targets.perigee, targets.apogee)
     bins = inclination_bin(targets.inclination)
-    flux = np.zeros((len(targets), len(GROUPS)))
+
+    def on(k: int) -> Array:
+        each = np.empty(len(population))
+        _fluxes(perigee[k], apogee[k], ceiling, plane_factors(bins[k]), objects, each)
+        return each * population.count
+
+    return on
+
+
+def _summed(on: Callable[[int], Array], count: int, labels: Array, kinds: int, itself: Array | None) -> Array:
+    """flux[target, label]. `itself` labels equal objects on both sides."""
+    flux = np.zeros((count, kinds))
 
     def work(part: slice) -> None:
-        each = np.empty(len(population))
         for k in range(part.start, part.stop):
-            _fluxes(perigee[k], apogee[k], plane_factors(bins[k]), objects, each)
-            if itself is not None:
-                each[itself[len(targets) :] == itself[k]] = 0.0
-            flux[k] = np.bincount(population.group, each * population.count, len(GROUPS))
+            flux[k] = np.bincount(labels, on(k) if itself is None else on(k) * (itself[count:] != itself[k]), kinds)
 
-    map_slices(work, len(targets), 16)
+    map_slices(work, count, 16)
     return flux
+
+
+def flux_by_group(targets: Population, population: Population) -> Array:
+    """Impacts per m² and year, as flux[target, group]."""
+    return _summed(fluxes_on(targets, population), len(targets), population.group, len(GROUPS), None)
 
 
 def identities(table: pd.DataFrame) -> Array:
@@ -73,16 +94,33 @@ def identities(table: pd.DataFrame) -> Array:
     return table["norad"].astype(float).fillna(pd.Series(-1 - rows)).to_numpy() if "norad" in table else rows
 
 
-def debris_flux(orbits: Orbits, population: Orbits | None = None) -> pd.DataFrame:
+@accepts_quantities
+def debris_flux(orbits: Orbits, population: Orbits | None = None, *, min_size_m: float | None = None) -> pd.DataFrame:
     """Impacts per m² and year on each orbit as it is now: `name, flux_per_m2_year`, and `norad` if known.
 
-    With a `population`, only its objects count, and none of them hits itself.
+    With a `population`, its objects replace the built-in ones, and none of them hits itself. Every one counts in full;
+    `dodging_flux_per_m2_year` is the part that comes from working LEO constellations.
+
+    With `min_size_m`, from 0.01 to 0.1, uncatalogued debris of that size and more is added, and those constellations
+    count only as far as they fail to dodge. `flux_low_per_m2_year` and `flux_high_per_m2_year` then give the range.
     """
+    if min_size_m is not None:
+        require_range("min_size_m", min_size_m, SMALLEST_M, CATALOGUED_M)
     table = mean_table(orbits, need="shape")
-    if population is None:
-        by_group = flux_by_group(from_catalogue(table), builtin_today())
-    else:
+    targets, objects, itself = from_catalogue(table), builtin_today(), None
+    if population is not None:
         others = objects_in_orbit(population, table.epoch.min())
-        itself = identities(pd.concat([table, others], ignore_index=True))
-        by_group = flux_by_group(from_catalogue(table), from_catalogue(others), itself)
-    return pd.DataFrame({"name": table["name"], "flux_per_m2_year": by_group.sum(axis=1), **norad_column(table)})
+        objects, itself = from_catalogue(others), identities(pd.concat([table, others], ignore_index=True))
+
+    def passive_and_dodging(ceiling: float) -> Array:
+        return _summed(fluxes_on(targets, objects, ceiling), len(targets), objects.dodges.astype(int), 2, itself).T
+
+    passive, dodging = passive_and_dodging(math.inf)
+    flux, ends = passive + dodging, {}
+    if min_size_m is not None:
+        in_leo, dodging = passive_and_dodging(LEO_CEILING)[0], AVOIDANCE_FAILURE * dodging
+        small = share_over(min_size_m) * flux_by_group(targets, small_leo_debris()).sum(axis=1)
+        low, flux, high = with_uncatalogued(in_leo + dodging, small, passive - in_leo, min_size_m)
+        ends = {"flux_low_per_m2_year": low, "flux_high_per_m2_year": high}
+    columns = {"flux_per_m2_year": flux, **norad_column(table), "dodging_flux_per_m2_year": dodging, **ends}
+    return pd.DataFrame({"name": table["name"], **columns})

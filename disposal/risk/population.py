@@ -20,10 +20,19 @@ GROUPS = {key: f"Working {system.label}" for key, system in CONSTELLATIONS.items
     "geo": "GEO region",
     "leo": "LEO",
 }
+AVOIDANCE_FAILURE = 0.1
+"""The share of its collisions that a working LEO constellation fails to avoid, its dead members' included."""
+DODGING_YEARS = 25.0
+"""For how long from the start of a disposal those constellations are taken to be kept up."""
 GROUP_INDEX = {key: index for index, key in enumerate(GROUPS)}
 
 # Discs of the median radar cross-section of high objects: 7.9, 4.9 and 0.24 m².
 PAYLOAD_RADIUS_M, ROCKET_RADIUS_M, DEBRIS_RADIUS_M = 1.6, 1.25, 0.28
+# In LEO radars see smaller fragments, and most payloads are small.
+_LEO_RADII_M = {PAYLOAD_RADIUS_M: 0.8, DEBRIS_RADIUS_M: 0.12}
+_DODGING_RADIUS_M = 2.0
+_UNNAMED = r"^UNKNOWN\b"  # tracked, but traced to no launch: fragments
+_DODGING = r"^(?:STARLINK|ONEWEB|KUIPER|QIANFAN|HULIANWANG|GUOWANG)\b|^IRIDIUM 1\d\d\b"
 _TRANSFER_E = 0.25
 _GEO_REGION_FLOOR = GEO_RADIUS - 6000.0
 
@@ -41,6 +50,8 @@ class Population:
     growth: Array
     """How many more each year."""
     group: Array
+    dodges: Array
+    """Whether it is a working satellite of a LEO constellation, which avoids what it can see coming."""
 
     def __len__(self) -> int:
         return len(self.count)
@@ -66,7 +77,7 @@ def population_of(
     )
     columns = a * (1 - e), a * (1 + e), inclination, radius_m, count, growth
     perigee, apogee, inclination, radius_m, count, growth_each = (floats(x, len(a)) for x in columns)
-    return Population(perigee, apogee, inclination, radius_m, count, growth_each, group)
+    return Population(perigee, apogee, inclination, radius_m, count, growth_each, group, np.zeros(len(a), bool))
 
 
 def radii_m(names: pd.Series) -> Array:
@@ -109,8 +120,13 @@ def objects_in_orbit(catalogue: Orbits, on: Any = None) -> pd.DataFrame:
 
 
 def from_catalogue(catalogue: Orbits) -> Population:
-    """A catalogue's objects. Columns `radius_m` and `weight` give their sizes and multiplicities."""
+    """A catalogue's objects. Columns `radius_m`, `weight` and `dodges` say what their names otherwise suggest."""
     table = as_table(catalogue)
-    radius = optional_column(table, "radius_m", radii_m(table["name"]))
     a, e, i = floats(table.a_km), floats(table.e), np.radians(floats(table.i_deg))
-    return population_of(a, e, i, radius, optional_column(table, "weight", np.ones(len(table))))
+    names, low = table["name"], a * (1 + e) < LEO_CEILING
+    usual = np.where(low & names.str.contains(_UNNAMED, case=False), DEBRIS_RADIUS_M, radii_m(names))
+    working = low & (usual == PAYLOAD_RADIUS_M) & names.str.contains(_DODGING, case=False).to_numpy(bool)
+    dodges = optional_column(table, "dodges", working) > 0
+    sizes = [dodges, *(low & (usual == size) for size in _LEO_RADII_M)]
+    radius = optional_column(table, "radius_m", np.select(sizes, [_DODGING_RADIUS_M, *_LEO_RADII_M.values()], usual))
+    return replace(population_of(a, e, i, radius, optional_column(table, "weight", np.ones(len(table)))), dodges=dodges)

@@ -1,154 +1,89 @@
-"""Flux tabulated over inclination, perigee and apogee, so that risk costs a look-up.
+"""Flux tabulated over inclination, perigee and apogee, so that risk costs a look-up."""
 
-The population is first summed into the flux met in each shell at a few velocities; an orbit's flux
-is then the average of that over the shells that it crosses.
-"""
-
-import math
+from dataclasses import astuple
+from threading import Lock
+from typing import ClassVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from disposal.orbits.constants import MU_EARTH
-from disposal.risk.encounters import (
-    PER_M2_YEAR,
-    inclination_bin,
-    mismatch,
-    plane_factors,
-    thickened,
-    time_below,
-    velocity,
-)
-from disposal.risk.grid import INCLINATIONS, PAIRS, RADII, pair_index
+from disposal.dynamics.flight import Flight
+from disposal.risk.encounters import SHELL_HALF_WIDTH, inclination_bin, thickened
+from disposal.risk.grid import BANDS, grid_for
+from disposal.risk.lookup import Reading, apsides_of, node_count, sum_along_paths
+from disposal.risk.paths import paths_of
 from disposal.risk.population import Population
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.risk.shells import CHANNELS, ROW, average_orbits, shell_fluxes
+from disposal.runtime.checkpoints import fingerprint
+from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import map_slices
 
-# The target's horizontal and radial speeds, as shares of the circular speed.
-_LEVELS = np.array([0.0, 0.65, 1.0, 1.42])
-_CLIMBS = np.array([0.0, 0.2, 0.5, 1.42])
-_SHELLS = len(RADII) - 1
-_BLOCK = 8  # shells
-_BAND = 16  # inclinations
-
-
-@inline
-def _object_flux(shell: int, perigee: float, apogee: float, factors: Array, out: Array) -> None:
-    """One object's flux in a shell, as out[level, climb, inclination]."""
-    low, high = RADII[shell], RADII[shell + 1]
-    share = time_below(perigee, apogee, high) - time_below(perigee, apogee, low)
-    r = (max(low, perigee) + min(high, apogee)) / 2
-    density = PER_M2_YEAR * share / (4 * math.pi * r * r * (high - low))
-    level, climb = velocity(perigee, apogee, r)
-    circular, k = math.sqrt(MU_EARTH / r), density / 2
-    for m in range(len(_LEVELS)):
-        for n in range(len(_CLIMBS)):
-            slow, i, x = mismatch(circular * _LEVELS[m], level, circular * _CLIMBS[n] - climb)
-            fast, j, y = mismatch(circular * _LEVELS[m], level, circular * _CLIMBS[n] + climb)
-            w0, w1, w2, w3 = k * slow * (1 - x), k * slow * x, k * fast * (1 - y), k * fast * y
-            f0, f1, f2, f3, row = factors[i], factors[i + 1], factors[j], factors[j + 1], out[m, n]
-            for slab in range(len(row)):
-                row[slab] = w0 * f0[slab] + w1 * f1[slab] + w2 * f2[slab] + w3 * f3[slab]
-
-
-@inline
-def _add_weighted(weights: Array, flux: Array, out: Array) -> None:
-    for channel in range(len(weights)):
-        weight, row = weights[channel], out[channel]
-        if weight:
-            for k in range(len(flux)):
-                row[k] += weight * flux[k]
-
-
-@kernel
-def _sum_shell(shell: int, objects: tuple[Array, ...], weights: Array, factors: Array, out: Array) -> None:
-    """The flux in a shell as out[channel], each laid out flat as `_object_flux` gives it."""
-    perigee, apogee, bins = objects
-    flux = np.empty((len(_LEVELS), len(_CLIMBS), _BAND))
-    flat = flux.reshape(-1)
-    for k in range(len(bins)):
-        if perigee[k] < RADII[shell + 1] and apogee[k] > RADII[shell]:
-            _object_flux(shell, perigee[k], apogee[k], factors[bins[k]], flux)
-            _add_weighted(weights[k], flat, out)
-
-
-@inline
-def _cell(nodes: Array, value: float) -> tuple[int, float]:
-    k = (value > nodes[1]) + (value > nodes[2])
-    return k, (value - nodes[k]) / (nodes[k + 1] - nodes[k])
-
-
-@inline
-def _add_shell(local: Array, shell: int, perigee: float, apogee: float, r: float, share: float, total: Array) -> None:
-    level, climb = velocity(perigee, apogee, r)
-    per_circular = math.sqrt(r / MU_EARTH)
-    m, x = _cell(_LEVELS, level * per_circular)
-    n, y = _cell(_CLIMBS, climb * per_circular)
-    w00, w01 = np.float32(share * (1 - x) * (1 - y)), np.float32(share * (1 - x) * y)
-    w10, w11 = np.float32(share * x * (1 - y)), np.float32(share * x * y)
-    for c in range(len(total)):
-        lower = w00 * local[shell, m, n, c] + w01 * local[shell, m, n + 1, c]
-        total[c] += lower + w10 * local[shell, m + 1, n, c] + w11 * local[shell, m + 1, n + 1, c]
-
-
-@kernel
-def _average_orbits(top: int, local: Array, total: Array, values: Array) -> None:
-    """Fill in every orbit whose apogee is on the radius `top`."""
-    apogee = RADII[top]
-    for bottom in range(top + 1):
-        perigee, below, shell = RADII[bottom], 0.0, bottom
-        for c in range(len(total)):
-            total[c] = 0.0
-        if bottom == top:  # a circle on the edge between two shells
-            for side in (max(top - 1, 0), min(top, _SHELLS - 1)):
-                _add_shell(local, side, perigee, apogee, perigee, 0.5, total)
-        while shell < top:
-            row, low, after = shell, RADII[shell], shell + 1
-            if shell % _BLOCK == 0 and shell + _BLOCK < top:
-                high = RADII[shell + _BLOCK]
-                # Far from both apsides, time is spread evenly enough to take a block in one.
-                if min(low - perigee, apogee - high, low / 2) > 2 * (high - low):
-                    row, after = _SHELLS + shell // _BLOCK, shell + _BLOCK
-            above = time_below(perigee, apogee, RADII[after])
-            _add_shell(local, row, perigee, apogee, (low + RADII[after]) / 2, above - below, total)
-            below, shell = above, after
-        for k in range(_BAND):
-            for c in range(values.shape[2]):
-                values[k, pair_index(bottom, top), c] = total[c * _BAND + k]
+_GROWTH_YEARS = 50.0  # for which growth counts in choosing the grid
 
 
 class FluxTable:
-    """values[inclination, pair of radii, channel]: the flux with objects counted by weights[object, channel].
+    """The flux over the radius `floor` and until an age of `years`, with objects counted by weights[object, channel].
 
-    Bands of inclinations are filled in as they are needed; the others take no memory.
+    If it `grows`, the first channel is a yearly growth. A node is worked out when an orbit first comes near it, and its
+    value does not depend on when that is.
     """
 
-    def __init__(self, population: Population, weights: Array) -> None:
-        self._objects = (*thickened(population.perigee, population.apogee), inclination_bin(population.inclination))
-        self._weights = weights
-        self.values = np.empty((len(INCLINATIONS), PAIRS, weights.shape[1]), np.float32)
-        self.filled = np.zeros(len(INCLINATIONS), bool)
+    _in_use: ClassVar[WeakValueDictionary[str, "FluxTable"]] = WeakValueDictionary()
 
-    def fill(self, wanted: Array) -> None:
-        for band in np.unique(np.flatnonzero(wanted & ~self.filled) // _BAND):
-            self._fill(slice(band * _BAND, (band + 1) * _BAND))
+    @classmethod
+    def of(
+        cls, objects: Population, weights: Array, grows: bool, floor: float = 0.0, years: float = 1e9, cells: int = 2000
+    ) -> "FluxTable":
+        """With about so many `cells` of radius at most. Models that have these objects in common share the table."""
+        rows = weights.any(axis=1) & (objects.apogee > floor)
+        objects, weights = objects.select(rows), floats(weights[rows])
+        key = fingerprint(*astuple(objects), weights, grows, floor, years, cells)
+        return cls._in_use.get(key) or cls._in_use.setdefault(key, cls(objects, weights, grows, floor, years, cells))
 
-    def _fill(self, band: slice) -> None:
-        factors = np.stack([plane_factors(k) for k in inclination_bin(INCLINATIONS[band])], axis=-1)
-        speeds = len(_LEVELS), len(_CLIMBS)
-        sums = np.zeros((_SHELLS, self._weights.shape[1], math.prod(speeds) * _BAND))
+    def __init__(self, objects: Population, weights: Array, grows: bool, floor: float, years: float, cells: int):
+        perigee, apogee = thickened(objects.perigee, objects.apogee)
+        self._objects = perigee, apogee, inclination_bin(objects.inclination), weights
+        self._floor, self._ceiling = floor, float(apogee.max(initial=0.0))
+        self._years, self._grows = float(years), grows
+        self._grid = grid_for(perigee, apogee, objects.count + _GROWTH_YEARS * objects.growth, floor, cells)
+        self._rows = np.zeros((BANDS, node_count(self._grid)), np.int32)
+        self._values, self._known = np.zeros((1, ROW), np.float32), 1
+        self._shells: dict[int, Array] = {}
+        self._filling = Lock()
 
-        def sum_shells(part: slice) -> None:
-            for shell in range(part.start, part.stop):
-                _sum_shell(shell, self._objects, self._weights, factors, sums[shell])
+    def integrate(self, flight: Flight, epoch: Array | float, channels: int = CHANNELS) -> Array:
+        """sums[orbit, 0, channel] over each flight, and sums[orbit, 1, channel] while its sail was open.
 
-        def average(part: slice) -> None:
-            for top in range(part.start, part.stop):
-                _average_orbits(top, packed, np.empty_like(packed[0, 0, 0]), self.values[band])
+        Asking for the first two channels alone is quicker. The second is not summed under the sail.
+        """
+        ceiling = self._ceiling + SHELL_HALF_WIDTH
+        sums, complete = np.zeros((len(flight.start), 2, channels)), flight.min_perigee > ceiling
 
-        map_slices(sum_shells, _SHELLS, 8)
-        local = np.moveaxis(sums.reshape(_SHELLS, -1, *speeds, _BAND), 1, 3).reshape(_SHELLS, *speeds, -1)
-        widths, starts = np.diff(RADII)[:, None, None, None], np.arange(0, _SHELLS, _BLOCK)
-        blocks = np.add.reduceat(local * widths, starts) / np.add.reduceat(widths, starts)
-        packed = np.concatenate([local, blocks]).astype(np.float32)
-        map_slices(average, len(RADII), 8)
-        self.filled[band] = True
+        def work(part: slice) -> None:
+            sum_along_paths(reading, paths, orbits[part], sums, complete)
+
+        while len(orbits := np.flatnonzero(~complete)):
+            sums[orbits], paths, wanted = 0.0, paths_of(flight, epoch), np.zeros(self._rows.shape, bool)
+            with self._filling:
+                values = self._values[: self._known].ravel()
+            reading = Reading(self._grid, values, self._rows, wanted, ceiling, self._years, self._grows)
+            map_slices(work, len(orbits), 64)
+            if not complete.all():
+                with self._filling:
+                    for band in np.flatnonzero(wanted.any(axis=1)):
+                        self._fill(int(band), np.flatnonzero(wanted[band]))
+        return sums
+
+    def _fill(self, band: int, nodes: Array) -> None:
+        nodes = nodes[self._rows[band, nodes] == 0]
+        if band not in self._shells:
+            self._shells[band] = shell_fluxes(self._grid, self._objects, band, self._floor)
+        (bottoms, tops), new = apsides_of(self._grid, nodes), np.zeros((len(nodes), ROW), np.float32)
+        shells, end = self._shells[band], self._known + len(nodes)
+        map_slices(lambda k: average_orbits(self._grid, shells, bottoms[k], tops[k], new[k]), len(nodes), 1024)
+        if end > len(self._values):  # sums under way keep the old array
+            larger = np.empty((end * 3 // 2, ROW), np.float32)
+            larger[: self._known] = self._values[: self._known]
+            self._values = larger
+        self._values[self._known : end] = new
+        self._rows[band, nodes], self._known = np.arange(self._known, end), end

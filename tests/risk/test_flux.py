@@ -11,10 +11,11 @@ from disposal.orbits.elements import elements_from_shape
 from disposal.orbits.orbit import as_table, elements_of
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.builtin import builtin_today, long_term_population
-from disposal.risk.exposure import RiskModel
+from disposal.risk.exposure import SOURCES, RiskModel
 from disposal.risk.flux import flux_by_group
-from disposal.risk.population import GROUP_INDEX, population_of
+from disposal.risk.population import GROUP_INDEX, GROUPS, population_of
 
+SAIL = list(SOURCES).index("sail")
 # Kessler's spatial densities, binned at 10 km and 0.25°, on the catalogue of November 2024.
 REFERENCE = pd.DataFrame(
     [
@@ -104,7 +105,7 @@ def test_risk_along_a_descent_is_the_sum_of_the_direct_fluxes():
     start = elements_of(
         as_table(disposal.Orbit(epoch="2030-06-01", a_km=33000, e=0.1, i_deg=56, raan_deg=260, argp_deg=10))
     )
-    t0, population = 30.41 * YEAR, builtin_today()
+    t0, population = 30.41 * YEAR, builtin_today().select(~builtin_today().dodges)
     coarse, fine = (
         fly(start, t0, t0 + 90 * YEAR, Body(0.02, 0.03), fidelity="fast", every=x * YEAR) for x in (0.55, 0.05)
     )
@@ -112,7 +113,7 @@ def test_risk_along_a_descent_is_the_sum_of_the_direct_fluxes():
     a, e, i = elements_from_shape(fine.history[fine.sampled()]).T[:3]
     weighted = replace(population, count=population.count * np.pi * (2 + population.radius_m) ** 2)
     direct = 0.05 * flux_by_group(population_of(a, e, i, 0, 1), weighted).sum(axis=0)
-    tabulated = RiskModel(population, 2.0).hits_by_source(coarse, t0)[0, :-1]
+    tabulated = RiskModel(population, 2.0).hits_by_source(coarse, t0)[0, : len(GROUPS)]
     assert tabulated == pytest.approx(direct, rel=0.15, abs=0.003 * direct.sum())
 
 
@@ -124,10 +125,19 @@ def test_growth_size_and_sail_count_as_their_closed_forms_say():
     model = RiskModel(steady + growing, 2.0)
     object_years = 10 + 10**2 / 2
     hits = model.hits_by_source(flight, t0, sail_radius_m=20.0)[0]
-    assert hits[:-1].sum() == pytest.approx(flux * np.pi * 3.6**2 * object_years, rel=0.03, abs=0)
-    assert hits[-1] == pytest.approx(flux * np.pi * (21.6**2 - 1.6**2) * object_years, rel=0.03, abs=0)
+    assert hits[:SAIL].sum() == pytest.approx(flux * np.pi * 3.6**2 * object_years, rel=0.03, abs=0)
+    assert hits[SAIL] == pytest.approx(flux * np.pi * (21.6**2 - 1.6**2) * object_years, rel=0.03, abs=0)
     assert model.total_hits(flight, t0, sail_radius_m=20.0)[0] == pytest.approx(hits.sum(), rel=1e-5, abs=0)
-    assert model.total_hits(flight, t0)[0] == pytest.approx(hits[:-1].sum(), rel=1e-5, abs=0)
+    assert model.total_hits(flight, t0)[0] == pytest.approx(hits[:SAIL].sum(), rel=1e-5, abs=0)
     assert model.hits_on_sphere(flight, t0, np.array([5.0]))[0] == pytest.approx(
-        hits[:-1].sum() * (6.6 / 3.6) ** 2, abs=0, rel=1e-5
+        hits[:SAIL].sum() * (6.6 / 3.6) ** 2, abs=0, rel=1e-5
     )
+
+
+@pytest.mark.parametrize("key", CONSTELLATIONS)
+def test_the_built_in_population_keeps_the_thin_groups_about_each_constellation(shared, key):
+    system, offsets = CONSTELLATIONS[key], np.arange(-1500, 1501, 20.0)
+    orbits = pd.DataFrame({"a_km": system.a_km + offsets, "e": 0.001, "i_deg": system.i_deg})
+    orbits = orbits.assign(epoch="2026-01-01", raan_deg=0.0)
+    real = disposal.debris_flux(orbits, disposal.read_orbits(shared / "data/catalog/high_latest.3le"))
+    assert (disposal.debris_flux(orbits).flux_per_m2_year / real.flux_per_m2_year).between(1 / 1.5, 1.5).all()

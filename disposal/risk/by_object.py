@@ -1,0 +1,41 @@
+"""The hits along one flight from each object of a population."""
+
+import numpy as np
+
+from disposal.dynamics.flight import Flight
+from disposal.orbits.regions import LEO_CEILING
+from disposal.risk.flux import fluxes_on
+from disposal.risk.paths import path
+from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS, Population, population_of
+from disposal.runtime.jit import Array
+from disposal.runtime.sequences import even_points
+from disposal.runtime.threads import map_slices
+
+_POINTS = 400
+_LEO_EMPHASIS = 30.0  # a year through LEO gets so many more points, since it can outweigh a century above
+
+
+def hits_by_object(flight: Flight, row: int, epoch: float, population: Population, radius_m: float) -> Array:
+    """On a sphere that flies one row of a flight, summed directly at some hundreds of points of its path."""
+    age, perigee, apogee, inclination = path(flight, epoch, row)
+    if not len(age):
+        return np.zeros(len(population))
+    emphasis = np.where(np.minimum(perigee[1:], perigee[:-1]) < LEO_CEILING, _LEO_EMPHASIS, 1.0)
+    measure = np.append(0, np.cumsum(emphasis * np.diff(age)))
+    # Each point has its own place in its stretch, or they would meet the yearly swing of e in one phase.
+    marks = (np.arange(_POINTS) + even_points(_POINTS, 1)[:, 0]) * measure[-1] / _POINTS
+    years = measure[-1] / _POINTS / emphasis[np.searchsorted(measure, marks) - 1]
+    when, low, high, tilt = (np.interp(marks, measure, x) for x in (age, perigee, apogee, inclination))
+    crossed = np.flatnonzero((population.perigee < high.max() + 20) & (population.apogee > low.min() - 20))
+    objects = population.select(crossed)
+    on = fluxes_on(population_of((low + high) / 2, (high - low) / (high + low), tilt, 0.0, 1.0), objects)
+
+    def work(part: slice) -> Array:
+        fluence = np.zeros(len(objects))
+        for k in range(part.start, part.stop):
+            fluence += years[k] * on(k) * np.where(objects.dodges, AVOIDANCE_FAILURE * (when[k] < DODGING_YEARS), 1.0)
+        return fluence
+
+    hits = np.zeros(len(population))
+    hits[crossed] = np.sum(map_slices(work, _POINTS, 25), axis=0) * np.pi * (radius_m + objects.radius_m) ** 2
+    return hits
