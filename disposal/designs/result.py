@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from disposal.designs.metric import BuiltIn, Metric, Scale
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design, Summary, is_riskier
+from disposal.designs.threats import Threat, threats_to
 from disposal.dynamics.forces import Forces
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.scenario import Scenario
@@ -70,6 +71,8 @@ class Result(Checked, Shown):
     """Those with a limit, and the user's own."""
     ranges: dict[str, dict[str, tuple[float, float]]] = Field(default_factory=dict)
     """For each strategy that was searched, the low and high end of each variable."""
+    threats: dict[str, tuple[Threat, ...]] = Field(default_factory=dict)
+    """With a catalogue: the objects that give most of the risk of the recommended design and of leaving it there."""
 
     @model_validator(mode="before")
     @classmethod
@@ -122,6 +125,8 @@ def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found:
         if not isinstance(metric, BuiltIn) or metric.name in scenario.search.metrics
     ]
     others = {metric.name: metric for metric in (*(limit.metric for limit in goals.limits), *own)}
+    names = found["recommended_name"], found["baselines"][0].name
+    named = {design.name: design for design in (*found["baselines"], *designs) if design.name in names}
     return Result(
         orbit=scenario.orbit,
         spacecraft=scenario.spacecraft,
@@ -135,5 +140,6 @@ def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found:
         designs=designs,
         objectives=[Measure.of(metric) for metric in goals.objectives],
         other_metrics=[Measure.of(m) for m in others.values() if all(m.name != o.name for o in goals.objectives)],
+        threats={name: met for name, design in named.items() if (met := threats_to(design, scenario))},
         **found,
     )
