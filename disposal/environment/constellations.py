@@ -52,6 +52,10 @@ class Upkeep(Checked):
                 raise ValueError(f"{key}: must be [lowest, highest], within {_FURTHEST_KM:,g} km of the constellation")
         return self
 
+    @property
+    def satellites(self) -> int:
+        return self.planes * (self.satellites_per_plane + self.spares_per_plane)
+
 
 def _known(key: str, **own: Any) -> dict[str, Any]:
     shared = ("a_km", "i_deg", "planes", "typical_e", "lifetime_years", "graveyard_km")

@@ -11,6 +11,7 @@ import numpy as np
 
 from disposal.environment.constellations import Upkeep
 from disposal.environment.settings import DesignGrid
+from disposal.missions.search_settings import OwnConstellation
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbit
@@ -26,6 +27,7 @@ class Commission(NamedTuple):
     orbit: Orbit
     spacecraft: Spacecraft
     max_delta_v_m_s: float
+    constellation: OwnConstellation
     effort: float
     seed: int
 
@@ -47,7 +49,8 @@ def commissions(system: Upkeep, budget_m_s: float, grid: DesignGrid, start: floa
         for date in dates
         for node in range(grid.nodes)
     ]
-    return [Commission(orbit, craft, budget_m_s, grid.effort, seed) for orbit in orbits]
+    own = OwnConstellation(satellites=system.satellites, lifetime_years=system.lifetime_years)
+    return [Commission(orbit, craft, budget_m_s, own, grid.effort, seed) for orbit in orbits]
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,12 @@ class Designs:
         return cls(grid, start, burns, np.array([answer["graveyard"] for answer in answers]))
 
     def nearest(self, nodes: Array, times: Array) -> tuple[Array, Array]:
-        date = np.rint((times - self.start) / _LUNAR_CYCLE * self.grid.dates).astype(int) % self.grid.dates
-        cell = date * self.grid.nodes + np.rint(nodes / TAU * self.grid.nodes).astype(int) % self.grid.nodes
+        """Each satellite's design. A plane and date without one is passed over, unless all are."""
+        date, node = np.divmod(np.arange(len(self.burns)), self.grid.nodes)
+        turns = (
+            nodes[:, None] / TAU - node / self.grid.nodes,
+            (times[:, None] - self.start) / _LUNAR_CYCLE - date / self.grid.dates,
+        )
+        distance = np.hypot(*(turn - np.rint(turn) for turn in turns))
+        cell = np.argmin(distance + ~self.burns.any(axis=(1, 2)), axis=1)
         return self.burns[cell], self.graveyards[cell]

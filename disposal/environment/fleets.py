@@ -54,7 +54,8 @@ def enter_fleet(
     inventory.follow(rows[~able], elements[~able], times[~able], TYPICAL_BODY)
 
     rows, times, elements = rows[able], times[able], elements[able]
-    retirements = Retirements(system, elements, times, graveyard_a[able], inventory.end, simulation.aim_trials)
+    scatter = np.sqrt(3) * rng.uniform(-1, 1, count)[able]
+    retirements = Retirements(system, elements, times, graveyard_a[able], inventory.end, simulation.aim_trials, scatter)
     burns = retirements.burns(policy, designs)
     burns[..., ALONG:] *= errors[able][:, np.arange(burns.shape[1]) % 2, None]
     sail = None

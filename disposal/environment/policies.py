@@ -1,26 +1,32 @@
 """The burns with which each policy retires a satellite, as burns[satellite, k] (see `orbits.transfers`)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from disposal.dynamics import control
-from disposal.dynamics.flight import fly
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.constellations import Upkeep
 from disposal.environment.designs import Designs
 from disposal.environment.inventory import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
+from disposal.missions.search_settings import Search
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import ARGP, ECC, RAAN, SMA, elements_from_state, mean_motion
 from disposal.orbits.orbit import TYPICAL_DRAG
 from disposal.orbits.spacecraft import Sail
 from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
+from disposal.risk.exposure import risk_model
+from disposal.risk.followers import COAST_STRETCHES, follower_hits, stretches
 from disposal.runtime.jit import Array
 
 _STABLE_E = 0.001
 _CLEARANCE_KM = 300.0
+_SPREAD_KM = Search().follower_spread_km
 _SAIL_REFLECTIVITY = Sail.model_fields["reflectivity"].default
 
 
@@ -57,6 +63,8 @@ class Retirements:
     graveyard_a: Array
     end: float
     trials: int
+    scatter: Array | float = 0.0
+    """How many standard deviations of the followers' spread each is to lie from a designed graveyard."""
 
     def burns(self, policy: Policy, designs: Designs | None) -> Array:
         budget = (policy.delta_v_m_s or 0.0) / 1e3
@@ -68,7 +76,7 @@ class Retirements:
             e = np.full(len(self.times), _STABLE_E)
             perigees = [np.full_like(e, turn) for turn in self._turns()]
             trials = [tangent_transfer(self.elements, self.graveyard_a, e, argp) for argp in perigees]
-            return self._best(trials, to_reenter=False)
+            return self._best(trials, _largest_e)
         if policy.policy == "usual" and self.system.usually_disposes:
             return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, ECC], self.elements[:, ARGP])
         return np.zeros((len(self.times), 0, 4))
@@ -83,31 +91,50 @@ class Retirements:
         lift = min(_CLEARANCE_KM * float(mean_motion(self.system.a_km)) / 4, budget / 2)
         burns = np.zeros((len(self.times), 2, 4))
         burns[..., PLACE], burns[..., ALONG] = (0.0, np.pi), (budget - lift, lift)
-        return self._best([_turned(burns, turn) for turn in self._turns()], to_reenter=True)
+        return self._best([_turned(burns, turn) for turn in self._turns()], self._sinking)
 
     def _designed(self, designs: Designs, budget: float) -> Array:
-        """The nearest design on the grid, aimed again for the satellite's own plane and date."""
+        """The nearest design on the grid, spread as the optimiser assumed, and aimed again for the least risk."""
         burns, graveyards = designs.nearest(self.elements[:, RAAN], self.times)
         stays = ~np.isnan(graveyards[:, SMA])
         a, e, argp = graveyards[stays].T
+        a = a + _SPREAD_KM * np.broadcast_to(self.scatter, len(stays))[stays]
         trials = [_turned(burns, turn) for turn in self._turns()]
         for trial, turn in zip(trials, self._turns()):
             trial[stays] = 0.0
             trial[stays, :2] = tangent_transfer(self.elements[stays], a, e, argp + turn)
             # The satellite's own eccentricity can make the way there dearer than it was designed.
             trial[..., ALONG:] *= (budget / np.maximum(delta_v(trial), max(budget, 1e-12)))[:, None, None]
-        return self._best(trials, to_reenter=~stays)
+        return self._best(trials, self._hits, FIDELITIES["fast"].sample_time)
 
-    def _best(self, trials: list[Array], to_reenter: Array | bool) -> Array:
-        """Each satellite's trial that re-enters soonest or dips lowest, or else that stays roundest."""
-        until = np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
+    @property
+    def _until(self) -> Array:
+        return np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
+
+    def _sinking(self, flight: Flight) -> Array:
+        """Least for the flight that re-enters soonest, or else dips lowest."""
+        return np.where(flight.reentered, flight.stop - self._until, flight.min_perigee)
+
+    def _hits(self, flight: Flight) -> Array:
+        """What the optimiser makes least: the hits from the built-in population and from followers."""
+        system = self.system
+        own = stretches(flight, flight.start, COAST_STRETCHES, _SPREAD_KM, system.radius_m)
+        followers = system.satellites / system.lifetime_years * follower_hits(own, own).sum(axis=1)
+        return followers + risk_model(None, None, system.radius_m).total_hits(flight, flight.start)
+
+    def _best(self, trials: list[Array], score: Callable[[Flight], Array], every: float | None = None) -> Array:
+        """Each satellite's trial with the lowest score."""
         forces, scores = Forces(drag=False, shadow=False), []
         for burns in trials:
             left = after_burns(self.elements, burns)
-            flight = fly(left, self.times, until, TYPICAL_BODY, forces=forces, **FAST_FLIGHT)
-            sinking = np.where(flight.reentered, flight.stop - until, flight.min_perigee)
-            scores.append(np.where(to_reenter, sinking, flight.e_max))
+            scores.append(
+                score(fly(left, self.times, self._until, TYPICAL_BODY, forces=forces, every=every, **FAST_FLIGHT))
+            )
         return np.array(trials)[np.argmin(scores, axis=0), np.arange(len(self.times))]
+
+
+def _largest_e(flight: Flight) -> Array:
+    return flight.e_max
 
 
 def _turned(burns: Array, angle: float) -> Array:

@@ -32,7 +32,12 @@ def simulate(
 
 
 def _design(wanted: Commission) -> Arrays:
-    search = Search(strategies=("graveyard", "reentry"), max_delta_v_m_s=wanted.max_delta_v_m_s, effort=wanted.effort)
+    search = Search(
+        strategies=("graveyard", "reentry"),
+        max_delta_v_m_s=wanted.max_delta_v_m_s,
+        constellation=wanted.constellation,
+        effort=wanted.effort,
+    )
     try:
         design = optimise(Scenario(wanted.orbit, wanted.spacecraft, search), seed=wanted.seed).recommended
     except NoFeasibleDesign:

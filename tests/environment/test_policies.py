@@ -43,7 +43,7 @@ def test_dilution_spends_its_budget_clears_the_shell_and_gains_by_aiming():
 def test_each_satellite_gets_the_design_of_its_plane_and_date():
     grid = DesignGrid(nodes=4, dates=3)
     orbits = [wanted.orbit for wanted in commissions(GALILEO, 100, grid, START, 1)]
-    answers = [{"burns": np.array([[0, k, 0, 0]]), "graveyard": np.full(3, np.nan)} for k in range(len(orbits))]
+    answers = [{"burns": np.array([[0, k, 0, 1]]), "graveyard": np.full(3, np.nan)} for k in range(len(orbits))]
     nodes, times = np.radians([o.raan_deg - 40 for o in orbits]), to_seconds([o.epoch for o in orbits]) + 39 * YEAR
     assert Designs.of(answers, grid, START).nearest(nodes, times)[0][:, 0, 1].tolist() == list(range(12))
 
@@ -57,3 +57,16 @@ def test_a_designed_graveyard_is_reached_if_the_budget_allows(budget_m_s):
         assert np.allclose(after_burns(ELEMENTS, burns)[:, :2], answer["graveyard"][:2])
     else:
         assert delta_v(burns) == pytest.approx(0.01)
+
+
+def test_a_plane_without_a_design_takes_the_nearest_that_there_is():
+    answers = [{"burns": np.full((int(k % 3 == 0), 4), k + 1.0), "graveyard": np.full(3, np.nan)} for k in range(6)]
+    designs = Designs.of(answers, DesignGrid(nodes=6, dates=1), START)
+    assert designs.nearest(np.radians(np.arange(0, 360, 60)), np.full(6, START))[0][:, 0, 0].tolist() == [
+        1,
+        1,
+        4,
+        4,
+        4,
+        1,
+    ]
