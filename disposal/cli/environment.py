@@ -25,7 +25,7 @@ def simulate(
     threads: Threads = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Compare disposal policies by what they do to MEO over centuries."""
+    """Compare disposal policies by what they do over centuries to MEO, and to LEO and GEO."""
     from disposal import api
 
     with checkpoint_in(out) as checkpoint, progress_bar() as progress:
@@ -44,7 +44,8 @@ def simulate(
 def _summarise(result: Any, folder: Path) -> None:
     factor = result.confidence_factor
     estimates = {
-        "resident_collisions": "collisions above LEO",
+        "total_collisions": "collisions at all altitudes",
+        "resident_collisions": "among MEO's residents",
         "working_collisions": "with working satellites",
         "manoeuvres_per_satellite_year": "manoeuvres a satellite-year",
     }

@@ -27,6 +27,8 @@ class Background:
     """Node, perigee and anomaly; NaN where each run draws its own."""
     since: Array
     body: Body
+    distant: tuple[Population, Population]
+    """The objects that never reach the band: those under it, and those over it."""
     description: str
 
 
@@ -49,10 +51,12 @@ def background_of(simulation: Simulation, start: float) -> Background:
     followed, steady, away = (objects.count[rows].sum() for rows in (resident, kept & ~resident, ~kept))
     description = (
         f"{source}: {followed:,.0f} objects in MEO are followed, {steady:,.0f} that pass through the band "
-        f"are held steady, and {away:,.0f} that do not reach it are left out"
+        f"are held steady, and {away:,.0f} that do not reach it are met as a steady flux"
     )
     body = Body(*(np.asarray(x)[kept] for x in body[:2]))
-    return Background(objects.select(kept), angles[kept], since[kept], body, description)
+    under = objects.apogee <= floor
+    distant = objects.select(~kept & under), objects.select(~kept & ~under)
+    return Background(objects.select(kept), angles[kept], since[kept], body, distant, description)
 
 
 def enter_background(inventory: Inventory, background: Background, rng: np.random.Generator) -> tuple[Array, Array]:

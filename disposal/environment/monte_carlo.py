@@ -38,9 +38,10 @@ def run_scenarios(
             answers = run_tasks(designer, wanted, f"Designing scenario {number}, constellation {k}", journal, progress)
             designs[key] = Designs.of(answers, grid, start)
             if failed := sum(not len(answer["burns"]) for answer in answers):
+                fate = "are left in place" if failed == len(answers) else "take the nearest design that there is"
                 notes.append(
                     f"{name}: {failed} of the {len(answers)} planes and dates of {key} have no design within the "
-                    "budget; their satellites are left in place."
+                    f"budget; their satellites {fate}."
                 )
         tasks += [Task(simulation, background, policy, designs, seed, run) for run in range(simulation.runs)]
     runs = run_tasks(run_once, tasks, "Simulating", journal, progress)
@@ -63,7 +64,7 @@ def _require_room(simulation: Simulation, background: Background) -> None:
 def _omissions(simulation: Simulation, background: Background, start: float) -> list[str]:
     low, high = simulation.band_alt_km
     notes = [
-        f"{name} is outside band_alt_km, so its collisions are not counted."
+        f"{name} is outside band_alt_km, so its collisions count only in total_collisions and make no fragments."
         for name, system in simulation.systems.items()
         if not low < system.a_km - EARTH_RADIUS < high
     ]

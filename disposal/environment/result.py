@@ -11,15 +11,17 @@ from disposal.environment.census import THRESHOLDS, altitude_edges
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 
 _COLLISIONS = ("collisions", "resident_collisions", "working_collisions")
+OUTSIDE = ("below_band_collisions", "above_band_collisions")
 _COUNTS = ("objects", "fragments", "working", "reaching_leo", "reaching_geo")
 
 
 def blank_run(simulation: Simulation) -> Arrays:
     """A run's arrays. What CUBE samples comes with its variance."""
-    sampled = dict.fromkeys((*_COLLISIONS, "manoeuvres"), simulation.steps)
+    sampled = dict.fromkeys((*_COLLISIONS, *OUTSIDE, "manoeuvres"), simulation.steps)
     sampled |= dict.fromkeys(("manoeuvres_by_threshold", "avoided_by_threshold"), len(THRESHOLDS))
     sizes = sampled | {f"{name}_variance": size for name, size in sampled.items()}
     sizes |= dict.fromkeys((*_COUNTS, "delta_v_m_s", "breakups"), simulation.steps)
@@ -43,8 +45,9 @@ def _total(values: Array) -> Array:
 class SimulationResult:
     """Each table gives means over the runs; a column `x_error` is the standard error of `x`.
 
-    Collisions are expected numbers in the band, were nobody to dodge. Those of `resident_collisions` have
-    no object with its perigee in LEO, and those of `working_collisions` have a working satellite.
+    Collisions are expected numbers, were nobody to dodge. `collisions` are those in the band; of them,
+    `resident_collisions` have no object with its perigee in LEO, and `working_collisions` have a working satellite.
+    `total_collisions` adds those of the followed objects below the band and above it, in LEO and GEO for the most part.
     """
 
     simulation: Simulation = field(repr=False)
@@ -64,21 +67,31 @@ class SimulationResult:
         return float(stdtrit(self.simulation.runs - 1 or 1e6, 0.975))
 
     @property
+    def counts_everywhere(self) -> bool:
+        """False for a result of format 1, which counted only in the band. Its other collisions are NaN."""
+        return bool(np.isfinite(self.arrays[OUTSIDE[0]]).all())
+
+    @property
     def summary(self) -> pd.DataFrame:
-        """A row for each scenario. `resident_change` is against the first one, paired run by run."""
+        """A row for each scenario. `resident_change` and `total_change` are against the first, paired run by run."""
         runs, columns = self.arrays, Arrays()
         for name in _COLLISIONS:
             columns |= self._sampled(name, _total)
-        resident, variance = _total(runs["resident_collisions"]), _total(runs["resident_collisions_variance"])
-        # One run has no scatter, so both scenarios' sampling errors stand in for it.
-        unpaired = (variance + variance[0]) * (np.arange(len(variance)) > 0)[:, None, None]
-        columns |= _estimate("resident_change", resident - resident[0], unpaired if self.simulation.runs == 1 else None)
+        columns |= self._change("resident", 0)
         columns |= self._per_satellite_year("manoeuvres", "manoeuvres", _total, _total(runs["working"]))
         for name in ("delta_v_m_s", "breakups"):
             columns |= _estimate(name, _total(runs[name]))
         for name in _COUNTS:
             columns |= _estimate(name, runs[name][..., -1:])
-        return self._table({}, columns)
+        for name in (*OUTSIDE, "total_collisions"):
+            columns |= self._sampled(name, _total)
+        return self._table({}, columns | self._change("total", 0))
+
+    def against(self, scenario: str) -> pd.DataFrame:
+        """Each scenario's `resident_change` and `total_change` against any one of them, paired run by run."""
+        require_choice("scenario", scenario, self.simulation.scenarios)
+        other = list(self.simulation.scenarios).index(scenario)
+        return self._table({}, self._change("resident", other) | self._change("total", other))
 
     @property
     def history(self) -> pd.DataFrame:
@@ -90,6 +103,8 @@ class SimulationResult:
         columns |= _estimate("delta_v_m_s", runs["delta_v_m_s"].cumsum(axis=-1))
         for name in _COUNTS:
             columns |= _estimate(name, runs[name])
+        for name in (*OUTSIDE, "total_collisions"):
+            columns |= self._sampled(name, lambda values: values.cumsum(axis=-1))
         return self._table({"year": np.linspace(0, simulation.years, simulation.steps + 1)[1:]}, columns)
 
     @property
@@ -119,7 +134,18 @@ class SimulationResult:
         return self._table({"threshold": THRESHOLDS}, columns)
 
     def _sampled(self, name: str, reduce: Callable[[Array], Array]) -> dict[str, Array]:
-        return _estimate(name, reduce(self.arrays[name]), reduce(self.arrays[f"{name}_variance"]))
+        return _estimate(name, *map(reduce, self._with_variance(name)))
+
+    def _with_variance(self, name: str) -> tuple[Array, Array]:
+        parts = ("collisions", *OUTSIDE) if name == "total_collisions" else (name,)
+        values, variance = (np.sum([self.arrays[part + end] for part in parts], axis=0) for end in ("", "_variance"))
+        return values, variance
+
+    def _change(self, kind: str, other: int) -> dict[str, Array]:
+        values, variance = map(_total, self._with_variance(f"{kind}_collisions"))
+        # One run has no scatter, so both scenarios' sampling errors stand in for it.
+        unpaired = (variance + variance[other]) * (np.arange(len(variance)) != other)[:, None, None]
+        return _estimate(f"{kind}_change", values - values[other], unpaired if self.simulation.runs == 1 else None)
 
     def _satellite_years(self, working: Array) -> Array:
         years = working * self.simulation.years / self.simulation.steps

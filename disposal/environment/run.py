@@ -9,9 +9,10 @@ from disposal.environment.background import Background, enter_background
 from disposal.environment.breakups import Breakups
 from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, objects_by_altitude, tracked_covariance
 from disposal.environment.designs import Designs
+from disposal.environment.distant import Distant
 from disposal.environment.fleets import enter_fleet
 from disposal.environment.inventory import FRAGMENT, STEADY, Inventory
-from disposal.environment.result import blank_run
+from disposal.environment.result import OUTSIDE, blank_run
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ARGP, RAAN, apsides, shape_from_elements
@@ -55,8 +56,9 @@ class _Run:
             self._out["delta_v_m_s"] += np.bincount(np.searchsorted(edges[1:], times), 1e3 * spent, simulation.steps)
         self._breakups = Breakups(inventory, simulation, self._stream("explosions"))
         self._tracked = tracked_covariance(simulation)
-        floor, ceiling = EARTH_RADIUS + np.array(simulation.band_alt_km)
-        self._cells = Cells(simulation.cell_height_km, simulation.cell_width_km, floor, ceiling)
+        self._band = EARTH_RADIUS + np.array(simulation.band_alt_km)
+        self._cells = Cells(simulation.cell_height_km, simulation.cell_width_km)
+        self._distant = [Distant(objects, inventory.start) for objects in task.background.distant]
         # Each step's encounters with working satellites: their expected hits and their sharpness.
         self._dodged: list[tuple[Array, Array]] = []
 
@@ -72,6 +74,7 @@ class _Run:
             everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
             self._count_objects(step, *everything)
             self._meet(step, *everything, int(rng.integers(2**62)))
+            self._meet_distant(step, rows, shapes)
             self._break_up(step, rows, shapes)
         hits, sharpness = map(np.concatenate, zip(*self._dodged))
         for k, threshold in enumerate(THRESHOLDS):
@@ -114,8 +117,15 @@ class _Run:
         found, sides, pair, working = found.select(real), sides[:, real], pair[:, real], working[:, real]
 
         passes = found.flux * pair["count"].prod(axis=0) * inventory.step_years / simulation.snapshots_per_year
-        radius = np.maximum(pair["radius_m"], pair["sail_radius_m"] * ~working).sum(axis=0)
-        hits, watched = passes * np.pi * radius**2, working.any(axis=0)
+        radius = self._radii_m(pair, step).sum(axis=0)
+        hits, height = passes * np.pi * radius**2, np.linalg.norm(found.position, axis=1)
+        # Outside the band only the followed objects' own collisions are counted, and they make no fragments.
+        under, over = height < self._band[0], height >= self._band[1]
+        for name, side in zip(OUTSIDE, (under, over)):
+            self._tally(name, step, hits[side & (pair["kind"] != STEADY).any(axis=0)])
+        inside = ~(under | over)
+        found, sides, pair, working = found.select(inside), sides[:, inside], pair[:, inside], working[:, inside]
+        passes, radius, hits, watched = passes[inside], radius[inside], hits[inside], working.any(axis=0)
         area = error_area(
             found.select(watched), working[:, watched], self._tracked, simulation.tracking.working_sigma_m
         )
@@ -130,6 +140,17 @@ class _Run:
         chance = passes * np.pi * pair["radius_m"].sum(axis=0) ** 2
         chance[watched] *= 1 - avoided / np.maximum(hits[watched], 1e-300)
         self._collide(step, found, rows[sides], chance, seed)
+
+    def _radii_m(self, objects: Array, step: int) -> Array:
+        is_retired = objects["retired"] <= self._inventory.times[step]
+        return np.maximum(objects["radius_m"], objects["sail_radius_m"] * is_retired)
+
+    def _meet_distant(self, step: int, rows: Array, shapes: Array) -> None:
+        inventory = self._inventory
+        objects, span = inventory.objects[rows], inventory.step_years * YEAR
+        for name, side in zip(OUTSIDE, self._distant):
+            hits = side.hits(shapes, self._radii_m(objects, step), inventory.times[step], span)
+            self._out[name][step] += (hits * objects["count"]).sum()
 
     def _collide(self, step: int, found: Encounters, rows: Array, chance: Array, seed: int) -> None:
         """A pair's luck depends only on its keys and its snapshot, so it is the same in every scenario."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -11,11 +12,16 @@ from disposal.report.style import INK, PALETTE, literal
 
 _DASHES = ("-", "--", ":")
 _MARKERS = "osD"
-_BARS = 10
+_BARS, _ACROSS = 10, 3
 _COLLISIONS = {
-    "resident_collisions": "Among objects that stay above LEO",
-    "collisions": "Among all objects in the band",
+    "resident_collisions": "In the band, of objects above LEO",
+    "collisions": "In the band, of all objects",
     "working_collisions": "With working satellites",
+}
+_EVERYWHERE = {
+    "total_collisions": "At all altitudes",
+    "below_band_collisions": "Below the band, with LEO",
+    "above_band_collisions": "Above the band, with GEO",
 }
 _OBJECTS = {
     "objects": "In orbit, with fragments",
@@ -28,9 +34,10 @@ class SimulationFigures:
     def __init__(self, result: SimulationResult) -> None:
         self._result, self._factor = result, result.confidence_factor
         self._history = result.history
+        self._collisions = (_EVERYWHERE if result.counts_everywhere else {}) | _COLLISIONS
 
     def collisions(self) -> Figure:
-        return self._over_time(_COLLISIONS, "Cumulative expected collisions")
+        return self._over_time(self._collisions, "Cumulative expected collisions")
 
     def objects(self) -> Figure:
         return self._over_time(_OBJECTS, "Objects from MEO")
@@ -71,8 +78,8 @@ class SimulationFigures:
         return self._with_legend(figure)
 
     def trade(self) -> Figure:
-        figure, panels = self._panels(1, len(_COLLISIONS))
-        for axes, (column, title) in zip(panels, _COLLISIONS.items()):
+        figure, panels = self._panels(len(self._collisions) // _ACROSS, _ACROSS)
+        for axes, (column, title) in zip(panels, self._collisions.items()):
             for k, rows, style in _by_scenario(self._result.summary):
                 axes.errorbar(
                     rows.delta_v_m_s / 1e3,
@@ -82,16 +89,18 @@ class SimulationFigures:
                     marker=_MARKERS[k // len(PALETTE)],
                     **style | {"linestyle": "none"},
                 )
-            axes.set(title=title, xlabel="Total disposal Δv (km/s)", ylim=(0, None))
-        panels[0].set_ylabel("Expected collisions")
+            axes.set(title=title, xlabel="Total disposal Δv (km/s)")
+            _from_zero(axes, self._result.summary.set_index("scenario")[column])
+        figure.supylabel("Expected collisions", fontsize="medium")
         return self._with_legend(figure)
 
     def _over_time(self, titles: dict[str, str], label: str) -> Figure:
-        figure, panels = self._panels(1, len(titles))
+        figure, panels = self._panels(len(titles) // _ACROSS, _ACROSS)
         for axes, (column, title) in zip(panels, titles.items()):
             self._with_bands(axes, self._history, "year", column)
-            axes.set(title=title, xlabel="Years", ylim=(0, None))
-        panels[0].set_ylabel(label)
+            axes.set(title=title, xlabel="Years")
+            _from_zero(axes, self._history.groupby("scenario")[column].max())
+        figure.supylabel(label, fontsize="medium")
         return self._with_legend(figure)
 
     def _panels(self, rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
@@ -129,6 +138,13 @@ def _by_scenario(table: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, dict[
         # The space keeps a name that starts with an underscore in the legend.
         label = f" {literal(name[:30])}"
         yield k, rows, {"color": PALETTE[k % len(PALETTE)], "linestyle": _DASHES[k // len(PALETTE)], "label": label}
+
+
+def _from_zero(axes: Any, peaks: pd.Series) -> None:
+    """One scenario far above the rest would flatten them, so the scale turns logarithmic over the second highest."""
+    if len(peaks) > 2 and peaks.max() > 4 * (second := peaks.nlargest(2).min()) > 0:
+        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(second)), linscale=3, subs=range(2, 10))
+    axes.set_ylim(0, None)
 
 
 def _log_scale(axes: Any, *columns: pd.Series, decades: int) -> None:

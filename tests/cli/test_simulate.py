@@ -49,11 +49,15 @@ def test_a_result_of_the_first_format_is_reported_again(tmp_path):
     disposal.save(result, tmp_path)
     assert result.summary.scenario.tolist() == ["usual", "stable"]
     assert disposal.read_result(tmp_path).summary.equals(result.summary)
+    with np.load(SAMPLE) as stored:
+        assert all(np.array_equal(stored[name], result.arrays[name]) for name in stored if name != "header")
+    assert result.summary.total_collisions.isna().all()
+    assert "counted no collisions outside the band" in (tmp_path / "report.html").read_text()
 
 
 def test_a_newer_or_damaged_result_is_refused(tmp_path):
-    np.savez(tmp_path / "newer.npz", header=np.array(json.dumps({"format_version": 2}).encode()))
+    np.savez(tmp_path / "newer.npz", header=np.array(json.dumps({"format_version": 3}).encode()))
     (tmp_path / "cut.npz").write_bytes(SAMPLE.read_bytes()[:2000])
-    for name, message in {"newer.npz": "format version 2", "cut.npz": "damaged", "none.npz": "cannot be read"}.items():
+    for name, message in {"newer.npz": "format version 3", "cut.npz": "damaged", "none.npz": "cannot be read"}.items():
         with pytest.raises(disposal.InputError, match=message):
             disposal.read_result(tmp_path / name)

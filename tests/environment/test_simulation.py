@@ -3,7 +3,12 @@ import pandas as pd
 import pytest
 
 import disposal
+from disposal.environment.background import background_of
+from disposal.environment.distant import Distant
 from disposal.environment.monte_carlo import run_scenarios
+from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.orbit import elements_of
 from disposal.risk.manoeuvres import forced_manoeuvres
 
 GALILEO_ONLY = {name: {"enabled": False} for name in ("gps", "glonass", "beidou")}
@@ -53,6 +58,50 @@ def test_rates_agree_with_the_flux_and_the_closed_form():
         )
         assert rates.residual_per_satellite_year == pytest.approx(each * rates.threshold / (3.2**2 / 2e4), rel=0.02)
     assert result.altitudes.last_objects.sum() == pytest.approx(684)
+
+
+@pytest.mark.parametrize(
+    ("side", "other_side", "visitor", "crowd"),
+    [
+        ("below", "above", {"a_km": 7700.0, "e": 0.0, "i_deg": 0.0}, {"a_km": 7700.0, "e": 0.03, "i_deg": 80.0}),
+        ("above", "below", {"a_km": 35000.0, "e": 0.35, "i_deg": 0.0}, {"a_km": 42164.0, "e": 0.002, "i_deg": 10.0}),
+    ],
+)
+def test_hits_from_leo_and_geo_are_the_flux_there(side, other_side, visitor, crowd):
+    """Orbits that reach LEO or GEO, against the object-by-object flux of a crowd that never enters the band."""
+    others, shapes = swarm(50, **crowd), shape_from_elements(elements_of(swarm(1, **visitor)))
+    background = background_of(small(population=others), 0.0)
+    hits = {
+        name: Distant(own, 0.0).hits(shapes, np.array([3.0]), YEAR, 2 * YEAR)[0]
+        for name, own in zip(("below", "above"), background.distant)
+    }
+    flux = disposal.debris_flux(swarm(1, **visitor), others).flux_per_m2_year[0]
+    assert hits == {side: pytest.approx(2 * np.pi * 4.6**2 * flux, rel=0.2, abs=0), other_side: 0}
+
+
+def test_the_total_does_not_depend_on_where_the_band_is_drawn():
+    """With the band under them, residents meet one another above it, and the crowd at GEO is met as a flux."""
+    residents = swarm(300, a_km=np.linspace(35000, 36000, 300), e=0.2, i_deg=np.linspace(20, 60, 300))
+    crowd = swarm(8, a_km=42164.0, e=0.01, i_deg=10.0, weight=400.0)
+    simulation = small(years=1, runs=3, population=pd.concat([residents.assign(weight=1.0), crowd], ignore_index=True))
+    simulation = simulation.replace(snapshots_per_year=2000, cell_height_km=200, cell_width_km=3000)
+    outside = disposal.simulate(simulation.replace(band_alt_km=(3000, 4000))).summary.iloc[0]
+    alone = residents.assign(name=[f"resident {k}" for k in range(300)])
+    area = np.pi * 3.2**2
+    among, with_crowd = (area * disposal.debris_flux(alone, x).flux_per_m2_year.sum() for x in (alone, crowd))
+    assert with_crowd > among
+    assert (outside.collisions, outside.below_band_collisions) == (0, 0)
+    assert outside.total_collisions == pytest.approx(among / 2 + with_crowd, rel=0.15)
+    split = disposal.simulate(simulation.replace(band_alt_km=(25000, 30000))).summary.iloc[0]
+    assert min(split.collisions, split.below_band_collisions, split.above_band_collisions) > 0
+    assert split.total_collisions == pytest.approx(outside.total_collisions, rel=1e-6)
+
+
+def test_any_two_scenarios_are_compared_run_by_run():
+    result = disposal.simulate(small(years=6, scenarios=POLICIES, **LARGE_CELLS).only("usual", "dilution"))
+    forth, back = result.summary.iloc[1], result.against("dilution").iloc[0]
+    assert forth.total_change == pytest.approx(result.summary.total_collisions.diff()[1])
+    assert (back.total_change, back.total_change_error) == (-forth.total_change, forth.total_change_error)
 
 
 def test_scenarios_share_their_random_numbers():

@@ -1,0 +1,66 @@
+"""The hits on a run's objects from those that never reach the band: LEO under it, and GEO over it.
+
+They are too many to place one by one, so they are held as they are today and met as Öpik's flux.
+"""
+
+from threading import Lock
+
+import numpy as np
+
+from disposal.dynamics.flight import Flight
+from disposal.dynamics.records import STATE_SIZE
+from disposal.orbits.elements import SHAPE_SIZE, apsides
+from disposal.risk.exposure import RiskModel
+from disposal.risk.population import PAYLOAD_RADIUS_M, Population
+from disposal.runtime.checkpoints import fingerprint
+from disposal.runtime.jit import Array
+
+_MARGIN_KM = 100.0  # for the width that the flux gives every orbit
+_models: dict[str, RiskModel] = {}
+_building = Lock()
+
+
+class Distant:
+    """The objects on one side of the band. Runs share their table."""
+
+    def __init__(self, objects: Population, epoch: float) -> None:
+        self._epoch, key = epoch, fingerprint(objects)
+        self._lowest = objects.perigee.min(initial=np.inf) - _MARGIN_KM
+        self._highest = objects.apogee.max(initial=-np.inf) + _MARGIN_KM
+        with _building:
+            if len(objects) and key not in _models:
+                if len(_models) > 1:
+                    del _models[next(iter(_models))]
+                _models[key] = RiskModel(objects, PAYLOAD_RADIUS_M)
+            self._model = _models.get(key)
+
+    def hits(self, shapes: Array, radius_m: Array, middle: float, span: float) -> Array:
+        """On each object, if it keeps its orbit for a span of time."""
+        perigee, apogee = apsides(shapes)
+        near, hits = (perigee < self._highest) & (apogee > self._lowest), np.zeros(len(shapes))
+        if self._model and near.any() and span:
+            held = _held(shapes[near], middle - span / 2, span)
+            hits[near] = self._model.hits_on_sphere(held, self._epoch, radius_m[near])
+        return hits
+
+
+def _held(shapes: Array, start: float, span: float) -> Flight:
+    count, (perigee, apogee) = len(shapes), apsides(shapes)
+    states, never = np.zeros((count, STATE_SIZE)), np.zeros(count, bool)
+    states[:, :SHAPE_SIZE] = shapes
+    return Flight(
+        start=np.full(count, start),
+        stop=np.full(count, start + span),
+        reentered=never,
+        diverged=never,
+        e_max=(apogee - perigee) / (apogee + perigee),
+        min_perigee=perigee,
+        max_apogee=apogee,
+        final=states,
+        every=span,
+        history=states[:, None].copy(),
+        samples=np.ones(count, np.int64),
+        steps=np.zeros(count),
+        legs=np.zeros((count, 0, 0)),
+        cartesian=None,
+    )
