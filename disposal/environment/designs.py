@@ -45,7 +45,15 @@ def commissions(system: Upkeep, budget_m_s: float, grid: DesignGrid, start: floa
     )
     dates = to_utc(start + _LUNAR_CYCLE * np.arange(grid.dates) / grid.dates).tolist()
     orbits = [
-        Orbit(epoch=date, a_km=system.a_km, e=0, i_deg=system.i_deg, raan_deg=360 * node / grid.nodes)
+        Orbit(
+            epoch=date,
+            a_km=system.a_km,
+            e=0,
+            i_deg=system.i_deg,
+            raan_deg=360 * node / grid.nodes,
+            argp_deg=0,
+            mean_anomaly_deg=0,
+        )
         for date in dates
         for node in range(grid.nodes)
     ]
