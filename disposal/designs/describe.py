@@ -9,20 +9,14 @@ from disposal.designs.flights import Flights
 from disposal.designs.goals import Goals
 from disposal.designs.histories import Histories
 from disposal.designs.metric import traits
-from disposal.designs.records import Burn, Design, History, Phase, Robustness, Summary, spread_columns
-from disposal.dynamics.control import ENDED, MASS_AT_END, WHILE_E_GROWS
-from disposal.dynamics.flight import Flight
-from disposal.dynamics.records import SAIL_TIME
-from disposal.missions.burns import Burns
+from disposal.designs.plan_notes import plan_notes
+from disposal.designs.plan_steps import PHASE_SETTINGS, burn_records, phase_records, sail_schedule
+from disposal.designs.records import Design, History, Robustness, Summary, spread_columns
 from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.limits import complaints, plan_limits
 from disposal.missions.plans import SAIL_MODES, PhasePlan, Plans
-from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import state_at
-from disposal.orbits.epochs import to_utc
+from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.orbit import orbit_at, table_from
-from disposal.orbits.spacecraft import Spacecraft
-from disposal.orbits.transfers import PLACE
 from disposal.risk.exposure import SOURCES
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence
@@ -42,7 +36,6 @@ _DIGITS = {
     "argp_deg": 2,
 }
 _CONTEXT = ("cd_area_mass_m2_kg", "radius_m", *Before.COLUMNS)
-_SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delta_v_m_s", "sail")]
 
 
 def _values(flown: Flights, names: Iterable[str], kind: type[Summary]) -> list[dict[str, Any]]:
@@ -80,6 +73,7 @@ def describe(
     orbits["suborbital"] = flown["suborbital"]
     own_limits = strategy.plan_limits(outcomes) if strategy and searched else plan_limits(scenario, outcomes)
     judged = [(None, judgement) for judgement in _judge(flown)] if judged is None else judged
+    is_split = scenario.spacecraft.chemical and not scenario.spacecraft.chemical.is_ideal
     apart = {*_CONTEXT, *orbits, *(f"risk_{source}" for source in SOURCES), "added_mass_kg"}
     names = [name for name, metric in flown.goals.metrics.items() if name not in apart and not traits(metric).is_spread]
     return [
@@ -91,11 +85,13 @@ def describe(
             orbit=orbit_at(orbits, k),
             context={key: flown[key][k] for key in _CONTEXT},
             wait_years=flown.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
-            burns=_burns(plans, outcomes.burns, k),
-            phases=_phases(plans, outcomes.active, scenario.spacecraft, k) if outcomes.active else (),
+            burns=burn_records(flown, outcomes.burns, k),
+            impulses=burn_records(flown, outcomes.impulses, k) if is_split else (),
+            plan_notes=plan_notes(flown, k),
+            phases=phase_records(flown, outcomes.active, k) if outcomes.active else (),
             sail_m2_kg=np.asarray(plans.sail_m2_kg)[k],
             sail_left_open=plans.sail_left_open,
-            sail_schedule=_schedule(plans, outcomes.active, k) if outcomes.active else (),
+            sail_schedule=sail_schedule(plans, outcomes.active, k) if outcomes.active else (),
             variables={key: column[k] for key, column in (decisions or {}).items()},
             risk_by_source={source: flown[f"risk_{source}"][k] for source in SOURCES},
             broken_limits=complaints(flown.goal_limits + own_limits, k)
@@ -127,53 +123,6 @@ def _judge(flown: Flights) -> list[Judgement]:
     return judge_all(flown.evidence(), fly, DRAW_SIZE, flown.goals.judged_rules, flown.goals.rule_names)
 
 
-def _burns(plans: Plans, made: Burns, k: int) -> list[Burn]:
-    burns = []
-    for m in np.flatnonzero(made.sizes[k]):
-        place, along, outward, normal = plans.burns[k, m]
-        position = state_at(made.orbits[k, m], plans.burns[k, m, PLACE])[:3]
-        burn = Burn(
-            epoch=to_utc(made.times[k, m]),
-            latitude_argument_deg=np.degrees(place) % 360,
-            altitude_km=np.linalg.norm(position) - EARTH_RADIUS,
-            delta_v_m_s=1e3 * made.sizes[k, m],
-            along_m_s=1e3 * along,
-            outward_m_s=1e3 * outward,
-            normal_m_s=1e3 * normal,
-        )
-        burns.append(burn)
-    return burns
-
-
-def _phases(plans: Plans, active: Flight, craft: Spacecraft, k: int) -> list[Phase]:
-    times = to_utc(np.append(active.start[k], active.legs[k, :, ENDED]))
-    spent = 1e3 * np.diff(craft.electric_delta_v(active.legs[k, :, MASS_AT_END]), prepend=0.0)
-    phases = []
-    for m, planned in enumerate(plans.phases):
-        own = {key: np.broadcast_to(value, len(plans))[k].item() for key, value in planned._asdict().items()}
-        phase = Phase(
-            start=times[m],
-            end=times[m + 1],
-            delta_v_m_s=spent[m],
-            most_years=own["years"],
-            most_delta_v_m_s=own["delta_v_m_s"] if np.isfinite(own["delta_v_m_s"]) else None,
-            sail=SAIL_MODES[own["sail"]],
-            **{key: own[key] for key in _SETTINGS},
-        )
-        phases.append(phase)
-    return phases
-
-
-def _schedule(plans: Plans, active: Flight, k: int) -> list[tuple[np.datetime64, np.datetime64]]:
-    """The stretches in which a modulated sail is open more than half of the time."""
-    if not any(np.any(phase.sail == WHILE_E_GROWS) for phase in plans.phases):
-        return []
-    times = np.append(active.start[k] + active.every * np.arange(active.samples[k]), active.stop[k])
-    opened = np.diff(np.append(active.history[k, : active.samples[k], SAIL_TIME], active.final[k, SAIL_TIME]))
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], opened > np.diff(times) / 2, [0]])))
-    return [tuple(pair) for pair in to_utc(times[edges]).reshape(-1, 2)]
-
-
 def _history(histories: Histories, k: int) -> History:
     years = histories.years[k][np.isfinite(histories.years[k])]
     # The first sample in each of some even spans, and the end.
@@ -192,7 +141,7 @@ def plans_of(design: Design) -> Plans:
     """The plan that a design records, to be flown again."""
     burns = [
         (np.radians(burn.latitude_argument_deg), burn.along_m_s / 1e3, burn.outward_m_s / 1e3, burn.normal_m_s / 1e3)
-        for burn in design.burns
+        for burn in design.impulses or design.burns
     ]
     modes = {word: mode for mode, word in SAIL_MODES.items()}
     phases = tuple(
@@ -200,7 +149,7 @@ def plans_of(design: Design) -> Plans:
             phase.most_years,
             np.inf if phase.most_delta_v_m_s is None else phase.most_delta_v_m_s,
             sail=modes[phase.sail],
-            **{key: getattr(phase, key) for key in _SETTINGS},
+            **{key: getattr(phase, key) for key in PHASE_SETTINGS},
         )
         for phase in design.phases
     )

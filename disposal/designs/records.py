@@ -1,5 +1,6 @@
 """Designs, as records that can be stored and reported again."""
 
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -22,15 +23,31 @@ Percentiles = tuple[float | None, float | None, float | None]
 
 
 class Burn(Checked):
-    """An impulse. Its parts are along the velocity, outward from it in the plane, and normal to the plane."""
+    """A burn. Its parts are along the velocity, outward from it in the plane, and normal to the plane."""
 
     epoch: Epoch
+    """Of its middle, where it has the argument of latitude and the altitude."""
     latitude_argument_deg: float
     altitude_km: float
     delta_v_m_s: float
     along_m_s: float
     outward_m_s: float
     normal_m_s: float
+    duration_s: float = 0.0
+    """0 for an impulse. Meanwhile the thrust is constant, and its parts turn with the velocity."""
+    propellant_kg: float | None = None
+    orbit: Orbit | None = None
+    """The mean orbit after it. A result of release 0.1 has neither this nor the propellant."""
+    longitude_deg: float | None = None
+    """Near GEO only, as are the next two: east of Greenwich, at its middle."""
+    drift_deg_day: float | None = None
+    """Of the mean longitude after it, eastward."""
+    perigee_from_sun_deg: float | None = None
+    """From the Sun's direction to the perigee after it, in the sense of the motion."""
+
+    @property
+    def start(self) -> datetime:
+        return self.epoch - timedelta(seconds=self.duration_s / 2)
 
 
 class Phase(Checked):
@@ -50,6 +67,8 @@ class Phase(Checked):
     apse_deg: float
     fixed_apse: bool
     sail: str
+    summary: str = ""
+    """What engine and sail do, in one plain line; empty in a result of release 0.1."""
 
 
 class History(Checked):
@@ -157,6 +176,10 @@ class Design(Summary, Shown):
     history: History
     lifetime_years: Percentiles | None = None
     """The 5th, 50th and 95th percentiles of the time until it has really fallen; None beyond 200 years."""
+    impulses: tuple[Burn, ...] = ()
+    """The strategy's own, where `burns` are those as a real engine makes them."""
+    plan_notes: tuple[str, ...] = ()
+    """What the operator must know: when to measure the orbit, to trim it and to plan again."""
 
     @property
     def failed_rules(self) -> list[str]:

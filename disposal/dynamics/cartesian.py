@@ -7,6 +7,8 @@ from scipy.integrate import DOP853
 from disposal.dynamics.activity import activity_at
 from disposal.dynamics.atmosphere import CEILING, density, height
 from disposal.dynamics.control import (
+    AIM,
+    APSE,
     EXHAUST_SPEED,
     LAW,
     SAIL_DRAG,
@@ -38,6 +40,7 @@ from disposal.dynamics.records import (
 )
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import AU, BREAKUP_ALTITUDE, EARTH_RADIUS, MU_EARTH, MU_MOON, MU_SUN, SOLAR_PUSH
+from disposal.orbits.finite_burns import along_axes
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, floats, inline
 
@@ -49,6 +52,8 @@ WORK_ROWS = _STAGES + 2
 # Steps, in radians of the orbit. Switches are not located, so whatever switches gets short steps.
 _COASTING_STEP, _LOW_STEP, _SWITCHING_STEP = 0.2, 0.06, 0.02
 _SHARP = 1e-9
+# A law that only this propagator flies: thrust in one direction, AIM outward from the velocity and APSE out of plane.
+HELD = -1
 
 
 @inline
@@ -69,7 +74,11 @@ def osculating(r: Vector, v: Vector) -> tuple[float, Vector, Vector]:
 
 
 @inline
-def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
+def law_thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
+    """The direction of thrust, which is zero while the engine is off, and whether it is on."""
+    if leg[LAW] == HELD:
+        flat = math.cos(leg[APSE])
+        return along_axes((flat * math.cos(leg[AIM]), flat * math.sin(leg[AIM]), math.sin(leg[APSE])), r, v), 1.0
     a, e, j = osculating(r, v)
     frame = apse_frame(leg, e, j)
     r, v = into(frame, r), into(frame, v)
@@ -78,6 +87,15 @@ def _thrust(leg: Array, r: Vector, v: Vector) -> tuple[Vector, float]:
         return out_of(frame, scale(1.0 * (margin > 0), direction)), 1.0 * (margin > 0)
     direction, on = arc_thrust(leg, abs(math.atan2(r[1], r[0])), v, _SHARP)
     return out_of(frame, direction), on
+
+
+@inline
+def sail_opening(leg: Array, r: Vector, v: Vector, away: Vector) -> float:
+    """From 0 to 1; `away` is the unit vector away from the Sun."""
+    if leg[SAIL_PUSH] == 0:
+        return 0.0
+    _, e, j = osculating(r, v)
+    return switched_opening(leg, away, v, _SHARP) if switches_each_orbit(leg) else steady_opening(leg, e, j, away)
 
 
 @inline
@@ -92,12 +110,8 @@ def _rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, ro
         force = add(force, oblateness(r, pole))
 
     push, away = _inverse_square(SOLAR_PUSH * AU**2, blend(1.0, r, -1.0, sun)), scale(-1 / norm(sun), sun)
-    shaded, per_mass, opening = shadow_clearance(r, away) < 0, 1 / state[MASS] if model.complete else 1.0, 0.0
-    if leg[SAIL_PUSH] > 0:
-        _, e, j = osculating(r, v)
-        opening = (
-            switched_opening(leg, away, v, _SHARP) if switches_each_orbit(leg) else steady_opening(leg, e, j, push)
-        )
+    shaded, per_mass = shadow_clearance(r, away) < 0, 1 / state[MASS] if model.complete else 1.0
+    opening = sail_opening(leg, r, v, away)
     if not (shaded and model.shadow):
         force = blend(1.0, force, per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
     if model.drag and norm(r) < EARTH_RADIUS + CEILING:
@@ -107,7 +121,7 @@ def _rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, ro
         force = add(force, drag_force(model.air, area, rho, r, v, pole))
     out[MASS], out[SAIL_TIME] = 0.0, opening
     if leg[THRUST] > 0 and not (shaded and leg[SUNLIT_ONLY]):
-        direction, on = _thrust(leg, r, v)
+        direction, on = law_thrust(leg, r, v)
         force = blend(1.0, force, leg[THRUST] / state[MASS], direction)
         out[MASS] = -on * leg[THRUST] / leg[EXHAUST_SPEED]
     put_vector(out, POSITION, v)
@@ -117,7 +131,7 @@ def _rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, ro
 @inline
 def longest_step(model: ForceModel, job: Array, leg: Array, state: Array) -> float:
     radius = norm(vector_at(state, POSITION))
-    if leg[THRUST] > 0 or leg[SAIL_PUSH] > 0 or (model.shadow and job[CR_AREA_MASS] > 0.5):
+    if (leg[THRUST] > 0 and leg[LAW] != HELD) or leg[SAIL_PUSH] > 0 or (model.shadow and job[CR_AREA_MASS] > 0.5):
         angle = _SWITCHING_STEP
     else:
         angle = _LOW_STEP if model.drag and radius < EARTH_RADIUS + 400 else _COASTING_STEP

@@ -20,6 +20,7 @@ from disposal.runtime.jit import Array
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
 _SIZE, _TIMING, _POINTING = range(3)
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
+_GAUGE = DRAW_SIZE - 1  # shared with one part of a fourth burn's pointing, which has no bearing on the propellant
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
@@ -48,7 +49,11 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
         )
         for phase in plans.phases
     )
-    return replace(plans, burns=burns, phases=phases, errors=coasting_errors(spread, scenario.forces, z))
+    errors, craft = coasting_errors(spread, scenario.forces, z)._replace(intended=plans.burns), scenario.spacecraft
+    if craft.propellant_kg is not None:
+        in_tank = craft.propellant_kg + (craft.gauging_error_kg or 0.0) * z[:, _GAUGE]
+        errors = errors._replace(propellant_kg=in_tank.clip(0.0, 0.99 * craft.mass_kg))
+    return replace(plans, burns=burns, phases=phases, errors=errors)
 
 
 def coasting_errors(spread: Dispersion, forces: Forces, draws: Array) -> Errors:

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.propagation import TRUSTED_APOGEE
+from disposal.missions.electric_limits import MOST_THRUST_LOST, engine_use
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
+from disposal.missions.splitting import MOST_BURNS
+from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
+from disposal.orbits.spacecraft import exhaust_speed
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import figure
 
-KM, M_S, _YEARS = 100.0, 10.0, 5.0  # excesses that count alike
+KM, M_S, _YEARS, _SHARE = 100.0, 10.0, 5.0, 0.2  # excesses that count alike
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,34 @@ def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     if (most := scenario.search.max_delta_v_m_s) is not None:
         text = f"max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
         found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
+    return found + hardware_limits(scenario, outcomes)
+
+
+def hardware_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
+    """What the tank and the engines cannot do."""
+    craft, burns, found = scenario.spacecraft, outcomes.burns, []
+    if craft.propellant_kg is not None:
+        text = f"propellant_kg = {craft.propellant_kg:g} is exceeded by {{}} kg"
+        found.append(Limit(text, outcomes.propellant_kg - craft.propellant_kg - 1e-9, _propellant_unit(scenario)))
+    if craft.chemical and not craft.chemical.is_ideal:
+        text = f"the engine would need {{}} burns more than the {MOST_BURNS} that a plan may have"
+        found.append(Limit(text, burns.too_many, MOST_BURNS))
+        years, most = (burns.done - burns.times.min(axis=1, initial=np.inf)) / YEAR, scenario.search.max_active_years
+        found.append(Limit(f"the burns last {{}} years over max_active_years = {most:g}", years - most, _YEARS))
+    if (engine := craft.electric) and not engine.is_ideal and outcomes.active is not None:
+        duty, lost = engine_use(outcomes.active, burns.left, engine)
+        text = f"duty_cycle = {engine.duty_cycle:g} is exceeded by {{}}"
+        found.append(Limit(text, duty - engine.duty_cycle - 1e-9, _SHARE))
+        text = f"min_on_s and min_off_s forbid {{}}% more of the thrust than the {MOST_THRUST_LOST:.0%} allowed for"
+        found.append(Limit(text, 100 * (lost - MOST_THRUST_LOST), 100 * _SHARE))
     return found
+
+
+def _propellant_unit(scenario: Scenario) -> float:
+    """The kg that give about the Δv that counts as one."""
+    craft = scenario.spacecraft
+    engine = craft.chemical or craft.electric
+    return craft.mass_kg * M_S / (1e3 * exhaust_speed(engine.isp_s)) if engine else 1.0
 
 
 def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> Limit:
@@ -59,6 +90,8 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
     search, coast = scenario.search, outcomes.coast
     lost = outcomes.burns.too_high + TRUSTED_APOGEE * np.any([flight.diverged for flight in outcomes.flights], axis=0)
     found = [Limit("the satellite leaves the Earth's hold", lost, KM)]
+    if scenario.spacecraft.propellant_kg is not None:
+        found.append(Limit("the tank runs dry {} kg short", outcomes.short_kg, _propellant_unit(scenario)))
     if reenters:
         key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
         text = f"within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"

@@ -55,6 +55,10 @@ class Errors(NamedTuple):
     """Factors on the areas."""
     sun: Array | None
     """None leaves the Sun as the forces have it."""
+    intended: Array | None = None
+    """The burns as they were planned."""
+    propellant_kg: Array | None = None
+    """What is really in the tank, if the spacecraft says what its gauge reads."""
 
     def applied_to(self, elements: Array, floor: float) -> Array:
         """The orbits as they really are. One whose perigee is already under the floor is past caring."""

@@ -1,5 +1,6 @@
 """Plans flown to their end."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -10,15 +11,15 @@ import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
-from disposal.dynamics.records import MASS
 from disposal.missions.burns import Burns, make_burns
-from disposal.missions.plans import Plans, Values, legs_of, require_hardware, sail_drag
+from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
+from disposal.missions.plans import Plans, Values, require_hardware, sail_drag
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
-from disposal.orbits.spacecraft import mass_left
 from disposal.orbits.transfers import ALONG, apsis_burn
+from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 
 _FIRST_PASS_REACH_KM = 100.0
@@ -28,6 +29,8 @@ _FIRST_PASS_REACH_KM = 100.0
 class Outcomes:
     """What comes of a batch of plans."""
 
+    impulses: Burns
+    """The plans' own, before they are split, lengthened or trimmed."""
     burns: Burns
     active: Flight | None
     """The flight through the phases, if there are any."""
@@ -36,7 +39,11 @@ class Outcomes:
     body: Body
     coast: Flight
     delta_v: Array
+    trim_reserve: Array
+    """The part of `delta_v` that is kept for trims. A flight with errors makes its trims instead."""
     propellant_kg: Array
+    short_kg: Array
+    """The propellant that a flight with errors lacked, where its tank ran dry."""
     sail_area_m2: Array
     reentry_years: Array
     """From the scenario's epoch; infinite where the satellite stays up."""
@@ -68,6 +75,9 @@ class Simulator:
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulator":
         if scenario not in cls._shared:
+            if scenario.spacecraft.propellant_kg is not None and scenario.spacecraft.gauging_error_kg is None:
+                text = "spacecraft.gauging_error_kg: is not given, so propellant_kg is taken as exactly known"
+                warnings.warn(text, AssumptionWarning, stacklevel=1)
             cls._shared[scenario] = cls(scenario)
         return cls._shared[scenario]
 
@@ -115,45 +125,35 @@ class Simulator:
         self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
     ) -> Outcomes:
         """Fly to the deadline for re-entry, or else for the horizon (or some `years`) after the last manoeuvre."""
-        scenario, propagate = self.scenario, self.propagator(fidelity)
-        search, craft = scenario.search, scenario.spacecraft
-        deadline = self.epoch + search.deadline_years * YEAR if to_deadline else np.inf
+        scenario, craft = self.scenario, self.scenario.spacecraft
+        deadline = self.epoch + scenario.search.deadline_years * YEAR if to_deadline else np.inf
         require_hardware(plans, craft)
-        burns = make_burns(*self.after_wait(plans.wait), plans.burns, scenario.floor)
-        elements, t, delta_v, active = burns.left, burns.done, burns.sizes.sum(axis=1), None
-        mass = mass_left(delta_v, craft.chemical.isp_s) if craft.chemical else np.ones(len(t))
-
-        if plans.phases:
-            stop = np.minimum(t + search.max_active_years * YEAR, deadline)
-            legs, every = legs_of(plans, craft, mass), FIDELITIES[fidelity].active_sample_time * histories
-            active = propagate(elements, t, stop, self._body(plans, mass, 0.0), legs=legs, every=every)
-            elements, t, kept = _left_by(active, elements)
-            delta_v, mass = delta_v + craft.electric_delta_v(kept), mass * kept
-        if plans.errors is not None:
-            elements = plans.errors.applied_to(elements, scenario.floor)
-
-        body = self._body(plans, mass, plans.sail_m2_kg * plans.sail_left_open)
-        end = deadline if to_deadline else t + (years or search.horizon_years) * YEAR
-        coast = _coast(
-            partial(propagate, every=FIDELITIES[fidelity].sample_time * histories),
-            active,
-            elements,
-            t,
-            end,
-            body,
-            scenario.perigee_floor is None,
-        )
+        done = self.manoeuvre(plans, fidelity, deadline, histories)
+        body = self.body_with(plans, done.mass, plans.sail_m2_kg * plans.sail_left_open, passivated=True)
+        end = deadline if to_deadline else done.t + (years or scenario.search.horizon_years) * YEAR
+        propagate = partial(self.propagator(fidelity), every=FIDELITIES[fidelity].sample_time * histories)
+        coast = _coast(propagate, done, end, body, scenario.perigee_floor is None)
         return Outcomes(
-            burns=burns,
-            active=active,
-            elements=elements,
+            impulses=done.impulses,
+            burns=done.burns,
+            active=done.active,
+            elements=done.elements,
             body=body,
             coast=coast,
-            delta_v=delta_v,
-            propellant_kg=craft.mass_kg * (1 - mass),
+            delta_v=done.delta_v,
+            trim_reserve=done.trim_reserve,
+            propellant_kg=craft.mass_kg * (1 - done.mass),
+            short_kg=done.short_kg,
             sail_area_m2=np.asarray(craft.sail_area_m2(plans.sail_m2_kg)),
             reentry_years=np.where(coast.reentered, (coast.stop - self.epoch) / YEAR, np.inf),
         )
+
+    def manoeuvre(self, plans: Plans, fidelity: str, deadline: float, histories: bool) -> Manoeuvred:
+        """The burns and then the phases."""
+        done = after_burns(self, plans)
+        if plans.phases:
+            done = after_phases(self, plans, done, fidelity, deadline, histories)
+        return done if plans.errors is None else with_orbit_errors(done, plans.errors, self.scenario.floor)
 
     def is_direct(self, plans: Plans) -> Array:
         """Which plans are direct de-orbits. Only those that aim near the floor need a flight to tell."""
@@ -164,35 +164,26 @@ class Simulator:
             direct[direct] = self.fly(burns_alone, "precise", False, histories=False, years=0.05).first_pass
         return direct
 
-    def _body(self, plans: Plans, mass: Array, open_sail_m2_kg: Values) -> Body:
-        """The spacecraft with that share of its mass left."""
-        scenario, errors = self.scenario, plans.errors
-        factor = plans.area_factor / (mass if scenario.forces.model == "complete" else np.ones(len(mass)))
+    def body_with(self, plans: Plans, mass: Array, open_sail_m2_kg: Values = 0.0, passivated: bool = False) -> Body:
+        """The spacecraft with that share of its mass left.
+
+        Passivation should empty the tank. Sunlight, and so the IADC's formula, is then reckoned on the dry mass, while
+        drag is still reckoned on what the plan leaves: each is the safer of the two.
+        """
+        scenario, errors, craft = self.scenario, plans.errors, self.scenario.spacecraft
+        lightest = np.minimum(mass, craft.dry_mass_kg / craft.mass_kg) if passivated else mass
+        if scenario.forces.model != "complete":
+            mass = lightest = np.ones(len(mass))
         push = self.body.cr_area_mass + open_sail_m2_kg
-        drag = self.body.cd_area_mass + sail_drag(scenario.spacecraft, open_sail_m2_kg)
-        return Body(factor * push, factor * drag, None if errors is None else errors.sun)
+        drag = self.body.cd_area_mass + sail_drag(craft, open_sail_m2_kg)
+        factor = plans.area_factor
+        return Body(factor / lightest * push, factor / mass * drag, None if errors is None else errors.sun)
 
 
-def _left_by(active: Flight, before: Array) -> tuple[Array, Array, Array]:
-    """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
-    final = np.where(active.diverged[:, None], np.nan, active.final)
-    elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))
-    elements[:, SMA] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
-    return elements, active.stop, np.nan_to_num(final[:, MASS], nan=1.0)
-
-
-def _coast(
-    propagate: Callable[..., Flight],
-    active: Flight | None,
-    elements: Array,
-    t: Array,
-    end: Values,
-    body: Body,
-    real_fall: bool,
-) -> Flight:
-    if active is None:
-        coast = propagate(elements, t, end, body)
-        return coast if real_fall else with_last_fall(coast, elements)
+def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:
+    if done.active is None:
+        coast = propagate(done.elements, done.t, end, body)
+        return coast if real_fall else with_last_fall(coast, done.elements)
     # At `full` it is the osculating perigee that meets the floor, and the mean one may still be above it.
-    coast = propagate(elements, t, np.where(active.reentered, t, end), body, continued=True)
-    return replace(coast, reentered=coast.reentered | active.reentered)
+    coast = propagate(done.elements, done.t, np.where(done.active.reentered, done.t, end), body, continued=True)
+    return replace(coast, reentered=coast.reentered | done.active.reentered)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from disposal.orbits.constants import STANDARD_GRAVITY
+from disposal.orbits.constants import DAY, STANDARD_GRAVITY
 from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
@@ -14,12 +14,30 @@ from disposal.runtime.jit import Array
 MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
 # A sail faces the Sun, so on average it shows the air and the traffic this share of its area.
 SAIL_MEAN_SHARE = 0.5
+_MOST_PROPELLANT_SHARE = 0.95
 
 
 class Chemical(Checked):
-    """An engine whose burns are short enough to count as impulses."""
+    """An engine that makes burns. Without `thrust_n` they count as impulses."""
 
     isp_s: float = Field(ge=10, le=20000)
+    thrust_n: float | None = Field(default=None, ge=1e-3, le=1e6)
+    max_burn_m_s: float | None = Field(default=None, ge=0.05)
+    """The largest Δv of one burn."""
+    min_gap_s: float = Field(default=0.0, ge=0, le=30 * DAY)
+    """The least time from the end of one burn to the start of the next."""
+    trim: bool = False
+    """Whether the orbit is measured after the last burn, and the burns' errors are then corrected."""
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it makes a plan's impulses just as they are given."""
+        return not (self.thrust_n or self.max_burn_m_s or self.min_gap_s)
+
+    def burn_seconds(self, delta_v: Array, mass_kg: Array | float) -> Array:
+        """How long a burn of `delta_v` km/s lasts that starts with that mass."""
+        propellant_kg = mass_kg * (1 - mass_left(delta_v, self.isp_s))
+        return propellant_kg * 1e3 * exhaust_speed(self.isp_s) / (self.thrust_n or math.inf)
 
 
 class Electric(Checked):
@@ -28,6 +46,19 @@ class Electric(Checked):
     isp_s: float = Field(ge=10, le=20000)
     max_thrust_n: float = Field(gt=0, le=MOST_THRUST_N)
     thrust_in_eclipse: bool = True
+    duty_cycle: float = Field(default=1.0, ge=0.02, le=1)
+    """The largest share of each revolution for which it may be on."""
+    min_on_s: float = Field(default=0.0, ge=0)
+    min_off_s: float = Field(default=0.0, ge=0)
+
+    @property
+    def least_seconds(self) -> tuple[float, float]:
+        return self.min_on_s, self.min_off_s
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it can be on and off whenever a law asks."""
+        return self.duty_cycle == 1 and not any(self.least_seconds)
 
 
 class Sail(Checked):
@@ -63,6 +94,31 @@ class Spacecraft(Checked):
     """How long it worked. The French limit on its lifetime depends on that."""
     casualty_area_m2: float | None = Field(default=None, ge=0)
     """Of all that would reach the ground, from a demise analysis. Without it, a range is estimated from the mass."""
+    propellant_kg: float | None = Field(default=None, ge=0)
+    """What is usable at the start of disposal, by the gauge. It is part of `mass_kg`, and feeds either engine."""
+    gauging_error_kg: float | None = Field(default=None, ge=0)
+    """The standard deviation of that reading."""
+
+    @model_validator(mode="after")
+    def _holds_its_propellant(self) -> Self:
+        for key in ("propellant_kg", "gauging_error_kg"):
+            if (getattr(self, key) or 0.0) > _MOST_PROPELLANT_SHARE * self.mass_kg:
+                raise ValueError(
+                    f"{key}: {getattr(self, key):g} is over {_MOST_PROPELLANT_SHARE:.0%} of mass_kg, "
+                    f"{self.mass_kg:g}, which includes the propellant"
+                )
+        return self
+
+    @property
+    def dry_mass_kg(self) -> float:
+        """With the tank empty; `mass_kg` if its content is not given."""
+        return self.mass_kg - (self.propellant_kg or 0.0)
+
+    def tank_delta_v_m_s(self, engine: Chemical | Electric) -> float:
+        """What `propellant_kg` buys with that engine; infinite if it is not given."""
+        if self.propellant_kg is None:
+            return math.inf
+        return 1e3 * exhaust_speed(engine.isp_s) * math.log(self.mass_kg / self.dry_mass_kg)
 
     def sail_area_m2(self, sail_m2_kg: Array | float) -> Array | float:
         """The area of a sail with that Cr·A/m."""
@@ -70,6 +126,10 @@ class Spacecraft(Checked):
 
     def sail_mass_kg(self, area_m2: Array | float) -> Array | float:
         return area_m2 * (self.sail.areal_density_kg_m2 if self.sail else 0.0)
+
+    def after_burns(self, delta_v: Array) -> Array:
+        """The share of the mass that remains when the chemical engine has given `delta_v` km/s."""
+        return mass_left(delta_v, self.chemical.isp_s) if self.chemical else np.ones(np.shape(delta_v))
 
     def electric_delta_v(self, mass_share: Array) -> Array:
         """The km/s that the electric engine has given when that share of the mass remains."""

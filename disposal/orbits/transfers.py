@@ -11,6 +11,11 @@ PLACE, ALONG, OUTWARD, NORMAL = range(4)
 _PLACES_TRIED = 48
 
 
+def signed(angle: Array) -> Array:
+    """Into [−π, π)."""
+    return wrap(angle + np.pi) - np.pi
+
+
 def burn_axes(state: Array) -> Array:
     """The along-track, outward and normal unit vectors, as the rows of a matrix."""
     along = state[..., V] / np.linalg.norm(state[..., V], axis=-1, keepdims=True)
@@ -38,8 +43,8 @@ def tangent_transfer(elements: Array, a: Array, e: Array, argp: Array) -> Array:
     In polar form 1/r = c + Re(z̄ exp(iu)). A tangent burn at u adds δ to c and −δ exp(iu) to z, so
     the place of the first burn fixes both burns. Hohmann's transfer is one of those tried.
     """
-    level, tilt = (part[:, None] for part in _polar(elements[:, SMA], elements[:, ECC], elements[:, ARGP]))
-    goal_level, goal_tilt = (part[:, None] for part in _polar(a, e, argp))
+    level, tilt = (part[:, None] for part in polar_form(elements[:, SMA], elements[:, ECC], elements[:, ARGP]))
+    goal_level, goal_tilt = (part[:, None] for part in polar_form(a, e, argp))
     rise, shift = goal_level - level, goal_tilt - tilt
     first = np.exp(1j * (np.angle(shift) + TAU * np.arange(_PLACES_TRIED) / _PLACES_TRIED))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -49,8 +54,8 @@ def tangent_transfer(elements: Array, a: Array, e: Array, argp: Array) -> Array:
         between = level + step, tilt - step * first
         sizes = np.stack(
             [
-                _speed(*between, first) - _speed(level, tilt, first),
-                _speed(goal_level, goal_tilt, second) - _speed(*between, second),
+                speed_at(*between, first) - speed_at(level, tilt, first),
+                speed_at(goal_level, goal_tilt, second) - speed_at(*between, second),
             ],
             axis=-1,
         )
@@ -73,10 +78,10 @@ def apsis_burn(elements: Array, at_apogee: bool, other_radius: Array | float) ->
     return burn
 
 
-def _polar(a: Array, e: Array, argp: Array) -> tuple[Array, Array]:
+def polar_form(a: Array, e: Array, argp: Array) -> tuple[Array, Array]:
     level = 1 / (a * (1 - e * e))
     return level, level * e * np.exp(1j * argp)
 
 
-def _speed(level: Array, tilt: Array, place: Array) -> Array:
+def speed_at(level: Array, tilt: Array, place: Array) -> Array:
     return np.sqrt(MU_EARTH / level) * np.abs(level + tilt.conj() * place)

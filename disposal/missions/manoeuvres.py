@@ -1,0 +1,124 @@
+"""A batch of plans' burns and phases, as the spacecraft's engines and tank allow them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from disposal.dynamics.control import LEAST_MASS, THRUST
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Body, Flight, elements_of_states
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.mean_elements import mean_from_osculating
+from disposal.dynamics.records import MASS
+from disposal.missions.burn_sequence import make_sequence
+from disposal.missions.burns import Burns, make_burns
+from disposal.missions.electric_limits import fit_arcs
+from disposal.missions.plans import Errors, Plans, legs_of
+from disposal.missions.short_thrust import with_last_arcs
+from disposal.missions.splitting import split
+from disposal.missions.trimming import TRIM_CONFIDENCE, can_be_trimmed, extra_delta_v, trimmed
+from disposal.orbits.constants import YEAR
+from disposal.orbits.elements import SMA, A, E, J, elements_from_state
+from disposal.orbits.spacecraft import exhaust_speed
+from disposal.runtime.jit import Array
+
+if TYPE_CHECKING:
+    from disposal.missions.simulator import Simulator
+
+
+class Manoeuvred(NamedTuple):
+    """A batch of satellites at the time `t`, with the share `mass` of their mass left. The rest is as in `Outcomes`."""
+
+    impulses: Burns
+    burns: Burns
+    active: Flight | None
+    elements: Array
+    t: Array
+    mass: Array
+    delta_v: Array
+    trim_reserve: Array
+    trimmed: Array
+    """Whether the orbit was trimmed, and has not been changed since."""
+    short_kg: Array
+
+
+def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
+    scenario, errors, floor = simulator.scenario, plans.errors, simulator.scenario.floor
+    craft, engine, start = scenario.spacecraft, scenario.spacecraft.chemical, simulator.after_wait(plans.wait)
+    reserve, trims, tank = np.zeros(len(plans)), np.zeros(len(plans), bool), None
+    if engine and errors is not None and errors.propellant_kg is not None:
+        tank = -exhaust_speed(engine.isp_s) * np.log1p(-errors.propellant_kg / craft.mass_kg)
+
+    def drift(rows: Array, elements: Array, since: Array, until: Array, mass: Array) -> Flight:
+        return simulator.propagator("precise")(elements, since, until, simulator.body_with(plans.take(rows), mass))
+
+    make: Callable[..., Burns] = partial(make_burns, *start, floor=floor)
+    if engine is None or not plans.burns.shape[1] or (engine.is_ideal and not engine.trim):
+        ideal = burns = make(plans.burns, tank=tank)
+    else:
+        intended = plans.burns if errors is None or errors.intended is None else errors.intended
+        ideal = make(intended)
+        if not engine.is_ideal:
+            make = partial(
+                make_sequence, *start, split(ideal, engine, craft.mass_kg), engine, craft.mass_kg, floor, drift
+            )
+        burns, trims = make(plans.burns, tank=tank), engine.trim & can_be_trimmed(ideal, floor)
+        if trims.any() and errors is not None:
+            burns = trimmed(burns, errors.applied_to(make(intended).left, floor), trims, floor, tank)
+        elif trims.any():
+            reserve = trims * np.quantile(extra_delta_v(ideal, scenario.dispersion, trims), TRIM_CONFIDENCE, axis=1)
+    delta_v = burns.sizes.sum(axis=1) + reserve
+    mass = craft.after_burns(delta_v)
+    short_kg = craft.mass_kg * mass * (1 - craft.after_burns(burns.unmade))
+    return Manoeuvred(ideal, burns, None, burns.left, burns.done, mass, delta_v, reserve, trims, short_kg)
+
+
+def after_phases(
+    simulator: "Simulator", plans: Plans, done: Manoeuvred, fidelity: str, deadline: float, histories: bool
+) -> Manoeuvred:
+    scenario, errors = simulator.scenario, plans.errors
+    craft, engine = scenario.spacecraft, scenario.spacecraft.electric
+    legs, wanted, dry = legs_of(plans, craft, done.mass), np.ones(len(plans)), np.zeros(len(plans))
+    if engine and not engine.is_ideal:
+        legs = fit_arcs(legs, engine, done.elements)
+    if errors is not None and errors.propellant_kg is not None:
+        thrusting, dry = legs[..., THRUST] > 0, (1 - errors.propellant_kg / craft.mass_kg) / done.mass
+        wanted = np.where(thrusting, legs[..., LEAST_MASS], 1.0).min(axis=1)
+        legs[..., LEAST_MASS] = np.maximum(legs[..., LEAST_MASS], thrusting * dry[:, None])
+    stop = np.minimum(done.t + scenario.search.max_active_years * YEAR, deadline)
+    body, every = simulator.body_with(plans, done.mass), FIDELITIES[fidelity].active_sample_time * histories
+    active = simulator.propagator(fidelity)(done.elements, done.t, stop, body, legs=legs, every=every)
+    elements, t, kept = _left_by(active, done.elements, body, scenario.forces)
+    short_kg = craft.mass_kg * done.mass * (kept <= dry + 1e-8) * np.maximum(kept - wanted, 0.0)
+    if engine and FIDELITIES[fidelity].averaged:
+        elements, t, kept = with_last_arcs(active, done.elements, elements, kept, engine)
+    return done._replace(
+        active=active,
+        elements=elements,
+        t=t,
+        mass=done.mass * kept,
+        delta_v=done.delta_v + craft.electric_delta_v(kept),
+        trimmed=np.zeros(len(plans), bool),
+        short_kg=done.short_kg + short_kg,
+    )
+
+
+def with_orbit_errors(done: Manoeuvred, errors: Errors, floor: float) -> Manoeuvred:
+    """A trim has already aimed at the size and shape that the error of the measurement makes it take for right."""
+    shape = errors.shape.copy()
+    shape[done.trimmed, E:J] = shape[done.trimmed, A] = 0.0
+    return done._replace(elements=errors._replace(shape=shape).applied_to(done.elements, floor))
+
+
+def _left_by(active: Flight, before: Array, body: Body, forces: Forces) -> tuple[Array, Array, Array]:
+    """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
+    final = np.where(active.diverged[:, None], np.nan, active.final)
+    elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))
+    elements[:, SMA] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
+    if active.cartesian is not None and (up := ~(active.reentered | active.diverged)).any():
+        # A mean over the last revolution under thrust is not the orbit that is left when the thrust stops.
+        osculating, push = elements_from_state(active.cartesian[up]), np.asarray(body.cr_area_mass)[up]
+        elements[up] = mean_from_osculating(osculating, active.stop[up], push, forces)
+    return elements, active.stop, np.nan_to_num(final[:, MASS], nan=1.0)

@@ -1,0 +1,217 @@
+"""One plan flown as an operator would command it: without averaging, and with engine and sail switched by the clock."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from disposal.dynamics import control
+from disposal.dynamics.cartesian import HELD
+from disposal.dynamics.ephemeris import SUN, positions
+from disposal.dynamics.flight import Body
+from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
+from disposal.dynamics.records import MASS
+from disposal.dynamics.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
+from disposal.missions.simulator import Simulator
+from disposal.orbits.constants import DAY, MOMENT, TAU
+from disposal.orbits.elements import R, V, elements_from_state, state_from_elements
+from disposal.orbits.spacecraft import exhaust_speed
+from disposal.orbits.transfers import burn_axes
+from disposal.runtime.jit import Array, floats
+
+_CELLS = 720
+# A steered direction is held until the law has turned it this far, which loses about 0.1% of the thrust.
+_PITCH_STEP = TAU / 36
+_SAMPLE_STEP = 0.1  # rad of the orbit
+_SAIL = [control.SAIL_PUSH, control.SAIL_DRAG]
+
+
+class Firing(NamedTuple):
+    """Constant thrust in a direction that is fixed along the velocity, outward from it and normal to the plane."""
+
+    engine: str
+    start: float
+    seconds: float
+    direction: tuple[float, ...]
+    delta_v: float
+    mass_before: float
+    mass_after: float
+    """Shares of the mass at the start of disposal."""
+
+
+class Pilot:
+    """Flies from the end of a plan's wait, for at most some `days`, and keeps a log."""
+
+    def __init__(self, simulator: Simulator, wait: Array, days: float = math.inf, sampled: bool = False) -> None:
+        self.simulator, self.scenario = simulator, simulator.scenario
+        elements, start = simulator.after_wait(wait)
+        self.state = state_from_mean(elements, start, floats([simulator.body.cr_area_mass]), self.scenario.forces)[0]
+        self.t, self.mass, self.is_down = float(start[0]), 1.0, False
+        self.last_moment, self._sampled = self.t + days * DAY, sampled
+        self.firings: list[Firing] = []
+        self.sail_open: list[tuple[float, float]] = []
+        self.tracks = [[(self.t, self.state)]]
+        """Times and states, in a new list after each edge of a chemical burn. Only the first, unless `sampled`."""
+
+    @property
+    def is_flying(self) -> bool:
+        return not self.is_down and self.t < self.last_moment - MOMENT
+
+    @property
+    def mean_elements(self) -> Array:
+        osculating, push = elements_from_state(self.state[None]), floats([self.simulator.body.cr_area_mass / self.mass])
+        if self.is_down:
+            return osculating
+        return mean_from_osculating(osculating, floats([self.t]), push, self.scenario.forces)
+
+    def coast(self, until: float, sail: Array | float = 0.0) -> None:
+        """`sail` is the Cr·A/m and the Cd·A/m of an open one, at the starting mass."""
+        leg = np.zeros(control.LEG_SIZE)
+        leg[control.DURATION], leg[_SAIL] = until - self.t, sail
+        self._fly(leg[None])
+
+    def burn(self, start: float, seconds: float, impulse: Array) -> None:
+        """A chemical burn. One that starts within the days to be flown is finished."""
+        self.coast(start)
+        engine, size = self.scenario.spacecraft.chemical, float(np.linalg.norm(impulse))
+        if engine is None or not size or not self.is_flying:
+            return
+        exhaust, before = exhaust_speed(engine.isp_s), self.mass
+        after, self.last_moment = before * math.exp(-size / exhaust), max(self.last_moment, start + seconds + 1)
+        self.firings.append(Firing("chemical", start, seconds, tuple(impulse / size), size, before, after))
+        if seconds:
+            leg = np.zeros(control.LEG_SIZE)
+            leg[[control.DURATION, control.EXHAUST_SPEED, control.LAW]] = seconds, exhaust, HELD
+            leg[control.THRUST] = (before - after) * exhaust / seconds
+            leg[[control.AIM, control.APSE]] = math.atan2(impulse[1], impulse[0]), math.asin(impulse[2] / size)
+            self.tracks.append([(self.t, self.state)])
+            self._fly(leg[None])
+        else:
+            self.state, self.mass = self.state + np.append(np.zeros(3), impulse @ burn_axes(self.state)), after
+        self.tracks.append([(self.t, self.state)])
+
+    def follow(self, law: Array, stop: float) -> None:
+        """One of the `legs_of` a plan, for the starting mass. Each arc is laid out on the orbit just before it."""
+        end, thrusts = min(self.t + law[control.DURATION], stop), law[control.THRUST] > 0
+        switches = thrusts or (law[control.SAIL_PUSH] > 0 and law[control.SAIL_MODE] != control.ALWAYS)
+        going = True
+        while going and self.is_flying and self.t < end - MOMENT and self.mass > law[control.LEAST_MASS] + 1e-9:
+            if switches:
+                legs, going = self._cut_short(self._next_arc(law), law, end)
+                self._fly_and_log(legs)
+            else:
+                leg = law.copy()
+                leg[control.DURATION] = end - self.t
+                self._fly_and_log(leg[None])
+
+    def _next_arc(self, law: Array) -> Array:
+        """Legs up to the middle of the gap after the next arc of engine or sail, or else for a revolution."""
+        engine, sun = self.scenario.spacecraft.electric, positions(np.array([self.t / DAY]))[:, SUN : SUN + 3]
+        least_s = engine.least_seconds if engine else (0.0, 0.0)
+        # The laws are written for mean elements; the osculating node and perigee may be far from those.
+        state = state_from_elements(self.mean_elements) if law[control.THRUST] > 0 else self.state[None]
+        cells = thrust_pattern(law[None], state, sun, least_s, _CELLS)[0]
+        if law[control.SAIL_MODE] < control.WHILE_RISING:
+            cells[:, OPEN] = cells[0, OPEN]
+        duty = float(np.average(cells[:, ON], weights=cells[:, SECONDS]))
+        cells = np.tile(cells, (3, 1))
+        steps = np.diff(cells[:, ON if duty else OPEN])
+        ends, starts = np.flatnonzero(steps < 0), np.flatnonzero(steps > 0)
+        cells = cells[: (ends[0] + starts[starts > ends[0]][0]) // 2 + 1 if len(ends) else _CELLS]
+        seconds, on = cells[:, SECONDS], cells[:, ON] > 0
+        if engine and on.any():
+            on &= np.cumsum(seconds * on) <= (seconds @ on) * engine.duty_cycle / duty + MOMENT
+            if not (on[0] and self._rest_s < MOMENT):
+                on &= self._rest_s + np.cumsum(seconds) - seconds >= engine.min_off_s
+                on &= seconds @ on >= engine.min_on_s
+
+        heading = on * (1 + np.rint(cells[:, PITCH] / _PITCH_STEP) % round(TAU / _PITCH_STEP))
+        firsts = np.flatnonzero(np.diff(2 * heading + cells[:, OPEN], prepend=-1))
+        legs = np.tile(law, (len(firsts), 1))
+        legs[:, control.DURATION] = np.add.reduceat(seconds, firsts)
+        pitch = np.angle(np.add.reduceat(seconds * np.exp(1j * cells[:, PITCH]), firsts))
+        legs[:, control.AIM], legs[:, control.LAW], legs[:, control.SAIL_MODE] = pitch, HELD, control.ALWAYS
+        legs[:, [control.APSE, control.LEAST_MASS, control.SUNLIT_ONLY]] = 0.0
+        legs[:, control.THRUST] *= on[firsts]
+        legs[:, _SAIL] *= cells[firsts, OPEN, None]
+        return legs
+
+    @property
+    def _rest_s(self) -> float:
+        """How long the electric engine has been off."""
+        last = self.firings[-1] if self.firings else None
+        return self.t - last.start - last.seconds if last and last.engine == "electric" else math.inf
+
+    def _cut_short(self, legs: Array, law: Array, end: float) -> tuple[Array, bool]:
+        """The legs until the phase's time or propellant is spent, and whether the phase goes on after them."""
+        seconds, on = legs[:, control.DURATION], legs[:, control.THRUST] > 0
+        edges, span = np.append(0.0, np.cumsum(seconds)), end - self.t
+        if on.any():
+            left = (self.mass - law[control.LEAST_MASS]) * law[control.EXHAUST_SPEED] / law[control.THRUST]
+            if left < seconds @ on:
+                span = min(span, edges[on.argmax()] + left)
+        legs[:, control.DURATION] = np.diff(edges.clip(max=span))
+        engine = self.scenario.spacecraft.electric
+        if engine and seconds @ on < engine.min_on_s and not (on[0] and self._rest_s < MOMENT):
+            legs[:, control.THRUST] = 0.0
+        return legs[seconds > 0], span > edges[-1]
+
+    def _fly_and_log(self, legs: Array) -> None:
+        start, mass = self.t, self.mass
+        self._fly(legs, perigee_counts=True)
+        for leg in legs:
+            seconds = min(leg[control.DURATION], self.t - start)
+            if seconds < MOMENT:
+                continue
+            if leg[control.SAIL_PUSH] > 0:
+                joins = self.sail_open and start - self.sail_open[-1][1] < 2 * MOMENT
+                self.sail_open.append((self.sail_open.pop()[0] if joins else start, start + seconds))
+            if leg[control.THRUST] > 0:
+                exhaust, pitch = leg[control.EXHAUST_SPEED], leg[control.AIM]
+                after = mass - seconds * leg[control.THRUST] / exhaust
+                direction = round(math.cos(pitch), 9) + 0.0, round(math.sin(pitch), 9) + 0.0, 0.0
+                self._log(Firing("electric", start, seconds, direction, exhaust * math.log(mass / after), mass, after))
+                mass = after
+            start += seconds
+
+    def _log(self, new: Firing) -> None:
+        """A firing that only carries on the last one lengthens it."""
+        if self.firings:
+            old = self.firings[-1]
+            flows = [(own.mass_before - own.mass_after) / max(own.seconds, MOMENT) for own in (old, new)]
+            is_same = old.direction == new.direction and math.isclose(*flows, rel_tol=1e-6)
+            if is_same and new.start - old.start - old.seconds < 2 * MOMENT:
+                seconds, delta_v = new.start + new.seconds - old.start, old.delta_v + new.delta_v
+                self.firings[-1] = old._replace(seconds=seconds, delta_v=delta_v, mass_after=new.mass_after)
+                return
+        self.firings.append(new)
+
+    def _fly(self, legs: Array, perigee_counts: bool = False) -> None:
+        """Where re-entry is a perigee under a floor, that ends a phase, but not a burn that is under way."""
+        scenario, body = self.scenario, self.simulator.body
+        floor = scenario.perigee_floor and scenario.perigee_floor * perigee_counts
+        ends = self.t + np.cumsum(legs[:, control.DURATION])
+        while self.is_flying and self.t < ends[-1] - MOMENT:
+            ahead = legs[ends > self.t + MOMENT]
+            ahead[0, control.DURATION] = ends[-len(ahead)] - self.t
+            lighter = self.mass if scenario.forces.model == "complete" else 1.0
+            ahead[:, control.THRUST] /= self.mass
+            ahead[:, _SAIL] /= lighter
+            stop = min(ends[-1], self.last_moment)
+            if self._sampled:
+                step = _SAMPLE_STEP * np.linalg.norm(self.state[R]) / np.linalg.norm(self.state[V])
+                stop = min(stop, ends[-len(ahead)])
+                stop = self.t + (stop - self.t) / math.ceil((stop - self.t) / step)
+            flight = self.simulator.propagator("full")(
+                elements_from_state(self.state[None]),
+                self.t,
+                stop,
+                Body(body.cr_area_mass / lighter, body.cd_area_mass / lighter),
+                legs=ahead[None],
+                floor=floor,
+                cartesian=self.state[None],
+            )
+            self.t, self.state = float(flight.stop[0]), np.asarray(flight.cartesian)[0]
+            self.mass, self.is_down = self.mass * flight.final[0, MASS], bool(flight.reentered[0] | flight.diverged[0])
+            if self._sampled and self.t > self.tracks[-1][-1][0]:
+                self.tracks[-1].append((self.t, self.state))
