@@ -30,6 +30,7 @@ from disposal.environment.settings import Simulation
 from disposal.environment.simulation import simulate
 from disposal.files.conjunction_messages import read_conjunction
 from disposal.files.orbit_files import read_orbits
+from disposal.files.plan_files import export
 from disposal.files.problem_files import read_fleet, read_problem
 from disposal.files.problem_sweeps import sweep
 from disposal.files.results import read_result, save
@@ -133,6 +134,7 @@ __all__ = [
     "draw_fragments",
     "estimate_drag",
     "evaluate",
+    "export",
     "find_conjunctions",
     "follow_cloud",
     "impacts",

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from disposal.analyses.boinor_replay import cowell_arc, replay_burns
+from disposal.analyses.replay import Replaying, chosen_design, scenario_of
 from disposal.designs.describe import plans_of
 from disposal.designs.flights import Flights
 from disposal.designs.metrics import METRICS
-from disposal.designs.posing import fly_plans
+from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
 from disposal.dynamics.flight import Body, fly
@@ -18,10 +19,12 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
 from disposal.missions.limits import complaints
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
+from disposal.missions.search_settings import Search
+from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Outcomes
-from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
+from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
 from disposal.orbits.elements import (
+    ECC,
     SMA,
     A,
     E,
@@ -46,6 +49,8 @@ _ARC_REVOLUTIONS = 3
 # Tolerances, as shares of a time to re-entry that drag or a resonance sets, and of the risk.
 _DRAG_SHARE, _RESONANCE_SHARE, _RISK_SHARE = 0.05, 0.02, 0.2
 _NEGLIGIBLE_RISK = 1e-8
+# Of the orbit as left: these, and this share of the change that the plan makes.
+_A_KM, _E, _CHANGE_SHARE = 1.0, 2e-5, 0.002
 # quantity, promised, found, tolerance, unit, note
 Row = tuple[str, float, float, float, str, str]
 
@@ -57,25 +62,18 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     `precise`, both on the built-in population.
     Columns: check, quantity, promised, found, difference, tolerance, unit, agrees, note.
     """
-    if not isinstance(result, Result):
-        raise InputError("result: must be the front of one satellite")
-    chosen = result.recommended if design is None else result.design(design)
+    chosen = chosen_design(result, design)
     catalogue = None if population is None else as_table(population)
     if (given := population_text(catalogue)) != result.population and catalogue is not None:
         raise InputError(f"population: is {given}, but the result was made with {result.population}")
-    scenario = Scenario(
-        result.orbit,
-        result.spacecraft,
-        _search_for(result, chosen),
-        result.forces,
-        result.dispersion,
-        catalogue,
-        result.norad,
-    )
-    flown = replace(fly_plans(scenario, plans_of(chosen), chosen.reentry_years is not None, "full"), past_deadline=True)
+    scenario = scenario_of(result, chosen)
+    scenario = replace(scenario, search=_without_own_code(scenario.search), population=catalogue)
+    simulator, reenters = Replaying(scenario, chosen), chosen.reentry_years is not None
+    flown = Flights(simulator, goals_of(scenario.search), plans_of(chosen), "full", reenters, past_deadline=True)
     elements, start = flown.simulator.after_wait(flown.plans.wait)
     checks = {
         "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
+        "the plan as exported, at full": _as_exported(scenario, chosen, flown.outcomes),
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
         "whole horizon, at full": [
             *_horizon(scenario, chosen, flown),
@@ -90,19 +88,18 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     return table
 
 
-def _search_for(result: Result, design: Design) -> Search:
+def _without_own_code(search: Search) -> Search:
     """The result's limits, without those that need the user's own code, which it does not store."""
-    search = result.search
     limits = {name: ends for name, ends in search.limits.items() if name in METRICS}
     rules = [name for name in search.rules if name in (*RULE_SETS, "all")]
     if own := [str(name) for name in (*search.limits, *search.rules) if name not in (*limits, *rules)]:
         warnings.warn(f"{', '.join(own)}: not verified, since a result does not store your code", AssumptionWarning, 3)
-    wait = max(search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
-    return search.replace(objectives=None, choose=None, metrics=(), limits=limits, rules=rules, max_wait_years=wait)
+    return search.replace(objectives=None, choose=None, metrics=(), limits=limits, rules=rules)
 
 
 def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
-    if not design.burns:
+    """boinor's impulses follow each other on Kepler orbits, so those of a real engine are left to the next check."""
+    if not design.burns or design.impulses:
         return []
     found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
@@ -112,6 +109,20 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
         ("semi-major axis", promised[A], found[A], 0.01, "km", ""),
         ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[E:J] - promised[E:J])), 1e-6, "", ""),
         ("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg", ""),
+    ]
+
+
+def _as_exported(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
+    """The orbit that the commands leave. After long thrusting or sailing only the horizon can be compared."""
+    orbit, start = design.orbit, scenario.orbit
+    revolutions = sum((own.end - own.start).total_seconds() for own in design.phases) * mean_motion(start.a_km) / TAU
+    if not design.delta_v_m_s or revolutions > MOST_REVOLUTIONS or orbit.perigee_alt_km < REENTRY_ALTITUDE:
+        return []
+    a, e = flown.elements[0, [SMA, ECC]]
+    change = max(abs(orbit.a_km / start.a_km - 1), abs(orbit.e - start.e))
+    return [
+        ("semi-major axis as left", orbit.a_km, a, _A_KM + _CHANGE_SHARE * change * start.a_km, "km", ""),
+        ("eccentricity as left", orbit.e, e, _E + _CHANGE_SHARE * change, "", ""),
     ]
 
 
@@ -136,7 +147,7 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     )
     theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
     apart = float(np.linalg.norm(np.asarray(ours.cartesian)[0, R] - theirs[R]))
-    # boinor has no tesseral harmonics and no J4, which move a low perigee the most.
+    # That side has no J4, which moves a low perigee the most.
     a, perigee = elements[0, SMA], perigee_radius(elements[0])
     tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
     return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]

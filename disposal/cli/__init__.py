@@ -53,6 +53,7 @@ for _function in (
     design.evaluate,
     sweeps.sweep,
     plans.verify,
+    plans.export,
     design.report,
     studies.deorbit,
     orbits.propagate,

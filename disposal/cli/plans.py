@@ -1,28 +1,39 @@
 """Commands that take one design of a saved result further."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from disposal.cli.design import Saved
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame, progress_bar, say
+from disposal.runtime.errors import InputError
+
+_ACTIONS = {
+    "burn": ("burn", "burns"),
+    "thrust": ("arc of thrust", "arcs of thrust"),
+    "sail open": ("opening of the sail", "openings of the sail"),
+}
+Name = Annotated[str | None, typer.Argument(metavar="[DESIGN]", help="Its name; the recommended one by default.")]
+
+
+def _read(saved: Path) -> Any:
+    from disposal import api
+
+    return api.read_result(saved.parent if saved.suffix == ".csv" and saved.is_file() else saved)
 
 
 def verify(
     saved: Saved,
-    design: Annotated[
-        str | None, typer.Argument(metavar="[DESIGN]", help="Its name; the recommended one by default.")
-    ] = None,
+    design: Name = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the comparison.")] = None,
     population: Annotated[Path | None, typer.Option(help="The catalogue that the search used, if any.")] = None,
 ) -> None:
     """Replay a design with boinor and at full fidelity."""
     from disposal import api
 
-    write = table_writer(out, inputs=[saved, population])
-    result = api.read_result(saved.parent if saved.suffix == ".csv" and saved.is_file() else saved)
+    write, result = table_writer(out, inputs=[saved, population]), _read(saved)
     with progress_bar() as progress:
         progress(0.0, "Replaying the design")
         table = api.verify(result, design, population=api.read_orbits(population) if population else None)
@@ -35,3 +46,27 @@ def verify(
         say(f"It differs from what was promised in: {', '.join(table.quantity[~table.agrees])}.")
         raise typer.Exit(1)
     say("Everything agrees with what was promised.")
+
+
+def export(
+    saved: Saved,
+    design: Name = None,
+    *,
+    out: Annotated[Path, typer.Option(help="The file to write: .opm, .oem, or .csv for the schedule.")],
+    days: Annotated[float | None, typer.Option(help="Only so many days from the plan's start.")] = None,
+) -> None:
+    """Write a design's plan as an OPM, an OEM or a schedule."""
+    from disposal import api
+
+    result = _read(saved)
+    front = (saved if saved.is_dir() else saved.parent) / "front.csv"
+    if out.exists() and any(own.is_file() and out.samefile(own) for own in (saved, front)):
+        raise InputError(f"{out}: is part of the result; give another --out")
+    with progress_bar() as progress:
+        progress(0.0, "Flying the plan")
+        schedule = api.export(result, out, design, days=days)
+    chosen = result.design(design or result.recommended_name)
+    counts = [f"{count:,} {_ACTIONS[action][count > 1]}" for action, count in schedule.action.value_counts().items()]
+    say(f"Wrote {out}: {chosen.name}, with {' and '.join(counts) or 'no manoeuvre'}.")
+    for note in chosen.plan_notes:
+        say(note)

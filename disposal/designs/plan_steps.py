@@ -34,7 +34,7 @@ from disposal.orbits.epochs import J2000_JD, to_utc
 from disposal.orbits.finite_burns import after_finite_burns
 from disposal.orbits.orbit import Orbit, element_columns
 from disposal.orbits.spacecraft import exhaust_speed
-from disposal.orbits.transfers import ALONG, PLACE, signed
+from disposal.orbits.transfers import ALONG, PLACE, signed, state_after
 from disposal.runtime.jit import Array
 
 PHASE_SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delta_v_m_s", "sail")]
@@ -48,9 +48,11 @@ def burn_records(flown: Flights, made: Burns, k: int) -> list[Burn]:
     times, vectors, sizes, seconds = (own[k, used] for own in (made.times, made.vectors, made.sizes, made.durations))
     states = state_at(made.orbits[k, used], vectors[:, PLACE])
     after = made.orbits[k, used]
-    if not made.too_high[k]:
+    if seconds.any() and not made.too_high[k]:
         exhaust = exhaust_speed(craft.chemical.isp_s)
         after = elements_from_state(after_finite_burns(states, vectors[:, ALONG:], seconds, exhaust))
+    elif not made.too_high[k]:
+        after = elements_from_state(state_after(after, vectors))
     columns = {
         "epoch": to_utc(times),
         "latitude_argument_deg": np.degrees(vectors[:, PLACE]) % 360,

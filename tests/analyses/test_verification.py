@@ -15,7 +15,7 @@ def result(galileo):
 @pytest.mark.parametrize("strategy", ["graveyard", "reentry"])
 def test_boinor_and_full_agree_with_a_design(result, strategy):
     table = disposal.verify(result, f"{strategy}-1")
-    assert table.check.nunique() == 4
+    assert table.check.nunique() == 5
     assert table.agrees.all(), table.to_string()
 
 

@@ -1,0 +1,69 @@
+"""A saved design flown again as its commands have it, which is what `export` writes and `verify` checks."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from disposal.designs.describe import plans_of
+from disposal.designs.records import Design
+from disposal.designs.result import Result
+from disposal.dynamics.control import LEAST_MASS
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.missions.manoeuvres import Manoeuvred
+from disposal.missions.pilot import Pilot
+from disposal.missions.plans import Plans, legs_of
+from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import MOST_WAIT_YEARS
+from disposal.missions.simulator import Simulator
+from disposal.orbits.constants import DAY, YEAR
+from disposal.orbits.epochs import to_seconds
+from disposal.runtime.errors import InputError
+
+
+def chosen_design(result: Result, name: str | None) -> Design:
+    if not isinstance(result, Result):
+        raise InputError("result: must be the front of one satellite")
+    return result.recommended if name is None else result.design(name)
+
+
+def scenario_of(result: Result, design: Design) -> Scenario:
+    """The result's problem on the built-in population, with room for the design's wait."""
+    wait = max(result.search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
+    search = result.search.replace(max_wait_years=wait)
+    return Scenario(result.orbit, result.spacecraft, search, result.forces, result.dispersion, None, result.norad)
+
+
+def fly_commands(simulator: Simulator, design: Design, days: float = math.inf, sampled: bool = False) -> Pilot:
+    """The design's burns at their dates, and then its phases, until it is left or those days are over."""
+    scenario, plans = simulator.scenario, plans_of(design)
+    pilot = Pilot(simulator, plans.wait, days, sampled)
+    for burn in design.burns:
+        impulse = np.array([burn.along_m_s, burn.outward_m_s, burn.normal_m_s]) / 1e3
+        pilot.burn(float(to_seconds(burn.start)), burn.duration_s, impulse)
+    laws, stop = legs_of(plans, scenario.spacecraft)[0], pilot.t + scenario.search.max_active_years * YEAR
+    laws[:, LEAST_MASS] *= pilot.mass
+    for law in laws:
+        pilot.follow(law, stop)
+    return pilot
+
+
+class Replaying(Simulator):
+    """Leaves the satellite where a pilot's flight has left it, when a plan is flown without averaging or errors."""
+
+    def __init__(self, scenario: Scenario, design: Design) -> None:
+        super().__init__(scenario)
+        self.pilot = fly_commands(self, design)
+
+    def manoeuvre(self, plans: Plans, fidelity: str, deadline: float, histories: bool) -> Manoeuvred:
+        done, pilot = super().manoeuvre(plans, fidelity, deadline, histories), self.pilot
+        if FIDELITIES[fidelity].averaged or plans.errors is not None:
+            return done
+        delta_v = sum(firing.delta_v for firing in pilot.firings) + done.trim_reserve
+        return done._replace(
+            active=done.active and replace(done.active, reentered=np.array([pilot.is_down])),
+            elements=pilot.mean_elements,
+            t=np.array([pilot.t]),
+            mass=pilot.mass * self.scenario.spacecraft.after_burns(done.trim_reserve),
+            delta_v=delta_v,
+        )

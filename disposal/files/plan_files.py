@@ -1,0 +1,116 @@
+"""A design's plan, written for those who will fly it."""
+
+import math
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from disposal.analyses.replay import chosen_design, fly_commands, scenario_of
+from disposal.designs.records import Design
+from disposal.designs.result import Result
+from disposal.files.plan_messages import oem_text, opm_text
+from disposal.files.tables import csv_bytes
+from disposal.missions.pilot import Pilot
+from disposal.missions.plans import sail_drag
+from disposal.missions.simulator import Simulator
+from disposal.orbits.constants import TAU
+from disposal.orbits.elements import mean_motion
+from disposal.orbits.epochs import to_seconds, to_utc
+from disposal.orbits.orbit import ELEMENT_COLUMNS
+from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
+from disposal.runtime.writing import require_writable, write_files
+
+_OEM_DAYS = 30.0
+_PARTS = ("along", "outward", "normal")
+_OF_A_BURN = ("latitude_argument_deg", "longitude_deg", "drift_deg_day", "perigee_from_sun_deg")
+_COLUMNS = [
+    "action", "start", "end", "duration_s", *_PARTS, "thrust_n", "delta_v_m_s", "propellant_kg", "mass_kg",
+    *_OF_A_BURN, *ELEMENT_COLUMNS,
+]  # fmt: skip
+
+
+def export(
+    result: Result, path: str | os.PathLike[str], design: str | None = None, *, days: float | None = None
+) -> pd.DataFrame:
+    """Write the plan of a design (the recommended one by default), and return its schedule.
+
+    The suffix of `path` chooses the form: `.opm` for the starting state and the manoeuvres, `.oem` for the trajectory
+    (both CCSDS 502.0-B-3, KVN), or `.csv` for the schedule. That has a row for each burn, each arc of thrust and each
+    opening of the sail. `days` keeps only so many from the plan's start; an OEM has 30 at most unless it is given.
+
+        disposal.export(result, "plan.opm")
+    """
+    chosen, path = chosen_design(result, design), Path(path)
+    if (suffix := path.suffix.lower()) not in (".opm", ".oem", ".csv"):
+        raise InputError(f"{path}: its suffix must be .opm, .oem or .csv, which chooses what is written")
+    if suffix == ".opm" and chosen.sail_m2_kg:
+        raise InputError(f"{path}: an OPM cannot hold the sail of {chosen.name}; write a .csv or an .oem")
+    if days is not None:
+        require_range("days", days, 0.01, 100_000)
+    require_writable(path)
+    span = days or (_OEM_DAYS if suffix == ".oem" else math.inf)
+    pilot = fly_commands(Simulator.of(scenario_of(result, chosen)), chosen, span, sampled=suffix == ".oem")
+    comments = _comments(chosen)
+    if not pilot.is_flying and not pilot.is_down:
+        comments.append(f"The plan goes on after the {span:g} days that are written here.")
+        if days is None:
+            warnings.warn(f"{path}: holds the plan's first {span:g} days; `days` gives more", AssumptionWarning, 2)
+    elif chosen.sail_left_open and not pilot.is_down:
+        pilot.sail_open.append((pilot.t, math.nan))
+    if chosen.broken_limits:
+        warnings.warn(f"{chosen.name} breaks a limit: {'; '.join(chosen.broken_limits)}", InputWarning, stacklevel=2)
+    schedule = _schedule(pilot, chosen)
+    if suffix == ".oem":
+        _coast_on(pilot, chosen, to_the_end=days is not None)
+    text = {".opm": opm_text, ".oem": oem_text}.get(suffix)
+    write_files({path: text(pilot, comments).encode("ascii") if text else csv_bytes(schedule)})
+    return schedule
+
+
+def _comments(design: Design) -> list[str]:
+    orbit = design.orbit
+    promise = f"a = {orbit.a_km:.3f} km, e = {orbit.e:.7f} and i = {orbit.i_deg:.4f} deg"
+    return [
+        f"Design: {design.name}. The mean orbit that is promised at {orbit.epoch:%Y-%m-%dT%H:%M:%S} has {promise}.",
+        *(f"It breaks a limit: {limit}." for limit in design.broken_limits),
+        *design.plan_notes,
+    ]
+
+
+def _coast_on(pilot: Pilot, design: Design, to_the_end: bool) -> None:
+    """For a revolution after the last manoeuvre, or else to the end of the days asked for."""
+    left = max(pilot.t, float(to_seconds(design.orbit.epoch)))
+    push = design.sail_m2_kg * design.sail_left_open
+    sail = np.array([push, sail_drag(pilot.scenario.spacecraft, push)])
+    pilot.coast(pilot.last_moment if to_the_end else left + float(TAU / mean_motion(design.orbit.a_km)), sail)
+
+
+def _schedule(pilot: Pilot, design: Design) -> pd.DataFrame:
+    mass_kg, burns, rows = pilot.scenario.spacecraft.mass_kg, iter(design.burns), []
+    for firing in pilot.firings:
+        spent_kg = mass_kg * (firing.mass_before - firing.mass_after)
+        exhaust_m_s = 1e3 * firing.delta_v / math.log(firing.mass_before / firing.mass_after)
+        row: dict[str, Any] = {
+            "action": "burn" if firing.engine == "chemical" else "thrust",
+            "start": firing.start,
+            "duration_s": firing.seconds,
+            **dict(zip(_PARTS, firing.direction)),
+            "thrust_n": float(f"{spent_kg * exhaust_m_s / firing.seconds:.6g}") if firing.seconds else math.nan,
+            "delta_v_m_s": 1e3 * firing.delta_v,
+            "propellant_kg": spent_kg,
+            "mass_kg": mass_kg * firing.mass_after,
+        }
+        if firing.engine == "chemical":
+            burn = next(burns)
+            row |= {key: getattr(burn, key) for key in _OF_A_BURN}
+            row |= {key: getattr(burn.orbit, key, None) for key in ELEMENT_COLUMNS}
+        rows.append(row)
+    rows += [{"action": "sail open", "start": start, "duration_s": end - start} for start, end in pilot.sail_open]
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:], float))
+    table = table.sort_values("start", kind="stable", ignore_index=True)
+    ends = pd.Series(to_utc((table.start + table.duration_s.fillna(0.0)).to_numpy())).where(table.duration_s.notna())
+    return table.assign(start=to_utc(table.start.to_numpy()), end=ends)
