@@ -14,9 +14,10 @@ def trade_figures(trades: Trades) -> dict[str, bytes]:
     """A PNG file for each study but the sizing, which is only a table."""
     makers = {"thrust": _thrust, "combined": _thrust, "sail": _sail, "two_phase": _two_phase}
     figures = {}
-    with drawing():
+    with drawing(layout=False):
         for study in filter(makers.__contains__, trades.studies):
             figure = Figure(figsize=(10.5, 4.6))
+            figure.subplots_adjust(left=0.08, right=0.95, bottom=0.19, top=0.86, wspace=0.24)
             figure.suptitle(
                 f"{literal(trades.name)}: {makers[study](figure, trades.studies[study])}", x=0.01, ha="left"
             )
@@ -44,7 +45,7 @@ def _thrust(figure: Figure, table: pd.DataFrame) -> str:
         thrust.set_title("No thrust is needed where the propellant is zero")
     thrust.sharex(propellant)
     propellant.set(xlabel="Years to re-entry", ylabel="Propellant (kg)", ylim=(0, None))
-    figure.legend(loc="outside lower center", ncols=6)
+    figure.legend(loc="lower center", ncols=6)
     sail = table.sail_m2_kg.max()
     return f"low thrust alone (solid) and with a modulated sail of {sail:g} m²/kg (dashed)" if sail else "low thrust"
 
@@ -72,5 +73,5 @@ def _two_phase(figure: Figure, table: pd.DataFrame) -> str:
         title = titles[scheme] + ": no sail needed" * bool((own.sail_m2_kg == 0).all())
         axes.set(title=title, xlabel="Thrust (mN)", ylabel=_SAIL)
     axes.set_ylim(0, None)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=4)
     return f"{table.thrust_years.iloc[0]:g} years of thrust, then a modulated sail"
