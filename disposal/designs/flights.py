@@ -122,7 +122,7 @@ class Flights:
             down=coast.reentered,
             direct=left.first_pass,
             given_area_m2=np.full(len(self), craft.casualty_area_m2, float),
-            dry_mass_kg=craft.mass_kg - left.propellant_kg,
+            dry_mass_kg=np.minimum(craft.dry_mass_kg, craft.mass_kg - left.propellant_kg),
         )
 
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":

@@ -108,9 +108,9 @@ def test_a_direct_deorbit_enters_where_an_unaveraged_flight_does_and_its_verdict
 
 
 def test_a_front_carries_its_area_and_dry_mass_to_check(run, tmp_path):
-    for craft, words in (({"casualty_area_m2": 9}, "given as 9 m²"), ({}, "estimate from 700 kg")):
+    for craft, words in (({"casualty_area_m2": 9}, "given as 9 m²"), ({"propellant_kg": 50}, "estimate from 650 kg")):
         result = disposal.evaluate(scenario(**craft))
         disposal.save(result, tmp_path / words[0])
         assert result.front.casualty_probability.iloc[-1] > 1e-4
         done = run("check", tmp_path / words[0], "--rules", "nasa", "--draws", 4)
-        assert words in done.output and done.exit_code == bool(craft)
+        assert words in done.output and done.exit_code == ("given" in words)
