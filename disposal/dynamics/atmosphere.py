@@ -11,15 +11,15 @@ from disposal.dynamics.activity import AP, FLUX, MAX_AP, MAX_FLUX, MIN_FLUX, Act
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.orbits.constants import EARTH_RADIUS, FLATTENING
 from disposal.orbits.vectors import clip
-from disposal.runtime.formulas import floor, formula, take, where
+from disposal.runtime.formulas import floor, formula, pairs_at, where
 from disposal.runtime.jit import Array, floats
 
 CEILING = 2500.0
 _ALTITUDE_STEP, _FLUX_STEP, _AP_STEP = 5.0, 25.0, 10.0
 ALTITUDES = np.arange(0.0, CEILING + 2 * _ALTITUDE_STEP, _ALTITUDE_STEP)
 _FLUXES, _APS = np.arange(MIN_FLUX, MAX_FLUX + 1, _FLUX_STEP), np.arange(0.0, MAX_AP + 1, _AP_STEP)
-# Where the corners of a cell lie in the flattened table.
-_CORNERS = tuple((x * len(_APS) + y) * len(ALTITUDES) + z for x in (0, 1) for y in (0, 1) for z in (0, 1))
+# Where the lower corners of a cell lie in the flattened table.
+_CORNERS = tuple((x * len(_APS) + y) * len(ALTITUDES) for x in (0, 1) for y in (0, 1))
 _PER_KM = 1e3  # so that density times Cd·A/m in m²/kg is per km
 
 
@@ -63,7 +63,7 @@ def density(air: Air, altitude: float, activity: Activity) -> float:
     quiet, x = _cell((activity[FLUX] - MIN_FLUX) / _FLUX_STEP, len(_FLUXES))
     calm, y = _cell(activity[AP] / _AP_STEP, len(_APS))
     below, z = _cell(altitude / _ALTITUDE_STEP, len(ALTITUDES))
-    corners = take(air.roots, (quiet * len(_APS) + calm) * len(ALTITUDES) + below, _CORNERS)
+    corners = pairs_at(air.roots, (quiet * len(_APS) + calm) * len(ALTITUDES) + below, _CORNERS)
     weights = (1 - x) * (1 - y), (1 - x) * y, x * (1 - y), x * y
-    low, high = (sum(weight * root for weight, root in zip(weights, corners[side::2])) for side in (0, 1))
+    low, high = (sum(weight * root for weight, root in zip(weights, side)) for side in zip(*corners))
     return where(altitude < CEILING, (low + z * (high - low)) ** 8, 0.0)

@@ -14,9 +14,12 @@ from disposal.dynamics.gauss import (
 )
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, TAU, YEAR
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
-from disposal.runtime.formulas import arcsin, cos_sin, formula, maximum, minimum, repeat, sqrt, where
+from disposal.runtime.formulas import arcsin, cos_sin, floor, formula, maximum, minimum, repeat, sqrt, where
 
 _SCALE_HEIGHT = 100.0  # only to judge where drag matters
+# Half the nodes do as well where neither a·e nor the Earth's flattening comes to a scale height: where a·e is under
+# this share of the altitude, and the altitude is over this many km.
+_NEARLY_ROUND, _STEEP_AIR = 0.08, 250.0
 
 
 @formula
@@ -59,21 +62,30 @@ def true_radius(a: float, e: float, radius: float, cos_anomaly: float, sin_latit
 
 @formula
 def averaged_drag(
-    air: Air, drag_area_mass: float, activity: Activity, a: float, e: Vector, j: Vector, pole: Vector, nodes: int = 14
+    air: Air,
+    drag_area_mass: float,
+    activity: Activity,
+    a: float,
+    e: Vector,
+    j: Vector,
+    pole: Vector,
+    most_nodes: int = 14,
 ) -> Effect:
     frame, size = frame_along(e, j), norm(e)
     pole = into(frame, pole)
     # The midpoint rule, over the part of the orbit that is within several scale heights of the perigee.
-    rise = 100 + maximum(a * (1 - size) - EARTH_RADIUS, 0.0)
+    altitude = maximum(a * (1 - size) - EARTH_RADIUS, 0.0)
+    even = (a * size < _NEARLY_ROUND * altitude) & (altitude > _STEEP_AIR)
+    rise, nodes = 100 + altitude, where(even, floor((most_nodes + 1) / 2), most_nodes)
     spacing = 4 * arcsin(sqrt(minimum(rise / (2 * (a * size + 1e-9)), 1.0))) / nodes
-    stride, tilt = cos_sin(spacing), 1 - pole[2] ** 2
+    stride, share, tilt = cos_sin(spacing), spacing / (a * TAU), 1 - pole[2] ** 2
 
-    def add_node(_: int, held: tuple[Effect, tuple[float, float]]) -> tuple[Effect, tuple[float, float]]:
+    def add_node(k: int, held: tuple[Effect, tuple[float, float]]) -> tuple[Effect, tuple[float, float]]:
         total, anomaly = held
         radius, r, v = state_at_anomaly(a, size, *anomaly)
         sin_latitude = dot(r, pole) / radius
         actual = where(air.flattening > 0, true_radius(a, size, radius, r[0] / radius, sin_latitude, tilt), radius)
-        rho = density(air, height(air, actual, sin_latitude), activity) * radius * (spacing / (a * TAU))
+        rho = density(air, height(air, actual, sin_latitude), activity) * radius * where(k < nodes, share, 0.0)
         return accumulate(total, r, v, drag_force(air, drag_area_mass, rho, r, v, pole)), rotated(anomaly, stride)
 
     return in_space(frame, repeat(nodes, add_node, (NO_EFFECT, cos_sin(spacing * (1 - nodes) / 2)), like=a)[0])

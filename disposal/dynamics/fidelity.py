@@ -11,7 +11,7 @@ class Accuracy(NamedTuple):
 
     longest_step: float
     turn_per_step: float
-    """The most that J2 may turn the orbit in a step, rad."""
+    """The most that J2 may turn the orbit in a step under thrust, rad; a free orbit may turn further."""
     switching_step: float
     """The longest step while a sail opens and closes with the seasons."""
     drag_nodes: int
@@ -34,7 +34,9 @@ class Fidelity:
     table_step_days: int
     """Of the ephemeris, and so of the lanes."""
     resonances: bool
-    """Whether searches and clouds fly the tesseral resonances, which cost hundreds of times a plain orbit."""
+    """Whether a search flies the tesseral resonances. They cost only an orbit that is in one, while it is."""
+    cloud_resonances: bool
+    """Whether clouds of fragments do."""
     sample_time: float
     """Off the beat of the month, the half-year and the year, which would otherwise be sampled in one phase."""
     active_sample_time: float
@@ -48,13 +50,14 @@ _FAST = Fidelity(
     averaged=True,
     filtered=True,
     table_step_days=16,
-    resonances=False,
+    resonances=True,
+    cloud_resonances=False,
     sample_time=202 * DAY,
     active_sample_time=20 * DAY,
     work_per_year=0.65 / 200,
     accuracy=Accuracy(
         longest_step=32 * DAY,
-        turn_per_step=0.3,
+        turn_per_step=0.27,
         switching_step=8 * DAY,
         drag_nodes=9,
         drag_leeway=0.15,
@@ -68,12 +71,13 @@ _PRECISE = Fidelity(
     filtered=False,
     table_step_days=1,
     resonances=True,
+    cloud_resonances=True,
     sample_time=46 * DAY,
     active_sample_time=4 * DAY,
     work_per_year=17 / 200,
     accuracy=Accuracy(
         longest_step=4 * DAY,
-        turn_per_step=0.17,
+        turn_per_step=0.16,
         switching_step=4 * DAY,
         drag_nodes=14,
         drag_leeway=0.08,

@@ -39,7 +39,7 @@ from disposal.orbits.elements import (
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import map_slices
+from disposal.runtime.threads import map_slices, thread_count
 
 _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
@@ -182,8 +182,9 @@ def fly(
         else:
             filtered = FIDELITIES[fidelity].filtered and model.complete and not continued
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
-            # Each call holds the GIL for a moment, so a large batch goes in larger slices.
-            size = LANES * min(max(count // 512, 1), 8) if legs is None else LANES // 2
+            # Large slices keep the stepper's slots full, and take the GIL less often.
+            least = LANES if legs is None else LANES // 2
+            size = least * min(max(count // (2 * least * thread_count()), 1), 8)
             map_slices(lambda part: fly_blocks(model, monthly, Track(*(x[part] for x in tracks))), count, size)
             if real_fall:
                 _wait_for_first_pass(tracks, elements, model.every)

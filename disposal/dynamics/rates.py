@@ -9,6 +9,7 @@ from disposal.dynamics.activity import Activity
 from disposal.dynamics.atmosphere import CEILING
 from disposal.dynamics.averaged import gradients, milankovitch, read_ephemeris
 from disposal.dynamics.control import (
+    ALWAYS,
     EXHAUST_SPEED,
     SAIL_DRAG,
     SAIL_MODE,
@@ -23,6 +24,8 @@ from disposal.dynamics.control import (
 from disposal.dynamics.drag import averaged_drag, yearly_loss
 from disposal.dynamics.gauss import NO_EFFECT, Effect, add_rates, combined
 from disposal.dynamics.gravity import EARTH_SPIN
+from disposal.dynamics.precession import precession_of
+from disposal.dynamics.precession import turn_rate as turn_rate
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     DRAG_AREA_MASS,
@@ -36,20 +39,15 @@ from disposal.dynamics.records import (
 from disposal.dynamics.shadow import lost_in_shadow, may_be_shaded
 from disposal.dynamics.tesseral import averaged_tesserals, longitude_rate, revolutions_per_day
 from disposal.dynamics.third_bodies import AXIS, PUSH
-from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH
+from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import Vector, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.formulas import formula, maximum, minimum, only_where, sqrt, where
-from disposal.runtime.jit import Elementwise
+from disposal.orbits.vectors import Vector, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.runtime.formulas import formula, maximum, minimum, only_where, where
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
-_MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 12 * DAY, 0.4
-
-
-@formula
-def turn_rate(a: Elementwise) -> Elementwise:
-    """The scale of J2's precession on a circular orbit."""
-    return 1.5 * J2 * sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
+# The stepper's axes follow J2's turning, which so counts for less, unless it sweeps a switch of thrust or sail.
+_PRECESSION_SHARE = 0.3
+_MAX_RESONANT_STEP, _MAX_RESONANT_TURN = 16 * DAY, 0.4
 
 
 def shadow_effect(model: ForceModel, busy: bool, cr_area_mass: float, state: Any, push: Vector) -> Effect:
@@ -109,15 +107,18 @@ def total_rates(
     add_rates(state, reduce(combined, (shadow, thrust, sail, drag, tesserals)), rates)
 
     def longest_step() -> float:
-        cos_i, de = dot(j, pole) / norm(j), vector_at(rates, E)
-        turning = turn_rate(a) / dot(j, j) ** 2 * (abs(cos_i) + abs(2.5 * cos_i**2 - 0.5))
+        precession, de = precession_of(state, pole), vector_at(rates, E)
+        switched = (leg[THRUST] > 0) | (leg[SAIL_MODE] > ALWAYS)
+        share = where(switched, 1.0, _PRECESSION_SHARE)
         # The perigee may move by about a scale height, and the apogee fall part of the way to it.
         leeway = accuracy.drag_leeway * maximum(perigee - EARTH_RADIUS - 80, 20.0)
         sinking = abs(rates[A] * (1 - size) - a * dot(e, de) / (size + 1e-12))
         drift = abs(rates[LONGITUDE] - revolutions * EARTH_SPIN)
+        spin = blend(precession.node_rate, precession.pole, precession.perigee_rate, precession.normal)
+        change = maximum(norm(blend(1.0, de, -1.0, cross(spin, e))), share * norm(de), abs(rates[A]) / a)
         return minimum(
-            accuracy.turn_per_step / turning,
-            _MAX_CHANGE / maximum(norm(de), abs(rates[A]) / a),
+            accuracy.turn_per_step / (share * (abs(precession.node_rate) + abs(precession.perigee_rate))),
+            _MAX_CHANGE / change,
             where(leg[SAIL_MODE] == WHILE_E_GROWS, accuracy.switching_step, math.inf),
             where(in_air, minimum(leeway / sinking, (leeway + 0.25 * a * size) / abs(rates[A])), math.inf),
             where(revolutions > 0, minimum(_MAX_RESONANT_TURN / drift, _MAX_RESONANT_STEP), math.inf),

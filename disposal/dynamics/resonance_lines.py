@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from disposal.dynamics.rates import turn_rate
+from disposal.dynamics.precession import turn_rate
 from disposal.orbits.constants import TAU, YEAR
 from disposal.runtime.jit import Array
 

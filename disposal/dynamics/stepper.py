@@ -9,13 +9,15 @@ from typing import NamedTuple
 from disposal.dynamics.control import DURATION, LEAST_MASS, LEG_SIZE
 from disposal.dynamics.drag import drag_ceiling
 from disposal.dynamics.fall import is_down
-from disposal.dynamics.rates import turn_rate
+from disposal.dynamics.precession import turn_rate
 from disposal.dynamics.records import (
     DIVERGED,
     DRAG_AREA_MASS,
     END,
     MASS,
     REENTERED,
+    SAMPLES,
+    START,
     STATE_SIZE,
     STATUS,
     STEPS,
@@ -33,6 +35,7 @@ from disposal.dynamics.records import (
     track_at,
 )
 from disposal.dynamics.slots import (
+    AFTER,
     BEFORE,
     BUSY,
     LEG,
@@ -43,8 +46,11 @@ from disposal.dynamics.slots import (
     STEP,
     TIME,
     TRIAL,
+    TRIAL_RATE,
+    begin_step,
     find_rates,
     finish_step,
+    fix_axes,
     next_trial,
     seat,
 )
@@ -94,16 +100,15 @@ def lane_floor(model: ForceModel, job: Array, a: float) -> float:
 
 
 @inline
-def _cut_at_reentry(model: ForceModel, t: float, step: float, ends: tuple[Array, ...], state: Array) -> float:
-    """Put the state where it re-entered in the step from `t`, and return the shortened step."""
-    before, rate, after = ends
-    low, high = 0.0, 1.0
+def _share_flown(model: ForceModel, column: Array, state: Array) -> float:
+    """How far through a slot's step it re-entered. The state is overwritten."""
+    t, step, low, high = column[TIME], column[STEP], 0.0, 1.0
     for _ in range(30):
         share = (low + high) / 2
-        between(before, rate, after, step, share, state)
+        between(column[BEFORE:], column[RATE:], column[AFTER:], step, share, state)
+        fix_axes(column, share * step, state)
         low, high = (low, share) if is_down(model, t + share * step, state) else (share, high)
-    between(before, rate, after, step, high, state)
-    return high * step
+    return high
 
 
 @inline
@@ -141,8 +146,8 @@ def _choose_step(model: ForceModel, track: Track, handover: Handover, slots: Arr
     step = clip(slots[LONGEST, slot], _SHORTEST_STEP, track.job[END] - t)
     if len(track.legs):
         step = min(step, slots[_LEG_START, slot] + slots[LEG + DURATION, slot] - t)
-        if slots[RATE + MASS, slot] < 0:
-            step = min(step, (slots[LEG + LEAST_MASS, slot] - state[MASS]) / slots[RATE + MASS, slot])
+        if slots[TRIAL_RATE + MASS, slot] < 0:
+            step = min(step, (slots[LEG + LEAST_MASS, slot] - state[MASS]) / slots[TRIAL_RATE + MASS, slot])
     elif perigee(state) > slots[_FLOOR, slot] and eccentricity(state) < lane_e_limit(model, state[A]):
         node = int((t + MOMENT - ephemeris.start) / ephemeris.step)
         node_time = ephemeris.start + node * ephemeris.step
@@ -152,7 +157,7 @@ def _choose_step(model: ForceModel, track: Track, handover: Handover, slots: Arr
                 handover.due[orbit], slots[BUSY, slot] = node, 0.0
             else:
                 for c in range(STATE_SIZE):
-                    handover.past_rates[orbit, passed, c] = slots[RATE + c, slot]
+                    handover.past_rates[orbit, passed, c] = slots[TRIAL_RATE + c, slot]
                 slots[_NODES_PASSED, slot] = passed + 1
         step = min(step, node_time + ephemeris.step - t)
     else:
@@ -161,17 +166,24 @@ def _choose_step(model: ForceModel, track: Track, handover: Handover, slots: Arr
 
 
 @inline
-def _record_step(model: ForceModel, track: Track, slots: Array, slot: int) -> None:
-    t, step, state = slots[TIME, slot], slots[STEP, slot], track.state
-    before, rate, after = slots[BEFORE:, slot], slots[RATE:, slot], slots[TRIAL:, slot]
-    for c in range(STATE_SIZE):
-        state[c] = after[c]
-    if is_down(model, t + step, state):
-        step = _cut_at_reentry(model, t, step, (before, rate, after), state)
-    if next_sample(track, model.every) - t <= step + MOMENT:
-        take_samples(track, model.every, t, step, before, rate)
-    slots[TIME, slot] = t + step
-    track.outcome[STEPS] += 1
+def _record_step(model: ForceModel, track: Track, column: Array) -> None:
+    t, step, state, outcome = column[TIME], column[STEP], track.state, track.outcome
+    down = is_down(model, t + step, column[TRIAL:])
+    if down or next_sample(track, model.every) - t <= step + MOMENT:
+        share, taken = _share_flown(model, column, state) if down else 1.0, int(outcome[SAMPLES])
+        between(column[BEFORE:], column[RATE:], column[AFTER:], step, share, state)
+        step *= share
+        take_samples(track, model.every, t, step, column[BEFORE:], column[RATE:])
+        for sample in range(taken, int(outcome[SAMPLES])):
+            fix_axes(column, track.job[START] + sample * model.every - t, track.history[sample])
+    if down:
+        fix_axes(column, step, state)
+        outcome[STATUS] = REENTERED
+    else:
+        for c in range(STATE_SIZE):
+            state[c] = column[TRIAL + c]
+    column[TIME] = t + step
+    outcome[STEPS] += 1
 
 
 @inline
@@ -197,12 +209,13 @@ def fly_apart(model: ForceModel, tracks: Track, orbits: Array, handover: Handove
             return
         for stage in range(STAGES):
             find_rates(model, slots, stage)
-            for slot in range(WIDTH * (stage == 0)):
-                if slots[BUSY, slot]:
-                    _choose_step(model, track_at(tracks, int(slots[_ORBIT, slot])), handover, slots, slot)
-            if stage < STAGES - 1:
-                next_trial(slots, stage)
+            if stage == 0:
+                begin_step(slots)
+                for slot in range(WIDTH):
+                    if slots[BUSY, slot]:
+                        _choose_step(model, track_at(tracks, int(slots[_ORBIT, slot])), handover, slots, slot)
+            next_trial(slots, stage)
         finish_step(slots)
         for slot in range(WIDTH):
             if slots[BUSY, slot]:
-                _record_step(model, track_at(tracks, int(slots[_ORBIT, slot])), slots, slot)
+                _record_step(model, track_at(tracks, int(slots[_ORBIT, slot])), slots[:, slot])

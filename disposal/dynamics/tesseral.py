@@ -23,6 +23,7 @@ SYNCHRONOUS = (MU_EARTH / EARTH_SPIN**2) ** (1 / 3)
 _SEMI_SYNCHRONOUS = SYNCHRONOUS / 4 ** (1 / 3)
 # Half-widths in km, about twice those of the libration zones. The 2:1 zone widens with e.
 _SYNCHRONOUS_BAND, _SEMI_BAND, _SEMI_BAND_PER_E = 100.0, 25.0, 130.0
+_NEAR_EQUATOR = 0.9  # cos i
 _MOST_RETROGRADE = -0.9  # cos i; the mean longitude has no meaning at 180°
 
 
@@ -69,7 +70,9 @@ def averaged_tesserals(
     equator = into(frame, axes[0]), into(frame, axes[1]), into(frame, axes[2])
     at_perigee = rotation_angle(t) - mean_anomaly / revolutions
     at_perigee -= TAU * floor(at_perigee / TAU)
-    nodes = where(revolutions > 0, 11 + 2 * floor(clip(8 * size / sqrt(1 - size), 0.0, 64.0)), 1.0)
+    # The track of a synchronous orbit near the equator is short, and the force changes little along it.
+    fewest = where((revolutions == 1) & (equator[2][2] > _NEAR_EQUATOR), 7, 11)
+    nodes = where(revolutions > 0, fewest + 2 * floor(clip(8 * size / sqrt(1 - size), 0.0, 64.0)), 1.0)
     stride = cos_sin(TAU / nodes)
     # In a second revolution the Earth has made a half turn: the odd orders cancel, and the even ones repeat.
     odd = 2 - revolutions

@@ -122,7 +122,7 @@ def repeat(count: Any, step: Callable[[Any, Any], Any], state: Any, like: Any) -
     The state is a tuple of numbers, which are packs if `like` is.
     """
     if not isinstance(like, Traced):
-        return reduce(lambda held, k: step(k, held), range(int(count)), state)
+        return reduce(lambda held, k: step(k, held), range(max(math.ceil(count), 1)), state)
     builder = like.builder
     first = [lift(builder, 0, packed=False), *(lift(builder, x, like.is_pack) for x in _leaves(state))]
     before, body, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
@@ -138,11 +138,11 @@ def repeat(count: Any, step: Callable[[Any, Any], Any], state: Any, like: Any) -
     return state
 
 
-def take(table: Any, index: Any, offsets: tuple[int, ...]) -> list[Any]:
-    """The elements at offsets from an index into a C-ordered table, counted as if it were flat."""
+def pairs_at(table: Any, index: Any, offsets: tuple[int, ...]) -> list[tuple[Any, Any]]:
+    """The element at each offset from an index, and the next, in a C-ordered table counted as if it were flat."""
     if isinstance(table, TracedArray):
-        return table.gather(index, offsets)
-    return [table.flat[int(index) + offset] for offset in offsets]
+        return table.pairs(index, offsets)
+    return [(table.flat[int(index) + offset], table.flat[int(index) + offset + 1]) for offset in offsets]
 
 
 def minimum(*numbers: Any) -> Any:

@@ -9,7 +9,7 @@ from numba.core import cgutils
 # How many numbers a pack holds: two AVX2 registers, so that the work on one hides the other's latency.
 WIDTH = 8
 _DOUBLE, _BIT, _INDEX = ir.DoubleType(), ir.IntType(1), ir.IntType(32)
-_PACK = ir.VectorType(_DOUBLE, WIDTH)
+_PAIR, _PACK = ir.VectorType(_DOUBLE, 2), ir.VectorType(_DOUBLE, WIDTH)
 
 
 def _arithmetic(name: str, swapped: bool = False) -> Callable[["Traced", Any], Any]:
@@ -17,6 +17,8 @@ def _arithmetic(name: str, swapped: bool = False) -> Callable[["Traced", Any], A
         # Vectors in an orbit's plane are full of zeros, which LLVM must keep in case they meet a NaN.
         if not isinstance(other, Traced) and other == 0 and name in ("fadd", "fmul"):
             return self if name == "fadd" else 0.0
+        if name == "fdiv" and not swapped:  # one reciprocal then serves every division by the same number
+            return self * (1 / other)
         operands = alike(other, self) if swapped else alike(self, other)
         return Traced(self.builder, getattr(self.builder, name)(*operands))
 
@@ -134,17 +136,34 @@ class TracedArray:
         """That of an element of a C-ordered array, counted as if it were flat."""
         return self.builder.gep(self._array.data, [self.builder.fptosi(lift(self.builder, index, False), _INDEX)])
 
-    def gather(self, index: Traced, offsets: tuple[int, ...]) -> list[Traced]:
-        builder = self.builder
-        if not index.is_pack:
-            return [Traced(builder, builder.load(builder.gep(self.address(index), [_INDEX(k)]))) for k in offsets]
-        whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH))
-        packs = [ir.Constant(_PACK, ir.Undefined)] * len(offsets)
-        for member in map(_INDEX, range(WIDTH)):
-            first = builder.gep(self._array.data, [builder.extract_element(whole, member)])
-            found = [builder.load(builder.gep(first, [_INDEX(k)])) for k in offsets]
-            packs = [builder.insert_element(pack, value, member) for pack, value in zip(packs, found)]
-        return [Traced(builder, pack) for pack in packs]
+    def pairs(self, index: Traced, offsets: tuple[int, ...]) -> list[tuple[Traced, Traced]]:
+        """The element at each offset from an index, and the next."""
+        builder, found = self.builder, []
+        whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH) if index.is_pack else _INDEX)
+        starts = [builder.gep(self._array.data, [member.value]) for member in Traced(builder, whole).members()]
+        for offset in offsets:
+            places = (builder.bitcast(builder.gep(start, [_INDEX(offset)]), _PAIR.as_pointer()) for start in starts)
+            runs = [builder.load(place, align=8) for place in places]
+            if index.is_pack:
+                # Shuffles within each half of a register are the cheapest, so odd and even members are joined apart.
+                even, odd = _joined(builder, runs[::2]), _joined(builder, runs[1::2])
+                picks = ([k - k % 2 + k % 2 * WIDTH + side for k in range(WIDTH)] for side in (0, 1))
+                first, second = (_shuffled(builder, even, odd, pick) for pick in picks)
+            else:
+                first, second = (builder.extract_element(runs[0], _INDEX(side)) for side in (0, 1))
+            found.append((Traced(builder, first), Traced(builder, second)))
+        return found
+
+
+def _shuffled(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(picks)), picks))
+
+
+def _joined(builder: Any, runs: list[Any]) -> Any:
+    while len(runs) > 1:
+        picks = list(range(2 * runs[0].type.count))
+        runs = [_shuffled(builder, *two, picks) for two in zip(runs[::2], runs[1::2])]
+    return runs[0]
 
 
 class Packs:

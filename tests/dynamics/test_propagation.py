@@ -30,6 +30,9 @@ def mixed(count):
 @pytest.mark.parametrize("fidelity", ["fast", "precise"])
 def test_an_orbit_does_not_depend_on_its_neighbours_or_the_threads(fidelity):
     orbits = mixed(70)
+    low_or_resonant = [(6900, 0.001), (7300, 0.05), (24400, 0.728), (42164, 0.0), (26560, 0.01), (26560, 0.7)]
+    orbits.loc[::3, ["a_km", "e"]] = 4 * low_or_resonant
+    orbits.loc[:35, "epoch"] = pd.Timestamp("2030-01-01")
     with disposal.use_threads(1):
         together = disposal.propagate(orbits, 20, fidelity=fidelity).summary
     with disposal.use_threads(3):
