@@ -108,9 +108,10 @@ def test_a_direct_deorbit_enters_where_an_unaveraged_flight_does_and_its_verdict
 
 
 def test_a_front_carries_its_area_and_dry_mass_to_check(run, tmp_path):
-    for craft, words in (({"casualty_area_m2": 9}, "given as 9 m²"), ({"propellant_kg": 50}, "estimate from 650 kg")):
+    cases = ({"casualty_area_m2": 9}, 9, "given as 9 m²"), ({"propellant_kg": 50}, 8, "estimate from 650 kg")
+    for craft, area_m2, words in cases:
         result = disposal.evaluate(scenario(**craft))
         disposal.save(result, tmp_path / words[0])
-        assert result.front.casualty_probability.iloc[-1] > 1e-4
+        assert result.front.casualty_probability.iloc[-1] == pytest.approx(12.46e-6 * area_m2, rel=0.02)
         done = run("check", tmp_path / words[0], "--rules", "nasa", "--draws", 4)
         assert words in done.output and done.exit_code == ("given" in words)
