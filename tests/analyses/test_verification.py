@@ -39,3 +39,11 @@ def test_a_false_risk_verdict_or_date_is_caught(result):
     )
     direct = result.designs[-1]
     assert disagreements(direct.replace(reentry_years=direct.reentry_years + 1 / 365)) == ["re-entry"]
+
+
+def test_the_independent_arc_feels_the_resonance_of_a_geosynchronous_orbit():
+    problem = disposal.read_problem("geo")
+    search, dispersion = disposal.Search(horizon_years=0.05), disposal.Dispersion(draws=2)
+    result = disposal.evaluate(replace(problem, search=search, dispersion=dispersion))
+    table = disposal.verify(result, "leave it there")
+    assert table.found[table.check.str.startswith("short arc")].item() < 0.02
