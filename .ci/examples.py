@@ -1,10 +1,14 @@
-"""Run the shell and Python examples of Markdown pages, each page in an empty folder of its own."""
+"""Run the shell and Python examples of Markdown pages, each page in an empty folder of its own, and check their types."""
 
+import os
 import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+ROOT = str(Path(__file__).resolve().parents[1])
+CACHE = f"{ROOT}/.mypy_cache/examples"
 
 
 def run(page):
@@ -16,6 +20,20 @@ def run(page):
         (Path(folder) / "problems").symlink_to(Path("problems").resolve())
         subprocess.run(["bash", "-ec", shell], cwd=folder, check=True)
         subprocess.run([sys.executable, "-c", python], cwd=folder, check=True)
+        if python:
+            check_types(python, folder)
+
+
+def check_types(code, folder):
+    """As in a user's project, with none of our settings. The last line must be the only error."""
+    (Path(folder) / "example.py").write_text(code + "disposal.optimize\n", encoding="utf-8")
+    command = [sys.executable, "-m", "mypy", "--ignore-missing-imports", "--cache-dir", CACHE, "example.py"]
+    said = subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, env=os.environ | {"MYPYPATH": ROOT}
+    ).stdout
+    errors = [line for line in said.splitlines() if line.startswith("example.py") and ": error:" in line]
+    if len(errors) != 1 or "optimize" not in errors[0]:
+        sys.exit(f"mypy should find the misspelt name and nothing else:\n{said}")
 
 
 for name in sys.argv[1:]:
