@@ -1,4 +1,4 @@
-"""Run the shell and Python examples of Markdown pages, each page in an empty folder of its own, and check their types."""
+"""Run the shell and Python examples of Markdown pages, each page in an empty folder, and check their types."""
 
 import os
 import re

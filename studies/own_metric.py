@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 from common import options, publish
 
 import disposal
@@ -13,7 +12,7 @@ GPS_ALTITUDE_KM = 20_182
 def years_across_gps(flights):
     history = flights.history
     crosses = (history.perigee_alt_km < GPS_ALTITUDE_KM) & (history.apogee_alt_km > GPS_ALTITUDE_KM)
-    return np.nansum(np.diff(history.years, axis=1) * crosses[:, 1:], axis=1)
+    return (history.step_years * crosses).sum(axis=1)
 
 
 def main():

@@ -93,7 +93,7 @@ def write_out(given: Sequence[Given], seed: int | None, progress: Progress | Non
     if seed is not None:
         tasks = [(own, seed, _FIRST_NUMBER + k) for k, own in enumerate(given)]
         flights = run_tasks(_fly_with_errors, tasks, "Flying with errors", progress=progress)
-        judged = [[summarise(each, own.scenario.search.min_success)] for each, own in zip(flights, given)]
+        judged = [[summarise(each, own.scenario)] for each, own in zip(flights, given)]
     return [
         renamed(describe(own.flown(), own.strategy, own.decisions, judgement, searched=False)[0], own.name)
         for own, judgement in zip(given, judged)

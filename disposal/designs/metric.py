@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,6 +67,16 @@ class BuiltIn(Metric):
     """It sums up many flights with errors, so it says nothing of one of them."""
     milestones: tuple[float, ...] = ()
     """Round values for which people ask. The best design for each is kept, and all within the first count as alike."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By name, since its function may be a lambda, which cannot be pickled."""
+        return _built_in, (self.name, self.maximise)
+
+
+def _built_in(name: str, maximise: bool) -> Metric:
+    from disposal.designs.metrics import METRICS
+
+    return replace(METRICS[name], maximise=maximise)
 
 
 def traits(metric: Metric) -> BuiltIn:

@@ -9,7 +9,7 @@ import numpy as np
 from disposal.designs.metric import Metric, traits
 from disposal.runtime.jit import Array
 
-_TINY = 1e-30
+_TINY, _ALIKE = 1e-30, 0.02
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,18 @@ class Space:
             for metric, column in zip(self.metrics[1:], scores.T[1:])
             if traits(metric).milestones and not metric.maximise
         ]
+
+    def are_alike(self, scores: Array) -> Array:
+        """alike[row, row]: whether no objective tells them apart by 2%, and they keep to the same milestones."""
+        alike = np.ones((len(scores), len(scores)), bool)
+        for metric, column in zip(self.metrics, scores.T):
+            drawn = _on_scale(metric, column)
+            # On a linear scale, a large value such as an altitude may matter in its last digits.
+            scale = np.minimum(np.abs(drawn) + np.abs(drawn[:, None]), 2 * np.ptp(drawn)) / 2
+            alike &= np.abs(drawn - drawn[:, None]) <= _ALIKE * (scale if metric.scale == "linear" else 1)
+        for within in (mask for masks in self.within_milestones(scores) for mask in masks):
+            alike &= within == within[:, None]
+        return alike
 
     def corners(self, scores: Array, depth: int = 1) -> Array:
         """The rows of the `depth` best in the first objective, overall and by milestone, and the best in each other."""

@@ -9,26 +9,45 @@ from disposal.designs.flights import Flights
 from disposal.designs.histories import Histories
 from disposal.designs.records import Band, Robustness
 from disposal.missions.dispersion import DRAW_SIZE, judging_draws
+from disposal.missions.scenario import Scenario
 from disposal.rules.verdicts import PERCENTILES, Flown, Judgement, Readings, judge_flights
 from disposal.runtime.checkpoints import Arrays
-from disposal.runtime.confidence import failures_to_spare, wilson_lower_bound
 from disposal.runtime.jit import Array
+from disposal.runtime.sequential import SequentialTest
 
 _STREAM = 2  # of random numbers; the search's own errors come from another
+_LOOKS = (1, 2.5, 5)  # as multiples of the first
 _BATCH, _BAND_POINTS = 128, 120
 
 
-def fly_with_errors(planned: Flights, seed: int, number: int) -> Arrays:
-    """Each flight's success, risk and years to re-entry for one plan. The first batch gives its verdicts and band."""
-    draws = np.random.default_rng([seed, _STREAM, number]).standard_normal((judging_draws(planned.scenario), DRAW_SIZE))
-    columns, found = [], {}
-    for first in range(0, len(draws), _BATCH):
-        flown = planned.with_errors(draws[first : first + _BATCH])
-        columns.append([flown.miss <= 0, flown["collision_probability"], flown["reentry_years"]])
-        if not first:
-            judgement = np.frombuffer(_judgement(planned, flown).model_dump_json().encode(), np.uint8)
-            found = {"judgement": judgement, "band": _band(flown.history)}
-    return found | dict(zip(("success", "risk", "reentry_years"), np.concatenate(columns, axis=1)))
+def judging_test(scenario: Scenario) -> SequentialTest:
+    """A number of draws that the user has given is kept to."""
+    first, least = judging_draws(scenario), scenario.search.min_success
+    is_fixed = scenario.dispersion.draws is not None or not least
+    return SequentialTest(least, (first,) if is_fixed else tuple(round(first * look) for look in _LOOKS))
+
+
+def fly_with_errors(planned: Flights, seed: int, number: int, claim_years: float = np.inf) -> Arrays:
+    """Each flight's success and years to re-entry for one plan, until it is settled whether enough of them succeed.
+
+    With `claim_years`, also until it is settled whether enough are down by then. The flights of the first look give
+    the risk, and their first batch the verdicts and the band.
+    """
+    test = judging_test(planned.scenario)
+    draws = np.random.default_rng([seed, _STREAM, number]).standard_normal((test.looks[-1], DRAW_SIZE))
+    success, years, risk, found = np.zeros(0, bool), np.zeros(0), np.zeros(0), {}
+    for look in test.looks:
+        for first in range(len(success), look, _BATCH):
+            flown = planned.with_errors(draws[first : min(first + _BATCH, look)], look == test.looks[0])
+            success, years = np.append(success, flown.miss <= 0), np.append(years, flown["reentry_years"])
+            if flown.with_risk:
+                risk = np.append(risk, flown["collision_probability"])
+            if not first:
+                judgement = np.frombuffer(_judgement(planned, flown).model_dump_json().encode(), np.uint8)
+                found = {"judgement": judgement, "band": _band(flown.history)}
+        if not any(test.is_open(int((~met).sum()), look) for met in (success, success & (years <= claim_years))):
+            break
+    return found | {"success": success, "risk": risk, "reentry_years": years}
 
 
 def _judgement(planned: Flights, flown: Flights) -> Judgement:
@@ -48,15 +67,16 @@ def _band(history: Histories) -> Array:
     return np.array(rows)
 
 
-def summarise(flights: Arrays, min_success: float) -> tuple[Robustness, Judgement]:
+def summarise(flights: Arrays, scenario: Scenario) -> tuple[Robustness, Judgement]:
+    test, min_success = judging_test(scenario), scenario.search.min_success
     draws, successes = len(flights["success"]), int(flights["success"].sum())
     risk, years = (np.quantile(flights[key], PERCENTILES, method="nearest") for key in ("risk", "reentry_years"))
     latest = np.sort(np.where(flights["success"], flights["reentry_years"], np.inf))[::-1]
-    sure = latest[min(max(failures_to_spare(draws, min_success), 0), draws - 1)]
+    sure = latest[min(max(test.failures_to_spare(draws), 0), draws - 1)]
     robustness = Robustness(
         draws=draws,
         successes=successes,
-        lower_bound=float(wilson_lower_bound(successes, draws)),
+        lower_bound=float(test.lower_bound(successes, draws)),
         collision_probability=risk.tolist(),
         reentry_years=[value if math.isfinite(value) else None for value in years],
         sure_reentry_years=sure if min_success and math.isfinite(sure) else None,

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from disposal.designs.flights import Flights
-from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE
 from disposal.runtime.jit import Array
 
 # The search meets wider errors than the judge, or it would settle just on the edge of its few draws.
 _WIDENING = 1.25
-_TOLERATED_SHARE = 0.8  # of the failures that the judge allows
+TOLERATED_SHARE = 0.4  # of the failures that `min_success` allows: a design with more would too often fail the judge
 _DROP_OUT_SIGMAS = 2.0
 _HEATS = (4, 12, 24)
 _BATCH = 1024
@@ -23,7 +23,7 @@ def fragility(planned: Flights, seed: int) -> tuple[Array, float]:
     Every design meets the same draws, in heats, and one that is plainly failing drops out early.
     """
     scenario = planned.scenario
-    tolerated = _TOLERATED_SHARE * max(failures_allowed(scenario), 0) / judging_draws(scenario)
+    tolerated = TOLERATED_SHARE * (1 - scenario.search.min_success)
     # A stricter demand is met with wider errors: that costs nothing, unlike more draws.
     widening = _WIDENING * max(math.log(1 - scenario.search.min_success) / math.log(0.1), 1.0) ** 0.5
     half = widening * np.random.default_rng([seed, _STREAM]).standard_normal((sum(_HEATS) // 2, 1, DRAW_SIZE))

@@ -20,7 +20,7 @@ class Candidate(NamedTuple):
 def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candidate, bool]) -> list[Candidate]:
     """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's corners among them.
 
-    Those `settled` as false are out, and those settled as true stay in.
+    Those `settled` as false are out, and those settled as true stay in. No two are near twins.
     """
     everyone = [Candidate(k, row) for k, own in enumerate(trials) for row in range(len(own))]
     merging = np.concatenate([own.merging for own in trials])
@@ -31,9 +31,22 @@ def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candida
     rows = _non_dominated(space, merging, rows, np.concatenate([own.delta_v_m_s for own in trials]))
     sources = np.array([everyone[row].source for row in rows])
     members = [np.flatnonzero(sources == source) for source in np.unique(sources)]
-    kept = [own[space.corners(scores[rows[own]])] for own in members]
-    kept.append(np.flatnonzero([everyone[row] in settled for row in rows]))
-    return [everyone[row] for row in rows[most_volume(space, scores[rows], count, np.unique(np.concatenate(kept)))]]
+    passed = np.flatnonzero([everyone[row] in settled for row in rows])
+    corners = [own[space.corners(scores[rows[own]])] for own in members]
+    kept = np.unique(np.concatenate([passed, *corners]))
+    # Of twins, one that has been judged stays, then a corner, and then the one that adds more.
+    order = most_volume(space, scores[rows], count, kept[np.argsort(~np.isin(kept, passed), kind="stable")])
+    alike = space.are_alike(scores[rows[order]]) & (sources[order] == sources[order, None])
+    distinct: list[int] = []
+    for k in range(len(order)):
+        distinct += [k] * (not alike[k, distinct].any())
+    return [everyone[row] for row in rows[order[distinct]]]
+
+
+def by_source(trials: list[Trials], candidates: list[Candidate]) -> dict[int, Array]:
+    """The decisions of some candidates, in their sorted order."""
+    sources = sorted({candidate.source for candidate in candidates})
+    return {k: trials[k].x[[c.row for c in sorted(candidates) if c.source == k]] for k in sources}
 
 
 def _non_dominated(space: Space, merging: Array, rows: Array, delta_v_m_s: Array) -> Array:

@@ -1,42 +1,33 @@
 """The main job: from a scenario to a Pareto front."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import compress, count
 from threading import Lock
 
-import numpy as np
-
 from disposal.designs.chosen import given_baselines, given_by_user, write_out
-from disposal.designs.describe import describe, missed_spreads, renamed, summaries
-from disposal.designs.objectives import Space, is_nondominated
+from disposal.designs.describe import summaries
+from disposal.designs.objectives import Space
 from disposal.designs.posing import fly_decisions, goals_of
-from disposal.designs.recommendation import recommend, scores_of
-from disposal.designs.records import Design, Robustness
+from disposal.designs.recommendation import recommend
+from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
-from disposal.designs.robustness import fly_with_errors, summarise
 from disposal.dynamics.conversions import mean_table
 from disposal.missions.scenario import Scenario
-from disposal.rules.verdicts import Judgement, sets_with
-from disposal.runtime.checkpoints import Arrays, Folder, Journal
+from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
-from disposal.runtime.executor import Progress, run_tasks
-from disposal.runtime.jit import Array
+from disposal.runtime.executor import Progress
 from disposal.runtime.threads import side_by_side
 from disposal.search.algorithm import AlgorithmKind, ValleySearch
-from disposal.search.front import Candidate, choose
+from disposal.search.front import by_source, choose
 from disposal.search.infeasibility import why_infeasible
+from disposal.search.judging import Ladder, judged_front
 from disposal.search.problem import searched_strategies
 from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials
 from disposal.strategies.strategy import Strategy
 
-_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 28, 3, 8
-# A small front, as for one objective, gets further rounds until as many designs have been judged as a full one has.
-_JUDGING_ROUNDS = 4
+_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 20, 2, 8
 _SEARCH_SHARE = 0.75  # of the progress bar
-_Judged = tuple[Robustness, Judgement]
 
 
 def optimise(
@@ -73,11 +64,12 @@ def optimise(
         round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * min(limits.effort, 1) ** 0.5), _SMALLEST_FRONT
     )
     feasible = [trials.feasible for trials in robust]
-    front = _write_out(families, feasible, _judge(families, feasible, size, seed, journal, tell))
+    ladders = [Ladder(k, *ladder) for k, search in enumerate(searches) for ladder in search.ladders]
+    front = judged_front(families, feasible, ladders, size, seed, journal, _after_the_search(tell))
     notes = []
     for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
         own = [k for k, family in enumerate(families) if family.name == name]
-        if any(len(feasible[k]) for k in own):
+        if any(len(feasible[k]) for k in own) or any(len(ladder.rungs) for ladder in ladders if ladder.source in own):
             beaten = "were beaten by others, or " * bool(front)
             notes.append(f"{name}: its designs {beaten}failed on fresh draws of errors.")
         else:
@@ -91,7 +83,7 @@ def optimise(
     ideal = []
     if limits.min_success:
         exact = [trials.feasible for trials in nominal]
-        for source, x in _by_source(exact, choose(space, exact, size, {})).items():
+        for source, x in by_source(exact, choose(space, exact, size, {})).items():
             ideal += summaries(fly_decisions(families[source], x), families[source].name)
     choice, reason = recommend(front, baselines, scenario)
     return result_of(
@@ -106,6 +98,10 @@ def optimise(
         notes=notes,
         ranges={f.label(): {v.name: (v.low, v.high) for v in f.all_variables if v.low or v.high} for f in families},
     )
+
+
+def _after_the_search(progress: Progress) -> Progress:
+    return lambda share, label: progress(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * share, label)
 
 
 def _on_a_bound(design: Design, families: list[Strategy]) -> Iterator[str]:
@@ -136,61 +132,3 @@ def _search(
 
     searches, nominal, robust = zip(*side_by_side([partial(search, family) for family in families]))
     return list(searches), list(nominal), list(robust)
-
-
-def judge(task: tuple[Strategy, Array, int, int]) -> Arrays:
-    """Fly one design at `precise` on fresh draws of its own. The task is (strategy, decision, seed, number)."""
-    strategy, x, seed, number = task
-    return fly_with_errors(fly_decisions(strategy, x[None]), seed, number)
-
-
-def _judge(
-    families: list[Strategy], trials: list[Trials], size: int, seed: int, journal: Journal, progress: Progress
-) -> dict[Candidate, _Judged]:
-    """The front, each design of it flown on fresh draws. One that fails gives its place to another."""
-    limits, goals = families[0].scenario.search, goals_of(families[0].scenario.search)
-    space = Space(goals.objectives)
-    records: dict[Candidate, _Judged] = {}
-    settled: dict[Candidate, bool] = {}
-    for turn in count(1):
-        waiting = [c for c in choose(space, trials, size, settled) if c not in settled]
-        if not waiting or (turn > _JUDGING_ROUNDS and len(records) >= size):
-            break
-        tasks = [(families[c.source], trials[c.source].x[c.row], seed, len(records) + k) for k, c in enumerate(waiting)]
-
-        def tell(share: float, label: str, turn: int = turn) -> None:
-            progress(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (share if turn == 1 else 1.0), label)
-
-        for candidate, flights in zip(
-            waiting, run_tasks(judge, tasks, f"Flying with errors, round {turn}", journal, tell)
-        ):
-            robustness, judgement = records[candidate] = summarise(flights, limits.min_success)
-            broken = {*sets_with(judgement.verdicts, "failed")} & {*goals.rule_names} or missed_spreads(
-                goals, robustness, judgement
-            )
-            settled[candidate] = not broken and robustness.lower_bound >= limits.min_success
-    only_judged = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(len(own))} | settled
-    return {candidate: records[candidate] for candidate in choose(space, trials, 0, only_judged)}
-
-
-def _by_source(trials: list[Trials], candidates: list[Candidate]) -> dict[int, np.ndarray]:
-    sources = sorted({candidate.source for candidate in candidates})
-    return {k: trials[k].x[[c.row for c in sorted(candidates) if c.source == k]] for k in sources}
-
-
-def _write_out(families: list[Strategy], trials: list[Trials], judged: dict[Candidate, _Judged]) -> list[Design]:
-    """The designs, lightest first and numbered by strategy."""
-    designs = []
-    for source, x in _by_source(trials, list(judged)).items():
-        family, own = families[source], [judged[c] for c in sorted(judged) if c.source == source]
-        designs += describe(fly_decisions(family, x), family, family.decode(x), own)
-    designs.sort(key=lambda design: (design.mass_kg, design.collision_probability))
-    if designs:  # an objective that is a spread under errors has its last word from the judge
-        search, goals = families[0].scenario.search, goals_of(families[0].scenario.search)
-        kept = is_nondominated(scores_of(Space(goals.objectives + goals.also_kept), designs, search))
-        designs = list(compress(designs, kept))
-    front, counts = [], Counter[str]()
-    for design in designs:
-        counts[design.strategy] += 1
-        front.append(renamed(design, f"{design.strategy}-{counts[design.strategy]}"))
-    return front

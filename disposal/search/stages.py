@@ -1,21 +1,24 @@
-"""The search of one strategy: screen widely, evolve at `fast`, then confirm at `precise`."""
+"""The search of one strategy: hunt its corners, evolve the front between them, and confirm it at `precise`."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from disposal.runtime.checkpoints import Journal
+from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.fingerprints import fingerprint
 from disposal.runtime.jit import Array
 from disposal.search.algorithm import AlgorithmKind, ValleySearch
+from disposal.search.corners import Corner, hunt_corners
 from disposal.search.evolution import Evolution, require_suitable
 from disposal.search.problem import DisposalProblem
 from disposal.search.selection import best, promising
 from disposal.search.trials import Trials, joined
 from disposal.strategies.strategy import Strategy
 
-# Shares of a strategy's budget. The last goes to robustness or, in a nominal search, to a polish at `precise`.
+_HUNT = 0.65  # of a strategy's budget
+# Shares of the rest. The last goes to robustness or, in a nominal search, to a polish at `precise`.
 _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
 _MANY_VARIABLES = 8
@@ -46,39 +49,57 @@ class StrategySearch:
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
         self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
         self._algorithm, self._block = algorithm, _BLOCK
+        self.ladders: list[tuple[float, Trials]] = []
+        """For each deadline, the designs that should meet it despite errors, cheapest first."""
         self._kind = fingerprint(type(strategy))
         self._journal, self._advance = journal or Journal(), advance
 
     def run(self) -> tuple[Trials, Trials]:
         """The trials confirmed at `precise`: the nominal ones, and those that also passed for robust."""
-        fast = self._problem("fast", robust=False)
-        sample = self.strategy.sample(int(self._budget) + _BLOCK, self._rng)
-        screened = self._scan(fast, sample, _SCREEN)
-        if self._spent > _COSTLY * self.evaluations:
+        corners, self.evaluations = hunt_corners(self.strategy, _HUNT * self._budget, self._rng, self._remember)
+        if corners:  # or else flights are too costly for a hunt, and the evolution keeps its work
+            self._budget *= 1 - _HUNT
+        hunted, fast = self.evaluations, self._problem("fast", robust=False)
+        screened = self._scan(fast, self.strategy.sample(int(self._budget) + _BLOCK, self._rng), _SCREEN)
+        if self._spent > _COSTLY * (self.evaluations - hunted):
             self._block = _COSTLY_BLOCK
+        start = joined([screened, *self._each(fast, [np.concatenate([c.ladder, c.valleys]) for c in corners])])
         min_success = self.strategy.scenario.search.min_success
         # Few variables soon settle, and what that spares goes to robustness.
         spared = _EVOLVE * max(1 - len(self.strategy.variables) / _MANY_VARIABLES, 0.0) if min_success else 0.0
-        evolved = self._evolve(fast, screened, _EVOLVE - spared)
-        nominal = self._confirm(evolved, _CONFIRM)
+        evolved = self._evolve(fast, start, _EVOLVE - spared)
+        nominal = joined([self._confirm(evolved, _CONFIRM), *self._each(self.precise, [c.ladder for c in corners])])
         if not min_success:
             nominal = self._evolve(self.precise, nominal, _FINISH)
             return nominal, nominal
         if not len(evolved.feasible):
             return nominal, nominal.take(np.arange(0))
 
+        confirmed = self._make_robust(screened, evolved, corners, _FINISH + spared)
+        self.ladders = [(c.deadline_years, self._evaluate(self.precise, c.robust_ladder).feasible) for c in corners]
+        return joined([nominal, confirmed, *(rungs for _, rungs in self.ladders)]), confirmed
+
+    def _make_robust(self, screened: Trials, evolved: Trials, corners: list[Corner], share: float) -> Trials:
         robust = self._problem("fast")
         # The nominal best are often fragile, so any design that works gets its chance. One that worked as it was
         # first drawn is likely to lie in a broad valley.
         others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
         rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
-        starts = np.concatenate(
-            [evolved.feasible.best(max(self._block // 2, _FEWEST_STARTS), 1).x, self._rng.permutation(rest)]
-        )
-        tested = self._scan(robust, starts, (_FINISH + spared) * _RETEST_SHARE)
-        robust_trials = self._evolve(robust, tested, (_FINISH + spared) * (1 - _RETEST_SHARE) - _CONFIRM / 2).feasible
-        confirmed = self._confirm(robust_trials, _CONFIRM / 2) if len(robust_trials) else robust_trials
-        return joined([nominal, confirmed]), confirmed
+        leading = evolved.feasible.best(max(self._block // 2, _FEWEST_STARTS), 1).x
+        hunted = [x for corner in corners for x in (corner.robust_ladder[-2:], corner.robust_valleys[:4])]
+        starts = np.concatenate([*hunted, leading, self._rng.permutation(rest)])
+        tested = self._scan(robust, starts, share * _RETEST_SHARE)
+        found = self._evolve(robust, tested, share * (1 - _RETEST_SHARE) - _CONFIRM / 2).feasible
+        return self._confirm(found, _CONFIRM / 2) if len(found) else found
+
+    def _each(self, problem: DisposalProblem, decisions: list[Array]) -> list[Trials]:
+        return [self._evaluate(problem, np.concatenate(decisions))] if decisions else []
+
+    def _remember(self, task: Any, compute: Callable[[], Arrays]) -> Arrays:
+        scores = self._journal.remember((self._kind, task), compute)
+        if self._advance:
+            self._advance(scores["work"].sum())
+        return scores
 
     def _confirm(self, trials: Trials, share: float) -> Trials:
         """The best first, then ever more of the runners-up, since chaos may fail any of them."""
@@ -99,12 +120,9 @@ class StrategySearch:
 
     def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
         worthwhile = None if elite is None else partial(promising, problem.space, elite)
-        task = self._kind, problem.fidelity, problem.robust, x, elite
-        scores = self._journal.remember(task, lambda: problem.score(x, worthwhile))
+        scores = self._remember((problem.fidelity, problem.robust, x, elite), lambda: problem.score(x, worthwhile))
         self.evaluations += len(x)
         self._spent += scores["work"].sum()
-        if self._advance:
-            self._advance(scores["work"].sum())
         violation = np.maximum(scores["G"], 0).sum(axis=1)
         return Trials(problem.space, x, scores["F"], scores["merging"], scores["delta_v_m_s"], violation)
 

@@ -10,6 +10,8 @@ from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
+from disposal.strategies.burn_pairs import pair_chart
+from disposal.strategies.charts import Chart
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _AXES = ("along", "outward", "normal")
@@ -22,7 +24,7 @@ class Reentry(Strategy):
     name = "reentry"
     hardware = ("chemical",)
     reenters = True
-    work = 50_000
+    work = 56_000
 
     @cached_property
     def _direct_m_s(self) -> Array:
@@ -52,6 +54,12 @@ class Reentry(Strategy):
             variables.append(angle(f"place{k}_deg"))
             variables += [Variable(f"{axis}{k}_m_s", -most, most, grain=10.0) for axis in _AXES]
         return variables
+
+    @property
+    def chart(self) -> Chart:
+        if self.bounded.keys() - {"wait_years"}:
+            return super().chart
+        return pair_chart(self, self.affordable_m_s(self._direct_m_s[-1]))
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         burns = [

@@ -13,11 +13,15 @@ from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import MOST_WAIT_YEARS
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
+from disposal.orbits.transfers import ALONG
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
+from disposal.strategies.charts import Chart
 
 Decisions = dict[str, Array]
+# A burn under both of these, in km/s and as a share of the plan, is lost in the errors of the others and is not made.
+_IDLE_BURN, _IDLE_SHARE = 3e-4, 0.01
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,22 @@ class Strategy(ABC):
 
     def plans(self, x: Array) -> Plans:
         decisions = self.decode(x)
-        return self.own_plans(decisions, decisions.get("wait_years", np.zeros(len(x))) * YEAR)
+        plans = self.own_plans(decisions, decisions.get("wait_years", np.zeros(len(x))) * YEAR)
+        sizes = np.linalg.norm(plans.burns[..., ALONG:], axis=-1, keepdims=True)
+        idle = sizes < np.minimum(_IDLE_BURN, _IDLE_SHARE * sizes.sum(axis=1, keepdims=True))
+        return replace(plans, burns=np.where(idle, 0.0, plans.burns))
+
+    @property
+    def chart(self) -> Chart:
+        """The coordinates in which the cheapest designs are hunted. By default they are the variables themselves."""
+
+        def decisions(points: Array) -> Array:
+            return np.column_stack([v.from_unit(u) for v, u in zip(self.variables, points.T)])
+
+        def sample(count: int, rng: np.random.Generator) -> Array:
+            return np.column_stack([v.to_unit(x) for v, x in zip(self.variables, self.sample(count, rng).T)])
+
+        return Chart(decisions, sample, np.array([v.periodic for v in self.variables]), len(self.variables))
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         unit = even_points(count, len(self.variables), rng.random(len(self.variables)))

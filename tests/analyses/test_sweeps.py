@@ -17,7 +17,7 @@ def problem(tmp_path):
 def test_each_case_is_that_problem_optimised_and_a_gap_does_not_end_the_sweep(run, problem, tmp_path):
     vary = "--vary", "orbit.raan_deg=0:120:2", "--vary", "search.max_delta_v_m_s=1,40"
     assert run("sweep", problem, *vary, "--out", tmp_path / "out").exit_code == 0
-    table = pd.read_csv(tmp_path / "out/sweep.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "out/sweep.csv")
     scenario = disposal.read_problem(problem)
     alone = replace(
         scenario, orbit=scenario.orbit.replace(raan_deg=120), search=scenario.search.replace(max_delta_v_m_s=40)

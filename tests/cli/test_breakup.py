@@ -60,7 +60,7 @@ def test_names_stay_text_even_with_nothing_to_draw(tmp_path):
 def test_a_parent_from_a_catalogue_or_a_front(orbits, tmp_path, galileo_result):
     assert read_parent(str(orbits), "007", False)[0] == read_parent(str(orbits), HOSTILE, False)[0]
     assert read_parent(str(orbits), "far", False)[0].a_km == 42164
-    save(galileo_result, tmp_path / "result.json")
+    save(galileo_result, tmp_path)
     design = galileo_result.designs[-1]
     orbit, mass_kg = read_parent(str(tmp_path), design.name, False)
     assert (orbit.a_km, mass_kg) == (design.orbit.a_km, 700 - design.propellant_kg)

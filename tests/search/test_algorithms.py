@@ -10,6 +10,7 @@ import pytest
 from pymoo.core.problem import Problem
 
 import disposal
+from disposal.designs.objectives import Space
 from disposal.search.evolution import Evolution
 from disposal.search.trials import Trials
 
@@ -51,7 +52,7 @@ def score(x, case):
     """The front lies where the third variable is 0. Violations are all equal, as those of untested designs are."""
     objectives = np.column_stack([x[:, 0], 1 - x[:, 0] * x[:, 1], x[:, 1]]) + x[:, 2:]
     violation = np.where((x[:, 2] > 0.6) | (case == "none feasible"), 1.0, 0.0)
-    return Trials(x, objectives * (case != "all alike"), x[:, 0], violation)
+    return Trials(Space(()), x, objectives * (case != "all alike"), objectives, x[:, 0], violation)
 
 
 def evolve(path, case, generations):
