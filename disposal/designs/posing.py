@@ -52,7 +52,8 @@ def goals_of(search: Search) -> Goals:
         for side, value in ends.items()
     ]
     named = rule_sets(search.rules, "search.rules")
-    also_kept = () if search.objectives else (metrics["delta_v_m_s"],)
+    # Without the risk on the ground, a cheap re-entry two centuries off would hide every graveyard.
+    also_kept = () if search.objectives else (metrics["delta_v_m_s"], metrics["casualty_probability"])
     judged = rule_sets([*DEFAULT_RULES, *named])
     return Goals(metrics, tuple(objectives), also_kept, tuple(limits), tuple(named), tuple(judged))
 

@@ -9,6 +9,8 @@ from disposal.runtime.jit import Array
 from disposal.search.selection import most_volume
 from disposal.search.trials import Trials
 
+_FEWEST_EACH = 5  # of a strategy's designs that no other beats
+
 
 class Candidate(NamedTuple):
     """A row of one strategy's trials."""
@@ -18,7 +20,7 @@ class Candidate(NamedTuple):
 
 
 def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candidate, bool]) -> list[Candidate]:
-    """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's corners among them.
+    """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's best among them.
 
     Those `settled` as false are out, and those settled as true stay in. No two are near twins.
     """
@@ -32,7 +34,8 @@ def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candida
     sources = np.array([everyone[row].source for row in rows])
     members = [np.flatnonzero(sources == source) for source in np.unique(sources)]
     passed = np.flatnonzero([everyone[row] in settled for row in rows])
-    corners = [own[space.corners(scores[rows[own]])] for own in members]
+    few = min(count // len(members), _FEWEST_EACH)
+    corners = [own[most_volume(space, scores[rows[own]], few, space.corners(scores[rows[own]]))] for own in members]
     kept = np.unique(np.concatenate([passed, *corners]))
     # Of twins, one that has been judged stays, then a corner, and then the one that adds more.
     order = most_volume(space, scores[rows], count, kept[np.argsort(~np.isin(kept, passed), kind="stable")])

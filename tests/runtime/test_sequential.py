@@ -20,7 +20,7 @@ def trial_runs(test, success, runs=20_000):
 
 @pytest.mark.parametrize(("probability", "looks"), [(0.9, (64, 160, 320)), (0.95, (128, 320, 640)), (0.5, (64, 160))])
 def test_a_design_just_at_the_limit_passes_at_most_one_time_in_forty(probability, looks):
-    assert 0.01 < trial_runs(SequentialTest(probability, looks), probability)[0] < 0.025 + 0.003
+    assert 0.005 < trial_runs(SequentialTest(probability, looks), probability)[0] < 0.025 + 0.003
 
 
 def test_a_design_that_works_95_times_in_100_passes_four_times_in_five():

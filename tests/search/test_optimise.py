@@ -34,9 +34,8 @@ def test_the_nominal_search_matches_brute_force(galileo):
 def test_the_front_is_non_dominated_and_adds_up(galileo_result):
     front = galileo_result.front
     assert set(front.strategy) == {"graveyard", "reentry"}
-    assert moocore.is_nondominated(
-        front[["delta_v_m_s", "collision_probability", "reentry_years"]].fillna(1e3).to_numpy()
-    ).all()
+    columns = ["delta_v_m_s", "collision_probability", "reentry_years", "casualty_probability"]
+    assert moocore.is_nondominated(front[columns].fillna(1e3).to_numpy()).all()
     assert front.filter(regex="^risk_").sum(axis=1).to_numpy() == pytest.approx(
         front.collision_probability.to_numpy(), abs=0, rel=1e-9
     )
