@@ -30,16 +30,23 @@ def optimise(
     from disposal import api
     from disposal.files.problem_files import ProblemFile
 
-    folder = out or results_folder(problem)
+    folder, refusal = out or results_folder(problem), None
     with checkpoint_in(folder) as checkpoint, progress_bar() as progress:
         scenarios, is_fleet = ProblemFile(problem, skip_bad_rows).scenarios()
         scenarios = _with_population(scenarios, population, skip_bad_rows)
         options: dict[str, Any] = {"seed": seed, "checkpoint": checkpoint, "resume": resume, "progress": progress}
-        result = api.optimise_fleet(scenarios, **options) if is_fleet else api.optimise(scenarios[0], **options)
+        try:
+            result = api.optimise_fleet(scenarios, **options) if is_fleet else api.optimise(scenarios[0], **options)
+        except api.NoFeasibleDesign as error:
+            if error.best_effort is None:
+                raise
+            result, refusal = error.best_effort, error
         progress(1.0, "Writing the report")
         api.save(result, folder)
     if isinstance(result, api.Result):
         summarise_result(result, folder)
+        if refusal:
+            raise refusal
         return
     rows = [(member.name, *recommended_cells(member.result)) for member in result.members]
     print_table(("satellite", *RECOMMENDED_HEADER), rows, text_columns=2)

@@ -30,7 +30,8 @@ def summarise_result(result: Any, folder: Path) -> None:
         further_columns(result),
         f"{len(shown)} of the {len(result.designs)} designs on the front, and the baselines",
     )
-    say(f"{result.orbit.name}: {part if result.searched else 'the designs evaluated'}")
+    given = "the designs evaluated" if result.feasible else "no design meets the limits; these come nearest"
+    say(f"{result.orbit.name}: {part if result.searched else given}")
     say("")
     rows = [
         (
@@ -55,6 +56,6 @@ def summarise_result(result: Any, folder: Path) -> None:
     say(f"  {left_open(result.recommended.verdicts, result.rule_sets)}")
     if any(is_riskier(d, result.baselines[0]) for d in (*shown, *result.beside)):
         say("! Riskier than doing nothing.")
-    for note in result.notes:
+    for note in result.notes * result.feasible:
         say(f"Not on the front. {note}")
     say(f"Report: {folder / 'report.html'}")

@@ -25,11 +25,13 @@ class Histories:
             own = np.where(sample < flight.samples[:, None], flight.start[:, None] + sample * flight.every, np.nan)
             times += [own, np.where(flight.diverged, np.nan, flight.stop)[:, None]]
             shapes += [flight.history[:, : len(sample), :SHAPE_SIZE], flight.final[:, None, :SHAPE_SIZE]]
-        years = (np.hstack(times) - epoch) / YEAR
+        states = np.hstack(shapes)
+        # A flight that diverges may leave samples that are no orbit.
+        years = np.where(np.isfinite(states).all(axis=2), (np.hstack(times) - epoch) / YEAR, np.nan)
         order = np.argsort(np.isnan(years), axis=1, kind="stable")
         self.years: Array = np.take_along_axis(years, order, axis=1)
         """From the problem's epoch."""
-        self._shapes = np.hstack(shapes)[np.arange(len(years))[:, None], order]
+        self._shapes = states[np.arange(len(years))[:, None], order]
         self._shapes[np.isnan(self.years)] = np.nan
 
     @lazy

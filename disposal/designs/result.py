@@ -66,6 +66,8 @@ class Result(Checked, Shown):
     norad: int | None = None
     searched: bool = True
     """False for the result of `evaluate`."""
+    feasible: bool = True
+    """False for the nearest misses of a search that found no design within the limits."""
     objectives: tuple[Measure, ...] = ()
     other_metrics: tuple[Measure, ...] = ()
     """Those with a limit, and the user's own."""

@@ -34,9 +34,16 @@ Content = dict[str, Any]
 class Kind(NamedTuple):
     type: type
     files: Callable[[Any], dict[str, Any]]
-    """Its tables, figures and page by file name, and any results within it by the name of their folder."""
+    """Its tables, figures and page by file name, and any results within it by the name of their folder.
+    None is for a file that must not be there."""
     rebuild: Callable[[Content], Any] | None = None
     """From the content of its `result.json`, if it has one."""
+
+
+def _front_files(result: Result) -> dict[str, bytes | None]:
+    """An earlier run's table of the other kind must not be taken for this run's."""
+    table = {"front.csv" if result.feasible else "best_effort.csv": csv_bytes(result.front)}
+    return {"front.csv": None, "best_effort.csv": None} | table | front_report(result)
 
 
 def _fleet_files(fleet: Fleet) -> dict[str, Any]:
@@ -67,7 +74,7 @@ def _trades(content: Content) -> Trades:
 
 
 KINDS = {
-    "front": Kind(Result, lambda r: {"front.csv": csv_bytes(r.front)} | front_report(r), lambda c: Result(**c)),
+    "front": Kind(Result, _front_files, lambda c: Result(**c)),
     "fleet": Kind(Fleet, _fleet_files, lambda c: Fleet(tuple(Member(**_with_result(m)) for m in c["members"]))),
     "sweep": Kind(
         Sweep,

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from disposal.files.kinds import KINDS
 from disposal.files.simulation_results import SIMULATION_FILE, read_simulation_result
 from disposal.files.text import read_text
-from disposal.runtime.errors import InputError
+from disposal.runtime.errors import CouldNotFinish, InputError
 from disposal.runtime.writing import write_files
 
 FORMAT_VERSION = 2
@@ -21,16 +21,23 @@ _READABLE = (1, 2)
 
 def save(result: object, folder: str | PathLike[str]) -> None:
     """Write a result's tables, figures and page as its command would: all of them, or none."""
-    write_files(_contents(result, Path(folder)))
+    contents = _contents(result, Path(folder))
+    write_files({path: content for path, content in contents.items() if content is not None})
+    for path in (path for path, content in contents.items() if content is None):
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise CouldNotFinish(f"{path}: is from an earlier run, and cannot be removed ({error.strerror})") from None
 
 
-def _contents(result: object, folder: Path) -> dict[Path, bytes]:
+def _contents(result: object, folder: Path) -> dict[Path, bytes | None]:
     name = next((name for name, kind in KINDS.items() if isinstance(result, kind.type)), None)
     if name is None:
         raise InputError(f"result: a {type(result).__name__} cannot be saved")
-    contents: dict[Path, bytes] = {}
+    contents: dict[Path, bytes | None] = {}
     for file, content in KINDS[name].files(result).items():
-        contents |= {folder / file: content} if isinstance(content, bytes) else _contents(content, folder / file)
+        is_file = isinstance(content, bytes | None)
+        contents |= {folder / file: content} if is_file else _contents(content, folder / file)
     if KINDS[name].rebuild:
         whole = {"format_version": FORMAT_VERSION, "kind": name, **_plain(result)}
         contents[folder / "result.json"] = json.dumps(

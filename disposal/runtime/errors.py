@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 
 class InputError(ValueError):
@@ -11,6 +12,9 @@ class InputError(ValueError):
 
 class NoFeasibleDesign(RuntimeError):
     """No design meets the limits; the message says which one binds. Exit status 1."""
+
+    best_effort: Any = None
+    """A `Result` with the nearest misses that the spacecraft can fly, if there are any."""
 
 
 class CouldNotFinish(RuntimeError):

@@ -1,7 +1,4 @@
-"""Why a strategy has no design: which limit binds, how near the best attempt came, and what would do."""
-
-import math
-from dataclasses import replace
+"""Why a strategy has no design: which limit binds, and how near the best attempt came."""
 
 import numpy as np
 
@@ -11,8 +8,8 @@ from disposal.search.trials import Trials
 from disposal.strategies.sizing import shortfalls
 
 
-def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: int, thorough: bool) -> str:
-    """For the variants of one strategy. Being `thorough` takes further searches."""
+def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], thorough: bool) -> str:
+    """For the variants of one strategy. Being `thorough` takes further flights."""
     scenario, name = searches[0].strategy.scenario, searches[0].strategy.name
     limits = scenario.search
     if any(len(trials.feasible) for trials in nominal):
@@ -29,15 +26,4 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], seed: 
         if thorough and name in ("low_thrust", "sail") and any(search.strategy.reenters for search in searches):
             years = min(limits.deadline_years, limits.max_active_years)
             text = " ".join([text, *shortfalls(scenario, years, searches[0].strategy.hardware)])
-    if not thorough or limits.max_delta_v_m_s is None:
-        return text
-
-    # Only a search without the Δv limit can tell whether it is the one that binds.
-    unlimited = replace(scenario, search=limits.replace(max_delta_v_m_s=None, effort=max(limits.effort / 2, 0.01)))
-    found = [StrategySearch(type(search.strategy)(unlimited), seed).run()[1].feasible for search in searches]
-    least = min((trials.delta_v_m_s.min() for trials in found if len(trials)), default=None)
-    if least is None:
-        return f"{text} A search with no limit on Δv found none either."
-    if least <= limits.max_delta_v_m_s:
-        return f"{text} A design within the limit exists; raise search.effort to find it."
-    return f"{text} max_delta_v_m_s = {limits.max_delta_v_m_s:g} binds: {math.ceil(10 * least) / 10:,.1f} would do."
+    return text

@@ -18,6 +18,7 @@ from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress
 from disposal.runtime.threads import side_by_side
 from disposal.search.algorithm import AlgorithmKind, ValleySearch
+from disposal.search.best_effort import best_effort, enough_for, is_capped, uncapped, what_would_do
 from disposal.search.front import by_source, choose
 from disposal.search.infeasibility import why_infeasible
 from disposal.search.judging import Ladder, judged_front
@@ -45,7 +46,7 @@ def optimise(
     The same seed gives the same result on any number of threads, and after a `resume` from the
     `checkpoint` folder. `strategies` replaces the scenario's with classes of your own, and `algorithm` the
     default with one of pymoo's genetic algorithms, such as NSGA2. `progress` is told the share of the work done,
-    and a label. Raises NoFeasibleDesign, with the limit that binds.
+    and a label. Raises NoFeasibleDesign, with the limit that binds and, as its `best_effort`, the nearest misses.
     """
     require_range("seed", seed, 0, 2**63)
     if not callable(algorithm):
@@ -57,33 +58,16 @@ def optimise(
             raise InputError(f"design {design.name!r}: the front names its own designs so; give yours another name")
     journal = Journal(checkpoint, resume, ("optimise", scenario, seed, algorithm, list(map(type, families))))
     tell = progress or (lambda share, label: None)
-    searches, nominal, robust = _search(families, seed, algorithm, journal, tell)
+    searches, nominal, front, notes = _find_front(families, seed, algorithm, journal, tell)
+    if not front:
+        raise _no_design(searches, nominal, notes, seed, algorithm)
 
     limits, space = scenario.search, Space(goals_of(scenario.search).objectives)
-    size = max(
-        round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * min(limits.effort, 1) ** 0.5), _SMALLEST_FRONT
-    )
-    feasible = [trials.feasible for trials in robust]
-    ladders = [Ladder(k, *ladder) for k, search in enumerate(searches) for ladder in search.ladders]
-    front = judged_front(families, feasible, ladders, size, seed, journal, _after_the_search(tell))
-    notes = []
-    for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
-        own = [k for k, family in enumerate(families) if family.name == name]
-        if any(len(feasible[k]) for k in own) or any(len(ladder.rungs) for ladder in ladders if ladder.source in own):
-            beaten = "were beaten by others, or " * bool(front)
-            notes.append(f"{name}: its designs {beaten}failed on fresh draws of errors.")
-        else:
-            notes.append(
-                why_infeasible([searches[k] for k in own], [nominal[k] for k in own], seed, thorough=not front)
-            )
-    if not front:
-        raise NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
-
     baselines = write_out(given_baselines(scenario), None) + write_out(chosen, seed)
     ideal = []
     if limits.min_success:
         exact = [trials.feasible for trials in nominal]
-        for source, x in by_source(exact, choose(space, exact, size, {})).items():
+        for source, x in by_source(exact, choose(space, exact, _front_size(families), {})).items():
             ideal += summaries(fly_decisions(families[source], x), families[source].name)
     choice, reason = recommend(front, baselines, scenario)
     return result_of(
@@ -98,6 +82,45 @@ def optimise(
         notes=notes,
         ranges={f.label(): {v.name: (v.low, v.high) for v in f.all_variables if v.low or v.high} for f in families},
     )
+
+
+def _front_size(families: list[Strategy]) -> int:
+    effort = min(families[0].scenario.search.effort, 1)
+    return max(round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * effort**0.5), _SMALLEST_FRONT)
+
+
+def _find_front(
+    families: list[Strategy], seed: int, algorithm: AlgorithmKind, journal: Journal, progress: Progress
+) -> tuple[list[StrategySearch], list[Trials], list[Design], list[str]]:
+    """The searches, their nominal trials, the front, and why each strategy that is not on it is not."""
+    searches, nominal, robust = _search(families, seed, algorithm, journal, progress)
+    feasible = [trials.feasible for trials in robust]
+    ladders = [Ladder(k, *ladder) for k, search in enumerate(searches) for ladder in search.ladders]
+    front = judged_front(families, feasible, ladders, _front_size(families), seed, journal, _after_the_search(progress))
+    notes = []
+    for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
+        own = [k for k, family in enumerate(families) if family.name == name]
+        if any(len(feasible[k]) for k in own) or any(len(ladder.rungs) for ladder in ladders if ladder.source in own):
+            beaten = "were beaten by others, or " * bool(front)
+            notes.append(f"{name}: its designs {beaten}failed on fresh draws of errors.")
+        else:
+            notes.append(why_infeasible([searches[k] for k in own], [nominal[k] for k in own], thorough=not front))
+    return searches, nominal, front, notes
+
+
+def _no_design(
+    searches: list[StrategySearch], nominal: list[Trials], notes: list[str], seed: int, algorithm: AlgorithmKind
+) -> NoFeasibleDesign:
+    scenario, enough = searches[0].strategy.scenario, None
+    if is_capped(scenario):  # only a search without the cap can tell whether it is the limit that binds
+        free = uncapped(scenario)
+        families = [type(search.strategy)(free) for search in searches]
+        if front := _find_front(families, seed, algorithm, Journal(), lambda share, label: None)[2]:
+            enough = enough_for(scenario, front)
+        notes = [*notes, *what_would_do(scenario, enough)]
+    error = NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
+    error.best_effort = best_effort(searches, nominal, enough, seed, notes)
+    return error
 
 
 def _after_the_search(progress: Progress) -> Progress:

@@ -116,8 +116,9 @@ class Strategy(ABC):
         return Simulator.of(self.scenario)
 
     def affordable_m_s(self, useful_m_s: float) -> float:
-        limit = self.scenario.search.max_delta_v_m_s
-        return useful_m_s if limit is None else min(useful_m_s, limit)
+        craft, limit = self.scenario.spacecraft, self.scenario.search.max_delta_v_m_s
+        engine = craft.electric if "electric" in self.hardware else craft.chemical
+        return min(useful_m_s, np.inf if limit is None else limit, craft.tank_delta_v_m_s(engine) if engine else np.inf)
 
     @abstractmethod
     def own_variables(self) -> list[Variable]: ...
