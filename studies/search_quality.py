@@ -1,114 +1,108 @@
-"""How good the search is: against brute force, against a run twenty times as long, and against pymoo's own."""
+"""How good the search is: against the best re-entries known, and against an unrelated optimiser."""
 
 from dataclasses import replace
 
-import moocore
 import numpy as np
 import pandas as pd
 from common import options, publish
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.sms import SMSEMOA
+from scipy.optimize import differential_evolution
 
 import disposal
 
-# By node: the least Δv (m/s) on a grid, to re-enter within 100 and 200 years, and for a graveyard.
-BRUTE_FORCE = {
-    0: (280, 10, 9.9),
-    60: (340, 20, 9.3),
-    120: (190, 20, 8.0),
-    180: (200, 50, 8.0),
-    240: (140, 10, 8.6),
-    300: (120, 20, 8.6),
+DEADLINES_YEARS = (25, 50, 100)
+# The least Δv (m/s) for each deadline that another optimiser found in 300,000 trials, by a (km), i, node and epoch.
+BEST_KNOWN = {
+    (29600.318, 56.0, 240, "2030-01-01"): (514.5, 267.4, 108.7),
+    (29600.318, 55.2, 17, "2033-09-01"): (874.6, 539.4, 220.9),
+    (27906.0, 55.0, 318, "2031-11-20"): (753.2, 427.0, 169.2),
 }
-GOALS = ("100 years", "200 years", "graveyard")
 GALILEO = disposal.read_problem("galileo")
+EQUIPPED = GALILEO.spacecraft.replace(
+    electric=disposal.Electric(isp_s=3000, max_thrust_n=0.05), sail=disposal.Sail(max_area_mass_m2_kg=30)
+)
+# A preset, a node that no setting was chosen on, a strategy, its deadline, and the yardstick's trials.
+OTHERS = [
+    ("galileo", 75, "graveyard", None, 30_000),
+    ("glonass", 200, "graveyard", None, 30_000),
+    ("beidou", 20, "graveyard", None, 30_000),
+    ("galileo", 75, "low_thrust.steered", 25, 6_000),
+    ("galileo", 75, "sail.modulated", 25, 2_000),
+    ("galileo", 75, "hybrid.together", 25, 4_000),
+]
 
 
-def plane(raan_deg):
-    return replace(GALILEO, orbit=GALILEO.orbit.replace(raan_deg=raan_deg))
+def against_the_best_known(planes, seeds, effort, min_success):
+    """A robust design is held to its own deadline. No robust design can cost less than the best without errors."""
+    for (a_km, i_deg, raan_deg, epoch), known in planes:
+        orbit = disposal.Orbit(epoch=epoch, a_km=a_km, e=0, i_deg=i_deg, raan_deg=raan_deg, argp_deg=0)
+        search = disposal.Search(
+            strategies=["reentry"], min_success=min_success, reentry_altitude_km=120, effort=effort
+        )
+        fronts = [disposal.optimise(replace(GALILEO, orbit=orbit, search=search), seed=seed).front for seed in seeds]
+        column = "sure_reentry_years" if min_success else "reentry_years"
+        for years, least in zip(DEADLINES_YEARS, known):
+            excess = [100 * (front.delta_v_m_s[front[column] <= years].min() / least - 1) for front in fronts]
+            case = {"a_km": a_km, "raan_deg": raan_deg, "years": years, "best_known_m_s": least}
+            yield case | {"best_seed_%": min(excess), "worst_seed_%": max(excess)}
 
 
-def nominal(raan_deg, **limits):
-    return replace(plane(raan_deg), search=disposal.Search(min_success=0, **limits))
+def evolved_kg(problem, trials):
+    """The lightest design that SciPy's differential evolution finds at `fast`, and that `precise` then confirms."""
+    found = []
+
+    def merit(columns):
+        objectives, limits = problem.evaluate(columns.T, return_values_of=["F", "G"])
+        violation = limits.clip(min=0).sum(axis=1)
+        found.append(np.column_stack([objectives[:, 0], columns.T])[violation == 0])
+        return np.where(violation > 0, 1e6 + violation, objectives[:, 0])
+
+    start = np.random.default_rng(1).uniform(problem.xl, problem.xu, (64, problem.n_var))
+    how = {"init": start, "maxiter": trials // 64, "tol": 0, "polish": False, "updating": "deferred", "seed": 1}
+    differential_evolution(merit, list(zip(problem.xl, problem.xu)), "rand1bin", vectorized=True, **how)
+    found = np.concatenate(found)
+    found = found[np.argsort(found[:, 0])]
+    x = found[np.unique(np.geomspace(1, max(len(found), 1), 48).astype(int) - 1)[: len(found)], 1:]
+    precise = disposal.DisposalProblem(problem.strategy.scenario, problem.strategy, "precise")
+    objectives, limits = precise.evaluate(x, return_values_of=["F", "G"]) if len(x) else (x, x)
+    return objectives[(limits <= 0).all(axis=1), 0].min(initial=np.inf)
 
 
-def against_brute_force(nodes, seeds, effort):
-    for node in nodes:
-        fronts = [disposal.optimise(nominal(node, effort=effort), seed=seed).front for seed in seeds]
-        costs = [
-            [
-                f.delta_v_m_s[rows].min()
-                for rows in (f.reentry_years <= 100, f.reentry_years <= 200, f.strategy == "graveyard")
-            ]
-            for f in fronts
-        ]
-        for goal, expected, found in zip(GOALS, BRUTE_FORCE[node], np.transpose(costs)):
-            yield {
-                "raan_deg": node,
-                "goal": goal,
-                "brute_force_m_s": expected,
-                "best_m_s": found.min(),
-                "worst_m_s": found.max(),
-            }
+def against_differential_evolution(cases, effort):
+    for preset, raan_deg, strategy, years, trials in cases:
+        scenario = disposal.read_problem(preset)
+        search = disposal.Search(strategies=[strategy], max_reentry_years=years, min_success=0, effort=effort)
+        craft = EQUIPPED if years else scenario.spacecraft
+        scenario = replace(scenario, orbit=scenario.orbit.replace(raan_deg=raan_deg), spacecraft=craft, search=search)
+        ours = disposal.optimise(scenario).front.added_mass_kg.min()
+        theirs = evolved_kg(disposal.DisposalProblem(scenario, strategy), int(effort * trials))
+        yield {"preset": preset, "strategy": strategy, "ours_kg": ours, "evolution_kg": theirs}
 
 
-def hypervolume(result):
-    """In the box of 1 to 400 kg and 1e-7 to 1e-4, both logarithmic, and 0 to 210 years. A graveyard counts as 200."""
-    front = result.front
-    cost, risk = np.log(front.propellant_kg) / np.log(400), (np.log10(front.collision_probability) + 7) / 3
-    points = np.column_stack([cost, risk, front.reentry_years.fillna(200) / 210])
-    return moocore.hypervolume(np.maximum(points, 0), ref=[1, 1, 1])
-
-
-def started_at_random(name):
-    """A strategy that screens decisions drawn evenly within their bounds, as pymoo would."""
-    problem = disposal.DisposalProblem(GALILEO, name)
-
-    class Random(type(problem.strategy)):
-        def sample(self, count, rng):
-            return rng.uniform(problem.xl, problem.xu, (count, problem.n_var))
-
-    return Random
-
-
-def against_a_long_run(problem, scenario, searches, seeds, effort):
-    """Each search gets the same work, and its front is confirmed, judged and thinned in the same way."""
-
-    def volume(seed, factor=1, **how):
-        search = scenario.search.replace(effort=factor * effort)
-        return hypervolume(disposal.optimise(replace(scenario, search=search), seed=seed, **how))
-
-    longest = volume(100, 20)
-    for name, how in searches.items():
-        shares = [100 * volume(seed, **how) / longest for seed in seeds]
-        yield {"problem": problem, "search": name, "mean_%": np.mean(shares), "least_%": min(shares)}
-
-
-def hypervolumes(nodes, seeds, effort):
-    at_random = [started_at_random(name) for name in ("graveyard", "reentry")]
-    searches = {
-        "default": {},
-        "default, random start": {"strategies": at_random},
-        "NSGA-II": {"algorithm": NSGA2},
-        "NSGA-II, random start": {"algorithm": NSGA2, "strategies": at_random},
-        "SMS-EMOA": {"algorithm": SMSEMOA},
-    }
-    yield from against_a_long_run("galileo", GALILEO, searches, seeds, effort)
-    for node in nodes:
-        if node != GALILEO.orbit.raan_deg:
-            yield from against_a_long_run(f"galileo at {node}°", plane(node), {"default": {}}, seeds, effort)
-        reentry = nominal(node, strategies=["reentry"])
-        yield from against_a_long_run(f"nominal re-entry at {node}°", reentry, {"default": {}}, seeds, effort)
+def robust_graveyards(cases, seeds, effort):
+    for preset, raan_deg in cases:
+        scenario = disposal.read_problem(preset)
+        search = disposal.Search(strategies=["graveyard"], effort=effort)
+        scenario, costs = replace(scenario, orbit=scenario.orbit.replace(raan_deg=raan_deg), search=search), []
+        for seed in seeds:
+            try:
+                costs.append(disposal.optimise(scenario, seed=seed).front.delta_v_m_s.min())
+            except disposal.NoFeasibleDesign:
+                costs.append(np.inf)
+        yield {"preset": preset, "raan_deg": raan_deg, "best_seed_m_s": min(costs), "worst_seed_m_s": max(costs)}
 
 
 def main():
-    chosen = options(__doc__, "search-quality", "optima", "hypervolume")
-    nodes, seeds, effort = ([240], [1], 0.01) if chosen.quick else (BRUTE_FORCE, [1, 2, 3, 4, 5], 1.0)
-    if "optima" in chosen.only:
-        publish(pd.DataFrame(against_brute_force(nodes, seeds, effort)), chosen.out, "optima")
-    if "hypervolume" in chosen.only:
-        planes = nodes if chosen.quick else (240, 60, 120)
-        publish(pd.DataFrame(hypervolumes(planes, seeds, effort)), chosen.out, "hypervolume")
+    chosen = options(__doc__, "search-quality", "nominal", "robust", "others", "graveyards")
+    count, seeds, effort = (1, [1], 0.01) if chosen.quick else (None, [1, 2, 3, 4, 5], 1.0)
+    planes, hard = list(BEST_KNOWN.items())[:count], [("glonass", 30), ("beidou", 140), ("beidou", 260)][:count]
+    parts = {
+        "nominal": against_the_best_known(planes, seeds, effort, 0),
+        "robust": against_the_best_known(planes, seeds, effort, 0.9),
+        "others": against_differential_evolution(OTHERS[:count], effort),
+        "graveyards": robust_graveyards(hard, seeds, effort),
+    }
+    for name in chosen.only:
+        publish(pd.DataFrame(parts[name]), chosen.out, name)
 
 
 if __name__ == "__main__":

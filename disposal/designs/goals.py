@@ -55,9 +55,11 @@ class Goals:
 
 
 def rule_limit(rules: RuleSet, facts: Evidence, ignored: Array) -> Limit:
-    missed = np.zeros(len(facts))
+    """Where all criteria are met, its excess is that of the one with least to spare."""
+    excesses = [np.full(len(facts), -_WORST_MISS)]
     for rule in rules.criteria(facts):
         if rule.value is not None:
-            excess = np.clip(-rule.margin() / excess_unit(rule.unit, rule.limit), 0.0, _WORST_MISS)
-            missed += np.where(rule.applies & ~ignored, excess, 0.0)
-    return Limit(f"the {rules.name} rules are not met", missed, 1.0)
+            excess = np.clip(-rule.margin() / excess_unit(rule.unit, rule.limit), -_WORST_MISS, _WORST_MISS)
+            excesses.append(np.where(rule.applies & ~ignored, excess, -_WORST_MISS))
+    missed = np.clip(excesses, 0.0, None).sum(axis=0)
+    return Limit(f"the {rules.name} rules are not met", np.where(missed > 0, missed, np.max(excesses, axis=0)), 1.0)

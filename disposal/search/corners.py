@@ -36,7 +36,7 @@ def deadlines_of(strategy: Strategy) -> list[float]:
     """Those for which the cheapest design is hunted; none if no objective is a cost."""
     search = strategy.scenario.search
     objectives = goals_of(search).objectives
-    if _cost_of(strategy) is None:
+    if _cost_of(strategy) is None or not search.deadline_years:
         return []
     by_date = strategy.reenters and any(traits(metric).is_lifetime for metric in objectives)
     return [*(years for years in _HUNTED_YEARS if by_date and years < search.deadline_years), search.deadline_years]

@@ -57,9 +57,8 @@ class Reentry(Strategy):
 
     @property
     def chart(self) -> Chart:
-        if self.bounded.keys() - {"wait_years"}:
-            return super().chart
-        return pair_chart(self, self.affordable_m_s(self._direct_m_s[-1]))
+        most = self.affordable_m_s(self._direct_m_s[-1])
+        return super().chart if self.bounded.keys() - {"wait_years"} or not most else pair_chart(self, most)
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         burns = [
