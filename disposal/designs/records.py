@@ -202,10 +202,12 @@ class Design(Summary, Shown):
         spread = spread_columns(self.robustness, self.lifetime_years)
         row |= {key: spread.pop(key) for key in _FIRST_SPREAD_COLUMNS}
         row |= {"failed_rules": " ".join(self.failed_rules)} | {key: getattr(self, key) for key in _MORE_COLUMNS}
-        row |= {f"risk_{source}": risk for source, risk in self.risk_by_source.items()} | self.context | spread
+        risks = {f"risk_{source}": risk for source, risk in self.risk_by_source.items()}
+        later = {"risk_dodging": risks.pop("risk_dodging", np.nan)}  # format 1 counts them in LEO's
+        row |= risks | self.context | spread
         row |= {"suborbital": int(self.orbit.suborbital), "added_mass_kg": self.mass_kg}
         row |= {"doubtful_rules": " ".join(self.doubtful_rules), "not_assessed": "; ".join(self.not_assessed)}
-        return row | {name: _number(value) for name, value in self.metrics.items() if name not in row}
+        return row | later | {name: _number(value) for name, value in self.metrics.items() if name not in row}
 
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]

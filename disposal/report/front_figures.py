@@ -111,9 +111,9 @@ def risk_figure(designs: Sequence[Design]) -> Figure:
     figure = Figure(figsize=(10.5, 1.6 + 0.3 * len(designs)))
     axes = figure.subplots()
     rows, left = np.arange(len(designs)), np.zeros(len(designs))
-    for (group, label), colour in zip(SOURCES.items(), (*PALETTE, INK)):
-        share = np.array([d.risk_by_source[group] / max(d.collision_probability, 1e-300) for d in designs])
-        if group != "sail" or share.any():
+    for (group, label), colour in zip(SOURCES.items(), (*PALETTE, INK, "#8c564b"), strict=True):
+        share = np.array([d.risk_by_source.get(group, 0) / max(d.collision_probability, 1e-300) for d in designs])
+        if group not in ("sail", "dodging") or share.any():
             axes.barh(rows, share, left=left, color=colour, label=label)
         left += share
     axes.set_yticks(rows, [f"{literal(design.name)}, {design.mass_kg:,.1f} kg" for design in designs])

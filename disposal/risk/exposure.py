@@ -18,7 +18,7 @@ from disposal.runtime.checkpoints import fingerprint
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
-SOURCES = GROUPS | {"sail": "Anything, on the sail"}
+SOURCES = GROUPS | {"sail": "Anything, on the sail", "dodging": "Working LEO constellations"}
 
 # A table's channels, so ordered that a search needs only the first two. They are the yearly growth of the flux, all of
 # it from intact satellites; the hits on the body today; and the flux weighted by 1 and by the other's radius.
@@ -56,8 +56,8 @@ class RiskModel:
         groups = np.hstack([table.integrate(flight, epoch)[:, 0] for table in self._by_group]) + 1e-300
         hits = groups / groups.sum(axis=1, keepdims=True) * lasting[:, :1, BODY]
         hits[:, GROUP_INDEX["meo"]] += self._payload_section * lasting[:, 0, GROWTH]
-        hits[:, GROUP_INDEX["leo"]] += dodging[:, 0, BODY]
-        return np.column_stack([hits, _on_rim((lasting + dodging)[:, int(switching)], 0.0, sail_radius_m)])
+        on_sail = _on_rim((lasting + dodging)[:, int(switching)], 0.0, sail_radius_m)
+        return np.column_stack([hits, on_sail, dodging[:, 0, BODY]])
 
     def hits_on_sphere(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
         """All the hits on a body of any other size."""

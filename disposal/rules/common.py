@@ -6,7 +6,6 @@ import numpy as np
 
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.regions import LEO_CEILING, iadc_raise_km, intrusion
-from disposal.risk.exposure import probability
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
@@ -66,17 +65,6 @@ def slow_descent(facts: Evidence, years: float, covered: Array) -> Criterion:
 def geo_formula(facts: Evidence, applies: Array) -> Criterion:
     height, least = facts.a_km * (1 - facts.e) - GEO_RADIUS, iadc_raise_km(facts.cr_area_mass_m2_kg)
     return Criterion("GEO formula: perigee above GEO", applies, height, least, "km", True, convention="planned")
-
-
-def collisions(facts: Evidence, text: str, applies: Array | bool = True) -> Criterion:
-    stored = is_stored(facts)
-
-    def counted(row: int) -> str:
-        span = "100 years" if stored[row] else "the whole life"
-        return f"over {span}; catalogued objects only, and above LEO many over 10 cm are not catalogued"
-
-    chance = probability(np.where(stored, facts.century_hits, facts.life_hits))
-    return Criterion(text, applies, chance, RISK_LIMIT, note=counted)
 
 
 def with_confidence(criterion: Criterion) -> Criterion:

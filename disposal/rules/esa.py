@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from disposal.rules.casualties import casualties
+from disposal.rules.collisions import small_debris_collisions
 from disposal.rules.common import decays, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
@@ -12,7 +13,7 @@ def esa(facts: Evidence) -> Iterator[Criterion]:
     low = decays(facts)
     clock = "from the orbit's own date; for a satellite that cannot manoeuvre, that must be its injection"
     yield lifetime("Lifetime of a mission in or through LEO", low, facts.lifetime_years, 5.0, clock)
-    yield Criterion("Collision probability with objects over 1 cm", low)
+    yield small_debris_collisions(facts, "Collision probability with objects over 1 cm", low)
     yield Criterion("Disposal outside LEO", ~low, note="the standard's text on this was not found")
     yield casualties(facts, note="the stricter limit for constellations of 100 or more is not applied")
     yield Criterion("Reliability of the disposal")

@@ -96,6 +96,10 @@ class Evidence:
         """Whether that had its perigee in LEO."""
         self.active_years = before.years
         """The time until its last manoeuvre ends."""
+        self.active_hits = before.hits
+        """The collisions to expect in that time."""
+        self.area_m2 = np.pi * sources.radius_m**2
+        """Its mean cross-section once it is left."""
         self.cr_area_mass_m2_kg = floats(sources.body.cr_area_mass, len(self))
         self.clearance_km = np.full(len(self), clearance_km)
         self.mission_years = np.full(len(self), mission_years or np.nan)
@@ -169,6 +173,25 @@ class Evidence:
     def life_hits(self) -> Array:
         """The collisions to expect in its whole life."""
         return self._hits(self._life)
+
+    def _fluence(self, flights: list[Flight]) -> Array:
+        return np.sum([self._sources.risk.fluence_per_m2(flight, self._epoch) for flight in flights], axis=0)
+
+    @lazy
+    def century_fluence_per_m2(self) -> Array:
+        """The catalogued objects that pass through 1 m² in the 100 years after it is left: in LEO, and above it."""
+        return self._fluence(self._first_century)
+
+    @lazy
+    def life_fluence_per_m2(self) -> Array:
+        """The same in all its life after it is left."""
+        return self._fluence(self._life)
+
+    @lazy
+    def small_debris_hits(self) -> Array:
+        """The collisions to expect in LEO with debris of 1 to 10 cm, after it is left."""
+        risk, radius_m = self._sources.risk, self._sources.radius_m
+        return np.sum([risk.small_debris_hits(flight, self._epoch, radius_m) for flight in self._life], axis=0)
 
     @lazy
     def constellation_share(self) -> dict[str, Array]:

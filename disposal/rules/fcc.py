@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from disposal.orbits.regions import GEO_LATITUDE_DEG
 from disposal.rules.casualties import casualties
-from disposal.rules.common import collisions, decays, geo_formula, is_near_geo, is_stored, lifetime
+from disposal.rules.collisions import das_collisions
+from disposal.rules.common import decays, geo_formula, is_near_geo, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 
@@ -14,7 +15,7 @@ def fcc(facts: Evidence) -> Iterator[Criterion]:
     geostationary = is_near_geo(facts.mission_a_km, facts.mission_e) & (facts.mission_i_deg < GEO_LATITUDE_DEG + 2)
     yield geo_formula(facts, geostationary)
     yield lifetime("100.260(d) lifetime of a mission in or through LEO", decays(facts), facts.lifetime_years, 5.0)
-    yield collisions(facts, "100.111(d)(2)(vi) collision probability", ~geostationary)
+    yield das_collisions(facts, "100.111(d)(2)(vi) collision probability", ~geostationary)
     yield casualties(facts, "100.111(d)(2)(vii) casualty risk on re-entry")
     yield Criterion("100.111(d)(2)(v) small debris that prevents disposal", ~geostationary)
     yield Criterion("100.111(d)(2)(xi) reliability of the disposal", ~geostationary)

@@ -8,7 +8,8 @@ from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
 from disposal.risk.ground import casualty_probability
 from disposal.rules.casualties import CASUALTY_LIMIT, casualties
-from disposal.rules.common import NEAR_CIRCULAR, clear_of, collisions, decays, is_stored, lifetime
+from disposal.rules.collisions import das_collisions
+from disposal.rules.common import NEAR_CIRCULAR, clear_of, decays, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
@@ -38,7 +39,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     yield lifetime("4.6-3 long-term re-entry: lifetime", long_term, facts.lifetime_years, LONGEST_YEARS)
     for zone in ZONES:
         yield _dwell(facts, "4.6-3 long-term re-entry", long_term, zone)
-    yield collisions(facts, "4.5-1 collision probability")
+    yield das_collisions(facts, "4.5-1 collision probability")
     yield Criterion("4.6-4 reliability of the disposal hardware")
     yield _casualties(facts, long_term & ~facts.from_leo)
 

@@ -11,7 +11,7 @@ from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import elements_from_shape
 from disposal.risk.builtin import builtin_today
 from disposal.risk.by_object import hits_by_object
-from disposal.risk.exposure import RiskModel
+from disposal.risk.exposure import SOURCES, RiskModel
 from disposal.risk.flux import flux_by_group
 from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS, from_catalogue, population_of
 
@@ -95,7 +95,9 @@ def test_those_that_dodge_count_only_as_they_fail_and_while_they_stay():
     expected = AVOIDANCE_FAILURE * dead.total_hits(stay, START)[0]
     assert expected > 0
     assert working.total_hits(century, START)[0] == pytest.approx(expected, rel=1e-3, abs=0)
-    assert working.hits_by_source(century, START).sum() == pytest.approx(expected, rel=1e-3, abs=0)
+    assert working.hits_by_source(century, START)[0, list(SOURCES).index("dodging")] == pytest.approx(
+        expected, rel=1e-3, abs=0
+    )
 
 
 def test_fluence_is_told_apart_at_the_top_of_leo():
