@@ -17,13 +17,13 @@ from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array
 from disposal.search.islands import Bar
+from disposal.search.problem import HARD
 from disposal.strategies.strategy import Strategy
 
 _CAPTURE_KM = 100.0  # from a high orbit, a perigee this low brings a satellite down within weeks
 _SUNK_RADIUS = 5000.0
 _MOST_AXES, _ENOUGH_VARIANCE = 4, 0.93
 _FARTHEST = 1000.0
-_HARD = 100.0  # where nothing works, the nearest miss must still be a plan that can be flown
 _BATCH = 128
 
 
@@ -85,7 +85,7 @@ class Margins:
         """With `steps` of errors, the miss is that of a flight as unlucky as one step: their harms add in squares."""
         planned = self._fly(x, fidelity)
         cost, excess, work = planned[self._cost], self._excesses(planned), planned.work
-        own = _HARD * _columns(plan_limits(self.strategy.scenario, planned.outcomes))
+        own = HARD * _columns(plan_limits(self.strategy.scenario, planned.outcomes))
         if steps is not None:
             # Errors never help, so a design that loses without them is not flown with them.
             hopeful = cost + bar.price * _miss(excess, own).clip(min=0) <= bar.merits if bar else np.ones(len(x), bool)

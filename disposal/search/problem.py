@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.records import Design
 from disposal.dynamics.fidelity import AVERAGED
 from disposal.missions.dispersion import failures_allowed, judging_draws
-from disposal.missions.limits import Limit
+from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice
@@ -23,6 +24,7 @@ from disposal.strategies.registry import kinds_for, require_known_bounds, varian
 from disposal.strategies.strategy import Strategy
 
 _BATCH = 512  # bounds the memory that histories take
+HARD = 100.0  # a weight on the limits of a plan: where nothing works, the nearest miss must be one that can be flown
 UNDEFINED = "an objective is not a number"
 
 
@@ -109,7 +111,8 @@ class DisposalProblem(Problem):
         flown, search = fly_decisions(self.strategy, x, self.fidelity), self.strategy.scenario.search
         goals, never_years = flown.goals, search.deadline_years if self.strategy.reenters else 2 * search.horizon_years
         objectives = self.space.scores(flown.__getitem__, never_years)
-        limits = flown.goal_limits + self.strategy.plan_limits(flown.outcomes)
+        hard = [replace(limit, unit=limit.unit / HARD) for limit in plan_limits(flown.scenario, flown.outcomes)]
+        limits = flown.goal_limits + hard + self.strategy.own_limits(flown.outcomes)
         limits += [limit.on(flown[limit.metric.name]) for limit in goals.limits_on(spread=True)]
         limits.append(Limit(UNDEFINED, np.where(np.isfinite(objectives).all(axis=1), 0.0, 1.0), 1.0))
         return {
