@@ -17,9 +17,6 @@ from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
 from disposal.runtime.formulas import arcsin, cos_sin, floor, formula, maximum, minimum, repeat, sqrt, where
 
 _SCALE_HEIGHT = 100.0  # only to judge where drag matters
-# Half the nodes do as well where neither a·e nor the Earth's flattening comes to a scale height: where a·e is under
-# this share of the altitude, and the altitude is over this many km.
-_NEARLY_ROUND, _STEEP_AIR = 0.08, 250.0
 
 
 @formula
@@ -60,6 +57,15 @@ def true_radius(a: float, e: float, radius: float, cos_anomaly: float, sin_latit
     return radius + J2 * EARTH_RADIUS**2 / (4 * a * eta * eta) * (tilt - 2 * sin_latitude**2 - sag)
 
 
+def _nodes_needed(most: int, altitude: float, swing: float, rise: float) -> float:
+    """Fewer nodes keep the sum within 0.1% where the density along the orbit is smooth. `swing` is a·e."""
+    # Neither the swing nor the Earth's flattening comes to a scale height.
+    even = (swing < 0.08 * altitude) & (altitude > 250)
+    # The density is a bell about the perigee, on which the midpoint rule converges very quickly.
+    peaked = (swing > 3 * rise) & (altitude > 160)
+    return where(even, floor((most + 1) / 2), where(peaked, minimum(most, 9), most))
+
+
 @formula
 def averaged_drag(
     air: Air,
@@ -75,8 +81,8 @@ def averaged_drag(
     pole = into(frame, pole)
     # The midpoint rule, over the part of the orbit that is within several scale heights of the perigee.
     altitude = maximum(a * (1 - size) - EARTH_RADIUS, 0.0)
-    even = (a * size < _NEARLY_ROUND * altitude) & (altitude > _STEEP_AIR)
-    rise, nodes = 100 + altitude, where(even, floor((most_nodes + 1) / 2), most_nodes)
+    rise = 100 + altitude
+    nodes = _nodes_needed(most_nodes, altitude, a * size, rise)
     spacing = 4 * arcsin(sqrt(minimum(rise / (2 * (a * size + 1e-9)), 1.0))) / nodes
     stride, share, tilt = cos_sin(spacing), spacing / (a * TAU), 1 - pole[2] ** 2
 

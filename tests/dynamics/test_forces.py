@@ -66,6 +66,21 @@ def test_the_shadow_takes_what_a_sum_over_the_dark_arc_takes(elements):
     assert found[2] == pytest.approx(np.vecdot(force, v).mean(), rel=0.01, abs=1e-13)
 
 
+@pytest.mark.parametrize("activity", [(70.0, 4.0), (220.0, 30.0)])
+@pytest.mark.parametrize(("perigee_km", "apogee_km"), [(260, 300), (700, 810), (165, 1800), (165, 35786), (500, 35786)])
+def test_few_nodes_lose_the_energy_that_a_fine_sum_along_the_orbit_loses(perigee_km, apogee_km, activity):
+    elements, air = orbit(perigee_km, apogee_km, 60, 0, 40), msis_air()._replace(flattening=0.0)
+    path = np.repeat(elements, 2000, axis=0)
+    path[:, 5] = np.linspace(-np.pi, np.pi, len(path), endpoint=False)
+    r, v = np.split(state_from_elements(path), 2, axis=1)
+    wind = v - air.spin * np.cross([0, 0, 1], r)
+    rho = np.array([density(air, radius - EARTH_RADIUS, activity) for radius in np.linalg.norm(r, axis=1)])
+    summed = np.mean(-0.01 * rho * np.linalg.norm(wind, axis=1) * np.vecdot(wind, v))
+    shape = shape_from_elements(elements)[0]
+    found = averaged_drag(air, 0.02, activity, shape[6], tuple(shape[:3]), tuple(shape[3:6]), (0.0, 0.0, 1.0))
+    assert found[2] == pytest.approx(summed, rel=0.01, abs=0)
+
+
 def test_drag_lowers_the_apogee_in_the_worked_time():
     # King-Hele's Bessel form gives 1,733 days, and a quadrature 1,732.
     air = still_air(1.454e-13 * np.exp((600 - ALTITUDES) / 71.835))
