@@ -1,21 +1,19 @@
 """Every speed and memory figure: our propagators beside their peers, the kernels, and the commands.
 
 Run it on an idle machine. The peers need the `peers` extra and a Java compiler; --quick leaves them out.
+With DISPOSAL_RELEASE set to the folder of another checkout, `families` and `release` measure that one too.
 """
 
 import cProfile
-import os
 import pstats
-import subprocess
-import sys
-import tempfile
 import time
 from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
-from benchmarks import peers
+from benchmarks import families, peers, release
+from benchmarks.launching import command, launch
 from common import ROOT, options, publish, reference_cases, shared
 from matplotlib.figure import Figure
 
@@ -27,12 +25,7 @@ BATCHES = {"fast": 4096, "precise": 512, "full": 4}
 GRAVEYARD = pd.DataFrame(
     {"epoch": [pd.Timestamp("2030-01-01")], "a_km": 29900, "e": 0.001, "i_deg": 56, "raan_deg": 20}
 )
-LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-KERNELS = ("fly_blocks", "sum_along_paths", "_sum_shell", "_average_orbits", "_dwell", "_hits")
+KERNELS = ("_fly", "sum_along_paths", "_sum_shell", "_average_orbits", "_dwell", "_hits")
 
 
 def seconds(work, repeats=3):
@@ -84,6 +77,20 @@ def beside_peers(cases, out, quick):
 
     draw_peers(table, out)
     return table
+
+
+def beside_dsst(years=10):
+    """CPU time for a year of each family, and the change of `a`, which drag or a resonance alone makes."""
+    forces = disposal.Forces(shadow=False, f107_sfu=peers.FLUX, ap=peers.AP)
+    for name in families.FAMILIES:
+        orbits = families.family(name, 64)
+        a_km, time_s = peers.dsst_with_drag_or_resonance(orbits[:1], years)
+        row = {"family": name, "dsst_ms_a_year": 1e3 * time_s / years, "dsst_change_km": a_km - orbits.a_km[0]}
+        for fidelity in ("precise", "fast"):
+            found, ours_s = families.timed(orbits, years, fidelity=fidelity, forces=forces, every_years=years)
+            row[f"{fidelity}_times_dsst"] = time_s / ours_s
+            row[f"{fidelity}_change_km"] = found.history.a_km[0].iloc[-1] - orbits.a_km[0]
+        yield row
 
 
 def draw_peers(table, out):
@@ -141,21 +148,6 @@ def kernels(scale):
     yield "kernels' share of a warm optimise (profiled), %", 100 * inside / (time.perf_counter() - began)
 
 
-def launch(*arguments, **environment):
-    """What Python prints, and its peak MiB. A small launcher starts it: a child's peak includes its parent's size."""
-    call = [sys.executable, "-c", LAUNCHER, sys.executable, *map(str, arguments)]
-    output = subprocess.run(call, stdout=subprocess.PIPE, env=os.environ | environment, check=True, text=True).stdout
-    printed, _, peak = output.rstrip().rpartition("\n")
-    return printed, int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def command(*arguments, **environment):
-    """Seconds and peak MiB."""
-    began = time.perf_counter()
-    peak_mib = launch("-m", "disposal", *arguments, **environment)[1]
-    return time.perf_counter() - began, peak_mib
-
-
 def commands(out, quick, larger):
     def problem(name, search):
         (out / name).write_text(f'[orbit]\npreset = "galileo"\n[search]\n{search}\n')
@@ -169,13 +161,7 @@ def commands(out, quick, larger):
     yield "--help", *command("--help")
     if quick:
         return
-    with tempfile.TemporaryDirectory() as cache:
-        yield "optimise galileo, first ever", *command("optimise", "galileo", *into, DISPOSAL_CACHE_DIR=cache)
-        yield "optimise galileo", *command("optimise", "galileo", *into, DISPOSAL_CACHE_DIR=cache)
-        yield (
-            "optimise galileo, nominal",
-            *command("optimise", problem("nominal.toml", "min_success = 0"), *into, DISPOSAL_CACHE_DIR=cache),
-        )
+    yield "optimise galileo, nominal", *command("optimise", problem("nominal.toml", "min_success = 0"), *into)
     yield "optimise, all five strategies", *command("optimise", ROOT / "problems/all-strategies.toml", *into)
     for study in ("thrust", "sail", "combined", "two_phase"):
         yield f"deorbit --study {study}", *command("deorbit", "galileo", "--study", study, *into)
@@ -183,15 +169,22 @@ def commands(out, quick, larger):
 
 
 def main():
-    chosen = options(__doc__, "benchmarks", "peers", "kernels", "commands", "larger", "breakup", "environment")
+    parts = "peers", "dsst", "families", "release", "kernels", "commands", "larger", "breakup", "environment"
+    chosen = options(__doc__, "benchmarks", *parts)
     if "peers" in chosen.only and (cases := reference_cases()) is not None:
         publish(beside_peers(cases[cases.case.isin(CASES)], chosen.out, chosen.quick), chosen.out, "peers")
+    if "dsst" in chosen.only and not chosen.quick and find_spec("orekit_jpype"):
+        publish(pd.DataFrame(beside_dsst()), chosen.out, "dsst")
+    if "families" in chosen.only:
+        publish(pd.DataFrame(release.propagations(chosen.quick)), chosen.out, "families")
+    if "release" in chosen.only and not chosen.quick:
+        publish(pd.DataFrame(release.commands(chosen.out)), chosen.out, "release")
     if "kernels" in chosen.only:
         publish(pd.DataFrame(kernels(0.01 if chosen.quick else 1), columns=["measure", "value"]), chosen.out, "kernels")
     for part in ("commands", "larger")[: 1 if chosen.quick else 2]:
         if part in chosen.only:
             rows = commands(chosen.out, chosen.quick, part == "larger")
-            publish(pd.DataFrame(rows, columns=["command", "seconds", "peak_mib"]), chosen.out, part)
+            publish(pd.DataFrame(rows, columns=["command", "seconds", "cpu_seconds", "peak_mib"]), chosen.out, part)
     for part in ("breakup", "environment"):
         if part in chosen.only:  # each in a process of its own, for its peak memory
             script = ROOT / f"studies/benchmarks/{part}.py"

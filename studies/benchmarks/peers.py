@@ -1,11 +1,12 @@
 """Other propagators on the reference orbits. They need the `peers` extra, and DSST a Java compiler.
 
-Each function returns the largest eccentricity of each orbit, and the CPU seconds for one orbit.
+Each function returns what it found, mostly the largest eccentricity of each orbit, and the CPU seconds for one orbit.
 """
 
 import subprocess
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import erfa
@@ -16,6 +17,7 @@ J2000, DAY, YEAR, AU = 2451545.0, 86400.0, 365.25 * 86400, 149597870.7
 MU, MU_MOON, MU_SUN, RADIUS = 398600.4415, 4902.800066, 132712440041.9394, 6378.1363
 ZONALS = {2: 1.08262617e-3, 3: -2.53241052e-6, 4: -1.61989760e-6}
 LIGHT = 4.56e-9 * AU**2
+FLUX, AP = 150.0, 15.0
 ANGLES = ["i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
 
 
@@ -47,29 +49,55 @@ def eccentricity_vector(r, v):
     return np.cross(v, np.cross(r, v)) / MU - r / np.linalg.norm(r, axis=-1, keepdims=True)
 
 
-def dsst(mean_cases, years):
+@cache
+def dsst_peer():
     import jpype
     import orekit_jpype
 
     jars = Path(orekit_jpype.__file__).parent / "jars"
-    with tempfile.TemporaryDirectory() as classes:
-        subprocess.run(
-            ["javac", "-cp", f"{jars}/*", "-d", classes, Path(__file__).with_name("DsstPeer.java")], check=True
-        )
-        jpype.startJVM("-XX:+UseSerialGC", classpath=[classes, *map(str, jars.glob("*.jar"))])
-        peer = jpype.JClass("DsstPeer")
-        jobs = []
-        for case in mean_cases.itertuples():
-            moon, sun, pole = sky(days_since_j2000(case) + np.arange(0, years * 365.25 + 8, 2))
-            elements = [1e3 * case.a_km, case.e, *np.radians([getattr(case, key) for key in ANGLES])]
-            jobs.append((elements, case.cr_area_mass, years, jpype.JArray.of(np.hstack([1e3 * moon, 1e3 * sun, pole]))))
-        peer.largestEccentricity(*jobs[0])  # lets Java compile
-        began = time.thread_time()
-        return np.array([peer.largestEccentricity(*job) for job in jobs]), (time.thread_time() - began) / len(jobs)
+    classes = tempfile.TemporaryDirectory()  # it is returned, so that it lasts as long as Java may read it
+    source = Path(__file__).with_name("DsstPeer.java")
+    subprocess.run(["javac", "-cp", f"{jars}/*", "-d", classes.name, source], check=True)
+    jpype.startJVM("-XX:+UseSerialGC", classpath=[classes.name, *map(str, jars.glob("*.jar"))])
+    return jpype.JClass("DsstPeer"), jpype.JArray.of, classes
+
+
+def dsst_job(case, first_day, years):
+    moon, sun, pole = sky(first_day + np.arange(0, years * 365.25 + 8, 2))
+    elements = [1e3 * case.a_km, case.e, *np.radians([getattr(case, key) for key in ANGLES])]
+    return elements, case.cr_area_mass_m2_kg, years, dsst_peer()[1](np.hstack([1e3 * moon, 1e3 * sun, pole]))
+
+
+def after_warming(work, jobs):
+    work(*jobs[0])  # lets Java compile
+    began = time.thread_time()
+    return np.array([work(*job) for job in jobs]), (time.thread_time() - began) / len(jobs)
+
+
+def dsst(mean_cases, years):
+    jobs = [dsst_job(case, days_since_j2000(case), years) for case in mean_cases.itertuples()]
+    return after_warming(dsst_peer()[0].largestEccentricity, jobs)
+
+
+def dsst_with_drag_or_resonance(orbit, years):
+    """The last `a` in km: with drag in our table of the air if the perigee is low, and else with the tesserals."""
+    from disposal.dynamics.atmosphere import ALTITUDES, density, msis_air
+
+    case = next(orbit.itertuples())
+    utc_days = (case.epoch - pd.Timestamp("2000-01-01T12:00")) / pd.Timedelta(days=1)
+    low = case.a_km * (1 - case.e) < RADIUS + ALTITUDES[-1]
+    air = [np.log(density(msis_air(), altitude, (FLUX, AP)) / 1e3) for altitude in ALTITUDES[:-2]]
+    more = erfa.era00(J2000, utc_days), case.cd_area_mass_m2_kg * low, air
+    job = *dsst_job(case, utc_days + 69.184 / DAY, years), *more
+    a_m, seconds = after_warming(dsst_peer()[0].lastSemiMajorAxis, [job])
+    return a_m[0] / 1e3, seconds
 
 
 def heyoka(cases, years):
-    """Taylor's method on the unaveraged motion, tolerance 1e-10, all the orbits in one batch of lanes."""
+    """Taylor's method on the unaveraged motion, tolerance 1e-10, all the orbits in one batch of lanes.
+
+    The code is fully unrolled, which is heyoka's quickest; the time that it takes to compile is not counted.
+    """
     import heyoka as hy
 
     r, v = np.array(hy.make_vars("x", "y", "z")), np.array(hy.make_vars("vx", "vy", "vz"))
@@ -102,7 +130,7 @@ def heyoka(cases, years):
     start = np.array([days_since_j2000(case) * DAY for case in cases.itertuples()])
     system = list(zip([*r, *v], [*v, *force]))
     integrator = hy.taylor_adaptive_batch(
-        system, states.T.copy(), time=start, pars=cases.cr_area_mass.to_numpy()[None], tol=1e-10, compact_mode=True
+        system, states.T.copy(), time=start, pars=cases.cr_area_mass.to_numpy()[None], tol=1e-10
     )
     # Sixteen samples over a revolution, twelve times a year, give the mean eccentricity.
     periods = 2 * np.pi * np.sqrt(cases.a_km.to_numpy() ** 3 / MU)
