@@ -59,7 +59,7 @@ class Watch:
         sizes = [(len(times), 3), *((*each.shape[:2], len(self.energy_edges_j) + 2) for each in normals)]
         totals, fates = [np.zeros(size) for size in sizes], np.zeros(3)
         # A resonance moves `a` by far less than a cloud's width, and costs a hundred times more near GPS.
-        resonances = FIDELITIES[self.fidelity].resonances
+        resonances = FIDELITIES[self.fidelity].cloud_resonances
         propagate = partial(fly, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR)
         for first in range(0, len(table), _BATCH):
             report(first / len(table))

@@ -30,7 +30,7 @@ from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes.
-_PLAN_WORK, _STEP_WORK = 0.35, 0.012
+_PLAN_WORK, _STEP_WORK = 0.35, 0.008
 _RULES_WORK = 1.5  # a factor, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
