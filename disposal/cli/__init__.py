@@ -20,10 +20,17 @@ from disposal.cli import (
     verdicts,
 )
 from disposal.cli.failures import exit_statuses
+from disposal.cli.help import GroupedCommands, example_of
 from disposal.cli.shell import command
 from disposal.cli.terminal import tolerate_narrow_encodings
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    cls=GroupedCommands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -42,8 +49,10 @@ def _root(
 ) -> None:
     """Design how a satellite ends its life.
 
-    Exit status: 0 done, 1 no feasible design or a rule failed, 2 bad input,
-    3 could not finish (memory, disk, cluster).
+    Run "disposal COMMAND --help" for a command's options and an example.
+
+    The exit status is 0 when the job is done, 1 when no design is feasible or a rule or a verification fails,
+    2 for bad input, and 3 when memory, the disk or a cluster failed the job.
     """
 
 
@@ -55,6 +64,7 @@ for _function in (
     plans.verify,
     plans.export,
     design.report,
+    studies.map_,
     studies.deorbit,
     orbits.propagate,
     orbits.risk,
@@ -66,8 +76,8 @@ for _function in (
     catalogues.impacts,
     catalogues.uncatalogued,
 ):
-    app.command()(command(_function))
-app.command("map")(command(studies.map_))
+    _name = _function.__name__.rstrip("_")
+    app.command(_name, epilog=example_of(_name))(command(_function))
 app.command("optimize", hidden=True)(command(design.optimise))
 
 
