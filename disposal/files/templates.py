@@ -1,4 +1,4 @@
-"""New problem files, with every setting explained."""
+"""New problem files, with the usual settings explained."""
 
 import json
 import os
@@ -34,6 +34,8 @@ _REST = """
 {mass:<29} # at the start of disposal
 {area:<29} # mean cross-section, tumbling
 {reflectivity:<29} # Cr
+# propellant_kg = 25          # usable, and part of mass_kg; default: no limit
+# casualty_area_m2 = 4.5      # from a demise analysis; default: a range estimated from the mass
 chemical = {{ isp_s = {isp:g} }}
 # electric = {{ isp_s = 3000, max_thrust_n = 0.05 }}
 # sail = {{ max_area_mass_m2_kg = 12 }}
@@ -48,6 +50,8 @@ chemical = {{ isp_s = {isp:g} }}
 # max_delta_v_m_s = 100       # default: no limit
 # max_wait_years = 0          # how long the first burn may be put off
 # clearance_km = 100          # a graveyard stays this far from its own constellation's altitude
+# followers = "usual"         # what later satellites do; default: "design", they follow this one
+# effort = 1                  # less for a quick look, more for a final answer
 # objectives = ["delta_v_m_s", "e_max"]  # any numeric columns of front.csv; default: mass, risk and time to re-entry
 # limits = {{ e_max = {{ max = 0.002 }} }}
 # bounds = {{ delta_a_km = [0, inf] }}     # only graveyards above
