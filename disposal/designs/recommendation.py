@@ -13,6 +13,7 @@ from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
 from disposal.rules.common import RISK_LIMIT
 from disposal.rules.registry import DEFAULT_RULES
+from disposal.rules.verdicts import Verdict
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, duration, figure
 from disposal.strategies.baselines import USUAL
@@ -38,7 +39,9 @@ def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Sc
         choice, why = _least_risk_for_the_budget(candidates, baselines, search, goals.objectives[1])
     else:
         choice, why = _by_objectives(candidates, search, goals)
-    return choice, " ".join([f"{choice.name} {why}", *set_aside, *cautions(choice, baselines[0], goals)])
+    return choice, " ".join(
+        [f"{choice.name} is recommended. {_outcome(choice)}", why, *set_aside, *cautions(choice, baselines[0], goals)]
+    )
 
 
 def _least_risk_for_the_budget(
@@ -49,25 +52,29 @@ def _least_risk_for_the_budget(
     risks, words = {design.name: design.value(risk.name) for design in front}, _in_a_sentence(risk)
     affordable: Sequence[Design] = []
     if search.max_delta_v_m_s is not None:
-        affordable, budget = front, f"within the limit of {search.max_delta_v_m_s:,g} m/s"
+        affordable, budget = front, f"The budget is your limit of {search.max_delta_v_m_s:,g} m/s."
     elif usual is not None:
         affordable = [design for design in front if design.mass_kg <= usual.mass_kg]
-        budget = f"for no more mass than usual practice burns ({usual.mass_kg:.1f} kg)"
+        budget = f"With no Δv limit given, the budget is the {figure(usual.mass_kg)} kg that usual practice burns."
 
     if affordable:
+        settled = [design for design in affordable if all(v.verdict == "passed" for v in _casualty_verdicts(design))]
+        if settled and any(map(open_casualty_verdicts, affordable)):
+            affordable = settled
+            budget += " Designs whose casualty risk is still open were passed over, since others are within it."
         enough = max(_SAME_RISK * min(risks[design.name] for design in affordable), _SMALL_RISK)
         choice = next(design for design in affordable if risks[design.name] <= enough)
-        level = "under a risk of one in a million" if enough == _SMALL_RISK else "within 5% of the least risk to be had"
-        why = f"the lightest design {level} {budget}"
+        if enough == _SMALL_RISK:
+            why = f"{budget} On that budget, this is the lightest design with a risk under one in a million."
+        else:
+            why = f"{budget} On that budget, no design lowers the risk by more than 5%."
     elif safe := [design for design in front if risks[design.name] < RISK_LIMIT]:
-        choice, why = safe[0], "the lightest design under a risk of 1 in 1,000"
+        choice, why = safe[0], "It is the lightest design with a risk under 1 in 1,000."
     else:
         choice = min(front, key=lambda design: risks[design.name])
-        why = "the safest design, though none is under a risk of 1 in 1,000"
-    return choice, (
-        f"is {why}. For {cost_of(choice)}, the {words} is {chance(risks[choice.name])}, "
-        f"against {chance(baselines[0].value(risk.name))} if nothing is done."
-    )
+        why = "It is the safest design, but none has a risk under 1 in 1,000."
+    against = f"against {chance(baselines[0].value(risk.name))} if nothing is done"
+    return choice, f"The {words} is {chance(risks[choice.name])}, {against}. {why}"
 
 
 def _by_objectives(front: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
@@ -75,12 +82,12 @@ def _by_objectives(front: Sequence[Design], search: Search, goals: Goals) -> tup
     scores = scores_of(space, front, search)
     if wanted == KNEE and len(space.metrics) > 1:
         choice = front[int(np.linalg.norm(space.as_drawn(scores), axis=1).argmin())]
-        why = "is the knee of the front: of all its designs, it is the nearest to being best in every objective at once"
+        why = "It is the knee of the front, which is the design nearest to being best in every objective at once"
     else:
         column = 0 if wanted == KNEE else [metric.name for metric in space.metrics].index(wanted)
         choice, metric = front[int(scores[:, column].argmin())], space.metrics[column]
         best = "greatest" if metric.maximise else "least"
-        why = f"is the design within the limits whose {_in_a_sentence(metric)} is {best}"
+        why = f"Of the designs within the limits, it is the one whose {_in_a_sentence(metric)} is {best}"
     figures = "; ".join(f"{_in_a_sentence(metric)}: {_worded(metric, choice)}" for metric in goals.objectives)
     return choice, f"{why} ({figures})."
 
@@ -96,7 +103,24 @@ def _worded(metric: Metric, design: Design) -> str:
 
 
 def cost_of(design: Design) -> str:
-    return f"{design.delta_v_m_s:,.1f} m/s" + f" and a {figure(design.sail_side_m)} m sail" * (design.sail_side_m > 0)
+    sail = [f"a {figure(design.sail_side_m)} m sail"] * (design.sail_side_m > 0)
+    return " and ".join([f"{figure(design.delta_v_m_s)} m/s"] * bool(design.delta_v_m_s or not sail) + sail)
+
+
+def _outcome(design: Design) -> str:
+    if design.reentry_years is None:
+        return f"For {cost_of(design)}, it leaves the satellite in a graveyard orbit."
+    return f"For {cost_of(design)}, it brings the satellite down in {duration(design.reentry_years)}."
+
+
+def _casualty_verdicts(design: Design) -> list[Verdict]:
+    """The IADC's criterion has no figure and is never assessed, so it counts only where no other set has one."""
+    found = [verdict for verdict in design.verdicts if "casualty" in verdict.criterion]
+    return [verdict for verdict in found if verdict.rule_set != "iadc"] or found
+
+
+def open_casualty_verdicts(design: Design) -> list[Verdict]:
+    return [verdict for verdict in _casualty_verdicts(design) if verdict.verdict == "not assessed"]
 
 
 def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
@@ -107,6 +131,10 @@ def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
         yield f"It fails these rules: {', '.join(design.failed_rules)}."
     if design.doubtful_rules:
         yield f"Its pass of these rules is doubtful, with a probability under 0.9: {', '.join(design.doubtful_rules)}."
+    if unsettled := open_casualty_verdicts(design):
+        names = ", ".join(dict.fromkeys(verdict.rule_set for verdict in unsettled))
+        yield f"Its casualty risk on re-entry has not been shown to meet the rules of {names}."
+        yield from (f"{part[0].upper()}{part[1:]}." for part in unsettled[0].note.split("; ") if part)
     for name in goals.rule_names:
         if all(verdict.verdict == "not assessed" for verdict in design.verdicts if verdict.rule_set == name):
             yield f"No criterion of {name} could be assessed for it, so it has not been shown to meet those rules."

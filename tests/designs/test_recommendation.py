@@ -50,6 +50,22 @@ def test_a_design_that_fails_or_is_doubtful_gives_way(choose, galileo_result, ve
     assert "nasa" in choose(POINTS[1:2], {4: {"verdicts": [mark]}})[1]
 
 
+def test_an_open_casualty_verdict_gives_way_within_the_budget_and_is_said_otherwise(choose, galileo_result):
+    template = galileo_result.designs[0].verdicts[0].replace(criterion="casualty risk", note="5 m² would pass")
+
+    def marked(**verdicts):
+        return {"verdicts": [template.replace(rule_set=name, verdict=own) for name, own in verdicts.items()]}
+
+    unsettled = marked(nasa="not assessed")
+    kg, reason = choose(POINTS, {4: unsettled, 5: unsettled})
+    assert (kg, "casualty risk is still open were passed over" in reason) == (2, True)
+    kg, reason = choose(POINTS, dict.fromkeys((2, 4, 5), unsettled))
+    assert (kg, "rules of nasa. 5 m² would pass" in reason) == (4, True)
+    # A failure is no better than an open verdict, and the IADC's criterion is open for every re-entry.
+    assert choose(POINTS, {2: marked(esa="failed"), 4: unsettled, 5: unsettled})[0] == 4
+    assert choose(POINTS, {4: marked(nasa="passed", iadc="not assessed")})[0] == 4
+
+
 def test_the_user_can_choose_a_metric_or_the_knee(choose):
     assert choose(POINTS, choose="collision_probability")[0] == 500
     assert choose(POINTS, choose="max:delta_v_m_s")[0] == 500
