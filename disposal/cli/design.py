@@ -92,13 +92,14 @@ def _with_population(scenarios: list[Any], population: Path | None, skip_bad_row
 def report(
     saved: Saved,
     out: Annotated[Path | None, typer.Option(help="The folder to write to; the result's own by default.")] = None,
+    figures: Annotated[str, typer.Option(metavar="svg|pdf", help="Also write each figure in this format.")] = "png",
 ) -> None:
     """Write a saved result's table, figures and page again."""
     from disposal import api
 
     result, folder = api.read_result(saved), out or (saved if saved.is_dir() else saved.parent)
     require_writable(folder, folder=True)
-    api.save(result, folder)
+    api.save(result, folder, figures=figures)
     if isinstance(result, api.Result):
         summarise_result(result, folder)
     else:

@@ -47,7 +47,7 @@ def map_(
         f"{len(result.table):,} orbits; "
         + (f"{result.column} runs from {values.min():.4g} to {values.max():.4g}." if len(values) else "none re-enters.")
     )
-    say(f"Wrote {folder / 'map.png'} and map.csv")
+    say(f"Wrote {folder / 'map.png'}, map.csv and report.html")
 
 
 def _axis(text: str, orbit: Any) -> tuple[str, Any]:

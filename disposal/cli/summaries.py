@@ -1,12 +1,20 @@
 """Results in a few lines of the terminal."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from disposal.cli.terminal import print_table, say
-from disposal.runtime.wording import amount, chance, duration
+from disposal.runtime.wording import chance, duration, figure
 
 RECOMMENDED_HEADER = "design", "Δv m/s", "risk", "re-entry", "rules failed"
+_HEADS = {
+    "delta_v_m_s": "Δv m/s",
+    "sail_side_m": "sail m",
+    "collision_probability": "risk",
+    "reentry_years": "re-entry",
+    "casualty_probability": "casualty",
+}
 
 
 def recommended_cells(result: Any) -> tuple[str, ...]:
@@ -16,46 +24,63 @@ def recommended_cells(result: Any) -> tuple[str, ...]:
     if result is None:
         return "none", "", "", "", ""
     d = result.recommended
-    figures = f"{d.delta_v_m_s:,.1f}", chance(d.collision_probability), duration(d.reentry_years)
+    figures = figure(d.delta_v_m_s), chance(d.collision_probability), duration(d.reentry_years)
     return d.name, *figures, in_brief(d.verdicts)
 
 
 def summarise_result(result: Any, folder: Path) -> None:
     from disposal.designs.records import is_riskier
-    from disposal.report.front_page import further_columns, highlights
-    from disposal.rules.summaries import in_brief, left_open
+    from disposal.report.columns import cells, measure_of, table_columns
+    from disposal.report.front_page import highlights
+    from disposal.rules.summaries import in_brief
 
     shown = highlights(result)
-    extras, part = (
-        further_columns(result),
-        f"{len(shown)} of the {len(result.designs)} designs on the front, and the baselines",
-    )
-    given = "the designs evaluated" if result.feasible else "no design meets the limits; these come nearest"
+    part = f"{len(shown)} of the {len(result.designs)} designs on the front, and the baselines"
+    given = "the designs evaluated" if result.feasible else "NO DESIGN MEETS THE LIMITS; these come nearest"
     say(f"{result.orbit.name}: {part if result.searched else given}")
     say("")
+    shown += result.beside
+    columns, leaving = table_columns(result, shown), result.baselines[0]
+    short = _HEADS | {"added_mass_kg": f"{measure_of(result, 'added_mass_kg').label.lower()} kg"}
+    heads = [short.get(column.name, column.name) for column in columns]
     rows = [
         (
             d.name + " *" * (d.name == result.recommended_name),
-            f"{d.delta_v_m_s:,.1f}",
-            f"{d.mass_kg:,.1f}",
-            chance(d.collision_probability) + " !" * is_riskier(d, result.baselines[0]),
-            duration(d.reentry_years),
-            *(amount(d.value(extra.name)) for extra in extras),
+            *(
+                cell + " !" * (head == "risk" and is_riskier(d, leaving))
+                for head, cell in zip(heads, cells(d, columns))
+            ),
             f"{d.robustness.successes}/{d.robustness.draws}" if d.robustness else "",
             in_brief(d.verdicts),
         )
-        for d in (*shown, *result.beside)
+        for d in shown
     ]
-    mass = "propellant+sail kg" if result.spacecraft.sail else "propellant kg"
-    print_table(
-        ("design", "Δv m/s", mass, "risk", "re-entry", *(extra.name for extra in extras), "success", "rules failed"),
-        rows,
-    )
+    print_table(("design", *heads, "success", "rules failed"), rows)
     say("")
     say(f"* {result.reason}")
-    say(f"  {left_open(result.recommended.verdicts, result.rule_sets)}")
-    if any(is_riskier(d, result.baselines[0]) for d in (*shown, *result.beside)):
+    for remark in filter(None, _remarks(result)):
+        say(f"  {remark}")
+    if any(is_riskier(d, leaving) for d in shown):
         say("! Riskier than doing nothing.")
     for note in result.notes * result.feasible:
         say(f"Not on the front. {note}")
     say(f"Report: {folder / 'report.html'}")
+
+
+def _remarks(result: Any) -> Iterator[str]:
+    """On the design that is marked with a star."""
+    from disposal.report import sentences
+    from disposal.rules.summaries import left_open
+
+    best = result.recommended
+    yield f"{sentences.action(best)} {sentences.reserves(best)}".strip()
+    yield from best.plan_notes
+    yield sentences.ground_risk(best)
+    yield f"{sentences.follower_risk(best)} {sentences.followers_assumed(result)}".strip()
+    yield sentences.dodging_risk(best)
+    if threats := result.threats.get(best.name):
+        named = ", ".join(f"{threat.name} ({figure(100 * threat.share)}%)" for threat in threats[:3])
+        yield f"The catalogued objects that give most of its risk are {named}."
+    for shell in result.search.keep_out:
+        yield f"Graveyards must keep out of {shell.text}" + f": {shell.why}" * bool(shell.why) + "."
+    yield left_open(best.verdicts, result.rule_sets)

@@ -21,7 +21,7 @@ from disposal.report.breakup_page import breakup_report
 from disposal.report.fleet_page import fleet_report, member_folders
 from disposal.report.front_page import front_report
 from disposal.report.impacts_page import impacts_report
-from disposal.report.map_figure import map_png
+from disposal.report.map_page import map_report
 from disposal.report.simulation_page import simulation_report
 from disposal.report.survivability_page import survivability_report
 from disposal.report.sweep_page import sweep_report
@@ -81,7 +81,7 @@ KINDS = {
         lambda sweep: {"sweep.csv": csv_bytes(sweep.table)} | sweep_report(sweep),
         lambda content: Sweep(tuple(Case(**_with_result(case)) for case in content["cases"])),
     ),
-    "map": Kind(OrbitMap, lambda m: {"map.csv": csv_bytes(m.table), "map.png": map_png(m)}, _map),
+    "map": Kind(OrbitMap, lambda m: {"map.csv": csv_bytes(m.table)} | map_report(m), _map),
     "trades": Kind(Trades, _trades_files, _trades),
     "breakup": Kind(Cloud, lambda cloud: cloud_tables(cloud) | breakup_report(cloud)),
     "survivability": Kind(Survivability, lambda r: survivability_tables(r) | survivability_report(r)),

@@ -11,7 +11,8 @@ from pydantic import BaseModel
 from disposal.files.kinds import KINDS
 from disposal.files.simulation_results import SIMULATION_FILE, read_simulation_result
 from disposal.files.text import read_text
-from disposal.runtime.errors import CouldNotFinish, InputError
+from disposal.report.style import VECTOR_FORMATS, Image
+from disposal.runtime.errors import CouldNotFinish, InputError, require_choice
 from disposal.runtime.writing import write_files
 
 FORMAT_VERSION = 2
@@ -19,9 +20,14 @@ FORMAT_VERSION = 2
 _READABLE = (1, 2)
 
 
-def save(result: object, folder: str | PathLike[str]) -> None:
-    """Write a result's tables, figures and page as its command would: all of them, or none."""
-    contents = _contents(result, Path(folder))
+def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -> None:
+    """Write a result's tables, figures and page as its command would: all of them, or none.
+
+    `result` is what a search, evaluation, sweep, map or other study returned, and `folder` is made if need be.
+    With `figures` as "svg" or "pdf", each PNG figure is also written in that format.
+    """
+    require_choice("figures", figures, ["png", *VECTOR_FORMATS])
+    contents = _contents(result, Path(folder), figures)
     write_files({path: content for path, content in contents.items() if content is not None})
     for path in (path for path, content in contents.items() if content is None):
         try:
@@ -30,14 +36,19 @@ def save(result: object, folder: str | PathLike[str]) -> None:
             raise CouldNotFinish(f"{path}: is from an earlier run, and cannot be removed ({error.strerror})") from None
 
 
-def _contents(result: object, folder: Path) -> dict[Path, bytes | None]:
+def _contents(result: object, folder: Path, figures: str) -> dict[Path, bytes | None]:
     name = next((name for name, kind in KINDS.items() if isinstance(result, kind.type)), None)
     if name is None:
         raise InputError(f"result: a {type(result).__name__} cannot be saved")
     contents: dict[Path, bytes | None] = {}
     for file, content in KINDS[name].files(result).items():
-        is_file = isinstance(content, bytes | None)
-        contents |= {folder / file: content} if is_file else _contents(content, folder / file)
+        path = folder / file
+        if isinstance(content, Image):
+            contents[path] = bytes(memoryview(content))  # without its figure, of which a fleet has thousands
+            if figures in VECTOR_FORMATS:
+                contents[path.with_suffix(f".{figures}")] = content.as_vectors(figures)
+        else:
+            contents |= {path: content} if isinstance(content, bytes | None) else _contents(content, path, figures)
     if KINDS[name].rebuild:
         whole = {"format_version": FORMAT_VERSION, "kind": name, **_plain(result)}
         contents[folder / "result.json"] = json.dumps(

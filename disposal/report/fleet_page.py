@@ -1,6 +1,7 @@
 """The report on a fleet, which links to each satellite's own."""
 
 import re
+from collections import Counter
 from itertools import cycle
 
 import pandas as pd
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from disposal.analyses.fleet import Fleet
+from disposal.report.explorer import Entry, explorer_of
 from disposal.report.pages import page
 from disposal.report.style import GREY, INK, PALETTE, drawing, image, literal, plain_log
 from disposal.runtime.wording import chance
@@ -45,7 +47,15 @@ def fleet_report(fleet: Fleet) -> dict[str, bytes]:
         figure.legend(loc="outside lower center", ncols=4)
         png = image(figure)
     members = list(zip(fleet.members, member_folders(fleet)))
+    alike = Counter(member.name for member in fleet.members)
+    entries = [
+        Entry(member.result, design, member.name + f" ({k})" * (alike[member.name] > 1), {})
+        for k, member in enumerate(fleet.members, 1)
+        if member.result
+        for design in member.result.designs
+    ]
+    explorer, totals = explorer_of(entries) if entries else None, table.sum(numeric_only=True)
     return {
         "fleet.png": png,
-        "report.html": page("fleet.html", members=members, totals=table.sum(numeric_only=True), figure=png),
+        "report.html": page("fleet.html", members=members, totals=totals, figure=png, explorer=explorer),
     }

@@ -9,18 +9,18 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from disposal.designs.metrics import METRICS
 from disposal.designs.records import Design, Summary
 from disposal.designs.result import Measure, Result
+from disposal.report.columns import measure_of
+from disposal.report.markers import kind_of, markers
 from disposal.report.style import GREY, INK, PALETTE, literal, plain_log
 from disposal.risk.exposure import SOURCES
-from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance
-from disposal.strategies.registry import STRATEGY_NAMES
+from disposal.runtime.wording import figure as worded
 
 _MARKERS, _BASELINE_MARKERS = "sD^vPX*", "x+1234"
-_LEAST_ON_LOG = 1e-12
+_LEAST_ON_LOG, _LEAST_SHARE = 1e-12, 1e-3
 
 
 def column(designs: Sequence[Summary], measure: Measure) -> Array:
@@ -29,21 +29,17 @@ def column(designs: Sequence[Summary], measure: Measure) -> Array:
     return np.maximum(values, _LEAST_ON_LOG) if measure.scale == "log" else values
 
 
-def measure_of(result: Result, name: str) -> Measure:
-    known = {name: Measure.of(metric) for name, metric in METRICS.items()}
-    known |= {measure.name: measure for measure in result.other_metrics + result.objectives}
-    require_choice("metric", name, known)
-    measure = known[name]
-    return measure.replace(label="Propellant") if name == "added_mass_kg" and not result.spacecraft.sail else measure
-
-
 def front_axes(result: Result) -> tuple[list[Measure], list[Measure]]:
     """The metrics to draw across and up: the other objectives against the first, or a lone one against its cost."""
     first, *others = (own.name for own in result.objectives)
-    across = [first] if result.search.objectives else ["delta_v_m_s", first]
+    craft = result.spacecraft
+    engines = bool(craft.chemical) + bool(craft.electric)
+    cost = "sail_side_m" if craft.sail and not engines else "delta_v_m_s"
+    # With one means to manoeuvre, the mass says no more than its cost does.
+    across = [first] if result.search.objectives else [cost, first][: 1 + (engines + bool(craft.sail) > 1)]
     up = [name for name in others if np.isfinite([design.value(name) for design in result.designs]).any()]
     if not up:
-        across, up = (across, ["collision_probability"]) if first == "delta_v_m_s" else (["delta_v_m_s"], [first])
+        across, up = (across, ["collision_probability"]) if first == cost else ([cost], [first])
     return [measure_of(result, name) for name in across], [measure_of(result, name) for name in up]
 
 
@@ -55,8 +51,9 @@ def front_figure(result: Result) -> Figure:
         for axes, x in zip(row, across):
             draw_front(axes, result, x, y)
             axes.label_outer()
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     what = "the Pareto front" if result.searched else "the designs evaluated"
+    what = what if result.feasible else "no design meets the limits; these come nearest"
     figure.suptitle(f"{literal(result.orbit.name)}: {what}", x=0.01, ha="left")
     return figure
 
@@ -69,14 +66,13 @@ def draw_front(axes: Axes, result: Result, x: Measure, y: Measure) -> None:
     leave, *others = result.baselines
     mark(result.nominal, "if flown exactly", marker=".", color="#bbbbbb")
     if result.searched:
-        names = dict.fromkeys([*STRATEGY_NAMES, *(design.strategy for design in result.designs)])
-        groups = {name: [design for design in result.designs if design.strategy == name] for name in names}
-    else:
-        groups = {design.name: [design] for design in result.designs[:-1]}
-    for k, (label, own) in enumerate(groups.items()):
-        mark(own, label, marker=_MARKERS[k % len(_MARKERS)], color=PALETTE[k % len(PALETTE)], markersize=5)
-    if result.searched:
+        for kind, look in markers(result.designs).items():
+            own = [design for design in result.designs if kind_of(design) == kind]
+            mark(own, kind, marker=look.matplotlib, color=look.colour, markersize=5)
         mark([result.recommended], "recommended", marker="o", color=INK, fillstyle="none", markersize=13)
+    else:
+        for k, design in enumerate(result.designs[:-1]):
+            mark([design], design.name, marker=_MARKERS[k % len(_MARKERS)], color=PALETTE[k % len(PALETTE)])
     for k, other in enumerate(others):
         mark([other], other.name, marker=_BASELINE_MARKERS[k % len(_BASELINE_MARKERS)], color=INK, markersize=8)
     level = column([leave], y)
@@ -113,10 +109,10 @@ def risk_figure(designs: Sequence[Design]) -> Figure:
     rows, left = np.arange(len(designs)), np.zeros(len(designs))
     for (group, label), colour in zip(SOURCES.items(), (*PALETTE, INK, "#8c564b"), strict=True):
         share = np.array([d.risk_by_source.get(group, 0) / max(d.collision_probability, 1e-300) for d in designs])
-        if group not in ("sail", "dodging") or share.any():
+        if share.max() >= _LEAST_SHARE:
             axes.barh(rows, share, left=left, color=colour, label=label)
         left += share
-    axes.set_yticks(rows, [f"{literal(design.name)}, {design.mass_kg:,.1f} kg" for design in designs])
+    axes.set_yticks(rows, [f"{literal(design.name)}, {worded(design.mass_kg)} kg" for design in designs])
     axes.set(xlim=(0, 1), ylim=(len(designs) - 0.4, -0.6), xlabel="Share of the collision probability")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False)

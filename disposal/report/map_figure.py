@@ -12,8 +12,9 @@ from disposal.analyses.maps import OrbitMap
 from disposal.dynamics.resonance_lines import detunings
 from disposal.orbits.elements import RAAN
 from disposal.report.style import drawing, image, literal
+from disposal.runtime.jit import Array
 
-_LABELS = {
+LABELS = {
     "delta_a_km": "Δa (km)",
     "e0": "Initial eccentricity e₀",
     "i_deg": "Inclination (°)",
@@ -27,6 +28,11 @@ _LABELS = {
 }
 
 
+def is_logarithmic(column: str, values: Array) -> bool:
+    known = values[values > 0]
+    return bool(column in ("e_max", "collision_probability") and len(known) and known.max() > 10 * known.min())
+
+
 def map_png(orbit_map: OrbitMap) -> bytes:
     with drawing():
         figure = Figure(figsize=(8.5, 6))
@@ -37,15 +43,15 @@ def map_png(orbit_map: OrbitMap) -> bytes:
 def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
     x, y, values = (orbit_map.grid(name) for name in (orbit_map.x, orbit_map.y, column))
     known = values[values > 0]
-    wide = column in ("e_max", "collision_probability") and len(known) and known.max() > 10 * known.min()
+    wide = is_logarithmic(column, values)
     scale = LogNorm(known.min(), known.max()) if wide else Normalize(*(() if len(known) else (0, orbit_map.years)))
     axes.grid(False)
     colours = colormaps["viridis"].with_extremes(bad="#dddddd")
     mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
-    axes.figure.colorbar(mesh, ax=axes, label=_LABELS[column])
+    axes.figure.colorbar(mesh, ax=axes, label=LABELS[column])
     title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
     title += ", with the lunisolar resonances" * _draw_resonances(axes, orbit_map)
-    axes.set(xlabel=_LABELS[orbit_map.x], ylabel=_LABELS[orbit_map.y], title=title)
+    axes.set(xlabel=LABELS[orbit_map.x], ylabel=LABELS[orbit_map.y], title=title)
 
 
 def _draw_resonances(axes: Axes, orbit_map: OrbitMap) -> bool:

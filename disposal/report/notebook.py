@@ -10,10 +10,10 @@ from disposal.analyses.maps import OrbitMap
 from disposal.analyses.sweeps import Sweep
 from disposal.designs.records import Design
 from disposal.designs.result import Result
+from disposal.report.columns import further_columns, measure_of
 from disposal.report.fleet_page import draw_costs
-from disposal.report.front_figures import draw_front, front_axes, measure_of
-from disposal.report.front_page import further_columns
-from disposal.report.history_figure import HistoryFigure
+from disposal.report.front_figures import draw_front, front_axes
+from disposal.report.history_figure import draw_history
 from disposal.report.map_figure import draw_map, map_png
 from disposal.report.pages import page
 from disposal.report.style import data_uri, literal
@@ -52,7 +52,7 @@ def plot(shown: object, axes: Axes | None, x: str | None, y: str | None) -> Axes
 
 def _plot_history(axes: Axes, design: Design, x: str | None, y: str | None) -> None:
     if x is None and y is None:
-        HistoryFigure(axes).draw(design, design.history.perigee_alt_km[0])
+        draw_history(axes, design, design.history.perigee_alt_km[0])
         return
     table, x, y = design.history.table, x or "years", y or "perigee_alt_km"
     require_choice("x", x, table)

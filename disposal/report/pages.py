@@ -4,8 +4,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from disposal.designs.recommendation import open_casualty_verdicts
 from disposal.designs.records import is_riskier
+from disposal.report import sentences
+from disposal.report.columns import cells, heading
+from disposal.report.scripts import packed_library
 from disposal.report.style import data_uri
+from disposal.risk.exposure import SOURCES
+from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS
 from disposal.rules.summaries import in_brief, left_open
 from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
 
@@ -26,9 +32,20 @@ _ENVIRONMENT.filters.update(
     in_brief=in_brief,
     left_open=left_open,
     is_riskier=is_riskier,
+    cells=cells,
+    heading=heading,
+    open_casualty_verdicts=open_casualty_verdicts,
     day=lambda moment: f"{moment:%Y-%m-%d}",
     fixed=lambda value, digits=0: f"{round(value, digits) + 0.0:,.{digits}f}",
     date=lambda moment: f"{moment:%Y-%m-%d %H:%M}",
+    second=lambda moment: f"{moment:%Y-%m-%d %H:%M:%S}",
+)
+_ENVIRONMENT.globals.update(
+    say=sentences,
+    library=packed_library,
+    sources=SOURCES,
+    avoidance_failure=AVOIDANCE_FAILURE,
+    dodging_years=DODGING_YEARS,
 )
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -38,8 +39,11 @@ _SETTINGS: Any = {
     "savefig.dpi": 130,
     "svg.hashsalt": "disposal",
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,
     "text.usetex": False,
 }
+# With the metadata that keeps the date out of each, so that the same result gives the same file.
+VECTOR_FORMATS: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 @contextmanager
@@ -63,12 +67,32 @@ def plain_log(axis: Any, dense: bool = False) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def image(figure: Figure, kind: str = "png") -> bytes:
+def series_colour(k: int, count: int) -> str:
+    """For the k-th of so many cases or satellites."""
+    return PALETTE[k] if count <= len(PALETTE) else to_hex(mpl.colormaps["viridis"](0.9 * k / (count - 1)))
+
+
+class Image(bytes):
+    """A PNG file that keeps its figure, so that it can also be written for a paper."""
+
+    figure: Figure
+
+    def as_vectors(self, kind: str) -> bytes:
+        with drawing():
+            return _written(self.figure, kind)
+
+
+def image(figure: Figure) -> Image:
+    png = Image(_written(figure, "png"))
+    png.figure = figure
+    return png
+
+
+def _written(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    figure.savefig(buffer, format=kind, metadata=VECTOR_FORMATS.get(kind))
     return buffer.getvalue()
 
 
-def data_uri(content: bytes) -> str:
-    kind = "png" if content.startswith(b"\x89PNG") else "svg+xml"
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+def data_uri(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from disposal.analyses.sweeps import Case, Sweep
 from disposal.designs.result import Measure, Result
-from disposal.report.front_figures import column, front_axes, measure_of, scale_axis
-from disposal.report.front_page import further_columns
+from disposal.report.columns import measure_of
+from disposal.report.explorer import Entry, explorer_of
+from disposal.report.front_figures import column, front_axes, scale_axis
 from disposal.report.pages import page
-from disposal.report.style import BLUE, INK, PALETTE, RED, drawing, image, literal
+from disposal.report.style import BLUE, INK, RED, drawing, image, literal, series_colour
 
 _MOST_IN_LEGEND = 16
 _MARKERS = "osD^vPX*"
@@ -27,18 +27,18 @@ def worded(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value).removesuffix("T00:00:00")
 
 
+def case_name(case: Case, keys: Sequence[str]) -> str:
+    return ", ".join(f"{key.rpartition('.')[2]} = {worded(case.values[key])}" for key in keys)
+
+
 def _label(case: Case, keys: Sequence[str]) -> str:
-    return literal(", ".join(f"{key.rpartition('.')[2]} = {worded(case.values[key])}" for key in keys))
-
-
-def _colour(k: int, count: int) -> Any:
-    return PALETTE[k] if count <= len(PALETTE) else colormaps["viridis"](k / (count - 1))
+    return literal(case_name(case, keys))
 
 
 def draw_fronts(axes: Axes, sweep: Sweep, x: Measure, y: Measure) -> None:
     """Every case's designs, with a ring about its recommended one."""
     for k, case in enumerate(sweep.cases):
-        designs, colour = case.result.designs if case.result else (), _colour(k, len(sweep.cases))
+        designs, colour = case.result.designs if case.result else (), series_colour(k, len(sweep.cases))
         label = _label(case, sweep.keys) + ": no design" * (not designs)
         look: dict[str, Any] = {
             "linestyle": "",
@@ -67,7 +67,7 @@ def draw_against(axes: Axes, sweep: Sweep, key: str, y: Measure) -> None:
     drawn = []
     for k, cases in enumerate(lines.values()):
         values = [column([case.result.recommended], y)[0] if case.result else np.nan for case in cases]
-        colour = _colour(k, len(lines)) if others else BLUE
+        colour = series_colour(k, len(lines)) if others else BLUE
         label = _label(cases[0], others) if len(lines) <= _MOST_IN_LEGEND else ""
         axes.plot([place[case.values[key]] for case in cases], values, "o-", color=colour, label=label)
         drawn += values
@@ -118,7 +118,17 @@ def sweep_report(sweep: Sweep) -> dict[str, bytes]:
             figures["fronts.png"] = image(_fronts_figure(sweep, result))
             for k, key in enumerate(sweep.keys, 1):
                 figures[f"recommended-{k}.png"] = image(_recommended_figure(sweep, result, key))
-    extras = further_columns(result) if result else []
+    entries = [
+        Entry(case.result, design, case_name(case, sweep.keys), _numbers(case))
+        for case in sweep.cases
+        if case.result
+        for design in case.result.designs
+    ]
+    explorer = explorer_of(entries) if entries else None
     return figures | {
-        "report.html": page("sweep.html", sweep=sweep, first=result, figures=figures, extras=extras, worded=worded)
+        "report.html": page("sweep.html", sweep=sweep, first=result, figures=figures, explorer=explorer, worded=worded)
     }
+
+
+def _numbers(case: Case) -> dict[str, float]:
+    return {key: float(value) for key, value in case.values.items() if isinstance(value, int | float)}

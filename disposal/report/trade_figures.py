@@ -13,7 +13,7 @@ _SAIL = "Effective area-to-mass ratio (m²/kg)"
 def trade_figures(trades: Trades) -> dict[str, bytes]:
     """A PNG file for each study but the sizing, which is only a table."""
     makers = {"thrust": _thrust, "combined": _thrust, "sail": _sail, "two_phase": _two_phase}
-    figures = {}
+    figures: dict[str, bytes] = {}
     with drawing(layout=False):
         for study in filter(makers.__contains__, trades.studies):
             figure = Figure(figsize=(10.5, 4.6))
