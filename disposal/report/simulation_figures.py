@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -14,7 +13,7 @@ _DASHES = ("-", "--", ":")
 _MARKERS = "osD"
 _BARS, _ACROSS = 10, 3
 _COLLISIONS = {
-    "resident_collisions": "In the band, of objects above LEO",
+    "resident_collisions": "In the band, among residents",
     "collisions": "In the band, of all objects",
     "working_collisions": "With working satellites",
 }
@@ -141,10 +140,11 @@ def _by_scenario(table: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, dict[
 
 
 def _from_zero(axes: Any, peaks: pd.Series) -> None:
-    """One scenario far above the rest would flatten them, so the scale turns logarithmic over the second highest."""
-    if len(peaks) > 2 and peaks.max() > 4 * (second := peaks.nlargest(2).min()) > 0:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(second)), linscale=3, subs=range(2, 10))
-    axes.set_ylim(0, None)
+    """Or on a log scale, where one scenario far above the rest would flatten them."""
+    if len(peaks) > 2 and peaks.max() > 4 * peaks.nlargest(2).min():
+        _log_scale(axes, peaks, decades=4)
+    else:
+        axes.set_ylim(0, None)
 
 
 def _log_scale(axes: Any, *columns: pd.Series, decades: int) -> None:
