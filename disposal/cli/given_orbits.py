@@ -46,7 +46,6 @@ def given_orbits(path: Path, options: dict[str, Any]) -> Given:
             raise InputError(f"--{clash.replace('_', '-')}: is for a file of orbits; a problem has its own spacecraft")
         scenarios = api.read_fleet(str(path), skip_bad_rows=skip_bad_rows)
         table = pd.concat([scenario.table for scenario in scenarios], ignore_index=True)
-        table["casualty_area_m2"] = pd.Series([own.spacecraft.casualty_area_m2 for own in scenarios], dtype=float)
         if scenarios[0].designs:
             say("note: this is of the orbit as it is; disposal evaluate flies the problem's designs", err=True)
     else:

@@ -78,11 +78,12 @@ class Result(Checked, Shown):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_objectives(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """Format 1 does not list them: they follow from the key `objective`."""
+    def _from_format_1(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Its objectives follow from the key `objective`, and its followers keep to usual practice."""
         if given.get("objectives") or "search" not in given:
             return given
-        return given | {"objectives": [Measure.of(own) for own in goals_of(Search(**dict(given["search"]))).objectives]}
+        search = Search(**{"followers": "usual"} | dict(given["search"]))
+        return given | {"search": search, "objectives": [Measure.of(own) for own in goals_of(search).objectives]}
 
     @property
     def front(self) -> pd.DataFrame:

@@ -80,6 +80,9 @@ class Scenario:
             key: getattr(self.spacecraft, key)
             for key in ("cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "mass_kg")
         }
+        craft = self.spacecraft
+        body |= {} if craft.casualty_area_m2 is None else {"casualty_area_m2": craft.casualty_area_m2}
+        body |= {} if craft.propellant_kg is None else {"dry_mass_kg": craft.dry_mass_kg}
         return as_table(self.orbit).assign(**body, **({} if self.norad is None else {"norad": self.norad}))
 
     @property

@@ -32,6 +32,7 @@ def test_the_samples_of_each_format_open_whole_and_can_be_reported(kind, tmp_pat
 
 def test_a_front_of_format_1_keeps_the_perigee_rule_that_it_was_made_with():
     result = disposal.read_result(SAMPLES / "front-1.json")
+    assert result.search.followers == "usual"
     assert result.search.reentry == "perigee"
     assert [own.name for own in result.objectives] == ["added_mass_kg", "collision_probability", "reentry_years"]
 
