@@ -16,9 +16,13 @@ from disposal.missions.plans import Plans, legs_of
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import MOST_WAIT_YEARS
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import DAY, YEAR
+from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
+from disposal.orbits.elements import perigee_radius
 from disposal.orbits.epochs import to_seconds
+from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.errors import InputError
+
+_MOST_CORRECTION = 0.01
 
 
 def chosen_design(result: Result, name: str | None) -> Design:
@@ -34,13 +38,35 @@ def scenario_of(result: Result, design: Design) -> Scenario:
     return Scenario(result.orbit, result.spacecraft, search, result.forces, result.dispersion, None, result.norad)
 
 
+def _after_burns(pilot: Pilot, design: Design, factor: float) -> Pilot:
+    for burn in design.burns:
+        impulse = np.array([burn.along_m_s, burn.outward_m_s, burn.normal_m_s]) / 1e3
+        pilot.burn(float(to_seconds(burn.start)), burn.duration_s, factor * impulse)
+    return pilot
+
+
+def burn_factor(simulator: Simulator, design: Design) -> float:
+    """What the impulses are multiplied by, for a satellite that is left to drag to get the promised perigee.
+
+    The search leaves out the perturbations in the hours before and between impulses. They can move the perigee of a
+    transfer orbit by 1 km, and its lifetime by 5%. Where 1% more or less cannot mend that, they stay as they are.
+    """
+    left_to_drag = REENTRY_ALTITUDE < design.orbit.perigee_alt_km < LEO_CEILING - EARTH_RADIUS
+    if not design.burns or design.impulses or design.phases or not left_to_drag:
+        return 1.0
+    wait = plans_of(design).wait
+    planned, larger = (
+        perigee_radius(_after_burns(Pilot(simulator, wait), design, factor).mean_elements[0]) - EARTH_RADIUS
+        for factor in (1.0, 1 + _MOST_CORRECTION)
+    )
+    missed, reach = design.orbit.perigee_alt_km - planned, larger - planned
+    return float(1 + _MOST_CORRECTION * missed / reach) if abs(missed) < abs(reach) else 1.0
+
+
 def fly_commands(simulator: Simulator, design: Design, days: float = math.inf, sampled: bool = False) -> Pilot:
     """The design's burns at their dates, and then its phases, until it is left or those days are over."""
     scenario, plans = simulator.scenario, plans_of(design)
-    pilot = Pilot(simulator, plans.wait, days, sampled)
-    for burn in design.burns:
-        impulse = np.array([burn.along_m_s, burn.outward_m_s, burn.normal_m_s]) / 1e3
-        pilot.burn(float(to_seconds(burn.start)), burn.duration_s, impulse)
+    pilot = _after_burns(Pilot(simulator, plans.wait, days, sampled), design, burn_factor(simulator, design))
     laws, stop = legs_of(plans, scenario.spacecraft)[0], pilot.t + scenario.search.max_active_years * YEAR
     laws[:, LEAST_MASS] *= pilot.mass
     for law in laws:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from disposal.analyses.replay import chosen_design, fly_commands, scenario_of
+from disposal.analyses.replay import burn_factor, chosen_design, fly_commands, scenario_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result
 from disposal.files.plan_messages import oem_text, opm_text
@@ -55,6 +55,9 @@ def export(
     span = days or (_OEM_DAYS if suffix == ".oem" else math.inf)
     pilot = fly_commands(Simulator.of(scenario_of(result, chosen)), chosen, span, sampled=suffix == ".oem")
     comments = _comments(chosen)
+    if change := burn_factor(pilot.simulator, chosen) - 1:
+        comments.append(f"The burns differ from the design's by {change:+.2%}, so as to give the promised perigee.")
+        warnings.warn(comments[-1], AssumptionWarning, stacklevel=2)
     if not pilot.is_flying and not pilot.is_down:
         comments.append(f"The plan goes on after the {span:g} days that are written here.")
         if days is None:

@@ -12,6 +12,7 @@ from disposal.dynamics.flight import Body
 from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
 from disposal.dynamics.records import MASS
 from disposal.dynamics.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
+from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, MOMENT, TAU
 from disposal.orbits.elements import R, V, elements_from_state, state_from_elements
@@ -108,8 +109,9 @@ class Pilot:
         """Legs up to the middle of the gap after the next arc of engine or sail, or else for a revolution."""
         engine, sun = self.scenario.spacecraft.electric, positions(np.array([self.t / DAY]))[:, SUN : SUN + 3]
         least_s = engine.least_seconds if engine else (0.0, 0.0)
-        # The laws are written for mean elements; the osculating node and perigee may be far from those.
-        state = state_from_elements(self.mean_elements) if law[control.THRUST] > 0 else self.state[None]
+        # The laws are written for mean elements. Those are costly, and over many arcs the difference averages out.
+        is_exact = law[control.THRUST] > 0 and len(self.firings) < 2 * MOST_REVOLUTIONS
+        state = state_from_elements(self.mean_elements) if is_exact else self.state[None]
         cells = thrust_pattern(law[None], state, sun, least_s, _CELLS)[0]
         if law[control.SAIL_MODE] < control.WHILE_RISING:
             cells[:, OPEN] = cells[0, OPEN]
