@@ -47,3 +47,13 @@ def test_the_independent_arc_feels_the_resonance_of_a_geosynchronous_orbit():
     result = disposal.evaluate(replace(problem, search=search, dispersion=dispersion))
     table = disposal.verify(result, "leave it there")
     assert table.found[table.check.str.startswith("short arc")].item() < 0.02
+
+
+def test_an_exported_burn_gives_a_transfer_orbit_its_promised_perigee():
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=24571, e=0.716, i_deg=6, raan_deg=180, argp_deg=178)
+    burn = disposal.ChosenDesign(name="down", strategy="reentry", variables={"place1_deg": 358, "along1_m_s": -40})
+    craft = disposal.Spacecraft(mass_kg=3000, area_m2=30, chemical={"isp_s": 300})
+    search, dispersion = disposal.Search(horizon_years=0.02), disposal.Dispersion(draws=2)
+    result = disposal.evaluate(disposal.Scenario(orbit, craft, search, dispersion=dispersion, designs=[burn]))
+    table = disposal.verify(result, "down").set_index("quantity")
+    assert abs(table.difference["eccentricity as left"]) < 5e-6
