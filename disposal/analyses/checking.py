@@ -49,13 +49,33 @@ def check(
     dispersion: Dispersion | None = None,
     mission_years: float | None = None,
 ) -> pd.DataFrame:
-    """A row for each orbit and each criterion that applies to it, from the default rule sets or those named.
+    """Judge orbits by the disposal rules.
 
-    Wherever the outcome is uncertain, an orbit is flown many times with the errors of `dispersion` in its elements, its
-    area and the Sun. That gives each criterion's `probability`, and the lifetime's 5th, 50th and 95th percentiles.
-    Rules judge the real fall, so drag acts whatever `forces` says. `area_m2` (10) serves orbits with no size, and a
-    front's `active_*` and `mission_*` columns add what went before. The French rules need `mission_years`.
-    Casualty risk needs the column `casualty_area_m2`, or else `dry_mass_kg` or `mass_kg` for an estimate.
+    Wherever the outcome is uncertain, an orbit is flown many times with errors in its elements, its area and the solar
+    activity. The rules judge the real fall, so drag acts whatever `forces` says.
+
+    Args:
+        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file. A front's `active_*` and
+            `mission_*` columns add what went before. Casualty risk needs the column `casualty_area_m2`, or else
+            `dry_mass_kg` or `mass_kg` for an estimate.
+        rules: The names of rule sets, "all", or `RuleSet` objects of your own. By default they are "iadc", "nasa",
+            "five_year", "twenty_five_year" and "navigation".
+        area_m2: The mean cross-section of the orbits that have no size. Without it they get 10 m².
+        clearance_km: The distance to keep from each navigation constellation's altitude.
+        population: A catalogue to use in place of the built-in population.
+        forces: The forces and the solar activity.
+        fidelity: "fast", "precise" or "full".
+        dispersion: The errors, and the number of flights with them.
+        mission_years: How long the satellite worked, which the French rules need.
+
+    Returns:
+        A row for each orbit and each criterion that applies to it. It has the orbit's `name`, the fields of a
+        `Verdict`, `doubtful`, the percentiles `lifetime_years_p05`, `_p50` and `_p95`, and `norad` if known.
+
+    Example:
+        >>> verdicts = disposal.check(disposal.read_problem("galileo").table, "navigation")
+        >>> "failed" in set(verdicts.verdict)  # it cannot stay among the working satellites
+        True
     """
     named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or [])
     require_choice("fidelity", fidelity, FIDELITIES)

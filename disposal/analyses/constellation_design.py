@@ -53,13 +53,19 @@ class _Brief(Checked):
 
 
 class ConstellationProblem(Problem):
-    """The chance of a hit after one satellite's breakup, against the number of satellites.
+    """A pymoo problem that trades a constellation's chance of a hit, after one breakup, against its size.
 
-    The keywords `altitude_km`, `i_deg`, `planes`, `per_plane` and `shield_g` take (low, high). A design is
-    a delta pattern that must keep every place within `max_latitude_deg` in view above `min_elevation_deg`.
-    Shields cover four times `area_m2`, weigh `shield_kg_m2` against 1 g and more in step with the diameter
-    that they stop, and add to the threat's mass; the whole fleet may weigh `max_fleet_mass_kg`.
-    The default threat spans 100 years: over 20, the fewest satellites are also the safest.
+    A design is a Walker delta pattern that must give continuous coverage.
+
+    Args:
+        threat: The breakup. By default it is counted over 100 years, since over 20 the constellation with the fewest
+            satellites is also the safest.
+        altitude_km, i_deg, planes, per_plane, shield_g: The (low, high) range of each variable.
+        max_latitude_deg, min_elevation_deg: Every place up to that latitude must see a satellite above that elevation.
+        area_m2: The mean cross-section of a satellite. Its shields cover four times this.
+        shield_kg_m2: The mass of a shield against 1 g. It grows in step with the diameter that the shield stops, and
+            adds to the threat's mass.
+        max_fleet_mass_kg: The most that all the satellites may weigh.
     """
 
     def __init__(self, threat: Threat | None = None, **brief: Any) -> None:

@@ -27,11 +27,27 @@ def evaluate(
     strategies: Sequence[type[Strategy]] = (),
     progress: Progress | None = None,
 ) -> Result:
-    """Fly given designs, each with its risk, its success under errors and its verdicts. None is refused for its limits.
+    """Fly designs of your own, and give each its risk, its success despite errors and its verdicts.
 
-    `designs` replaces the scenario's own. Each is a `ChosenDesign`, a mapping of its fields, or a `Design` of another
-    result; `strategies` are classes of your own that they may name. The result's designs are those, in order, and then
-    "leave it there", which is all that there is if none is given. Its `recommended` is simply the first.
+    No design is refused for missing a limit.
+
+    Args:
+        scenario: The satellite, its orbit and the limits.
+        designs: The designs, in place of the scenario's own. Each is a `ChosenDesign`, a mapping of its fields, or a
+            `Design` of another result.
+        seed: The seed of the random numbers. The same seed gives the same result.
+        strategies: `Strategy` classes of your own that the designs may name.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        A result with those designs in order, and then "leave it there". Its `recommended` is simply the first.
+
+    Example:
+        >>> circle = {"delta_a_km": -700, "e0": 0, "argp0_deg": 0}
+        >>> lower = disposal.ChosenDesign(name="minus 700", strategy="graveyard", variables=circle)
+        >>> result = disposal.evaluate(disposal.read_problem("galileo"), lower)
+        >>> round(result.design("minus 700").delta_v_m_s, 1)
+        44.2
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario: expected a disposal.Scenario, not {scenario!r}")

@@ -20,15 +20,28 @@ _COLUMNS = ["delta_v_m_s", "propellant_kg", "collision_probability", "reentry_ye
 
 @dataclass(frozen=True)
 class Member:
+    """One satellite of a fleet.
+
+    Attributes:
+        name, norad: Its name, and its catalogue number if that is known.
+        result: Its front, or None if it has none.
+        failure: Why it has no front.
+    """
+
     name: str
     norad: int | None
     result: Result | None
     failure: str
-    """Why there is no result."""
 
 
 @dataclass(frozen=True)
 class Fleet(Shown):
+    """The results of `optimise_fleet`.
+
+    Attributes:
+        members: A `Member` for each satellite, in the order given.
+    """
+
     members: tuple[Member, ...]
 
     @property
@@ -70,7 +83,18 @@ def optimise_fleet(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Fleet:
-    """`optimise` for each scenario. One with no feasible design is reported, and the rest go on."""
+    """Run `optimise` for each satellite of a fleet. One with no feasible design is reported, and the rest go on.
+
+    Args:
+        scenarios: A scenario for each satellite, such as `read_fleet` gives.
+        seed: The seed of the random numbers. The same seed gives the same result.
+        checkpoint: A folder in which to keep each finished piece of work.
+        resume: Whether to go on from the work in that folder.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        Each satellite's front, or the reason why it has none.
+    """
     scenarios = list(scenarios)
     require_range("the number of satellites", len(scenarios), 1, MAX_SATELLITES)
     for scenario in scenarios:

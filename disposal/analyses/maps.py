@@ -40,8 +40,16 @@ _HISTORIES = {"risk": 1, "chaos": 3}  # that each orbit keeps while its tile is 
 
 @dataclass(frozen=True)
 class OrbitMap(Shown):
-    """`table` has a row for each cell, with x changing fastest: the two axes, `e_max`, `reentry_years`,
-    and `collision_probability` or `fli` if that is the `column` that was asked for."""
+    """What becomes of an orbit over a grid of two of its elements.
+
+    Attributes:
+        orbit: The orbit about which the map is made.
+        x, y: The names of the two axes.
+        column: The column of `table` that was asked for.
+        years: How long each orbit was flown.
+        table: A row for each cell, with x changing fastest. It has the two axes, `e_max` and `reentry_years`, and also
+            `collision_probability` or `fli` if that is the `column`.
+    """
 
     orbit: Orbit
     x: str
@@ -73,9 +81,24 @@ def map_orbits(
 ) -> OrbitMap:
     """Fly the scenario's orbit for its horizon, with two of its elements replaced by each pair of values.
 
-    An axis is a name and its values: e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date. The quantity
-    is e_max, reentry, risk or chaos: the fast Lyapunov indicator, log10 of the most that a small
-    offset of the orbit grows.
+    Args:
+        scenario: The satellite, its orbit and the horizon.
+        x, y: Each axis as its name and its values. The names are "e0", "argp0_deg", "raan0_deg", "delta_a_km", "i_deg"
+            and "date".
+        quantity: "e_max", "reentry", "risk" or "chaos". Chaos is the fast Lyapunov indicator, which is log10 of the
+            largest factor by which a small offset of the orbit grows.
+        fidelity: "fast" or "precise".
+        checkpoint: A folder in which to keep each finished piece of work.
+        resume: Whether to go on from the work in that folder.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        The map, with a row for each pair of values.
+
+    Example:
+        >>> axes = ("e0", [0.001, 0.01]), ("argp0_deg", [0, 60, 120])
+        >>> len(disposal.map_orbits(disposal.read_problem("galileo"), *axes).table)
+        6
     """
     require_choice("quantity", quantity, QUANTITIES)
     require_choice("fidelity", fidelity, AVERAGED)

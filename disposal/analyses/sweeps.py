@@ -29,7 +29,13 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class Case:
-    """One combination of a sweep's values, by key, with its result or else why it has none."""
+    """One case of a sweep.
+
+    Attributes:
+        values: The value of each key that was varied.
+        result: The front for those values, or None if there is none.
+        failure: Why there is none.
+    """
 
     values: Values
     result: Result | None
@@ -38,7 +44,11 @@ class Case:
 
 @dataclass(frozen=True)
 class Sweep(Shown):
-    """The cases of a sweep, with the last key changing fastest."""
+    """The results of `sweep`.
+
+    Attributes:
+        cases: A `Case` for each combination of values, with the last key changing fastest.
+    """
 
     cases: tuple[Case, ...]
 

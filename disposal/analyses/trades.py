@@ -30,20 +30,23 @@ _GRID_DEG, _GRID_IN_THE_AIR_DEG = 15.0, 60.0
 
 @dataclass(frozen=True)
 class Trades:
-    """Tables of the least hardware that is down in time: 0 where none is needed, and NaN where none will do.
+    """The least hardware that brings a satellite down in time.
 
-    `docs/trade-studies.md` lists them.
+    Attributes:
+        name: The satellite's name.
+        years: The deadline.
+        studies: A table for each study, by its name. A size is 0 where none is needed, and NaN where none will do.
+        shortfalls: From the sizing study, what is too small on the spacecraft and what would do.
+        feasible: False if the spacecraft has an engine or a sail, and they cannot be in time even without errors.
+        summary: From the sizing study, the answer in a few lines for the hardware that the spacecraft has.
     """
 
     name: str
     years: float
     studies: dict[str, pd.DataFrame]
     shortfalls: tuple[str, ...]
-    """From the sizing study: what is too small on the spacecraft, and what would do."""
     feasible: bool
-    """False if the spacecraft has an engine or a sail, and they cannot be down in time even without errors."""
     summary: str = ""
-    """From the sizing study: the answer in a few lines, for the hardware that the spacecraft has."""
 
 
 @accepts_quantities
@@ -58,11 +61,26 @@ def deorbit(
     grid_deg: float | None = None,
     progress: Progress | None = None,
 ) -> Trades:
-    """Size an engine and a sail to re-enter within `years`, by all the studies or those named.
+    """Size a burn, an electric engine and a sail so that the satellite re-enters by a deadline.
 
-    `arcs_deg` are half-widths of the thrust arcs; `sail_m2_kg` is the sail that helps the engine in
-    the combined study; `thrust_years` the first of two phases; `grid_deg` the step in node and Sun,
-    which is 15 by default, or 60 for an orbit in LEO with drag.
+    Args:
+        scenario: The satellite, its orbit, the forces and the errors.
+        years: The deadline.
+        studies: The studies to make, from "sizing", "thrust", "sail", "combined" and "two_phase".
+        arcs_deg: The half-widths of the thrust arcs to try, in true anomaly.
+        sail_m2_kg: The Cr·A/m of the sail that helps the engine in the combined study.
+        thrust_years: The length of the first of two phases.
+        grid_deg: The sail study's step in node and Sun longitude. By default it is 15, or 60 in LEO with drag.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        A table of the least sizes for each study.
+
+    Example:
+        >>> paper = disposal.read_problem("problems/paper-deorbit.toml")
+        >>> table = disposal.deorbit(paper, 5, ["thrust"], arcs_deg=[90]).studies["thrust"]
+        >>> round(1000 * table.query("years == 5").thrust_n.item())  # in mN
+        16
     """
     wanted = [studies] if isinstance(studies, str) else list(dict.fromkeys(studies))
     for study in wanted:

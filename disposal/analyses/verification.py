@@ -56,11 +56,17 @@ Row = tuple[str, float, float, float, str, str]
 
 
 def verify(result: Result, design: str | None = None, *, population: Orbits | None = None) -> pd.DataFrame:
-    """Replay a design (the recommended one by default), and compare it with what was promised.
+    """Replay a design with boinor and at `full` fidelity, and compare it with what was promised.
 
-    A result does not store its catalogue. Give it as `population`, or else the risk at `full` is compared with that at
-    `precise`, both on the built-in population.
-    Columns: check, quantity, promised, found, difference, tolerance, unit, agrees, note.
+    Args:
+        result: The result of `optimise` or `evaluate`.
+        design: The design's name. By default it is the recommended one.
+        population: The catalogue that the search used, since a result does not store it. Without it, the risk at `full`
+            is compared with that at `precise`, both on the built-in population.
+
+    Returns:
+        A row for each comparison, with `check`, `quantity`, `promised`, `found`, `difference`, `tolerance`, `unit`,
+        `agrees` and `note`.
     """
     chosen = chosen_design(result, design)
     catalogue = None if population is None else as_table(population)

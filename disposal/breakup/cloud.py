@@ -35,25 +35,39 @@ FLUX = "flux_per_m2_year"
 
 @dataclass(frozen=True)
 class Cloud:
+    """A cloud of fragments that was followed through time, and its flux on constellations.
+
+    Attributes:
+        parent: The orbit in which the breakup happened.
+        source: The fragments as they were drawn.
+        fragments: Their table, with each one's orbit and its `fate` in its first revolution.
+        constellations: The constellations on which the flux was found.
+        years: How long the cloud was followed.
+        settings: The other arguments of `follow_cloud`.
+        counts: The numbers `made`, `reenter_at_once`, `escape_at_once`, `reenter_later`, `escape_later`, `left` and
+            `passed_100000_km`.
+        census: For each `year`, the fragments `in_orbit`, those `crossing_geo` (whose orbits pass through the protected
+            region), and the mean number `inside_geo`.
+        flux: For each `constellation`, `plane` and `year`, the `flux_per_m2_year`, the same without the ω* correction,
+            and its parts by impact energy.
+        energy_columns: The names of those parts, each with its range of energy in J.
+        summary: For each constellation, the mean, peak and background flux, and the chance that any satellite is hit.
+        matrix: For each `source` and `target`, the mean flux and the chance of a hit had the breakup been in that
+            source. It is None unless it was asked for.
+    """
+
     parent: Orbit
     source: Fragments
     fragments: pd.DataFrame
-    """The source's table with the ORBITS columns, and each fragment's `fate` in its first revolution."""
     constellations: tuple[Walker, ...]
     years: float
     settings: dict[str, float | str]
     counts: dict[str, float]
-    """made, reenter_at_once, escape_at_once, reenter_later, escape_later, left, and how many passed_100000_km."""
     census: pd.DataFrame
-    """year, in_orbit, crossing_geo (orbits through the protected region), inside_geo (the mean number in it)."""
     flux: pd.DataFrame
-    """constellation, plane, year, flux_per_m2_year, the same uncorrected for ω*, and `energy_columns`."""
     energy_columns: dict[str, tuple[float, float]]
-    """The columns that split the flux, each with its range of impact energy in J."""
     summary: pd.DataFrame
-    """For each constellation: the mean, peak and background flux, and the chance that any satellite is hit."""
     matrix: pd.DataFrame | None
-    """source, target, the mean flux and the chance of a hit, had the breakup been in each constellation."""
 
 
 @accepts_quantities
@@ -71,11 +85,23 @@ def follow_cloud(
     energy_edges_j: Sequence[float] = (1e3, 1e4, 1e5, 1e6, 1e7, 1e8),
     progress: Callable[[float, str], None] = lambda share, label: None,
 ) -> Cloud:
-    """Break `parent` up where it is at its epoch, and propagate each fragment with its own area and mass.
+    """Break a satellite up, propagate each fragment with its own area and mass, and find their flux by Öpik's theory.
 
-    The flux is Öpik's, averaged over `shell_km` either side of a constellation, and corrected by
-    counting the fragments whose ω* lies in a window `window_deg` wide. `background` replaces the
-    built-in population. `matrix` repeats the breakup in each constellation, on a sample of fragments.
+    Args:
+        event: The explosion or collision.
+        parent: The satellite's orbit. It breaks up at the place where it is at its epoch.
+        years: How long to follow the cloud.
+        constellations: Those on which to find the flux, each a `Walker` or a preset's name.
+        background: A catalogue for the background flux, in place of the built-in population.
+        matrix: Whether to repeat the breakup in each constellation, on a sample of the fragments.
+        fidelity: "fast" or "precise".
+        shell_km: The distance on either side of a constellation over which the flux is averaged.
+        window_deg: The width of the window in ω* within which a fragment counts.
+        energy_edges_j: The impact energies at which the flux is split into bands.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        The fragments, their census and their flux.
     """
     require_range("years", years, 0, MAX_YEARS)
     require_choice("fidelity", fidelity, AVERAGED)

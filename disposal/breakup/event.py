@@ -14,8 +14,16 @@ MAX_FRAGMENTS = 3_000_000
 class Breakup(Checked):
     """An explosion or a collision, and how finely to resolve it.
 
-    `scale` is the S of an explosion's count. `model` is NASA's standard one, or the older laws that
-    Crowther uses. `sample` caps the rows: large fragments keep one each, and small ones share by weight.
+    Args:
+        kind: "explosion" or "collision".
+        mass_kg: The mass of the parent.
+        body: "spacecraft" or "rocket", which chooses the fragments' law of area-to-mass ratio.
+        min_size_m: The smallest fragment to draw.
+        projectile_kg, impact_speed_km_s: The mass and the relative speed of what strikes the parent in a collision.
+        scale: The factor S on the number of an explosion's fragments.
+        model: "nasa" for the standard breakup model, or "crowther" for the older laws that Crowther uses.
+        sample: The most rows to draw. Each large fragment keeps a row, and the other rows stand for several.
+        seed: The seed of the random numbers. The same seed gives the same result.
     """
 
     kind: Literal["explosion", "collision"]

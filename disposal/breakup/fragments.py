@@ -17,12 +17,19 @@ KICK_COLUMNS = ["radial_m_s", "along_m_s", "normal_m_s"]
 
 @dataclass(frozen=True)
 class Fragments:
+    """The fragments of a breakup, before they are put into orbit.
+
+    Attributes:
+        event: The breakup.
+        table: The fragments, with the largest first. The columns are `size_m`, `area_m2`, `mass_kg`, `delta_v_m_s` with
+            its parts `radial_m_s`, `along_m_s` and `normal_m_s`, and the `weight`, which is how many fragments the row
+            stands for.
+        removed: How many of the heaviest were taken out, so that the rest weigh no more than their source.
+    """
+
     event: Breakup
     table: pd.DataFrame
-    """Largest first: size_m, area_m2, mass_kg, delta_v_m_s and its parts radial_m_s, along_m_s and
-    normal_m_s, and the weight, which is how many fragments the row stands for."""
     removed: float
-    """How many of the heaviest were taken out, so that the rest weigh no more than their source."""
 
     @property
     def count(self) -> float:
@@ -34,7 +41,21 @@ class Fragments:
 
 
 def draw_fragments(event: Breakup) -> Fragments:
-    """Draw the fragments. Sizes are stratified, so the count above any size is the law's to within one row."""
+    """Draw the fragments of a breakup.
+
+    Sizes are stratified, so the count above any size is that of the law to within one row.
+
+    Args:
+        event: The explosion or collision.
+
+    Returns:
+        Each fragment's size, area, mass and Δv.
+
+    Example:
+        >>> event = disposal.Breakup(kind="explosion", mass_kg=1000, body="rocket", min_size_m=0.1)
+        >>> bool(230 < disposal.draw_fragments(event).count < 240)
+        True
+    """
     laws = nasa if event.model == "nasa" else crowther
     count = math.floor(laws.count_above(event, event.min_size_m))
     rows = min(count, event.sample or count)

@@ -18,9 +18,16 @@ from disposal.runtime.jit import Array
 
 
 class Threat(Checked):
-    """The breakup of one satellite of `mass_kg`. Shields stop fragments lighter than `shield_g`.
+    """The breakup of one of a constellation's own satellites, for `survivability`.
 
-    A fragment stops counting once its apogee is `clearance_km` below the constellation.
+    Args:
+        kind: "explosion" or "collision".
+        mass_kg: The satellite's mass.
+        shield_g: The mass of the heaviest fragment that the other satellites' shields stop.
+        years: How long the danger is counted.
+        clearance_km: A fragment stops counting once its apogee is this far below the constellation.
+        mass_classes: The number of classes into which the fragments are split by mass.
+        solar_activity: "low", "mean" or "high".
     """
 
     kind: Literal["explosion", "collision"] = "collision"

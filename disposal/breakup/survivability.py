@@ -22,29 +22,50 @@ _LONG_TERM_STEPS = 400
 
 @dataclass(frozen=True)
 class Survivability:
+    """The danger to a constellation from the breakup of one of its satellites.
+
+    Attributes:
+        constellation, threat: The inputs.
+        lethal_fragments: The number of fragments that the shields do not stop.
+        window_deg: The gap between satellites, which the cloud must span before one can meet it.
+        first_encounter_min: The time that this takes.
+        critical_per_km2: The most hits in one passage through the torus, on the plane that crosses it most shallowly.
+        band_per_km2_orbit: The hits on one satellite in one revolution through the band, before any fragment decays.
+        short_term_probability: The chance that any satellite is hit in one critical passage.
+        long_term_probability: The chance that any is hit in the band, within the threat's years.
+        hit_probability: The chance of either.
+        short_term: Against `minutes`, each limb's growth in degrees and volume in km³, and `hits_per_km2`, which is NaN
+            before the first encounter.
+        macro_fragments: For each class, its `mass_g`, `energy`, `count`, `hits_per_km2_orbit` and `decay_years`, which
+            is NaN beyond the threat's years.
+        long_term: For each `year`, the `fragments` left, `hits_per_km2_orbit`, and the `hit_probability` so far.
+    """
+
     constellation: Walker
     threat: Threat
     lethal_fragments: float
     window_deg: float
     first_encounter_min: float
     critical_per_km2: float
-    """The most hits in one passage through the torus, on the plane that crosses it most shallowly."""
     band_per_km2_orbit: float
-    """Hits on one satellite in one revolution through the band, before any fragment has decayed."""
     short_term_probability: float
     long_term_probability: float
     hit_probability: float
-    """That any satellite is hit: in one critical passage, or in the band within the threat's years."""
     short_term: pd.DataFrame
-    """minutes, each limb's growth_deg and volume_km3, and hits_per_km2 (NaN before the first encounter)."""
     macro_fragments: pd.DataFrame
-    """mass_g, energy, count, hits_per_km2_orbit, and decay_years (NaN beyond the threat's years)."""
     long_term: pd.DataFrame
-    """year, fragments, hits_per_km2_orbit, hit_probability so far."""
 
 
 def survivability(constellation: Walker | str, threat: Threat | None = None) -> Survivability:
-    """The short-term and long-term danger to a constellation from one of its own satellites."""
+    """Find the danger to a constellation from the breakup of one of its own satellites, by Crowther's model.
+
+    Args:
+        constellation: A `Walker`, or a preset's name.
+        threat: The breakup and the shielding. By default it is `Threat()`.
+
+    Returns:
+        The danger in the first revolutions and over the following years.
+    """
     walker, threat = as_walker(constellation), threat or Threat()
     values = walker.a_km, math.radians(walker.i_deg), walker.planes, walker.satellites, threat.mass_kg, threat.shield_g
     pattern = Patterns(*(np.array([value]) for value in values))

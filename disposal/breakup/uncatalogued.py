@@ -23,8 +23,17 @@ _LIKENESS = np.array([0.01, 0.01, np.radians(2.0)])
 
 @accepts_quantities
 def catalogue_completeness(altitude_km: Any) -> pd.DataFrame:
-    """altitude_km, the detection_limit_m of the US network there, and the `factor` by which the objects
-    of that size and more outnumber those catalogued. Two misprints in the paper's limit are corrected."""
+    """Give the size down to which the US catalogue sees objects, and how many it misses.
+
+    The model is that of Hu, Zhang and Sun, with two misprints in its detection limit corrected.
+
+    Args:
+        altitude_km: One altitude, or several.
+
+    Returns:
+        A row for each `altitude_km`, with the `detection_limit_m` there, and the `factor` by which the objects of that
+        size and more outnumber those that are catalogued.
+    """
     altitude = np.asarray(altitude_km, float).ravel()
     if not (np.isfinite(altitude) & (altitude >= 0)).all():
         raise InputError("altitude_km: must be finite and not negative")
@@ -39,10 +48,17 @@ def catalogue_completeness(altitude_km: Any) -> pd.DataFrame:
 def uncatalogued(
     catalogue: Orbits, *, count: int | None = None, min_size_m: float = 0.1, seed: int = 1
 ) -> pd.DataFrame:
-    """Objects that the catalogue lacks, on orbits like its own, with their `radius_m`.
+    """Make up the objects that a catalogue lacks, on orbits like its own.
 
-    By default they make up the completeness factor at each object's mean altitude, at the detection
-    limit's size. With a `count`, they follow the catalogue evenly, in sizes from `min_size_m` to the limit.
+    Args:
+        catalogue: The known objects, as `read_orbits` gives them.
+        count: How many to make. They then follow the catalogue evenly. By default they make up the completeness factor
+            at each object's mean altitude, and have the size of the detection limit.
+        min_size_m: With a `count`, sizes run from this up to the detection limit.
+        seed: The seed of the random numbers. The same seed gives the same result.
+
+    Returns:
+        A table of the new objects' orbits, with their `radius_m`.
     """
     table = objects_in_orbit(catalogue)
     require_range("min_size_m", min_size_m, 1e-4, 1)

@@ -15,10 +15,16 @@ from disposal.runtime.jit import Array
 
 
 class Walker(Checked):
-    """`satellites` counts all planes, and `area_m2` is the mean cross-section of one.
+    """A constellation of circular orbits in evenly spaced planes.
 
-    `raan_deg` is the first plane's node when the breakup happens; by default it is the parent's.
-    The nodes are spread over `node_spread_deg`: 360 for a delta pattern, 180 for a star.
+    Args:
+        name: Its name in the results.
+        altitude_km, i_deg: The altitude and the inclination of its orbits.
+        planes: The number of planes.
+        satellites: The number of satellites in all planes together.
+        area_m2: The mean cross-section of one satellite.
+        raan_deg: The first plane's node when the breakup happens. By default it is the parent's.
+        node_spread_deg: The angle over which the nodes are spread: 360 for a delta pattern, and 180 for a star.
     """
 
     name: str = "constellation"

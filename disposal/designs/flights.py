@@ -37,10 +37,17 @@ _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
 @dataclass(frozen=True)
 class Flights:
-    """A batch of flown plans, as a `Metric` is given it.
+    """A batch of flown plans, which is what a `Metric` is given. You never make one yourself.
 
-    `flights["e_max"]` is any metric's value for each flight, `flights.history` holds their elements against time,
-    `flights.scenario` is the problem, and `len(flights)` their number. The other attributes may change.
+    `flights["e_max"]` is any metric's value for each flight, and `len(flights)` is their number. `flights.history`
+    holds their elements through time as `Histories`, and `flights.scenario` is the problem. The other attributes may
+    change between releases.
+
+    Attributes:
+        plans, fidelity: What was flown, and by which propagator.
+        simulator, goals: What flies the plans, and the objectives and limits by which they are judged.
+        reenters, direct: Whether the plans are meant to re-enter, and which of them on their first pass.
+        past_deadline, with_risk: Whether a late re-entry flies on, and whether the collision risk is wanted.
     """
 
     simulator: Simulator
@@ -48,12 +55,9 @@ class Flights:
     plans: Plans
     fidelity: str
     reenters: bool
-    """Whether their goal is to re-enter, and not to stay in a graveyard."""
     past_deadline: bool = False
-    """Whether one that misses the deadline for re-entry flies on to the horizon."""
     with_risk: bool = True
     direct: Array | None = None
-    """For flights with errors: those whose plan is a direct de-orbit, which must come down on their first pass."""
 
     def __len__(self) -> int:
         return len(self.plans)

@@ -19,15 +19,21 @@ Scale = Literal["linear", "log", "symlog"]
 
 @dataclass(frozen=True)
 class Metric:
-    """A number for each flight. It can be an objective, a limit or a column of the front.
+    """A number for each flight, which can be an objective, a limit or a column of the front.
 
-    `name` is its column. `compute` takes a batch of `Flights` and gives an array with a value for each:
+    A design for which an objective or a limit is not a number is infeasible.
 
-        Metric("final_i_deg", lambda flights: flights.history.last("i_deg"), unit="deg")
+    Args:
+        name: The name of its column.
+        compute: A function that takes a batch of `Flights`, and gives an array with a value for each.
+        unit, label: The words for figures and tables.
+        scale: "linear"; "log" for a positive value that spans decades; or "symlog" for one that may also be zero.
+        maximise: Whether more is better. Otherwise an objective is minimised.
+        negligible: On a scale that is not linear, values under this count as alike.
 
-    `unit` and `label` are for figures and tables. `scale` is "log" for a positive value that spans decades, and
-    "symlog" for one that may also be zero; values under `negligible` then count as alike. As an objective it is made
-    least, unless `maximise`. A design for which an objective or a limit is not a number is infeasible.
+    Example:
+        >>> tilt = disposal.Metric("final_i_deg", lambda flights: flights.history.last("i_deg"), unit="deg")
+        >>> search = disposal.Search(objectives=["delta_v_m_s", tilt])
     """
 
     name: str

@@ -23,10 +23,23 @@ Percentiles = tuple[float | None, float | None, float | None]
 
 
 class Burn(Checked):
-    """A burn. Its parts are along the velocity, outward from it in the plane, and normal to the plane."""
+    """One burn of a design.
+
+    Attributes:
+        epoch: The time of its middle, in UTC.
+        latitude_argument_deg, altitude_km: The satellite's argument of latitude and altitude at that time.
+        delta_v_m_s: The size of the burn.
+        along_m_s, outward_m_s, normal_m_s: Its parts along the velocity, outward from the velocity in the orbit's
+            plane, and normal to that plane.
+        duration_s: Its length, which is 0 for an impulse. The thrust is constant, and its parts turn with the velocity.
+        propellant_kg: The propellant that it uses. A result of release 0.1 has neither this nor `orbit`.
+        orbit: The mean orbit after it.
+        longitude_deg: The east longitude at its middle. This and the next two are given near GEO only.
+        drift_deg_day: The eastward drift of the mean longitude after it.
+        perigee_from_sun_deg: The angle from the Sun's direction to the perigee after it, in the sense of the motion.
+    """
 
     epoch: Epoch
-    """Of its middle, where it has the argument of latitude and the altitude."""
     latitude_argument_deg: float
     altitude_km: float
     delta_v_m_s: float
@@ -34,16 +47,11 @@ class Burn(Checked):
     outward_m_s: float
     normal_m_s: float
     duration_s: float = 0.0
-    """0 for an impulse. Meanwhile the thrust is constant, and its parts turn with the velocity."""
     propellant_kg: float | None = None
     orbit: Orbit | None = None
-    """The mean orbit after it. A result of release 0.1 has neither this nor the propellant."""
     longitude_deg: float | None = None
-    """Near GEO only, as are the next two: east of Greenwich, at its middle."""
     drift_deg_day: float | None = None
-    """Of the mean longitude after it, eastward."""
     perigee_from_sun_deg: float | None = None
-    """From the Sun's direction to the perigee after it, in the sense of the motion."""
 
     @property
     def start(self) -> datetime:
@@ -51,7 +59,17 @@ class Burn(Checked):
 
 
 class Phase(Checked):
-    """A stretch of thrust or sailing: what came of it, then its settings as in `docs/strategies.md`."""
+    """A phase of a design in which it thrusts or sails.
+
+    Attributes:
+        start, end: Its dates, in UTC.
+        delta_v_m_s: The Δv that the engine gave in it.
+        most_years, most_delta_v_m_s: The time and the Δv at which it was planned to end, whichever came first.
+        thrust_n, perigee_arc_deg, apogee_arc_deg: The thrust and its arcs, as in `PhasePlan`.
+        steered, aim_deg, cutoff, apse_deg, fixed_apse: The steering, as in `PhasePlan`.
+        sail: What the sail does, in one word.
+        summary: What the engine and the sail do, in one line. It is empty in a result of release 0.1.
+    """
 
     start: Epoch
     end: Epoch
@@ -68,11 +86,16 @@ class Phase(Checked):
     fixed_apse: bool
     sail: str
     summary: str = ""
-    """What engine and sail do, in one plain line; empty in a result of release 0.1."""
 
 
 class History(Checked):
-    """Mean elements against the years from the problem's epoch. A result of release 0.1 has only the altitudes."""
+    """A design's mean elements through time. A result of release 0.1 has only the altitudes.
+
+    Attributes:
+        years: The time of each sample, from the problem's epoch.
+        perigee_alt_km, apogee_alt_km: The altitudes at those times.
+        a_km, e, i_deg, raan_deg, argp_deg: The mean elements in GCRS at those times.
+    """
 
     years: tuple[float, ...]
     perigee_alt_km: tuple[float, ...]
@@ -93,7 +116,13 @@ class History(Checked):
 
 
 class Band(Checked):
-    """The altitudes between which nine flights in ten have their perigee, and their apogee."""
+    """The altitudes between which nine in ten of the flights with errors have their perigee, and their apogee.
+
+    Attributes:
+        years: The time of each sample, from the problem's epoch.
+        perigee_p05_km, perigee_p95_km: The 5th and 95th percentiles of the perigee's altitude.
+        apogee_p05_km, apogee_p95_km: The same for the apogee.
+    """
 
     years: tuple[float, ...]
     perigee_p05_km: tuple[float, ...]
@@ -103,21 +132,40 @@ class Band(Checked):
 
 
 class Robustness(Checked):
-    """A design flown with errors that the search never saw. Ranges are the 5th, 50th and 95th percentiles."""
+    """How a design fared in flights with errors that the search never saw.
+
+    Attributes:
+        draws: The number of flights.
+        successes: How many of them met the limits.
+        lower_bound: The lower confidence bound on the probability of success.
+        collision_probability: Its 5th, 50th and 95th percentiles among the flights.
+        reentry_years: The same percentiles of the time to re-entry. None means that it is not down by the deadline.
+        sure_reentry_years: The earliest deadline that it meets, with all its other limits, often enough for
+            `min_success`.
+        band: The spread of the altitudes through time.
+    """
 
     draws: int
     successes: int
     lower_bound: float
     collision_probability: tuple[float, float, float]
     reentry_years: Percentiles
-    """None where it is not down by the deadline."""
     sure_reentry_years: float | None = None
-    """The earliest deadline that it meets, with all its other limits, often enough for `min_success`."""
     band: Band | None = None
 
 
 class Summary(Checked):
-    """A design's place on the front."""
+    """A design's place on the front.
+
+    Attributes:
+        strategy: The name of its strategy.
+        delta_v_m_s, propellant_kg, sail_mass_kg: Its costs.
+        collision_probability: The chance that it is hit by a catalogued object.
+        breakup_probability: The chance that a working navigation or GEO satellite is hit, should this one explode where
+            it is left.
+        reentry_years: The time from the problem's epoch to re-entry, or None if it stays up.
+        metrics: The other metrics by name, your own among them. None stands for one that is not a finite number.
+    """
 
     strategy: str
     delta_v_m_s: float
@@ -125,10 +173,8 @@ class Summary(Checked):
     sail_mass_kg: float
     collision_probability: float
     breakup_probability: float
-    """That a working navigation or GEO satellite is hit, should this one explode where it is left."""
     reentry_years: float | None
     metrics: dict[str, float | None] = Field(default_factory=dict)
-    """The other metrics, a user's own among them; None where one is not a finite number."""
 
     @property
     def mass_kg(self) -> float:
@@ -146,14 +192,39 @@ class Summary(Checked):
 
 
 class Design(Summary, Shown):
-    """One disposal, with what the `precise` propagator makes of it."""
+    """One disposal, with its plan and what the `precise` propagator makes of it.
+
+    Attributes:
+        name: Its name in the result.
+        strategy, variant: The strategy that it follows.
+        variables: The values of that strategy's variables.
+        delta_v_m_s, propellant_kg, sail_mass_kg: Its costs.
+        collision_probability, breakup_probability, reentry_years, metrics: Its outcomes, as in `Summary`.
+        wait_years: The time before the first manoeuvre.
+        burns: The burns, as the spacecraft's engine makes them.
+        impulses: The strategy's own impulses, if a real engine makes them otherwise.
+        phases: The phases of thrust or sailing.
+        sail_m2_kg, sail_side_m: The sail's Cr·A/m, and the length of its side.
+        sail_left_open: Whether the sail stays open when the satellite is left.
+        sail_schedule: The dates on which a modulated sail opens and closes.
+        plan_notes: What the operator must know, such as when to measure the orbit, to trim it and to plan again.
+        orbit: The orbit in which the satellite is left.
+        context: What `check` needs beside that orbit, which is the satellite's size and drag, and its active years.
+        e_max, min_perigee_alt_km, max_apogee_alt_km: The extremes of the orbit after it is left.
+        history: Its mean elements through time.
+        lifetime_years: The 5th, 50th and 95th percentiles of the time until it has really fallen. None stands for more
+            than 200 years.
+        risk_by_source: The parts of `collision_probability`, by what hits the body, and all that hits the sail.
+        avoidance_manoeuvres: How many it can be expected to force on the working navigation constellations.
+        broken_limits: The limits that it misses, in words.
+        verdicts: Its verdict on each criterion of the rules.
+        robustness: How it fared with errors, if it was flown with them.
+    """
 
     name: str
     variant: str
     orbit: Orbit
-    """The orbit in which the satellite is left."""
     context: dict[str, float]
-    """What `check` needs beside the orbit: the satellite's size and drag, and its active years."""
     wait_years: float
     burns: tuple[Burn, ...]
     phases: tuple[Phase, ...]
@@ -161,12 +232,9 @@ class Design(Summary, Shown):
     sail_side_m: float
     sail_left_open: bool
     sail_schedule: tuple[tuple[Epoch, Epoch], ...]
-    """When a modulated sail opens and closes."""
     variables: dict[str, float]
     risk_by_source: dict[str, float]
-    """Shares of `collision_probability`: by what hits the body, and all that hits the sail."""
     avoidance_manoeuvres: float
-    """How many it can be expected to force on the working navigation constellations."""
     e_max: float
     min_perigee_alt_km: float
     max_apogee_alt_km: float
@@ -175,11 +243,8 @@ class Design(Summary, Shown):
     robustness: Robustness | None = None
     history: History
     lifetime_years: Percentiles | None = None
-    """The 5th, 50th and 95th percentiles of the time until it has really fallen; None beyond 200 years."""
     impulses: tuple[Burn, ...] = ()
-    """The strategy's own, where `burns` are those as a real engine makes them."""
     plan_notes: tuple[str, ...] = ()
-    """What the operator must know: when to measure the orbit, to trim it and to plan again."""
 
     @property
     def failed_rules(self) -> list[str]:

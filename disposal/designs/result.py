@@ -24,7 +24,13 @@ from disposal.runtime.software import versions
 
 
 class Measure(Checked):
-    """A metric as a result stores it: all but its code."""
+    """The description of a metric that a result stores, which is all of the `Metric` but its code.
+
+    Attributes:
+        name: Its column.
+        unit, label, scale: How tables and figures show it.
+        maximise: Whether more of it is better.
+    """
 
     name: str
     unit: str = ""
@@ -43,7 +49,29 @@ class Measure(Checked):
 
 
 class Result(Checked, Shown):
-    """A Pareto front, lightest design first, or the designs that were evaluated; with the inputs that gave it."""
+    """The designs that `optimise` found or that `evaluate` flew, with the inputs that gave them.
+
+    `front` is their table, `recommended` is the chosen one, and `design(name)` gives any of them.
+
+    Attributes:
+        designs: The designs. Those of a Pareto front come with the lightest first.
+        recommended_name, reason: The name of the recommended design, and why it was chosen.
+        baselines: Leaving the satellite where it is, then usual practice if there is any, and then the designs that the
+            problem itself lists.
+        nominal: The front if nothing ever went wrong. It is empty where that is the front itself.
+        notes: Why a strategy that was searched has no design on the front.
+        orbit, spacecraft, search, forces, dispersion, norad: The scenario's inputs.
+        population: Which population was used, in words.
+        seed, versions: The seed, and the versions of `disposal` and its libraries.
+        evaluations: The number of designs that were tried.
+        searched: Whether the designs are a front, and not those of `evaluate` or the nearest misses.
+        feasible: False for the nearest misses of a search that found no design within the limits.
+        objectives: The metrics that were optimised.
+        other_metrics: The metrics with a limit, and your own.
+        ranges: For each strategy that was searched, the low and high end of each variable.
+        threats: With a catalogue, the objects that give most of the risk of the recommended design and of leaving the
+            satellite where it is.
+    """
 
     orbit: Orbit
     spacecraft: Spacecraft
@@ -56,25 +84,17 @@ class Result(Checked, Shown):
     evaluations: int
     designs: tuple[Design, ...]
     nominal: tuple[Summary, ...]
-    """The front if nothing ever went wrong; empty where that is the front itself."""
     baselines: tuple[Design, ...]
-    """Leaving it there; then usual practice, if there is any; then the designs that the problem itself lists."""
     recommended_name: str
     reason: str
     notes: tuple[str, ...]
-    """Why a strategy that was searched has no design on the front."""
     norad: int | None = None
     searched: bool = True
-    """False for the result of `evaluate`."""
     feasible: bool = True
-    """False for the nearest misses of a search that found no design within the limits."""
     objectives: tuple[Measure, ...] = ()
     other_metrics: tuple[Measure, ...] = ()
-    """Those with a limit, and the user's own."""
     ranges: dict[str, dict[str, tuple[float, float]]] = Field(default_factory=dict)
-    """For each strategy that was searched, the low and high end of each variable."""
     threats: dict[str, tuple[Threat, ...]] = Field(default_factory=dict)
-    """With a catalogue: the objects that give most of the risk of the recommended design and of leaving it there."""
 
     @model_validator(mode="before")
     @classmethod

@@ -59,7 +59,14 @@ def norad_column(table: pd.DataFrame, rows: Any = slice(None)) -> dict[str, Any]
 
 
 def to_poliastro(orbit: Orbit) -> Any:
-    """The osculating `boinor.twobody.Orbit` whose mean elements are those given."""
+    """Turn mean elements into an osculating orbit of boinor, the successor of poliastro.
+
+    Args:
+        orbit: The orbit, in mean elements.
+
+    Returns:
+        The `boinor.twobody.Orbit` whose mean elements are those given.
+    """
     table = as_table(orbit)
     seconds = seconds_of(table)
     return boinor_orbit(state_from_mean(elements_of(table), seconds, cr_area_mass_of(table, None))[0], seconds[0])
@@ -67,7 +74,16 @@ def to_poliastro(orbit: Orbit) -> Any:
 
 @accepts_quantities
 def to_mean_elements(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) -> pd.DataFrame:
-    """Osculating elements turned into mean ones."""
+    """Turn osculating elements into mean ones.
+
+    Args:
+        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file. Their elements are taken as
+            osculating.
+        cr_area_mass_m2_kg: Cr·A/m for the orbits that have none. Without it they get 0.02.
+
+    Returns:
+        A table of the same orbits, with mean elements in GCRS.
+    """
     return _averaged(_given_table(orbits, "place").drop(columns="osculating", errors="ignore"), cr_area_mass_m2_kg)
 
 

@@ -30,11 +30,19 @@ _WEATHER = 3.0
 def estimate_drag(
     orbits: Orbits, method: str, *, forces: Forces | None = None, skip_bad_rows: bool = False
 ) -> pd.DataFrame:
-    """Element sets, as `read_orbits` gives them, with `cd_area_mass_m2_kg` filled in wherever it was empty.
+    """Estimate each object's Cd·A/m from its element sets.
 
-    With "bstar", each set gets the Cd·A/m at which it falls, in the air of its date, as fast as its B* says. With
-    "fit", each `norad` gets the one that gives the fall in `a` from its oldest set to its newest, and only the newest
-    is kept. An object for which neither can be had is an error, or with `skip_bad_rows` is left out with a warning.
+    Args:
+        orbits: Element sets, as `read_orbits` gives them.
+        method: With "bstar", each set gets the Cd·A/m at which it falls, in the air of its date, as fast as its B*
+            says. With "fit", each `norad` gets the one that gives the fall in semi-major axis from its oldest set to
+            its newest, and only the newest set is kept.
+        forces: The solar activity to assume. By default it is the observed one.
+        skip_bad_rows: Whether to leave out, with a warning, an object for which no estimate can be made. Otherwise that
+            is an error.
+
+    Returns:
+        The table, with `cd_area_mass_m2_kg` filled in wherever it was empty.
     """
     require_choice("method", method, METHODS)
     table, forces = mean_table(orbits), (forces or Forces()).replace(drag=True, solar_activity="mean")

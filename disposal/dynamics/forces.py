@@ -14,20 +14,34 @@ _FORECASTS = {"low": "low (5th percentile)", "mean": "median", "high": "high (95
 
 
 class Forces(Checked):
-    """The force model. `paper` is that of Rossi et al., section 6: J2, and sunlight from a Sun on a
-    circle, on an area-to-mass ratio that propellant does not change; no Sun's or Moon's pull.
+    """The forces that act, and the solar activity that sets the density of the air.
 
-    The Sun is the observed one, and then the forecast that `solar_activity` names. A constant `f107_sfu` and
-    `ap` replace both, and so does a `solar_series` in the months that it covers.
+    By default the solar activity is the observed one, and then the forecast that `solar_activity` names.
     """
 
-    model: Literal["complete", "paper"] = "complete"
-    drag: bool = True
-    shadow: bool = True
-    solar_activity: Literal["low", "mean", "high"] = "mean"
-    f107_sfu: float | None = Field(default=None, ge=MIN_FLUX, le=MAX_FLUX)
-    ap: float | None = Field(default=None, ge=0, le=MAX_AP)
-    solar_series: SolarSeries | None = None
+    model: Literal["complete", "paper"] = Field(
+        default="complete",
+        description='`"paper"` is the model of Rossi et al. It has only J2 and the pressure of a Sun on a circle, '
+        "on a constant area-to-mass ratio.",
+    )
+    drag: bool = Field(default=True, description="Whether the atmosphere acts. The rules are always judged with drag.")
+    shadow: bool = Field(default=True, description="Whether the Earth's shadow acts, on the sail and the body alike.")
+    solar_activity: Literal["low", "mean", "high"] = Field(
+        default="mean", description="The level of the forecast: its 5th percentile, its median or its 95th percentile."
+    )
+    f107_sfu: float | None = Field(
+        default=None,
+        ge=MIN_FLUX,
+        le=MAX_FLUX,
+        description="A constant solar flux F10.7, in place of the observed and forecast one.",
+    )
+    ap: float | None = Field(
+        default=None, ge=0, le=MAX_AP, description="A constant geomagnetic index Ap, to go with `f107_sfu`."
+    )
+    solar_series: SolarSeries | None = Field(
+        default=None,
+        description="Your own solar activity, as `read_solar_activity` gives it, for the months that it covers.",
+    )
 
     @property
     def sun_text(self) -> str:

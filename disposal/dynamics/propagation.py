@@ -34,11 +34,18 @@ _SAME_S, _ROW_BYTES = 0.1, 350
 
 @dataclass(frozen=True)
 class Propagation:
+    """The orbits that `propagate` has followed, as mean elements in GCRS.
+
+    Attributes:
+        summary: A row for each orbit, with `name`, `e_max`, `min_perigee_alt_km`, `max_apogee_alt_km`, `reentry_years`
+            (NaN if it stays up), and `norad` if that is known.
+        history: Rows of `name`, `year`, `a_km`, `e`, `i_deg`, `raan_deg`, `argp_deg`, the mean east longitude `lon_deg`
+            while the orbit is geosynchronous, and `norad` if known. The index is the orbit's row in `summary`, and each
+            orbit's last row is its last state.
+    """
+
     summary: pd.DataFrame
-    """name, e_max, min_perigee_alt_km, max_apogee_alt_km, reentry_years (NaN where it stays up), and norad if known."""
     history: pd.DataFrame
-    """name, year, a_km, e, i_deg, raan_deg, argp_deg and, while geosynchronous, the mean east longitude
-    lon_deg; norad if known. It is indexed by the orbit's row in `summary`, and ends with each one's last state."""
 
 
 @accepts_quantities
@@ -53,10 +60,26 @@ def propagate(
     every_years: float | None = 1.0,
     reentry_altitude_km: float | None = None,
 ) -> Propagation:
-    """Follow each orbit from its own epoch for `years`, or until it re-enters.
+    """Follow each orbit from its own epoch for a number of years, or until it re-enters.
 
-    `cr_area_mass_m2_kg` serves the orbits that have none; without it they get 0.02.
-    With `every_years=None` no history is kept, and memory does not depend on `years`.
+    Args:
+        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file.
+        years: How long to follow them, up to 1,000 years.
+        fidelity: "fast", "precise" or "full".
+        forces: The forces and the solar activity. By default all forces act, under the median forecast.
+        osculating: Whether the given elements are osculating and not mean.
+        cr_area_mass_m2_kg: Cr·A/m for the orbits that have none. Without it they get 0.02.
+        every_years: The time between rows of the history. With None no history is kept, and the memory that is needed
+            does not depend on `years`.
+        reentry_altitude_km: A perigee altitude that counts as re-entry, in place of the real fall.
+
+    Returns:
+        The summary and the history of each orbit.
+
+    Example:
+        >>> flown = disposal.propagate(disposal.read_problem("galileo").table, years=10)
+        >>> bool(flown.summary.e_max[0] < 0.01), len(flown.history)
+        (True, 11)
     """
     require_choice("fidelity", fidelity, FIDELITIES)
     require_range("years", years, 0, MAX_YEARS)

@@ -14,9 +14,15 @@ _PREFIXES = {"low": "low_", "mean": "", "high": "high_"}
 
 
 class SolarSeries(Checked):
-    """Monthly means of F10.7, as observed at the Earth, and of Ap, from `first_month` ("2030-01") on.
+    """Monthly means of solar activity, for `Forces(solar_series=...)`.
 
-    An Ap of None is unknown. The `low_` and `high_` series, if given, count as the 5th and 95th percentiles.
+    Args:
+        source: Where the series comes from, for the report.
+        first_month: The month of the first value, such as "2030-01".
+        f107_sfu: The flux F10.7 in each month, as it is observed at the Earth.
+        ap: The geomagnetic index Ap in each month. None stands for an unknown value.
+        low_f107_sfu, low_ap: Series that count as the 5th percentile, if there are any.
+        high_f107_sfu, high_ap: Series that count as the 95th percentile, if there are any.
     """
 
     source: str = "the given series"

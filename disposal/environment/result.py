@@ -43,11 +43,19 @@ def _total(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class SimulationResult:
-    """Each table gives means over the runs; a column `x_error` is the standard error of `x`.
+    """The runs of a simulation. Each of its tables gives means over the runs, and `x_error` is the standard error of
+    `x`.
 
-    Collisions are expected numbers, were nobody to dodge. `collisions` are those in the band; of them,
+    Collisions are the numbers expected if nobody dodged. `collisions` are those in the band. Of them,
     `resident_collisions` have no object with its perigee in LEO, and `working_collisions` have a working satellite.
-    `total_collisions` adds those of the followed objects below the band and above it, in LEO and GEO for the most part.
+    `total_collisions` adds those of the followed objects below the band and above it, mostly in LEO and GEO.
+
+    Attributes:
+        simulation, seed: The inputs.
+        population: Which population it started from, in words.
+        notes: What the reader should know of the runs.
+        versions: The versions of `disposal` and its libraries.
+        arrays: Every run's numbers, from which the tables are made.
     """
 
     simulation: Simulation = field(repr=False)
@@ -56,7 +64,6 @@ class SimulationResult:
     notes: tuple[str, ...]
     versions: dict[str, str]
     arrays: Arrays = field(repr=False)
-    """Every run's own numbers, by scenario and run; their layout may change between releases."""
 
     @property
     def confidence_factor(self) -> float:

@@ -76,10 +76,26 @@ _SCENARIOS = {
 
 
 class Simulation(Checked):
-    """Constellations, scenarios and a starting population; the built-in one unless a catalogue is given.
+    """The settings of a simulation of the navigation constellations and their debris.
 
-    Nested settings are given as dicts. `constellations` changes or adds to the four defaults;
-    `scenarios` replaces the default set, and its first is the one that the others are compared with.
+    Nested settings are given as dicts, with the keys that the manual's page on simulation lists.
+
+    Args:
+        epoch: The start, in UTC.
+        years: How long to simulate.
+        runs: The number of Monte Carlo runs of each scenario.
+        scenarios: The policies to compare, by name, in place of the default set. The others are compared with the
+            first.
+        constellations: Changes and additions to the four default constellations, by name.
+        population: A catalogue to start from, in place of the built-in population.
+        band_alt_km: The lowest and highest altitude of the band that the main counts are for.
+        snapshots_per_year, cell_height_km, cell_width_km: How often CUBE looks for pairs, and the size of its cells.
+        explosion_chance: The chance that an intact object in MEO explodes within ten years of being left.
+        min_size_m, fragment_sample: The smallest fragment to follow, and the most rows for one breakup.
+        burn_error: The relative standard deviation of a disposal's burns.
+        aim_trials: The number of apse lines that each satellite tries.
+        tracking: The errors of orbit determination, and the threshold for an avoidance manoeuvre.
+        design_grid: The planes and dates for which the optimiser is run.
     """
 
     epoch: Epoch | None = None

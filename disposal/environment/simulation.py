@@ -22,9 +22,17 @@ def simulate(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> SimulationResult:
-    """Run every scenario. The same seed gives the same result on any number of threads or workers.
+    """Simulate the constellations and their debris under each scenario.
 
-    Finished runs are kept in the `checkpoint` folder, from which `resume` goes on.
+    Args:
+        simulation: The constellations, the scenarios and the other settings.
+        seed: The same seed gives the same result on any number of threads or workers.
+        checkpoint: A folder in which to keep each finished piece of work.
+        resume: Whether to go on from the work in that folder.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        The collisions, manoeuvres and objects of every run.
     """
     if not isinstance(simulation, Simulation):
         raise InputError(f"simulation: expected a disposal.Simulation, not {simulation!r}")

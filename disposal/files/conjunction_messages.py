@@ -74,10 +74,20 @@ class _Section:
 
 @accepts_quantities
 def read_conjunction(path: str | PathLike[str], *, radius_m: float | None = None) -> Conjunction:
-    """A message's two objects at their closest approach, from KVN, XML, or Space-Track's JSON or CSV.
+    """Read a conjunction data message, as KVN or XML, or in Space-Track's JSON or CSV.
 
-    The sum of their radii is `radius_m`, or else the message's: a comment `HBR = …`, or for each object its
-    hard-body radius, its exclusion radius or the disc of its `AREA_PC`.
+    Args:
+        path: The file.
+        radius_m: The sum of the objects' radii. By default it is the message's comment `HBR = …`, or else the sum of
+            each object's hard-body radius, its exclusion radius or the radius of a disc of its `AREA_PC`.
+
+    Returns:
+        The two objects at their closest approach.
+
+    Example:
+        >>> found = disposal.read_conjunction("problems/conjunction.cdm")
+        >>> 0 < found.collision_probability < 1
+        True
     """
     first, *more = read_conjunctions(Path(path), radius_m)
     if more:

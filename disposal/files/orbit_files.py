@@ -46,11 +46,20 @@ def read_orbits(
     area_m2: float | None = None,
     skip_bad_rows: bool = False,
 ) -> pd.DataFrame:
-    """Every orbit of a file, as mean elements in GCRS, with what the file says of each satellite.
+    """Read every orbit of a file: TLEs, an OMM, OPM or OEM, or a table of elements or states as CSV or .xlsx.
 
-    `osculating` says so of a table of elements; element sets and state vectors speak for themselves.
-    The ratios, the mass and the area fill in where the file has none. A bad row is an error, unless
-    `skip_bad_rows` makes it a warning. Columns that were not used, and what was assumed, are warned of.
+    There is a warning of any column that was not used, and of anything that was assumed.
+
+    Args:
+        path: The file, which may be gzipped.
+        osculating: Whether a table's elements are osculating and not mean. Other formats speak for themselves.
+        cr_area_mass_m2_kg, cd_area_mass_m2_kg: Cr·A/m and Cd·A/m for the orbits that have none.
+        mass_kg, area_m2: The mass and the mean cross-section for the orbits that have none.
+        skip_bad_rows: Whether a row of orbits that cannot be read gets a warning, in place of an error.
+
+    Returns:
+        A row for each orbit, with the fields of an `Orbit` as mean elements in GCRS, and what the file says of the
+        satellite.
     """
     given = {CR_AREA_MASS: cr_area_mass_m2_kg, CD_AREA_MASS: cd_area_mass_m2_kg, "mass_kg": mass_kg, "area_m2": area_m2}
     return read_orbits_for("evolution", path, skip_bad_rows, osculating, given)

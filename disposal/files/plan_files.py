@@ -36,13 +36,24 @@ _COLUMNS = [
 def export(
     result: Result, path: str | os.PathLike[str], design: str | None = None, *, days: float | None = None
 ) -> pd.DataFrame:
-    """Write the plan of a design (the recommended one by default), and return its schedule.
+    """Write a design's flight plan to a file.
 
-    The suffix of `path` chooses the form: `.opm` for the starting state and the manoeuvres, `.oem` for the trajectory
-    (both CCSDS 502.0-B-3, KVN), or `.csv` for the schedule. That has a row for each burn, each arc of thrust and each
-    opening of the sail. `days` keeps only so many from the plan's start; an OEM has 30 at most unless it is given.
+    Args:
+        result: The result of `optimise` or `evaluate`.
+        path: The file, whose suffix chooses the form. An `.opm` has the starting state and the manoeuvres, and an
+            `.oem` the trajectory, both as CCSDS 502.0-B-3 in KVN. A `.csv` has the schedule.
+        design: The design's name. By default it is the recommended one.
+        days: Keeps only so many days from the plan's start. Without it, an OEM has at most 30.
 
-        disposal.export(result, "plan.opm")
+    Returns:
+        The schedule, with a row for each burn, each arc of thrust and each opening of the sail.
+
+    Example:
+        >>> circle = {"delta_a_km": -700, "e0": 0, "argp0_deg": 0}
+        >>> lower = disposal.ChosenDesign(name="minus 700", strategy="graveyard", variables=circle)
+        >>> result = disposal.evaluate(disposal.read_problem("galileo"), lower)
+        >>> disposal.export(result, "plan.opm").action.tolist()
+        ['burn', 'burn']
     """
     chosen, path = chosen_design(result, design), Path(path)
     if (suffix := path.suffix.lower()) not in (".opm", ".oem", ".csv"):

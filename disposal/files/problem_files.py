@@ -51,12 +51,33 @@ def _within(prefix: str) -> Iterator[None]:
 
 
 def read_problem(problem: str | PathLike[str], *, skip_bad_rows: bool = False) -> Scenario:
-    """A problem file, or a preset's name. Paths in the file are relative to it, or else to the current folder."""
+    """Read a problem file or a preset.
+
+    Args:
+        problem: A TOML file, or one of "galileo", "gps", "glonass", "beidou" and "geo". A path in the file is looked
+            for beside it, and then in the current folder.
+        skip_bad_rows: Whether a row of orbits that cannot be read gets a warning, in place of an error.
+
+    Returns:
+        The scenario that it describes.
+
+    Example:
+        >>> disposal.read_problem("galileo").spacecraft.mass_kg
+        700.0
+    """
     return ProblemFile(problem, skip_bad_rows).scenario()
 
 
 def read_fleet(problem: str | PathLike[str], *, skip_bad_rows: bool = False) -> list[Scenario]:
-    """A scenario for each satellite that a problem file selects."""
+    """Read a problem file that selects several satellites from a file of orbits.
+
+    Args:
+        problem: A TOML file, as for `read_problem`.
+        skip_bad_rows: Whether a row of orbits that cannot be read gets a warning, in place of an error.
+
+    Returns:
+        A scenario for each satellite that it selects.
+    """
     return ProblemFile(problem, skip_bad_rows).scenarios()[0]
 
 

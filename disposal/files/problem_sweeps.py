@@ -22,11 +22,22 @@ def sweep(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Sweep:
-    """`optimise` for every combination of some keys' values, as in `sweep("galileo", {"orbit.raan_deg": [0, 120]})`.
+    """Run `optimise` for every combination of the values of some keys.
 
-    The `problem` is a scenario, a problem file or a preset. A key of a file means what it would if the file had that
-    value. A case with no feasible design is a gap, and the rest go on; a spacecraft that cannot manoeuvre is evaluated
-    as it is. Finished cases are kept in the `checkpoint` folder, from which `resume` goes on.
+    A case with no feasible design is left as a gap, and the rest go on. A spacecraft that cannot manoeuvre is evaluated
+    as it is.
+
+    Args:
+        problem: A scenario, a problem file or a preset. A key means what it would if the file had that value.
+        vary: The values for each key, as in `{"orbit.raan_deg": [0, 120]}`.
+        seed: The seed of the random numbers. The same seed gives the same result.
+        skip_bad_rows: Whether a row of orbits that cannot be read gets a warning, in place of an error.
+        checkpoint: A folder in which to keep each finished piece of work.
+        resume: Whether to go on from the work in that folder.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        Each case's front, or the reason why it has none.
     """
     require_range("seed", seed, 0, 2**63)
     combinations = grid(vary)

@@ -5,6 +5,7 @@ import warnings
 from typing import Any, Literal
 
 import pandas as pd
+from pydantic import Field
 
 from disposal.dynamics.assumptions import some
 from disposal.dynamics.drag_fit import estimate_drag
@@ -27,14 +28,31 @@ _FILED = ("mass_kg", "area_m2", "casualty_area_m2", "reflectivity", "drag_coeffi
 class Selection(Checked):
     """Satellites in an orbit file: one by `norad` or `name`, or a fleet."""
 
-    file: str
-    norad: int | tuple[int, ...] | None = None
-    name: str | None = None
-    name_contains: str | None = None
-    constellation: str | None = None
-    epoch: Epoch | None = None
-    osculating: bool = False
-    drag_from: Literal["bstar", "fit"] | None = None
+    file: str = Field(description="A file of orbits from which to take the satellite.")
+    norad: int | tuple[int, ...] | None = Field(
+        default=None, description="The satellite's catalogue number, or a list of numbers for a fleet."
+    )
+    name: str | None = Field(default=None, description="The satellite's name in the file.")
+    name_contains: str | None = Field(
+        default=None, description="A text that selects, as a fleet, every satellite whose name contains it."
+    )
+    constellation: str | None = Field(
+        default=None,
+        description='A navigation system, such as `"galileo"`, whose working satellites are taken as a fleet.',
+    )
+    epoch: Epoch | None = Field(
+        default=None,
+        description="The start of disposal, in UTC, if it is later than the element set. The satellite drifts until "
+        "then.",
+    )
+    osculating: bool = Field(
+        default=False,
+        description="Whether the elements are osculating and not mean. It also goes with elements given in the "
+        "problem itself.",
+    )
+    drag_from: Literal["bstar", "fit"] | None = Field(
+        default=None, description="Takes Cd·A/m from the element set's B*, or fits it to the satellite's element sets."
+    )
 
     @property
     def is_fleet(self) -> bool:

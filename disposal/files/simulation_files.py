@@ -10,7 +10,15 @@ from disposal.runtime.errors import InputError
 
 
 def read_simulation(path: str | PathLike[str], *, skip_bad_rows: bool = False) -> Simulation:
-    """The catalogue's path is relative to the file, or else to the current folder."""
+    """Read a simulation's settings from a TOML file, whose keys are the fields of `Simulation`.
+
+    Args:
+        path: The file. A catalogue that it names is looked for beside it, and then in the current folder.
+        skip_bad_rows: Whether a row of orbits that cannot be read gets a warning, in place of an error.
+
+    Returns:
+        The settings, for `simulate`.
+    """
     path = Path(path)
     content = read_toml(path)
     try:

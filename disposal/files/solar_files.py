@@ -19,10 +19,14 @@ _LONGEST_GAP_MONTHS = 12
 
 
 def read_solar_activity(path: str | PathLike[str]) -> SolarSeries:
-    """Monthly F10.7 and Ap from a file, for `Forces(solar_series=...)`.
+    """Read a file of solar activity, whose form is told from its content.
 
-    The form is told from the content: CelesTrak (text or CSV), NOAA (JSON), MSAFE, DRAMA (daily or monthly), STELA,
-    DAS, Schatten, or a CSV with the columns `date`, `f107_sfu` and, if known, `ap`.
+    Args:
+        path: A file of CelesTrak (text or CSV), NOAA (JSON), MSAFE, DRAMA (daily or monthly), STELA, DAS or Schatten,
+            or a CSV file with the columns `date`, `f107_sfu` and, if it is known, `ap`.
+
+    Returns:
+        The monthly means of F10.7 in sfu and of Ap, for `Forces(solar_series=...)`.
     """
     path = Path(path)
     text = read_text(path)

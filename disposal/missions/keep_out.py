@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.runtime.checked import Checked
@@ -10,12 +10,16 @@ from disposal.runtime.errors import InputError
 
 
 class KeepOut(Checked):
-    """A shell between two altitudes, or between two heights above the satellite's own constellation."""
+    """A shell that a graveyard orbit must stay out of. Give either `altitude_km` or `offset_km`."""
 
-    altitude_km: tuple[float, float] | None = None
-    offset_km: tuple[float, float] | None = None
-    """Negative below the constellation."""
-    why: str = ""
+    altitude_km: tuple[float, float] | None = Field(
+        default=None, description="The shell's lowest and highest altitude."
+    )
+    offset_km: tuple[float, float] | None = Field(
+        default=None,
+        description="Its lowest and highest height above the satellite's own constellation; negative below it.",
+    )
+    why: str = Field(default="", description="The reason, for the report.")
 
     @model_validator(mode="after")
     def _is_one_shell(self) -> Self:

@@ -28,9 +28,23 @@ _APSE_WEIGHT, _SAILING_APSE_WEIGHT, _FIXED_APSE_WEIGHT = 2e-3, 1e-4, 1e3
 
 
 class PhasePlan(NamedTuple):
-    """A stretch under one setting of engine and sail, until its years or its Δv are spent.
+    """A phase of a plan under one setting of the engine and the sail. It ends when its years or its Δv are spent.
 
-    The engine follows the two-arc law or, if `steered`, its aim; `dynamics.control` defines both.
+    A number may be an array with a value for each plan of the batch.
+
+    Args:
+        years: The longest that the phase may last.
+        delta_v_m_s: The most Δv that it may use.
+        thrust_n: The electric engine's thrust.
+        perigee_arc_deg, apogee_arc_deg: The half-widths, in true anomaly, of the thrust arcs about the apsides. A
+            positive arc thrusts along the velocity, and a negative one against it.
+        steered: Whether the engine follows `aim_deg` and `cutoff` in place of the two arcs.
+        aim_deg: Steering thrusts so as to raise −cos(aim) × perigee + sin(aim) × apogee as fast as it can.
+        cutoff: The steered engine is on where it has at least this share of its effect at the better apsis.
+        apse_deg: The angle from the node at which the perigee of a circular orbit is taken to lie.
+        fixed_apse: Whether the arcs keep to that line when the orbit has a perigee of its own.
+        sail: When the sail is open: −1 never, 0 always, 1 while it raises the eccentricity, 2 while it raises the
+            orbit, and 3 while it lowers it.
     """
 
     years: Values
@@ -67,12 +81,22 @@ class Errors(NamedTuple):
 
 @dataclass(frozen=True)
 class Plans:
+    """A batch of plans, each of which is a wait, then burns, and then phases of thrust or sailing.
+
+    Args:
+        wait: For each plan, the seconds before its first manoeuvre.
+        burns: An array [plan, burn, 4] of each burn's argument of latitude in rad, and its parts along the velocity,
+            outward and normal in km/s. A burn of zero size is not made.
+        phases: The phases that follow the burns, in order.
+        sail_m2_kg: The sail's Cr·A/m at the starting mass.
+        sail_left_open: Whether the sail stays open after the last phase.
+        errors: What differs from the plan in a flight with errors. A strategy leaves this out.
+    """
+
     wait: Array
     burns: Array = field(default_factory=lambda: np.zeros((1, 0, 4)))
-    """burns[design, k] as in `orbits.transfers`; one of zero size is not made."""
     phases: tuple[PhasePlan, ...] = ()
     sail_m2_kg: Values = 0.0
-    """The sail's Cr·A/m at the starting mass."""
     sail_left_open: bool = False
     errors: Errors | None = None
 

@@ -24,16 +24,36 @@ _SAME_SHELL_KM = 100.0
 
 
 class ChosenDesign(Checked):
-    """A design of your own: a strategy, such as "graveyard" or "sail.passive", and its variables' values."""
+    """A design of your own, for `evaluate` to fly."""
 
-    name: str = Field(min_length=1)
-    strategy: str
-    variables: Mapping[str, float] = Field(default_factory=dict)
+    name: str = Field(min_length=1, description="The name of its row in the results.")
+    strategy: str = Field(description='A strategy or its variant, such as `"graveyard"` or `"sail.passive"`.')
+    variables: Mapping[str, float] = Field(
+        default_factory=dict,
+        description="The values of that strategy's variables. One that is left out is taken as 0, with a warning.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A disposal to design. Without a `population` of catalogue objects, the built-in one is used."""
+    """A disposal to design: the satellite, its orbit, and what is asked of it.
+
+    Args:
+        orbit: The orbit at the start of disposal. An orbit of boinor or poliastro is taken as osculating.
+        spacecraft: The satellite and its hardware.
+        search: The strategies, objectives and limits.
+        forces: The forces and the solar activity.
+        dispersion: The errors despite which a design must work.
+        population: A catalogue, as `read_orbits` gives it, to use in place of the built-in population.
+        norad: The satellite's catalogue number, so that it is not counted as a hazard to itself.
+        designs: The designs that `evaluate` flies, and that `optimise` shows beside its front.
+
+    Example:
+        >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=29600, e=0, i_deg=56, raan_deg=120)
+        >>> craft = disposal.Spacecraft(mass_kg=700, area_m2=10, chemical=disposal.Chemical(isp_s=220))
+        >>> disposal.Scenario(orbit, craft, disposal.Search(max_delta_v_m_s=60)).navigation_system
+        'galileo'
+    """
 
     orbit: Orbit
     spacecraft: Spacecraft
@@ -42,9 +62,7 @@ class Scenario:
     dispersion: Dispersion = field(default_factory=Dispersion)
     population: pd.DataFrame | None = None
     norad: int | None = None
-    """The satellite's catalogue number, so that it is not counted as a hazard to itself."""
     designs: Sequence[ChosenDesign] = ()
-    """Those that `evaluate` flies, and that `optimise` shows beside its front."""
 
     def __post_init__(self) -> None:
         if is_poliastro(self.orbit) and isinstance(self.spacecraft, Spacecraft):

@@ -17,8 +17,8 @@ Practice = Literal["design", "usual"]
 class OwnConstellation(Checked):
     """The constellation that the satellite belongs to. It retires `satellites / lifetime_years` of them a year."""
 
-    satellites: int = Field(ge=0, le=1_000_000)
-    lifetime_years: float = Field(ge=0.1, le=1000)
+    satellites: int = Field(ge=0, le=1_000_000, description="The number of working satellites.")
+    lifetime_years: float = Field(ge=0.1, le=1000, description="How long each of them works.")
 
 
 @runtime_checkable
@@ -95,43 +95,119 @@ _Bounds = Annotated[
 
 
 class Search(Checked):
-    """What a search is to find. `docs/problem-files.md` explains each key.
+    """What a search is to find: its strategies, objectives and limits.
 
     Wherever a metric or a rule set is named, a `Metric` or a `RuleSet` of your own can stand in its place.
+
+    Example:
+        >>> search = disposal.Search(objectives=["delta_v_m_s"], limits={"e_max": {"max": 0.002}}, rules=["iadc"])
+        >>> search.replace(max_reentry_years=25).deadline_years
+        25.0
     """
 
-    strategies: Sequence[str] | None = Field(default=None, min_length=1)
-    horizon_years: float = Field(default=200.0, ge=0, le=500)
-    max_delta_v_m_s: float | None = Field(default=None, ge=0)
-    max_reentry_years: float | None = Field(default=None, gt=0)
-    reentry_altitude_km: float = Field(default=REENTRY_ALTITUDE, ge=10, le=2000)
-    max_wait_years: float = Field(default=0.0, ge=0, le=MOST_WAIT_YEARS)
-    clearance_km: float = Field(default=100.0, ge=0, le=10000)
-    max_active_years: float = Field(default=25.0, gt=0, le=200)
-    min_success: float = Field(default=0.9, ge=0, le=0.999)
-    rules: _Several = ()
-    objective: Literal["collision", "breakup"] = "collision"
-    effort: float = Field(default=1.0, ge=0.01, le=100)
-    reentry: Literal["fall", "perigee"] = "fall"
-    """What ends a flight: the real fall, or a perigee of `reentry_altitude_km`. Giving that key chooses the second."""
-    objectives: _Several | None = None
-    """Metrics to make least, or greatest where more is plainly better. "min:" or "max:" before a name settles it."""
-    limits: _Limits = Field(default_factory=dict)
-    """For any metric, the "min" and "max" that a design must keep to despite errors."""
-    bounds: _Bounds = Field(default_factory=dict)
-    """For any variable of a strategy, its low and high end. An infinite end stays as the strategy has it."""
-    choose: _One | None = None
-    """How to recommend: "knee", or the metric of which to take the best."""
-    metrics: _Several = ()
-    """More metrics of your own, to be columns of the front."""
-    keep_out: Sequence[KeepOut] = ()
-    """Shells that a graveyard orbit must not reach into. A satellite on its way down may cross them."""
-    followers: Practice = "design"
-    """What the later satellites of its own constellation do: follow its "design", or keep to "usual" practice."""
-    follower_spread_km: float = Field(default=50.0, ge=1, le=1000)
-    """The standard deviation of their semi-major axes about the design's."""
-    constellation: OwnConstellation | None = None
-    """Without it, a navigation satellite has its own system's, and any other satellite has no followers."""
+    strategies: Sequence[str] | None = Field(
+        default=None,
+        min_length=1,
+        description='The strategies to search, such as `"sail"`, or their variants, such as `"sail.passive"`. By '
+        "default they are all that the hardware allows.",
+    )
+    horizon_years: float = Field(
+        default=200.0,
+        ge=0,
+        le=500,
+        description="How long after the last manoeuvre a graveyard must hold, and its risk is counted.",
+    )
+    max_delta_v_m_s: float | None = Field(
+        default=None, ge=0, description="The most Δv that a design may use, chemical and electric together."
+    )
+    max_reentry_years: float | None = Field(
+        default=None,
+        gt=0,
+        description="The deadline for designs that re-enter, counted from the epoch. By default it is the horizon. "
+        "It does not rule out graveyards.",
+    )
+    reentry_altitude_km: float = Field(
+        default=REENTRY_ALTITUDE,
+        ge=10,
+        le=2000,
+        description='The perigee altitude that counts as re-entry. Giving this key chooses `reentry = "perigee"`.',
+    )
+    max_wait_years: float = Field(
+        default=0.0,
+        ge=0,
+        le=MOST_WAIT_YEARS,
+        description="How long the first manoeuvre may be put off. The satellite drifts meanwhile, and that risk "
+        "counts.",
+    )
+    clearance_km: float = Field(
+        default=100.0,
+        ge=0,
+        le=10000,
+        description="The distance that a graveyard must keep from the altitude of its own constellation.",
+    )
+    max_active_years: float = Field(
+        default=25.0, gt=0, le=200, description="How long the satellite can go on thrusting or switching its sail."
+    )
+    min_success: float = Field(
+        default=0.9,
+        ge=0,
+        le=0.999,
+        description="The least probability of meeting the limits despite errors. 0 searches without errors.",
+    )
+    rules: _Several = Field(default=(), description="The rule sets that every design must meet.")
+    objective: Literal["collision", "breakup"] = Field(
+        default="collision",
+        description="The risk to minimise: that of a collision, or that of a breakup's fragments hitting a working "
+        "satellite.",
+    )
+    effort: float = Field(
+        default=1.0, ge=0.01, le=100, description="A factor on the search's budget. Under 1, the front is smaller too."
+    )
+    reentry: Literal["fall", "perigee"] = Field(
+        default="fall",
+        description="What ends a flight: the real fall, or a perigee at `reentry_altitude_km`. Without drag it is "
+        "always the perigee. The rules always judge the real fall.",
+    )
+    objectives: _Several | None = Field(
+        default=None,
+        description="The metrics to optimise. By default they are the added mass, the risk and the time to "
+        're-entry. `"min:"` or `"max:"` before a name sets its direction.',
+    )
+    limits: _Limits = Field(
+        default_factory=dict,
+        description="For any metric, the `min` and `max` that a design must keep to despite errors.",
+    )
+    bounds: _Bounds = Field(
+        default_factory=dict,
+        description="For any variable of a strategy, its low and high end. An infinite end stays as the strategy "
+        "has it.",
+    )
+    choose: _One | None = Field(
+        default=None,
+        description='How to pick the recommended design: `"knee"`, or the metric whose best value is wanted.',
+    )
+    metrics: _Several = Field(
+        default=(), description="More metrics to report. In Python, those of your own become columns of the front."
+    )
+    keep_out: Sequence[KeepOut] = Field(
+        default=(),
+        description="Shells that a graveyard orbit must not reach into. A satellite on its way down may cross them.",
+    )
+    followers: Practice = Field(
+        default="design",
+        description="Whether the constellation's later satellites follow this design, or keep to usual practice.",
+    )
+    follower_spread_km: float = Field(
+        default=50.0,
+        ge=1,
+        le=1000,
+        description="The standard deviation of the followers' semi-major axes about the design's.",
+    )
+    constellation: OwnConstellation | None = Field(
+        default=None,
+        description="The satellite's own constellation. Without it, a navigation satellite has its own system's, "
+        "and any other satellite has no followers.",
+    )
 
     @model_validator(mode="before")
     @classmethod

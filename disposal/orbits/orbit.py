@@ -28,19 +28,31 @@ Epoch = Annotated[datetime, BeforeValidator(as_utc)]
 
 
 class Orbit(Checked):
-    """Mean Keplerian elements in GCRS at a UTC epoch."""
+    """An Earth orbit, given by its mean Keplerian elements in GCRS at a UTC epoch.
 
-    name: str = "satellite"
-    epoch: Epoch
-    a_km: float
-    e: float = Field(ge=0, lt=1)
-    i_deg: float = Field(ge=0, le=180)
-    raan_deg: float
-    argp_deg: float = 0.0
-    mean_anomaly_deg: float = 0.0
-    cr_area_mass_m2_kg: float | None = Field(default=None, ge=0, le=MAX_CR_AREA_MASS)
-    suborbital: bool = False
-    """Allows a perigee inside the Earth, where a direct de-orbit aims so as to be sure despite errors."""
+    Example:
+        >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=7078.137, e=0, i_deg=98.2, raan_deg=0)
+        >>> round(orbit.replace(e=0.01).perigee_alt_km)
+        629
+    """
+
+    name: str = Field(default="satellite", description="The name by which results and messages call the satellite.")
+    epoch: Epoch = Field(description="The date and time of the elements, in UTC.")
+    a_km: float = Field(description="The semi-major axis.")
+    e: float = Field(ge=0, lt=1, description="The eccentricity.")
+    i_deg: float = Field(ge=0, le=180, description="The inclination.")
+    raan_deg: float = Field(description="The right ascension of the ascending node.")
+    argp_deg: float = Field(default=0.0, description="The argument of perigee.")
+    mean_anomaly_deg: float = Field(default=0.0, description="The mean anomaly.")
+    cr_area_mass_m2_kg: float | None = Field(
+        default=None,
+        ge=0,
+        le=MAX_CR_AREA_MASS,
+        description="Cr·A/m, which sets the solar radiation pressure. A scenario takes it from its spacecraft.",
+    )
+    suborbital: bool = Field(
+        default=False, description="Whether the perigee may lie inside the Earth, as it does after a direct de-orbit."
+    )
 
     if TYPE_CHECKING:  # a type checker would otherwise take only a datetime for the epoch
 

@@ -18,16 +18,22 @@ _MOST_PROPELLANT_SHARE = 0.95
 
 
 class Chemical(Checked):
-    """An engine that makes burns. Without `thrust_n` they count as impulses."""
+    """A chemical engine, which makes burns."""
 
-    isp_s: float = Field(ge=10, le=20000)
-    thrust_n: float | None = Field(default=None, ge=1e-3, le=1e6)
-    max_burn_m_s: float | None = Field(default=None, ge=0.05)
-    """The largest Δv of one burn."""
-    min_gap_s: float = Field(default=0.0, ge=0, le=30 * DAY)
-    """The least time from the end of one burn to the start of the next."""
-    trim: bool = False
-    """Whether the orbit is measured after the last burn, and the burns' errors are then corrected."""
+    isp_s: float = Field(ge=10, le=20000, description="The specific impulse.")
+    thrust_n: float | None = Field(
+        default=None, ge=1e-3, le=1e6, description="The thrust. Without it, each burn is an impulse."
+    )
+    max_burn_m_s: float | None = Field(
+        default=None, ge=0.05, description="The largest Δv of one burn. A larger manoeuvre is split."
+    )
+    min_gap_s: float = Field(
+        default=0.0, ge=0, le=30 * DAY, description="The least time from the end of one burn to the start of the next."
+    )
+    trim: bool = Field(
+        default=False,
+        description="Whether the orbit is measured after the last burn, and the burns' errors are then corrected.",
+    )
 
     @property
     def is_ideal(self) -> bool:
@@ -41,15 +47,16 @@ class Chemical(Checked):
 
 
 class Electric(Checked):
-    """A low-thrust engine."""
+    """An electric engine, which gives a low thrust over many revolutions."""
 
-    isp_s: float = Field(ge=10, le=20000)
-    max_thrust_n: float = Field(gt=0, le=MOST_THRUST_N)
-    thrust_in_eclipse: bool = True
-    duty_cycle: float = Field(default=1.0, ge=0.02, le=1)
-    """The largest share of each revolution for which it may be on."""
-    min_on_s: float = Field(default=0.0, ge=0)
-    min_off_s: float = Field(default=0.0, ge=0)
+    isp_s: float = Field(ge=10, le=20000, description="The specific impulse.")
+    max_thrust_n: float = Field(gt=0, le=MOST_THRUST_N, description="The largest thrust.")
+    thrust_in_eclipse: bool = Field(default=True, description="Whether the engine can run in the Earth's shadow.")
+    duty_cycle: float = Field(
+        default=1.0, ge=0.02, le=1, description="The largest share of each revolution for which the engine may be on."
+    )
+    min_on_s: float = Field(default=0.0, ge=0, description="The shortest time for which the engine may be on.")
+    min_off_s: float = Field(default=0.0, ge=0, description="The shortest time for which the engine may be off.")
 
     @property
     def least_seconds(self) -> tuple[float, float]:
@@ -62,16 +69,27 @@ class Electric(Checked):
 
 
 class Sail(Checked):
-    """A square sail that faces the Sun when open, and shows no area when furled or edge-on.
+    """A square sail that faces the Sun when it is open, and shows no area when it is furled or edge-on.
 
-    Its area-to-mass ratio is the effective one, Cr·A/m. Its own mass is part of the spacecraft's.
+    Its own mass is part of the spacecraft's.
     """
 
-    max_area_mass_m2_kg: float = Field(gt=0, le=MOST_SAIL_M2_KG)
-    reflectivity: float = Field(default=1.8, gt=0, le=2)
-    areal_density_kg_m2: float = Field(default=0.02, ge=0)
-    """Film, booms and mechanism."""
-    max_delay_years: float = Field(default=1.0, ge=0)
+    max_area_mass_m2_kg: float = Field(
+        gt=0, le=MOST_SAIL_M2_KG, description="The largest effective area-to-mass ratio, Cr·A/m, that a design may use."
+    )
+    reflectivity: float = Field(
+        default=1.8, gt=0, le=2, description="The sail's Cr. Its side is √(mass × ratio / reflectivity)."
+    )
+    areal_density_kg_m2: float = Field(
+        default=0.02,
+        ge=0,
+        description="The mass of film, booms and mechanism for each m². The default is an assumption.",
+    )
+    max_delay_years: float = Field(
+        default=1.0,
+        ge=0,
+        description="How long the sail may stay furled while it waits for a better direction of the Sun.",
+    )
 
     @model_validator(mode="after")
     def _fits_on_board(self) -> Self:
@@ -81,23 +99,45 @@ class Sail(Checked):
 
 
 class Spacecraft(Checked):
-    """`mass_kg` is the mass at the start of disposal; `area_m2` the mean cross-section, tumbling."""
+    """The satellite, and the hardware with which it can manoeuvre.
 
-    mass_kg: float = Field(gt=0)
-    area_m2: float = Field(gt=0)
-    reflectivity: float = Field(default=TYPICAL_REFLECTIVITY, ge=0, le=2)
-    drag_coefficient: float = Field(default=TYPICAL_DRAG, ge=0, le=MOST_DRAG_COEFFICIENT)
-    chemical: Chemical | None = None
-    electric: Electric | None = None
-    sail: Sail | None = None
-    mission_years: float | None = Field(default=None, gt=0)
-    """How long it worked. The French limit on its lifetime depends on that."""
-    casualty_area_m2: float | None = Field(default=None, ge=0)
-    """Of all that would reach the ground, from a demise analysis. Without it, a range is estimated from the mass."""
-    propellant_kg: float | None = Field(default=None, ge=0)
-    """What is usable at the start of disposal, by the gauge. It is part of `mass_kg`, and feeds either engine."""
-    gauging_error_kg: float | None = Field(default=None, ge=0)
-    """The standard deviation of that reading."""
+    Example:
+        >>> engine = disposal.Chemical(isp_s=220)
+        >>> craft = disposal.Spacecraft(mass_kg=700, area_m2=10, propellant_kg=25, chemical=engine)
+        >>> round(craft.tank_delta_v_m_s(engine), 1)
+        78.5
+    """
+
+    mass_kg: float = Field(gt=0, description="The mass at the start of disposal, with the propellant and any sail.")
+    area_m2: float = Field(gt=0, description="The mean cross-section of the tumbling satellite, without its sail.")
+    reflectivity: float = Field(
+        default=TYPICAL_REFLECTIVITY, ge=0, le=2, description="The coefficient of solar radiation pressure, Cr."
+    )
+    drag_coefficient: float = Field(
+        default=TYPICAL_DRAG, ge=0, le=MOST_DRAG_COEFFICIENT, description="The drag coefficient, Cd."
+    )
+    chemical: Chemical | None = Field(default=None, description="The chemical engine, if there is one.")
+    electric: Electric | None = Field(default=None, description="The electric engine, if there is one.")
+    sail: Sail | None = Field(default=None, description="The sail, if there is one.")
+    mission_years: float | None = Field(
+        default=None,
+        gt=0,
+        description="How long the satellite worked. The French limit on its lifetime depends on that.",
+    )
+    casualty_area_m2: float | None = Field(
+        default=None,
+        ge=0,
+        description="The casualty area from a demise analysis. Without it, a range is estimated from the dry mass.",
+    )
+    propellant_kg: float | None = Field(
+        default=None,
+        ge=0,
+        description="The usable propellant at the start of disposal, by the gauge. It is part of `mass_kg`, and "
+        "feeds either engine. Without it, the tank sets no limit.",
+    )
+    gauging_error_kg: float | None = Field(
+        default=None, ge=0, description="The standard deviation of the gauge's reading."
+    )
 
     @model_validator(mode="after")
     def _holds_its_propellant(self) -> Self:

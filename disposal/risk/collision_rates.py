@@ -25,10 +25,19 @@ def collision_rates(
     cell_width_km: float = CELL_WIDTH_KM,
     seed: int = 1,
 ) -> pd.DataFrame:
-    """How often each object is hit by the others, by CUBE: `name, collisions_per_year, standard_error, pairs`.
+    """Estimate how often each object is hit by the others, by the CUBE method.
 
-    Unlike `debris_flux`, it keeps each orbit's node and perigee as they are. A collision counts for both objects.
-    Where no pair was found, the rate and its error are both zero, and neither means anything.
+    Unlike `debris_flux`, this keeps each orbit's node and perigee as they are. A collision counts for both objects.
+
+    Args:
+        orbits: The objects. The columns `radius_m` and `weight` give their sizes, and how many each row stands for.
+        snapshots: How many times the objects are placed at random along their orbits.
+        cell_height_km, cell_width_km: The size of the cells in which pairs are looked for.
+        seed: The seed of the random numbers. The same seed gives the same result.
+
+    Returns:
+        A row for each object, with `name`, `collisions_per_year`, `standard_error` and `pairs`. Where no pair was
+        found, the rate and its error are both zero, and neither means anything.
     """
     require_range("snapshots", snapshots, 2, 1e8)
     require_range("cell_height_km", cell_height_km, 1, 1000)

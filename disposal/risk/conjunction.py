@@ -36,13 +36,18 @@ _SEARCH_STEP = 0.05  # radians of the faster orbit, at its perigee
 
 
 class Conjunction(Checked):
-    """Two objects at about their closest approach. `radius_m` is the sum of their radii."""
+    """Two objects at about their closest approach.
+
+    Args:
+        first, second: The two objects, at the same epoch.
+        radius_m: The sum of their radii.
+        notes: What was assumed in reading the message.
+    """
 
     first: TrackedObject
     second: TrackedObject
     radius_m: float = Field(ge=MIN_RADIUS_M, le=MAX_RADIUS_M)
     notes: tuple[str, ...] = ()
-    """What was assumed in reading it."""
 
     @model_validator(mode="after")
     def _is_an_encounter(self) -> Self:
@@ -126,7 +131,18 @@ def find_conjunctions(
     within_km: float = 50.0,
     j2: bool = True,
 ) -> list[Conjunction]:
-    """Every least distance under `within_km` between two dates, in order, with the covariances carried there."""
+    """Find the close approaches of two objects between two dates.
+
+    Args:
+        first, second: The objects. Their states and covariances are propagated, for at most 60 days.
+        start, end: The first and last date, in UTC.
+        radius_m: The sum of the objects' radii.
+        within_km: The largest miss distance to report.
+        j2: Whether the Earth's oblateness acts.
+
+    Returns:
+        A `Conjunction` for each minimum of the distance, in order of time.
+    """
     from scipy.optimize import brentq
 
     require_range("radius_m", radius_m, MIN_RADIUS_M, MAX_RADIUS_M)

@@ -96,13 +96,24 @@ def identities(table: pd.DataFrame) -> Array:
 
 @accepts_quantities
 def debris_flux(orbits: Orbits, population: Orbits | None = None, *, min_size_m: float | None = None) -> pd.DataFrame:
-    """Impacts per m² and year on each orbit as it is now: `name, flux_per_m2_year`, and `norad` if known.
+    """Give the impacts per m² and year on each orbit as it is now.
 
-    With a `population`, its objects replace the built-in ones, and none of them hits itself. Every one counts in full;
-    `dodging_flux_per_m2_year` is the part that comes from working LEO constellations.
+    Args:
+        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file.
+        population: A catalogue whose objects replace the built-in ones. None of them hits itself.
+        min_size_m: A size from 0.01 to 0.1 m. Uncatalogued debris of that size and more is then added, and working LEO
+            constellations count only as far as they fail to dodge. Without it they count in full.
 
-    With `min_size_m`, from 0.01 to 0.1, uncatalogued debris of that size and more is added, and those constellations
-    count only as far as they fail to dodge. `flux_low_per_m2_year` and `flux_high_per_m2_year` then give the range.
+    Returns:
+        A row for each orbit, with `name`, `flux_per_m2_year`, the part `dodging_flux_per_m2_year` that comes from
+        working LEO constellations, and `norad` if known. With `min_size_m`, `flux_low_per_m2_year` and
+        `flux_high_per_m2_year` give the range.
+
+    Example:
+        >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=7178, e=0, i_deg=98.6, raan_deg=0)
+        >>> catalogued, small = disposal.debris_flux(orbit), disposal.debris_flux(orbit, min_size_m=0.01)
+        >>> bool(small.flux_per_m2_year[0] > 10 * catalogued.flux_per_m2_year[0])
+        True
     """
     if min_size_m is not None:
         require_range("min_size_m", min_size_m, SMALLEST_M, CATALOGUED_M)

@@ -31,15 +31,22 @@ _BAND_EDGES = (0.0, 0.5, 1.0, 1.5, np.inf)
 
 @dataclass(frozen=True)
 class Impacts:
+    """The directions and speeds from which a population strikes a target.
+
+    Attributes:
+        target: The target's orbit.
+        objects: How many objects were examined.
+        shell_km: The distance on either side of the target's radius over which the flux is averaged.
+        approaches: Four rows for each object that reaches the target's radius. They have its `name`, `a_km`,
+            `mutual_i_deg`, `flux_per_m2_year`, `band`, and `norad` if known. The relative velocity is given as `u`
+            (over the target's speed), `speed_km_s`, `theta_deg` and `phi_deg`. It comes from `longitude_deg` and
+            `latitude_deg`, with the apex at 0 and the Earth at −90°.
+    """
+
     target: Orbit
     objects: int
-    """How many were examined."""
     shell_km: float
     approaches: pd.DataFrame
-    """Four rows for each object that reaches the target's radius: name, a_km, mutual_i_deg; the relative
-    velocity as u (over the target's speed), speed_km_s, theta_deg and phi_deg; the direction that it comes
-    from as longitude_deg and latitude_deg, with the apex at 0 and the Earth at −90°; flux_per_m2_year; band;
-    and norad, if known."""
 
     @property
     def bands(self) -> pd.DataFrame:
@@ -53,8 +60,18 @@ class Impacts:
 
 @accepts_quantities
 def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float = SHELL_HALF_WIDTH) -> Impacts:
-    """The four approaches of each object. Perigees are taken as random, and nodes as they are at the
-    target's epoch, carried there by J2. The preset's epoch is the population's latest."""
+    """Find from where, and how fast, a population strikes a circular orbit.
+
+    Arguments of perigee are taken as random. Nodes are taken as they are at the target's epoch, carried there by J2.
+
+    Args:
+        population: The objects, as `read_orbits` gives them.
+        target: An orbit whose eccentricity is at most 0.02, or "iss", whose epoch is the population's latest.
+        shell_km: The distance on either side of the target's radius over which the flux is averaged.
+
+    Returns:
+        The four approaches of each object that reaches the target.
+    """
     table = objects_in_orbit(mean_table(population, need="shape"), target.epoch if isinstance(target, Orbit) else None)
     require_range("shell_km", shell_km, 0.01, 100)
     if table.empty:

@@ -46,7 +46,16 @@ def seconds_at(field: str, date: datetime | str) -> float:
 
 
 class TrackedObject(Checked):
-    """An osculating state in GCRS. `covariance_rtn` is 6 × 6, in metres and metres per second."""
+    """An object's osculating state in GCRS, with its uncertainty.
+
+    Args:
+        name: The object's name.
+        epoch: The date and time of the state, in UTC.
+        position_km, velocity_km_s: The three components of each.
+        covariance_rtn: The 6 × 6 covariance in radial, transverse and normal axes, in metres and metres per second.
+        cd_area_mass_m2_kg: Cd·A/m. With 0 there is no drag.
+        norad: The catalogue number, if it is known.
+    """
 
     name: str = "object"
     epoch: Epoch

@@ -32,10 +32,16 @@ _AGES_YEARS = 130.0  # a risk summed over 200 years meets them at a mean age of 
 
 
 def classify_catalogue(catalogue: Orbits) -> pd.DataFrame:
-    """A catalogue with the `group` and `radius_m` that the risk model gives each object.
+    """Show how the risk model classes each object of a catalogue.
 
-    Element sets do not say who is alive, so a constellation's working satellites are taken to be
-    the newest payloads in its slots.
+    Element sets do not say which satellites work, so a constellation's working satellites are taken to be the newest
+    payloads in its slots.
+
+    Args:
+        catalogue: The objects, as `read_orbits` gives them.
+
+    Returns:
+        The catalogue, with each object's `group` and `radius_m`.
     """
     table = objects_in_orbit(catalogue)
     objects = from_catalogue(table)

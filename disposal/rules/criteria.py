@@ -15,7 +15,21 @@ Convention = Literal["median", "confident", "planned"]
 
 @dataclass(frozen=True)
 class Criterion:
-    """One test on a batch of flights. Without a `value`, it is one that no trajectory can settle."""
+    """One test of a rule, on a batch of flights. Each array has a value for each flight.
+
+    Args:
+        text: What is tested, as the verdict names it.
+        applies: Whether the criterion applies to each flight.
+        value: The quantity that is tested. Without it, the criterion is listed as not assessed.
+        limit: The limit on that quantity.
+        unit: The unit of the value and the limit.
+        at_least: Whether the limit is the least value allowed, and not the most.
+        note: Words to go with the verdict, or a function that gives them for a row.
+        convention: What must meet the limit: the "median" of the flights with errors; nine in ten of them with 95%
+            confidence ("confident"); or the orbit as it is "planned".
+        worst_case: Where the inputs fix only a range, `value` is its best end and this is its worst. The criterion is
+            passed if this meets the limit, failed if `value` does not, and otherwise not assessed.
+    """
 
     text: str
     applies: Array | bool = True
@@ -23,15 +37,9 @@ class Criterion:
     limit: Array | float = np.nan
     unit: str = ""
     at_least: bool = False
-    """Whether the limit is the least value allowed, and not the most."""
     note: str | Callable[[int], str] = ""
-    """Words to go with the verdict, or a function that gives them for a row."""
     convention: Convention = "median"
-    """What must meet the limit: the median of the flights with errors; nine in ten of them, with 95% confidence; or
-    the orbit as it is planned."""
     worst_case: Array | None = None
-    """Where the inputs fix only a range, `value` is its best end and this its worst. The criterion is passed if this
-    meets the limit, failed if `value` does not, and otherwise not assessed."""
 
     def __post_init__(self) -> None:
         require_choice("convention", self.convention, ("median", "confident", "planned"))
@@ -49,7 +57,13 @@ class Criterion:
 
 @dataclass(frozen=True)
 class RuleSet:
-    """Rules under one name. `criteria` takes the `Evidence` of a batch, and gives the same `Criterion`s each time."""
+    """A set of rules under one name, which can stand wherever a built-in set's name does.
+
+    Args:
+        name: One word.
+        criteria: A function that takes the `Evidence` about a batch of flights, and gives the same `Criterion` objects
+            in the same order each time.
+    """
 
     name: str
     criteria: Callable[[Evidence], Iterable[Criterion]]

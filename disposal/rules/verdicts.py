@@ -23,7 +23,17 @@ _APPLIES, _VALUE, _LIMIT, _MARGIN, _BEST_VALUE, _BEST_MARGIN, _NUMBERS = range(7
 
 
 class Verdict(Checked):
-    """One criterion on one orbit. A margin is positive where the limit is met; a value too large to know has none."""
+    """The outcome of one criterion for one orbit.
+
+    Attributes:
+        rule_set, criterion: The names of the rule set and of the criterion.
+        verdict: "passed", "failed" or "not assessed".
+        value, limit: The quantity that was tested and its limit. A value that is too large to know is None.
+        margin: The distance between the two, which is positive where the limit is met.
+        unit: The unit of these three.
+        note: What else the reader should know.
+        probability: The share of the flights with errors that meet the criterion.
+    """
 
     rule_set: str
     criterion: str
@@ -34,7 +44,6 @@ class Verdict(Checked):
     unit: str
     note: str
     probability: float | None = None
-    """The share of the flights with errors that meet the criterion."""
 
     @property
     def doubtful(self) -> bool:

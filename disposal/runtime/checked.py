@@ -1,6 +1,7 @@
 """The base of every user-facing record: frozen, finite, and with one readable error."""
 
 from collections.abc import Mapping
+from inspect import cleandoc
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -11,6 +12,14 @@ from disposal.runtime.quantities import plain
 
 class Checked(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Add the fields' descriptions to the docstring, where `help` and the API reference look for them."""
+        lines = [f"    {name}: {field.description}" for name, field in cls.model_fields.items() if field.description]
+        if lines:
+            head, title, example = cleandoc(cls.__doc__ or "").partition("\n\nExample:")
+            cls.__doc__ = "\n".join([head, "", "Args:", *lines]) + title + example
 
     def __init__(self, /, **fields: Any) -> None:
         known = type(self).model_fields

@@ -7,14 +7,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used; the message names it. Exit status 2."""
+    """Something that the user gave cannot be used, and the message names it. A command ends with status 2."""
 
 
 class NoFeasibleDesign(RuntimeError):
-    """No design meets the limits; the message says which one binds. Exit status 1."""
+    """No design meets the limits, and the message says which limit binds. A command ends with status 1.
+
+    Attributes:
+        best_effort: A `Result` with the nearest misses that the spacecraft can fly, or None if there are none.
+    """
 
     best_effort: Any = None
-    """A `Result` with the nearest misses that the spacecraft can fly, if there are any."""
 
 
 class CouldNotFinish(RuntimeError):

@@ -18,10 +18,14 @@ _client: ContextVar[Any] = ContextVar("client", default=None)
 
 @contextmanager
 def use_scheduler(scheduler: Any) -> Iterator[None]:
-    """Run a block's maps, ensembles, fleets and Monte Carlo runs on a Dask cluster.
+    """Run the maps, flights with errors, fleets and Monte Carlo runs of a `with` block on a Dask cluster.
 
-    `scheduler` is an address or a `distributed.Client`. Raises CouldNotFinish if a worker lacks this
-    same `disposal`, if the cluster stays without workers, or if the scheduler is lost.
+    Args:
+        scheduler: The scheduler's address, or a `distributed.Client`. With None the work stays on this machine.
+
+    Raises:
+        CouldNotFinish: A worker lacks this same `disposal`, the cluster stays without workers, or the scheduler is
+            lost.
     """
     with nullcontext(_client.get()) if scheduler is None else connected(scheduler) as client:
         token = _client.set(client)

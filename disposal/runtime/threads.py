@@ -24,9 +24,10 @@ _MOST_AT_ONCE = 3  # more would only queue for the GIL, and take memory
 
 @contextmanager
 def use_threads(count: int | None) -> Iterator[None]:
-    """Run a block on `count` threads. Results never depend on the count.
+    """Run a `with` block on a given number of threads. Results never depend on that number.
 
-    The default is `DISPOSAL_THREADS`, or else every core that the process may use.
+    Args:
+        count: The number of threads. None stands for `DISPOSAL_THREADS`, or else every core that the process may use.
     """
     if count is not None:
         require_range("threads", count, 1, 1024)
