@@ -18,7 +18,7 @@ default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False  # so that like parameters can share a line
 
 if problem_keys.PAGE.read_text(encoding="utf-8") != problem_keys.page():
