@@ -41,7 +41,7 @@ class Reentry(Strategy):
         return np.append(least, deep / delivered.clip(min=0.25) + 0.1 * sigmas)
 
     def own_limits(self, outcomes: Outcomes) -> list[Limit]:
-        excess = 1e3 * outcomes.delta_v - self._direct_m_s[-1] - 1e-6
+        excess = 1e3 * outcomes.impulses.sizes.sum(axis=1) - self._direct_m_s[-1] - 1e-6
         # One that needs a second pass saves a few m/s, and would be taken for the direct de-orbit that it is not.
         hasty = (outcomes.coast.stop < outcomes.burns.done + _HASTY) & outcomes.coast.reentered & (outcomes.delta_v > 0)
         dear = Limit("it costs {} m/s more than a direct de-orbit", excess, M_S)
