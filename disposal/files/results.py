@@ -21,10 +21,12 @@ _READABLE = (1, 2)
 
 
 def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -> None:
-    """Write a result's tables, figures and page as its command would: all of them, or none.
+    """Write a result's tables, figures and page as its command would. Either all of the files are written, or none.
 
-    `result` is what a search, evaluation, sweep, map or other study returned, and `folder` is made if need be.
-    With `figures` as "svg" or "pdf", each PNG figure is also written in that format.
+    Args:
+        result: A `Result`, `Sweep`, `Fleet`, `OrbitMap`, `Trades`, `Cloud`, `Survivability`, `Impacts` or
+            `SimulationResult`.
+        folder: The folder to write into. It is made if it does not exist.
     """
     require_choice("figures", figures, ["png", *VECTOR_FORMATS])
     contents = _contents(result, Path(folder), figures)
@@ -73,7 +75,14 @@ def _build(kind: str, content: dict[str, Any]) -> Any:
 
 
 def read_result(path: str | PathLike[str]) -> Any:
-    """A front, evaluation, sweep, fleet, map, trade study or simulation, from its file or its folder."""
+    """Open a result that this release or an earlier one has stored.
+
+    Args:
+        path: A `result.json` or a `simulation.npz`, or the folder that holds it.
+
+    Returns:
+        The `Result`, `Sweep`, `Fleet`, `OrbitMap`, `Trades` or `SimulationResult` that was saved.
+    """
     file = Path(path)
     if file.is_dir():
         saved = [file / name for name in ("result.json", SIMULATION_FILE) if (file / name).exists()]

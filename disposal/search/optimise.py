@@ -41,12 +41,30 @@ def optimise(
     resume: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Search every strategy that the scenario allows, and merge what `precise` confirms.
+    """Search every strategy that the scenario allows, and return the Pareto front of them all.
 
-    The same seed gives the same result on any number of threads, and after a `resume` from the
-    `checkpoint` folder. `strategies` replaces the scenario's with classes of your own, and `algorithm` the
-    default with one of pymoo's genetic algorithms, such as NSGA2. `progress` is told the share of the work done,
-    and a label. Raises NoFeasibleDesign, with the limit that binds and, as its `best_effort`, the nearest misses.
+    Args:
+        scenario: The disposal to design.
+        seed: The same seed gives the same result on any number of threads, and after a `resume`.
+        strategies: `Strategy` classes of your own, in place of the scenario's strategies.
+        algorithm: One of pymoo's genetic algorithms, such as the class NSGA2, in place of the default.
+        checkpoint: A folder in which to keep each finished piece of work.
+        resume: Whether to go on from the work in that folder.
+        progress: A function that is told the share of the work that is done, and a label.
+
+    Returns:
+        The front and the recommended design. Each design was confirmed at `precise`, and judged with errors.
+
+    Raises:
+        NoFeasibleDesign: No design meets the limits. It names the limit that binds, and its `best_effort` holds the
+            nearest misses.
+
+    Example:
+        >>> galileo = disposal.read_problem("galileo")
+        >>> search = disposal.Search(strategies=["graveyard"], horizon_years=25, min_success=0, effort=0.01)
+        >>> result = disposal.optimise(disposal.Scenario(galileo.orbit, galileo.spacecraft, search))
+        >>> result.recommended.strategy
+        'graveyard'
     """
     require_range("seed", seed, 0, 2**63)
     if not callable(algorithm):

@@ -49,13 +49,19 @@ def _only_variant(name: str, scenario: Scenario) -> Strategy:
 
 
 class DisposalProblem(Problem):
-    """One strategy for one scenario, ready for any pymoo algorithm.
+    """One strategy for one scenario, as a problem for any pymoo algorithm.
 
-    `strategy` is a name such as "graveyard" or "sail.passive". The columns of X are `variable_names`.
-    Those of F are `objective_names`: log10 of a metric on a "log" scale, and minus one that is maximised. By default
-    they are the mass of propellant and sail (kg), the risk and, if the strategy re-enters, the years until it does.
-    G ≤ 0 where the limits are met. Its last column is robustness, on errors drawn from `seed`, unless the scenario's
-    `min_success` is 0 or `robust` is false.
+    The columns of X are `variable_names`, and those of F are `objective_names`. F holds log10 of a metric that has a
+    "log" scale, and the negative of one that is maximised. The default objectives are the mass of propellant and sail
+    in kg, the risk and, if the strategy re-enters, the years until it does. G ≤ 0 where the limits are met.
+
+    Args:
+        scenario: The disposal to design.
+        strategy: A name such as "graveyard" or "sail.passive", or a `Strategy`.
+        fidelity: "fast" or "precise".
+        robust: Whether the last column of G asks for the scenario's `min_success` despite errors. There is no such
+            column if that is 0.
+        seed: The seed from which those errors are drawn.
     """
 
     def __init__(

@@ -26,10 +26,14 @@ _IDLE_BURN, _IDLE_SHARE = 3e-4, 0.01
 
 @dataclass(frozen=True)
 class Variable:
-    """A decision variable, searched from `low` to `high` unless the problem's `bounds` say otherwise.
+    """A decision variable of a `Strategy`.
 
-    One with a `grain` is searched in proportion to its size, down to that. No bound or chosen design may go under
-    `least` or over `most`, which are what the physics or the hardware allows.
+    Args:
+        name: Its name, which should end with its unit.
+        low, high: The range that is searched, unless the problem's `bounds` say otherwise.
+        grain: If given, the variable is searched in steps that are in proportion to its size, down to this size.
+        periodic: Whether the two ends are the same point, as they are for an angle.
+        least, most: What the physics or the hardware allows. No bound or chosen design may go beyond these.
     """
 
     name: str
@@ -73,7 +77,14 @@ def angle(name: str) -> Variable:
 
 
 class Strategy(ABC):
-    """A family of disposals: its variables, and how their values become plans."""
+    """A family of disposals: its variables, and how their values become plans.
+
+    A subclass sets `name` and `reenters`, and has two methods. `own_variables()` lists its `Variable` objects.
+    `own_plans(decisions, wait)` turns a batch of their values, by name, and each one's wait in seconds into `Plans`.
+
+    Args:
+        scenario: The disposal to design. The optimiser makes an instance for each search.
+    """
 
     name: str
     variant: str = ""
