@@ -1,6 +1,7 @@
 """What one spacecraft needs to be down by one deadline: a table of schemes, and the answer in words."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N
 from disposal.rules.ensembles import even_draws
+from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.least_size import Sized
@@ -91,6 +93,9 @@ def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizi
         if (robust := best[part].robust) and best[part].nominal.value[0] <= size:
             lacking += shortfall(part, size, robust.value[0], years, despite)
 
+    if craft.propellant_kg is not None or (craft.electric and not craft.electric.is_ideal):
+        text = "deorbit sizes for an ideal engine and an endless tank; optimise keeps to duty_cycle and propellant_kg"
+        warnings.warn(text, AssumptionWarning, stacklevel=2)
     rows.sort(key=lambda each: each.part not in leading)
     summary = [_unaided(sizer, years), *(_answer(sizer, best[part], despite) for part in leading)]
     table = pd.concat([_cells(sizer, each) for each in rows], ignore_index=True)

@@ -62,6 +62,3 @@ class Forces(Checked):
         if self.f107_sfu is None and self.ap is not None:
             raise ValueError("ap: a constant Ap needs a constant flux, f107_sfu, too")
         return self
-
-
-PAPER_FORCES = Forces(model="paper", drag=False, shadow=False)

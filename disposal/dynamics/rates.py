@@ -25,7 +25,6 @@ from disposal.dynamics.drag import averaged_drag, yearly_loss
 from disposal.dynamics.gauss import NO_EFFECT, Effect, add_rates, combined
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.dynamics.precession import precession_of
-from disposal.dynamics.precession import turn_rate as turn_rate
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     DRAG_AREA_MASS,

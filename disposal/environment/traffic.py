@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.dynamics.rates import turn_rate
+from disposal.dynamics.precession import turn_rate
 from disposal.environment.constellations import Upkeep
 from disposal.orbits.constants import AU, MU_MOON, MU_SUN, TAU, YEAR
 from disposal.orbits.elements import ECC, RAAN, SMA, mean_motion, wrap

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.rates import turn_rate
+from disposal.dynamics.precession import turn_rate
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vector_at

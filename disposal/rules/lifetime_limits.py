@@ -9,7 +9,7 @@ from disposal.rules.evidence import Evidence
 
 def five_year(facts: Evidence) -> Iterator[Criterion]:
     yield lifetime("Lifetime of a mission in LEO (FCC, ESA)", decays(facts), facts.lifetime_years, 5.0)
-    yield Criterion("Collision probability with objects over 1 cm (ESA)", decays(facts))
+    yield Criterion("Collision probability with objects over 1 cm (ESA)", decays(facts), note="the set esa judges it")
     yield slow_descent(facts, 5.0, decays(facts))
 
 

@@ -10,7 +10,7 @@ from disposal.dynamics.atmosphere import ALTITUDES, density, msis_air, still_air
 from disposal.dynamics.drag import averaged_drag
 from disposal.dynamics.ephemeris import positions
 from disposal.dynamics.flight import Body, elements_of_states, fly
-from disposal.dynamics.forces import PAPER_FORCES
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.shadow import lost_in_shadow
 from disposal.orbits.constants import AU, DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
 from disposal.orbits.elements import shape_from_elements, state_from_elements
@@ -28,7 +28,9 @@ def test_j2_turns_node_and_perigee_at_the_textbook_rates():
     start = orbit(15000, 25000, 40, 100, 50)
     a, e, i = start[0, :3]
     scale = 1.5 * J2 * np.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * YEAR
-    end = elements_of_states(fly(start, T0, T0 + YEAR, Body(0, 0), forces=PAPER_FORCES).final)
+    end = elements_of_states(
+        fly(start, T0, T0 + YEAR, Body(0, 0), forces=Forces(model="paper", drag=False, shadow=False)).final
+    )
     assert (end - start)[0, :5] == pytest.approx(
         [0, 0, 0, -scale * np.cos(i), scale * (2.5 * np.cos(i) ** 2 - 0.5)], abs=1e-8
     )

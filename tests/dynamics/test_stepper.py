@@ -6,7 +6,7 @@ import pytest
 from disposal import Forces
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, elements_of_states, fly
-from disposal.dynamics.forces import PAPER_FORCES
+from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
 from disposal.orbits.elements import A, shape_from_elements
 
@@ -30,7 +30,15 @@ def as_a_search_flies(elements, years, **more):
 
 @pytest.mark.parametrize("start", [orbit(7200, 0.02, 30, 10, 80, 0), orbit(12000, 0.4, 7, 200, 30, 0)])
 def test_j2_turns_a_low_orbit_at_the_textbook_rates_at_every_sample_of_a_century(start):
-    flight = fly(start, T0, T0 + 100 * YEAR, Body(0, 0), fidelity="fast", forces=PAPER_FORCES, every=101.3 * DAY)
+    flight = fly(
+        start,
+        T0,
+        T0 + 100 * YEAR,
+        Body(0, 0),
+        fidelity="fast",
+        forces=Forces(model="paper", drag=False, shadow=False),
+        every=101.3 * DAY,
+    )
     a, e, i = start[0, :3]
     times = flight.every * np.arange(flight.samples[0])
     turn = 1.5 * J2 * np.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * times

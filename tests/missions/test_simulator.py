@@ -6,7 +6,7 @@ import pytest
 import disposal
 from disposal import PhasePlan, Plans
 from disposal.dynamics.control import WHILE_E_GROWS, WHILE_RISING
-from disposal.dynamics.forces import PAPER_FORCES
+from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.missions.dispersion import DRAW_SIZE, disperse, failures_allowed
 from disposal.missions.hazard import Hazard
@@ -37,7 +37,11 @@ def test_a_spiral_costs_the_difference_of_the_circular_speeds(equipped):
 
 
 def test_a_sail_open_on_half_of_each_orbit_raises_it_at_the_closed_form_rate(equipped):
-    in_ecliptic = replace(equipped, orbit=equipped.orbit.replace(i_deg=23.439, raan_deg=0), forces=PAPER_FORCES)
+    in_ecliptic = replace(
+        equipped,
+        orbit=equipped.orbit.replace(i_deg=23.439, raan_deg=0),
+        forces=Forces(model="paper", drag=False, shadow=False),
+    )
     flown = Simulator(in_ecliptic).fly(
         Plans(NOW, phases=(PhasePlan(0.2, sail=WHILE_RISING),), sail_m2_kg=0.1), "precise", False
     )
