@@ -6,7 +6,6 @@ import pytest
 from disposal import Forces
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, elements_of_states, fly
-from disposal.dynamics.forces import Forces
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
 from disposal.orbits.elements import A, shape_from_elements
 
