@@ -69,13 +69,16 @@ def summarise_result(result: Any, folder: Path) -> None:
 
 def _remarks(result: Any) -> Iterator[str]:
     """On the design that is marked with a star."""
+    from disposal.designs.recommendation import casualty_verdicts, note_in_sentences
     from disposal.report import sentences
     from disposal.rules.summaries import left_open
 
     best = result.recommended
-    yield f"{sentences.action(best)} {sentences.reserves(best)}".strip()
+    yield f"{sentences.action(best)} {sentences.reserves(best) * result.feasible}".strip()
     yield from best.plan_notes
     yield sentences.ground_risk(best)
+    if (judged := casualty_verdicts(best)) and all(verdict.verdict == "passed" for verdict in judged):
+        yield note_in_sentences(judged[0])  # any other verdict's note is among the reason's cautions
     yield f"{sentences.follower_risk(best)} {sentences.followers_assumed(result)}".strip()
     yield sentences.dodging_risk(best)
     if threats := result.threats.get(best.name):

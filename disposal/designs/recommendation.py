@@ -33,24 +33,25 @@ def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Sc
     lawful = [design for design in front if steering.isdisjoint(design.failed_rules)]
     sound = [design for design in lawful if steering.isdisjoint(design.doubtful_rules)] or lawful
     rule = "rule of " + ", ".join(goals.rule_names) if goals.rule_names else "rule that was assessed"
-    set_aside = [f"Designs that fail a {rule}, or pass it doubtfully, were set aside."] * (0 < len(sound) < len(front))
     candidates = sound or front
+    set_aside = f"Designs that fail a {rule}, or pass it doubtfully, were set aside. " * (len(candidates) < len(front))
     if search.objectives is None and search.choose is None:
-        choice, why = _least_risk_for_the_budget(candidates, baselines, search, goals.objectives[1])
+        choice, why = _least_risk_for_the_budget(candidates, baselines, search, goals.objectives[1], set_aside)
     else:
         choice, why = _by_objectives(candidates, search, goals)
-    return choice, " ".join(
-        [f"{choice.name} is recommended. {_outcome(choice)}", why, *set_aside, *cautions(choice, baselines[0], goals)]
-    )
+        why = set_aside + why
+    said = [f"{choice.name} is recommended.", _outcome(choice), why, *cautions(choice, baselines[0], goals)]
+    return choice, " ".join(said)
 
 
 def _least_risk_for_the_budget(
-    front: Sequence[Design], baselines: Sequence[Design], search: Search, risk: Metric
+    front: Sequence[Design], baselines: Sequence[Design], search: Search, risk: Metric, set_aside: str
 ) -> tuple[Design, str]:
     """The budget is the Δv limit, or else what usual practice costs."""
     usual = next((design for design in baselines if design.name.startswith(USUAL)), None)
     risks, words = {design.name: design.value(risk.name) for design in front}, _in_a_sentence(risk)
     affordable: Sequence[Design] = []
+    which = "remaining design" if set_aside else "design"
     if search.max_delta_v_m_s is not None:
         affordable, budget = front, f"The budget is your limit of {search.max_delta_v_m_s:,g} m/s."
     elif usual is not None:
@@ -58,23 +59,23 @@ def _least_risk_for_the_budget(
         budget = f"With no Δv limit given, the budget is the {figure(usual.mass_kg)} kg that usual practice burns."
 
     if affordable:
-        settled = [design for design in affordable if all(v.verdict == "passed" for v in _casualty_verdicts(design))]
+        settled = [design for design in affordable if all(v.verdict == "passed" for v in casualty_verdicts(design))]
         if settled and any(map(open_casualty_verdicts, affordable)):
-            affordable = settled
+            affordable, which = settled, "remaining design"
             budget += " Designs whose casualty risk is still open were passed over, since others are within it."
         enough = max(_SAME_RISK * min(risks[design.name] for design in affordable), _SMALL_RISK)
         choice = next(design for design in affordable if risks[design.name] <= enough)
         if enough == _SMALL_RISK:
-            why = f"{budget} On that budget, this is the lightest design with a risk under one in a million."
+            why = f"{budget} On that budget, this is the lightest {which} with a risk under one in a million."
         else:
-            why = f"{budget} On that budget, no design lowers the risk by more than 5%."
+            why = f"{budget} On that budget, no {which} lowers the risk by more than 5%."
     elif safe := [design for design in front if risks[design.name] < RISK_LIMIT]:
-        choice, why = safe[0], "It is the lightest design with a risk under 1 in 1,000."
+        choice, why = safe[0], f"It is the lightest {which} with a risk under 1 in 1,000."
     else:
         choice = min(front, key=lambda design: risks[design.name])
-        why = "It is the safest design, but none has a risk under 1 in 1,000."
+        why = f"It is the safest {which}, but none has a risk under 1 in 1,000."
     against = f"against {chance(baselines[0].value(risk.name))} if nothing is done"
-    return choice, f"The {words} is {chance(risks[choice.name])}, {against}. {why}"
+    return choice, f"The {words} is {chance(risks[choice.name])}, {against}. {set_aside}{why}"
 
 
 def _by_objectives(front: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
@@ -113,14 +114,18 @@ def _outcome(design: Design) -> str:
     return f"For {cost_of(design)}, it brings the satellite down in {duration(design.reentry_years)}."
 
 
-def _casualty_verdicts(design: Design) -> list[Verdict]:
+def casualty_verdicts(design: Design) -> list[Verdict]:
     """The IADC's criterion has no figure and is never assessed, so it counts only where no other set has one."""
     found = [verdict for verdict in design.verdicts if "casualty" in verdict.criterion]
     return [verdict for verdict in found if verdict.rule_set != "iadc"] or found
 
 
 def open_casualty_verdicts(design: Design) -> list[Verdict]:
-    return [verdict for verdict in _casualty_verdicts(design) if verdict.verdict == "not assessed"]
+    return [verdict for verdict in casualty_verdicts(design) if verdict.verdict == "not assessed"]
+
+
+def note_in_sentences(verdict: Verdict) -> str:
+    return " ".join(f"{part[0].upper()}{part[1:]}." for part in verdict.note.split("; ") if part)
 
 
 def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
@@ -131,10 +136,12 @@ def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
         yield f"It fails these rules: {', '.join(design.failed_rules)}."
     if design.doubtful_rules:
         yield f"Its pass of these rules is doubtful, with a probability under 0.9: {', '.join(design.doubtful_rules)}."
-    if unsettled := open_casualty_verdicts(design):
-        names = ", ".join(dict.fromkeys(verdict.rule_set for verdict in unsettled))
-        yield f"Its casualty risk on re-entry has not been shown to meet the rules of {names}."
-        yield from (f"{part[0].upper()}{part[1:]}." for part in unsettled[0].note.split("; ") if part)
+    for outcome, words in (("failed", "breaks"), ("not assessed", "has not been shown to meet")):
+        if found := [verdict for verdict in casualty_verdicts(design) if verdict.verdict == outcome]:
+            names = ", ".join(dict.fromkeys(verdict.rule_set for verdict in found))
+            yield f"Its casualty risk on re-entry {words} the rules of {names}."
+    if unmet := [verdict for verdict in casualty_verdicts(design) if verdict.verdict != "passed"]:
+        yield note_in_sentences(unmet[0])
     for name in goals.rule_names:
         if all(verdict.verdict == "not assessed" for verdict in design.verdicts if verdict.rule_set == name):
             yield f"No criterion of {name} could be assessed for it, so it has not been shown to meet those rules."

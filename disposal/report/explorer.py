@@ -64,7 +64,7 @@ def explorer_of(entries: Sequence[Entry]) -> Explorer:
     data = {
         "metrics": axes,
         "values": values,
-        "x": across[0].name,
+        "x": across[-1].name,
         "y": up[0].name,
         "compared": [own.name for own in columns],
         "points": _points(shown),
@@ -78,7 +78,7 @@ def _axes(entries: Sequence[Entry], columns: Sequence[Measure]) -> tuple[dict[st
     """The metrics in which the designs differ, after those of the tables, with each design's value."""
     first, rows = entries[0].result, [own.design.columns() | own.keys for own in entries]
     across, up = front_axes(first)
-    wanted = {own.name: own for own in (*columns, across[0], up[0])}
+    wanted = {own.name: own for own in (*columns, across[-1], up[0])}
     known = wanted | {key: Measure(name=key) for own in entries for key in own.keys} | measures(first)
     values = {name: [rounded(row.get(name)) for row in rows] for name in known}
     values = {name: own for name, own in values.items() if name in wanted or len(set(own)) > 1}

@@ -53,9 +53,9 @@ def _draw_zones(axes: Axes, low: float, high: float) -> None:
     shown = sorted((max(a, low), min(b, high), name) for name, (a, b) in ZONES.items() if a < high and b > low)
     last = -np.inf
     for bottom, top, name in shown:
-        if top > bottom:
-            axes.axhspan(bottom, top, color=GREY, alpha=0.25, linewidth=0)
-        else:
+        if bottom == top:
             axes.axhline(top, color=GREY, linewidth=0.8, linestyle="--", zorder=1)
+        elif (bottom, top) != (low, high):  # a zone that fills the figure is only named
+            axes.axhspan(bottom, top, color=GREY, alpha=0.25, linewidth=0)
         last = max((bottom + top) / 2, last + 0.047 * (high - low))  # crowded names move up a line
         axes.text(1.01, last, name, transform=axes.get_yaxis_transform(), va="center", fontsize=8.5)

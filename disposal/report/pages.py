@@ -1,8 +1,10 @@
 """HTML from templates, with every value escaped."""
 
+import re
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from disposal.designs.recommendation import open_casualty_verdicts
 from disposal.designs.records import is_riskier
@@ -14,6 +16,12 @@ from disposal.risk.exposure import SOURCES
 from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS
 from disposal.rules.summaries import in_brief, left_open
 from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
+
+
+def _unbroken(text: str) -> Markup:
+    """A browser would break a date, or a number such as 1e-5, at its hyphen."""
+    return Markup(re.sub(r"[\d.]+e-\d+|\d{4}-\d\d-\d\d", r'<span class="whole">\g<0></span>', str(escape(text))))
+
 
 _ENVIRONMENT = Environment(
     loader=PackageLoader("disposal.report"),
@@ -32,6 +40,7 @@ _ENVIRONMENT.filters.update(
     in_brief=in_brief,
     left_open=left_open,
     is_riskier=is_riskier,
+    unbroken=_unbroken,
     cells=cells,
     heading=heading,
     open_casualty_verdicts=open_casualty_verdicts,

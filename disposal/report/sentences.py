@@ -16,13 +16,14 @@ def action(design: Design) -> str:
         steps.append(f"thrust from {thrusting[0].start:%Y-%m-%d} to {thrusting[-1].end:%Y-%m-%d}")
     if design.sail_side_m:
         switched = any(phase.sail not in ("furled", "open") for phase in design.phases)
-        steps.append(f"open a {figure(design.sail_side_m)} m square sail" + ", switching it as planned" * switched)
+        when = ", switching it as planned" if switched else f" on {design.orbit.epoch:%Y-%m-%d}" * design.sail_left_open
+        steps.append(f"open a {figure(design.sail_side_m)} m square sail{when}")
     plan = " and ".join(steps) or "make no manoeuvre"
     if design.reentry_years is None:
-        fate = f"stays between {design.min_perigee_alt_km:,.0f} and {design.max_apogee_alt_km:,.0f} km in altitude"
+        fate = f"then stays between {design.min_perigee_alt_km:,.0f} and {design.max_apogee_alt_km:,.0f} km in altitude"
     else:
-        fate = f"re-enters after {duration(design.reentry_years)}"
-    return f"{plan[0].upper()}{plan[1:]}. The satellite then {fate}."
+        fate = f"re-enters {duration(design.reentry_years)} after the start"
+    return f"{plan[0].upper()}{plan[1:]}. The satellite {fate}."
 
 
 def ground_risk(design: Design) -> str:
@@ -79,9 +80,11 @@ def reserves(design: Design) -> str:
     )
     said = [f"The Δv includes {figure(trim)} m/s for trims."] if trim else []
     if usual and safe:
-        said.append(f"Keep {figure(usual)} kg of propellant to be 90% sure of finishing, or {figure(safe)} kg for 99%.")
+        said.append(
+            f"Keep {figure(usual)} kg on board to be 90% sure of finishing this plan, or {figure(safe)} kg for 99%."
+        )
     if dry is not None and design.propellant_kg:
-        said.append(f"The chance of running dry is {chance(dry)}.")
+        said.append(f"The chance of running dry is {chance(dry) if dry > 1e-6 else 'under one in a million'}.")
     return " ".join(said)
 
 

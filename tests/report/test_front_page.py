@@ -61,11 +61,12 @@ def test_ground_risk_followers_reserves_and_threats_are_shown(stored):
     )
     search = stored.search.replace(keep_out=[{"offset_km": [-350, -200], "why": "stages remain"}])
     text = words(with_only(stored, design, search=search, threats={design.name: [threat]}))
+    assert "<span" not in text
     for said in (
         "is 2.0e-4. That is an estimate from the mass, with a range of 9.0e-5 to 4.0e-4",
         "3.0e-5 if the constellation's later satellites follow this design, and 7.0e-6 if",
         "spread about it by 50 km",
-        "Keep 6.1 kg of propellant to be 90% sure of finishing, or 6.8 kg for 99%",
+        "Keep 6.1 kg on board to be 90% sure of finishing this plan, or 6.8 kg for 99%",
         "running dry is 2.0e-2",
         "Measure the orbit.",
         "SL-12 R/B 7 1 × 2 3.0 1.0e-6 25%",

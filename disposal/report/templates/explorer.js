@@ -6,7 +6,7 @@ function scaleOf(metric, values) {
   const known = values.filter((value) => value !== null), positive = known.filter((value) => value > LEAST_ON_LOG);
   const [low, high] = [Math.min(...positive), Math.max(...positive)];
   if (metric.scale === "linear" || !(high > 8 * low) || known.some((value) => value < 0)) {
-    return { axis: axisOf(metric.title), place: (value) => value };
+    return { axis: axisOf(metric.title, metric.scale === "log" && high < 0.01 ? { tickformat: ".2~e" } : {}), place: (value) => value };
   }
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))], ticks = [];
   for (let power = first; power <= last; power++) {

@@ -27,7 +27,8 @@ function drawHistory(chart, history, zones) {
     xaxis: axisOf(`${perYear > 1 ? "Days" : "Years"} from the epoch`, { anchor: history.e ? "y3" : "y", hoverformat: ".4~r" }),
     yaxis: axisOf("Altitude (km)", { range: [low, high], domain: [history.e ? 0.48 : 0, 1], tickformat: ",.0f" }),
     margin: { l: 60, r: 70, t: 25, b: 45 },
-    shapes: seen.map(({ bottom, top }) => ({
+    // A zone that fills the chart is only named, so that the band under errors stays clear.
+    shapes: seen.filter(({ bottom, top }) => bottom > low || top < high).map(({ bottom, top }) => ({
       type: top > bottom ? "rect" : "line", xref: "paper", x0: 0, x1: 1, y0: bottom, y1: top,
       layer: "below", fillcolor: "#8a8a8a33", line: { width: top > bottom ? 0 : 1, dash: "dot", color: GREY },
     })),

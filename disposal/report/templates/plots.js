@@ -31,7 +31,7 @@ function figure(value) {
   if (value === null) return "none";
   const size = Math.abs(value);
   if (size >= 100) return Math.round(value).toLocaleString("en");
-  return size >= 1e-3 || !size ? String(Number(value.toPrecision(3))) : value.toExponential(1);
+  return size >= 1e-2 || !size ? String(Number(value.toPrecision(3))) : value.toExponential(1);
 }
 
 function layoutOf(own) {
