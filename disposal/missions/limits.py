@@ -46,7 +46,7 @@ def plan_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     trusted = max(TRUSTED_APOGEE, 1.2 * scenario.orbit.a_km * (1 + scenario.orbit.e))
     found = [Limit("the apogee goes {} km beyond the range of the averaged model", highest - trusted, KM)]
     if (most := scenario.search.max_delta_v_m_s) is not None:
-        text = f"max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
+        text = f"it needs too much Δv: max_delta_v_m_s = {most:g} is exceeded by {{}} m/s"
         found.append(Limit(text, 1e3 * outcomes.delta_v - most, M_S))
     return found + hardware_limits(scenario, outcomes)
 
@@ -55,7 +55,7 @@ def hardware_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     """What the tank and the engines cannot do."""
     craft, burns, found = scenario.spacecraft, outcomes.burns, []
     if craft.propellant_kg is not None:
-        text = f"propellant_kg = {craft.propellant_kg:g} is exceeded by {{}} kg"
+        text = f"the tank is too small: propellant_kg = {craft.propellant_kg:g} is exceeded by {{}} kg"
         found.append(Limit(text, outcomes.propellant_kg - craft.propellant_kg - 1e-9, _propellant_unit(scenario)))
     if craft.chemical and not craft.chemical.is_ideal:
         text = f"the engine would need {{}} burns more than the {MOST_BURNS} that a plan may have"
@@ -64,7 +64,7 @@ def hardware_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
         found.append(Limit(f"the burns last {{}} years over max_active_years = {most:g}", years - most, _YEARS))
     if (engine := craft.electric) and not engine.is_ideal and outcomes.active is not None:
         duty, lost = engine_use(outcomes.active, burns.left, engine)
-        text = f"duty_cycle = {engine.duty_cycle:g} is exceeded by {{}}"
+        text = f"the engine is on for too long: duty_cycle = {engine.duty_cycle:g} is exceeded by {{}}"
         found.append(Limit(text, duty - engine.duty_cycle - 1e-9, _SHARE))
         text = f"min_on_s and min_off_s forbid {{}}% more of the thrust than the {MOST_THRUST_LOST:.0%} allowed for"
         found.append(Limit(text, 100 * (lost - MOST_THRUST_LOST), 100 * _SHARE))
@@ -94,17 +94,23 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
         found.append(Limit("the tank runs dry {} kg short", outcomes.short_kg, _propellant_unit(scenario)))
     if reenters:
         key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
-        text = f"within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"
+        text = (
+            f"it is not down in time: within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"
+        )
         late = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
         return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years + 1e-9, 0.0, late), KM)]
 
     lowest, highest = coast.min_perigee, coast.max_apogee
-    found.append(Limit("the perigee dips {} km into the LEO protected region", LEO_CEILING - lowest, KM))
+    text = "the perigee dips {} km into the LEO protected region"
+    if scenario.orbit.a_km * (1 - scenario.orbit.e) < LEO_CEILING:  # the depth says nothing of what began there
+        text = "it is left in the LEO protected region"
+    found.append(Limit(text, LEO_CEILING - lowest, KM))
     into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)
     found.append(Limit("the orbit is {} km short of clearing the GEO protected region", into_geo, KM))
     if (home := scenario.home_radius) is not None and search.clearance_km > 0:
         close = intrusion(lowest, highest, home - search.clearance_km, home + search.clearance_km)
-        found.append(Limit(f"clearance_km = {search.clearance_km:g} is missed by {{}} km", close, KM))
+        text = f"the orbit does not stay {search.clearance_km:g} km clear of the altitude at which the satellite worked"
+        found.append(Limit(f"{text} (clearance_km), and would have to move by {{}} km", close, KM))
     for shell in search.keep_out:
         inside = intrusion(lowest, highest, *shell.radii(home))
         found.append(Limit(f"the orbit is {{}} km short of clearing {shell.text}", inside, KM))
