@@ -23,9 +23,10 @@ CASUALTY_LIMIT = 1e-4
 def casualties(
     facts: Evidence, text: str = "Risk of a casualty on re-entry", limit: Array | float = CASUALTY_LIMIT, note: str = ""
 ) -> Criterion:
-    """It is open where the ends of an estimated area disagree, or where nothing is known of the area.
+    """The criterion on casualty risk, for the flights that re-enter.
 
-    A direct de-orbit never fails, since its aim can be moved out to sea. It passes only if it needs no such aim.
+    It is not assessed if the casualty area is unknown, or if only the low end of its estimate meets the limit.
+    A direct de-orbit never fails, since it can be aimed at the sea. It passes only if it would pass without that aim.
     """
     falls, limits = facts.reentries, np.broadcast_to(limit, len(facts))
     people = np.where(falls.direct, np.fmax(falls.people_per_km2, falls.people_there_per_km2), falls.people_per_km2)
@@ -34,14 +35,16 @@ def casualties(
     def words(row: int) -> str:
         allowed = _rounded_down(area_for(limits[row], people[row]))
         passing = f"a casualty area under {allowed} m² would pass{' with no aim' * bool(falls.direct[row])}"
-        return "; ".join(filter(None, [_area(falls, row), passing, _people(falls, row), _place(falls, row), note]))
+        return "; ".join(
+            filter(None, [_area_note(falls, row), passing, _people_note(falls, row), _place_note(falls, row), note])
+        )
 
     most = casualty_probability(falls.area.high, people)
     return Criterion(text, ~is_stored(facts), least, limits, note=words, convention="planned", worst_case=most)
 
 
 def warn_of_open_casualties(facts: Evidence, named: Iterable[RuleSet], kept: Array) -> None:
-    """A search drops a design only for a rule that it fails, so those `kept` with an open verdict need a word."""
+    """Warn if a design that is `kept` has a criterion not assessed, since a search drops only those that fail."""
     for rules in named:
         for rule in rules.criteria(facts):
             if rule.worst_case is not None and (kept & rule.applies & (rule.at_worst().margin() < 0)).any():
@@ -65,7 +68,7 @@ def _rounded_down(area_m2: float) -> str:
     return f"{math.floor(100 * area_m2) / 100:.2f}" if math.isfinite(area_m2) else "any"
 
 
-def _area(falls: Reentries, row: int) -> str:
+def _area_note(falls: Reentries, row: int) -> str:
     if not np.isnan(given := falls.given_area_m2[row]):
         return f"the casualty area is given as {given:g} m²"
     if np.isnan(mass_kg := falls.dry_mass_kg[row]):
@@ -76,23 +79,23 @@ def _area(falls: Reentries, row: int) -> str:
     return f"the casualty area is an estimate from {figure(mass_kg)} kg: {areas} m², a risk of {risks}"
 
 
-def _people(falls: Reentries, row: int) -> str:
+def _people_note(falls: Reentries, row: int) -> str:
     year, last = falls.year[row], last_population_year()
     when = f"in {math.floor(year)}" if year < last + 1 else f"with the population held at that of {last}"
     return f"{falls.people_per_km2[row]:.1f} people per km² live under an orbit of {falls.i_deg[row]:.1f}° {when}"
 
 
-def _place(falls: Reentries, row: int) -> str:
+def _place_note(falls: Reentries, row: int) -> str:
     if np.isnan(latitude := falls.likely_latitude_deg[row]):
         return ""
     there = f"{falls.people_there_per_km2[row]:.1f} people per km² live within some 25° of that latitude"
     if not falls.direct[row]:
-        return f"its last perigee is near {_angle(latitude, 'NS', 0)}, and {there}"
+        return f"its last perigee is near {_coordinate_text(latitude, 'NS', 0)}, and {there}"
     time = f"{to_utc(falls.entry.time[row]).item():%Y-%m-%d %H:%M}"
-    place = f"{_angle(latitude, 'NS', 1)} {_angle(falls.entry.longitude_deg[row], 'EW', 1)}"
+    place = f"{_coordinate_text(latitude, 'NS', 1)} {_coordinate_text(falls.entry.longitude_deg[row], 'EW', 1)}"
     entry = f"this direct de-orbit is down to {BREAKUP_ALTITUDE:g} km at {time} UTC over {place}"
     return f"{entry}, and its risk depends on that aim; {there}"
 
 
-def _angle(degrees: float, sides: str, digits: int) -> str:
+def _coordinate_text(degrees: float, sides: str, digits: int) -> str:
     return f"{abs(degrees):.{digits}f}°{sides[int(degrees < 0)]}"

@@ -9,20 +9,23 @@ from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.runtime.jit import Array
 
+_NOTABLE_RATIO = 1.05  # the note gives the high end of a range only if it exceeds the low end by this factor
+
 
 def das_collisions(facts: Evidence, text: str, applies: Array | bool = True) -> Criterion:
-    """With objects over 10 cm, as NASA's DAS counts: the flux times the satellite's own area."""
-    stored, none = is_stored(facts), np.zeros(len(facts))
+    """The chance of hitting an object over 10 cm, as NASA's DAS finds it: the flux times the satellite's area."""
+    stored, zeros = is_stored(facts), np.zeros(len(facts))
     fluence = np.where(stored, facts.century_fluence_per_m2 if stored.any() else 0, facts.life_fluence_per_m2)
     in_leo, above = facts.area_m2 * fluence
-    least, _, most = with_uncatalogued(in_leo, none, above, CATALOGUED_M)
-    # Until it is left it may be able to dodge, and at worst it meets every hit on its true cross-section.
-    most += with_uncatalogued(none, none, facts.active_hits, CATALOGUED_M)[-1]
+    least, _, most = with_uncatalogued(in_leo, zeros, above, CATALOGUED_M)
+    # Before its last manoeuvre the satellite may be able to dodge, so the hits of that time count only in the worst
+    # case. They are on the combined cross-section, and take the highest ratio of uncatalogued objects.
+    most += with_uncatalogued(zeros, zeros, facts.active_hits, CATALOGUED_M)[-1]
     low, high = probability(least), probability(most)
 
     def note(row: int) -> str:
         span, hits = ("100 years", facts.century_hits) if stored[row] else ("the whole life", facts.life_hits)
-        ranged = f", or up to {high[row]:.2g} with uncatalogued objects" * bool(high[row] > 1.05 * low[row])
+        ranged = f", or up to {high[row]:.2g} with uncatalogued objects" * bool(high[row] > _NOTABLE_RATIO * low[row])
         return (
             f"over {span}, as flux times its own area (DAS's convention): {low[row]:.2g}{ranged}; "
             f"with the catalogued objects' own sizes, {probability(hits[row]):.2g}"
@@ -32,13 +35,14 @@ def das_collisions(facts: Evidence, text: str, applies: Array | bool = True) -> 
 
 
 def small_debris_collisions(facts: Evidence, text: str, applies: Array) -> Criterion:
-    """With objects over 1 cm, in its whole life."""
-    low = middle = high = none = np.zeros(len(facts))
+    """The chance of hitting an object over 1 cm, in the satellite's whole life."""
+    low = middle = high = zeros = np.zeros(len(facts))
     if applies.any():
         above = facts.area_m2 * facts.life_fluence_per_m2[1]
         hits = with_uncatalogued(facts.life_hits - above, facts.small_debris_hits, above, SMALLEST_M)
-        # Only catalogued objects were counted before it was left, so the highest ratio to them stands for the rest.
-        hits[-1] += with_uncatalogued(-facts.active_hits, none, facts.active_hits, SMALLEST_M)[-1]
+        # The hits before the last manoeuvre are of catalogued objects only. The worst case replaces them by the same
+        # hits times the highest ratio of small debris to catalogued objects.
+        hits[-1] += with_uncatalogued(-facts.active_hits, zeros, facts.active_hits, SMALLEST_M)[-1]
         low, middle, high = probability(hits)
 
     def note(row: int) -> str:

@@ -27,6 +27,7 @@ def decays(facts: Evidence) -> Array:
 
 
 def is_stored(facts: Evidence) -> Array:
+    """Whether it is judged as a graveyard: it outlasts the flight, and is not a LEO mission that must decay."""
     return (facts.lifetime_years > LONGEST_YEARS) & ~decays(facts)
 
 
@@ -47,13 +48,16 @@ def clear_of(facts: Evidence, zone: str, applies: Array, heading: str = "") -> C
 
 def lifetime(text: str, applies: Array, years: Array, limit: Array | float, note: str = "") -> Criterion:
     def words(row: int) -> str:
-        return "; ".join(filter(None, ["still up after 200 years" * bool(np.isinf(years[row])), note]))
+        return "; ".join(filter(None, [f"still up after {LONGEST_YEARS:g} years" * bool(np.isinf(years[row])), note]))
 
     return Criterion(text, applies, years, limit, "years", note=words)
 
 
 def slow_descent(facts: Evidence, years: float, covered: Array) -> Criterion:
-    """How the clocks for LEO run on the way down from above has not been established."""
+    """Listed as not assessed: it is not established how the lifetime limits of LEO apply to a descent from above.
+
+    `covered` marks the flights that a lifetime criterion already judges.
+    """
 
     def note(row: int) -> str:
         return f"the orbit reaches into LEO for {facts.crossing_years['leo'][row]:.1f} years"
@@ -64,7 +68,9 @@ def slow_descent(facts: Evidence, years: float, covered: Array) -> Criterion:
 
 def geo_formula(facts: Evidence, applies: Array) -> Criterion:
     height, least = facts.a_km * (1 - facts.e) - GEO_RADIUS, iadc_raise_km(facts.cr_area_mass_m2_kg)
-    return Criterion("GEO formula: perigee above GEO", applies, height, least, "km", True, convention="planned")
+    return Criterion(
+        "GEO formula: perigee above GEO", applies, height, least, "km", at_least=True, convention="planned"
+    )
 
 
 def with_confidence(criterion: Criterion) -> Criterion:

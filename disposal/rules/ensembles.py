@@ -1,4 +1,4 @@
-"""Verdicts on a batch of orbits, with many flights only where a few leave the outcome open."""
+"""Verdicts on a batch of orbits. The full Monte Carlo is flown only where a pilot sample leaves a verdict in doubt."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -19,13 +19,13 @@ _PILOT_SIGMAS = 2.0
 
 
 def _pilot(size: int) -> Array:
-    """Two opposite pairs of draws, far out in every error."""
+    """Two antithetic pairs of draws, with every error at ±_PILOT_SIGMAS."""
     signs = np.array([np.ones(size), (-1.0) ** np.arange(size)])
     return _PILOT_SIGMAS * np.concatenate([signs, -signs])
 
 
 def even_draws(count: int, size: int) -> Array:
-    """Opposite pairs that fill each error's range evenly, so that the median needs no luck."""
+    """Antithetic pairs of stratified normal draws, so that few flights give a steady median."""
     half = (count + 1) // 2
     sizes, rng = ndtri(0.5 + (np.arange(half) + 0.5) / (2 * half)), np.random.default_rng(0)
     draws = rng.choice([-1.0, 1.0], (half, size)) * rng.permuted(np.tile(sizes[:, None], size), axis=0)
@@ -42,16 +42,16 @@ def judge_all(
 ) -> list[Judgement]:
     """A judgement for each of the `planned` flights."""
     as_planned, found = Readings(planned, rule_sets), {}
-    # Where drag acts the outcome is always open, so those orbits need no pilot.
-    open_rows = as_planned.visits_the_air
+    # Drag always makes the outcome uncertain, so those orbits go straight to the full set of draws.
+    uncertain = as_planned.meets_drag
     for normals, is_pilot in ((_pilot(draw_size), True), (even_draws(draws or DRAWS, draw_size), False)):
-        waiting, size = np.flatnonzero(open_rows != is_pilot), max(_MOST_FLIGHTS // len(normals), 1)
+        waiting, size = np.flatnonzero(uncertain != is_pilot), max(_MOST_FLIGHTS // len(normals), 1)
         for first in range(0, len(waiting), size):
             rows = waiting[first : first + size]
             readings = Readings(fly(rows, normals), rule_sets)
             for row, own in zip(rows, np.arange(len(readings.facts)).reshape(len(rows), -1)):
-                open_rows[row] = is_pilot and readings.is_uncertain(own)
-                if not open_rows[row]:
+                uncertain[row] = is_pilot and readings.is_uncertain(own)
+                if not uncertain[row]:
                     found[row] = judge_flights(
                         Flown(as_planned, np.array([row])), Flown(readings, own), named, is_pilot
                     )

@@ -10,10 +10,10 @@ from disposal.rules.evidence import Evidence
 
 
 def esa(facts: Evidence) -> Iterator[Criterion]:
-    low = decays(facts)
+    decaying = decays(facts)
     clock = "from the orbit's own date; for a satellite that cannot manoeuvre, that must be its injection"
-    yield lifetime("Lifetime of a mission in or through LEO", low, facts.lifetime_years, 5.0, clock)
-    yield small_debris_collisions(facts, "Collision probability with objects over 1 cm", low)
-    yield Criterion("Disposal outside LEO", ~low, note="the standard's text on this was not found")
+    yield lifetime("Lifetime of a mission in or through LEO", decaying, facts.lifetime_years, 5.0, clock)
+    yield small_debris_collisions(facts, "Collision probability with objects over 1 cm", decaying)
+    yield Criterion("Disposal outside LEO", ~decaying, note="the standard's text on this was not found")
     yield casualties(facts, note="the stricter limit for constellations of 100 or more is not applied")
     yield Criterion("Reliability of the disposal")

@@ -41,7 +41,7 @@ class Before:
         "active_years", "active_hits", *(f"active_{zone}_years" for zone in ZONES), "from_leo",
         "mission_a_km", "mission_e", "mission_i_deg",
     )  # fmt: skip
-    """Under these names a front carries it to `check`."""
+    """The columns of `front.csv` from which `check` reads it back."""
 
     def columns(self) -> dict[str, Array]:
         return dict(zip(self.COLUMNS, (self.years, self.hits, *self.residence_years.T, self.from_leo, *self.mission.T)))
@@ -64,9 +64,9 @@ class Sources:
     body: Body
     radius_m: Array
     coast: Flight
-    """From those elements, over any span and to any floor, with its history."""
+    """The flight from those elements, with its history. It may have any span and any re-entry altitude."""
     real: bool
-    """Whether the coast's re-entries are real falls."""
+    """Whether the coast's re-entries are real falls, and not just perigees that reached the re-entry altitude."""
     before: Before
     risk: RiskModel
     propagate: Propagator
@@ -74,9 +74,9 @@ class Sources:
     with_low_sun: Callable[[Array], Array]
     """The lifetimes of some rows when flown again under a low Sun."""
     reentries: Reentries
-    """As the coast leaves them."""
+    """As they stand at the end of the coast."""
     skipped: Array | bool = False
-    """Rows that are not worth flying on."""
+    """The rows that are not flown beyond the end of the coast."""
 
 
 class Evidence:
@@ -141,7 +141,8 @@ class Evidence:
     def _century_extremes(self) -> Array:
         sources, start = self._sources, self._sources.coast.start
         highest = np.max([flight.max_apogee for flight in self._life], axis=0)
-        # Samples would miss the monthly ripple, so a longer life has its first century flown again.
+        # A flight's extremes cover its whole span, and its samples would miss the perigee's monthly oscillation.
+        # So the first century of a longer life is flown again.
         longer = self._life[-1].stop > start + _CENTURY
         first = sources.propagate(sources.elements, start, start + _CENTURY * longer, sources.body, every=None)
         return np.where(longer, [first.min_perigee, first.max_apogee], [self.lowest_in_life_km, highest])

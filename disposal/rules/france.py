@@ -11,8 +11,10 @@ from disposal.rules.common import NEAR_CIRCULAR, RISK_LIMIT, clear_of, is_near_g
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 
-_LONGEST_YEARS, _SHORTEST_LIMIT_YEARS, _TIMES_THE_MISSION = 25.0, 3.0, 3.0
-_CONTROLLED_LIMIT = 2e-5
+# The lifetime allowed is a multiple of the mission's length, kept between two limits.
+_TIMES_THE_MISSION = 3.0
+_SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS = 3.0, 25.0
+_CONTROLLED_CASUALTY_LIMIT = 2e-5
 
 
 def france(facts: Evidence) -> Iterator[Criterion]:
@@ -22,22 +24,25 @@ def france(facts: Evidence) -> Iterator[Criterion]:
     a, e = facts.mission_a_km, facts.mission_e
     from_geo = is_near_geo(a, e) | ((a * (1 - e) < GEO_CEILING) & (a * (1 + e) > GEO_FLOOR))
     height, applies = facts.a_km * (1 - facts.e) - GEO_CEILING, stored & from_geo & (facts.e < NEAR_CIRCULAR)
-    yield Criterion("Art. 41-8 graveyard above the GEO zone", applies, height, 0.0, "km", True, convention="planned")
+    yield Criterion(
+        "Art. 41-8 graveyard above the GEO zone", applies, height, 0.0, "km", at_least=True, convention="planned"
+    )
     for zone in ("leo", "geo"):
         yield with_confidence(clear_of(facts, zone, stored, "Graveyard"))
     yield from _own_constellation(facts)
-    limit = np.where(facts.reentries.direct, _CONTROLLED_LIMIT, CASUALTY_LIMIT)
+    limit = np.where(facts.reentries.direct, _CONTROLLED_CASUALTY_LIMIT, CASUALTY_LIMIT)
     yield casualties(facts, "Art. 44 casualty risk on re-entry", limit, "the limit is that of the wording of 2011")
     yield Criterion("Reliability of the disposal")
 
 
 def _reentry(facts: Evidence, applies: np.ndarray) -> Iterator[Criterion]:
     years, unknown = facts.lifetime_years - facts.active_years, np.isnan(facts.mission_years)
-    allowed = np.clip(_TIMES_THE_MISSION * facts.mission_years, _SHORTEST_LIMIT_YEARS, _LONGEST_YEARS)
-    limit = np.where(unknown, _LONGEST_YEARS, allowed)
+    allowed = np.clip(_TIMES_THE_MISSION * facts.mission_years, _SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS)
+    limit = np.where(unknown, _LONGEST_LIMIT_YEARS, allowed)
     yield with_confidence(lifetime("Art. 41-9 lifetime after the last manoeuvre", applies, years, limit))
-    # Half the shortest limit leaves room for the spread of the lifetime.
-    undecided = applies & unknown & (years > _SHORTEST_LIMIT_YEARS / 2) & (years <= _LONGEST_YEARS)
+    # Without the mission's length, a lifetime is safe only if it is under half of the shortest limit. The other half
+    # leaves room for the spread of the lifetime.
+    undecided = applies & unknown & (years > _SHORTEST_LIMIT_YEARS / 2) & (years <= _LONGEST_LIMIT_YEARS)
     note = "give mission_years to have it judged"
     yield Criterion("Art. 41-9 lifetime of at most three times the mission, or 3 years", undecided, note=note)
 

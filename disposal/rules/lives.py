@@ -33,7 +33,7 @@ def whole_life(
 ) -> list[Flight]:
     """The coast, and what follows it until the satellite has really fallen or two centuries have passed.
 
-    Unless its re-entries are `real`, they are only perigees that met a floor, and the satellite flies on from there.
+    Unless its re-entries are `real`, they only mark a perigee at the re-entry altitude, and the flight goes on.
     """
     end = coast.start + LONGEST_YEARS * YEAR
     coast = until(coast, end)
@@ -41,7 +41,7 @@ def whole_life(
     over = fallen | coast.diverged | skipped | (coast.stop > end - DAY)
     if over.all():
         return [replace(coast, reentered=fallen)]
-    # One that is over may have no elements to go on from, so it borrows another's and stands still.
+    # A flight that is over may have no valid elements, so it is given another row's and is flown for no time.
     elements = elements_of_states(np.where(over[:, None], coast.final[np.argmin(over)], coast.final))
     rest = propagate(elements, coast.stop, np.where(over, coast.stop, end), body, continued=True)
     ends = {"stop": coast.stop, "reentered": fallen, "min_perigee": coast.min_perigee, "max_apogee": coast.max_apogee}

@@ -16,18 +16,22 @@ from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.jit import Array
 
+_DECAY_LIMIT_YEARS = 25.0
+_DWELL_LIMIT_YEARS = 25.0
 _LONG_TERM_AREA_M2 = 7.0
 
 
 def nasa(facts: Evidence) -> Iterator[Criterion]:
     stored, slowest = is_stored(facts), facts.low_sun_lifetime_years
-    decaying = (decays(facts) & (facts.a_km * (1 + facts.e) < LEO_CEILING)) | (slowest <= 25)
+    decaying = (decays(facts) & (facts.a_km * (1 + facts.e) < LEO_CEILING)) | (slowest <= _DECAY_LIMIT_YEARS)
     long_term = ~stored & ~decaying
     above = stored & (facts.a_km > GEO_RADIUS)
     eccentric = stored & ~above & (facts.e >= NEAR_CIRCULAR)
     circular = stored & ~above & ~eccentric
 
-    yield lifetime("4.6-1 decay or direct re-entry: lifetime", decaying, slowest, 25.0, f"under {facts.low_sun}")
+    yield lifetime(
+        "4.6-1 decay or direct re-entry: lifetime", decaying, slowest, _DECAY_LIMIT_YEARS, f"under {facts.low_sun}"
+    )
     for zone in ZONES:
         yield clear_of(facts, zone, circular, "4.6-2 MEO storage")
     yield clear_of(facts, "leo", eccentric, "4.6-2 eccentric storage")
@@ -35,7 +39,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     yield Criterion("4.6-2 eccentric storage: highest apogee in 100 years", eccentric, apogee, most, "km")
     yield _dwell(facts, "4.6-2 eccentric storage", eccentric, "gps")
     perigee, least = facts.lowest_radius_km - EARTH_RADIUS, GEO_CEILING - EARTH_RADIUS
-    yield Criterion("4.6-2 storage above GEO: lowest perigee in 100 years", above, perigee, least, "km", True)
+    yield Criterion("4.6-2 storage above GEO: lowest perigee in 100 years", above, perigee, least, "km", at_least=True)
     yield lifetime("4.6-3 long-term re-entry: lifetime", long_term, facts.lifetime_years, LONGEST_YEARS)
     for zone in ZONES:
         yield _dwell(facts, "4.6-3 long-term re-entry", long_term, zone)
@@ -58,4 +62,4 @@ def _dwell(facts: Evidence, heading: str, applies: Array, zone: str) -> Criterio
         return f"time really inside; once left, the orbit reaches into it for {years:.1f} years"
 
     text = f"{heading}: time in {ZONE_NAMES[zone]}"
-    return Criterion(text, applies, facts.residence_years[zone], 25.0, "years", note=note)
+    return Criterion(text, applies, facts.residence_years[zone], _DWELL_LIMIT_YEARS, "years", note=note)

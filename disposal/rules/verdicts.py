@@ -13,12 +13,14 @@ from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
-SURE = 0.9
+_REQUIRED_PROBABILITY = 0.9
 """A pass with a lower probability is doubtful."""
+DOUBTFUL = "passed, doubtful"
 PERCENTILES = (0.05, 0.5, 0.95)
 LIFETIME_COLUMNS = ["lifetime_years_p05", "lifetime_years_p50", "lifetime_years_p95"]
 _NOTHING_APPLIES = "No criterion of this set applies"
-_SAFE_SPREADS, _AIR_ALTITUDE_KM = 3.0, 1000.0
+_SAFE_SPREADS = 3.0  # a margin is certain if it exceeds its range over the pilot flights by this factor
+_DRAG_ALTITUDE_KM = 1000.0
 _APPLIES, _VALUE, _LIMIT, _MARGIN, _BEST_VALUE, _BEST_MARGIN, _NUMBERS = range(7)
 
 
@@ -48,12 +50,12 @@ class Verdict(Checked):
     @property
     def doubtful(self) -> bool:
         """Whether it passes by its rule's own convention, but with a probability under 0.9."""
-        return self.verdict == "passed" and self.probability is not None and self.probability < SURE
+        return self.verdict == "passed" and self.probability is not None and self.probability < _REQUIRED_PROBABILITY
 
     @property
     def wording(self) -> str:
         """The verdict as it is shown to people."""
-        return "passed, doubtful" if self.doubtful else self.verdict
+        return DOUBTFUL if self.doubtful else self.verdict
 
 
 class Judgement(Checked):
@@ -83,9 +85,9 @@ class Readings:
         return numbers
 
     @property
-    def visits_the_air(self) -> Array:
+    def meets_drag(self) -> Array:
         """Whether each perigee ever gets so low that drag makes the outcome uncertain."""
-        return self.facts.lowest_in_life_km < EARTH_RADIUS + _AIR_ALTITUDE_KM
+        return self.facts.lowest_in_life_km < EARTH_RADIUS + _DRAG_ALTITUDE_KM
 
     def is_uncertain(self, rows: Array) -> bool:
         """Whether a few flights with wide errors leave room for another outcome."""
@@ -93,7 +95,7 @@ class Readings:
         with np.errstate(invalid="ignore"):
             close = np.abs(margin).min(axis=1) <= _SAFE_SPREADS * np.ptp(margin, axis=1)
         varies = np.ptp(applies, axis=1).any()
-        return bool(varies or (close & applies.any(axis=1)).any() or self.visits_the_air[rows].any())
+        return bool(varies or (close & applies.any(axis=1)).any() or self.meets_drag[rows].any())
 
 
 class Flown(NamedTuple):
@@ -104,15 +106,15 @@ class Flown(NamedTuple):
 
 
 def judge_flights(planned: Flown, errors: Flown, named: Collection[str], certain: bool = False) -> Judgement:
-    """From one orbit's flight as planned and its flights with errors, which may be few if the outcome is `certain`.
+    """Judge one orbit by its planned flight and its flights with errors, which may be few if the outcome is `certain`.
 
-    A `named` rule set of which nothing applies says so, lest its silence be read as a pass.
+    If no criterion of a `named` rule set applies, a verdict says so, since an empty list could be read as a pass.
     """
     sources = [(readings, int(row)) for readings, rows in (planned, errors) for row in rows]
     numbers = np.concatenate([readings.numbers[..., rows] for readings, rows in (planned, errors)], axis=-1)
     years = np.concatenate([readings.facts.lifetime_years[rows] for readings, rows in (planned, errors)])
     # The flight with the median lifetime settles whether the orbit is a graveyard or a re-entry.
-    typical = _at_share(years, 0.5)
+    typical = _flight_at_quantile(years, 0.5)
     found = []
     for k, (name, criterion) in enumerate(planned.readings.criteria):
         if numbers[k, _APPLIES, typical]:
@@ -121,10 +123,12 @@ def judge_flights(planned: Flown, errors: Flown, named: Collection[str], certain
             note = readings.criteria[k][1].note
             found.append(_verdict(name, criterion.text, criterion.unit, note(row) if callable(note) else note, outcome))
     found += [_verdict(name, _NOTHING_APPLIES, "", "", {}) for name in named if all(v.rule_set != name for v in found)]
-    return Judgement(verdicts=found, lifetime_years=[_finite(years[_at_share(years, p)]) for p in PERCENTILES])
+    return Judgement(
+        verdicts=found, lifetime_years=[_finite(years[_flight_at_quantile(years, p)]) for p in PERCENTILES]
+    )
 
 
-def _at_share(values: Array, share: float) -> int:
+def _flight_at_quantile(values: Array, share: float) -> int:
     """The first flight whose value is that quantile."""
     return int(np.argmax(values == np.sort(values)[round(share * (len(values) - 1))]))
 
@@ -133,12 +137,12 @@ def _decide(criterion: Criterion, numbers: Array, certain: bool) -> tuple[int, d
     """The flight that stands for them all, and the verdict's numbers. The first flight is the one as planned."""
     margins, met = numbers[_MARGIN], numbers[_MARGIN, 1:] >= 0
     if criterion.convention == "confident" and not certain:
-        # The worst flight that must meet the limit for the share that does to be 0.9 with confidence.
-        spare = failures_to_spare(len(met), SURE)
+        # A probability of 0.9 is shown with confidence if at most `spare` flights fail, so the next worst decides.
+        spare = failures_to_spare(len(met), _REQUIRED_PROBABILITY)
         flight = 1 + int(np.argsort(margins[1:], kind="stable")[max(spare, 0)])
         passed = spare >= 0 and margins[flight] >= 0
     else:
-        flight = 0 if certain or criterion.convention == "planned" else _at_share(margins, 0.5)
+        flight = 0 if certain or criterion.convention == "planned" else _flight_at_quantile(margins, 0.5)
         passed = margins[flight] >= 0
     which = [_VALUE, _LIMIT, _MARGIN]
     if not passed and criterion.worst_case is not None:
