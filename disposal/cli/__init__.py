@@ -83,7 +83,7 @@ app.command("optimize", hidden=True)(command(design.optimise))
 
 def main() -> None:
     tolerate_narrow_encodings()
-    logging.disable()  # we log nothing, and Dask logs pages about a failure that we give in one line
+    logging.disable()  # the package logs nothing, and Dask would log pages about a failure reported in one line
     try:
         with exit_statuses():
             app(prog_name="disposal")

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+from disposal.cli.failures import BAD_INPUT
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame, say
 from disposal.runtime.errors import InputError, require_range
 
 _COLUMNS = ["file", "collision_probability", "warning", "tca", "miss_distance_m", "relative_speed_m_s", "radius_m"]
-_NUMBERS = ["norad_1", "norad_2"]
+_NORAD_COLUMNS = ["norad_1", "norad_2"]
 
 
 def conjunction(
@@ -34,20 +35,20 @@ def conjunction(
     failures = 0
     for path in messages:
         name = str(path).encode(errors="replace").decode()  # a file's name need not be valid text
-        held = read_conjunctions(path, radius_m)
-        for number, found in enumerate(held, 1):
+        conjunctions = read_conjunctions(path, radius_m)
+        for number, found in enumerate(conjunctions, 1):
             if isinstance(found, InputError):
                 say(f"error: {found}", err=True)
                 failures += 1
                 rows.append((name, float("nan"), f"not read: {str(found).removeprefix(f'{path}: ')}", *[None] * 6))
                 continue
             if warning := "; ".join(found.warnings):
-                say(f"warning: {path}: " + f"message {number}: " * (len(held) > 1) + warning, err=True)
+                say(f"warning: {path}: " + f"message {number}: " * (len(conjunctions) > 1) + warning, err=True)
             geometry = found.epoch, found.miss_distance_m, found.relative_speed_m_s, found.radius_m
             rows.append((name, found.collision_probability, warning, *geometry, found.first.norad, found.second.norad))
     if failures < len(rows):
-        table = pd.DataFrame(rows, columns=_COLUMNS + _NUMBERS).astype(dict.fromkeys(_NUMBERS, "Int64"))
+        table = pd.DataFrame(rows, columns=_COLUMNS + _NORAD_COLUMNS).astype(dict.fromkeys(_NORAD_COLUMNS, "Int64"))
         write(table)
         print_frame(table[["file", "collision_probability", "miss_distance_m", "radius_m"]])
     if failures:
-        raise typer.Exit(2)
+        raise typer.Exit(BAD_INPUT)

@@ -1,6 +1,5 @@
 """The options that the commands on debris share, and their shorthand for constellations and circular orbits."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,7 +10,6 @@ _WALKER_FORM = "ALTITUDE_KM:I_DEG:SATELLITES/PLANES[:RAAN_DEG]"
 CIRCLE_FORM = "ALTITUDE_KM:I_DEG[:RAAN_DEG]"
 CONSTELLATION_HELP = f"A preset (gps, glonass, galileo, beidou, geo), or {_WALKER_FORM}."
 
-Folder = Annotated[Path, typer.Option(help="The folder for the results.")]
 Years = Annotated[float, typer.Option(help="How long to follow the fragments.")]
 Pick = Annotated[str | None, typer.Option("--object", help="Which of the file's orbits: a name or a catalogue number.")]
 

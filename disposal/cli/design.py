@@ -6,14 +6,23 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.options import Population, Problem, ResultsFolder, Resume, Scheduler, Seed, SkipBadRows, Threads
+from disposal.cli.failures import FAILED
+from disposal.cli.options import (
+    Population,
+    Problem,
+    ResultsFolder,
+    Resume,
+    Saved,
+    Scheduler,
+    Seed,
+    SkipBadRows,
+    Threads,
+)
 from disposal.cli.shell import checkpoint_in, results_folder
 from disposal.cli.summaries import RECOMMENDED_HEADER, recommended_cells, summarise_result
 from disposal.cli.terminal import print_table, progress_bar, say
 from disposal.runtime.errors import InputError
 from disposal.runtime.writing import require_writable
-
-Saved = Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")]
 
 
 def optimise(
@@ -54,7 +63,7 @@ def optimise(
     if failed := [member for member in result.members if member.failure]:
         for member in failed:
             say(f"error: {member.name}: {member.failure}", err=True)
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def evaluate(

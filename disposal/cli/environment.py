@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.options import Population, Resume, Scheduler, Seed, SkipBadRows, Threads
+from disposal.cli.options import Folder, Population, Resume, Scheduler, Seed, SkipBadRows, Threads
 from disposal.cli.shell import checkpoint_in
 from disposal.cli.terminal import print_table, progress_bar, say
 
@@ -14,7 +14,7 @@ def simulate(
     settings: Annotated[
         Path | None, typer.Argument(metavar="[SIMULATION]", help="A TOML file; without one, the defaults.")
     ] = None,
-    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("results/simulation"),
+    out: Folder = Path("results/simulation"),
     scenario: Annotated[list[str] | None, typer.Option(help="Run only this scenario; may be repeated.")] = None,
     years: Annotated[float | None, typer.Option(help="How long; the file's, or else 200.")] = None,
     runs: Annotated[int | None, typer.Option(help="Monte Carlo runs; the file's, or else 25.")] = None,

@@ -15,14 +15,18 @@ from disposal.runtime.errors import CouldNotFinish, InputError, NoFeasibleDesign
 from disposal.runtime.writing import write_elsewhere
 
 RESUME_ADVICE = "The work so far is kept: add --resume to the same command to go on."
-_NO_DESIGN, _BAD_INPUT, _UNFINISHED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 3, 130, 141
-# A limit on memory often strikes as a library loads or a thread starts.
-_MEMORY_SIGNS = ("failed to map segment", "can't start new thread", "bad_alloc", "annot allocate memory")
+FAILED = 1  # no design is feasible, or a rule or a verification fails
+BAD_INPUT = 2
+_UNFINISHED = 3
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+# Memory often runs out while a library loads or a thread starts, which raises these and not a MemoryError.
+_MEMORY_MESSAGES = ("failed to map segment", "can't start new thread", "bad_alloc", "annot allocate memory")
 
 
 @contextmanager
 def exit_statuses() -> Iterator[None]:
-    """Scripts read status 1 as a verdict, so no accident may end with it, as an uncaught exception would."""
+    """Give each exception its status. An uncaught one would end with status 1, which scripts read as a verdict."""
     try:
         yield
     except (typer.Exit, typer.BadParameter):
@@ -50,7 +54,7 @@ def exit_statuses() -> Iterator[None]:
 def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, KeyboardInterrupt):
         return _INTERRUPTED, "Stopped"
-    for kind, status in ((CouldNotFinish, _UNFINISHED), (InputError, _BAD_INPUT), (NoFeasibleDesign, _NO_DESIGN)):
+    for kind, status in ((CouldNotFinish, _UNFINISHED), (InputError, BAD_INPUT), (NoFeasibleDesign, FAILED)):
         if isinstance(error, kind):
             return status, f"error: {error}"
     if _is_out_of_memory(error):
@@ -65,7 +69,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
 def _is_out_of_memory(error: BaseException | None) -> bool:
     if error is None:
         return False
-    shows_it = isinstance(error, MemoryError) or any(sign in str(error) for sign in _MEMORY_SIGNS)
+    shows_it = isinstance(error, MemoryError) or any(sign in str(error) for sign in _MEMORY_MESSAGES)
     return shows_it or _is_out_of_memory(error.__cause__ or error.__context__)
 
 

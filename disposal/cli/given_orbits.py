@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from disposal.dynamics.forces import Forces
     from disposal.missions.scenario import Scenario
 
-_BODY = {
+_MOST_RATIOS_SHOWN = 10
+_BODY_OPTIONS = {
     "cr_area_mass": "cr_area_mass_m2_kg",
     "cd_area_mass": "cd_area_mass_m2_kg",
     "mass_kg": "mass_kg",
@@ -20,14 +21,14 @@ _BODY = {
 }
 
 
-class Given(NamedTuple):
+class GivenOrbits(NamedTuple):
     table: "pd.DataFrame"
     forces: "Forces"
     scenario: "Scenario | None"
 
 
-def given_orbits(path: Path, options: dict[str, Any]) -> Given:
-    """From a command's options by name. Those on the forces come before a problem's own."""
+def given_orbits(path: Path, options: dict[str, Any]) -> GivenOrbits:
+    """Read them as a command's `options` say. Options on the forces override a problem's own forces."""
     import pandas as pd
 
     from disposal import api
@@ -35,31 +36,26 @@ def given_orbits(path: Path, options: dict[str, Any]) -> Given:
 
     skip_bad_rows, scenarios = options["skip_bad_rows"], []
     if is_problem(path):
-        if clash := next(
-            (
-                key
-                for key in (*_BODY, "osculating", "drag_from")
-                if options[key] is not None and options[key] is not False
-            ),
-            None,
-        ):
-            raise InputError(f"--{clash.replace('_', '-')}: is for a file of orbits; a problem has its own spacecraft")
+        for key in (*_BODY_OPTIONS, "osculating", "drag_from"):
+            if options[key] is not None and options[key] is not False:
+                flag = f"--{key.replace('_', '-')}"
+                raise InputError(f"{flag}: is for a file of orbits; a problem has its own spacecraft")
         scenarios = api.read_fleet(str(path), skip_bad_rows=skip_bad_rows)
         table = pd.concat([scenario.table for scenario in scenarios], ignore_index=True)
         if scenarios[0].designs:
             say("note: this is of the orbit as it is; disposal evaluate flies the problem's designs", err=True)
     else:
-        body = {name: options[key] for key, name in _BODY.items()}
+        body = {name: options[key] for key, name in _BODY_OPTIONS.items()}
         table = api.read_orbits(path, osculating=options["osculating"], skip_bad_rows=skip_bad_rows, **body)
-    forces = (scenarios[0].forces if scenarios else api.Forces()).replace(**_forces(options))
+    forces = (scenarios[0].forces if scenarios else api.Forces()).replace(**_force_changes(options))
     if options["drag_from"]:
         table = api.estimate_drag(table, options["drag_from"], forces=forces, skip_bad_rows=skip_bad_rows)
-        for name, ratio in table[["name", "cd_area_mass_m2_kg"]].head(10).itertuples(index=False):
+        for name, ratio in table[["name", "cd_area_mass_m2_kg"]].head(_MOST_RATIOS_SHOWN).itertuples(index=False):
             say(f"{name}: Cd·A/m is {ratio:.3g} m²/kg")
-    return Given(table, forces, scenarios[0] if scenarios else None)
+    return GivenOrbits(table, forces, scenarios[0] if scenarios else None)
 
 
-def _forces(options: dict[str, Any]) -> dict[str, Any]:
+def _force_changes(options: dict[str, Any]) -> dict[str, Any]:
     from disposal import api
 
     changes = {force: False for force in ("drag", "shadow") if options.get(f"no_{force}")}

@@ -12,6 +12,7 @@ OrbitsOrProblem = Annotated[
 Problem = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="A TOML file, or a preset such as galileo, gps, glonass, beidou, geo.")
 ]
+Saved = Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")]
 Population = Annotated[Path | None, typer.Option(help="A catalogue, in place of the built-in population.")]
 Threads = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")]
@@ -32,4 +33,5 @@ SolarFile = Annotated[
 ]
 F107 = Annotated[float | None, typer.Option("--f107-sfu", help="A constant solar flux.")]
 Ap = Annotated[float | None, typer.Option(help="A constant Ap, with --f107-sfu.")]
+Folder = Annotated[Path, typer.Option(help="The folder for the results.")]
 ResultsFolder = Annotated[Path | None, typer.Option(help="The folder for the results; under results/ by default.")]

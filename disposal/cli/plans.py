@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.design import Saved
+from disposal.cli.failures import FAILED
+from disposal.cli.options import Saved
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError
@@ -44,7 +45,7 @@ def verify(
         say("")
     if not table.agrees.all():
         say(f"It differs from what was promised in: {', '.join(table.quantity[~table.agrees])}.")
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
     say("Everything agrees with what was promised.")
 
 

@@ -39,7 +39,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def _warnings_shown() -> Iterator[None]:
-    """Assumptions follow the answer that rests on them, so a refusal stays one line."""
+    """Print warnings at once, but assumptions after the answer. Bad input has no answer, so it drops them."""
     assumed: list[Warning | str] = []
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -66,7 +66,7 @@ def results_folder(problem: str, *kind: str) -> Path:
 
 @contextmanager
 def checkpoint_in(folder: Path) -> Iterator[Path]:
-    """Check an output folder, and give a checkpoint's place in it. That is kept unless the run comes to its end."""
+    """Check an output folder, and give the path of a checkpoint in it, which is removed when the run finishes."""
     from disposal.runtime.checkpoints import discard, holds_work
     from disposal.runtime.writing import require_writable
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from disposal.cli.failures import FAILED
 from disposal.cli.options import Problem, ResultsFolder, Resume, Scheduler, SkipBadRows, Threads
 from disposal.cli.shell import checkpoint_in, results_folder
 from disposal.cli.terminal import print_frame, progress_bar, say
@@ -14,6 +15,9 @@ _Axis = Annotated[
     str, typer.Option(metavar="NAME[=LOW:HIGH[:COUNT]]", help="e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date.")
 ]
 _DEFAULT_COUNT = 200
+# How far an axis reaches from the orbit's own value when no range is given.
+_E_REACH, _I_REACH_DEG = 0.02, 5
+_DATE_REACH_YEARS = 19  # a turn of the Moon's node
 
 
 def map_(
@@ -61,10 +65,10 @@ def _axis(text: str, orbit: Any) -> tuple[str, Any]:
     name = short.get(given.rstrip("0"), given)
     require_choice("axis", name, AXES)
     ranges = {
-        "e0": f"0:{orbit.e + 0.02}",
+        "e0": f"0:{orbit.e + _E_REACH}",
         "delta_a_km": "-1000:1000",
-        "i_deg": f"{max(orbit.i_deg - 5, 0)}:{min(orbit.i_deg + 5, 180)}",
-        "date": f"{orbit.epoch:%Y-%m-%d}:{orbit.epoch.year + 19}-01-01",  # a turn of the Moon's node
+        "i_deg": f"{max(orbit.i_deg - _I_REACH_DEG, 0)}:{min(orbit.i_deg + _I_REACH_DEG, 180)}",
+        "date": f"{orbit.epoch:%Y-%m-%d}:{orbit.epoch.year + _DATE_REACH_YEARS}-01-01",
     }
     try:
         low, high, *rest = (span or ranges.get(name, "0:360")).split(":")
@@ -126,10 +130,10 @@ def deorbit(
     for text in trades.shortfalls:
         say(f"{'note' if trades.feasible else 'error'}: {text}", err=not trades.feasible)
     if not trades.feasible:
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def _print_sizes(table: Any) -> None:
-    """Those without errors, since the summary has the others."""
+    """Print the nominal sizes only, since the summary gives those that allow for errors."""
     shown = table.drop(columns=table.filter(like="robust_").columns)
     print_frame(shown if shown.note.any() else shown.drop(columns="note"), most=200, digits=4)

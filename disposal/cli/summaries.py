@@ -8,7 +8,7 @@ from disposal.cli.terminal import print_table, say
 from disposal.runtime.wording import chance, duration, figure
 
 RECOMMENDED_HEADER = "design", "Δv m/s", "risk", "re-entry", "rules failed"
-_HEADS = {
+_HEADINGS = {
     "delta_v_m_s": "Δv m/s",
     "sail_side_m": "sail m",
     "collision_probability": "risk",
@@ -18,14 +18,14 @@ _HEADS = {
 
 
 def recommended_cells(result: Any) -> tuple[str, ...]:
-    """Under RECOMMENDED_HEADER, for one satellite of a fleet or one case of a sweep."""
+    """The cells under RECOMMENDED_HEADER, for one satellite of a fleet or one case of a sweep."""
     from disposal.rules.summaries import in_brief
 
     if result is None:
         return "none", "", "", "", ""
-    d = result.recommended
-    figures = figure(d.delta_v_m_s), chance(d.collision_probability), duration(d.reentry_years)
-    return d.name, *figures, in_brief(d.verdicts)
+    design = result.recommended
+    figures = figure(design.delta_v_m_s), chance(design.collision_probability), duration(design.reentry_years)
+    return design.name, *figures, in_brief(design.verdicts)
 
 
 def summarise_result(result: Any, folder: Path) -> None:
@@ -41,26 +41,26 @@ def summarise_result(result: Any, folder: Path) -> None:
     say("")
     shown += result.beside
     columns, leaving = table_columns(result, shown), result.baselines[0]
-    short = _HEADS | {"added_mass_kg": f"{measure_of(result, 'added_mass_kg').label.lower()} kg"}
-    heads = [short.get(column.name, column.name) for column in columns]
+    short = _HEADINGS | {"added_mass_kg": f"{measure_of(result, 'added_mass_kg').label.lower()} kg"}
+    headings = [short.get(column.name, column.name) for column in columns]
     rows = [
         (
-            d.name + " *" * (d.name == result.recommended_name),
+            design.name + " *" * (design.name == result.recommended_name),
             *(
-                cell + " !" * (head == "risk" and is_riskier(d, leaving))
-                for head, cell in zip(heads, cells(d, columns))
+                cell + " !" * (heading == "risk" and is_riskier(design, leaving))
+                for heading, cell in zip(headings, cells(design, columns))
             ),
-            f"{d.robustness.successes}/{d.robustness.draws}" if d.robustness else "",
-            in_brief(d.verdicts),
+            f"{design.robustness.successes}/{design.robustness.draws}" if design.robustness else "",
+            in_brief(design.verdicts),
         )
-        for d in shown
+        for design in shown
     ]
-    print_table(("design", *heads, "success", "rules failed"), rows)
+    print_table(("design", *headings, "success", "rules failed"), rows)
     say("")
     say(f"* {result.reason}")
     for remark in filter(None, _remarks(result)):
         say(f"  {remark}")
-    if any(is_riskier(d, leaving) for d in shown):
+    if any(is_riskier(design, leaving) for design in shown):
         say("! Riskier than doing nothing.")
     for note in result.notes * result.feasible:
         say(f"Not on the front. {note}")
@@ -68,7 +68,7 @@ def summarise_result(result: Any, folder: Path) -> None:
 
 
 def _remarks(result: Any) -> Iterator[str]:
-    """On the design that is marked with a star."""
+    """The sentences on the recommended design, which the table marks with a star."""
     from disposal.designs.recommendation import casualty_verdicts, note_in_sentences
     from disposal.report import sentences
     from disposal.rules.summaries import left_open

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.debris_options import CONSTELLATION_HELP, Folder, Years, parse_walker
+from disposal.cli.debris_options import CONSTELLATION_HELP, Years, parse_walker
+from disposal.cli.options import Folder
 from disposal.cli.terminal import say
 
 
@@ -27,7 +28,8 @@ def survivability(
 
     require_writable(out, folder=True)
     walker = parse_walker(constellation)
-    walker = walker.replace(area_m2=walker.area_m2 if area_m2 is None else area_m2, node_spread_deg=360 - 180 * star)
+    area_m2 = walker.area_m2 if area_m2 is None else area_m2
+    walker = walker.replace(area_m2=area_m2, node_spread_deg=180 if star else 360)
     threat = api.Threat(kind=kind, mass_kg=mass_kg, shield_g=shield_g, years=years, solar_activity=solar_activity)
     result = api.survivability(walker, threat)
     api.save(result, out)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from disposal.cli.failures import FAILED
 from disposal.cli.options import Problem, ResultsFolder, Resume, Scheduler, Seed, SkipBadRows, Threads
 from disposal.cli.shell import checkpoint_in, results_folder
 from disposal.cli.summaries import RECOMMENDED_HEADER, recommended_cells
@@ -43,7 +44,7 @@ def sweep(
             say(f"{', '.join(f'{key} = {worded(value)}' for key, value in case.values.items())}: {case.failure}")
     say(f"Report: {folder / 'report.html'}")
     if all(case.failure for case in result.cases):
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def _axis(text: str) -> tuple[str, list[Any]]:
@@ -56,6 +57,7 @@ def _axis(text: str) -> tuple[str, list[Any]]:
     day = r"\d{4}-\d\d-\d\d"
     if not given:
         raise InputError(f"--vary: cannot read {text!r}; write {_FORMS}")
+    # A colon marks a range, unless it is part of a time of day, a Windows drive, or a prefix min: or max:.
     if ":" not in re.sub(rf"{day}T[\d:.]+|\b[A-Za-z]:[/\\]|\b(min|max):", "", given):
         return key, [_value(word.strip()) for word in given.split(",")]
     try:

@@ -8,14 +8,14 @@ from typing import Any
 
 import typer
 
-_STAND_INS = {"Δ": "d", "·": "*", "×": "x", "²": "2", "³": "3", "±": "+-", "°": " deg", "–": "-", "≤": "<=", "≥": ">="}
+_AS_ASCII = {"Δ": "d", "·": "*", "×": "x", "²": "2", "³": "3", "±": "+-", "°": " deg", "–": "-", "≤": "<=", "≥": ">="}
 
 
 def tolerate_narrow_encodings() -> None:
     """Windows gives a pipe its local code page, which may have no Δ or ²: spell out what that lacks."""
 
     def spell(error: Any) -> tuple[str, int]:
-        return "".join(_STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
+        return "".join(_AS_ASCII.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
 
     codecs.register_error("disposal", spell)
     for stream in (sys.stdout, sys.stderr):

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from disposal.cli.failures import FAILED
 from disposal.cli.given_orbits import given_orbits
 from disposal.cli.options import (
     F107,
@@ -64,18 +65,20 @@ def check(
     given, forces, scenario = given_orbits(orbits, locals())
     from disposal import api
     from disposal.files.orbit_files import read_orbits_for
+    from disposal.rules.registry import DEFAULT_RULES
+    from disposal.rules.summaries import not_checked
 
     write = table_writer(out, inputs=[orbits, population, solar_file])
     search, errors = (scenario.search, scenario.dispersion) if scenario else (api.Search(), api.Dispersion())
     named = [name.strip() for names in rules or [] for name in names.split(",")] or list(map(str, search.rules))
+    own_catalogue = scenario.population if scenario else None
+    catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else own_catalogue
     table = api.check(
         given,
         named,
         area_m2=area_m2,
         clearance_km=search.clearance_km if clearance_km is None else clearance_km,
-        population=read_orbits_for("shape", population, skip_bad_rows)
-        if population
-        else scenario and scenario.population,
+        population=catalogue,
         forces=forces,
         fidelity=fidelity,
         dispersion=errors if draws is None else errors.replace(draws=draws),
@@ -84,16 +87,17 @@ def check(
     write(table)
     _print_verdicts(table)
     if not named:
-        say("Not checked, since they were not named: fcc, esa, france.")
+        say(not_checked(DEFAULT_RULES))
     if (table.verdict == "failed").any():
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def _print_verdicts(table: Any) -> None:
+    from disposal.rules.verdicts import DOUBTFUL
     from disposal.runtime.wording import figure, lifetime_spread
 
-    wording = table.verdict.mask(table.doubtful, "passed, doubtful")
-    worrying = wording.isin(["failed", "passed, doubtful"])
+    wording = table.verdict.mask(table.doubtful, DOUBTFUL)
+    worrying = wording.isin(["failed", DOUBTFUL])
     shown = table.assign(verdict=wording)[worrying | (len(table) <= _MOST_VERDICTS)][:_MOST_VERDICTS]
     rows = [
         (
