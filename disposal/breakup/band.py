@@ -17,8 +17,12 @@ from disposal.orbits.vectors import put_vector, vector_at
 from disposal.runtime.jit import Array, floats, inline, kernel
 from disposal.runtime.threads import map_slices
 
-# Lumping all fragments above this share of the parent's mass makes a collision's weigh just that mass.
+# The mass of the heaviest class, as a share of the parent's. With all heavier fragments lumped into that class, the
+# fragments of a collision weigh exactly as much as the parent.
 _HEAVIEST_SHARE = (1 - crowther.COLLISION_EXPONENT) ** (1 / (1 - crowther.COLLISION_EXPONENT))
+# A step of the decay lowers the perigee by at most this share of its altitude, a small part of the scale height.
+_PERIGEE_STEP_SHARE = 0.015
+_APOGEE_STEP_SHARE = 0.1  # of the distance between the apsides, by which the apogee may fall further
 SIDES = {"lower": LEADING, "higher": TRAILING}
 
 
@@ -67,7 +71,7 @@ def decay_times(
 
 
 @inline
-def _sinking(
+def _apsis_decay_rates(
     air: Air, activity: Activity, i: float, drag: float, perigee: float, apogee: float, work: Array
 ) -> tuple[float, float]:
     """How fast the perigee and the apogee fall."""
@@ -91,14 +95,19 @@ def _decay_all(air: Air, activity: Activity, jobs: Array, limit: float, out: Arr
         perigee, apogee, i, drag, safe = jobs[k, 0], jobs[k, 1], jobs[k, 2], jobs[k, 3], jobs[k, 4]
         t = 0.0
         while apogee > safe + 1e-6 and perigee > EARTH_RADIUS + REENTRY_ALTITUDE and t < limit:
-            low, high = _sinking(air, activity, i, drag, perigee, apogee, work)
-            if not high > 0:
+            perigee_rate, apogee_rate = _apsis_decay_rates(air, activity, i, drag, perigee, apogee, work)
+            if not apogee_rate > 0:
                 t = limit
                 break
-            # The perigee may fall by only a small part of the air's scale height in a step.
-            leeway = 0.015 * (perigee - EARTH_RADIUS)
-            fall = min(apogee - safe, leeway + 0.1 * (apogee - perigee), leeway * high / max(low, 1e-3 * high))
-            low, high = _sinking(air, activity, i, drag, perigee - fall * low / high / 2, apogee - fall / 2, work)
-            t, apogee = t + fall / high, apogee - fall
-            perigee = min(perigee - fall * low / high, apogee)
+            perigee_step = _PERIGEE_STEP_SHARE * (perigee - EARTH_RADIUS)
+            fall = min(
+                apogee - safe,
+                perigee_step + _APOGEE_STEP_SHARE * (apogee - perigee),
+                perigee_step * apogee_rate / max(perigee_rate, 1e-3 * apogee_rate),
+            )
+            perigee_rate, apogee_rate = _apsis_decay_rates(
+                air, activity, i, drag, perigee - fall * perigee_rate / apogee_rate / 2, apogee - fall / 2, work
+            )
+            t, apogee = t + fall / apogee_rate, apogee - fall
+            perigee = min(perigee - fall * perigee_rate / apogee_rate, apogee)
         out[k] = min(t, limit)

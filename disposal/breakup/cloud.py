@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from disposal.breakup.drift import Watch
+from disposal.breakup.drift import CloudPropagator
 from disposal.breakup.event import Breakup
 from disposal.breakup.fragments import Fragments, draw_fragments
 from disposal.breakup.release import ESCAPES, REENTERS, release
@@ -109,12 +109,12 @@ def follow_cloud(
     require_range("window_deg", window_deg, 0.1, 45)
     parent = _checked_parent(parent)
     walkers, edges = _checked_walkers(constellations), _checked_edges(energy_edges_j)
-    watch = Watch(walkers, years, fidelity, float(shell_km), math.radians(window_deg), edges)
-    source, usual = draw_fragments(event), _background(walkers, background)
+    propagator = CloudPropagator(walkers, years, fidelity, float(shell_km), math.radians(window_deg), edges)
+    source, background_flux = draw_fragments(event), _background(walkers, background)
     released = release(source.table, parent)
-    drift = watch.follow(released, parent, lambda share: progress(share, "Following the fragments"))
+    history = propagator.follow(released, parent, lambda share: progress(share, "Following the fragments"))
 
-    times, bounds = watch.times_years, [0.0, *edges.tolist(), math.inf]
+    times, bounds = propagator.times_years, [0.0, *edges.tolist(), math.inf]
     energy_columns = {f"flux_from_{low:.15g}_j": (low, high) for low, high in pairwise(bounds)}
     at_once = released.weight.groupby(released.fate, observed=False).sum()
     return Cloud(
@@ -128,18 +128,18 @@ def follow_cloud(
             "made": source.count,
             "reenter_at_once": float(at_once[REENTERS]),
             "escape_at_once": float(at_once[ESCAPES]),
-            "reenter_later": drift.reentered,
-            "escape_later": drift.escaped,
-            "left": float(drift.census[-1, 0]),
-            "passed_100000_km": drift.far,
+            "reenter_later": history.reentered,
+            "escape_later": history.escaped,
+            "left": float(history.census[-1, 0]),
+            "passed_100000_km": history.beyond_trusted_apogee,
         },
-        census=pd.DataFrame({"year": times} | dict(zip(["in_orbit", "crossing_geo", "inside_geo"], drift.census.T))),
+        census=pd.DataFrame({"year": times} | dict(zip(["in_orbit", "crossing_geo", "inside_geo"], history.census.T))),
         flux=pd.concat(
-            [_flux_table(w, times, flux, energy_columns) for w, flux in zip(walkers, drift.flux)], ignore_index=True
+            [_flux_table(w, times, flux, energy_columns) for w, flux in zip(walkers, history.flux)], ignore_index=True
         ),
         energy_columns=energy_columns,
-        summary=_summary(watch, drift.flux).assign(background_per_m2_year=usual),
-        matrix=_matrix(event, parent, watch, progress) if matrix else None,
+        summary=_summary(propagator, history.flux).assign(background_per_m2_year=background_flux),
+        matrix=_matrix(event, parent, propagator, progress) if matrix else None,
     )
 
 
@@ -185,19 +185,19 @@ def _flux_table(walker: Walker, times: Array, flux: Array, energy_columns: Itera
     return pd.DataFrame(keys | totals | dict(zip(energy_columns, rows.T)))
 
 
-def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
+def _summary(propagator: CloudPropagator, fluxes: list[Array]) -> pd.DataFrame:
     rows = []
-    for walker, flux in zip(watch.constellations, fluxes):
+    for walker, flux in zip(propagator.constellations, fluxes):
         total = flux[..., :-1].sum(axis=2)
         mean = total.mean(axis=1)
-        if watch.years:
+        if propagator.years:
             # The first peak lasts days, so a straight line to the next sample would overstate it several times.
             mean[0] = np.sqrt(mean[0] * mean[1])
-        fluence = np.trapezoid(mean, watch.times_years)
+        fluence = np.trapezoid(mean, propagator.times_years)
         rows.append(
             {
                 "constellation": walker.name,
-                "mean_flux_per_m2_year": fluence / watch.years if watch.years else mean[0],
+                "mean_flux_per_m2_year": fluence / propagator.years if propagator.years else mean[0],
                 "peak_flux_per_m2_year": total.max(),
                 "hit_probability": probability(fluence * walker.satellites * walker.area_m2),
             }
@@ -205,13 +205,15 @@ def _summary(watch: Watch, fluxes: list[Array]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _matrix(event: Breakup, parent: Orbit, watch: Watch, progress: Callable[[float, str], None]) -> pd.DataFrame:
+def _matrix(
+    event: Breakup, parent: Orbit, propagator: CloudPropagator, progress: Callable[[float, str], None]
+) -> pd.DataFrame:
     sample = draw_fragments(event.replace(sample=min(event.sample or MATRIX_SAMPLE, MATRIX_SAMPLE))).table
     rows = []
-    for k, walker in enumerate(watch.constellations):
-        progress(k / len(watch.constellations), f"The same breakup in {walker.name}")
+    for k, walker in enumerate(propagator.constellations):
+        progress(k / len(propagator.constellations), f"The same breakup in {walker.name}")
         node = math.degrees(walker.nodes(parent.raan_deg)[0])
         member = parent.replace(a_km=walker.a_km, e=0.0, i_deg=walker.i_deg, raan_deg=node)
-        summary = _summary(watch, watch.follow(release(sample, member), member, lambda share: None).flux)
+        summary = _summary(propagator, propagator.follow(release(sample, member), member, lambda share: None).flux)
         rows.append(summary.rename(columns={"constellation": "target"}).assign(source=walker.name))
     return pd.concat(rows, ignore_index=True)[["source", "target", "mean_flux_per_m2_year", "hit_probability"]]

@@ -1,7 +1,7 @@
 """The chance that an explosion on an orbit leads to a hit on a working satellite, cheap enough to search on.
 
 A fixed sample of kicks, spread round the parent's orbit, stands for the fragments of 1 cm and more.
-Each keeps the size, shape and tilt that it starts with, until drag removes it; nodes and perigees are
+Each keeps the a, e and i that it starts with, until drag removes it; nodes and perigees are
 random. The targets are `walker.WORKING`: the navigation systems, and 550 GEO satellites of 40 m².
 """
 
@@ -30,14 +30,17 @@ SPAN_YEARS = 100.0
 # F10.7 and Ap of the steady Sun that gives the mean drag of the cycles since 1957.
 _STEADY_SUN = (137.0, 13.0)
 _KICKS = 256
+# Importance sampling of lg(Δv), in standard deviations. It favours the fast tail, which alone reaches distant targets.
+_SAMPLING_MEAN, _SAMPLING_SIGMA = 0.6, 1.1
+_BLUR_SIGMAS = 4  # where the blur of the apsides is cut off
 # Sunlight swings the apsides of a typical fragment (0.5 m²/kg) by about this much, km.
-_BLUR = 150.0
+_APSIS_BLUR_KM = 150.0
 # The table of radial density is fine within this distance of an apsis, km.
-_NEAR, _NODES = 1500.0, 193
-# No orbit stays on the equator: near GEO it circles a plane this far from it.
+_FINE_DEPTH_KM, _NODES = 1500.0, 193
+# No orbit stays on the equator: near GEO it precesses about the Laplace plane, which is tilted by this angle.
 _COS_LAPLACE_TILT = math.cos(math.radians(7.3))
 # The share of `a` that drag takes before the apogee of a transfer orbit is below the constellations.
-_FATAL_LOSS = 0.3
+_HARMLESS_AFTER_LOSS = 0.3
 
 
 def hit_probability(elements: Array, mass_kg: Array | float, years: float = SPAN_YEARS) -> Array:
@@ -58,9 +61,8 @@ def _sample() -> tuple[Array, float, Array]:
     """kicks[k] as `_hits_of` unpacks them, the typical Cd·A/m, and the mass needed for each count."""
     table = draw_fragments(Breakup(kind="explosion", mass_kg=1e4)).table
     lg_speed, points = np.log10(table.delta_v_m_s / 1e3), even_points(_KICKS, 4)
-    # The fast tail is drawn more often, and weighted down: it alone reaches distant constellations.
     drawn = ndtri((np.arange(_KICKS) + 0.5) / _KICKS)
-    deviate = 0.6 + 1.1 * drawn
+    deviate = _SAMPLING_MEAN + _SAMPLING_SIGMA * drawn
     weight = np.exp((drawn**2 - deviate**2) / 2)
     kick = 10 ** (lg_speed.mean() + lg_speed.std() * deviate)[:, None] * directions(points[:, 1::-1])
     anomaly, latitude_argument = TAU * points[:, 2], TAU * points[:, 3]
@@ -78,19 +80,22 @@ def _targets() -> tuple[Array, ...]:
 
 
 def _density_table() -> Array:
-    """The arcsine law of radius, blurred, by the `_position` of the depths of a radius inside each apsis."""
+    """An orbit's density in radius (the arcsine law), with its apsides blurred.
+
+    The axes are how far the radius lies above the perigee and below the apogee, each placed by `_position`.
+    """
     warped = np.linspace(-1, 1, _NODES).clip(-0.999, 0.999)
-    depth = _NEAR * warped / (1 - abs(warped))
+    depth = _FINE_DEPTH_KM * warped / (1 - abs(warped))
     offset, half = (depth[:, None] - depth) / 2, abs(depth[:, None] + depth) / 2 + 1e-6
     # Each slice of the blur gets the exact share of the orbit that lies in it.
-    edges = np.linspace(-4, 4, 49)
-    below = np.arcsin(np.clip((offset[..., None] + _BLUR * edges) / half[..., None], -1, 1)) / np.pi
-    return floats(np.diff(below) @ (np.diff(ndtr(edges)) / np.diff(_BLUR * edges)))
+    edges = np.linspace(-_BLUR_SIGMAS, _BLUR_SIGMAS, 49)
+    below = np.arcsin(np.clip((offset[..., None] + _APSIS_BLUR_KM * edges) / half[..., None], -1, 1)) / np.pi
+    return floats(np.diff(below) @ (np.diff(ndtr(edges)) / np.diff(_APSIS_BLUR_KM * edges)))
 
 
 @inline
 def _position(depth: float) -> float:
-    return clip((_NODES - 1) / 2 * (1 + depth / (abs(depth) + _NEAR)), 0.0, _NODES - 1.000001)
+    return clip((_NODES - 1) / 2 * (1 + depth / (abs(depth) + _FINE_DEPTH_KM)), 0.0, _NODES - 1.000001)
 
 
 @inline
@@ -107,12 +112,12 @@ def _yearly_hits(perigee: float, apogee: float, cos_i: float, targets: tuple[Arr
     total, tilt = 0.0, -1.0
     for c in range(len(radii)):
         r = radii[c]
-        if min(r - perigee, apogee - r) > -4 * _BLUR:
+        if min(r - perigee, apogee - r) > -_BLUR_SIGMAS * _APSIS_BLUR_KM:
             if tilt < 0:
                 tilt = math.acos(clip(cos_i, -1.0, 1.0) * _COS_LAPLACE_TILT) / PLANE_BLUR
             density = _bilinear(densities, _position(r - perigee), _position(apogee - r)) * 2 * r / (perigee + apogee)
-            level, climb = velocity(perigee, apogee, r)
-            speed, column, part = mismatch(level, math.sqrt(MU_EARTH / r), climb)
+            v_horizontal, v_radial = velocity(perigee, apogee, r)
+            speed, column, part = mismatch(v_horizontal, math.sqrt(MU_EARTH / r), v_radial)
             total += areas[c] * density / (r * r) * speed * _bilinear(factors[c], tilt, column + part)
     return PER_M2_YEAR / (4 * math.pi) * total
 
@@ -124,20 +129,21 @@ def _hits_of(orbit: Array, kicks: Array, targets: tuple[Array, ...], air: Air, d
     for k in range(len(kicks)):
         radial, along, normal = kicks[k, 0], kicks[k, 1], kicks[k, 2]
         cos_anomaly, sin_anomaly, cos_latitude_argument, weight = kicks[k, 3], kicks[k, 4], kicks[k, 5], kicks[k, 6]
-        dwell = 1 - e * cos_anomaly
-        r, climb, onward = a * dwell, circular * e * sin_anomaly / dwell + radial, circular * eta / dwell + along
-        level_squared = onward * onward + normal * normal
-        inverse_a = 2 / r - (level_squared + climb * climb) / MU_EARTH
+        r_over_a = 1 - e * cos_anomaly
+        r = a * r_over_a
+        v_radial, v_along = circular * e * sin_anomaly / r_over_a + radial, circular * eta / r_over_a + along
+        v_horizontal_squared = v_along * v_along + normal * normal
+        inverse_a = 2 / r - (v_horizontal_squared + v_radial * v_radial) / MU_EARTH
         if not inverse_a > 0:
             continue
-        size = math.sqrt(max(1 - r * r * level_squared / MU_EARTH * inverse_a, 0.0))
-        perigee, apogee, life = (1 - size) / inverse_a, (1 + size) / inverse_a, years
+        fragment_e = math.sqrt(max(1 - r * r * v_horizontal_squared / MU_EARTH * inverse_a, 0.0))
+        perigee, apogee, life = (1 - fragment_e) / inverse_a, (1 + fragment_e) / inverse_a, years
         if perigee < EARTH_RADIUS + REENTRY_ALTITUDE:
             continue
         if perigee < EARTH_RADIUS + CEILING:
-            life /= 1 + years * yearly_loss(air, drag, _STEADY_SUN, 1 / inverse_a, perigee) / _FATAL_LOSS
-        tilted = (onward * cos_i - normal * cos_latitude_argument * sin_i) / math.sqrt(level_squared)
-        total += weight * dwell * life * _yearly_hits(perigee, apogee, tilted, targets)
+            life /= 1 + years * yearly_loss(air, drag, _STEADY_SUN, 1 / inverse_a, perigee) / _HARMLESS_AFTER_LOSS
+        fragment_cos_i = (v_along * cos_i - normal * cos_latitude_argument * sin_i) / math.sqrt(v_horizontal_squared)
+        total += weight * r_over_a * life * _yearly_hits(perigee, apogee, fragment_cos_i, targets)
     return total
 
 

@@ -24,7 +24,8 @@ def widest_gap(i: float, planes: int, per_plane: int, latitude: float) -> float:
     """
     total = planes * per_plane
     plane, slot = np.divmod(np.arange(total), per_plane)
-    # After 2π / total the pattern repeats, a plane further on, and half of that mirrors the rest.
+    # The pattern repeats, one plane further on, after 2π / total of a revolution. The second half of that time mirrors
+    # the first, so only the first is sampled.
     moments = np.linspace(0, np.pi / total, _MOMENTS)[:, None]
     places = in_plane(np.asarray(i), TAU * plane / planes, TAU * (slot / per_plane + plane / total) + moments)
     widest = 0.0
@@ -33,7 +34,7 @@ def widest_gap(i: float, planes: int, per_plane: int, latitude: float) -> float:
         edge = in_plane(np.asarray(np.pi / 2), longitude, np.array([[-latitude], [latitude]])).reshape(-1, 3)
         widest = np.arccos((places @ edge.T).max(axis=1).min().clip(-1, 1))
     for satellites in places:
-        faces = ConvexHull(satellites, qhull_options="QJ").equations  # jogged, as the points may share a plane
+        faces = ConvexHull(satellites, qhull_options="QJ").equations  # joggled, as the points may share a plane
         inside = abs(faces[:, 2]) <= np.sin(latitude) + 1e-9
         widest = max(widest, np.arccos(np.clip(-faces[inside, 3], -1, 1)).max(initial=0.0))
     return float(widest)

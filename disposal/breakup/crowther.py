@@ -26,7 +26,7 @@ def diameter_m(mass_g: Array) -> Array:
 
 
 def drag_area_mass(mass_g: Array) -> Array:
-    """Cd·A/m in m²/kg. The paper prints a square root where this has the mass exponent's."""
+    """Cd·A/m in m²/kg. The paper prints a square root where the mass law needs the root _MASS_EXPONENT."""
     return TYPICAL_DRAG * np.pi / 4 * diameter_m(mass_g) ** 2 / (mass_g / 1e3)
 
 

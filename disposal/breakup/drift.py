@@ -26,20 +26,20 @@ _STEPS = 240
 _BATCH, _SLICE = 4096, 256
 
 
-class Drift(NamedTuple):
+class CloudHistory(NamedTuple):
     flux: list[Array]
     """For each constellation, as `add_cloud_flux` fills it."""
     census: Array
     """As `add_census` fills it."""
     reentered: float
     escaped: float
-    far: float
+    beyond_trusted_apogee: float
     """Fragments that went where the Moon's pull cannot be averaged."""
 
 
 @dataclass(frozen=True)
-class Watch:
-    """What is measured on a cloud, and for how long."""
+class CloudPropagator:
+    """Propagates fragments, and sums their census and their flux on the constellations."""
 
     constellations: Sequence[Walker]
     years: float
@@ -52,13 +52,13 @@ class Watch:
     def times_years(self) -> Array:
         return np.linspace(0, self.years, _STEPS + 1 if self.years else 1)
 
-    def follow(self, released: pd.DataFrame, parent: Orbit, report: Callable[[float], None]) -> Drift:
+    def follow(self, released: pd.DataFrame, parent: Orbit, report: Callable[[float], None]) -> CloudHistory:
         table = released[released.fate == IN_ORBIT]
         start, times = float(to_seconds(parent.epoch)), self.times_years * YEAR
         normals = [_normals(walker, parent.raan_deg, times) for walker in self.constellations]
         sizes = [(len(times), 3), *((*each.shape[:2], len(self.energy_edges_j) + 2) for each in normals)]
         totals, fates = [np.zeros(size) for size in sizes], np.zeros(3)
-        # A resonance moves `a` by far less than a cloud's width, and costs a hundred times more near GPS.
+        # Tesseral resonances move `a` by far less than a cloud's width, yet near GPS they cost a hundred times more.
         resonances = FIDELITIES[self.fidelity].cloud_resonances
         propagate = partial(fly, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR)
         for first in range(0, len(table), _BATCH):
@@ -72,7 +72,7 @@ class Watch:
             for parts in self._measure(cloud, normals, sizes):
                 for total, part in zip(totals, parts):
                     total += part
-        return Drift(totals[1:], totals[0], *fates.tolist())
+        return CloudHistory(totals[1:], totals[0], *fates.tolist())
 
     def _measure(
         self, cloud: tuple[Array, ...], normals: list[Array], sizes: list[tuple[int, ...]]

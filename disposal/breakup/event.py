@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from disposal.runtime.checked import Checked
 
 CATASTROPHIC_J_G = 40.0
-# About 2 GB once they have orbits and are written out.
+# This many fragments take about 2 GB once they have orbits and are written out.
 MAX_FRAGMENTS = 3_000_000
 
 
@@ -49,7 +49,7 @@ class Breakup(Checked):
 
     @property
     def shattered_kg(self) -> float:
-        """The mass that sets a collision's count: both bodies, or else the crater."""
+        """The mass that sets a collision's number of fragments: both bodies if it is catastrophic, else the ejecta."""
         if self.catastrophic:
             return self.mass_kg + self.projectile_kg * (self.kind == "collision")
         return min(self.mass_kg, self.projectile_kg) * self.impact_speed_km_s**2

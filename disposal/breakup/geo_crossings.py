@@ -7,7 +7,7 @@ from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG
 from disposal.orbits.vectors import clip, cross, dot, norm, vector_at
 from disposal.runtime.jit import Array, inline, kernel
 
-_TOP_SINE = math.sin(math.radians(GEO_LATITUDE_DEG))
+_SIN_GEO_LATITUDE = math.sin(math.radians(GEO_LATITUDE_DEG))
 _ANOMALY_STEP = 0.02
 
 
@@ -15,24 +15,26 @@ _ANOMALY_STEP = 0.02
 def _share_inside(shape: Array) -> float:
     """The share of a revolution that is spent in the region."""
     a, e, j = shape[A], vector_at(shape, E), vector_at(shape, J)
-    size = max(norm(e), 1e-12)
-    if a * (1 - size) >= GEO_CEILING or a * (1 + size) <= GEO_FLOOR:
+    ecc = max(norm(e), 1e-12)
+    if a * (1 - ecc) >= GEO_CEILING or a * (1 + ecc) <= GEO_FLOOR:
         return 0.0
-    enters = math.acos(clip((1 - GEO_FLOOR / a) / size, -1.0, 1.0))
-    leaves = math.acos(clip((1 - GEO_CEILING / a) / size, -1.0, 1.0))
-    if j[0] ** 2 + j[1] ** 2 < _TOP_SINE**2 * dot(j, j):
-        return (leaves - enters - size * (math.sin(leaves) - math.sin(enters))) / math.pi
+    enters = math.acos(clip((1 - GEO_FLOOR / a) / ecc, -1.0, 1.0))
+    leaves = math.acos(clip((1 - GEO_CEILING / a) / ecc, -1.0, 1.0))
+    if j[0] ** 2 + j[1] ** 2 < _SIN_GEO_LATITUDE**2 * dot(j, j):
+        return (leaves - enters - ecc * (math.sin(leaves) - math.sin(enters))) / math.pi
     # The height above the equator along the two arcs, by eccentric anomaly.
-    by_cosine, by_sine = e[2] / size, cross(j, e)[2] / size
-    if norm(e) < size:  # a circle has no perigee, so count from its node
+    by_cosine, by_sine = e[2] / ecc, cross(j, e)[2] / ecc
+    if norm(e) < ecc:  # a circle has no perigee, so count from its node
         by_cosine, by_sine = 0.0, math.hypot(j[0], j[1])
     nodes = int((leaves - enters) / _ANOMALY_STEP) + 2
     step, total = (leaves - enters) / nodes, 0.0
     for k in range(nodes):
         anomaly = enters + (k + 0.5) * step
-        radius = 1 - size * math.cos(anomaly)
-        even, odd = by_cosine * (math.cos(anomaly) - size), by_sine * math.sin(anomaly)
-        total += radius * (int(abs(even + odd) < _TOP_SINE * radius) + int(abs(even - odd) < _TOP_SINE * radius))
+        radius = 1 - ecc * math.cos(anomaly)
+        even, odd = by_cosine * (math.cos(anomaly) - ecc), by_sine * math.sin(anomaly)
+        total += radius * (
+            int(abs(even + odd) < _SIN_GEO_LATITUDE * radius) + int(abs(even - odd) < _SIN_GEO_LATITUDE * radius)
+        )
     return total * step / (2 * math.pi)
 
 

@@ -78,7 +78,7 @@ class Hazard:
         encounter = torus.first_encounter(kick, TAU / patterns.satellites)
         phases = torus.phases(encounter)
         sine = torus.least_crossing_sine(patterns.i, patterns.planes, node_spread)
-        # The peak is usually at the first encounter itself, which the grid would miss.
+        # The peak is usually at the first encounter itself, so earlier phases of the grid are moved up to it.
         after = np.maximum(phases, encounter[:, None])
         hits = (lethal / a**2)[:, None] * torus.passage_hits(after, kick[:, None], sine[:, None])
         critical, others = hits.max(axis=1), patterns.satellites - 1

@@ -25,7 +25,10 @@ _MIXTURES = {
         ((-0.5, -0.3), (0.5, 0.3)),
     ),
 }
-_BRIDGE_M = (0.08, 0.11)
+_BRIDGE_M = (0.08, 0.11)  # the sizes over which the law for small fragments gives way to that for large ones
+# An intact object's density in kg/m³ is this factor times size**-0.74, so its mass goes as size**_MASS_EXPONENT.
+_DENSITY_AT_ONE_METRE, _MASS_EXPONENT = 92.937, 2.26
+# The mean of lg(Δv) is linear in lg(A/m), with this slope and offset.
 _SPEED_LAWS = {"explosion": (0.2, 1.85), "collision": (0.9, 2.9)}
 _SPEED_SPREAD = 0.4
 SIZE_EXPONENTS = {"explosion": 1.6, "collision": 1.71}
@@ -38,8 +41,8 @@ def count_above(event: Breakup, size_m: float) -> float:
 
 def draw(event: Breakup, rank: Array, rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
     """Size (m), area (m²), mass (kg) and speed (m/s) of the fragments that have `rank` larger ones."""
-    # The law has no end, but no fragment is larger than an intact object of the mass to hand.
-    largest = (6 * event.available_kg / (92.937 * math.pi)) ** (1 / 2.26)
+    # The power law has no upper limit, so sizes are capped at that of an intact object of the available mass.
+    largest = (6 * event.available_kg / (_DENSITY_AT_ONE_METRE * math.pi)) ** (1 / _MASS_EXPONENT)
     size = (count_above(event, 1.0) / rank) ** (1 / SIZE_EXPONENTS[event.kind])
     size = np.minimum(size, max(largest, event.min_size_m))
     lg_area_mass = _lg_area_mass(event.body, size, rng)

@@ -30,11 +30,11 @@ def release(fragments: pd.DataFrame, parent: Orbit) -> pd.DataFrame:
     velocities = velocity + fragments[KICK_COLUMNS].to_numpy() / 1e3 @ axes
 
     # In this form the apsides hold for open orbits too.
-    squared, climb = np.vecdot(velocities, velocities), velocities @ axes[0]
-    latus = radius**2 * (squared - climb**2) / MU_EARTH
-    e = np.sqrt(np.maximum(1 - latus * (2 / radius - squared / MU_EARTH), 0.0))
-    leaves = latus >= MAX_APOGEE_RADIUS * (1 - e)
-    falls = (latus <= (EARTH_RADIUS + BREAKUP_ALTITUDE) * (1 + e)) & ~(leaves & (climb > 0))
+    speed_squared, v_radial = np.vecdot(velocities, velocities), velocities @ axes[0]
+    semi_latus = radius**2 * (speed_squared - v_radial**2) / MU_EARTH
+    e = np.sqrt(np.maximum(1 - semi_latus * (2 / radius - speed_squared / MU_EARTH), 0.0))
+    leaves = semi_latus >= MAX_APOGEE_RADIUS * (1 - e)
+    falls = (semi_latus <= (EARTH_RADIUS + BREAKUP_ALTITUDE) * (1 + e)) & ~(leaves & (v_radial > 0))
     fate = np.select([falls, leaves], [FATES.index(REENTERS), FATES.index(ESCAPES)], FATES.index(IN_ORBIT))
 
     stays = ~(falls | leaves)

@@ -10,8 +10,9 @@ from disposal.orbits.constants import TAU
 from disposal.runtime.jit import Array
 
 LEADING, TRAILING = -1, 1
-# The kicks at which the series for the limbs is about a tenth of a radian out, and at which it fails.
+# The series for the limbs' growth is wrong by about a tenth of a radian at the first kick, and fails at the second.
 TRUSTED_KICK, MAX_KICK = 0.18, 0.3
+# The coefficients of the series for a limb's volume.
 _K0, _K = 1.044, (-0.422, -0.396, 0.070, -0.021, 0.017)
 _PHASES = 1441
 _LEAST_REVOLUTIONS = 3
@@ -46,7 +47,7 @@ def first_encounter(kick: Array, window: Array) -> Array:
     def met(phase: Array) -> Array:
         return np.maximum(*(limb_growth(phase, kick[:, None], side) for side in (LEADING, TRAILING))) >= window[:, None]
 
-    # By then the leading limb's steady growth has passed the window, whatever its swing adds.
+    # At `high` the leading limb's secular growth exceeds the window by more than its periodic terms can take away.
     low, high = np.zeros(len(kick)), (window + 1.5) / (limb_size(kick, LEADING) ** -1.5 - 1)
     rows = np.arange(len(kick))
     for _ in range(3):

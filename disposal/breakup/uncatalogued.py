@@ -17,8 +17,8 @@ from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 
 _NEIGHBOURS = 6
-# Steps that count as equally far: in ln(perigee radius), ln(apogee radius) and inclination.
-_LIKENESS = np.array([0.01, 0.01, np.radians(2.0)])
+# Differences that count as equal in finding neighbours: in ln(perigee radius), ln(apogee radius) and inclination.
+_DISTANCE_SCALES = np.array([0.01, 0.01, np.radians(2.0)])
 
 
 @accepts_quantities
@@ -70,25 +70,30 @@ def uncatalogued(
     limit, missing = seen.detection_limit_m.to_numpy(), seen.factor.to_numpy() - 1
     total = round(missing.sum()) if count is None else count
     require_range("count", total, 0, MAX_FRAGMENTS)
-    models = rng.choice(len(table), total, p=missing / missing.sum() if count is None else None)
-    size = limit[models]
+    templates = rng.choice(len(table), total, p=missing / missing.sum() if count is None else None)
+    size = limit[templates]
     if count is not None:
         exponent = -SIZE_EXPONENTS["explosion"]
         top, bottom = np.maximum(size, min_size_m) ** exponent, min_size_m**exponent
         size = (top + rng.random(total) * (bottom - top)) ** (1 / exponent)
     names = [f"UNCATALOGUED DEB {k + 1}" for k in range(total)]
-    return table_from(names, seconds_of(table)[models], _alike(elements, models, rng)).assign(radius_m=size / 2)
+    return table_from(names, seconds_of(table)[templates], _similar_orbits(elements, templates, rng)).assign(
+        radius_m=size / 2
+    )
 
 
-def _alike(elements: Array, models: Array, rng: np.random.Generator) -> Array:
-    """Orbits part of the way from each model to a near neighbour. Unlike a fit to each element alone,
-    this keeps a transfer orbit's size with its eccentricity, and a drifter's node with its tilt."""
+def _similar_orbits(elements: Array, templates: Array, rng: np.random.Generator) -> Array:
+    """Orbits part of the way from each template to a near neighbour.
+
+    Unlike a fit to each element alone, this keeps their correlations: between a and e of a transfer orbit, and between
+    the node and the inclination of an object that drifts near GEO.
+    """
     a, e, i, node = elements[:, :ARGP].T
     points = np.column_stack([np.log(a * (1 - e)), np.log(a * (1 + e)), i])
     ranks = list(range(1, min(_NEIGHBOURS, len(points)) + 1))
-    near = KDTree(points / _LIKENESS).query(points / _LIKENESS, ranks)[1]
-    others = near[models, rng.integers(len(ranks), size=len(models))]
-    mixed = points[models] + rng.random((len(models), 1)) / 2 * (points[others] - points[models])
+    near = KDTree(points / _DISTANCE_SCALES).query(points / _DISTANCE_SCALES, ranks)[1]
+    others = near[templates, rng.integers(len(ranks), size=len(templates))]
+    mixed = points[templates] + rng.random((len(templates), 1)) / 2 * (points[others] - points[templates])
     perigee, apogee = np.exp(mixed[:, :2]).T
     shape = (perigee + apogee) / 2, abs(apogee - perigee) / (apogee + perigee), mixed[:, 2]
-    return np.column_stack([*shape, node[models], TAU * rng.random((len(models), 2))])
+    return np.column_stack([*shape, node[templates], TAU * rng.random((len(templates), 2))])
