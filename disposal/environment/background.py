@@ -20,7 +20,7 @@ TYPICAL_BODY = Body(TYPICAL_CR_AREA_MASS, TYPICAL_CR_AREA_MASS * TYPICAL_DRAG / 
 
 @dataclass(frozen=True)
 class Background:
-    """Residents of MEO, which are flown, and the traffic that passes through the band, which is held steady."""
+    """The objects that stay in MEO, which are propagated, and those that only cross the band, which are held steady."""
 
     objects: Population
     angles: Array

@@ -14,29 +14,29 @@ from disposal.orbits.orbit import elements_of, orbit_at, table_from
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 
-_VOLATILE_YEARS = 10.0
+_EXPLOSION_WINDOW_YEARS = 10.0
 _LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
 
 
 class Breakups:
     def __init__(self, inventory: Inventory, simulation: Simulation, rng: np.random.Generator) -> None:
-        """Fates are drawn now: an intact object may explode within ten years of being left."""
+        """Explosions are drawn in advance: an intact object may explode within ten years of being left."""
         self._inventory, self._simulation = inventory, simulation
         objects = inventory.objects
         chance, delay = rng.random((2, len(objects)))
-        doomed = np.isin(objects["kind"], (SPACECRAFT, ROCKET)) & (
+        will_explode = np.isin(objects["kind"], (SPACECRAFT, ROCKET)) & (
             chance < simulation.explosion_chance * objects["count"]
         )
-        times = np.maximum(objects["retired"], inventory.start) + delay * _VOLATILE_YEARS * YEAR
-        objects["explodes"][doomed] = times[doomed]
+        times = np.maximum(objects["retired"], inventory.start) + delay * _EXPLOSION_WINDOW_YEARS * YEAR
+        objects["explodes"][will_explode] = times[will_explode]
 
     def explode(self, row: int, shape: Array, time: float) -> None:
         self._inventory.objects["explodes"][row] = np.inf
-        self._shatter(self._event(row, kind="explosion"), [row], self._somewhere(row, shape), time)
+        self._shatter(self._event(row, kind="explosion"), [row], self._at_random_anomaly(row, shape), time)
 
     def stage(self, staged: StagedBreakup, row: int, shape: Array, time: float) -> None:
         own = staged.model_dump(include={"kind", "projectile_kg", "impact_speed_km_s"})
-        self._shatter(self._event(row, **own), [row], self._somewhere(row, shape), time)
+        self._shatter(self._event(row, **own), [row], self._at_random_anomaly(row, shape), time)
 
     def collide(self, rows: Array, states: Array, time: float) -> None:
         order = np.argsort(-self._inventory.objects["mass_kg"][rows], kind="stable")
@@ -63,7 +63,7 @@ class Breakups:
             **own,
         )
 
-    def _somewhere(self, row: int, shape: Array) -> Array:
+    def _at_random_anomaly(self, row: int, shape: Array) -> Array:
         anomaly = TAU * int(self._inventory.objects["key"][row]) / 2**64
         return np.append(elements_from_shape(shape[None]), anomaly)[None]
 

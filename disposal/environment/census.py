@@ -46,7 +46,10 @@ def tracked_covariance(simulation: Simulation) -> Array:
 
 
 def error_area(found: Encounters, working: Array, tracked: Array, working_sigma_m: float) -> Array:
-    """σ₁σ₂ of the combined error in each encounter's plane, m². working[side, pair] says who is."""
+    """σ₁σ₂ of the combined error in each encounter's plane, m².
+
+    working[side, pair] says which objects are working satellites. The others have the covariance `tracked`.
+    """
     plane = plane_axes(found.first_velocity - found.second_velocity)
     total = np.zeros((len(plane), 2, 2))
     for velocity, alive in zip((found.first_velocity, found.second_velocity), working):

@@ -12,7 +12,7 @@ from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.population import PAYLOAD_RADIUS_M
 from disposal.runtime.checked import Checked
 
-_LOWEST_KM, _HIGHEST_KM, _FURTHEST_KM = 5000.0, 60000.0, 3000.0
+_LOWEST_KM, _HIGHEST_KM, _MOST_OFFSET_KM = 5000.0, 60000.0, 3000.0
 
 
 class Upkeep(Checked):
@@ -42,14 +42,16 @@ class Upkeep(Checked):
     stage_e_3sigma: float = Field(default=0.0018, ge=0, le=0.1)
 
     @model_validator(mode="after")
-    def _is_above_the_air(self) -> Self:
+    def _has_usable_altitudes(self) -> Self:
         if not _LOWEST_KM <= self.a_km - EARTH_RADIUS <= _HIGHEST_KM:
             low, high = EARTH_RADIUS + _LOWEST_KM, EARTH_RADIUS + _HIGHEST_KM
             raise ValueError(f"a_km: must be a radius between {low:,.0f} and {high:,.0f} km, not {self.a_km:g}")
         for key in ("graveyard_km", "stage_km"):
             low, high = getattr(self, key)
-            if not -_FURTHEST_KM <= low <= high <= _FURTHEST_KM:
-                raise ValueError(f"{key}: must be [lowest, highest], within {_FURTHEST_KM:,g} km of the constellation")
+            if not -_MOST_OFFSET_KM <= low <= high <= _MOST_OFFSET_KM:
+                raise ValueError(
+                    f"{key}: must be [lowest, highest], within {_MOST_OFFSET_KM:,g} km of the constellation"
+                )
         return self
 
     @property
@@ -57,14 +59,14 @@ class Upkeep(Checked):
         return self.planes * (self.satellites_per_plane + self.spares_per_plane)
 
 
-def _known(key: str, **own: Any) -> dict[str, Any]:
+def _defaults_for(key: str, **own: Any) -> dict[str, Any]:
     shared = ("a_km", "i_deg", "planes", "typical_e", "lifetime_years", "graveyard_km")
     return {name: getattr(CONSTELLATIONS[key], name) for name in shared} | own
 
 
 # The nodes are those of the public catalogue of November 2024, carried to the start of 2025.
 DEFAULTS = {
-    "gps": _known(
+    "gps": _defaults_for(
         "gps",
         raan_deg=51.1,
         satellites_per_plane=4,
@@ -73,7 +75,7 @@ DEFAULTS = {
         leaves_stage=True,
         stage_km=(880, 1030),
     ),
-    "glonass": _known(
+    "glonass": _defaults_for(
         "glonass",
         raan_deg=90.6,
         satellites_per_plane=8,
@@ -84,7 +86,7 @@ DEFAULTS = {
         leaves_stage=True,
         stage_km=(300, 400),
     ),
-    "galileo": _known(
+    "galileo": _defaults_for(
         "galileo",
         raan_deg=115.8,
         satellites_per_plane=8,
@@ -94,5 +96,5 @@ DEFAULTS = {
         leaves_stage=True,
     ),
     # The paper's design life, so that its launch rate and its results can be compared with ours.
-    "beidou": _known("beidou", raan_deg=79.7, satellites_per_plane=9, satellites_per_launch=2, lifetime_years=5),
+    "beidou": _defaults_for("beidou", raan_deg=79.7, satellites_per_plane=9, satellites_per_launch=2, lifetime_years=5),
 }

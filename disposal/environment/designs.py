@@ -23,7 +23,7 @@ _LUNAR_CYCLE = 18.613 * YEAR
 _ISP_S = 220.0
 
 
-class Commission(NamedTuple):
+class DesignRequest(NamedTuple):
     orbit: Orbit
     spacecraft: Spacecraft
     max_delta_v_m_s: float
@@ -32,12 +32,14 @@ class Commission(NamedTuple):
     seed: int
 
 
-Designer = Callable[[Commission], Arrays]
+Designer = Callable[[DesignRequest], Arrays]
 """Answers with `burns`, a row each as in `orbits.transfers` and none if nothing is feasible, and with
 `graveyard`: a, e and the argument of perigee, or NaN for a design that re-enters."""
 
 
-def commissions(system: Upkeep, budget_m_s: float, grid: DesignGrid, start: float, seed: int) -> list[Commission]:
+def design_requests(
+    system: Upkeep, budget_m_s: float, grid: DesignGrid, start: float, seed: int
+) -> list[DesignRequest]:
     area = np.pi * system.radius_m**2
     # The optimiser gets the Cr·A/m that the simulation flies.
     craft = Spacecraft(
@@ -58,12 +60,12 @@ def commissions(system: Upkeep, budget_m_s: float, grid: DesignGrid, start: floa
         for node in range(grid.nodes)
     ]
     own = OwnConstellation(satellites=system.satellites, lifetime_years=system.lifetime_years)
-    return [Commission(orbit, craft, budget_m_s, own, grid.effort, seed) for orbit in orbits]
+    return [DesignRequest(orbit, craft, budget_m_s, own, grid.effort, seed) for orbit in orbits]
 
 
 @dataclass(frozen=True)
 class Designs:
-    """One constellation's designs, in the order of its `commissions`."""
+    """One constellation's designs, in the order of its `design_requests`."""
 
     grid: DesignGrid
     start: float
@@ -78,7 +80,7 @@ class Designs:
         return cls(grid, start, burns, np.array([answer["graveyard"] for answer in answers]))
 
     def nearest(self, nodes: Array, times: Array) -> tuple[Array, Array]:
-        """Each satellite's design. A plane and date without one is passed over, unless all are."""
+        """Each satellite's design. Grid points without a design are passed over, unless none has one."""
         date, node = np.divmod(np.arange(len(self.burns)), self.grid.nodes)
         turns = (
             nodes[:, None] / TAU - node / self.grid.nodes,

@@ -15,13 +15,14 @@ from disposal.risk.population import PAYLOAD_RADIUS_M, Population
 from disposal.runtime.checkpoints import fingerprint
 from disposal.runtime.jit import Array
 
-_MARGIN_KM = 100.0  # for the width that the flux gives every orbit
+_MARGIN_KM = 100.0  # allows for the flux model, which gives every orbit some thickness
+_MODELS_KEPT = 2  # one for each side of the band
 _models: dict[str, RiskModel] = {}
 _building = Lock()
 
 
-class Distant:
-    """The objects on one side of the band. Runs share their table."""
+class OutOfBandFlux:
+    """The flux from the objects on one side of the band. All runs share its table."""
 
     def __init__(self, objects: Population, epoch: float) -> None:
         self._epoch, key = epoch, fingerprint(objects)
@@ -29,7 +30,7 @@ class Distant:
         self._highest = objects.apogee.max(initial=-np.inf) + _MARGIN_KM
         with _building:
             if len(objects) and key not in _models:
-                if len(_models) > 1:
+                if len(_models) >= _MODELS_KEPT:
                     del _models[next(iter(_models))]
                 _models[key] = RiskModel(objects, PAYLOAD_RADIUS_M)
             self._model = _models.get(key)
@@ -39,12 +40,12 @@ class Distant:
         perigee, apogee = apsides(shapes)
         near, hits = (perigee < self._highest) & (apogee > self._lowest), np.zeros(len(shapes))
         if self._model and near.any() and span:
-            held = _held(shapes[near], middle - span / 2, span)
+            held = _flight_on_fixed_orbits(shapes[near], middle - span / 2, span)
             hits[near] = self._model.hits_on_sphere(held, self._epoch, radius_m[near])
         return hits
 
 
-def _held(shapes: Array, start: float, span: float) -> Flight:
+def _flight_on_fixed_orbits(shapes: Array, start: float, span: float) -> Flight:
     count, (perigee, apogee) = len(shapes), apsides(shapes)
     states, never = np.zeros((count, STATE_SIZE)), np.zeros(count, bool)
     states[:, :SHAPE_SIZE] = shapes

@@ -14,6 +14,7 @@ from disposal.risk.population import ROCKET_RADIUS_M
 from disposal.runtime.jit import Array
 
 _STAGE_MASS_KG = 1000.0  # a Fregat, dry
+_MOST_BURN_SIGMAS = 3
 
 
 def enter_fleet(
@@ -45,24 +46,27 @@ def enter_fleet(
     _keep_station(inventory, rows, traffic)
 
     retiring = np.flatnonzero(traffic.retired < inventory.end)
-    retiring = retiring[np.argsort(traffic.retired[retiring])]  # lanes are fullest when neighbours start together
+    # The propagator flies neighbouring rows together in SIMD lanes, which is fastest if they start at similar dates.
+    retiring = retiring[np.argsort(traffic.retired[retiring])]
     rows, times, count = rows[retiring], traffic.retired[retiring], len(retiring)
     elements = traffic.elements(retiring, times)
-    able = rng.random(count) < system.success_rate
+    succeeds = rng.random(count) < system.success_rate
     graveyard_a = system.a_km + rng.uniform(*system.graveyard_km, count)
-    errors = 1 + simulation.burn_error * rng.standard_normal((2, count)).clip(-3, 3).T
-    inventory.follow(rows[~able], elements[~able], times[~able], TYPICAL_BODY)
+    errors = 1 + simulation.burn_error * rng.standard_normal((2, count)).clip(-_MOST_BURN_SIGMAS, _MOST_BURN_SIGMAS).T
+    inventory.follow(rows[~succeeds], elements[~succeeds], times[~succeeds], TYPICAL_BODY)
 
-    rows, times, elements = rows[able], times[able], elements[able]
-    scatter = np.sqrt(3) * rng.uniform(-1, 1, count)[able]
-    retirements = Retirements(system, elements, times, graveyard_a[able], inventory.end, simulation.aim_trials, scatter)
+    rows, times, elements = rows[succeeds], times[succeeds], elements[succeeds]
+    scatter = np.sqrt(3) * rng.uniform(-1, 1, count)[succeeds]  # uniform, with unit variance
+    retirements = Retirements(
+        system, elements, times, graveyard_a[succeeds], inventory.end, simulation.aim_trials, scatter
+    )
     burns = retirements.burns(policy, designs)
-    burns[..., ALONG:] *= errors[able][:, np.arange(burns.shape[1]) % 2, None]
+    burns[..., ALONG:] *= errors[succeeds][:, np.arange(burns.shape[1]) % 2, None]
     sail = None
-    if push := policy.sail_cr_area_mass_m2_kg:
-        sail = sail_leg(push)
+    if cr_area_mass := policy.sail_cr_area_mass_m2_kg:
+        sail = sail_leg(cr_area_mass)
         inventory.objects["sail_radius_m"][rows] = np.sqrt(
-            system.radius_m**2 + sail_area_mass(push) * system.mass_kg / np.pi
+            system.radius_m**2 + sail_area_mass(cr_area_mass) * system.mass_kg / np.pi
         )
     inventory.follow(rows, after_burns(elements, burns), times, TYPICAL_BODY, sail)
     return times, delta_v(burns)

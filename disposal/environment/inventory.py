@@ -28,7 +28,7 @@ _OBJECT = np.dtype(
     ]
 )
 _BATCH = 256  # bounds the memory that histories take
-# The tesseral resonances and an ordinary object's shadow would each take orbits out of the lanes.
+# The tesseral resonances, and the shadow except for sails, are left out for speed (see `dynamics.lanes`).
 FAST_FLIGHT: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
 
 

@@ -5,7 +5,7 @@ from importlib.metadata import version
 import numpy as np
 
 from disposal.environment.background import Background, background_of
-from disposal.environment.designs import Designer, Designs, commissions
+from disposal.environment.designs import Designer, Designs, design_requests
 from disposal.environment.result import SimulationResult
 from disposal.environment.run import Task, run_once
 from disposal.environment.settings import MAX_OBJECT_YEARS, Simulation
@@ -23,8 +23,8 @@ def run_scenarios(
     require_range("seed", seed, 0, 2**63)
     start, catalogue = float(to_seconds(simulation.start)), simulation.population
     background = background_of(simulation, start)
-    _require_room(simulation, background)
-    notes = _omissions(simulation, background, start)
+    _require_within_object_years(simulation, background)
+    notes = _notes_on_settings(simulation, background, start)
     simulation = simulation.replace(epoch=simulation.start, population=None)
     # A fingerprint ignores the order of a dict, but here the order numbers the runs.
     inputs = simulation, list(simulation.scenarios), list(simulation.systems), catalogue, seed
@@ -34,8 +34,10 @@ def run_scenarios(
     for number, (name, policy) in enumerate(simulation.scenarios.items(), 1):
         designs, grid = {}, simulation.design_grid
         for k, (key, system) in enumerate(simulation.systems.items() if policy.policy == "optimised" else (), 1):
-            wanted = commissions(system, policy.delta_v_m_s or 0.0, grid, start, seed)
-            answers = run_tasks(designer, wanted, f"Designing scenario {number}, constellation {k}", journal, progress)
+            requests = design_requests(system, policy.delta_v_m_s or 0.0, grid, start, seed)
+            answers = run_tasks(
+                designer, requests, f"Designing scenario {number}, constellation {k}", journal, progress
+            )
             designs[key] = Designs.of(answers, grid, start)
             if failed := sum(not len(answer["burns"]) for answer in answers):
                 fate = "are left in place" if failed == len(answers) else "take the nearest design that there is"
@@ -51,7 +53,7 @@ def run_scenarios(
     return SimulationResult(simulation, seed, background.description, tuple(notes), versions, arrays)
 
 
-def _require_room(simulation: Simulation, background: Background) -> None:
+def _require_within_object_years(simulation: Simulation, background: Background) -> None:
     # An object that is launched meanwhile stays for half of the time.
     launched = sum(expected_objects(system, simulation.years / 2) for system in simulation.systems.values())
     if (size := (len(background.objects) + launched) * simulation.steps) > MAX_OBJECT_YEARS:
@@ -61,7 +63,7 @@ def _require_room(simulation: Simulation, background: Background) -> None:
         )
 
 
-def _omissions(simulation: Simulation, background: Background, start: float) -> list[str]:
+def _notes_on_settings(simulation: Simulation, background: Background, start: float) -> list[str]:
     low, high = simulation.band_alt_km
     notes = [
         f"{name} is outside band_alt_km, so its collisions count only in total_collisions and make no fragments."

@@ -41,7 +41,7 @@ def after_burns(elements: Array, burns: Array) -> Array:
 
 
 def sail_area_mass(cr_area_mass: float) -> float:
-    """A flat sail's mean cross-section for each kg. Edge-on to the Sun or not, debris sees half its area."""
+    """A flat sail's mean cross-section for each kg. Whatever its attitude, debris meets half its area on average."""
     return cr_area_mass / _SAIL_REFLECTIVITY / 2
 
 
@@ -74,15 +74,15 @@ class Retirements:
             return self._diluting(budget)
         if policy.policy == "stable":
             e = np.full(len(self.times), _STABLE_E)
-            perigees = [np.full_like(e, turn) for turn in self._turns()]
+            perigees = [np.full_like(e, turn) for turn in self._trial_angles()]
             trials = [tangent_transfer(self.elements, self.graveyard_a, e, argp) for argp in perigees]
             return self._best(trials, _largest_e)
         if policy.policy == "usual" and self.system.usually_disposes:
             return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, ECC], self.elements[:, ARGP])
         return np.zeros((len(self.times), 0, 4))
 
-    def _turns(self) -> Array:
-        """Apse lines evenly spread, with the perigee at alternate ends, which matters much less."""
+    def _trial_angles(self) -> Array:
+        """Evenly spread apse lines. The perigee alternates between their ends, as the end matters much less."""
         k = np.arange(self.trials)
         return np.pi * (k / self.trials + k % 2)
 
@@ -91,7 +91,7 @@ class Retirements:
         lift = min(_CLEARANCE_KM * float(mean_motion(self.system.a_km)) / 4, budget / 2)
         burns = np.zeros((len(self.times), 2, 4))
         burns[..., PLACE], burns[..., ALONG] = (0.0, np.pi), (budget - lift, lift)
-        return self._best([_turned(burns, turn) for turn in self._turns()], self._sinking)
+        return self._best([_rotated(burns, turn) for turn in self._trial_angles()], self._reentry_score)
 
     def _designed(self, designs: Designs, budget: float) -> Array:
         """The nearest design on the grid, spread as the optimiser assumed, and aimed again for the least risk."""
@@ -99,24 +99,24 @@ class Retirements:
         stays = ~np.isnan(graveyards[:, SMA])
         a, e, argp = graveyards[stays].T
         a = a + _SPREAD_KM * np.broadcast_to(self.scatter, len(stays))[stays]
-        trials = [_turned(burns, turn) for turn in self._turns()]
-        for trial, turn in zip(trials, self._turns()):
+        trials = [_rotated(burns, turn) for turn in self._trial_angles()]
+        for trial, turn in zip(trials, self._trial_angles()):
             trial[stays] = 0.0
             trial[stays, :2] = tangent_transfer(self.elements[stays], a, e, argp + turn)
-            # The satellite's own eccentricity can make the way there dearer than it was designed.
+            # The satellite's own eccentricity can make the transfer exceed the budget, so it is scaled down.
             trial[..., ALONG:] *= (budget / np.maximum(delta_v(trial), max(budget, 1e-12)))[:, None, None]
-        return self._best(trials, self._hits, FIDELITIES["fast"].sample_time)
+        return self._best(trials, self._risk_score, FIDELITIES["fast"].sample_time)
 
     @property
     def _until(self) -> Array:
         return np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
 
-    def _sinking(self, flight: Flight) -> Array:
+    def _reentry_score(self, flight: Flight) -> Array:
         """Least for the flight that re-enters soonest, or else dips lowest."""
         return np.where(flight.reentered, flight.stop - self._until, flight.min_perigee)
 
-    def _hits(self, flight: Flight) -> Array:
-        """What the optimiser makes least: the hits from the built-in population and from followers."""
+    def _risk_score(self, flight: Flight) -> Array:
+        """The optimiser's objective: the hits from the built-in population and from followers."""
         system = self.system
         own = stretches(flight, flight.start, COAST_STRETCHES, _SPREAD_KM, system.radius_m)
         followers = system.satellites / system.lifetime_years * follower_hits(own, own).sum(axis=1)
@@ -137,5 +137,5 @@ def _largest_e(flight: Flight) -> Array:
     return flight.e_max
 
 
-def _turned(burns: Array, angle: float) -> Array:
+def _rotated(burns: Array, angle: float) -> Array:
     return burns + angle * (np.arange(4) == PLACE)

@@ -30,7 +30,10 @@ def blank_run(simulation: Simulation) -> Arrays:
 
 
 def _estimate(name: str, values: Array, variances: Array | None = None) -> dict[str, Array]:
-    """The mean over runs and its standard error. With few runs, CUBE's own variance is the better guide."""
+    """The mean over runs and its standard error.
+
+    A few runs can agree by chance, so their variance is not taken to be less than CUBE's own sampling `variances`.
+    """
     runs = values.shape[1]
     scatter = values.var(axis=1, ddof=min(runs - 1, 1))
     variance = scatter if variances is None else np.maximum(scatter, variances.mean(axis=1))
@@ -156,7 +159,7 @@ class SimulationResult:
 
     def _satellite_years(self, working: Array) -> Array:
         years = working * self.simulation.years / self.simulation.steps
-        return np.where(years > 0, years, 1.0)  # nothing happens in no time
+        return np.where(years > 0, years, 1.0)  # with no satellite-years the count is zero too
 
     def _per_satellite_year(
         self, name: str, key: str, reduce: Callable[[Array], Array], working: Array

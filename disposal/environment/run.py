@@ -9,7 +9,7 @@ from disposal.environment.background import Background, enter_background
 from disposal.environment.breakups import Breakups
 from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, objects_by_altitude, tracked_covariance
 from disposal.environment.designs import Designs
-from disposal.environment.distant import Distant
+from disposal.environment.distant import OutOfBandFlux
 from disposal.environment.fleets import enter_fleet
 from disposal.environment.inventory import FRAGMENT, STEADY, Inventory
 from disposal.environment.result import OUTSIDE, blank_run
@@ -23,7 +23,7 @@ from disposal.risk.manoeuvres import avoidance
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array
 
-_LEAST_FLUX = 1e-20  # of two objects that ride together, and so have no encounter plane
+_LEAST_FLUX = 1e-20  # under this, two objects have the same velocity and so no encounter plane
 
 
 class Task(NamedTuple):
@@ -58,9 +58,9 @@ class _Run:
         self._tracked = tracked_covariance(simulation)
         self._band = EARTH_RADIUS + np.array(simulation.band_alt_km)
         self._cells = Cells(simulation.cell_height_km, simulation.cell_width_km)
-        self._distant = [Distant(objects, inventory.start) for objects in task.background.distant]
-        # Each step's encounters with working satellites: their expected hits and their sharpness.
-        self._dodged: list[tuple[Array, Array]] = []
+        self._distant = [OutOfBandFlux(objects, inventory.start) for objects in task.background.distant]
+        # Each step's encounters with working satellites: their expected hits, and R² / (σ₁σ₂).
+        self._working_encounters: list[tuple[Array, Array]] = []
 
     def _stream(self, purpose: str) -> np.random.Generator:
         """Random numbers that all the scenarios of a run share."""
@@ -73,10 +73,10 @@ class _Run:
             elements[:, [RAAN, ARGP]] = TAU * rng.random((len(steady), 2))
             everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
             self._count_objects(step, *everything)
-            self._meet(step, *everything, int(rng.integers(2**62)))
-            self._meet_distant(step, rows, shapes)
+            self._sample_collisions(step, *everything, int(rng.integers(2**62)))
+            self._add_out_of_band_hits(step, rows, shapes)
             self._break_up(step, rows, shapes)
-        hits, sharpness = map(np.concatenate, zip(*self._dodged))
+        hits, sharpness = map(np.concatenate, zip(*self._working_encounters))
         for k, threshold in enumerate(THRESHOLDS):
             manoeuvres, avoided = avoidance(hits, sharpness, threshold)
             self._tally("manoeuvres_by_threshold", k, manoeuvres)
@@ -89,11 +89,8 @@ class _Run:
 
     def _count_objects(self, step: int, rows: Array, shapes: Array) -> None:
         inventory, out = self._inventory, self._out
-        count, kind, (perigee, apogee) = (
-            inventory.objects["count"][rows],
-            inventory.objects["kind"][rows],
-            apsides(shapes),
-        )
+        count, kind = inventory.objects["count"][rows], inventory.objects["kind"][rows]
+        perigee, apogee = apsides(shapes)
         followed = kind != STEADY
         intact = followed & (kind != FRAGMENT)
         out["objects"][step], out["fragments"][step] = count[followed].sum(), count[kind == FRAGMENT].sum()
@@ -104,7 +101,7 @@ class _Run:
             if step == when:
                 out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
 
-    def _meet(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
+    def _sample_collisions(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
         inventory, simulation = self._inventory, self._task.simulation
         found = sample_encounters(
             shapes, inventory.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells
@@ -125,27 +122,27 @@ class _Run:
             self._tally(name, step, hits[side & (pair["kind"] != STEADY).any(axis=0)])
         inside = ~(under | over)
         found, sides, pair, working = found.select(inside), sides[:, inside], pair[:, inside], working[:, inside]
-        passes, radius, hits, watched = passes[inside], radius[inside], hits[inside], working.any(axis=0)
+        passes, radius, hits, with_working = passes[inside], radius[inside], hits[inside], working.any(axis=0)
         area = error_area(
-            found.select(watched), working[:, watched], self._tracked, simulation.tracking.working_sigma_m
+            found.select(with_working), working[:, with_working], self._tracked, simulation.tracking.working_sigma_m
         )
-        self._dodged.append((hits[watched], radius[watched] ** 2 / area))
-        manoeuvres, avoided = avoidance(*self._dodged[-1], simulation.tracking.threshold)
+        self._working_encounters.append((hits[with_working], radius[with_working] ** 2 / area))
+        manoeuvres, avoided = avoidance(*self._working_encounters[-1], simulation.tracking.threshold)
         self._tally("collisions", step, hits)
         self._tally("resident_collisions", step, hits[(apsides(shapes[sides])[0] >= LEO_CEILING).all(axis=0)])
-        self._tally("working_collisions", step, hits[watched])
+        self._tally("working_collisions", step, hits[with_working])
         self._tally("manoeuvres", step, manoeuvres)
 
-        # A sail is holed and no more: only body on body makes fragments.
+        # A hit on a sail only makes a hole, so fragments come only from hits between the bodies.
         chance = passes * np.pi * pair["radius_m"].sum(axis=0) ** 2
-        chance[watched] *= 1 - avoided / np.maximum(hits[watched], 1e-300)
+        chance[with_working] *= 1 - avoided / np.maximum(hits[with_working], 1e-300)
         self._collide(step, found, rows[sides], chance, seed)
 
     def _radii_m(self, objects: Array, step: int) -> Array:
         is_retired = objects["retired"] <= self._inventory.times[step]
         return np.maximum(objects["radius_m"], objects["sail_radius_m"] * is_retired)
 
-    def _meet_distant(self, step: int, rows: Array, shapes: Array) -> None:
+    def _add_out_of_band_hits(self, step: int, rows: Array, shapes: Array) -> None:
         inventory = self._inventory
         objects, span = inventory.objects[rows], inventory.step_years * YEAR
         for name, side in zip(OUTSIDE, self._distant):
@@ -153,11 +150,11 @@ class _Run:
             self._out[name][step] += (hits * objects["count"]).sum()
 
     def _collide(self, step: int, found: Encounters, rows: Array, chance: Array, seed: int) -> None:
-        """A pair's luck depends only on its keys and its snapshot, so it is the same in every scenario."""
+        """A pair's random draw depends only on its keys and its snapshot, so it is the same in every scenario."""
         inventory = self._inventory
         keys = inventory.objects["key"][rows].sum(axis=0)
-        luck = scramble(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
-        for k in np.flatnonzero(luck < chance):
+        draw = scramble(keys + (seed + found.snapshot).astype(np.uint64)) / 2.0**64
+        for k in np.flatnonzero(draw < chance):
             if (inventory.objects["count"][rows[:, k]] > 0).all():
                 states = np.hstack([found.position[[k, k]], [found.first_velocity[k], found.second_velocity[k]]])
                 self._breakups.collide(rows[:, k], states, inventory.times[step])

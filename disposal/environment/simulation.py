@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disposal.environment.designs import Commission
+from disposal.environment.designs import DesignRequest
 from disposal.environment.monte_carlo import run_scenarios
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
@@ -39,15 +39,15 @@ def simulate(
     return run_scenarios(simulation, _design, seed, checkpoint, resume, progress)
 
 
-def _design(wanted: Commission) -> Arrays:
+def _design(request: DesignRequest) -> Arrays:
     search = Search(
         strategies=("graveyard", "reentry"),
-        max_delta_v_m_s=wanted.max_delta_v_m_s,
-        constellation=wanted.constellation,
-        effort=wanted.effort,
+        max_delta_v_m_s=request.max_delta_v_m_s,
+        constellation=request.constellation,
+        effort=request.effort,
     )
     try:
-        design = optimise(Scenario(wanted.orbit, wanted.spacecraft, search), seed=wanted.seed).recommended
+        design = optimise(Scenario(request.orbit, request.spacecraft, search), seed=request.seed).recommended
     except NoFeasibleDesign:
         return {"burns": np.zeros((0, 4)), "graveyard": np.full(3, np.nan)}
     burns = [(b.latitude_argument_deg, b.along_m_s, b.outward_m_s, b.normal_m_s) for b in design.burns]

@@ -13,12 +13,12 @@ from disposal.runtime.jit import Array
 
 _NODE_EPOCH = 25 * YEAR  # the date of a constellation's `raan_deg`
 _OBLIQUITY, _MOON_DISTANCE = np.radians(23.44), 384_400.0
-_TIDE = (MU_SUN / AU**3 + MU_MOON / _MOON_DISTANCE**3) * (1 - 1.5 * np.sin(_OBLIQUITY) ** 2)
+_LUNISOLAR_TIDE = (MU_SUN / AU**3 + MU_MOON / _MOON_DISTANCE**3) * (1 - 1.5 * np.sin(_OBLIQUITY) ** 2)
 
 
 def plane_drift(system: Upkeep) -> float:
     """The mean drift of its planes under J2, the Sun and the Moon, rad/s."""
-    scale = turn_rate(system.a_km) + 0.75 * _TIDE / mean_motion(system.a_km)
+    scale = turn_rate(system.a_km) + 0.75 * _LUNISOLAR_TIDE / mean_motion(system.a_km)
     return -np.cos(np.radians(system.i_deg)) * scale
 
 

@@ -4,7 +4,7 @@ import pytest
 import disposal
 from disposal.dynamics.flight import fly
 from disposal.environment.background import TYPICAL_BODY
-from disposal.environment.designs import Designs, commissions
+from disposal.environment.designs import Designs, design_requests
 from disposal.environment.policies import Retirements, after_burns, delta_v
 from disposal.environment.settings import DesignGrid, Policy
 from disposal.orbits.constants import MU_EARTH, YEAR
@@ -42,7 +42,7 @@ def test_dilution_spends_its_budget_clears_the_shell_and_gains_by_aiming():
 
 def test_each_satellite_gets_the_design_of_its_plane_and_date():
     grid = DesignGrid(nodes=4, dates=3)
-    orbits = [wanted.orbit for wanted in commissions(GALILEO, 100, grid, START, 1)]
+    orbits = [wanted.orbit for wanted in design_requests(GALILEO, 100, grid, START, 1)]
     answers = [{"burns": np.array([[0, k, 0, 1]]), "graveyard": np.full(3, np.nan)} for k in range(len(orbits))]
     nodes, times = np.radians([o.raan_deg - 40 for o in orbits]), to_seconds([o.epoch for o in orbits]) + 39 * YEAR
     assert Designs.of(answers, grid, START).nearest(nodes, times)[0][:, 0, 1].tolist() == list(range(12))

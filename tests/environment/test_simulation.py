@@ -4,7 +4,7 @@ import pytest
 
 import disposal
 from disposal.environment.background import background_of
-from disposal.environment.distant import Distant
+from disposal.environment.distant import OutOfBandFlux
 from disposal.environment.monte_carlo import run_scenarios
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import shape_from_elements
@@ -72,7 +72,7 @@ def test_hits_from_leo_and_geo_are_the_flux_there(side, other_side, visitor, cro
     others, shapes = swarm(50, **crowd), shape_from_elements(elements_of(swarm(1, **visitor)))
     background = background_of(small(population=others), 0.0)
     hits = {
-        name: Distant(own, 0.0).hits(shapes, np.array([3.0]), YEAR, 2 * YEAR)[0]
+        name: OutOfBandFlux(own, 0.0).hits(shapes, np.array([3.0]), YEAR, 2 * YEAR)[0]
         for name, own in zip(("below", "above"), background.distant)
     }
     flux = disposal.debris_flux(swarm(1, **visitor), others).flux_per_m2_year[0]
