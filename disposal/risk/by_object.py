@@ -12,21 +12,25 @@ from disposal.runtime.sequences import even_points
 from disposal.runtime.threads import map_slices
 
 _POINTS = 400
-_LEO_EMPHASIS = 30.0  # a year through LEO gets so many more points, since it can outweigh a century above
+# A year through LEO gets this many times more points, since its hits can exceed those of a century above LEO.
+_LEO_EMPHASIS = 30.0
+_MARGIN_KM = 20  # allows for the flux model, which gives every orbit some thickness
 
 
 def hits_by_object(flight: Flight, row: int, epoch: float, population: Population, radius_m: float) -> Array:
-    """On a sphere that flies one row of a flight, summed directly at some hundreds of points of its path."""
+    """The hits on a sphere that flies one row of a flight, summed directly at _POINTS points of its path."""
     age, perigee, apogee, inclination = path(flight, epoch, row)
     if not len(age):
         return np.zeros(len(population))
     emphasis = np.where(np.minimum(perigee[1:], perigee[:-1]) < LEO_CEILING, _LEO_EMPHASIS, 1.0)
     measure = np.append(0, np.cumsum(emphasis * np.diff(age)))
-    # Each point has its own place in its stretch, or they would meet the yearly swing of e in one phase.
+    # The points are jittered, since evenly spaced ones could all meet the yearly oscillation of e at one phase.
     marks = (np.arange(_POINTS) + even_points(_POINTS, 1)[:, 0]) * measure[-1] / _POINTS
     years = measure[-1] / _POINTS / emphasis[np.searchsorted(measure, marks) - 1]
     when, low, high, tilt = (np.interp(marks, measure, x) for x in (age, perigee, apogee, inclination))
-    crossed = np.flatnonzero((population.perigee < high.max() + 20) & (population.apogee > low.min() - 20))
+    crossed = np.flatnonzero(
+        (population.perigee < high.max() + _MARGIN_KM) & (population.apogee > low.min() - _MARGIN_KM)
+    )
     objects = population.select(crossed)
     on = fluxes_on(population_of((low + high) / 2, (high - low) / (high + low), tilt, 0.0, 1.0), objects)
 

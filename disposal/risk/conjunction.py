@@ -27,10 +27,10 @@ from disposal.runtime.quantities import accepts_quantities
 
 MIN_RADIUS_M, MAX_RADIUS_M = 1e-3, 1e5
 # An encounter is short if passing from -5σ to 5σ takes under this share of a revolution,
-_SIGMAS, _SHORT = 5.0, 0.01
+_SIGMAS, _SHORT_SHARE = 5.0, 0.01
 # and straight if curvature changes the probability by less than this factor.
-_STRAIGHT = 1.1
-_NEGLIGIBLE = 1e-15
+_STRAIGHT_FACTOR = 1.1
+_NEGLIGIBLE_PROBABILITY = 1e-15
 _ROUND_OFF = 1e-14
 _SEARCH_STEP = 0.05  # radians of the faster orbit, at its perigee
 
@@ -99,16 +99,16 @@ class Conjunction(Checked):
         seconds += 2 * radius / np.linalg.norm(velocity)
         motion = mean_motion(np.hypot.reduce(self.first.position_km))
         share = seconds * motion / TAU
-        if share > _SHORT:
+        if share > _SHORT_SHARE:
             return f"it lasts {seconds:,.0f} s, or {share:.0%} of a revolution"
-        # Neighbours circle each other at about v / n.
+        # Objects on neighbouring orbits circle each other at a distance of about v / n.
         if np.linalg.norm(velocity) / motion < _SIGMAS * np.sqrt(np.linalg.eigvalsh(self._covariance())[-1]):
             return "the objects are slow neighbours, which stay within each other's errors all round the orbit"
         curved = curved_probability(self.first, self.second, radius)
         if curved is None:
             return "the errors reach too far around the orbit"
         low, high = sorted([curved, self.collision_probability])
-        if high > max(_STRAIGHT * low, _NEGLIGIBLE):
+        if high > max(_STRAIGHT_FACTOR * low, _NEGLIGIBLE_PROBABILITY):
             return f"with the orbits' curvature the probability is about {curved:.1e}"
         return None
 
@@ -147,16 +147,16 @@ def find_conjunctions(
 
     require_range("radius_m", radius_m, MIN_RADIUS_M, MAX_RADIUS_M)
     require_range("within_km", within_km, 0, 1e6)
-    opens, bodies = seconds_at("start", start), (first, second)
-    span = seconds_at("end", end) - opens
+    first_time, bodies = seconds_at("start", start), (first, second)
+    span = seconds_at("end", end) - first_time
     if span < 0:
         raise InputError("end: is before start")
     for body in bodies:
-        seconds_to(body, opens + span)  # refuses a window that ends too far away
+        seconds_to(body, first_time + span)  # refuses a window that ends too far away
     perigee = max(min(float(apsides(shape_from_state(state_of(body)))[0]) for body in bodies), EARTH_RADIUS)
     times = np.linspace(0, span, int(span * mean_motion(perigee) / _SEARCH_STEP) + 2)
     coasts = [coast_of(body, j2) for body in bodies]
-    paths = [coast.states(state_of(body), seconds_to(body, opens) + times) for coast, body in zip(coasts, bodies)]
+    paths = [coast.states(state_of(body), seconds_to(body, first_time) + times) for coast, body in zip(coasts, bodies)]
     for body, path in zip(bodies, paths):
         require_in_orbit(body, path)
 
@@ -164,12 +164,12 @@ def find_conjunctions(
         one, other = (coast.states(path[k], np.array([wait]))[0] for coast, path in zip(coasts, paths))
         return np.split(other - one, 2)
 
-    opening = np.vecdot(*np.split(paths[1] - paths[0], 2, axis=1))
+    range_rate = np.vecdot(*np.split(paths[1] - paths[0], 2, axis=1))
     found = []
-    for k in np.flatnonzero((opening[:-1] <= 0) & (opening[1:] > 0)).tolist():
+    for k in np.flatnonzero((range_rate[:-1] <= 0) & (range_rate[1:] > 0)).tolist():
         # A little past the next node, so that round-off cannot move a root there out of the bracket.
         wait = brentq(lambda wait, k=k: np.dot(*relative(wait, k)), 0.0, 1.001 * times[1], xtol=1e-7)
         if np.linalg.norm(relative(wait, k)[0]) <= within_km:
-            epoch = to_utc(opens + times[k] + wait).item()
+            epoch = to_utc(first_time + times[k] + wait).item()
             found.append(Conjunction(first=first.at(epoch, j2=j2), second=second.at(epoch, j2=j2), radius_m=radius_m))
     return found

@@ -19,7 +19,8 @@ from disposal.runtime.jit import Array, floats, inline, kernel
 
 CELL_HEIGHT_KM, CELL_WIDTH_KM = 10.0, 500.0
 MAX_PAIRS = 2_000_000
-_PERIGEE, _AHEAD, _SIZE, _ECCENTRICITY, _NARROWING, _ELLIPSE_SIZE = 0, 3, 6, 7, 8, 9
+# An ellipse: unit vectors to the perigee and 90° ahead of it, then a, e and √(1 − e²).
+_PERIGEE, _AHEAD, _SMA, _ECCENTRICITY, _ETA, _ELLIPSE_SIZE = 0, 3, 6, 7, 8, 9
 _PAIR_SIZE = 13  # the fields of `Encounters`, in their order
 # A random angle is a coarse one plus a fine one, which spares a sine and a cosine.
 _TURNS = 1024
@@ -79,28 +80,28 @@ def _anomaly(bits: np.uint64, e: float) -> tuple[float, float]:
 
 
 @inline
-def _describe(shape: Array, ellipse: Array) -> None:
+def _put_ellipse(shape: Array, ellipse: Array) -> None:
     e, j = vector_at(shape, E), vector_at(shape, J)
-    normal, size = scale(1 / norm(j), j), norm(e)
-    if size < 1e-9:  # any direction in the plane will do
+    normal, ecc = scale(1 / norm(j), j), norm(e)
+    if ecc < 1e-9:  # any direction in the plane will do
         e = cross(normal, (1.0, 0.0, 0.0) if abs(normal[0]) < 0.7 else (0.0, 1.0, 0.0))
     ahead = cross(normal, e)
     ahead = scale(1 / norm(ahead), ahead)
     put_vector(ellipse, _PERIGEE, cross(ahead, normal))
     put_vector(ellipse, _AHEAD, ahead)
-    ellipse[_SIZE], ellipse[_ECCENTRICITY], ellipse[_NARROWING] = shape[A], size, math.sqrt(1 - size * size)
+    ellipse[_SMA], ellipse[_ECCENTRICITY], ellipse[_ETA] = shape[A], ecc, math.sqrt(1 - ecc * ecc)
 
 
 @inline
 def _state(ellipses: Array, k: int, cos: float, sin: float) -> tuple[Vector, Vector]:
-    a, e, eta = ellipses[k, _SIZE], ellipses[k, _ECCENTRICITY], ellipses[k, _NARROWING]
+    a, e, eta = ellipses[k, _SMA], ellipses[k, _ECCENTRICITY], ellipses[k, _ETA]
     perigee, ahead = vector_at(ellipses[k], _PERIGEE), vector_at(ellipses[k], _AHEAD)
     speed = math.sqrt(MU_EARTH / a) / (1 - e * cos)
     return blend(a * (cos - e), perigee, a * eta * sin, ahead), blend(-speed * sin, perigee, speed * eta * cos, ahead)
 
 
 @inline
-def _carried(v: Vector, origin: Vector, goal: Vector) -> Vector:
+def _parallel_transport(v: Vector, origin: Vector, goal: Vector) -> Vector:
     """A velocity turned along the great circle between two places, so that a wide cell adds no speed."""
     origin, goal = scale(1 / norm(origin), origin), scale(1 / norm(goal), goal)
     middle = add(origin, goal)
@@ -108,54 +109,57 @@ def _carried(v: Vector, origin: Vector, goal: Vector) -> Vector:
 
 
 @inline
-def _cell_at(r: Vector, radius: float, cells: Cells, lift: float, spin: float) -> tuple[int, float]:
-    """The number and the volume of the cell that holds a position, in a grid raised and turned by two fractions."""
-    shell = int(radius / cells.height + lift)
-    middle = (shell + 0.5 - lift) * cells.height
+def _cell_at(r: Vector, radius: float, cells: Cells, radial_shift: float, longitude_shift: float) -> tuple[int, float]:
+    """The number and the volume of the cell that holds a position, in a grid that is shifted.
+
+    The shifts are fractions of a cell's height and of a whole turn.
+    """
+    shell = int(radius / cells.height + radial_shift)
+    middle = (shell + 0.5 - radial_shift) * cells.height
     # An odd number of bands of latitude keeps the equator off their edges.
     bands = int(math.pi / 2 * middle / cells.width) * 2 + 1
     band = min(int(math.acos(clip(r[2] / radius, -1.0, 1.0)) / math.pi * bands), bands - 1)
-    girth = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
-    sectors = int(girth / cells.width) + 1
-    turns = math.atan2(r[1], r[0]) / TAU + spin
+    circumference = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
+    sectors = int(circumference / cells.width) + 1
+    turns = math.atan2(r[1], r[0]) / TAU + longitude_shift
     number = (shell << 42) + (band << 22) + int((turns - math.floor(turns)) * sectors)
-    return number, girth / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
+    return number, circumference / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
 
 
 @kernel
-def _find(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Cells, pairs: Array) -> int:
+def _find_pairs(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Cells, pairs: Array) -> int:
     """Fill in as many pairs as there is room for, and count them all."""
     count, found = len(keys), 0
     ellipses = np.empty((count, _ELLIPSE_SIZE))
     for k in range(count):
-        _describe(shapes[k], ellipses[k])
-    size = 64
-    while size < 4 * count:
-        size *= 2
+        _put_ellipse(shapes[k], ellipses[k])
+    slots = 64
+    while slots < 4 * count:
+        slots *= 2
     # A hash table of the occupied cells, with a chain of objects from each slot.
-    heads, links, homes = np.empty(size, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
+    heads, links, cell_of = np.empty(slots, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
     for snapshot in range(snapshots):
         heads.fill(-1)
         salt = scramble(seed + np.uint64(snapshot))
         # The grid is shifted at random, so that no shell is always on an edge.
-        lift, spin = _fraction(salt), _fraction(scramble(salt))
+        radial_shift, longitude_shift = _fraction(salt), _fraction(scramble(salt))
         for k in range(count):
             cos, sin = _anomaly(scramble(keys[k] ^ salt), ellipses[k, _ECCENTRICITY])
-            radius = ellipses[k, _SIZE] * (1 - ellipses[k, _ECCENTRICITY] * cos)
+            radius = ellipses[k, _SMA] * (1 - ellipses[k, _ECCENTRICITY] * cos)
             if not cells.floor <= radius < cells.ceiling:
                 continue
             r, v = _state(ellipses, k, cos, sin)
-            home, volume = _cell_at(r, radius, cells, lift, spin)
-            homes[k] = home
-            slot = scramble(np.uint64(home)) & np.uint64(size - 1)
+            cell, volume = _cell_at(r, radius, cells, radial_shift, longitude_shift)
+            cell_of[k] = cell
+            slot = scramble(np.uint64(cell)) & np.uint64(slots - 1)
             other = links[k] = heads[slot]
             heads[slot] = k
             while other >= 0:
-                if homes[other] == home:
+                if cell_of[other] == cell:
                     if found < len(pairs):
                         cos, sin = _anomaly(scramble(keys[other] ^ salt), ellipses[other, _ECCENTRICITY])
                         other_r, other_v = _state(ellipses, other, cos, sin)
-                        other_v = _carried(other_v, other_r, r)
+                        other_v = _parallel_transport(other_v, other_r, r)
                         pair = pairs[found]
                         pair[0], pair[1], pair[2] = snapshot, k, other
                         pair[3] = PER_M2_YEAR * norm(blend(1.0, v, -1.0, other_v)) / volume
@@ -173,11 +177,11 @@ def sample_encounters(shapes: Array, keys: Array, seed: int, snapshots: int, cel
     """An object's places depend only on its key and the seed, so it keeps them whatever else is in orbit."""
     arguments = floats(shapes), keys.astype(np.uint64), np.uint64(seed), snapshots, Cells(*map(float, cells))
     pairs = np.empty((4096 + 4 * len(keys), _PAIR_SIZE))
-    found = _find(*arguments, pairs)
+    found = _find_pairs(*arguments, pairs)
     if found > MAX_PAIRS:
         raise InputError(f"cell_width_km: over {MAX_PAIRS:,} pairs share cells at once; make the cells smaller")
     if found > len(pairs):
-        _find(*arguments, pairs := np.empty((found, _PAIR_SIZE)))
+        _find_pairs(*arguments, pairs := np.empty((found, _PAIR_SIZE)))
     pairs = pairs[:found]
     snapshot, first, second = pairs[:, :3].T.astype(np.int64)
     return Encounters(snapshot, first, second, pairs[:, 3], pairs[:, 4:7], pairs[:, 7:10], pairs[:, 10:])

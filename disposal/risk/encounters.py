@@ -14,9 +14,9 @@ import numpy as np
 from disposal.orbits.constants import MU_EARTH, YEAR
 from disposal.runtime.jit import Array, inline
 
-# The cures for the two singularities. No orbit is thinner than this half-width, km,
+# The flux is singular for tangent orbits, so every orbit is given at least this half-width in radius, km.
 SHELL_HALF_WIDTH = 5.0
-# and no two planes stay closer than this angle, to which inclinations are also rounded.
+# It is singular for coplanar orbits too, so planes are kept this far apart. Inclinations are rounded to the same angle.
 PLANE_BLUR = math.radians(0.25)
 
 PER_M2_YEAR = 1e-6 * YEAR  # from per km² and second
@@ -56,11 +56,11 @@ def velocity(perigee: float, apogee: float, r: float) -> tuple[float, float]:
 
 
 @inline
-def mismatch(level: float, other_level: float, climb: float) -> tuple[float, int, float]:
+def mismatch(horizontal: float, other_horizontal: float, radial: float) -> tuple[float, int, float]:
     """From two horizontal speeds and their relative radial one: U at I = 90°, and where to read
     `plane_factors`, as a column and a fraction."""
-    coplanar = (level - other_level) ** 2 + climb * climb
-    square = coplanar + 2 * level * other_level
+    coplanar = (horizontal - other_horizontal) ** 2 + radial * radial
+    square = coplanar + 2 * horizontal * other_horizontal
     position = _MISMATCH_NODES * math.sqrt(math.sqrt(coplanar / square))
     return math.sqrt(square), int(position), position - int(position)
 

@@ -20,8 +20,11 @@ from disposal.runtime.lazy import lazy
 
 SOURCES = GROUPS | {"sail": "Anything, on the sail", "dodging": "Working LEO constellations"}
 
-# A table's channels, so ordered that a search needs only the first two. They are the yearly growth of the flux, all of
-# it from intact satellites; the hits on the body today; and the flux weighted by 1 and by the other's radius.
+# The channels of a flux table. A search without a sail needs only the first two.
+#   GROWTH  the yearly growth of the flux, all of which comes from intact satellites
+#   BODY    the rate of hits on the body today
+#   FLUX    the flux today
+#   RIM     the same, with each object weighted by its radius
 GROWTH, BODY, FLUX, RIM = range(CHANNELS)
 
 
@@ -35,28 +38,30 @@ class RiskModel:
     def __init__(self, population: Population, radius_m: float) -> None:
         self._radius_m, self._payload_section = radius_m, np.pi * (radius_m + PAYLOAD_RADIUS_M) ** 2
         self._passive, dodging = population.select(~population.dodges), population.select(population.dodges)
-        self._lasting = self._table(self._passive)
-        self._dodging = self._table(replace(dodging, count=AVOIDANCE_FAILURE * dodging.count), years=DODGING_YEARS)
+        self._passive_table = self._table(self._passive)
+        self._dodging_table = self._table(
+            replace(dodging, count=AVOIDANCE_FAILURE * dodging.count), years=DODGING_YEARS
+        )
 
     def total_hits(
         self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
     ) -> Array:
-        """On each orbit. The sail counts throughout or, if `switching`, while the flight had it open."""
+        """The hits on each orbit. The sail counts throughout or, if `switching`, while the flight had it open."""
         if not np.any(sail_radius_m):
             return self._on_body(self._integrate(flight, epoch, FLUX)[:, 0])
         sums = self._integrate(flight, epoch)
-        return self._on_body(sums[:, 0]) + _on_rim(sums[:, int(switching)], 0.0, sail_radius_m)
+        return self._on_body(sums[:, 0]) + _added_hits(sums[:, int(switching)], 0.0, sail_radius_m)
 
     def hits_by_source(
         self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
     ) -> Array:
         """`total_hits` as hits[orbit, source]."""
-        lasting, dodging = self._lasting.integrate(flight, epoch), self._dodging.integrate(flight, epoch)
-        # Each table has its own grid, so those of the groups only share out the total.
+        passive, dodging = self._passive_table.integrate(flight, epoch), self._dodging_table.integrate(flight, epoch)
+        # The groups' tables have grids of their own and would not add up to the total, so they give only the shares.
         groups = np.hstack([table.integrate(flight, epoch)[:, 0] for table in self._by_group]) + 1e-300
-        hits = groups / groups.sum(axis=1, keepdims=True) * lasting[:, :1, BODY]
-        hits[:, GROUP_INDEX["meo"]] += self._payload_section * lasting[:, 0, GROWTH]
-        on_sail = _on_rim((lasting + dodging)[:, int(switching)], 0.0, sail_radius_m)
+        hits = groups / groups.sum(axis=1, keepdims=True) * passive[:, :1, BODY]
+        hits[:, GROUP_INDEX["meo"]] += self._payload_section * passive[:, 0, GROWTH]
+        on_sail = _added_hits((passive + dodging)[:, int(switching)], 0.0, sail_radius_m)
         return np.column_stack([hits, on_sail, dodging[:, 0, BODY]])
 
     def hits_on_sphere(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
@@ -65,12 +70,12 @@ class RiskModel:
 
     def fluence_per_m2(self, flight: Flight, epoch: Array | float) -> tuple[Array, Array]:
         """The objects whose centres pass through a square metre: in LEO, and above it."""
-        whole = self._lasting.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
+        whole = self._passive_table.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
         above = whole * (flight.max_apogee > LEO_CEILING)
         if (crossing := (above > 0) & (flight.min_perigee < LEO_CEILING)).any():
             part = self._above_leo.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
             above = np.where(crossing, np.minimum(part, whole), above)
-        return whole - above + self._dodging.integrate(flight, epoch)[:, 0, FLUX], above
+        return whole - above + self._dodging_table.integrate(flight, epoch)[:, 0, FLUX], above
 
     def small_debris_hits(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
         """The hits from debris of 1 to 10 cm, in LEO."""
@@ -98,23 +103,24 @@ class RiskModel:
         return self._table(small_leo_debris())
 
     def _integrate(self, flight: Flight, epoch: Array | float, channels: int = CHANNELS) -> Array:
-        return self._lasting.integrate(flight, epoch, channels) + self._dodging.integrate(flight, epoch, channels)
+        passive = self._passive_table.integrate(flight, epoch, channels)
+        return passive + self._dodging_table.integrate(flight, epoch, channels)
 
     def _on_body(self, sums: Array) -> Array:
         return sums[:, BODY] + self._payload_section * sums[:, GROWTH]
 
     def _on_sphere(self, sums: Array, radius_m: Array) -> Array:
-        return np.maximum(self._on_body(sums) + _on_rim(sums, self._radius_m, radius_m), 0.0)
+        return np.maximum(self._on_body(sums) + _added_hits(sums, self._radius_m, radius_m), 0.0)
 
 
-def _on_rim(sums: Array, inner_m: float, outer_m: Array | float) -> Array:
+def _added_hits(sums: Array, inner_m: float, outer_m: Array | float) -> Array:
     """The hits that a body gains by growing from one radius to another."""
     flux, rim = sums[:, FLUX] + sums[:, GROWTH], sums[:, RIM] + PAYLOAD_RADIUS_M * sums[:, GROWTH]
     return np.pi * ((outer_m**2 - inner_m**2) * flux + 2 * (outer_m - inner_m) * rim)
 
 
 _MODELS_KEPT = 3
-_latest: dict[str, RiskModel] = {}
+_recent_models: dict[str, RiskModel] = {}
 _building = Lock()
 
 
@@ -124,11 +130,13 @@ def risk_model(
     """The model over the long-term population. The last few are kept, since a study asks for them again and again."""
     key = fingerprint(catalogue, None if catalogue is None else without_norad, radius_m, without_growth_of)
     with _building:
-        model = _latest.pop(key, None)
-        _latest[key] = model or RiskModel(long_term_population(catalogue, without_norad, without_growth_of), radius_m)
-        if len(_latest) > _MODELS_KEPT:
-            del _latest[next(iter(_latest))]
-        return _latest[key]
+        model = _recent_models.pop(key, None)
+        _recent_models[key] = model or RiskModel(
+            long_term_population(catalogue, without_norad, without_growth_of), radius_m
+        )
+        if len(_recent_models) > _MODELS_KEPT:
+            del _recent_models[next(iter(_recent_models))]
+        return _recent_models[key]
 
 
 def probability(hits: Array) -> Array:

@@ -32,16 +32,17 @@ def _pair_flux(
         return 0.0
     # Spaced in 1/r, the nodes favour the perigee, where most of the flux is.
     middle, half = (1 / low + 1 / high) / 2, (1 / low - 1 / high) / 2
+    # The wider the range of radii that both orbits cross, the more nodes it gets.
     rule = (high > 1.02 * low) + (high > 1.5 * low) + (high > 4 * low)
     outer_perigee, outer_apogee = min(perigee, other_perigee), max(apogee, other_apogee)
     total = 0.0
     for k in range(_RULE_SIZES[rule]):
         r = 1 / (middle + half * _NODES[rule, k])
-        level, climb = velocity(perigee, apogee, r)
-        other_level, other_climb = velocity(other_perigee, other_apogee, r)
+        horizontal, radial = velocity(perigee, apogee, r)
+        other_horizontal, other_radial = velocity(other_perigee, other_apogee, r)
         speeds = 0.0
-        for relative_climb in (climb - other_climb, climb + other_climb):
-            speed, column, part = mismatch(level, other_level, relative_climb)
+        for relative_radial in (radial - other_radial, radial + other_radial):
+            speed, column, part = mismatch(horizontal, other_horizontal, relative_radial)
             speeds += speed * ((1 - part) * factors[column] + part * factors[column + 1]) / 2
         total += (r < ceiling) * speeds * r / math.sqrt(max((r - outer_perigee) * (outer_apogee - r), 1e-12))
     sizes = (perigee + apogee) * (other_perigee + other_apogee)
@@ -72,7 +73,7 @@ def fluxes_on(targets: Population, population: Population, ceiling: float = math
 
 
 def _summed(on: Callable[[int], Array], count: int, labels: Array, kinds: int, itself: Array | None) -> Array:
-    """flux[target, label]. `itself` labels equal objects on both sides."""
+    """flux[target, label]. `itself` holds the `identities` of the targets and then the objects: none hits itself."""
     flux = np.zeros((count, kinds))
 
     def work(part: slice) -> None:

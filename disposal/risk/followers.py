@@ -28,6 +28,7 @@ from disposal.risk.overlaps import (
     bundle_flux,
     overlap_table,
 )
+from disposal.risk.paths import paths_of
 from disposal.runtime.jit import Array, floats, inline, kernel
 from disposal.runtime.threads import map_slices
 
@@ -35,7 +36,7 @@ INCLINATION_SPREAD_DEG = 0.5
 COAST_STRETCHES, ACTIVE_STRETCHES = 8, 4
 # A stretch is a bundle, then the ages in years at which it begins and ends, and the object's radius in m.
 BEGINS, ENDS, RADIUS, STRETCH_SIZE = range(BUNDLE_SIZE, BUNDLE_SIZE + 4)
-_TILT = math.radians(INCLINATION_SPREAD_DEG / 2) ** 2 / 2
+_LEAST_TILT_VARIANCE = math.radians(INCLINATION_SPREAD_DEG / 2) ** 2 / 2
 _POINTS = 4  # to a stretch
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -52,7 +53,7 @@ def _summarise(path: Array, final: Array, span: float, number: int, count: int, 
     """One of `count` even stretches of a path that lasts for `span` sampling intervals."""
     centre = swing = squares = sine = sine_squares = per_area = size = 0.0
     for point in range(number * _POINTS, (number + 1) * _POINTS):
-        # Off the beat, or a yearly ripple could be met in one phase only.
+        # The points are jittered, since evenly spaced ones could all meet a yearly oscillation at one phase.
         at = span * (point + 0.25 + 0.5 * (point * _GOLDEN - int(point * _GOLDEN))) / (count * _POINTS)
         k = min(int(at), len(path) - 1)
         is_last = k + 1 == len(path)
@@ -70,11 +71,14 @@ def _summarise(path: Array, final: Array, span: float, number: int, count: int, 
     out[BLUR] = swept + (spread * size / _POINTS) ** 2 / 2
     out[SINE] = sine / _POINTS
     out[COSINE] = math.sqrt(max(1 - out[SINE] ** 2, 0.0))
-    out[TILT] = _TILT + max(sine_squares / _POINTS - out[SINE] ** 2, 0.0) / max(out[COSINE] ** 2, _TILT)
+    sine_variance = max(sine_squares / _POINTS - out[SINE] ** 2, 0.0)
+    out[TILT] = _LEAST_TILT_VARIANCE + sine_variance / max(out[COSINE] ** 2, _LEAST_TILT_VARIANCE)
 
 
 @kernel
-def _cut(paths: tuple[Array, ...], times: Array, every: float, spread: float, radius: Array, out: Array) -> None:
+def _cut_into_stretches(
+    paths: tuple[Array, ...], times: Array, every: float, spread: float, radius: Array, out: Array
+) -> None:
     history, samples, final = paths
     count = out.shape[1]
     for k in range(len(out)):
@@ -91,7 +95,7 @@ def _half_square(years: float) -> float:
 
 
 @kernel
-def _meet(table: Array, own: Array, others: Array, out: Array) -> None:
+def _sum_hits(table: Array, own: Array, others: Array, out: Array) -> None:
     for k in range(len(own)):
         theirs = others[min(k, len(others) - 1)]
         for m in range(own.shape[1]):
@@ -112,13 +116,12 @@ def stretches(flight: Flight, epoch: Array | float, count: int, spread_km: float
 
     `spread_km` is the standard deviation of a follower's semi-major axis about the flight's own.
     """
-    times = floats(np.column_stack([flight.start - epoch, flight.stop - epoch]) / YEAR)
-    final = np.where(flight.diverged[:, None], flight.history[:, 0], flight.final)
+    history, samples, final, times = paths_of(flight, epoch)
     out, radius = np.empty((len(times), count, STRETCH_SIZE)), floats(radius_m, len(times))
 
     def work(part: slice) -> None:
-        paths = flight.history[part], flight.samples[part], final[part]
-        _cut(paths, times[part], flight.every / YEAR, float(spread_km), radius[part], out[part])
+        paths = history[part], samples[part], final[part]
+        _cut_into_stretches(paths, times[part], flight.every / YEAR, float(spread_km), radius[part], out[part])
 
     map_slices(work, len(times), 1024)
     return out
@@ -128,6 +131,8 @@ def follower_hits(own: Array, others: Array) -> Array:
     """hits[flight, stretch] from one retirement a year. `others` holds a path for each flight, or one for all."""
     table, hits = overlap_table(), np.zeros(own.shape[:2])
     map_slices(
-        lambda part: _meet(table, own[part], others[part] if len(others) > 1 else others, hits[part]), len(own), 1024
+        lambda part: _sum_hits(table, own[part], others[part] if len(others) > 1 else others, hits[part]),
+        len(own),
+        1024,
     )
     return hits

@@ -9,7 +9,7 @@ from disposal.runtime.jit import Array, inline, kernel
 _UNDERFLOW_SIGMAS = 39.0
 _TOLERANCE = 1e-9
 _FEWEST_NODES, _MOST_NODES = 128, 2**20
-_THINNEST = 1e-4  # the least σ, as a share of the radius
+_LEAST_SIGMA = 1e-4  # the least σ, as a share of the radius
 
 
 @inline
@@ -55,5 +55,5 @@ def foster_probability(position: Array, velocity: Array, covariance: Array, radi
     axes = plane_axes(velocity)
     variances, principal = np.linalg.eigh(axes @ covariance @ axes.T / radius**2)
     x, y = np.abs(principal.T @ axes @ position) / radius
-    sigma_x, sigma_y = np.sqrt(np.maximum(variances, _THINNEST**2))
+    sigma_x, sigma_y = np.sqrt(np.maximum(variances, _LEAST_SIGMA**2))
     return _unit_disc(x, y, sigma_x, sigma_y)

@@ -10,7 +10,7 @@ from disposal.orbits.vectors import Vector, clip, norm
 from disposal.risk.encounters import SHELL_HALF_WIDTH, time_below
 from disposal.runtime.jit import Array, inline, kernel
 
-# In bands that share their ends, each worked out only if an orbit enters it.
+# The inclinations are grouped in bands of BAND, which share their ends. A band is worked out when an orbit enters it.
 INCLINATIONS = np.radians([
     0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 38, 44, 48, 52, 54, 56, 58, 61, 64, 67, 70,
     74, 78, 82, 86, 88, 90, 94, 97, 99, 101, 104, 108, 114, 120, 126, 132, 140, 150, 160, 170, 180,
@@ -18,7 +18,7 @@ INCLINATIONS = np.radians([
 BAND = 8
 BANDS = (len(INCLINATIONS) - 1) // (BAND - 1)
 
-# Inclinations are placed by sin(i/2), which needs no trigonometry. Tables name the cell, so nothing is searched.
+# Inclinations are placed by sin(i/2), which needs no trigonometry. A table gives the cell without a search.
 _SINES, _SINE_STEPS = np.sin(INCLINATIONS / 2), 4096
 _SINE_CELL = (np.searchsorted(_SINES, (np.arange(_SINE_STEPS) + 0.5) / _SINE_STEPS) - 1).astype(np.uint8)
 _PER_SINE = 1 / np.diff(_SINES)
@@ -30,6 +30,9 @@ _QUANTA = round(360_000 / _QUANTUM)
 _CHANGE_PER_CELL = 0.1  # in the logarithm of the density, unless that takes too many cells
 _FAINT = 0.2  # objects in 10 km of height, under which detail is not followed
 _WIDENING = 0.2  # of each cell over the last, away from a thin shell
+# The widest cell, as a share of its altitude. It is coarser above the population, and above _COARSE_ALTITUDE_KM.
+_WIDEST_FINE, _WIDEST_COARSE, _COARSE_ALTITUDE_KM = 0.012, 0.03, 50_000
+_BEYOND_GEO_KM = 37_000  # an altitude
 
 
 class Grid(NamedTuple):
@@ -62,14 +65,14 @@ def grid_for(perigee: Array, apogee: Array, weights: Array, floor: float, most_c
     _add_density_steps(perigee, apogee, weights, steps)
     density = np.convolve(np.cumsum(steps[:-1]).clip(0), np.ones(4), "same")  # as the thinnest orbit meets it
     quanta, top = np.arange(_QUANTA), apogee.max(initial=0.0) - EARTH_RADIUS
-    widest = np.maximum(np.where(quanta * _QUANTUM < min(50_000, top), 0.012, 0.03) * quanta, 4)
+    is_fine = quanta * _QUANTUM < min(_COARSE_ALTITUDE_KM, top)
+    widest = np.maximum(np.where(is_fine, _WIDEST_FINE, _WIDEST_COARSE) * quanta, 4)
     # Beyond GEO an object makes little flux, and the Moon soon moves the apogees that are there.
-    faint = _FAINT * min(density.max(), 1.0) * np.maximum(quanta * _QUANTUM / 37_000, 1) ** 6 + 1e-300
+    faint = _FAINT * min(density.max(), 1.0) * np.maximum(quanta * _QUANTUM / _BEYOND_GEO_KM, 1) ** 6 + 1e-300
     change, ramp = _CHANGE_PER_CELL, _WIDENING * quanta
+    above_floor = EARTH_RADIUS + quanta * _QUANTUM > floor
     while True:
-        slope = (np.abs(np.gradient(density)) / (density + faint) * (EARTH_RADIUS + quanta * _QUANTUM > floor)).clip(
-            1e-12
-        )
+        slope = (np.abs(np.gradient(density)) / (density + faint) * above_floor).clip(1e-12)
         width = np.minimum.accumulate(np.clip(change / slope, 1, widest) - ramp) + ramp
         width = np.minimum.accumulate((width + ramp)[::-1])[::-1] - ramp
         position = np.append(0, np.cumsum(1 / width))

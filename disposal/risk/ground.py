@@ -55,7 +55,7 @@ def casualty_area(given_m2: Array, dry_mass_kg: Array) -> CasualtyArea:
     """The given area or, where that is NaN, a range from the mass that holds every published case."""
     law = _model()["area"]
     likely = law["m2_at_1_kg"] * dry_mass_kg ** law["power"]
-    # The lightest published satellite burns up whole if it is all of aluminium.
+    # The low end is zero up to the mass of the lightest published satellite, which burns up whole if all aluminium.
     survives = np.maximum(1 - law["lightest_kg"] / dry_mass_kg, 0.0)
     estimates = survives * likely / law["factor"], likely, likely * law["factor"]
     return CasualtyArea(*(np.where(np.isnan(given_m2), estimate, given_m2) for estimate in estimates))

@@ -15,19 +15,19 @@ _WIDTH = NARROW + 2
 
 
 class Reading(NamedTuple):
-    """A table as one sum sees it."""
+    """The state of a flux table during one pass over the paths."""
 
     grid: Grid
     values: Array
-    """The rows that have been worked out, laid out flat. The first stands for none."""
+    """The rows that have been worked out, laid out flat. Row 0 is a placeholder for a missing node."""
     rows: Array
     """rows[band, node]: where in `values` a node is."""
     wanted: Array
-    """Set for the nodes that the sum lacked."""
+    """Set for the nodes that the pass needed but that were not yet worked out."""
     ceiling: float
     """The radius over which the flux is zero."""
     years: float
-    """The age after which it is."""
+    """The age after which the flux is zero."""
     grows: bool
     """Whether the first channel counts in proportion to the age."""
 
@@ -87,9 +87,10 @@ def _accumulate(table: Reading, knots: Array, out: Array) -> bool:
     low, high = radius_position(grid, knots[0, PERIGEE]), radius_position(grid, knots[0, APOGEE])
     for k in range(len(knots) - 1):
         age, perigee, apogee, last_low, last_high = knots[k, AGE], knots[k, PERIGEE], knots[k, APOGEE], low, high
-        years, sinking, rising = knots[k + 1, AGE] - age, knots[k + 1, PERIGEE] - perigee, knots[k + 1, APOGEE] - apogee
-        low, high = radius_position(grid, perigee + sinking), radius_position(grid, apogee + rising)
-        if not (years > 0 and min(perigee, perigee + sinking) < table.ceiling):
+        years = knots[k + 1, AGE] - age
+        perigee_change, apogee_change = knots[k + 1, PERIGEE] - perigee, knots[k + 1, APOGEE] - apogee
+        low, high = radius_position(grid, perigee + perigee_change), radius_position(grid, apogee + apogee_change)
+        if not (years > 0 and min(perigee, perigee + perigee_change) < table.ceiling):
             continue
         # A wide orbit's flux has no peak to skip, so its steps are simply even in time.
         is_wide, cells = min(high - low, last_high - last_low) > NARROW, max(abs(low - last_low), abs(high - last_high))
@@ -99,10 +100,15 @@ def _accumulate(table: Reading, knots: Array, out: Array) -> bool:
             if is_wide:
                 done = min(start + _WIDE_STEP / cells, whole) if cells > _WIDE_STEP else whole
             elif cells > _NARROW_STEP:
-                until = min(_share_until(grid, perigee, sinking, start), _share_until(grid, apogee, rising, start))
+                until = min(
+                    _share_until(grid, perigee, perigee_change, start), _share_until(grid, apogee, apogee_change, start)
+                )
                 done = min(max(until, start + 1e-4), whole)
             x, span = (start + done) / 2, (done - start) * years
-            apsides = radius_position(grid, perigee + x * sinking), radius_position(grid, apogee + x * rising)
+            apsides = (
+                radius_position(grid, perigee + x * perigee_change),
+                radius_position(grid, apogee + x * apogee_change),
+            )
             nodes, weights = _corners(len(grid.radii), apsides[0], apsides[1])
             tilt = max(knots[k, TILT] + x * (knots[k + 1, TILT] - knots[k, TILT]), 0.0)
             band = np.uint32(tilt) // np.uint32(BAND - 1)

@@ -36,15 +36,15 @@ def crossing(a: float, e: float, radius: float, shell: float) -> tuple[float, fl
     if perigee > radius + shell or apogee < radius - shell:
         return 0.0, 0.0, 0.0
     share = time_below(perigee, apogee, radius + shell) - time_below(perigee, apogee, radius - shell)
-    level_squared = a * (1 - e * e) / radius
+    horizontal_squared = a * (1 - e * e) / radius
     flux = PER_M2_YEAR * math.sqrt(MU_EARTH / radius) * share / (4 * shell * (math.pi * radius) ** 2)
-    return math.sqrt(max(2 - radius / a - level_squared, 0.0)), math.sqrt(level_squared), flux
+    return math.sqrt(max(2 - radius / a - horizontal_squared, 0.0)), math.sqrt(horizontal_squared), flux
 
 
 @inline
-def passage(climb: float, level: float, cos_mutual: float, least_sine: float) -> tuple[float, float]:
+def passage(radial: float, horizontal: float, cos_mutual: float, least_sine: float) -> tuple[float, float]:
     """U, and U / sin I."""
-    speed = math.sqrt(max(climb * climb + level * level + 1 - 2 * level * cos_mutual, 0.0))
+    speed = math.sqrt(max(radial * radial + horizontal * horizontal + 1 - 2 * horizontal * cos_mutual, 0.0))
     return speed, speed / math.sqrt(max(1 - cos_mutual * cos_mutual, least_sine * least_sine))
 
 
@@ -69,12 +69,12 @@ def _unit_normal(shape: Array) -> Vector:
 def approaches(shapes: Array, radius: float, normal: Array, shell: float, out: Array) -> None:
     """out[k]: |Ux|, Uy, |Uz|, cos I and the flux, with the argument of perigee taken as random."""
     for k in range(len(shapes)):
-        climb, level, flux = crossing(shapes[k, A], norm(vector_at(shapes[k], E)), radius, shell)
+        radial, horizontal, flux = crossing(shapes[k, A], norm(vector_at(shapes[k], E)), radius, shell)
         cos_mutual = clip(dot(_unit_normal(shapes[k]), vector_at(normal, 0)), -1.0, 1.0)
-        out[k, 0], out[k, 1], out[k, 2] = climb, level * cos_mutual - 1, level * math.sqrt(1 - cos_mutual**2)
+        out[k, 0], out[k, 1], out[k, 2] = radial, horizontal * cos_mutual - 1, horizontal * math.sqrt(1 - cos_mutual**2)
         out[k, _COS_MUTUAL], out[k, APPROACH_FLUX] = (
             cos_mutual,
-            flux * passage(climb, level, cos_mutual, shell / (2 * radius))[1],
+            flux * passage(radial, horizontal, cos_mutual, shell / (2 * radius))[1],
         )
 
 
@@ -89,29 +89,29 @@ def add_cloud_flux(
     and divides by the share that a uniform cloud has there: four windows in a turn.
     """
     history, samples, mass_kg, weight = cloud
-    cos_half_window, boost = math.cos(window / 2), math.pi / (2 * window)
+    cos_half_window, window_weight = math.cos(window / 2), math.pi / (2 * window)
     least_sine, joules_per_kg = shell / (2 * radius), 0.5e6 * MU_EARTH / radius
     for k in range(len(history)):
         for t in range(samples[k]):
             a, e = history[k, t, A], vector_at(history[k, t], E)
-            size = norm(e)
-            climb, level, flux = crossing(a, size, radius, shell)
+            ecc = norm(e)
+            radial, horizontal, flux = crossing(a, ecc, radius, shell)
             if not flux > 0:
                 continue
             own = _unit_normal(history[k, t])
-            cos_root = clip((level * level - 1) / size, -1.0, 1.0)
-            always_in_shell = abs(a - radius) + a * size < shell
+            cos_root = clip((horizontal * horizontal - 1) / ecc, -1.0, 1.0)
+            always_in_shell = abs(a - radius) + a * ecc < shell
             for plane in range(normals.shape[1]):
                 normal = vector_at(normals[t, plane], 0)
-                speed, factor = passage(climb, level, dot(own, normal), least_sine)
-                random = weight[k] * flux * factor
-                out[t, plane, -1] += random
+                speed, factor = passage(radial, horizontal, dot(own, normal), least_sine)
+                uncorrected = weight[k] * flux * factor
+                out[t, plane, -1] += uncorrected
                 node = cross(normal, own)
                 sine, correction = norm(node), 1.0
                 if sine > least_sine and not always_in_shell:  # otherwise ω makes no difference
-                    correction = boost * roots_in_window(dot(e, node) / (size * sine), cos_root, cos_half_window)
+                    correction = window_weight * roots_in_window(dot(e, node) / (ecc * sine), cos_root, cos_half_window)
                 if correction:
                     band = 0
                     while band < len(edges) and edges[band] <= joules_per_kg * mass_kg[k] * speed * speed:
                         band += 1
-                    out[t, plane, band] += correction * random
+                    out[t, plane, band] += correction * uncorrected

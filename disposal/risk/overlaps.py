@@ -51,17 +51,17 @@ def _read(table: Array, blur: float, ratio: float, distance: float) -> tuple[flo
     x, y, z = _BLURS * max(blur - _SHARPEST, 0.0) / (1 - _SHARPEST), _RATIOS * ratio, _DISTANCES * distance
     m, n, k = min(int(x), _BLURS - 1), min(int(y), _RATIOS - 1), min(int(z), _DISTANCES - 1)
     x, y, z = x - m, y - n, z - k
-    overlap = climb = 0.0
+    overlap = radial = 0.0
     for corner in range(4):
         row, column = np.uint32(m + corner // 2), np.uint32(n + corner % 2)
         weight, near, far = (x if corner // 2 else 1 - x) * (y if corner % 2 else 1 - y), np.uint32(k), np.uint32(k + 1)
         overlap += weight * ((1 - z) * table[row, column, near, 0] + z * table[row, column, far, 0])
-        climb += weight * ((1 - z) * table[row, column, near, 1] + z * table[row, column, far, 1])
-    return overlap, climb
+        radial += weight * ((1 - z) * table[row, column, near, 1] + z * table[row, column, far, 1])
+    return overlap, radial
 
 
 @inline
-def _gauss_mean(square: float, other_square: float) -> float:
+def _agm_of_roots(square: float, other_square: float) -> float:
     """The arithmetic-geometric mean of two square roots: within 1% while they are within a factor of 100."""
     x, y = math.sqrt(square), math.sqrt(other_square)
     x, y = (x + y) / 2, math.sqrt(x * y)
@@ -76,7 +76,7 @@ def _plane_means(one: Array, other: Array) -> tuple[float, float]:
     mixed, reverse = one[SINE] * other[COSINE], one[COSINE] * other[SINE]
     cos_gap, cos_sum = (cosines + sines) ** 2 + blur, (cosines - sines) ** 2 + blur
     sin_gap, sin_sum = (mixed - reverse) ** 2 + blur, (mixed + reverse) ** 2 + blur
-    return 1 / _gauss_mean(cos_gap, cos_sum), 0.5 / _gauss_mean(sin_sum * cos_gap, sin_gap * cos_sum)
+    return 1 / _agm_of_roots(cos_gap, cos_sum), 0.5 / _agm_of_roots(sin_sum * cos_gap, sin_gap * cos_sum)
 
 
 @inline
@@ -88,13 +88,13 @@ def bundle_flux(table: Array, one: Array, other: Array) -> float:
     if not distance < reach:
         return 0.0
     ratio = abs(one[SWING] - other[SWING]) / (swings + 1e-30)
-    overlap, climb = _read(table, math.sqrt(edge / reach), ratio, distance / reach)
+    overlap, radial = _read(table, math.sqrt(edge / reach), ratio, distance / reach)
     # They meet mostly where the narrower of the two lies.
     own_width, other_width = one[SWING] ** 2 + blur, other[SWING] ** 2 + blur
     w = (one[CENTRE] * other_width + other[CENTRE] * own_width) / (own_width + other_width)
     product = math.sqrt(one[CENTRE] * other[CENTRE])
-    level = (overlap / reach * w) ** 2
-    coplanar = climb**2 + level * ((one[CENTRE] + other[CENTRE]) / product - 2)
+    horizontal_squared = (overlap / reach * w) ** 2
+    coplanar = radial**2 + horizontal_squared * ((one[CENTRE] + other[CENTRE]) / product - 2)
     crossing, grazing = _plane_means(one, other)
-    speeds = math.sqrt(MU_EARTH / product * (level * crossing**2 + coplanar * grazing**2))
+    speeds = math.sqrt(MU_EARTH / product * (horizontal_squared * crossing**2 + coplanar * grazing**2))
     return PER_M2_YEAR / (2 * math.pi**2) * speeds * one[PER_AREA] * other[PER_AREA]

@@ -18,9 +18,9 @@ from disposal.runtime.jit import Array, floats, inline, kernel
 # A knot: years from the epoch, two radii, the place among INCLINATIONS, and the years that a sail has been open.
 AGE, PERIGEE, APOGEE, TILT, OPEN, KNOT_SIZE = range(6)
 DECAY_KNOTS = 16
-_DECAY = 0.003  # the share of `a` that an orbit must lose between two samples
-_IN_AIR = EARTH_RADIUS + 1500.0
-_PULLED = EARTH_RADIUS + 12_000.0  # over this apogee, the Sun and the Moon move a perigee more than the air does
+_LEAST_DECAY = 0.003  # the share of `a` that an orbit must lose between two samples to get extra knots
+_DRAG_CEILING = EARTH_RADIUS + 1500.0
+_LUNISOLAR_APOGEE = EARTH_RADIUS + 12_000.0  # above it, the Sun and the Moon move a perigee more than drag does
 _SCALE_HEIGHT = 60.0
 
 
@@ -73,10 +73,10 @@ def _fill_decay(before: Array, after: Array, knots: Array, first: int) -> None:
             for c in range(KNOT_SIZE):
                 knots[k, c] = knots[last, c] + left * (knots[first, c] - knots[last, c])
             knots[k, APOGEE] = a
-            if knots[first, APOGEE] < _PULLED:
+            if knots[first, APOGEE] < _LUNISOLAR_APOGEE:
                 knots[k, PERIGEE] = a - reach
     # What other forces did to the perigee is spread evenly over the time.
-    pushed = knots[last, PERIGEE] - (a - reach) if knots[first, APOGEE] < _PULLED else 0.0
+    pushed = knots[last, PERIGEE] - (a - reach) if knots[first, APOGEE] < _LUNISOLAR_APOGEE else 0.0
     for k in range(first + 1, last):
         perigee = min(knots[k, PERIGEE] + pushed * (1 - ((last - k) / DECAY_KNOTS) ** 3), knots[k, APOGEE])
         knots[k, PERIGEE], knots[k, APOGEE] = perigee, 2 * knots[k, APOGEE] - perigee
@@ -93,7 +93,7 @@ def trace(history: Array, final: Array, times: Array, years: float, knots: Array
         age = min(times[0] + (sample + 1) * times[2], times[1])
         if not knots[k, AGE] < min(age, years):
             break
-        if after[A] < (1 - _DECAY) * before[A] and after[A] * (1 - eccentricity(after)) < _IN_AIR:
+        if after[A] < (1 - _LEAST_DECAY) * before[A] and after[A] * (1 - eccentricity(after)) < _DRAG_CEILING:
             _put_knot(after, age, knots, k + DECAY_KNOTS)
             _fill_decay(before, after, knots, k)
             k += DECAY_KNOTS

@@ -31,8 +31,8 @@ PAYLOAD_RADIUS_M, ROCKET_RADIUS_M, DEBRIS_RADIUS_M = 1.6, 1.25, 0.28
 # In LEO radars see smaller fragments, and most payloads are small.
 _LEO_RADII_M = {PAYLOAD_RADIUS_M: 0.8, DEBRIS_RADIUS_M: 0.12}
 _DODGING_RADIUS_M = 2.0
-_UNNAMED = r"^UNKNOWN\b"  # tracked, but traced to no launch: fragments
-_DODGING = r"^(?:STARLINK|ONEWEB|KUIPER|QIANFAN|HULIANWANG|GUOWANG)\b|^IRIDIUM 1\d\d\b"
+_UNKNOWN_NAMES = r"^UNKNOWN\b"  # objects traced to no launch, which are taken to be fragments
+_DODGING_NAMES = r"^(?:STARLINK|ONEWEB|KUIPER|QIANFAN|HULIANWANG|GUOWANG)\b|^IRIDIUM 1\d\d\b"
 _TRANSFER_E = 0.25
 _GEO_REGION_FLOOR = GEO_RADIUS - 6000.0
 
@@ -124,8 +124,8 @@ def from_catalogue(catalogue: Orbits) -> Population:
     table = as_table(catalogue)
     a, e, i = floats(table.a_km), floats(table.e), np.radians(floats(table.i_deg))
     names, low = table["name"], a * (1 + e) < LEO_CEILING
-    usual = np.where(low & names.str.contains(_UNNAMED, case=False), DEBRIS_RADIUS_M, radii_m(names))
-    working = low & (usual == PAYLOAD_RADIUS_M) & names.str.contains(_DODGING, case=False).to_numpy(bool)
+    usual = np.where(low & names.str.contains(_UNKNOWN_NAMES, case=False), DEBRIS_RADIUS_M, radii_m(names))
+    working = low & (usual == PAYLOAD_RADIUS_M) & names.str.contains(_DODGING_NAMES, case=False).to_numpy(bool)
     dodges = optional_column(table, "dodges", working) > 0
     sizes = [dodges, *(low & (usual == size) for size in _LEO_RADII_M)]
     radius = optional_column(table, "radius_m", np.select(sizes, [_DODGING_RADIUS_M, *_LEO_RADII_M.values()], usual))

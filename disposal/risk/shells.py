@@ -48,13 +48,13 @@ def _block(radii: Array, shells: int, shell: int, level: int, perigee: float, ap
 
 
 @inline
-def _object_flux(level: float, climb: float, factors: Array, weights: Array, out: Array) -> None:
+def _object_flux(horizontal: float, radial: float, factors: Array, weights: Array, out: Array) -> None:
     """One object's flux at unit density and circular speed, as out[speed, inclination, channel] laid out flat."""
     for speed in range(_SPEEDS):
         size, forward = _DEVIATIONS[speed // _DIRECTIONS], speed % _DIRECTIONS - 1
-        own_level, own_climb = 1 + size * forward, size * (forward == 0)
-        slow, i, x = mismatch(own_level, level, own_climb - climb)
-        fast, j, y = mismatch(own_level, level, own_climb + climb)
+        own_horizontal, own_radial = 1 + size * forward, size * (forward == 0)
+        slow, i, x = mismatch(own_horizontal, horizontal, own_radial - radial)
+        fast, j, y = mismatch(own_horizontal, horizontal, own_radial + radial)
         for k in range(BAND):
             first = slow * (factors[i, k] + x * (factors[i + 1, k] - factors[i, k]))
             flux = (first + fast * (factors[j, k] + y * (factors[j + 1, k] - factors[j, k]))) / 2
@@ -67,7 +67,7 @@ def _sum_objects(grid: Grid, shells: int, objects: tuple[Array, ...], factors: A
     perigees, apogees, bins, weights = objects
     radii, flux = grid.radii, np.empty(_SPEEDS * ROW, np.float32)
     for k in range(len(bins)):
-        perigee, apogee, known_level, known_climb = perigees[k], apogees[k], -1.0, 0.0
+        perigee, apogee, last_horizontal, last_radial = perigees[k], apogees[k], -1.0, 0.0
         shell = int(radius_position(grid, perigee))
         below = time_below(perigee, apogee, radii[shell])
         while shell < min(shells, len(radii) - 1) and radii[shell] < apogee:
@@ -75,11 +75,14 @@ def _sum_objects(grid: Grid, shells: int, objects: tuple[Array, ...], factors: A
             low, high = radii[shell], radii[after]
             above, r = time_below(perigee, apogee, high), (max(low, perigee) + min(high, apogee)) / 2
             circular = math.sqrt(MU_EARTH / r)
-            level, climb = velocity(perigee, apogee, r)
-            level, climb = level / circular, climb / circular
-            if abs(level - known_level) + abs(climb - known_climb) > 0.003 + 0.1 * (abs(level - 1) + climb):
-                _object_flux(level, climb, factors[bins[k]], weights[k], flux)
-                known_level, known_climb = level, climb
+            horizontal, radial = velocity(perigee, apogee, r)
+            horizontal, radial = horizontal / circular, radial / circular
+            # The fluxes of the last block serve again until the velocity has changed enough.
+            if abs(horizontal - last_horizontal) + abs(radial - last_radial) > 0.003 + 0.1 * (
+                abs(horizontal - 1) + radial
+            ):
+                _object_flux(horizontal, radial, factors[bins[k]], weights[k], flux)
+                last_horizontal, last_radial = horizontal, radial
             scale = np.float32(PER_M2_YEAR * circular * (above - below) / (4 * math.pi * r * r * (high - low)))
             for c in range(_SPEEDS * ROW):
                 out[row, c] += scale * flux[c]
@@ -106,19 +109,22 @@ def shell_fluxes(grid: Grid, objects: tuple[Array, ...], band: int, floor: float
 
 
 @inline
-def _add_block(flux: Array, row: int, level: float, climb: float, share: float, out: Array, k: int) -> None:
-    size = math.sqrt((level - 1) ** 2 + climb * climb)
-    forward, m = (level - 1) / max(size, 1e-12), 0
+def _add_block(flux: Array, row: int, horizontal: float, radial: float, share: float, out: Array, k: int) -> None:
+    size = math.sqrt((horizontal - 1) ** 2 + radial * radial)
+    forward, m = (horizontal - 1) / max(size, 1e-12), 0
     for node in range(1, len(_DEVIATIONS) - 1):
         m += size > _DEVIATIONS[node]
     x, y = (size - _DEVIATIONS[m]) / (_DEVIATIONS[m + 1] - _DEVIATIONS[m]), abs(forward)
-    radial, along = np.uint64((m * _DIRECTIONS + 1) * ROW), np.uint64((m * _DIRECTIONS + 2 * (forward > 0)) * ROW)
+    radial_node, along_node = (
+        np.uint64((m * _DIRECTIONS + 1) * ROW),
+        np.uint64((m * _DIRECTIONS + 2 * (forward > 0)) * ROW),
+    )
     w00, w01 = np.float32(share * (1 - x) * (1 - y)), np.float32(share * (1 - x) * y)
     w10, w11 = np.float32(share * x * (1 - y)), np.float32(share * x * y)
     for column in range(ROW):
         c, faster = np.uint64(column), np.uint64(column + _DIRECTIONS * ROW)
-        lower = w00 * flux[row, radial + c] + w01 * flux[row, along + c]
-        out[k, c] += lower + w10 * flux[row, radial + faster] + w11 * flux[row, along + faster]
+        lower = w00 * flux[row, radial_node + c] + w01 * flux[row, along_node + c]
+        out[k, c] += lower + w10 * flux[row, radial_node + faster] + w11 * flux[row, along_node + faster]
 
 
 @kernel
@@ -136,9 +142,9 @@ def average_orbits(grid: Grid, flux: Array, bottoms: Array, tops: Array, out: Ar
             row, after = _block(radii, shells, shell, finest, perigee, apogee)
             above = time_below(perigee, apogee, radii[after])
             r = (max(radii[shell], perigee) + min(radii[after], apogee)) / 2
-            level, climb = velocity(perigee, apogee, r)
+            horizontal, radial = velocity(perigee, apogee, r)
             per_circular = math.sqrt(r / MU_EARTH)
-            _add_block(flux, row, level * per_circular, climb * per_circular, above - below, out, k)
+            _add_block(flux, row, horizontal * per_circular, radial * per_circular, above - below, out, k)
             shell, below = after, above
         for c in range(ROW):
             out[k, c] = max(out[k, c], 0.0)  # speeds beyond the last node are extrapolated

@@ -34,7 +34,7 @@ class FluxTable:
     def of(
         cls, objects: Population, weights: Array, grows: bool, floor: float = 0.0, years: float = 1e9, cells: int = 2000
     ) -> "FluxTable":
-        """With about so many `cells` of radius at most. Models that have these objects in common share the table."""
+        """A table with at most about `cells` cells of radius. Models with the same objects share one table."""
         rows = weights.any(axis=1) & (objects.apogee > floor)
         objects, weights = objects.select(rows), floats(weights[rows])
         key = fingerprint(*astuple(objects), weights, grows, floor, years, cells)
@@ -81,7 +81,7 @@ class FluxTable:
         (bottoms, tops), new = apsides_of(self._grid, nodes), np.zeros((len(nodes), ROW), np.float32)
         shells, end = self._shells[band], self._known + len(nodes)
         map_slices(lambda k: average_orbits(self._grid, shells, bottoms[k], tops[k], new[k]), len(nodes), 1024)
-        if end > len(self._values):  # sums under way keep the old array
+        if end > len(self._values):  # copied, not resized, since other threads may be reading the old array
             larger = np.empty((end * 3 // 2, ROW), np.float32)
             larger[: self._known] = self._values[: self._known]
             self._values = larger

@@ -47,11 +47,11 @@ def classify_catalogue(catalogue: Orbits) -> pd.DataFrame:
     objects = from_catalogue(table)
     group = np.array(list(GROUPS), object)[objects.group]
     intact = (radii_m(table["name"]) == PAYLOAD_RADIUS_M) & (objects.radius_m > DEBRIS_RADIUS_M) & (objects.count == 1)
-    newness = table["norad"].fillna(0).to_numpy(float) if "norad" in table else np.arange(len(table))
+    launch_order = table["norad"].fillna(0).to_numpy(float) if "norad" in table else np.arange(len(table))
     for key, system in CONSTELLATIONS.items():
         in_slot = (abs(table.a_km - system.a_km) < _SLOT_KM) & (abs(table.i_deg - system.i_deg) < _SLOT_DEG)
         rows = np.flatnonzero(in_slot & (table.e < _SLOT_E) & intact)
-        group[rows[np.argsort(newness[rows], kind="stable")][-system.satellites :]] = key
+        group[rows[np.argsort(launch_order[rows], kind="stable")][-system.satellites :]] = key
     return table.assign(group=group, radius_m=objects.radius_m)
 
 
