@@ -123,6 +123,7 @@ def _print_verdicts(table: Any) -> None:
         f"Criteria: {'; '.join(f'{count:,} {verdict}' for verdict, count in wording.value_counts().items()) or 'none'}."
     )
     if len(shown) < len(table):
-        say("Only failures and doubtful passes are shown; --out has them all.")
+        part = f"the first {len(shown)} of the {worrying.sum():,} " if worrying.sum() > len(shown) else ""
+        say(f"Only {part}failures and doubtful passes are shown; --out has them all.")
         if len(unassessed := table.criterion[table.verdict == "not assessed"].unique()):
             say(f"Not assessed: {'; '.join(unassessed)}.")

@@ -1,0 +1,20 @@
+"""The table of verdicts on the terminal says what it leaves out."""
+
+import pandas as pd
+
+import disposal.api
+
+
+def test_failures_that_do_not_fit_in_the_table_are_counted(run, monkeypatch):
+    verdicts = pd.DataFrame({"name": [f"satellite {k}" for k in range(70)]}).assign(
+        rule_set="iadc", criterion="Lifetime", verdict="failed", doubtful=False, note="", unit="years"
+    )
+    verdicts = verdicts.assign(value=30.0, limit=25.0, margin=-5.0, probability=0.0)
+    monkeypatch.setattr(disposal.api, "check", lambda *_, **__: verdicts)
+
+    done = run("check", "galileo")
+    assert done.exit_code == 1
+    assert "Only the first 60 of the 70 failures and doubtful passes are shown" in done.output
+
+    verdicts.loc[10:, "verdict"] = "passed"
+    assert "Only failures and doubtful passes are shown" in run("check", "galileo").output
