@@ -94,7 +94,7 @@ def check(
     for first in range(0, len(table), _BATCH):
         flights = _Flights(table[first : first + _BATCH], forces, fidelity, spread, risk, clearance_km, mission_years)
         planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
-        warn_if_far(flights.table["name"], planned.highest_radius_km, fidelity)
+        warn_if_far(flights.table["name"], planned.highest_in_life_km, fidelity)
         lowest += planned.lowest_in_life_km.tolist()
         judged += judge_all(
             planned, flights.evidence, DRAW_SIZE, named or rule_sets(DEFAULT_RULES), names, spread.draws

@@ -9,7 +9,7 @@ import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import YEAR
+from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
@@ -116,6 +116,22 @@ class Evidence:
         sources = self._sources
         return whole_life(sources.coast, sources.real, sources.body, sources.propagate, sources.skipped)
 
+    @property
+    def highest_in_life_km(self) -> Array:
+        """The highest apogee of its whole life, from the Earth's centre."""
+        return np.max([flight.max_apogee for flight in self._life], axis=0)
+
+    @property
+    def is_averaged(self) -> bool:
+        """Whether the flights are at `fast` or `precise`."""
+        return self._sources.coast.cartesian is None
+
+    @lazy
+    def is_lost(self) -> Array:
+        """Whether the propagator could not follow it to the end. No criterion is met by such a flight."""
+        diverged = np.any([flight.diverged for flight in self._life], axis=0)
+        return diverged | (self.is_averaged & (self.highest_in_life_km > MAX_APOGEE_RADIUS))
+
     @lazy
     def lifetime_years(self) -> Array:
         """Until it has really fallen; infinite where it is still up after 200 years."""
@@ -140,12 +156,12 @@ class Evidence:
     @lazy
     def _century_extremes(self) -> Array:
         sources, start = self._sources, self._sources.coast.start
-        highest = np.max([flight.max_apogee for flight in self._life], axis=0)
         # A flight's extremes cover its whole span, and its samples would miss the perigee's monthly oscillation.
         # So the first century of a longer life is flown again.
         longer = self._life[-1].stop > start + _CENTURY
         first = sources.propagate(sources.elements, start, start + _CENTURY * longer, sources.body, every=None)
-        return np.where(longer, [first.min_perigee, first.max_apogee], [self.lowest_in_life_km, highest])
+        whole = [self.lowest_in_life_km, self.highest_in_life_km]
+        return np.where(longer, [first.min_perigee, first.max_apogee], whole)
 
     @property
     def lowest_radius_km(self) -> Array:

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.rules.criteria import Criterion, RuleSet
 from disposal.rules.evidence import Evidence
@@ -82,6 +83,7 @@ class Readings:
                 worst = criterion.at_worst()
                 row[_VALUE], row[_LIMIT], row[_MARGIN] = worst.value, worst.limit, worst.margin()
                 row[_BEST_VALUE], row[_BEST_MARGIN] = criterion.value, criterion.margin()
+                row[_MARGIN, self.facts.is_lost] = row[_BEST_MARGIN, self.facts.is_lost] = -np.inf
         return numbers
 
     @property
@@ -115,17 +117,30 @@ def judge_flights(planned: Flown, errors: Flown, named: Collection[str], certain
     years = np.concatenate([readings.facts.lifetime_years[rows] for readings, rows in (planned, errors)])
     # The flight with the median lifetime settles whether the orbit is a graveyard or a re-entry.
     typical = _flight_at_quantile(years, 0.5)
-    found = []
+    found, is_lost = [], planned.readings.facts.is_lost[planned.rows[0]]
+    caveat = _caveat(planned.readings.facts, planned.rows[0])
     for k, (name, criterion) in enumerate(planned.readings.criteria):
         if numbers[k, _APPLIES, typical]:
-            flight, outcome = (typical, {}) if criterion.value is None else _decide(criterion, numbers[k], certain)
+            is_open = criterion.value is None or is_lost
+            flight, outcome = (typical, {}) if is_open else _decide(criterion, numbers[k], certain)
             readings, row = sources[flight]
             note = readings.criteria[k][1].note
-            found.append(_verdict(name, criterion.text, criterion.unit, note(row) if callable(note) else note, outcome))
+            notes = [caveat, "" if is_lost else note(row) if callable(note) else note]
+            found.append(_verdict(name, criterion.text, criterion.unit, "; ".join(filter(None, notes)), outcome))
     found += [_verdict(name, _NOTHING_APPLIES, "", "", {}) for name in named if all(v.rule_set != name for v in found)]
     return Judgement(
         verdicts=found, lifetime_years=[_finite(years[_flight_at_quantile(years, p)]) for p in PERCENTILES]
     )
+
+
+def _caveat(facts: Evidence, row: int) -> str:
+    """What every verdict must say of an orbit that is beyond the propagator's reach."""
+    if not facts.is_averaged:
+        return "it leaves the Earth's hold, so it cannot be followed" * bool(facts.is_lost[row])
+    if facts.is_lost[row]:
+        return "it reaches the Moon, so it can be followed only at full fidelity"
+    far = f"its apogee passes {TRUSTED_APOGEE:,.0f} km, so confirm this at full fidelity"
+    return far * bool(facts.highest_in_life_km[row] > TRUSTED_APOGEE)
 
 
 def _flight_at_quantile(values: Array, share: float) -> int:

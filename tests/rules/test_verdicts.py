@@ -71,3 +71,16 @@ def test_what_a_trajectory_cannot_show_is_not_passed_and_no_unverified_clause_is
     assert set(table.verdict[unknowable]) == {"not assessed"}
     assert row(table, "long-term re-entry: lifetime").value == pytest.approx(65, abs=1.5)
     assert all(rules == "nasa" for rules, text in zip(table.rule_set, table.criterion) if re.search(r"\d\.\d", text))
+
+
+def test_an_orbit_that_cannot_be_followed_passes_nothing():
+    with pytest.warns(disposal.ModelWarning, match="apogee"):
+        table = disposal.check(orbit(250_000, 0.3, 20, argp_deg=0), "iadc", fidelity="fast")
+    assert set(table.verdict) == {"not assessed"}
+    assert table.note.str.contains("reaches the Moon").all()
+
+
+def test_a_verdict_beyond_the_reach_of_averaging_says_so():
+    with pytest.warns(disposal.ModelWarning, match="apogee"):
+        table = disposal.check(orbit(110_000, 0.01, 5, argp_deg=0), "iadc", fidelity="fast")
+    assert table.note.str.contains("confirm this at full").all()
