@@ -31,9 +31,12 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
     pointing = math.radians(spread.pointing_deg)
 
     burns = plans.burns.copy()
-    per_burn = z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN)[:, : burns.shape[1]]
+    sizes = np.linalg.norm(burns[..., ALONG:], axis=-1)
+    # The largest burn takes the first errors, so that a search cannot escape an error by reordering its burns.
+    ranks = np.argsort(np.argsort(-sizes, axis=1, kind="stable"), axis=1)
+    per_burn = np.take_along_axis(z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN), ranks[..., None], axis=1)
     aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., _POINTING:], burns[..., ALONG:])
-    size = np.linalg.norm(burns[..., ALONG:], axis=-1) * (1 + spread.burn_size * per_burn[..., _SIZE])
+    size = sizes * (1 + spread.burn_size * per_burn[..., _SIZE])
     burns[..., ALONG:] = aimed * (size / np.maximum(np.linalg.norm(aimed, axis=-1), 1e-300))[..., None]
     # The angular rate of the present orbit there: h / r².
     lever = (1 + orbit.e * np.cos(burns[..., PLACE] - math.radians(orbit.argp_deg))) ** 2
