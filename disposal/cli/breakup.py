@@ -79,6 +79,9 @@ def _summarise(cloud: Any, folder: Path) -> None:
     source, count = cloud.source, {key: f"{value:,.0f}" for key, value in cloud.counts.items()}
     mass = f"{figure(source.mass_kg)} kg of the {figure(source.event.available_kg)} kg available"
     say(f"{cloud.parent.name}: {count['made']} fragments, which weigh {mass}")
+    if (event := source.event).kind == "collision":
+        blow = f"{figure(event.projectile_kg)} kg at {figure(event.impact_speed_km_s)} km/s"
+        say(f"It is struck by {blow}, which {'shatters it' if event.catastrophic else 'leaves a crater'}.")
     if source.removed:
         say(f"The heaviest {source.removed:,.0f} were removed to keep within that mass.")
     if cloud.counts["reenter_at_once"] or cloud.counts["escape_at_once"]:

@@ -9,6 +9,7 @@ from disposal.runtime.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from disposal.designs.result import Result
     from disposal.dynamics.forces import Forces
     from disposal.missions.scenario import Scenario
 
@@ -25,10 +26,12 @@ class GivenOrbits(NamedTuple):
     table: "pd.DataFrame"
     forces: "Forces"
     scenario: "Scenario | None"
+    result: "Result | None"
+    """The result whose table of designs the orbits are, if it is stored beside them."""
 
 
 def given_orbits(path: Path, options: dict[str, Any]) -> GivenOrbits:
-    """Read them as a command's `options` say. Options on the forces override a problem's own forces."""
+    """Read them as a command's `options` say. Options on the forces override those of a problem or a result."""
     import pandas as pd
 
     from disposal import api
@@ -47,12 +50,25 @@ def given_orbits(path: Path, options: dict[str, Any]) -> GivenOrbits:
     else:
         body = {name: options[key] for key, name in _BODY_OPTIONS.items()}
         table = api.read_orbits(path, osculating=options["osculating"], skip_bad_rows=skip_bad_rows, **body)
-    forces = (scenarios[0].forces if scenarios else api.Forces()).replace(**_force_changes(options))
+    result = _result_beside(path)
+    source = scenarios[0] if scenarios else result
+    forces = (source.forces if source else api.Forces()).replace(**_force_changes(options))
     if options["drag_from"]:
         table = api.estimate_drag(table, options["drag_from"], forces=forces, skip_bad_rows=skip_bad_rows)
         for name, ratio in table[["name", "cd_area_mass_m2_kg"]].head(_MOST_RATIOS_SHOWN).itertuples(index=False):
             say(f"{name}: Cd·A/m is {ratio:.3g} m²/kg")
-    return GivenOrbits(table, forces, scenarios[0] if scenarios else None)
+    return GivenOrbits(table, forces, scenarios[0] if scenarios else None, result)
+
+
+def _result_beside(path: Path) -> "Result | None":
+    from disposal import api
+
+    if path.name not in ("front.csv", "best_effort.csv") or not (saved := path.with_name("result.json")).is_file():
+        return None
+    if not isinstance(result := api.read_result(saved), api.Result):
+        return None
+    say(f"The settings that no option gives are those of {saved}.")
+    return result
 
 
 def _force_changes(options: dict[str, Any]) -> dict[str, Any]:

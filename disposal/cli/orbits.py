@@ -55,7 +55,7 @@ def propagate(
     threads: Threads = None,
 ) -> None:
     """Follow orbits for years or centuries."""
-    table, forces, scenario = given_orbits(orbits, locals())
+    table, forces, scenario, _ = given_orbits(orbits, locals())
     from disposal import api
 
     write = table_writer(out, summary, inputs=[orbits, solar_file])

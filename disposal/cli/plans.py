@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from disposal.cli.failures import FAILED
-from disposal.cli.options import Saved
+from disposal.cli.options import Saved, SkipBadRows
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError
@@ -30,14 +30,17 @@ def verify(
     design: Name = None,
     out: Annotated[Path | None, typer.Option(help="A CSV file for the comparison.")] = None,
     population: Annotated[Path | None, typer.Option(help="The catalogue that the search used, if any.")] = None,
+    skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Replay a design with boinor and at full fidelity."""
     from disposal import api
+    from disposal.files.orbit_files import read_orbits_for
 
     write, result = table_writer(out, inputs=[saved, population]), _read(saved)
     with progress_bar() as progress:
         progress(0.0, "Replaying the design")
-        table = api.verify(result, design, population=api.read_orbits(population) if population else None)
+        catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else None
+        table = api.verify(result, design, population=catalogue)
     write(table)
     for check, rows in table.groupby("check", sort=False):
         say(f"{design or result.recommended_name}: {check}")

@@ -1,5 +1,6 @@
 """The command that judges orbits by the disposal rules."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,7 @@ from disposal.cli.options import (
 )
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_table, say
+from disposal.runtime.errors import AssumptionWarning
 
 _MOST_VERDICTS, _MOST_NOTES = 60, 5
 
@@ -62,15 +64,22 @@ def check(
 ) -> None:
     """Judge orbits, a front or a problem's satellite by the disposal rules."""
     orbits = orbits / "front.csv" if orbits.is_dir() else orbits
-    given, forces, scenario = given_orbits(orbits, locals())
+    given, forces, scenario, result = given_orbits(orbits, locals())
     from disposal import api
+    from disposal.designs.result import population_text
     from disposal.files.orbit_files import read_orbits_for
     from disposal.rules.registry import DEFAULT_RULES
     from disposal.rules.summaries import not_checked
 
     write = table_writer(out, inputs=[orbits, population, solar_file])
-    search, errors = (scenario.search, scenario.dispersion) if scenario else (api.Search(), api.Dispersion())
-    named = [name.strip() for names in rules or [] for name in names.split(",")] or list(map(str, search.rules))
+    source = scenario or result
+    search, errors = (source.search, source.dispersion) if source else (api.Search(), api.Dispersion())
+    named = [name.strip() for names in rules or [] for name in names.split(",")]
+    if scenario and not named:
+        named = list(map(str, search.rules))
+    if result and not population and result.population != population_text(None):
+        text = f"the result was made with {result.population}, which it does not store; the built-in population"
+        warnings.warn(f"{text} stands in unless you give --population", AssumptionWarning, stacklevel=1)
     own_catalogue = scenario.population if scenario else None
     catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else own_catalogue
     table = api.check(
@@ -82,7 +91,7 @@ def check(
         forces=forces,
         fidelity=fidelity,
         dispersion=errors if draws is None else errors.replace(draws=draws),
-        mission_years=scenario.spacecraft.mission_years if scenario and mission_years is None else mission_years,
+        mission_years=source.spacecraft.mission_years if source and mission_years is None else mission_years,
     )
     write(table)
     _print_verdicts(table)

@@ -92,7 +92,18 @@ def test_singular_orbits_are_optimised(run, tmp_path, orbit):
     (tmp_path / "p.toml").write_text(f'[orbit]\npreset = "galileo"\n{orbit}\n' + QUICK.replace("20", "3"))
     done = run("optimise", "p.toml", "--out", "out")
     assert (done.exit_code, done.stderr) == (0, "")
-    assert pd.read_csv("out/front.csv").filter(regex="^(a_km|e|.*_deg|collision_probability)$").notna().all(axis=None)
+    orbits = pd.read_csv("out/front.csv").filter(regex="^(a_km|e|(?!entry).*_deg|collision_probability)$")
+    assert orbits.notna().all(axis=None)
+
+
+def test_a_front_is_checked_with_the_settings_of_its_result(run, tmp_path):
+    design = '[[design]]\nstrategy = "graveyard"\nvariables = { delta_a_km = 300, e0 = 0, argp0_deg = 0 }\n'
+    (tmp_path / "p.toml").write_text(f'[orbit]\npreset = "galileo"\n[search]\nclearance_km = 400\n{design}')
+    run("evaluate", "p.toml", "--out", "out")
+    assert run("check", "out", "--rules", "navigation", "--out", "own.csv").exit_code == 1
+    assert set(pd.read_csv("own.csv").query("unit == 'km'").limit) == {400}
+    run("check", "out", "--rules", "navigation", "--clearance-km", 50, "--out", "given.csv")
+    assert set(pd.read_csv("given.csv").query("unit == 'km'").limit) == {50}
 
 
 def test_a_zero_horizon_leaves_no_risk_and_no_warning(run, tmp_path):
@@ -108,7 +119,8 @@ def test_a_failed_rule_and_no_design_are_status_1(run, tmp_path):
     (tmp_path / "p.toml").write_text('[orbit]\npreset = "galileo"\n' + QUICK + "max_delta_v_m_s = 0")
     done = run("optimise", "p.toml", "--out", "out")
     assert (done.exit_code, "max_delta_v_m_s = 0 binds" in done.stderr) == (1, True)
-    assert not (tmp_path / "out").exists()
+    assert (tmp_path / "out/best_effort.csv").exists()
+    assert not (tmp_path / "out/front.csv").exists()
 
 
 @pytest.mark.parametrize(
