@@ -10,7 +10,7 @@ from disposal.breakup.event import MAX_FRAGMENTS
 from disposal.breakup.nasa import SIZE_EXPONENTS
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.elements import ARGP, SMA
-from disposal.orbits.orbit import Orbits, elements_of, seconds_of, table_from
+from disposal.orbits.orbit import Orbits, elements_of, optional_column, seconds_of, table_from
 from disposal.risk.population import objects_in_orbit
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.jit import Array
@@ -67,10 +67,12 @@ def uncatalogued(
         raise InputError("catalogue: holds no orbits")
     elements, rng = elements_of(table), np.random.default_rng(seed)
     seen = catalogue_completeness(elements[:, SMA] - EARTH_RADIUS)
-    limit, missing = seen.detection_limit_m.to_numpy(), seen.factor.to_numpy() - 1
+    weight = optional_column(table, "weight", np.ones(len(table)))
+    limit, missing = seen.detection_limit_m.to_numpy(), weight * (seen.factor.to_numpy() - 1)
     total = round(missing.sum()) if count is None else count
     require_range("count", total, 0, MAX_FRAGMENTS)
-    templates = rng.choice(len(table), total, p=missing / missing.sum() if count is None else None)
+    shares = missing if count is None else weight if "weight" in table else None
+    templates = rng.choice(len(table), total, p=None if shares is None else shares / shares.sum())
     size = limit[templates]
     if count is not None:
         exponent = -SIZE_EXPONENTS["explosion"]

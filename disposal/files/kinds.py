@@ -65,12 +65,14 @@ def _with_result(content: Content) -> Content:
 
 
 def _map(content: Content) -> OrbitMap:
-    return OrbitMap(**content | {"orbit": Orbit(**content["orbit"]), "table": _table(content["table"])})
+    rebuilt: Content = {"orbit": Orbit(**content["orbit"]), "table": _table(content["table"])}
+    return OrbitMap(**content | rebuilt)
 
 
 def _trades(content: Content) -> Trades:
     studies = {name: _table(columns) for name, columns in content["studies"].items()}
-    return Trades(**content | {"studies": studies, "shortfalls": tuple(content["shortfalls"])})
+    rebuilt: Content = {"studies": studies, "shortfalls": tuple(content["shortfalls"])}
+    return Trades(**content | rebuilt)
 
 
 KINDS = {

@@ -119,5 +119,6 @@ def risk_figure(designs: Sequence[Design]) -> Figure:
     totals = axes.secondary_yaxis("right")
     totals.set_yticks(rows, [chance(design.collision_probability) for design in designs])
     totals.set_ylabel("Total", labelpad=8)
-    figure.legend(loc="outside lower center", ncols=5)
+    if axes.containers:
+        figure.legend(loc="outside lower center", ncols=5)
     return figure

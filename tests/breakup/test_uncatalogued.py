@@ -27,6 +27,7 @@ def test_the_limit_is_continuous_and_the_factor_is_henizes():
 
 def test_the_default_makes_up_the_factor(catalogue):
     assert len(uncatalogued(catalogue)) == 30
+    assert len(uncatalogued(catalogue.assign(weight=3.0))) == 90
 
 
 def test_synthetic_objects_follow_the_catalogue(catalogue):

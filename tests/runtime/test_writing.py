@@ -76,7 +76,7 @@ def test_a_failed_final_write_keeps_the_checkpoint(run, tmp_path, monkeypatch, f
     assert contents(tmp_path) == old
     monkeypatch.setattr(maps, "_fly_tile", None)
     assert run(*command, "--resume").exit_code == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(old)
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*old, "report.html"])
     assert b"old" not in contents(tmp_path).values()
 
 
