@@ -29,8 +29,9 @@ from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
-# Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes.
-_PLAN_WORK, _STEP_WORK = 0.35, 0.008
+# Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all
+# of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty.
+_PLAN_WORK, _ACTIVE_STEP_WORK, _COASTING_STEP_WORK = 0.35, 0.008, 0.02
 _RULES_WORK = 1.5  # a factor, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
@@ -203,8 +204,8 @@ class Flights:
     @property
     def work(self) -> float:
         """What the flights cost. Counted, not timed, so that a budget of it gives the same search anywhere."""
-        coast = self.outcomes.coast
-        steps = sum(flight.steps.sum() for flight in self.outcomes.flights)
+        coast, active = self.outcomes.coast, self.outcomes.active
+        steps = _COASTING_STEP_WORK * coast.steps.sum() + (_ACTIVE_STEP_WORK * active.steps.sum() if active else 0.0)
         lanes = FIDELITIES[self.fidelity].work_per_year * (coast.stop - coast.start).sum() / YEAR
         again = _RULES_WORK if self.goals.named_rules else 1
-        return float(again * (_PLAN_WORK * len(self) + lanes + _STEP_WORK * steps) + sum(self._further_work))
+        return float(again * (_PLAN_WORK * len(self) + lanes + steps) + sum(self._further_work))

@@ -39,7 +39,7 @@ from disposal.orbits.elements import (
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import map_slices, thread_count
+from disposal.runtime.threads import free_threads, map_slices
 
 _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
@@ -184,7 +184,7 @@ def fly(
             monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
             # Large slices keep the stepper's slots full, and take the GIL less often.
             least = LANES if legs is None else LANES // 2
-            size = least * min(max(count // (2 * least * thread_count()), 1), 8)
+            size = least * min(max(count // (2 * least * free_threads()), 1), 8)
             map_slices(lambda part: fly_blocks(model, monthly, Track(*(x[part] for x in tracks))), count, size)
             if real_fall:
                 _wait_for_first_pass(tracks, elements, model.every)

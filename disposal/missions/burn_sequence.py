@@ -19,6 +19,7 @@ from disposal.orbits.elements import (
     mean_from_true,
     mean_motion,
     perigee_radius,
+    shape_from_state,
     state_at,
     wrap,
 )
@@ -72,7 +73,7 @@ def make_sequence(
 
         before = state_at(drifted, places[own])
         state = after_finite_burns(before, vectors[rows, k, ALONG:], durations[rows, k], exhaust_speed(engine.isp_s))
-        too_high[rows] = past_the_moon(state)
+        too_high[rows] = past_the_moon(shape_from_state(state))
         made = too_high[rows] == 0
         elements[rows[made]] = elements_from_state(state[made])
         # A burn out of the plane moves the node, from which the place of its impulse's next piece is counted.

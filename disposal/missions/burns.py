@@ -57,8 +57,8 @@ def within_tank(burns: Array, tank: Array | None) -> tuple[Array, Array]:
     return burns, (sizes - possible).sum(axis=1)
 
 
-def past_the_moon(state: Array) -> Array:
-    apogee = apsides(shape_from_state(state))[1]
+def past_the_moon(shape: Array) -> Array:
+    apogee = apsides(shape)[1]
     return np.where(apogee > 0, apogee - MAX_APOGEE_RADIUS, np.inf).clip(0, MAX_APOGEE_RADIUS)
 
 
@@ -70,9 +70,10 @@ def make_burns(elements: Array, t: Array, burns: Array, floor: float, tank: Arra
     for k in range(sizes.shape[1]):
         sizes[perigee_radius(elements) <= floor, k] = 0.0
         state = state_after(elements, burns[:, k])
-        too_high += past_the_moon(state) * (sizes[:, k] > 0)
+        shape = shape_from_state(state)
+        too_high += past_the_moon(shape) * (sizes[:, k] > 0)
         made = (sizes[:, k] > 0) & (too_high == 0)
         t = t + made * time_to_reach(elements, burns[:, k, PLACE])
         times[:, k], orbits[:, k] = t, elements
-        elements[made] = elements_from_state(state[made])
+        elements[made] = elements_from_state(state[made], shape[made])
     return Burns(times, orbits, burns, sizes, np.zeros(sizes.shape), elements, t, too_high, unmade, np.zeros(len(t)))

@@ -21,6 +21,7 @@ SHAPE_SIZE = 7
 # The halves of a state.
 R, V = slice(0, 3), slice(3, 6)
 _ROUND_OFF = 1e-13
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def mean_motion(a: Array | float) -> Array:
@@ -45,12 +46,23 @@ def mean_from_true(true_anomaly: Array, e: Array) -> Array:
     return wrap(eccentric - e * np.sin(eccentric))
 
 
+def cross(u: Array, v: Array) -> Array:
+    """As `np.cross`, which takes several times as long on the small batches of a search."""
+    return u[..., _NEXT] * v[..., _LAST] - u[..., _LAST] * v[..., _NEXT]
+
+
+def length(u: Array) -> Array:
+    return np.sqrt(np.vecdot(u, u))
+
+
 def in_plane(i: Array, node: Array, latitude_argument: Array) -> Array:
     """The unit vector in an orbit's plane at an angle from its ascending node."""
-    cos_u, sin_u = np.cos(latitude_argument), np.sin(latitude_argument)
-    x = np.cos(node) * cos_u - np.sin(node) * sin_u * np.cos(i)
-    y = np.sin(node) * cos_u + np.cos(node) * sin_u * np.cos(i)
-    return np.stack(np.broadcast_arrays(x, y, sin_u * np.sin(i)), axis=-1)
+    cos_u, sin_u, cos_node, sin_node = np.cos(latitude_argument), np.sin(latitude_argument), np.cos(node), np.sin(node)
+    across = sin_u * np.cos(i)
+    x = cos_node * cos_u - sin_node * across
+    vector = np.empty((*np.shape(x), 3))
+    vector[..., 0], vector[..., 1], vector[..., 2] = x, sin_node * cos_u + cos_node * across, sin_u * np.sin(i)
+    return vector
 
 
 def plane_normal(i: Array, node: Array) -> Array:
@@ -58,12 +70,13 @@ def plane_normal(i: Array, node: Array) -> Array:
 
 
 def angle_from_node(direction: Array, i: Array, node: Array) -> Array:
-    along, across = in_plane(i, node, np.zeros(1)), in_plane(i, node, np.full(1, np.pi / 2))
-    return wrap(np.arctan2(np.vecdot(direction, across), np.vecdot(direction, along))).reshape(i.shape)
+    x, y, z, cos_node, sin_node = direction[..., 0], direction[..., 1], direction[..., 2], np.cos(node), np.sin(node)
+    across = (y * cos_node - x * sin_node) * np.cos(i) + z * np.sin(i)
+    return wrap(np.arctan2(across, x * cos_node + y * sin_node)).reshape(i.shape)
 
 
 def shape_from_elements(elements: Array) -> Array:
-    a, e, i, node, argp = np.moveaxis(elements[..., :ANOMALY], -1, 0)
+    a, e, i, node, argp = (elements[..., k] for k in range(ANOMALY))
     eccentricity = e[..., None] * in_plane(i, node, argp)
     momentum = np.sqrt(1 - e * e)[..., None] * plane_normal(i, node)
     return np.concatenate([eccentricity, momentum, a[..., None]], axis=-1)
@@ -72,11 +85,11 @@ def shape_from_elements(elements: Array) -> Array:
 def elements_from_shape(shape: Array) -> Array:
     """The first five elements: a shape says nothing of the place along the orbit."""
     eccentricity = shape[..., E : E + 3]
-    jx, jy, jz = np.moveaxis(shape[..., J : J + 3], -1, 0)
+    jx, jy, jz = shape[..., J], shape[..., J + 1], shape[..., J + 2]
     tilt = np.hypot(jx, jy)
     i = np.asarray(np.arctan2(tilt, jz))
     node = np.where(tilt < _ROUND_OFF, 0.0, wrap(np.arctan2(jx, -jy)))
-    e = np.linalg.norm(eccentricity, axis=-1)
+    e = length(eccentricity)
     argp = np.where(e < _ROUND_OFF, 0.0, angle_from_node(eccentricity, i, node))
     return np.stack([shape[..., A], e, i, node, argp], axis=-1)
 
@@ -87,13 +100,13 @@ def perigee_radius(elements: Array) -> Array:
 
 def apsides(shape: Array) -> tuple[Array, Array]:
     """Perigee and apogee radii."""
-    e = np.linalg.norm(shape[..., E : E + 3], axis=-1)
+    e = length(shape[..., E : E + 3])
     return shape[..., A] * (1 - e), shape[..., A] * (1 + e)
 
 
 def state_at(elements: Array, latitude_argument: Array) -> Array:
     """Position and velocity where the orbit passes an angle from its ascending node."""
-    a, e, i, node, argp = np.moveaxis(elements[..., :ANOMALY], -1, 0)
+    a, e, i, node, argp = (elements[..., k] for k in range(ANOMALY))
     p, anomaly = a * (1 - e * e), latitude_argument - argp
     radial, transverse = (in_plane(i, node, latitude_argument), in_plane(i, node, latitude_argument + np.pi / 2))
     outward, onward = (e * np.sin(anomaly))[..., None], (1 + e * np.cos(anomaly))[..., None]
@@ -108,15 +121,16 @@ def state_from_elements(elements: Array) -> Array:
 def shape_from_state(state: Array) -> Array:
     """The shape of a bound orbit; an unbound one has a negative `a`."""
     position, velocity = state[..., R], state[..., V]
-    radius = np.linalg.norm(position, axis=-1, keepdims=True)
-    momentum = np.cross(position, velocity)
+    radius = length(position)[..., None]
+    momentum = cross(position, velocity)
     a = 1 / (2 / radius - np.vecdot(velocity, velocity)[..., None] / MU_EARTH)
-    eccentricity = np.cross(velocity, momentum) / MU_EARTH - position / radius
+    eccentricity = cross(velocity, momentum) / MU_EARTH - position / radius
     return np.concatenate([eccentricity, momentum / np.sqrt(MU_EARTH * np.abs(a)), a], axis=-1)
 
 
-def elements_from_state(state: Array) -> Array:
-    five = elements_from_shape(shape_from_state(state))
+def elements_from_state(state: Array, shape: Array | None = None) -> Array:
+    """A caller who already has the state's `shape` can give it."""
+    five = elements_from_shape(shape_from_state(state) if shape is None else shape)
     anomaly = angle_from_node(state[..., R], five[..., INC], five[..., RAAN]) - five[..., ARGP]
     return np.concatenate([five, mean_from_true(anomaly, five[..., ECC])[..., None]], axis=-1)
 

@@ -3,7 +3,20 @@
 import numpy as np
 
 from disposal.orbits.constants import MU_EARTH, TAU
-from disposal.orbits.elements import ANOMALY, ARGP, ECC, SMA, R, V, mean_from_true, mean_motion, state_at, wrap
+from disposal.orbits.elements import (
+    ANOMALY,
+    ARGP,
+    ECC,
+    SMA,
+    R,
+    V,
+    cross,
+    length,
+    mean_from_true,
+    mean_motion,
+    state_at,
+    wrap,
+)
 from disposal.runtime.jit import Array
 
 # A burn: its argument of latitude, then Δv along the velocity, outward from it and normal to the plane.
@@ -18,10 +31,10 @@ def signed(angle: Array) -> Array:
 
 def burn_axes(state: Array) -> Array:
     """The along-track, outward and normal unit vectors, as the rows of a matrix."""
-    along = state[..., V] / np.linalg.norm(state[..., V], axis=-1, keepdims=True)
-    normal = np.cross(state[..., R], along)
-    normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
-    return np.stack([along, np.cross(along, normal), normal], axis=-2)
+    along = state[..., V] / length(state[..., V])[..., None]
+    normal = cross(state[..., R], along)
+    normal /= length(normal)[..., None]
+    return np.stack([along, cross(along, normal), normal], axis=-2)
 
 
 def state_after(elements: Array, burn: Array) -> Array:

@@ -36,7 +36,10 @@ def is_near_geo(a_km: Array, e: Array) -> Array:
 
 
 def clear_of_shell(facts: Evidence, text: str, applies: Array, floor: float, ceiling: float) -> Criterion:
-    lowest, highest = facts.lowest_radius_km, facts.highest_radius_km
+    # The century's own extremes take another flight. Those of the whole life are free, and never flatter an orbit.
+    lowest, highest = facts.lowest_in_life_km, facts.highest_in_life_km
+    if np.any(applies):
+        lowest, highest = facts.lowest_radius_km, facts.highest_radius_km
     gap = lowest - ceiling if floor <= 0 else -intrusion(lowest, highest, floor, ceiling)
     return Criterion(f"{text} for 100 years", applies, gap, 0.0, "km", at_least=True)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from threading import Event
+from threading import Event, get_ident
 from typing import Any, TypeVar
 
 import numba
@@ -18,6 +18,8 @@ from disposal.runtime.errors import InputError, require_range
 T = TypeVar("T")
 _chosen: ContextVar[int | None] = ContextVar("threads", default=None)
 _stops: ContextVar[tuple[Event, ...]] = ContextVar("stops", default=())
+_rivals: ContextVar[set[int] | None] = ContextVar("rivals", default=None)
+"""The threads that are at work on the jobs of `side_by_side`."""
 _WAIT_S = 0.2
 _MOST_AT_ONCE = 3  # more would only queue for the GIL, and take memory
 
@@ -45,6 +47,11 @@ def thread_count() -> int:
     return int(setting)
 
 
+def free_threads() -> int:
+    """This thread, and those that the jobs beside it leave idle."""
+    return max(thread_count() - len((_rivals.get() or set()) - {get_ident()}), 1)
+
+
 def map_slices(work: Callable[[slice], T], count: int, size: int) -> list[T]:
     """Call `work` on consecutive slices of `range(count)`, and return the answers in order."""
 
@@ -53,7 +60,7 @@ def map_slices(work: Callable[[slice], T], count: int, size: int) -> list[T]:
         return work(part)
 
     slices = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-    workers = min(thread_count(), len(slices))
+    workers = min(free_threads(), len(slices))
     if workers <= 1:
         return [unless_stopped(part) for part in slices]
     with _pool(workers, threads_each=1) as pool:  # a worker that calls this again stays on its own thread
@@ -64,16 +71,31 @@ def map_slices(work: Callable[[slice], T], count: int, size: int) -> list[T]:
 
 
 def side_by_side(jobs: Sequence[Callable[[Callable[[], None]], T]]) -> list[T]:
-    """Run long jobs at once, each free to use every thread, so that one's Python overlaps another's kernels.
+    """Run long jobs at once, so that one's Python overlaps another's kernels. The last to end gets every thread.
 
     A job is given a function to call now and then, which ends it if the rest have been stopped.
     """
     if min(thread_count(), len(jobs)) <= 1:
         return [job(_check) for job in jobs]
-    with _pool(min(thread_count(), _MOST_AT_ONCE), threads_each=thread_count()) as pool:
-        futures = [pool.submit(job, _check) for job in jobs]
-        _wait_for(futures)
-        return [future.result() for future in futures]
+    outer = _rivals.get()
+    rivals = set() if outer is None else outer
+
+    def run(job: Callable[[Callable[[], None]], T]) -> T:
+        _rivals.set(rivals)
+        rivals.add(get_ident())
+        try:
+            return job(_check)
+        finally:
+            rivals.discard(get_ident())
+
+    rivals.discard(get_ident())  # this thread only waits
+    try:
+        with _pool(min(thread_count(), _MOST_AT_ONCE), threads_each=thread_count()) as pool:
+            futures = [pool.submit(run, job) for job in jobs]
+            _wait_for(futures)
+            return [future.result() for future in futures]
+    finally:
+        rivals.add(get_ident())
 
 
 class _Stopped(Exception):

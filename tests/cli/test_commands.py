@@ -97,7 +97,9 @@ def test_singular_orbits_are_optimised(run, tmp_path, orbit):
 
 
 def test_a_front_is_checked_with_the_settings_of_its_result(run, tmp_path):
-    design = '[[design]]\nstrategy = "graveyard"\nvariables = { delta_a_km = 300, e0 = 0, argp0_deg = 0 }\n'
+    design = (
+        '[[design]]\nname = "up"\nstrategy = "graveyard"\nvariables = { delta_a_km = 300, e0 = 0, argp0_deg = 0 }\n'
+    )
     (tmp_path / "p.toml").write_text(f'[orbit]\npreset = "galileo"\n[search]\nclearance_km = 400\n{design}')
     run("evaluate", "p.toml", "--out", "out")
     assert run("check", "out", "--rules", "navigation", "--out", "own.csv").exit_code == 1
