@@ -1,6 +1,8 @@
 """The command line. Each command imports its work only when it runs, so that help is instant."""
 
+import gc
 import logging
+import os
 import sys
 from typing import Annotated
 
@@ -83,6 +85,8 @@ app.command("optimize", hidden=True)(command(design.optimise))
 
 def main() -> None:
     tolerate_narrow_encodings()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores that the kernels need
+    gc.set_threshold(50_000)  # imports and figures make many objects and little garbage
     logging.disable()  # the package logs nothing, and Dask would log pages about a failure reported in one line
     try:
         with exit_statuses():

@@ -48,6 +48,15 @@ def given_baselines(scenario: Scenario) -> list[Given]:
     return [found[0]._replace(reenters=bool(falls)), *found[1:]]
 
 
+def usual_budget_kg(scenario: Scenario) -> float | None:
+    """The propellant of usual practice, where that is the budget by which a design is recommended."""
+    search = scenario.search
+    usual = [plans for name, plans in baselines(Simulator.of(scenario)).items() if name.startswith(USUAL)]
+    if not usual or any(own is not None for own in (search.objectives, search.choose, search.max_delta_v_m_s)):
+        return None
+    return float(fly_plans(scenario, usual[0], False)["added_mass_kg"][0])
+
+
 def given_by_user(scenario: Scenario, kinds: Sequence[type[Strategy]] = ()) -> list[Given]:
     """The scenario's `designs`, of the built-in strategies or of these further kinds."""
     names = [design.name for design in scenario.designs]

@@ -68,7 +68,10 @@ def _least_risk_for_the_budget(
         if enough == _SMALL_RISK:
             why = f"{budget} On that budget, this is the lightest {which} with a risk under one in a million."
         else:
-            why = f"{budget} On that budget, no {which} lowers the risk by more than 5%."
+            why = f"{budget} On that budget, no {which} on the front lowers the risk by more than 5%."
+        if usual and _SAME_RISK * usual.value(risk.name) < risks[choice.name] and risks[choice.name] > _SMALL_RISK:
+            unmet = "breaks a limit" if usual.broken_limits else "has not been shown to meet the limits despite errors"
+            why += f" Usual practice leaves less, {chance(usual.value(risk.name))}, but it {unmet}."
     elif safe := [design for design in front if risks[design.name] < RISK_LIMIT]:
         choice, why = safe[0], f"It is the lightest {which} with a risk under 1 in 1,000."
     else:

@@ -10,6 +10,7 @@ from disposal.search.selection import most_volume
 from disposal.search.trials import Trials
 
 _FEWEST_EACH = 5  # of a strategy's designs that no other beats
+_MASS, _RISK = range(2)  # among the default objectives
 
 
 class Candidate(NamedTuple):
@@ -19,8 +20,15 @@ class Candidate(NamedTuple):
     row: int
 
 
-def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candidate, bool]) -> list[Candidate]:
-    """Up to about `count` non-dominated trials that hold the most hypervolume, with each strategy's best among them.
+class Room(NamedTuple):
+    """About how many designs a front holds. With a budget, it also holds each strategy's safest within that."""
+
+    designs: int
+    budget_kg: float | None = None
+
+
+def choose(space: Space, trials: list[Trials], room: Room, settled: dict[Candidate, bool]) -> list[Candidate]:
+    """The non-dominated trials that hold the most hypervolume, with each strategy's best among them.
 
     Those `settled` as false are out, and those settled as true stay in. No two are near twins.
     """
@@ -34,11 +42,14 @@ def choose(space: Space, trials: list[Trials], count: int, settled: dict[Candida
     sources = np.array([everyone[row].source for row in rows])
     members = [np.flatnonzero(sources == source) for source in np.unique(sources)]
     passed = np.flatnonzero([everyone[row] in settled for row in rows])
-    few = min(count // len(members), _FEWEST_EACH)
+    few = min(room.designs // len(members), _FEWEST_EACH)
     corners = [own[most_volume(space, scores[rows[own]], few, space.corners(scores[rows[own]]))] for own in members]
+    if room.budget_kg is not None:
+        affordable = [own[scores[rows[own], _MASS] <= room.budget_kg] for own in members]
+        corners += [own[np.argsort(scores[rows[own], _RISK], kind="stable")[:1]] for own in affordable]
     kept = np.unique(np.concatenate([passed, *corners]))
     # Of twins, one that has been judged stays, then a corner, and then the one that adds more.
-    order = most_volume(space, scores[rows], count, kept[np.argsort(~np.isin(kept, passed), kind="stable")])
+    order = most_volume(space, scores[rows], room.designs, kept[np.argsort(~np.isin(kept, passed), kind="stable")])
     alike = space.are_alike(scores[rows[order]]) & (sources[order] == sources[order, None])
     distinct: list[int] = []
     for k in range(len(order)):

@@ -17,7 +17,7 @@ from disposal.rules.verdicts import Judgement, sets_with
 from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.jit import Array
-from disposal.search.front import Candidate, by_source, choose
+from disposal.search.front import Candidate, Room, by_source, choose
 from disposal.search.trials import Trials, joined
 from disposal.strategies.strategy import Strategy
 
@@ -78,7 +78,7 @@ def judged_front(
     families: list[Strategy],
     trials: list[Trials],
     ladders: list[Ladder],
-    size: int,
+    room: Room,
     seed: int,
     journal: Journal,
     progress: Progress,
@@ -104,13 +104,13 @@ def judged_front(
     spare = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(first_rungs[k], len(own))}
 
     for turn in count(1):
-        waiting = [c for c in choose(space, trials, size, spare | bench.settled) if c not in bench.settled]
-        if not waiting or (turn > _ROUNDS and len(bench.records) >= size):
+        waiting = [c for c in choose(space, trials, room, spare | bench.settled) if c not in bench.settled]
+        if not waiting or (turn > _ROUNDS and len(bench.records) >= room.designs):
             break
         bench.hear(dict.fromkeys(waiting, np.inf))
     unjudged = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(len(own))}
     dated = [c for c in holding if families[c.source].reenters and _is_cheapest_in_time(c, trials, bench)]
-    chosen = sorted({*choose(space, trials, 0, unjudged | bench.settled), *dated})
+    chosen = sorted({*choose(space, trials, Room(0), unjudged | bench.settled), *dated})
     designs = []
     for source, x in by_source(trials, chosen).items():
         family, own = families[source], [bench.records[c] for c in chosen if c.source == source]

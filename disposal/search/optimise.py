@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from threading import Lock
 
-from disposal.designs.chosen import given_baselines, given_by_user, write_out
+from disposal.designs.chosen import given_baselines, given_by_user, usual_budget_kg, write_out
 from disposal.designs.describe import summaries
 from disposal.designs.objectives import Space
 from disposal.designs.posing import fly_decisions, goals_of
@@ -19,7 +19,7 @@ from disposal.runtime.executor import Progress
 from disposal.runtime.threads import side_by_side
 from disposal.search.algorithm import AlgorithmKind, ValleySearch
 from disposal.search.best_effort import best_effort, enough_for, is_capped, uncapped, what_would_do
-from disposal.search.front import by_source, choose
+from disposal.search.front import Room, by_source, choose
 from disposal.search.infeasibility import why_infeasible
 from disposal.search.judging import Ladder, judged_front
 from disposal.search.problem import searched_strategies
@@ -27,7 +27,7 @@ from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials
 from disposal.strategies.strategy import Strategy
 
-_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 20, 2, 8
+_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 14, 2, 8
 _SEARCH_SHARE = 0.75  # of the progress bar
 
 
@@ -85,7 +85,7 @@ def optimise(
     ideal = []
     if limits.min_success:
         exact = [trials.feasible for trials in nominal]
-        for source, x in by_source(exact, choose(space, exact, _front_size(families), {})).items():
+        for source, x in by_source(exact, choose(space, exact, Room(_front_size(families)), {})).items():
             ideal += summaries(fly_decisions(families[source], x), families[source].name)
     choice, reason = recommend(front, baselines, scenario)
     return result_of(
@@ -114,7 +114,8 @@ def _find_front(
     searches, nominal, robust = _search(families, seed, algorithm, journal, progress)
     feasible = [trials.feasible for trials in robust]
     ladders = [Ladder(k, *ladder) for k, search in enumerate(searches) for ladder in search.ladders]
-    front = judged_front(families, feasible, ladders, _front_size(families), seed, journal, _after_the_search(progress))
+    room = Room(_front_size(families), usual_budget_kg(families[0].scenario))
+    front = judged_front(families, feasible, ladders, room, seed, journal, _after_the_search(progress))
     notes = []
     for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
         own = [k for k, family in enumerate(families) if family.name == name]

@@ -17,7 +17,7 @@ from disposal.search.selection import best, promising
 from disposal.search.trials import Trials, joined
 from disposal.strategies.strategy import Strategy
 
-_HUNT = 0.65  # of a strategy's budget
+_HUNT = 0.75  # of a strategy's budget
 # Shares of the rest. The last goes to robustness or, in a nominal search, to a polish at `precise`.
 _SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
 _BLOCK, _COSTLY_BLOCK = 64, 8
@@ -87,7 +87,8 @@ class StrategySearch:
         rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
         leading = evolved.feasible.best(max(self._block // 2, _FEWEST_STARTS), 1).x
         hunted = [x for corner in corners for x in (corner.robust_ladder[-2:], corner.robust_valleys[:4])]
-        starts = np.concatenate([*hunted, leading, self._rng.permutation(rest)])
+        hinted = screened.take(np.arange(min(_FEWEST_STARTS, len(screened)))).feasible.x  # such as direct de-orbits
+        starts = np.concatenate([hinted, *hunted, leading, self._rng.permutation(rest)])
         tested = self._scan(robust, starts, share * _RETEST_SHARE)
         found = self._evolve(robust, tested, share * (1 - _RETEST_SHARE) - _CONFIRM / 2).feasible
         return self._confirm(found, _CONFIRM / 2) if len(found) else found

@@ -17,7 +17,7 @@ class Graveyard(Strategy):
     name = "graveyard"
     hardware = ("chemical",)
     reenters = False
-    work = 18_000
+    work = 16_000
 
     def own_variables(self) -> list[Variable]:
         orbit = self.scenario.orbit

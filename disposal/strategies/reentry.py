@@ -24,7 +24,7 @@ class Reentry(Strategy):
     name = "reentry"
     hardware = ("chemical",)
     reenters = True
-    work = 56_000
+    work = 50_000
 
     @cached_property
     def _direct_m_s(self) -> Array:
