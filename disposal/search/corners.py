@@ -70,7 +70,8 @@ def hunt_corners(
         ladder = hunt.ladder()
         hunt.make_robust(finish, min_success)
         robust_valleys = hunt.valleys(_VALLEYS // 2)
-        hunt.confirm(0.0)
+        if not hunt.is_audited:
+            hunt.confirm(0.0)
         return Corner(years, ladder, valleys, hunt.ladder(only_working=True), robust_valleys)
 
     corners = side_by_side([partial(run, hunt, years) for hunt, years in zip(hunts, deadlines)])

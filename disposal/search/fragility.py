@@ -12,25 +12,28 @@ from disposal.runtime.jit import Array
 _WIDENING = 1.25
 TOLERATED_SHARE = 0.4  # of the failures that `min_success` allows: a design with more would too often fail the judge
 _DROP_OUT_SIGMAS = 2.0
-_HEATS = (4, 12, 24)
+_HEATS, _THOROUGH_HEATS = (4, 12, 24), (16, 32, 80)
 _BATCH = 1024
 _STREAM = 1  # of random numbers
 
 
-def fragility(planned: Flights, seed: int) -> tuple[Array, float]:
+def fragility(planned: Flights, seed: int, thorough: bool = False) -> tuple[Array, float]:
     """Above zero for each plan of which too many flights fail, and the work that it took to know.
 
-    Every design meets the same draws, in heats, and one that is plainly failing drops out early.
+    Every design meets the same draws, in heats, and one that is plainly failing drops out early. A `thorough` test
+    has enough draws to do without wider errors.
     """
     scenario = planned.scenario
     tolerated = TOLERATED_SHARE * (1 - scenario.search.min_success)
     # A stricter demand is met with wider errors: that costs nothing, unlike more draws.
-    widening = _WIDENING * max(math.log(1 - scenario.search.min_success) / math.log(0.1), 1.0) ** 0.5
-    half = widening * np.random.default_rng([seed, _STREAM]).standard_normal((sum(_HEATS) // 2, 1, DRAW_SIZE))
-    draws = np.concatenate([half, -half], axis=1).reshape(-1, DRAW_SIZE)
+    heats, widening = (_THOROUGH_HEATS, 1.0) if thorough else (_HEATS, _WIDENING)
+    widening *= max(math.log(1 - scenario.search.min_success) / math.log(0.1), 1.0) ** 0.5
+    draws = widening * np.random.default_rng([seed, _STREAM]).standard_normal((sum(heats), DRAW_SIZE))
+    if not thorough:  # so few draws must try each error both ways
+        draws = np.stack([draws, -draws], axis=1).reshape(-1, DRAW_SIZE)[: sum(heats)]
     failures, missed, flown = np.zeros((3, len(planned)))
     running, seen, work = np.arange(len(planned)), 0, 0.0
-    for heat in _HEATS:
+    for heat in heats:
         for first in range(0, len(running), _BATCH // heat):
             rows = running[first : first + _BATCH // heat]
             flights = planned.with_errors(draws[seen : seen + heat], False, rows)

@@ -23,6 +23,8 @@ _ISLANDS, _ROBUST_ISLANDS, _LAST_ISLANDS, _POLISHED_ISLANDS = (32, 8), (8, 8), 4
 _GENERATIONS = 18
 _SPREAD, _POLISH_SPREAD, _PRECISE_SPREAD = 0.03, 0.01, 0.0025  # of an island's first members, in the unit cube
 _FIRST_LENIENCY, _LAST_LENIENCY = 0.15, 0.005
+_WORK_PER_HINT, _MOST_HINTS = 16, 2048
+_AUDIT_SHARE, _AUDIT_BLOCK, _AUDITED = 0.6, 16, 8
 _FEWEST_TRIALS = 400  # islands need so many to be worth starting
 # Costs as shares of the least that works. The true flight may want a little less or more than the hunt's model of it.
 _RUNGS = (0.99, 0.995, 0.998, 1.0, 1.002, 1.005, 1.01, 1.02, 1.035, 1.06, 1.1, 1.2)
@@ -33,9 +35,9 @@ class Hunt:
 
     def __init__(self, margins: Margins, rng: np.random.Generator, remember: Remember) -> None:
         self._margins, self._rng, self._remember, self._chart = margins, rng, remember, margins.strategy.chart
-        self.spent, self.evaluations = 0.0, 0
+        self.spent, self.evaluations, self.is_audited = 0.0, 0, False
         self._steps: Array | None = None
-        self._archive = np.empty((0, len(self._chart.periodic) + 2))
+        self._archive = self._hinted = np.empty((0, len(self._chart.periodic) + 2))
         self._is_leading = np.arange(len(self._chart.periodic)) < self._chart.leading
 
     def explore(self, work: float) -> bool:
@@ -47,7 +49,10 @@ class Hunt:
         self._score(points[: _FIRST_BLOCK // 4])
         if _FEWEST_TRIALS * self.spent / self.evaluations > work:
             return False
+        if self._chart.hints:
+            self._hinted = self._score(self._chart.hints(min(int(work / _WORK_PER_HINT), _MOST_HINTS), self._rng))
         each = self._scan(points, _SCREEN_SHARE * work)
+        self._archive = np.concatenate([self._archive, self._hinted])
         self._narrow(*_ISLANDS, work - self.spent, each)
         return True
 
@@ -60,8 +65,32 @@ class Hunt:
         working = nominal[nominal[:, MISS] <= 0]
         cheap = working[far_apart(self._chart, working, working[:, COST], 128, APART / 2)]
         starts = np.concatenate([best, _rungs(working), cheap, self._rng.permutation(working)[:128]])
-        each = self._scan(starts[:, :COST], _ROBUST_SCREEN_SHARE * work)
-        self._narrow(*_ROBUST_ISLANDS, work - (self.spent - began), each)
+        hinted = self._hinted[self._hinted[:, MISS] <= 0]
+        hunting = work * (1 - _AUDIT_SHARE * bool(len(hinted)))
+        each = self._scan(starts[:, :COST], _ROBUST_SCREEN_SHARE * hunting)
+        self._narrow(*_ROBUST_ISLANDS, hunting - (self.spent - began), each)
+        if len(hinted):
+            self._audit(np.concatenate([hinted, _rungs(self._archive)]), work)
+
+    def _audit(self, scored: Array, work: float) -> None:
+        """Find the cheapest few that hold under every error, and try some dearer ones in case those fail the judge.
+
+        Hints are made to withstand the errors that matter most. Those that are left are many and small, and the hunt's
+        few would flatter them.
+        """
+        scored, seed = scored[np.argsort(scored[:, COST], kind="stable")], int(self._rng.integers(2**31))
+        until, self._archive, self.is_audited = self.spent + work, scored[:0], True
+
+        def audit(batch: Array) -> None:
+            x = self._chart.decisions(batch[:, :COST])
+            miss = self._ask((x, seed), partial(self._margins.audit, x, seed))["miss"]
+            self._archive = np.concatenate([self._archive, np.column_stack([batch[:, :MISS], miss])])
+
+        while len(scored) and self.spent < until and (self._archive[:, MISS] <= 0).sum() < _AUDITED:
+            audit(scored[:_AUDIT_BLOCK])
+            scored = scored[_AUDIT_BLOCK:]
+        if len(scored):
+            audit(scored[:: -(-len(scored) // _AUDITED)])
 
     def confirm(self, work: float) -> None:
         """Fly the best at `precise`, which may move or close a valley, and polish there if the work allows."""
@@ -76,7 +105,8 @@ class Hunt:
 
     def ladder(self, only_working: bool = False) -> Array:
         """Decisions about the cheapest that works, cheapest first. If none works, those that come nearest."""
-        rungs = _rungs(self._archive)
+        is_sifted = self.is_audited and (self._archive[:, MISS] <= 0).any()
+        rungs = self._archive if is_sifted else _rungs(self._archive)
         works = rungs[:, MISS] <= 0
         return self._chart.decisions(rungs[works | (not only_working or not works.any()), :COST])
 

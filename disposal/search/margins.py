@@ -16,6 +16,7 @@ from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array
+from disposal.search.fragility import fragility
 from disposal.search.islands import Bar
 from disposal.search.problem import HARD
 from disposal.strategies.strategy import Strategy
@@ -80,6 +81,12 @@ class Margins:
         count = min(np.searchsorted(np.cumsum(shares[order]), _ENOUGH_VARIANCE * shares.sum()) + 1, _MOST_AXES)
         widening = np.sqrt(max(shares.sum(), 1e-300) / max(shares[order[:count]].sum(), 1e-300))
         return {"steps": min(widening, 1.3) * steps[order[:count]], "work": np.array([work + planned.work])}
+
+    def audit(self, x: Array, seed: int) -> Arrays:
+        """The miss by Monte Carlo with every error: the share of the flights that fail, beyond what is tolerated."""
+        planned = self._fly(x, "fast")
+        miss, work = fragility(planned, seed, thorough=True)
+        return {"miss": miss, "work": np.array([work + planned.work])}
 
     def score(self, x: Array, fidelity: str, steps: Array | None, bar: Bar | None) -> Arrays:
         """With `steps` of errors, the miss is that of a flight as unlucky as one step: their harms add in squares."""

@@ -19,6 +19,8 @@ class Chart:
     periodic: Array
     leading: int
     """So many coordinates do nearly all that can be done. The rest stay at NEUTRAL until a valley is polished."""
+    hints: Callable[[int, np.random.Generator], Array] | None = None
+    """Gives about so many points that theory favours. Each takes a few flights to find."""
 
     def folded(self, points: Array) -> Array:
         return np.where(self.periodic, points % 1, np.clip(points, 0, 1))

@@ -1,5 +1,7 @@
 """Two burns into an orbit that keeps out of the way for the whole horizon."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from disposal.missions.plans import Plans
@@ -8,9 +10,13 @@ from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
+from disposal.strategies.charts import Chart
+from disposal.strategies.frozen_orbits import frozen_orbits
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _REACH_KM = 2000.0
+_NEAR_CIRCULAR = 0.02
+_ASIDE = (0.05, 0.3)  # as shares of the eccentricity that would use up the clearance
 
 
 class Graveyard(Strategy):
@@ -40,6 +46,26 @@ class Graveyard(Strategy):
         present, _ = self.simulator.after_wait(wait)
         a = present[:, SMA] + decisions["delta_a_km"]
         return Plans(wait, tangent_transfer(present, a, decisions["e0"], np.radians(decisions["argp0_deg"])))
+
+    @property
+    def chart(self) -> Chart:
+        is_free = len({"delta_a_km", "e0", "argp0_deg"} & {variable.name for variable in self.variables}) == 3
+        has_hints = is_free and self.scenario.home_radius is not None and self.scenario.orbit.e < _NEAR_CIRCULAR
+        return replace(super().chart, hints=self._frozen_points if has_hints else None)
+
+    def _frozen_points(self, count: int, rng: np.random.Generator) -> Array:
+        """Half are evenly spaced in height, and half are closer near the constellation, where graveyards are cheap."""
+        height, steps = self.variables[0], (np.arange(count // 2) + rng.random()) / (count // 2)
+        delta_a_km = np.append(height.from_unit(steps), height.low + steps * (height.high - height.low))
+        scenario = self.scenario
+        a_km = scenario.orbit.a_km + delta_a_km
+        room = (np.abs(a_km - (scenario.home_radius or 0.0)) - scenario.search.clearance_km) / a_km
+        clear = room >= min(0.0, room.max())
+        shares = rng.uniform(*_ASIDE, len(room)) * rng.choice([-1, 1], len(room))
+        aside = room * shares * bool(scenario.search.min_success)
+        no_wait = np.zeros(clear.sum())
+        values = delta_a_km[clear], *frozen_orbits(self, delta_a_km[clear], aside[clear]), no_wait
+        return np.column_stack([variable.to_unit(own) for variable, own in zip(self.variables, values)]).clip(0, 1)
 
     def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
         scenario, home = self.scenario, self.scenario.home_radius
