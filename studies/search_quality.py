@@ -46,8 +46,8 @@ def against_the_best_known(planes, seeds, effort, min_success):
             yield case | {"best_seed_%": min(excess), "worst_seed_%": max(excess)}
 
 
-def evolved_kg(problem, trials):
-    """The lightest design that SciPy's differential evolution finds at `fast`, and that `precise` then confirms."""
+def evolved(problem, trials):
+    """The least cost that SciPy's differential evolution finds at `fast`, and that `precise` then confirms."""
     found = []
 
     def merit(columns):
@@ -74,8 +74,18 @@ def against_differential_evolution(cases, effort):
         craft = EQUIPPED if years else scenario.spacecraft
         scenario = replace(scenario, orbit=scenario.orbit.replace(raan_deg=raan_deg), spacecraft=craft, search=search)
         ours = disposal.optimise(scenario).front.added_mass_kg.min()
-        theirs = evolved_kg(disposal.DisposalProblem(scenario, strategy), int(effort * trials))
+        theirs = evolved(disposal.DisposalProblem(scenario, strategy), int(effort * trials))
         yield {"preset": preset, "strategy": strategy, "ours_kg": ours, "evolution_kg": theirs}
+
+
+def robust_evolution(planes, trials):
+    """The same yardstick for robust re-entries, with each deadline as a problem of its own."""
+    for (a_km, i_deg, raan_deg, epoch), known in planes:
+        orbit = disposal.Orbit(epoch=epoch, a_km=a_km, e=0, i_deg=i_deg, raan_deg=raan_deg, argp_deg=0)
+        for years, least in zip(DEADLINES_YEARS, known):
+            search = disposal.Search(max_reentry_years=years, reentry_altitude_km=120, objectives=["delta_v_m_s"])
+            found = evolved(disposal.DisposalProblem(replace(GALILEO, orbit=orbit, search=search), "reentry"), trials)
+            yield {"a_km": a_km, "raan_deg": raan_deg, "years": years, "evolution_%": 100 * (found / least - 1)}
 
 
 def robust_graveyards(cases, seeds, effort):
@@ -92,12 +102,13 @@ def robust_graveyards(cases, seeds, effort):
 
 
 def main():
-    chosen = options(__doc__, "search-quality", "nominal", "robust", "others", "graveyards")
+    chosen = options(__doc__, "search-quality", "nominal", "robust", "robust_evolution", "others", "graveyards")
     count, seeds, effort = (1, [1], 0.01) if chosen.quick else (None, [1, 2, 3, 4, 5], 1.0)
     planes, hard = list(BEST_KNOWN.items())[:count], [("glonass", 30), ("beidou", 140), ("beidou", 260)][:count]
     parts = {
         "nominal": against_the_best_known(planes, seeds, effort, 0),
         "robust": against_the_best_known(planes, seeds, effort, 0.9),
+        "robust_evolution": robust_evolution(planes, int(60_000 * effort)),
         "others": against_differential_evolution(OTHERS[:count], effort),
         "graveyards": robust_graveyards(hard, seeds, effort),
     }
