@@ -58,7 +58,7 @@ def evolved(problem, trials):
 
     start = np.random.default_rng(1).uniform(problem.xl, problem.xu, (64, problem.n_var))
     how = {"init": start, "maxiter": trials // 64, "tol": 0, "polish": False, "updating": "deferred", "seed": 1}
-    differential_evolution(merit, list(zip(problem.xl, problem.xu)), "rand1bin", vectorized=True, **how)
+    differential_evolution(merit, list(zip(problem.xl, problem.xu)), strategy="rand1bin", vectorized=True, **how)
     found = np.concatenate(found)
     found = found[np.argsort(found[:, 0])]
     x = found[np.unique(np.geomspace(1, max(len(found), 1), 48).astype(int) - 1)[: len(found)], 1:]
