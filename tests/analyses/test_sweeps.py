@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -35,8 +36,8 @@ def test_a_key_of_the_hardware_a_limit_and_a_date_can_be_varied(problem):
     assert from_file == from_scenario
     best = from_file.table.query("recommended")
     assert (best.epoch.dt.year == 2031).all()
-    per_m_s = (best.propellant_kg / best.delta_v_m_s).to_numpy()
-    assert per_m_s[0] == pytest.approx(2 * per_m_s[1], rel=0.01)
+    exhaust_m_s = -best.delta_v_m_s / np.log1p(-best.propellant_kg / 700)
+    assert exhaust_m_s.tolist() == pytest.approx([200 * 9.80665, 400 * 9.80665])
 
 
 def test_a_stopped_sweep_solves_only_what_is_missing(problem, tmp_path, monkeypatch):
