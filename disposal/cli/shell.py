@@ -56,7 +56,7 @@ def _warnings_shown() -> Iterator[None]:
             assumed.clear()
         raise
     finally:
-        for message in assumed:
+        for message in dict.fromkeys(map(str, assumed)):
             say(f"warning: {message}", err=True)
 
 

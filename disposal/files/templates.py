@@ -22,6 +22,7 @@ e = {orbit.e}
 i_deg = {orbit.i_deg}
 raan_deg = {orbit.raan_deg}
 argp_deg = {orbit.argp_deg}
+mean_anomaly_deg = {orbit.mean_anomaly_deg}
 """
 _FROM_FILE = """\
 [orbit]

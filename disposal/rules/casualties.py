@@ -65,7 +65,7 @@ def warn_of_estimated_limit(falls: Reentries) -> None:
 
 
 def _rounded_down(area_m2: float) -> str:
-    return f"{math.floor(100 * area_m2) / 100:.2f}" if math.isfinite(area_m2) else "any"
+    return f"{math.floor(100 * area_m2 + 1e-6) / 100:.2f}" if math.isfinite(area_m2) else "any"
 
 
 def _area_note(falls: Reentries, row: int) -> str:

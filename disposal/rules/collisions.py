@@ -8,6 +8,7 @@ from disposal.rules.common import RISK_LIMIT, is_stored
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.runtime.jit import Array
+from disposal.runtime.wording import chance
 
 _NOTABLE_RATIO = 1.05  # the note gives the high end of a range only if it exceeds the low end by this factor
 
@@ -25,10 +26,11 @@ def das_collisions(facts: Evidence, text: str, applies: Array | bool = True) -> 
 
     def note(row: int) -> str:
         span, hits = ("100 years", facts.century_hits) if stored[row] else ("the whole life", facts.life_hits)
-        ranged = f", or up to {high[row]:.2g} with uncatalogued objects" * bool(high[row] > _NOTABLE_RATIO * low[row])
+        is_wide = bool(high[row] > _NOTABLE_RATIO * low[row])
+        ranged = f", or up to {chance(high[row])} with uncatalogued objects" * is_wide
         return (
-            f"over {span}, as flux times its own area (DAS's convention): {low[row]:.2g}{ranged}; "
-            f"with the catalogued objects' own sizes, {probability(hits[row]):.2g}"
+            f"over {span}, as flux times its own area (DAS's convention): {chance(low[row])}{ranged}; "
+            f"with the catalogued objects' own sizes, {chance(probability(hits)[row])}"
         )
 
     return Criterion(text, applies, low, RISK_LIMIT, note=note, worst_case=high)
@@ -46,8 +48,7 @@ def small_debris_collisions(facts: Evidence, text: str, applies: Array) -> Crite
         low, middle, high = probability(hits)
 
     def note(row: int) -> str:
-        return (
-            f"about {middle[row]:.2g}, and between {low[row]:.2g} and {high[row]:.2g} as models of small debris differ"
-        )
+        span = f"between {chance(low[row])} and {chance(high[row])}"
+        return f"about {chance(middle[row])}, and {span} as models of small debris differ"
 
     return Criterion(text, applies, low, RISK_LIMIT, note=note, worst_case=high)

@@ -138,7 +138,7 @@ def _account(scenario: Scenario, design: Design, leaving: Design) -> Iterator[st
         count = f"{tested.successes} of {tested.draws}"
         yield f"It meets the limits if it is flown exactly, but in only {count} flights with errors."
     if km := design.metrics["shortfall_km"]:
-        yield f"Its orbit is {figure(km)} km short."
+        yield f"To meet every limit and named rule, its orbit must move by {figure(km)} km."
     if kg := design.metrics["shortfall_kg"]:
         yield f"Meeting the limits would take {figure(kg)} kg more of propellant."
     yield (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.designs.describe import describe, missed_spreads, renamed
+from disposal.designs.metric import traits
 from disposal.designs.objectives import Space, is_nondominated
 from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.recommendation import scores_of
@@ -24,6 +25,7 @@ from disposal.strategies.strategy import Strategy
 # A small front, as for one objective, gets further rounds until as many designs have been judged as a full one has.
 _ROUNDS = 4
 _RUNG_STEP = 1.008  # a rung that costs hardly more than one that failed would fail too
+_NEAR_COST = 0.9
 
 
 class Ladder(NamedTuple):
@@ -93,15 +95,17 @@ def judged_front(
     bench = _Bench(families, trials, seed, journal, progress)
     space = Space(goals_of(families[0].scenario.search).objectives)
 
-    holding: list[Candidate] = []
+    holding: dict[Candidate, float] = {}
     for rung in range(_ROUNDS):
         climbs = [(claim, own) for claim, own in climbs if rung < len(own) and not {*own} & {*holding}]
         if climbs:
             bench.hear({own[rung]: claim for claim, own in climbs})
-            holding += [own[rung] for _, own in climbs if bench.settled[own[rung]]]
+            holding |= {own[rung]: claim for claim, own in climbs if bench.settled[own[rung]]}
     # The rungs that were not needed are twins of the one that was.
     first_rungs = [len(own) - sum(len(it.rungs) for it in ladders if it.source == k) for k, own in enumerate(trials)]
     spare = {Candidate(k, row): False for k, own in enumerate(trials) for row in range(first_rungs[k], len(own))}
+    for held, claim in holding.items():
+        spare |= dict.fromkeys(_unsure_twins(space, trials, held, claim), False)
 
     for turn in count(1):
         waiting = [c for c in choose(space, trials, room, spare | bench.settled) if c not in bench.settled]
@@ -116,6 +120,15 @@ def judged_front(
         family, own = families[source], [bench.records[c] for c in chosen if c.source == source]
         designs += describe(fly_decisions(family, x), family, family.decode(x), own)
     return _named(_undominated(families[0].scenario, designs, np.array([c in dated for c in chosen], bool)))
+
+
+def _unsure_twins(space: Space, trials: list[Trials], held: Candidate, claim_years: float) -> list[Candidate]:
+    """Designs a little cheaper than the cheapest that is sure of a deadline, which meet it only if flown exactly."""
+    scores = trials[held.source].merging
+    times = scores[:, [k for k, metric in enumerate(space.metrics) if traits(metric).is_lifetime]]
+    cost = scores[held.row, 0]
+    twins = (times <= claim_years).any(axis=1) & (scores[:, 0] < cost) & (scores[:, 0] > _NEAR_COST * cost)
+    return [Candidate(held.source, int(row)) for row in np.flatnonzero(twins & np.isfinite(claim_years))]
 
 
 def _spaced(rungs: Trials) -> Array:

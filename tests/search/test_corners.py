@@ -52,8 +52,7 @@ def test_a_front_has_no_twins_and_no_idle_burns(galileo_result):
     front = galileo_result.front.fillna({"reentry_years": 1e3})
     values = np.log(front[["propellant_kg", "collision_probability", "reentry_years"]].to_numpy())
     gaps = np.abs(values - values[:, None]).max(axis=2) + np.eye(len(front))
-    dates = np.searchsorted([25, 50, 100], front.sure_reentry_years.fillna(1e3))
-    assert gaps[dates == dates[:, None]].min() > 0.01
+    assert gaps.min() > 0.01
     assert min(burn.delta_v_m_s for design in galileo_result.designs for burn in design.burns) > 0.05
 
 
