@@ -7,8 +7,6 @@ from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials
 from disposal.strategies.sizing import shortfalls
 
-_ATTEMPTS = 4
-
 
 def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], thorough: bool) -> str:
     """For the variants of one strategy. Being `thorough` takes further flights."""
@@ -21,10 +19,8 @@ def why_infeasible(searches: list[StrategySearch], nominal: list[Trials], thorou
         )
     else:
         k = int(np.argmin([trials.violation.min() for trials in nominal]))
-        # The very nearest may overstep a second limit by a hair, which is not worth telling.
-        close = nominal[k].x[np.argsort(nominal[k].violation, kind="stable")[:_ATTEMPTS]]
-        broken_counts = (searches[k].precise.score(close)["G"] > 0).sum(axis=1)
-        nearest = searches[k].precise.designs(close[broken_counts.argmin()])[0]
+        too_dear = nominal[k].delta_v_m_s > (np.inf if limits.max_delta_v_m_s is None else limits.max_delta_v_m_s)
+        nearest = searches[k].precise.designs(nominal[k].x[np.lexsort([nominal[k].violation, too_dear])[0]])[0]
         unsettled = f"a limit on a spread under errors is missed, or {UNDEFINED}"
         broken = "; ".join(nearest.broken_limits) or unsettled
         text = f"{name}: in the best attempt ({nearest.delta_v_m_s:,.1f} m/s), {broken}."
