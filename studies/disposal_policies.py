@@ -11,6 +11,13 @@ import disposal
 
 # Usual practice spends about 30 m/s on each satellite, and stable graveyards 38. A sail spends none.
 BUDGETS_M_S = {"usual": 30, "stable": 30, "sail": 30, "dilution-50": 50, "dilution-100": 100, "dilution-200": 200}
+# To tell why the optimiser differs from dilution-50: a higher cap, so that the fleet spends as much; a satellite that
+# burns up, so that casualties never count against a re-entry; and that with no clearance to keep, as in dilution.
+PROBES = {
+    "optimised-70": {"delta_v_m_s": 70},
+    "demising-50": {"delta_v_m_s": 50, "casualty_area_m2": 0},
+    "crossing-50": {"delta_v_m_s": 50, "casualty_area_m2": 0, "clearance_km": 0},
+}
 
 
 def compare(result: disposal.SimulationResult, safer: str, other: str, kind: str) -> None:
@@ -30,6 +37,7 @@ def main() -> None:
     options = parser.parse_args()
 
     optimised = {f"optimised-{m_s}": {"policy": "optimised", "delta_v_m_s": m_s} for m_s in BUDGETS_M_S.values()}
+    optimised |= {name: {"policy": "optimised"} | keys for name, keys in PROBES.items()}
     simulation = disposal.Simulation(
         runs=options.runs,
         design_grid={"nodes": options.nodes, "dates": options.dates},
@@ -48,6 +56,8 @@ def main() -> None:
     for other, m_s in BUDGETS_M_S.items():
         if f"optimised-{m_s}" in shown.index:
             compare(result, f"optimised-{m_s}", other, "total")
+    for name in shown.index.intersection(list(PROBES)):
+        compare(result, name, "dilution-50", "total")
     for note in result.notes:
         print(note)
 

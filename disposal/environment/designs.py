@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from disposal.environment.constellations import Upkeep
-from disposal.environment.settings import DesignGrid
-from disposal.missions.search_settings import OwnConstellation
+from disposal.environment.settings import DesignGrid, Policy
+from disposal.missions.search_settings import OwnConstellation, Search
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbit
@@ -26,9 +26,7 @@ _ISP_S = 220.0
 class DesignRequest(NamedTuple):
     orbit: Orbit
     spacecraft: Spacecraft
-    max_delta_v_m_s: float
-    constellation: OwnConstellation
-    effort: float
+    search: Search
     seed: int
 
 
@@ -37,13 +35,15 @@ Designer = Callable[[DesignRequest], Arrays]
 `graveyard`: a, e and the argument of perigee, or NaN for a design that re-enters."""
 
 
-def design_requests(
-    system: Upkeep, budget_m_s: float, grid: DesignGrid, start: float, seed: int
-) -> list[DesignRequest]:
+def design_requests(system: Upkeep, policy: Policy, grid: DesignGrid, start: float, seed: int) -> list[DesignRequest]:
     area = np.pi * system.radius_m**2
     # The optimiser gets the Cr·A/m that the simulation flies.
     craft = Spacecraft(
-        mass_kg=area / TYPICAL_CR_AREA_MASS, area_m2=area, reflectivity=1, chemical=Chemical(isp_s=_ISP_S)
+        mass_kg=area / TYPICAL_CR_AREA_MASS,
+        area_m2=area,
+        reflectivity=1,
+        chemical=Chemical(isp_s=_ISP_S),
+        casualty_area_m2=policy.casualty_area_m2,
     )
     dates = to_utc(start + _LUNAR_CYCLE * np.arange(grid.dates) / grid.dates).tolist()
     orbits = [
@@ -59,8 +59,15 @@ def design_requests(
         for date in dates
         for node in range(grid.nodes)
     ]
-    own = OwnConstellation(satellites=system.satellites, lifetime_years=system.lifetime_years)
-    return [DesignRequest(orbit, craft, budget_m_s, own, grid.effort, seed) for orbit in orbits]
+    search = Search(
+        strategies=("graveyard", "reentry"),
+        max_delta_v_m_s=policy.delta_v_m_s,
+        constellation=OwnConstellation(satellites=system.satellites, lifetime_years=system.lifetime_years),
+        effort=grid.effort,
+    )
+    if policy.clearance_km is not None:
+        search = search.replace(clearance_km=policy.clearance_km)
+    return [DesignRequest(orbit, craft, search, seed) for orbit in orbits]
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def run_scenarios(
     for number, (name, policy) in enumerate(simulation.scenarios.items(), 1):
         designs, grid = {}, simulation.design_grid
         for k, (key, system) in enumerate(simulation.systems.items() if policy.policy == "optimised" else (), 1):
-            requests = design_requests(system, policy.delta_v_m_s or 0.0, grid, start, seed)
+            requests = design_requests(system, policy, grid, start, seed)
             answers = run_tasks(
                 designer, requests, f"Designing scenario {number}, constellation {k}", journal, progress
             )

@@ -47,9 +47,14 @@ class Policy(Checked):
     delta_v_m_s: float | None = Field(default=None, ge=0, le=600)
     sail_cr_area_mass_m2_kg: float | None = Field(default=None, ge=0.1, le=100)
     breakup: StagedBreakup | None = None
+    casualty_area_m2: float | None = Field(default=None, ge=0, le=1000)
+    clearance_km: float | None = Field(default=None, ge=0, le=1000)
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:
+        for key in ("casualty_area_m2", "clearance_km"):
+            if getattr(self, key) is not None and self.policy != "optimised":
+                raise ValueError(f"{key}: has no meaning for the policy {self.policy}")
         for key, users in (("delta_v_m_s", ("dilution", "optimised")), ("sail_cr_area_mass_m2_kg", ("sail",))):
             if (getattr(self, key) is None) == (self.policy in users):
                 verdict = "is required for" if self.policy in users else "has no meaning for"
@@ -62,7 +67,7 @@ class DesignGrid(Checked):
 
     nodes: int = Field(default=8, ge=1, le=72)
     dates: int = Field(default=2, ge=1, le=18)
-    effort: float = Field(default=0.02, ge=0.01, le=100)
+    effort: float = Field(default=0.1, ge=0.01, le=100)
 
 
 _SCENARIOS = {

@@ -7,7 +7,6 @@ from disposal.environment.monte_carlo import run_scenarios
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search
 from disposal.runtime.checkpoints import Arrays, Folder
 from disposal.runtime.errors import InputError, NoFeasibleDesign
 from disposal.runtime.executor import Progress
@@ -40,14 +39,8 @@ def simulate(
 
 
 def _design(request: DesignRequest) -> Arrays:
-    search = Search(
-        strategies=("graveyard", "reentry"),
-        max_delta_v_m_s=request.max_delta_v_m_s,
-        constellation=request.constellation,
-        effort=request.effort,
-    )
     try:
-        design = optimise(Scenario(request.orbit, request.spacecraft, search), seed=request.seed).recommended
+        design = optimise(Scenario(request.orbit, request.spacecraft, request.search), seed=request.seed).recommended
     except NoFeasibleDesign:
         return {"burns": np.zeros((0, 4)), "graveyard": np.full(3, np.nan)}
     burns = [(b.latitude_argument_deg, b.along_m_s, b.outward_m_s, b.normal_m_s) for b in design.burns]

@@ -42,7 +42,10 @@ def test_dilution_spends_its_budget_clears_the_shell_and_gains_by_aiming():
 
 def test_each_satellite_gets_the_design_of_its_plane_and_date():
     grid = DesignGrid(nodes=4, dates=3)
-    orbits = [wanted.orbit for wanted in design_requests(GALILEO, 100, grid, START, 1)]
+    policy = Policy(policy="optimised", delta_v_m_s=100, casualty_area_m2=2, clearance_km=0)
+    requests = design_requests(GALILEO, policy, grid, START, 1)
+    assert {(own.spacecraft.casualty_area_m2, own.search.clearance_km) for own in requests} == {(2, 0)}
+    orbits = [wanted.orbit for wanted in requests]
     answers = [{"burns": np.array([[0, k, 0, 1]]), "graveyard": np.full(3, np.nan)} for k in range(len(orbits))]
     nodes, times = np.radians([o.raan_deg - 40 for o in orbits]), to_seconds([o.epoch for o in orbits]) + 39 * YEAR
     assert Designs.of(answers, grid, START).nearest(nodes, times)[0][:, 0, 1].tolist() == list(range(12))
