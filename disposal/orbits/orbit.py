@@ -1,5 +1,6 @@
 """One orbit as a checked record, and many as a table with the same columns."""
 
+import warnings
 from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
@@ -13,7 +14,7 @@ from disposal.orbits.elements import ANGLES, ECC, SMA
 from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
-from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.errors import AssumptionWarning, InputError, require_range
 from disposal.runtime.jit import Array, floats
 
 ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
@@ -70,6 +71,14 @@ class Orbit(Checked):
             cr_area_mass_m2_kg: float | None = ...,
             suborbital: bool = ...,
         ) -> None: ...
+
+    else:
+
+        def __init__(self, /, **fields: Any) -> None:
+            if fields.pop("bstar", None) is not None:  # a row that was read from an element set has one
+                text = "bstar: is not used, since an Orbit holds no drag; estimate_drag takes it from a table"
+                warnings.warn(text, AssumptionWarning, stacklevel=2)
+            super().__init__(**fields)
 
     @property
     def perigee_alt_km(self) -> float:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import disposal
 from tests.released.surface import columns, commands, python_api
 
 RELEASED = json.loads((Path(__file__).parents[1] / "samples/surface-64b7dd5.json").read_text())
@@ -46,3 +47,13 @@ def test_released_attributes_are_still_there():
 def test_released_files_keep_their_columns_in_their_places(tmp_path):
     now = columns(tmp_path)
     assert {name: now[name][: len(old)] for name, old in RELEASED["columns"].items()} == RELEASED["columns"]
+
+
+def test_a_row_of_an_element_set_still_makes_an_orbit(tmp_path):
+    (tmp_path / "one.tle").write_text(
+        "1 99001U 20999A   26336.50000000  .00000000  00000-0  00000+0 0    05\n"
+        "2 99001  55.6000  98.0000 0003000  28.6479  57.2958  1.70474000    02\n"
+    )
+    row = disposal.read_orbits(tmp_path / "one.tle").drop(columns=["norad", "cr_area_mass_m2_kg"]).iloc[0]
+    with pytest.warns(disposal.InputWarning, match="bstar: is not used"):
+        assert disposal.Orbit(**row).a_km == row.a_km
