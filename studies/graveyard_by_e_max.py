@@ -14,6 +14,7 @@ def main():
         objectives=["delta_v_m_s", "e_max"],
         bounds={"delta_a_km": [300, 700]},
         choose="e_max",
+        min_success=0,  # as in the GNSS paper, the burns are exact
         effort=0.02 if chosen.quick else 1,
     )
     result = disposal.optimise(replace(disposal.read_problem("galileo"), search=search))

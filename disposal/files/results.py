@@ -27,6 +27,7 @@ def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -
         result: A `Result`, `Sweep`, `Fleet`, `OrbitMap`, `Trades`, `Cloud`, `Survivability`, `Impacts` or
             `SimulationResult`.
         folder: The folder to write into. It is made if it does not exist.
+        figures: With "svg" or "pdf", each figure is written in that form as well as in PNG.
     """
     require_choice("figures", figures, ["png", *VECTOR_FORMATS])
     contents = _contents(result, Path(folder), figures)

@@ -60,7 +60,11 @@ class StrategySearch:
         if corners:  # or else flights are too costly for a hunt, and the evolution keeps its work
             self._budget *= 1 - _HUNT
         hunted, fast = self.evaluations, self._problem("fast", robust=False)
-        screened = self._scan(fast, self.strategy.sample(int(self._budget) + _BLOCK, self._rng), _SCREEN)
+        sample, chart = self.strategy.sample(int(self._budget) + _BLOCK, self._rng), self.strategy.chart
+        if chart.hints and not corners:
+            hints = chart.hints(int(np.clip(_SCREEN * self._budget / 4, _COSTLY_BLOCK, 4 * _BLOCK)), self._rng)
+            sample = np.concatenate([self._rng.permutation(chart.decisions(hints)), sample])
+        screened = self._scan(fast, sample, _SCREEN)
         if self._spent > _COSTLY * (self.evaluations - hunted):
             self._block = _COSTLY_BLOCK
         start = joined([screened, *self._each(fast, [np.concatenate([c.ladder, c.valleys]) for c in corners])])
