@@ -85,6 +85,7 @@ class Sizer:
         return np.where(flight.reentered, np.log(np.maximum(flight.stop - start, 1.0) / (years * YEAR)), np.inf)
 
     def _burnt(self, mass_share: Array) -> tuple[Array, Array]:
+        mass_share = np.maximum(mass_share, 1e-9)  # a thrust far too high burns the whole satellite
         return self.craft.mass_kg * (1 - mass_share), 1e3 * self.craft.electric_delta_v(mass_share)
 
     def _fly(self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None) -> Flight:
