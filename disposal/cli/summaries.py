@@ -18,13 +18,19 @@ _HEADINGS = {
 
 
 def recommended_cells(result: Any) -> tuple[str, ...]:
+    from disposal.designs.records import is_riskier
+
     """The cells under RECOMMENDED_HEADER, for one satellite of a fleet or one case of a sweep."""
     from disposal.rules.summaries import in_brief
 
     if result is None:
         return "none", "", "", "", ""
     design = result.recommended
-    figures = figure(design.delta_v_m_s), chance(design.collision_probability), duration(design.reentry_years)
+    figures = (
+        figure(design.delta_v_m_s),
+        chance(design.collision_probability) + " (above doing nothing)" * is_riskier(design, result.baselines[0]),
+        duration(design.reentry_years),
+    )
     return design.name, *figures, in_brief(design.verdicts)
 
 

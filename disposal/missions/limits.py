@@ -85,6 +85,20 @@ def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> L
     return Limit(text, np.where(direct & ~outcomes.first_pass, excess, 0.0), KM)
 
 
+def _deadline_limit(scenario: Scenario, outcomes: Outcomes) -> Limit:
+    """In years where the flights went on until they fell, and else in the height that their perigees still had."""
+    search = scenario.search
+    key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
+    deadline, late_years = f"{search.deadline_years:g} years ({key})", outcomes.reentry_years - search.deadline_years
+    is_late = late_years > 1e-9
+    if is_late.any() and np.isfinite(late_years).all():
+        return Limit(f"it comes down {{}} years after the deadline of {deadline}", is_late * late_years, _YEARS)
+    height = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
+    return Limit(
+        f"it is not down within {deadline}, as its perigee stays {{}} km too high", np.where(is_late, height, 0.0), KM
+    )
+
+
 def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
     """What a flight must meet to count as a success."""
     search, coast = scenario.search, outcomes.coast
@@ -93,12 +107,7 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
     if scenario.spacecraft.propellant_kg is not None:
         found.append(Limit("the tank runs dry {} kg short", outcomes.short_kg, _propellant_unit(scenario)))
     if reenters:
-        key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
-        text = (
-            f"it is not down in time: within {key} = {search.deadline_years:g} the perigee stays {{}} km above re-entry"
-        )
-        late = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
-        return [*found, Limit(text, np.where(outcomes.reentry_years <= search.deadline_years + 1e-9, 0.0, late), KM)]
+        return [*found, _deadline_limit(scenario, outcomes)]
 
     lowest, highest = coast.min_perigee, coast.max_apogee
     text = "the perigee dips {} km into the LEO protected region"

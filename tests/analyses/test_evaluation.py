@@ -94,3 +94,10 @@ def test_a_bad_design_is_named(change, message):
     scenario = disposal.read_problem("own.toml")
     with pytest.raises(disposal.InputError, match=message):
         disposal.evaluate(replace(scenario, designs=[scenario.designs[0].replace(**change)]))
+
+
+def test_a_late_fall_is_told_in_years():
+    left = disposal.evaluate(disposal.read_problem("cube.toml")).recommended
+    (complaint,) = left.broken_limits
+    assert float(complaint.split()[3]) == pytest.approx(left.reentry_years - 1, rel=0.01)
+    assert "years after the deadline" in complaint
