@@ -89,14 +89,13 @@ def _deadline_limit(scenario: Scenario, outcomes: Outcomes) -> Limit:
     """In years where the flights went on until they fell, and else in the height that their perigees still had."""
     search = scenario.search
     key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
-    deadline, late_years = f"{search.deadline_years:g} years ({key})", outcomes.reentry_years - search.deadline_years
+    deadline, late_years = f"{key} = {search.deadline_years:g}", outcomes.reentry_years - search.deadline_years
     is_late = late_years > 1e-9
     if is_late.any() and np.isfinite(late_years).all():
-        return Limit(f"it comes down {{}} years after the deadline of {deadline}", is_late * late_years, _YEARS)
+        return Limit(f"it comes down {{}} years after the deadline ({deadline})", is_late * late_years, _YEARS)
     height = np.maximum(np.min([flight.min_perigee for flight in outcomes.flights], axis=0) - scenario.floor, 1.0)
-    return Limit(
-        f"it is not down within {deadline}, as its perigee stays {{}} km too high", np.where(is_late, height, 0.0), KM
-    )
+    text = f"it is not down in time: within {deadline} the perigee stays {{}} km above re-entry"
+    return Limit(text, np.where(is_late, height, 0.0), KM)
 
 
 def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
