@@ -59,7 +59,9 @@ def _judgement(planned: Flights, flown: Flights) -> Judgement:
 
 def _band(history: Histories) -> Array:
     """The fields of a `Band`, as rows. A flight that has ended keeps its last altitudes."""
-    years = np.linspace(np.nanmin(history.years), np.nanmax(history.years), _BAND_POINTS)
+    # One straggler would otherwise stretch the chart far beyond the flights that the band holds.
+    end = np.quantile(np.nanmax(history.years, axis=1), PERCENTILES[-1], method="higher")
+    years = np.linspace(np.nanmin(history.years), end, _BAND_POINTS)
     known, rows = np.isfinite(history.years), [years.round(5)]
     for altitudes in (history.perigee_alt_km, history.apogee_alt_km):
         each = [np.interp(years, times[held], own[held]) for times, own, held in zip(history.years, altitudes, known)]
