@@ -67,6 +67,12 @@ def test_robust_designs_hold_on_many_more_draws_and_nominal_ones_do_not(galileo,
 
 
 def test_a_robust_graveyard_is_found_far_from_the_nominal_ones():
+    # In this GLONASS plane, nominal graveyards cost 9 m/s, but lie in valleys too narrow to hit.
+    glonass = searching(disposal.read_problem("glonass"), strategies=["graveyard"], effort=1)
+    assert disposal.optimise(glonass).recommended.robustness.lower_bound >= 0.9
+
+
+def test_the_cheapest_robust_graveyard_matches_brute_force():
     # Nominal graveyards cost 9 m/s here. Of 60,000 drawn at random, the cheapest robust one costs 52.3.
     beidou = searching(disposal.read_problem("beidou"), strategies=["graveyard"], effort=0.5)
     cheapest = disposal.optimise(beidou).designs[0]
