@@ -18,9 +18,8 @@ _HEADINGS = {
 
 
 def recommended_cells(result: Any) -> tuple[str, ...]:
-    from disposal.designs.records import is_riskier
-
     """The cells under RECOMMENDED_HEADER, for one satellite of a fleet or one case of a sweep."""
+    from disposal.designs.records import is_riskier
     from disposal.rules.summaries import in_brief
 
     if result is None:

@@ -106,7 +106,7 @@ def propagate(
         every=every_years and every_years * YEAR,
     )
     averaged = FIDELITIES[fidelity].averaged
-    lost = flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & averaged)
+    lost = is_lost(flight, averaged)
     if lost.any():
         cause = "reaches the Moon, so it needs --fidelity full" if averaged else "leaves the Earth's hold"
         warnings.warn(f"{some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
@@ -154,6 +154,11 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
         raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
     later = element_columns(elements_of_states(flight.final))
     return orbit.replace(epoch=epoch, **{key: value[0] for key, value in later.items()})
+
+
+def is_lost(flight: Flight, averaged: bool) -> Array:
+    """Whether the propagator could not follow each orbit: it escaped, or an averaged one reached the Moon."""
+    return flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & averaged)
 
 
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:

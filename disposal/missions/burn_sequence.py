@@ -73,9 +73,10 @@ def make_sequence(
 
         before = state_at(drifted, places[own])
         state = after_finite_burns(before, vectors[rows, k, ALONG:], durations[rows, k], exhaust_speed(engine.isp_s))
-        too_high[rows] = past_the_moon(shape_from_state(state))
+        shape = shape_from_state(state)
+        too_high[rows] = past_the_moon(shape)
         made = too_high[rows] == 0
-        elements[rows[made]] = elements_from_state(state[made])
+        elements[rows[made]] = elements_from_state(state[made], shape[made])
         # A burn out of the plane moves the node, from which the place of its impulse's next piece is counted.
         places[own] -= np.cos(drifted[:, INC]) * signed(elements[rows, RAAN] - drifted[:, RAAN])
     return Burns(times, orbits, vectors, sizes, durations * (sizes > 0), elements, t, too_high, unmade, pieces.too_many)

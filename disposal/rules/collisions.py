@@ -30,7 +30,7 @@ def das_collisions(facts: Evidence, text: str, applies: Array | bool = True) -> 
         ranged = f", or up to {chance(high[row])} with uncatalogued objects" * is_wide
         return (
             f"over {span}, as flux times its own area (DAS's convention): {chance(low[row])}{ranged}; "
-            f"with the catalogued objects' own sizes, {chance(probability(hits)[row])}"
+            f"with the catalogued objects' own sizes, {chance(float(probability(hits[row])))}"
         )
 
     return Criterion(text, applies, low, RISK_LIMIT, note=note, worst_case=high)

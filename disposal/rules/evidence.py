@@ -9,7 +9,8 @@ import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces import Forces
-from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
+from disposal.dynamics.propagation import is_lost
+from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
@@ -129,8 +130,7 @@ class Evidence:
     @lazy
     def is_lost(self) -> Array:
         """Whether the propagator could not follow it to the end. No criterion is met by such a flight."""
-        diverged = np.any([flight.diverged for flight in self._life], axis=0)
-        return diverged | (self.is_averaged & (self.highest_in_life_km > MAX_APOGEE_RADIUS))
+        return np.any([is_lost(flight, self.is_averaged) for flight in self._life], axis=0)
 
     @lazy
     def lifetime_years(self) -> Array:
