@@ -1,6 +1,6 @@
 """Reduce the world's population and the published demise analyses to the built-in model of risk on the ground.
 
-    python studies/fit_ground_risk.py --out disposal/risk
+    python studies/fit_ground_risk.py --out disposal/entry
 
 The model holds the people per km² under an orbit and about a latitude, and a power law for the casualty area.
 """

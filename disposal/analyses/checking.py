@@ -13,6 +13,7 @@ from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
+from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
@@ -20,7 +21,6 @@ from disposal.orbits.elements import ECC, SMA, mean_motion
 from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
 from disposal.orbits.ratios import filled, stated
 from disposal.risk.exposure import RiskModel, risk_model
-from disposal.risk.reentries import Reentries
 from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence, Sources

@@ -9,6 +9,7 @@ import numpy as np
 from disposal.designs.goals import Goals, rule_limit
 from disposal.designs.histories import Histories
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
+from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import DRAW_SIZE, disperse
 from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
@@ -19,7 +20,6 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.risk.reentries import Reentries
 from disposal.rules.casualties import warn_of_estimated_limit, warn_of_open_casualties
 from disposal.rules.ensembles import even_draws
 from disposal.rules.evidence import Before, Evidence, Sources

@@ -7,10 +7,10 @@ import numpy as np
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import Compute, chance
+from disposal.entry.ground import casualty_probability
 from disposal.orbits.constants import DAY
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.regions import LEO_CEILING
-from disposal.risk.ground import casualty_probability
 from disposal.runtime.jit import Array
 
 _MJD_ZERO = np.datetime64("1858-11-17")

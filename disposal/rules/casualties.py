@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from disposal.entry.ground import area_for, casualty_probability, last_population_year
+from disposal.entry.reentries import Reentries
 from disposal.orbits.constants import BREAKUP_ALTITUDE
 from disposal.orbits.epochs import to_utc
-from disposal.risk.ground import area_for, casualty_probability, last_population_year
-from disposal.risk.reentries import Reentries
 from disposal.rules.common import is_stored
 from disposal.rules.criteria import Criterion, RuleSet
 from disposal.rules.evidence import Evidence

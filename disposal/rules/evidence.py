@@ -10,12 +10,12 @@ import pandas as pd
 from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import is_lost
+from disposal.entry.reentries import Reentries
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
-from disposal.risk.reentries import Reentries
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
 from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years
 from disposal.runtime.jit import Array, floats

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from disposal.entry.ground import casualty_probability
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
-from disposal.risk.ground import casualty_probability
 from disposal.rules.casualties import CASUALTY_LIMIT, casualties
 from disposal.rules.collisions import das_collisions
 from disposal.rules.common import NEAR_CIRCULAR, clear_of, decays, is_stored, lifetime

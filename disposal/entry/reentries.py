@@ -8,10 +8,10 @@ import numpy as np
 
 from disposal.dynamics.fall import time_to_descend
 from disposal.dynamics.gravity import rotation_angle
+from disposal.entry.ground import CasualtyArea, casualty_area, people_about_latitude, people_under_orbit
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, YEAR
 from disposal.orbits.elements import ANOMALY, SMA, E, J, R, mean_motion, state_from_elements
 from disposal.orbits.epochs import J2000_JD
-from disposal.risk.ground import CasualtyArea, casualty_area, people_about_latitude, people_under_orbit
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 

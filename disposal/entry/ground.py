@@ -24,7 +24,7 @@ class CasualtyArea(NamedTuple):
 
 @cache
 def _model() -> dict[str, Any]:
-    model = json.loads((files("disposal.risk") / "ground.json").read_text())
+    model = json.loads((files("disposal.entry") / "ground.json").read_text())
     return {key: np.array(value) if isinstance(value, list) else value for key, value in model.items()}
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from disposal.risk.ground import casualty_area, casualty_probability, people_about_latitude, people_under_orbit
+from disposal.entry.ground import casualty_area, casualty_probability, people_about_latitude, people_under_orbit
 
 
 def people(i_deg, year):
