@@ -28,14 +28,14 @@ from disposal.dynamics.solar_series import SolarSeries
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.environment.simulation import simulate
-from disposal.files.conjunction_messages import read_conjunction
-from disposal.files.orbit_files import read_orbits
+from disposal.files.ccsds.conjunction_messages import read_conjunction
+from disposal.files.orbits.orbit_files import read_orbits
 from disposal.files.plan_files import export
-from disposal.files.problem_files import read_fleet, read_problem
-from disposal.files.problem_sweeps import sweep
+from disposal.files.problems.problem_files import read_fleet, read_problem
+from disposal.files.problems.problem_sweeps import sweep
 from disposal.files.results import read_result, save
 from disposal.files.simulation_files import read_simulation
-from disposal.files.solar_files import read_solar_activity
+from disposal.files.solar.solar_files import read_solar_activity
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.keep_out import KeepOut
 from disposal.missions.plans import PhasePlan, Plans

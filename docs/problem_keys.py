@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 import disposal
-from disposal.files.satellites import Selection
+from disposal.files.problems.satellites import Selection
 from disposal.missions.presets import PRESETS
 from disposal.missions.search_settings import OwnConstellation
 

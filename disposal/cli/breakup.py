@@ -36,8 +36,8 @@ def breakup(
     """Fragment a satellite, and follow the cloud's flux on constellations."""
     from disposal import api
     from disposal.breakup.walker import WORKING
-    from disposal.files.orbit_files import read_orbits_for
-    from disposal.files.parents import read_parent
+    from disposal.files.orbits.orbit_files import read_orbits_for
+    from disposal.files.problems.parents import read_parent
     from disposal.runtime.writing import require_writable
 
     require_writable(out, folder=True)

@@ -20,8 +20,8 @@ def impacts(
 ) -> None:
     """Show from where, and how fast, a population strikes a circular orbit."""
     from disposal import api
-    from disposal.files.orbit_files import read_orbits_for
-    from disposal.files.parents import read_parent
+    from disposal.files.orbits.orbit_files import read_orbits_for
+    from disposal.files.problems.parents import read_parent
     from disposal.runtime.writing import require_writable
 
     require_writable(out, folder=True)
@@ -53,7 +53,7 @@ def uncatalogued(
     import pandas as pd
 
     from disposal import api
-    from disposal.files.orbit_files import read_orbits_for
+    from disposal.files.orbits.orbit_files import read_orbits_for
     from disposal.risk.population import objects_in_orbit
 
     write = table_writer(out, inputs=[orbits])

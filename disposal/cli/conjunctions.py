@@ -25,7 +25,7 @@ def conjunction(
     """
     import pandas as pd
 
-    from disposal.files.conjunction_messages import read_conjunctions
+    from disposal.files.ccsds.conjunction_messages import read_conjunctions
     from disposal.risk.conjunction import MAX_RADIUS_M, MIN_RADIUS_M
 
     if radius_m is not None:

@@ -37,7 +37,7 @@ def optimise(
 ) -> None:
     """Find the Pareto front of a satellite, or of each of a fleet."""
     from disposal import api
-    from disposal.files.problem_files import ProblemFile
+    from disposal.files.problems.problem_files import ProblemFile
 
     folder, refusal = out or results_folder(problem), None
     with checkpoint_in(folder) as checkpoint, progress_bar() as progress:
@@ -90,7 +90,7 @@ def evaluate(
 
 
 def _with_population(scenarios: list[Any], population: Path | None, skip_bad_rows: bool) -> list[Any]:
-    from disposal.files.orbit_files import read_orbits_for
+    from disposal.files.orbits.orbit_files import read_orbits_for
 
     if population is None:
         return scenarios
@@ -122,7 +122,7 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented problem file."""
-    from disposal.files.templates import problem_text
+    from disposal.files.problems.templates import problem_text
     from disposal.runtime.writing import write_files
 
     if out.is_file() and not force:

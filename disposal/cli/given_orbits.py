@@ -35,7 +35,7 @@ def given_orbits(path: Path, options: dict[str, Any]) -> GivenOrbits:
     import pandas as pd
 
     from disposal import api
-    from disposal.files.problem_files import is_problem
+    from disposal.files.problems.problem_files import is_problem
 
     skip_bad_rows, scenarios = options["skip_bad_rows"], []
     if is_problem(path):

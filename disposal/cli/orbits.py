@@ -92,7 +92,7 @@ def risk(
 ) -> None:
     """Give the impacts per m² and year on each orbit as it is now."""
     from disposal import api
-    from disposal.files.orbit_files import read_orbits_for
+    from disposal.files.orbits.orbit_files import read_orbits_for
     from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS
 
     write = table_writer(out, inputs=[orbits, population])

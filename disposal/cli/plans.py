@@ -34,7 +34,7 @@ def verify(
 ) -> None:
     """Replay a design with boinor and at full fidelity."""
     from disposal import api
-    from disposal.files.orbit_files import read_orbits_for
+    from disposal.files.orbits.orbit_files import read_orbits_for
 
     write, result = table_writer(out, inputs=[saved, population]), _read(saved)
     with progress_bar() as progress:

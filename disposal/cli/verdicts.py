@@ -67,7 +67,7 @@ def check(
     given, forces, scenario, result = given_orbits(orbits, locals())
     from disposal import api
     from disposal.designs.result import population_text
-    from disposal.files.orbit_files import read_orbits_for
+    from disposal.files.orbits.orbit_files import read_orbits_for
     from disposal.rules.registry import DEFAULT_RULES
     from disposal.rules.summaries import not_checked
 

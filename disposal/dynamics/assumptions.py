@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.tesseral import resonant_above
-from disposal.orbits.columns import may_hold
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, stated
+from disposal.orbits.reading.columns import may_hold, refuse_if_held
 from disposal.orbits.regions import LEO_CEILING
-from disposal.runtime.errors import AssumptionWarning, InputError
+from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 
 Need = Literal["shape", "evolution", "place"]
@@ -29,13 +29,6 @@ def some(names: pd.Series) -> str:
 def _say(table: pd.DataFrame, rows: Array, text: str) -> None:
     if rows.any():
         warnings.warn(f"{some(table['name'][rows])}: {text}", AssumptionWarning, stacklevel=3)
-
-
-def refuse_if_held(key: str, unused: Collection[str]) -> None:
-    if column := may_hold(key, unused):
-        raise InputError(
-            f"{key}: is missing; is it '{column}'? If so, give it that name and unit; if not, add {key} or remove it"
-        )
 
 
 def settle_angles(table: pd.DataFrame, absent: Mapping[str, Array], unused: Collection[str], need: Need) -> None:

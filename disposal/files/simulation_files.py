@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from disposal.environment.settings import Simulation
-from disposal.files.orbit_files import read_orbits
+from disposal.files.orbits.orbit_files import read_orbits
 from disposal.files.text import read_toml
 from disposal.runtime.errors import InputError
 

@@ -6,7 +6,7 @@ import pytest
 
 import disposal
 from disposal import save
-from disposal.files.parents import read_parent
+from disposal.files.problems.parents import read_parent
 
 HOSTILE = "=<b>$x^$"
 ORBITS = f"""name,norad,epoch,a_km,e,i_deg,raan_deg

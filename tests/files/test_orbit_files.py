@@ -12,11 +12,11 @@ from sgp4.exporter import export_omm, export_tle
 
 import disposal
 from disposal.files import text
-from disposal.files.cells import parse_epoch, parse_number
 from disposal.files.tables import csv_bytes
 from disposal.orbits.elements import averaging_offsets, mean_from_states, state_from_elements
 from disposal.orbits.frames import teme_to_gcrs
 from disposal.orbits.orbit import ELEMENT_COLUMNS, as_table, elements_of, seconds_of
+from disposal.orbits.reading.cells import parse_epoch, parse_number
 
 TABLE = (
     "name,epoch,a_km,e,i_deg,raan_deg\n"

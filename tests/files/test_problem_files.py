@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import disposal
-from disposal.files.templates import problem_text
+from disposal.files.problems.templates import problem_text
 from disposal.missions.presets import PRESETS
 from disposal.search.problem import searched_strategies
 

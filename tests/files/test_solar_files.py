@@ -5,7 +5,7 @@ import pytest
 
 from disposal import InputError
 from disposal.dynamics.solar import observed
-from disposal.files.solar_files import read_solar_activity
+from disposal.files.solar.solar_files import read_solar_activity
 from disposal.runtime.errors import InputWarning
 
 

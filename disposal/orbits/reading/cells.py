@@ -24,8 +24,18 @@ _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)?")
 _PLAIN_DATE = re.compile(r"(19[6-9]|2[0-4]\d)\d-\d\d-\d\dT[\d:.]+")
 _LEAP_SECOND = re.compile(r"(?<=23:59:)60")
 _DAY_COUNT = re.compile(r"(?:(M?JD)\s*)?(\d{5,7}(?:[.,]\d*)?)(?:\s*(M?JD))?", re.I)
+_FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
 DAY_COUNTS = {"jd": 2451544.5, "mjd": 51544.0, "mjd2000": 0.0}
 """What each count of days stood at when 2000 began."""
+
+
+def guard(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _tidy(cell: str) -> str:

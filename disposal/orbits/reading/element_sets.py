@@ -8,8 +8,8 @@ from datetime import datetime
 from sgp4.api import WGS72, Satrec
 from sgp4.io import compute_checksum
 
-from disposal.files.rows import Row
 from disposal.orbits.constants import DAY, TAU
+from disposal.orbits.reading.rows import Row
 from disposal.runtime.errors import InputError, require_range
 
 _ANGLE = r"[ \d]{3}\.\d{4}"

@@ -3,14 +3,18 @@
 import re
 from dataclasses import dataclass
 
-from disposal.orbits.columns import ANOMALIES, Column, column_named, field_key
 from disposal.orbits.orbit import ELEMENT_COLUMNS
-from disposal.rules.evidence import Before
+from disposal.orbits.reading.columns import ANOMALIES, Column, column_named, field_key
 from disposal.runtime.errors import InputError
 
 STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
+HISTORY_COLUMNS = [
+    "active_years", "active_hits", "active_leo_years", "active_gps_years", "active_geo_years", "from_leo",
+    "mission_a_km", "mission_e", "mission_i_deg",
+]  # fmt: skip
+"""What a front says of the time before each of its orbits."""
 KEPT_COLUMNS = [
-    "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *Before.COLUMNS,
+    "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *HISTORY_COLUMNS,
     "mass_kg", "area_m2", "casualty_area_m2", "drag_coefficient", "reflectivity", "bstar", "dry_mass_kg", "entry_mjd",
 ]  # fmt: skip
 AMOUNTS = [*KEPT_COLUMNS, "drag_area_m2", "solar_area_m2", "area_mass_m2_kg"]

@@ -14,9 +14,9 @@ from disposal.analyses.sweeps import set_key
 from disposal.dynamics.assumptions import Need
 from disposal.dynamics.conversions import mean_table, to_mean_elements
 from disposal.dynamics.forces import Forces
-from disposal.files.orbit_files import read_orbits_for
-from disposal.files.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
-from disposal.files.solar_files import read_solar_activity
+from disposal.files.orbits.orbit_files import read_orbits_for
+from disposal.files.problems.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
+from disposal.files.solar.solar_files import read_solar_activity
 from disposal.files.text import read_toml
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.presets import PRESETS, preset

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from disposal.files.formats import flat_records
-from disposal.files.orbit_messages import parse_xml
-from disposal.files.records import Record
-from disposal.orbits.columns import field_key
+from disposal.files.ccsds.orbit_messages import parse_xml
+from disposal.files.tables import flat_records
+from disposal.orbits.reading.columns import field_key
+from disposal.orbits.reading.rows import Record
 from disposal.runtime.errors import InputError
 
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\])?", re.S)

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from disposal.files.cells import parse_epoch
-from disposal.files.records import Record, record_of
-from disposal.orbits.columns import field_key
+from disposal.orbits.reading.cells import parse_epoch
+from disposal.orbits.reading.columns import field_key
+from disposal.orbits.reading.rows import Record, record_of
 from disposal.runtime.errors import InputError
 
 KVN_SIGN = re.compile(r"^[ \t]*(CCSDS_\w+_VERS|MEAN_MOTION|X_DOT|CENTER_NAME)[ \t]*=", re.M | re.I)

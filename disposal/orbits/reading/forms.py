@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from disposal.dynamics.assumptions import refuse_if_held
-from disposal.files.cells import is_bare_mjd
-from disposal.files.element_sets import from_omm, from_tle
-from disposal.files.layouts import APOGEES, PERIGEES, STATE_COLUMNS
-from disposal.files.rows import Row
-from disposal.files.tables import unguard
-from disposal.orbits.columns import ANOMALIES
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.element_sets import epoch_of, fly_revolution
 from disposal.orbits.elements import elements_from_state, mean_from_true, shape_from_state, state_from_elements
 from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, element_columns
+from disposal.orbits.reading.cells import is_bare_mjd, unguard
+from disposal.orbits.reading.columns import ANOMALIES, refuse_if_held
+from disposal.orbits.reading.element_sets import from_omm, from_tle
+from disposal.orbits.reading.layouts import APOGEES, PERIGEES, STATE_COLUMNS
+from disposal.orbits.reading.rows import Row
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
 from disposal.runtime.jit import Array
 

@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from disposal.files.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
-from disposal.files.formats import field_key
+from disposal.orbits.reading.cells import day_comes_first, decimal_mark, parse_epoch, parse_number
+from disposal.orbits.reading.columns import field_key
 from disposal.runtime.errors import InputError
 
 # A date, then values in the order of the columns; NaN or nothing where the file has none.

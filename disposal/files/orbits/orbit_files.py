@@ -15,17 +15,17 @@ import pandas as pd
 
 from disposal.dynamics.assumptions import OPTIONAL_ANGLES, Need, require_no_hidden_ratios, settle_angles
 from disposal.dynamics.conversions import mean_table
-from disposal.files.cells import day_comes_first, decimal_mark
-from disposal.files.formats import TABLE_NEEDS, sheet_records, split_records
-from disposal.files.layouts import EPOCHS, KEPT_COLUMNS, Layout, layout_of
-from disposal.files.orbit_forms import Notes, read_row
-from disposal.files.records import Record
-from disposal.files.rows import Row
+from disposal.files.orbits.formats import TABLE_NEEDS, orbit_headings, split_records
+from disposal.files.tables import sheet_records
 from disposal.files.text import ZIP_MARK, read_bytes, text_of
 from disposal.files.workbooks import read_sheets
 from disposal.orbits.element_sets import mean_from_revolutions
 from disposal.orbits.orbit import ELEMENT_COLUMNS, MAX_CR_AREA_MASS, ORBIT_COLUMNS, as_table, element_columns
 from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, RATIOS, filled, stated, with_ratios
+from disposal.orbits.reading.cells import day_comes_first, decimal_mark
+from disposal.orbits.reading.forms import Notes, read_row
+from disposal.orbits.reading.layouts import EPOCHS, KEPT_COLUMNS, Layout, layout_of
+from disposal.orbits.reading.rows import Record, Row
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
 from disposal.runtime.quantities import accepts_quantities
 
@@ -106,7 +106,8 @@ def read_orbits_for(
 
 def _workbook_records(content: bytes, notes: Notes) -> list[Record]:
     sheets = read_sheets(content)
-    tables = {title: records for title, rows in sheets.items() if (records := sheet_records(rows)) is not None}
+    found = {title: sheet_records(rows, orbit_headings) for title, rows in sheets.items()}
+    tables = {title: records for title, records in found.items() if records is not None}
     if not tables:
         raise InputError(f"no sheet holds orbits; {TABLE_NEEDS}")
     # A cover sheet may have a heading's word or two on it.

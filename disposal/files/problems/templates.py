@@ -5,8 +5,8 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from disposal.files.orbit_files import read_orbits
-from disposal.files.satellites import Selection, select, spacecraft_of
+from disposal.files.orbits.orbit_files import read_orbits
+from disposal.files.problems.satellites import Selection, select, spacecraft_of
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import Scenario
 from disposal.orbits.orbit import orbit_at

@@ -3,12 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from disposal.orbits.frames import TIME_SYSTEMS, frame_named
-from disposal.runtime.errors import lookalike
+from disposal.runtime.errors import InputError, lookalike
 
 Units = dict[str, float]
 """Spellings of a kind's units, each with its size in the unit that we use."""
@@ -188,3 +188,10 @@ def may_hold(key: str, unused: Iterable[str]) -> str | None:
             if not signs and not near and last in _ANGLE:
                 in_degrees = in_degrees or heading
     return in_degrees if key in ("argp_deg", "mean_anomaly_deg") else None
+
+
+def refuse_if_held(key: str, unused: Collection[str]) -> None:
+    if column := may_hold(key, unused):
+        raise InputError(
+            f"{key}: is missing; is it '{column}'? If so, give it that name and unit; if not, add {key} or remove it"
+        )

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from sgp4.alpha5 import from_alpha5
 
-from disposal.files.cells import DAY_COUNTS, date_of_days, parse_epoch, parse_number
-from disposal.files.layouts import EPOCHS, Layout
-from disposal.orbits.columns import may_hold
 from disposal.orbits.frames import TIME_SYSTEMS, date_in_utc
+from disposal.orbits.reading.cells import DAY_COUNTS, date_of_days, parse_epoch, parse_number
+from disposal.orbits.reading.columns import may_hold
+from disposal.orbits.reading.layouts import EPOCHS, Layout
 from disposal.runtime.errors import InputError
 
 _FLAGS = {"true": True, "yes": True, "1": True, "1.0": True, "false": False, "no": False, "0": False, "0.0": False}
@@ -17,6 +18,23 @@ _CCSDS_NAMES = {
     "mean_anomaly_deg": "MEAN_ANOMALY", "mean_motion": "MEAN_MOTION", "x_km": "X", "y_km": "Y", "z_km": "Z",
     "vx_km_s": "X_DOT", "vy_km_s": "Y_DOT", "vz_km_s": "Z_DOT",
 }  # fmt: skip
+
+
+class Record(NamedTuple):
+    """One object's cells as text under their headings, or the `fault` that kept them from being read."""
+
+    where: str
+    headings: tuple[str, ...] = ()
+    cells: tuple[str, ...] = ()
+    fault: str | None = None
+    message: str | None = None
+    """OMM, OPM or OEM, where it is from a CCSDS message."""
+    note: str | None = None
+    """What the message holds beside this, which the user must hear of."""
+
+
+def record_of(where: str, fields: dict[str, str], fault: str | None = None) -> Record:
+    return Record(where, tuple(fields), tuple(fields.values()), fault)
 
 
 @dataclass(slots=True)

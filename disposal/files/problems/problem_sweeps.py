@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any
 
 from disposal.analyses.sweeps import Sweep, Values, grid, run_sweep, with_values
-from disposal.files.problem_files import ProblemFile
+from disposal.files.problems.problem_files import ProblemFile
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Folder
 from disposal.runtime.errors import require_range

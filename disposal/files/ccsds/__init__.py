@@ -1,0 +1,1 @@
+"""CCSDS messages of orbits and of conjunctions."""

@@ -1,0 +1,1 @@
+"""Problem files: reading them, varying them and writing new ones."""
