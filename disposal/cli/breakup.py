@@ -19,8 +19,8 @@ def breakup(
     mass_kg: Annotated[float | None, typer.Option(help="The parent's mass, in place of the file's.")] = None,
     body: Annotated[str, typer.Option(help="spacecraft or rocket.")] = "spacecraft",
     min_size_m: Annotated[float, typer.Option(help="The smallest fragment.")] = 0.01,
-    projectile_kg: Annotated[float, typer.Option(help="The other body of a collision.")] = 10.0,
-    impact_speed_km_s: Annotated[float, typer.Option(help="The speed of a collision.")] = 10.0,
+    projectile_kg: Annotated[float | None, typer.Option(help="The other body of a collision; 10 by default.")] = None,
+    impact_speed_km_s: Annotated[float | None, typer.Option(help="The speed of a collision; 10 by default.")] = None,
     scale: Annotated[float, typer.Option(help="The factor on an explosion's count.")] = 1.0,
     model: Annotated[str, typer.Option(help="nasa, or crowther for the older laws.")] = "nasa",
     sample: Annotated[int | None, typer.Option(help="At most this many rows; small fragments get weights.")] = None,
@@ -41,6 +41,10 @@ def breakup(
     from disposal.runtime.writing import require_writable
 
     require_writable(out, folder=True)
+    impact = {"projectile_kg": projectile_kg, "impact_speed_km_s": impact_speed_km_s}
+    given = {name: value for name, value in impact.items() if value is not None}
+    if given and kind == "explosion":
+        raise InputError(f"{' and '.join(given)}: an explosion has no projectile; did you mean `breakup collision`?")
     walkers = [parse_walker(text) for text in constellation or WORKING]
     parent, own_mass_kg = read_parent(orbit, pick, skip_bad_rows)
     if mass_kg is None and own_mass_kg is None:
@@ -50,12 +54,11 @@ def breakup(
         mass_kg=own_mass_kg if mass_kg is None else mass_kg,
         body=body,
         min_size_m=min_size_m,
-        projectile_kg=projectile_kg,
-        impact_speed_km_s=impact_speed_km_s,
         scale=scale,
         model=model,
         sample=sample,
         seed=seed,
+        **given,
     )
     with progress_bar() as progress:
         cloud = api.follow_cloud(

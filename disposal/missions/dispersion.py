@@ -14,6 +14,7 @@ from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.confidence import failures_to_spare
+from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 
 # Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
@@ -25,6 +26,11 @@ _GAUGE = DRAW_SIZE - 1  # shared with one part of a fourth burn's pointing, whic
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
     """Each plan under each draw, plan by plan."""
+    if (count := plans.burns.shape[1]) > _MOST_BURNS:
+        raise InputError(
+            f"burns: a plan may have {_MOST_BURNS} at most, not {count}; "
+            "to make one in several pieces, give the engine a max_burn_m_s or a thrust_n"
+        )
     spread, orbit = scenario.dispersion, scenario.orbit
     z = np.tile(draws, (len(plans), 1))
     plans = plans.take(np.repeat(np.arange(len(plans)), len(draws)))

@@ -98,9 +98,22 @@ class DisposalProblem(Problem):
 
     def designs(self, x: Array) -> list[Design]:
         """Decisions flown at `precise` and written out, each with any limits that it breaks."""
-        x, strategy = np.atleast_2d(np.asarray(x, float)), self.strategy
+        x, strategy = self._checked(x), self.strategy
         found = describe(fly_decisions(strategy, x), strategy, strategy.decode(x))
         return [renamed(design, f"{strategy.name}-{k}") for k, design in enumerate(found, 1)]
+
+    def _checked(self, x: Any) -> Array:
+        """A caller's decisions as an array with a row for each."""
+        if x is None:
+            raise InputError("x: is None, which is what pymoo gives when it has found no feasible design")
+        expected = f"x: each row must hold a finite number for each of {', '.join(self.variable_names)}"
+        try:
+            rows = np.atleast_2d(np.asarray(x, float))
+        except (TypeError, ValueError):
+            raise InputError(expected) from None
+        if rows.shape[1:] != (self.n_var,) or not np.isfinite(rows).all():
+            raise InputError(expected)
+        return rows
 
     def score(self, x: Array, worthwhile: Callable[[Array], Array] | None = None) -> Arrays:
         """F, G, Δv and the work done. Only objectives that are `worthwhile` earn a test of robustness."""
