@@ -40,25 +40,43 @@ def densities(bands, people):
     return per_km2 @ time_share.T, per_km2 @ near.T / near.sum(axis=1)
 
 
-def area_law(cases):
-    """Least squares in the logarithms, with a factor either way that holds every case."""
+def drama_example(parts):
+    """The mass and the casualty area of DRAMA's example satellite at each of its five sizes."""
+    parts = parts[parts.case.str.startswith("drama-example")]
+    landed_m2 = parts.casualty_area_m2.where(parts.fate == "survives", 0.0)
+    each = pd.DataFrame({"mass_kg": parts.mass_kg, "published_m2": landed_m2})
+    return each.mul(parts.quantity, axis=0).groupby(parts.case).sum().reset_index()
+
+
+def area_law(cases, example):
+    """Least squares in the logarithms, with a factor down and a factor up that hold every case.
+
+    DRAMA's example is one made-up design, so it sets the range but has no weight in the fit.
+    """
     area = cases.casualty_area_m2.fillna(cases.our_implied_area_m2)
     power, offset = np.polyfit(np.log(cases.mass_kg), np.log(area), 1)
-    fitted = np.exp(offset) * cases.mass_kg**power
-    factor = max(LEAST_FACTOR, np.exp(np.abs(np.log(area / fitted)).max()))
-    law = {"m2_at_1_kg": np.exp(offset), "power": power, "factor": factor, "lightest_kg": cases.mass_kg.min()}
-    table = cases[["case", "mass_kg"]].assign(published_m2=area, fitted_m2=fitted, ratio=area / fitted)
+    table = pd.concat([cases[["case", "mass_kg"]].assign(published_m2=area), example])
+    table["fitted_m2"] = np.exp(offset) * table.mass_kg**power
+    table["ratio"] = table.published_m2 / table.fitted_m2
+    law = {
+        "m2_at_1_kg": np.exp(offset),
+        "power": power,
+        "factor_down": max(LEAST_FACTOR, 1 / table.ratio.min()),
+        "factor_up": max(LEAST_FACTOR, np.ceil(10 * table.ratio.max()) / 10),
+        "lightest_kg": cases.mass_kg.min(),
+    }
     return {key: round(float(value), 4) for key, value in law.items()}, table
 
 
 def main():
     chosen = options(__doc__, "ground-risk")
-    if (folder := shared("data/ground")) is None:
+    folder, parts = shared("data/ground"), shared("data/demise/demise-cases.csv")
+    if folder is None or parts is None:
         return
     bands = pd.read_csv(folder / "population-by-latitude.csv")
     people = people_by_year(bands, pd.read_csv(folder / "world-population.csv", index_col="year").median_billions)
     under_orbit, about_latitude = densities(bands, people)
-    law, table = area_law(pd.read_csv(folder / "spacecraft-casualty-cases.csv"))
+    law, table = area_law(pd.read_csv(folder / "spacecraft-casualty-cases.csv"), drama_example(pd.read_csv(parts)))
     model = {
         "source": SOURCE,
         "area": law,

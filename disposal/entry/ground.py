@@ -57,7 +57,7 @@ def casualty_area(given_m2: Array, dry_mass_kg: Array) -> CasualtyArea:
     likely = law["m2_at_1_kg"] * dry_mass_kg ** law["power"]
     # The low end is zero up to the mass of the lightest published satellite, which burns up whole if all aluminium.
     survives = np.maximum(1 - law["lightest_kg"] / dry_mass_kg, 0.0)
-    estimates = survives * likely / law["factor"], likely, likely * law["factor"]
+    estimates = survives * likely / law["factor_down"], likely, likely * law["factor_up"]
     return CasualtyArea(*(np.where(np.isnan(given_m2), estimate, given_m2) for estimate in estimates))
 
 

@@ -43,8 +43,10 @@ def test_the_north_is_more_crowded_than_the_south():
 
 
 def test_the_estimate_holds_the_published_cases_and_a_given_area_has_no_range():
-    mass_kg, published = np.array([[25, 0], [25, 1.12], [600, 14.6], [2400, 13.62], [2400, 31.77], [5668, 21.9]]).T
-    area = casualty_area(np.full(6, np.nan), mass_kg)
+    flown = [[25, 0], [25, 1.12], [600, 14.6], [2400, 13.62], [2400, 31.77], [5668, 21.9]]
+    dramas_example = [[67, 3.4], [525, 12.4], [1000, 18.1], [1292, 19.8], [2583, 50.2]]
+    mass_kg, published = np.array(flown + dramas_example).T
+    area = casualty_area(np.full(len(mass_kg), np.nan), mass_kg)
     assert (area.low <= published).all() and (published <= area.high).all()
-    assert (area.high < 2.1 * area.likely).all()
+    assert (area.high < 3.2 * area.likely).all()
     assert np.ravel(casualty_area(np.array([0.0, 8.0]), np.array([700, np.nan]))).tolist() == [0, 8] * 3
