@@ -15,9 +15,9 @@ from disposal.report.style import VECTOR_FORMATS, Image
 from disposal.runtime.errors import CouldNotFinish, InputError, require_choice
 from disposal.runtime.writing import write_files
 
-FORMAT_VERSION = 2
-# Version 2 only adds keys. The records give those of version 1 their defaults, and its 120 km keeps the perigee rule.
-_READABLE = (1, 2)
+FORMAT_VERSION = 3
+# Each version only adds keys, to which the records give defaults. The 120 km of version 1 keeps the perigee rule.
+_READABLE = (1, 2, 3)
 
 
 def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -> None:

@@ -25,7 +25,7 @@ from disposal.runtime.jit import Array
 from disposal.runtime.software import other_libraries, other_release, software
 from disposal.runtime.writing import write_files
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Arrays = dict[str, Array]
 Folder = str | PathLike[str] | None
 _INDEX, _PIECE, _EARLIER = "checkpoint.json", ".piece.npz", "earlier-"

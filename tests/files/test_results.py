@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import disposal
@@ -20,14 +21,27 @@ def holds(new, old):
     return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
 
-@pytest.mark.parametrize("kind", ["front-1", "map-1", "trades-1", "fleet-1", "front-2", "sweep-2"])
-def test_the_samples_of_each_format_open_whole_and_can_be_reported(kind, tmp_path):
-    stored = SAMPLES / f"{kind}.json"
+@pytest.mark.parametrize(
+    "name",
+    ["front-1", "map-1", "trades-1", "fleet-1", "front-2", "sweep-2"]
+    + [f"ec5d63e/{kind}" for kind in ("front", "fleet", "sweep", "map", "trades")],
+)
+def test_the_samples_of_each_format_open_whole_and_can_be_reported(name, tmp_path):
+    stored = SAMPLES / f"{name}.json"
     disposal.save(disposal.read_result(stored), tmp_path)
     old, new = (json.loads(path.read_bytes()) for path in (stored, tmp_path / "result.json"))
-    assert (old.pop("format_version"), new["format_version"]) == (int(kind[-1]), 2)
+    assert old.pop("format_version") < new["format_version"] == 3
     assert holds(new, old)
     assert list(tmp_path.glob("*.png"))
+
+
+def test_the_second_releases_simulation_opens_whole(tmp_path):
+    sample = SAMPLES / "ec5d63e/simulation.npz"
+    disposal.save(disposal.read_result(sample), tmp_path)
+    with np.load(sample) as old, np.load(tmp_path / "simulation.npz") as new:
+        headers = [json.loads(stored["header"].item()) | {"format_version": None} for stored in (new, old)]
+        assert holds(*headers)
+        assert all(np.array_equal(old[name], new[name], equal_nan=True) for name in old if name != "header")
 
 
 def test_a_front_of_format_1_keeps_the_perigee_rule_that_it_was_made_with():
@@ -40,7 +54,7 @@ def test_a_front_of_format_1_keeps_the_perigee_rule_that_it_was_made_with():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format_version": 3}', "format version 3"),
+        ('{"format_version": 4}', "format version 4"),
         ("[]", "no format_version"),
         ('{"format_version": 1, "kind": "map"}', "damaged"),
     ],

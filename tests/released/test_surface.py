@@ -8,7 +8,15 @@ import pytest
 import disposal
 from tests.released.surface import columns, commands, python_api
 
-RELEASED = json.loads((Path(__file__).parents[1] / "samples/surface-64b7dd5.json").read_text())
+
+@pytest.fixture(params=["64b7dd5", "ec5d63e"])
+def released(request):
+    return json.loads((Path(__file__).parents[1] / f"samples/surface-{request.param}.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    return columns(tmp_path_factory.mktemp("commands"))
 
 
 def breaks(old, new):
@@ -32,21 +40,20 @@ def test_each_kind_of_break_is_seen():
 
 
 @pytest.mark.parametrize("part", ["calls", "commands"])
-def test_released_calls_still_work(part):
+def test_released_calls_still_work(released, part):
     now = commands() if part == "commands" else python_api()[part]
-    found = {name: breaks(old, now[name]) if name in now else ["is gone"] for name, old in RELEASED[part].items()}
+    found = {name: breaks(old, now[name]) if name in now else ["is gone"] for name, old in released[part].items()}
     assert {name: faults for name, faults in found.items() if faults} == {}
 
 
-def test_released_attributes_are_still_there():
+def test_released_attributes_are_still_there(released):
     now = python_api()["attributes"]
-    lost = {name: set(old) - set(now.get(name, [])) for name, old in RELEASED["attributes"].items()}
+    lost = {name: set(old) - set(now.get(name, [])) for name, old in released["attributes"].items()}
     assert {name: names for name, names in lost.items() if names} == {}
 
 
-def test_released_files_keep_their_columns_in_their_places(tmp_path):
-    now = columns(tmp_path)
-    assert {name: now[name][: len(old)] for name, old in RELEASED["columns"].items()} == RELEASED["columns"]
+def test_released_files_keep_their_columns_in_their_places(released, written):
+    assert {name: written[name][: len(old)] for name, old in released["columns"].items()} == released["columns"]
 
 
 def test_a_row_of_an_element_set_still_makes_an_orbit(tmp_path):

@@ -51,10 +51,11 @@ def test_a_piece_is_given_only_to_the_task_that_made_it(tmp_path):
     assert squares([5, 2, 3], Journal(tmp_path, True, "run")) == [5]
 
 
-def test_a_checkpoint_of_the_first_release_is_left_whole(tmp_path):
-    sample = Path(__file__).parents[1] / "samples/checkpoint-1"
+@pytest.mark.parametrize(("name", "release"), [("checkpoint-1", "0.1.0"), ("ec5d63e/checkpoint", "0.2.0")])
+def test_a_checkpoint_of_an_earlier_release_is_left_whole(tmp_path, name, release):
+    sample = Path(__file__).parents[1] / "samples" / name
     folder = shutil.copytree(sample, tmp_path / "checkpoint")
-    with pytest.raises(disposal.InputError, match=r"made by disposal 0\.1\.0.*finish it with that.*left whole"):
+    with pytest.raises(disposal.InputError, match=f"made by .*disposal {release}.*finish it with that.*left whole"):
         Journal(folder, True, ("sample", disposal.Search(effort=0.5)))
     assert contents(folder) == contents(sample)
     with pytest.warns(disposal.InputWarning, match="now in earlier-1"):
