@@ -38,6 +38,7 @@ from disposal.files.simulation_files import read_simulation
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.keep_out import KeepOut
+from disposal.missions.mission import Mission
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
@@ -97,6 +98,7 @@ __all__ = [
     "Measure",
     "Member",
     "Metric",
+    "Mission",
     "ModelWarning",
     "NoFeasibleDesign",
     "Orbit",

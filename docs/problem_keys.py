@@ -21,6 +21,7 @@ the fields of the record that each section names.
 _SECTIONS = {
     "`[orbit]`": disposal.Orbit,
     "`[orbit]`, from a file": Selection,
+    "`[mission]`": disposal.Mission,
     "`[spacecraft]`": disposal.Spacecraft,
     "`[spacecraft.chemical]`": disposal.Chemical,
     "`[spacecraft.electric]`": disposal.Electric,

@@ -120,7 +120,7 @@ class _Flights:
         if draws is not None:
             errors = coasting_errors(self.spread, self.forces, np.tile(draws, (len(rows), 1)))
             elements = errors.applied_to(elements, EARTH_RADIUS + BREAKUP_ALTITUDE)
-            body = Body(errors.area * body.cr_area_mass, errors.area * body.cd_area_mass, errors.sun)
+            body = errors.on_body(body)
         propagate = partial(
             fly, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time
         )

@@ -10,7 +10,7 @@ from disposal.designs.recommendation import cautions, cost_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
 from disposal.dynamics.conversions import mean_table
-from disposal.missions.scenario import ChosenDesign, Scenario
+from disposal.missions.scenario import ChosenDesign, Scenario, warn_if_past
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.executor import Progress
 from disposal.runtime.wording import chance, duration, lifetime_spread
@@ -56,6 +56,9 @@ def evaluate(
         several = [designs] if isinstance(designs, ChosenDesign | Design | Mapping) else designs
         scenario = replace(scenario, designs=[_chosen(design) for design in several])
     mean_table(scenario.orbit)  # says which angles were left out
+    scenario = scenario.at_disposal
+    if scenario.designs:
+        warn_if_past(scenario)
     goals, chosen = goals_of(scenario.search), given_by_user(scenario, strategies)
     leave, *usual = given_baselines(scenario)
     flown = write_out([*chosen, leave], seed, progress)

@@ -35,7 +35,8 @@ def scenario_of(result: Result, design: Design) -> Scenario:
     """The result's problem on the built-in population, with room for the design's wait."""
     wait = max(result.search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
     search = result.search.replace(max_wait_years=wait)
-    return Scenario(result.orbit, result.spacecraft, search, result.forces, result.dispersion, None, result.norad)
+    settings = search, result.forces, result.dispersion
+    return Scenario(result.orbit, result.spacecraft, *settings, norad=result.norad, flown_mission=result.flown_mission)
 
 
 def _after_burns(pilot: Pilot, design: Design, factor: float) -> Pilot:

@@ -13,6 +13,7 @@ import pandas as pd
 from disposal.analyses.cases import can_manoeuvre, solve_case, unpacked
 from disposal.designs.chosen import given_by_user
 from disposal.designs.result import Result
+from disposal.missions.mission import Mission
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checked import Checked
 from disposal.runtime.checkpoints import Folder, Journal
@@ -23,7 +24,7 @@ from disposal.runtime.showing import Shown
 from disposal.search.problem import searched_strategies
 
 MAX_CASES = 2000
-_SECTIONS = ("orbit", "spacecraft", "search", "forces", "dispersion")
+_SECTIONS = ("orbit", "spacecraft", "search", "forces", "dispersion", "mission")
 Values = dict[str, Any]
 
 
@@ -109,7 +110,8 @@ def with_values(scenario: Scenario, values: Values) -> Scenario:
     records = {}
     for section, own in changes.items():
         try:
-            records[section] = _merged(getattr(scenario, section), own)
+            old = getattr(scenario, section)
+            records[section] = Mission(**own) if old is None else _merged(old, own)
         except InputError as error:
             raise InputError(f"{section}.{error}") from None
     return replace(scenario, **records)

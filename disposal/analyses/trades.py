@@ -94,6 +94,7 @@ def deorbit(
     if grid_deg is not None:
         require_range("grid_deg", grid_deg, 2, 180)
 
+    scenario = scenario.at_disposal
     sizer, tell, arcs = Sizer(scenario), progress or (lambda share, label: None), np.unique(np.array(arcs_deg, float))
     tables, feasible, summary = {}, True, ""
     lacking: tuple[str, ...] = ()

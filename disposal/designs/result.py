@@ -12,6 +12,7 @@ from disposal.designs.records import Design, Summary, is_riskier
 from disposal.designs.threats import Threat, threats_to
 from disposal.dynamics.forces import Forces
 from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.mission import FlownMission
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
 from disposal.orbits.orbit import Orbit
@@ -60,7 +61,8 @@ class Result(Checked, Shown):
             problem itself lists.
         nominal: The front if nothing ever went wrong. It is empty where that is the front itself.
         notes: Why a strategy that was searched has no design on the front.
-        orbit, spacecraft, search, forces, dispersion, norad: The scenario's inputs.
+        orbit, spacecraft, search, forces, dispersion, norad: The scenario's inputs, at the start of disposal.
+        flown_mission: The mission that led there, with its first orbit, if the scenario has one.
         population: Which population was used, in words.
         seed, versions: The seed, and the versions of `disposal` and its libraries.
         evaluations: The number of designs that were tried.
@@ -89,6 +91,7 @@ class Result(Checked, Shown):
     reason: str
     notes: tuple[str, ...]
     norad: int | None = None
+    flown_mission: FlownMission | None = None
     searched: bool = True
     feasible: bool = True
     objectives: tuple[Measure, ...] = ()
@@ -141,6 +144,7 @@ def population_text(catalogue: pd.DataFrame | None) -> str:
 
 def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found: Any) -> Result:
     """The result of a scenario, with what was `found` for it."""
+    scenario = scenario.at_disposal
     goals = goals_of(scenario.search)
     own = [
         metric
@@ -158,6 +162,7 @@ def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found:
         dispersion=scenario.dispersion,
         population=population_text(scenario.population),
         norad=scenario.norad,
+        flown_mission=scenario.flown_mission,
         seed=seed,
         versions=versions(),
         designs=designs,

@@ -21,7 +21,8 @@ from disposal.runtime.jit import Array
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
 _SIZE, _TIMING, _POINTING = range(3)
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
-_GAUGE = DRAW_SIZE - 1  # shared with one part of a fourth burn's pointing, which has no bearing on the propellant
+# These are shared with the three parts of a fourth burn's pointing, which has no bearing on them.
+_DENSITY, _CYCLE_YEAR, _GAUGE = range(DRAW_SIZE - 3, DRAW_SIZE)
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
@@ -58,18 +59,26 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
         )
         for phase in plans.phases
     )
-    errors, craft = coasting_errors(spread, scenario.forces, z)._replace(intended=plans.burns), scenario.spacecraft
+    craft = scenario.spacecraft
+    errors = coasting_errors(spread, scenario.forces, z, craft.drag_fitted)._replace(intended=plans.burns)
     if craft.propellant_kg is not None:
         in_tank = craft.propellant_kg + (craft.gauging_error_kg or 0.0) * z[:, _GAUGE]
         errors = errors._replace(propellant_kg=in_tank.clip(0.0, 0.99 * craft.mass_kg))
     return replace(plans, burns=burns, phases=phases, errors=errors)
 
 
-def coasting_errors(spread: Dispersion, forces: Forces, draws: Array) -> Errors:
-    """Those that remain once the satellite is left: of its orbit, its area and the Sun."""
+def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitted: Array | bool = False) -> Errors:
+    """The errors that remain once the satellite is left: those of its orbit, its area, the air and the Sun."""
     scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
     sun = drawn_suns(forces, draws[:, _SUN], spread.solar_activity)
-    return Errors(draws[:, _SHAPE:SHAPE_SIZE] * scales, np.exp(spread.area * draws[:, _AREA]), sun)
+    drag_area = np.where(drag_fitted, spread.drag_area_error(True), spread.drag_area_error(False))
+    return Errors(
+        shape=draws[:, _SHAPE:SHAPE_SIZE] * scales,
+        area=np.exp(spread.area * draws[:, _AREA]),
+        sun=sun,
+        drag_area=np.exp(drag_area * draws[:, _AREA]),
+        density=np.exp(spread.density * draws[:, _DENSITY]),
+    )
 
 
 def judging_draws(scenario: Scenario) -> int:

@@ -1,8 +1,14 @@
 """How large the errors are under which a design must still work."""
 
-from pydantic import Field
+from typing import Any, Self
+
+from pydantic import Field, model_validator
 
 from disposal.runtime.checked import Checked
+
+# These two are calibrated on real decays by `studies/decays.py`.
+DENSITY_ERROR = 0.15
+STATED_DRAG_AREA_ERROR = 0.3
 
 
 class Dispersion(Checked):
@@ -31,7 +37,7 @@ class Dispersion(Checked):
     injection_e: float = Field(default=1e-5, ge=0, le=0.005, description="The error in that orbit's eccentricity.")
     injection_i_deg: float = Field(default=0.001, ge=0, le=2, description="The error in that orbit's plane.")
     area: float = Field(
-        default=0.1, ge=0, le=1, description="The relative error in Cr·A/m and Cd·A/m, which is log-normal."
+        default=0.1, ge=0, le=1, description="The relative error in Cr·A/m and in a sail's area, which is log-normal."
     )
     solar_activity: float = Field(
         default=0.2,
@@ -47,3 +53,42 @@ class Dispersion(Checked):
         description="A fixed number of flights on which to judge a design. By default there are 64, or more for a "
         "`min_success` over 0.9, and up to five times as many while the answer is open.",
     )
+    drag_area: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description=f"The same as `area` for the body's Cd·A/m. It is `area` if you give that. Otherwise it is "
+        f"{STATED_DRAG_AREA_ERROR:g}, or 0 where the drag is fitted to the satellite's own decay.",
+    )
+    density: float = Field(
+        default=DENSITY_ERROR,
+        ge=0,
+        le=1,
+        description="The log-normal error of the air's density under a known Sun. It is 0 if you set both `area` and "
+        "`solar_activity` to 0.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_the_area(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return _implied_by(given) | given
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked again."""
+        return super().replace(**_implied_by(changes) | changes)
+
+    def drag_area_error(self, fitted: bool) -> float:
+        """The relative error in the body's Cd·A/m. That of a fitted one is part of the density's."""
+        if self.drag_area is not None:
+            return self.drag_area
+        return 0.0 if fitted else STATED_DRAG_AREA_ERROR
+
+
+def _implied_by(given: dict[str, Any]) -> dict[str, Any]:
+    """The errors of drag that follow from the user's own `area` and `solar_activity`."""
+    implied = {}
+    if "area" in given:
+        implied["drag_area"] = given["area"]
+    if given.get("area") == 0 and given.get("solar_activity") == 0:
+        implied["density"] = 0.0
+    return implied

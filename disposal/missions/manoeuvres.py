@@ -46,7 +46,7 @@ class Manoeuvred(NamedTuple):
 
 def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
     scenario, errors, floor = simulator.scenario, plans.errors, simulator.scenario.floor
-    craft, engine, start = scenario.spacecraft, scenario.spacecraft.chemical, simulator.after_wait(plans.wait)
+    craft, engine, start = scenario.spacecraft, scenario.spacecraft.chemical, simulator.starts(plans)
     reserve, trims, tank = np.zeros(len(plans)), np.zeros(len(plans), bool), None
     if engine and errors is not None and errors.propellant_kg is not None:
         tank = -exhaust_speed(engine.isp_s) * np.log1p(-errors.propellant_kg / craft.mass_kg)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from disposal.dynamics import control
+from disposal.dynamics.flight import Body
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius, shifted
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
@@ -66,13 +67,21 @@ class Errors(NamedTuple):
     shape: Array
     """Added to the shape in which the satellite is left."""
     area: Array
-    """Factors on the areas."""
+    """Factors on the area that sunlight meets, and on a sail's."""
     sun: Array | None
     """None leaves the Sun as the forces have it."""
     intended: Array | None = None
     """The burns as they were planned."""
     propellant_kg: Array | None = None
     """What is really in the tank, if the spacecraft says what its gauge reads."""
+    drag_area: Values = 1.0
+    """Factors on the body's Cd·A/m."""
+    density: Values = 1.0
+    """Factors on the density of the air, for the model's own error."""
+
+    def on_body(self, body: Body) -> Body:
+        """A body without a sail as it really is, with its Sun."""
+        return Body(self.area * body.cr_area_mass, self.drag_area * self.density * body.cd_area_mass, self.sun)
 
     def applied_to(self, elements: Array, floor: float) -> Array:
         """The orbits as they really are. One whose perigee is already under the floor is past caring."""
@@ -110,6 +119,15 @@ class Plans:
     @property
     def area_factor(self) -> Values:
         return 1.0 if self.errors is None else self.errors.area
+
+    @property
+    def density_factor(self) -> Values:
+        return 1.0 if self.errors is None else self.errors.density
+
+    def cd_area_mass(self, craft: Spacecraft, open_sail_m2_kg: Values = 0.0) -> Values:
+        """The Cd·A/m of the body and an open sail at the starting mass, with the errors of both and of the air."""
+        body = craft.cd_area_mass_m2_kg * (1.0 if self.errors is None else self.errors.drag_area)
+        return self.density_factor * (body + self.area_factor * sail_drag(craft, open_sail_m2_kg))
 
     def take(self, rows: Array) -> Self:
         def pick(value: Any) -> Any:
@@ -157,6 +175,6 @@ def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0) -> Array:
             free = np.where(phase.sail == FURLED, _APSE_WEIGHT, _SAILING_APSE_WEIGHT)
             leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else free
         leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
-        leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH])
+        leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH]) * plans.density_factor
         leg[control.SAIL_MODE] = np.maximum(phase.sail, 0)
     return legs.T

@@ -1,7 +1,10 @@
 """What the user asks: an orbit, a spacecraft, the limits of the search and the population."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -10,6 +13,8 @@ from pydantic import Field
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
 from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.mission import FlownMission, Mission
+from disposal.missions.mission_flight import carry
 from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
@@ -17,7 +22,7 @@ from disposal.orbits.poliastro import is_poliastro
 from disposal.orbits.regions import CONSTELLATIONS, HOME_REACH_KM, LEO_CEILING, is_member
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
-from disposal.runtime.errors import InputError
+from disposal.runtime.errors import AssumptionWarning, InputError
 
 _NEAR_CIRCULAR = 0.05
 _SAME_SHELL_KM = 100.0
@@ -39,7 +44,8 @@ class Scenario:
     """A disposal to design: the satellite, its orbit, and what is asked of it.
 
     Args:
-        orbit: The orbit at the start of disposal. An orbit of boinor or poliastro is taken as osculating.
+        orbit: The orbit at the start of disposal, or of the `mission` if there is one. An orbit of boinor or poliastro
+            is taken as osculating.
         spacecraft: The satellite and its hardware.
         search: The strategies, objectives and limits.
         forces: The forces and the solar activity.
@@ -47,6 +53,8 @@ class Scenario:
         population: A catalogue, as `read_orbits` gives it, to use in place of the built-in population.
         norad: The satellite's catalogue number, so that it is not counted as a hazard to itself.
         designs: The designs that `evaluate` flies, and that `optimise` shows beside its front.
+        mission: What the satellite does from the orbit's epoch until the disposal starts.
+        flown_mission: The mission that has led to the orbit. `at_disposal` fills it in, so leave it out.
 
     Example:
         >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=29600, e=0, i_deg=56, raan_deg=120)
@@ -63,6 +71,8 @@ class Scenario:
     population: pd.DataFrame | None = None
     norad: int | None = None
     designs: Sequence[ChosenDesign] = ()
+    mission: Mission | None = None
+    flown_mission: FlownMission | None = None
 
     def __post_init__(self) -> None:
         if is_poliastro(self.orbit) and isinstance(self.spacecraft, Spacecraft):
@@ -90,6 +100,22 @@ class Scenario:
             raise InputError(f"spacecraft.area_m2 and mass_kg: Cr·A/m is over {MAX_CR_AREA_MASS:g} m²/kg")
         for shell in self.search.keep_out:
             shell.radii(self.home_radius)
+        if self.mission is not None:
+            if not isinstance(self.mission, Mission):
+                raise InputError(f"mission: expected a disposal.Mission, not {self.mission!r}")
+            self.mission.years_from(self.orbit.epoch)
+
+    @property
+    def at_disposal(self) -> "Scenario":
+        """The same scenario at the end of its mission, where designs start and from where their years are counted."""
+        return self._after_mission or self
+
+    @cached_property
+    def _after_mission(self) -> "Scenario | None":
+        if self.mission is None:
+            return None
+        orbit, craft, flown = carry(self.orbit, self.spacecraft, self.mission, self.forces)
+        return replace(self, orbit=orbit, spacecraft=craft, mission=None, flown_mission=flown)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -148,3 +174,14 @@ class Scenario:
         """How many satellites its own constellation retires; 0 if it has none."""
         own = self.search.constellation or CONSTELLATIONS.get(self.navigation_system or "")
         return own.satellites / own.lifetime_years if own else 0.0
+
+
+def warn_if_past(scenario: Scenario) -> None:
+    """Warn if a scenario's disposal starts before today, since its plans then hold for another Sun and Moon."""
+    start = scenario.at_disposal.orbit.epoch
+    if start.date() < datetime.now(UTC).date():
+        text = (
+            f"the disposal starts on {start:%Y-%m-%d}, which is in the past, and its results hold only for that "
+            "date; give the real one as `end` under [mission]"
+        )
+        warnings.warn(text, AssumptionWarning, stacklevel=2)

@@ -12,8 +12,9 @@ import numpy as np
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
 from disposal.missions.burns import Burns, make_burns
+from disposal.missions.dispersed_starts import DispersedStarts
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
-from disposal.missions.plans import Plans, Values, require_hardware, sail_drag
+from disposal.missions.plans import Plans, Values, require_hardware
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
@@ -65,15 +66,18 @@ class Simulator:
     _shared: ClassVar[WeakKeyDictionary[Scenario, "Simulator"]] = WeakKeyDictionary()
 
     def __init__(self, scenario: Scenario) -> None:
+        scenario = scenario.at_disposal
         self.scenario = replace(scenario)  # a copy, or the key of `_shared` would never be freed
         table = as_table(scenario.orbit)
         self.epoch = float(seconds_of(table)[0])
         # By way of the state, so that an equatorial orbit counts its angles as later ones will.
         self.elements = elements_from_state(state_from_elements(elements_of(table)))
         self.body = Body.of(scenario.spacecraft)
+        self._dispersed_starts = DispersedStarts()
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulator":
+        scenario = scenario.at_disposal
         if scenario not in cls._shared:
             if scenario.spacecraft.propellant_kg is not None and scenario.spacecraft.gauging_error_kg is None:
                 text = "spacecraft.gauging_error_kg: is not given, so propellant_kg is taken as exactly known"
@@ -120,6 +124,10 @@ class Simulator:
         """The elements and the time after a wait, which is rounded to whole days."""
         days = self.wait_days(wait)
         return self.waiting_orbits[days], self.epoch + DAY * days
+
+    def starts(self, plans: Plans) -> tuple[Array, Array]:
+        """The same for some plans, after a mission that is flown with their errors."""
+        return self._dispersed_starts(self, plans)
 
     def fly(
         self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
@@ -175,9 +183,8 @@ class Simulator:
         if scenario.forces.model != "complete":
             mass = lightest = np.ones(len(mass))
         push = self.body.cr_area_mass + open_sail_m2_kg
-        drag = self.body.cd_area_mass + sail_drag(craft, open_sail_m2_kg)
-        factor = plans.area_factor
-        return Body(factor / lightest * push, factor / mass * drag, None if errors is None else errors.sun)
+        drag = plans.cd_area_mass(craft, open_sail_m2_kg)
+        return Body(plans.area_factor / lightest * push, drag / mass, None if errors is None else errors.sun)
 
 
 def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:

@@ -122,7 +122,8 @@ class Spacecraft(Checked):
     mission_years: float | None = Field(
         default=None,
         gt=0,
-        description="How long the satellite worked. The French limit on its lifetime depends on that.",
+        description="How long the satellite works in all, on which the French limit depends. It does not move the "
+        "disposal, as `[mission]` does, and by default it is the length of that.",
     )
     casualty_area_m2: float | None = Field(
         default=None,
@@ -138,6 +139,21 @@ class Spacecraft(Checked):
     gauging_error_kg: float | None = Field(
         default=None, ge=0, description="The standard deviation of the gauge's reading."
     )
+    reliability: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="The probability that the satellite can still dispose of itself when its mission ends. Without "
+        "it, the rules on reliability are for the operator to declare.",
+    )
+    failures_per_year: float | None = Field(
+        default=None, ge=0, le=100, description="The rate at which it fails from then until its last manoeuvre."
+    )
+    drag_fitted: bool = Field(
+        default=False,
+        description='Whether Cd·A/m was fitted to the satellite\'s own decay, as `drag_from = "fit"` does. It then has '
+        "a smaller error.",
+    )
 
     @model_validator(mode="after")
     def _holds_its_propellant(self) -> Self:
@@ -147,6 +163,8 @@ class Spacecraft(Checked):
                     f"{key}: {getattr(self, key):g} is over {_MOST_PROPELLANT_SHARE:.0%} of mass_kg, "
                     f"{self.mass_kg:g}, which includes the propellant"
                 )
+        if self.failures_per_year is not None and self.reliability is None:
+            raise ValueError("failures_per_year: needs reliability too, the chance that it works when the mission ends")
         return self
 
     @property

@@ -11,7 +11,7 @@ from disposal.dynamics.control import WHILE_E_GROWS
 from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.records import MASS
 from disposal.missions.dispersion import disperse
-from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of, sail_drag
+from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
@@ -92,8 +92,8 @@ class Sizer:
         """Phases, or a sail that is left open. No limit of the search binds them, as it would in the simulator."""
         elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), self.epoch)
         body, errors, sail = self._simulator.body, plans.errors, plans.sail_m2_kg * plans.sail_left_open
-        push, drag = body.cr_area_mass + sail, body.cd_area_mass + sail_drag(self.craft, sail)
-        body = Body(plans.area_factor * push, plans.area_factor * drag, errors.sun if errors else None)
+        push, drag = plans.area_factor * (body.cr_area_mass + sail), plans.cd_area_mass(self.craft, sail)
+        body = Body(push, drag, errors.sun if errors else None)
         if errors:
             elements = errors.applied_to(elements, self.scenario.floor)
         legs = legs_of(plans, self.craft) if plans.phases else None

@@ -106,7 +106,7 @@ class Strategy(ABC):
     def __init__(self, scenario: Scenario) -> None:
         if lacking := self.lacking(scenario):
             raise InputError(f"{self.label()}: needs {' and '.join(f'spacecraft.{part}' for part in lacking)}")
-        self.scenario = scenario
+        self.scenario = scenario.at_disposal
         wait = Variable("wait_years", 0.0, scenario.search.max_wait_years, least=0.0, most=MOST_WAIT_YEARS)
         self.bounded: dict[str, str] = {}
         """For each variable that the user has bounded, the key that does so."""

@@ -1,4 +1,4 @@
-"""Problem files: TOML with the sections orbit, spacecraft, search, forces, dispersion, population and design."""
+"""Problem files: TOML with a section for each part of a scenario."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +19,7 @@ from disposal.files.problems.satellites import Selection, on_date, select, space
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.files.text import read_toml
 from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.mission import Mission
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
@@ -33,6 +34,7 @@ _RECORDS: dict[str, type[Checked]] = {
     "search": Search,
     "forces": Forces,
     "dispersion": Dispersion,
+    "mission": Mission,
 }
 _SECTIONS = (*_RECORDS, "population", "design")
 _SELECTING = {"file", "norad", "name_contains", "constellation", "drag_from"}
@@ -140,6 +142,9 @@ class ProblemFile:
         for name, section in sections.items():
             with _within(f"{name}."):
                 settings[name] = _RECORDS[name](**section)
+        if "mission" in content:
+            with _within("mission."):
+                settings["mission"] = Mission(**content["mission"])
         if "population" in content:
             with _within("population."):
                 settings["population"] = self._read_orbits("shape", _PopulationFile(**content["population"]).file)

@@ -134,7 +134,7 @@ def with_estimated_drag(
     if coefficient > MOST_DRAG_COEFFICIENT:
         raise InputError(f"drag_from: {row['name']}: {found}, which no satellite has; is the area too small?")
     warnings.warn(f"{row['name']}: {found}", AssumptionWarning, stacklevel=2)
-    return craft.replace(drag_coefficient=coefficient)
+    return craft.replace(drag_coefficient=coefficient, drag_fitted=method == "fit")
 
 
 def on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forces) -> Orbit:

@@ -1,0 +1,140 @@
+"""Satellites carried through their missions, drifting freely or holding their orbits."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Self
+
+import numpy as np
+
+from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
+from disposal.dynamics.forces import Forces
+from disposal.dynamics.gravity import rotation_angle
+from disposal.dynamics.tesseral import is_synchronous
+from disposal.missions.mission import FlownMission, Mission
+from disposal.orbits.constants import DAY, YEAR
+from disposal.orbits.elements import ANOMALY, ECC, INC, RAAN, SMA, perigee_radius, wrap
+from disposal.orbits.epochs import to_utc
+from disposal.orbits.orbit import Orbit, as_table, element_columns, elements_of, seconds_of
+from disposal.orbits.regions import LEO_CEILING
+from disposal.orbits.spacecraft import Spacecraft
+from disposal.risk.opik import node_rate
+from disposal.runtime.errors import InputError, InputWarning
+from disposal.runtime.jit import Array
+
+_LAST_MONTH = 30 * DAY  # a mission that outlasts its orbit is ended this long before the fall
+_EQUATORIAL = np.radians(1.0)  # station-keeping holds the whole plane of such an orbit, and so its node
+
+
+@dataclass(frozen=True)
+class Missions:
+    """A batch of missions. Times are seconds since J2000, and elements are mean ones in km and rad."""
+
+    elements: Array
+    """The orbit in which each begins."""
+    start: Array
+    end: Array
+    holds_orbit: Array
+
+    @classmethod
+    def of(cls, flown: FlownMission, count: int = 1) -> Self:
+        """That many copies of one mission."""
+        table = as_table(flown.orbit)
+        start = seconds_of(table).repeat(count)
+        elements = elements_of(table).repeat(count, axis=0)
+        return cls(elements, start, start + flown.years * YEAR, np.full(count, flown.holds_orbit))
+
+    @property
+    def years(self) -> Array:
+        return (self.end - self.start) / YEAR
+
+    def take(self, rows: Array) -> Self:
+        return type(self)(self.elements[rows], self.start[rows], self.end[rows], self.holds_orbit[rows])
+
+    def fly(self, body: Body, forces: Forces, every: float | None = None) -> Flight:
+        """Propagate each to its end. An orbit that is held feels neither drag nor sunlight."""
+        free = ~self.holds_orbit
+        pushed = Body(free * body.cr_area_mass, free * body.cd_area_mass, body.sun)
+        return fly(self.elements, self.start, self.end, pushed, forces=forces, every=every)
+
+    def elements_at_end(self, body: Body, forces: Forces) -> Array:
+        """The orbit in which each disposal starts. A satellite that has fallen by then has its last orbit."""
+        flight = self.fly(body, forces)
+        drifted = np.where((flight.diverged | (self.end == self.start))[:, None], self.elements, _last(flight))
+        return np.where(self.holds_orbit[:, None], self._held(drifted), drifted)
+
+    def _held(self, drifted: Array) -> Array:
+        """The first orbits with their nodes moved on. A synchronous satellite also keeps its longitude."""
+        held = self.elements.copy()
+        a, e, i = held[:, SMA], held[:, ECC], held[:, INC]
+        # In LEO a free orbit's inclination wanders, which would move a sun-synchronous node away from its local time.
+        by_oblateness = held[:, RAAN] + node_rate(a, e, i) * (self.end - self.start)
+        node = np.where(perigee_radius(held) < LEO_CEILING, by_oblateness, drifted[:, RAAN])
+        turn = np.where(i < _EQUATORIAL, 0.0, node - held[:, RAAN])
+        earth_turn = rotation_angle(self.end) - rotation_angle(self.start)
+        held[:, RAAN] = wrap(held[:, RAAN] + turn)
+        held[:, ANOMALY] = wrap(held[:, ANOMALY] + np.where(is_synchronous(a), earth_turn - turn, 0.0))
+        return held
+
+    def ended_before_falling(self, names: Sequence[str], body: Body, forces: Forces) -> Self:
+        """The same missions, of which those that outlast their orbits are cut short, with a warning.
+
+        A rule's clock then starts early for the flights with errors that live longer, which errs on the safe side.
+        """
+        flight = self.fly(body, forces)
+        falls = flight.reentered & ~self.holds_orbit & (self.end > self.start)
+        if falls.any():
+            first = int(np.argmax(falls))
+            years = (flight.stop[first] - self.start[first]) / YEAR
+            others = f" (as do {falls.sum() - 1:,} more)" if falls.sum() > 1 else ""
+            text = (
+                f"{names[first]}: falls after {years:.2g} years, before its mission of {self.years[first]:.3g} has "
+                f"ended{others}, so the mission is ended a month before the fall; if it keeps its height, say that "
+                "it holds its orbit"
+            )
+            warnings.warn(text, InputWarning, stacklevel=2)
+        return replace(self, end=np.where(falls, np.maximum(flight.stop - _LAST_MONTH, self.start), self.end))
+
+
+def _last(flight: Flight) -> Array:
+    with np.errstate(invalid="ignore"):  # the state of a flight that diverged is not used
+        return elements_of_states(flight.final)
+
+
+def carry(orbit: Orbit, craft: Spacecraft, mission: Mission, forces: Forces) -> tuple[Orbit, Spacecraft, FlownMission]:
+    """The orbit and the spacecraft at the end of a mission that is flown without errors, and its record."""
+    flown = FlownMission(
+        orbit=orbit,
+        years=mission.years_from(orbit.epoch),
+        holds_orbit=mission.is_held,
+        station_keeping_kg_per_year=mission.station_keeping_kg_per_year,
+    )
+    craft_at_end = _after_station_keeping(craft, flown)
+    if flown.years == 0:
+        return orbit, craft_at_end, flown
+    body = Body.of(craft_at_end)
+    planned = Missions.of(flown)
+    possible = planned.ended_before_falling([orbit.name], body, forces)
+    epoch = mission.end or to_utc(possible.end)[0]
+    if possible.end[0] < planned.end[0]:
+        flown, epoch = flown.replace(years=float(possible.years[0])), to_utc(possible.end)[0]
+    elements = element_columns(possible.elements_at_end(body, forces))
+    return orbit.replace(epoch=epoch, **{key: float(own[0]) for key, own in elements.items()}), craft_at_end, flown
+
+
+def _after_station_keeping(craft: Spacecraft, flown: FlownMission) -> Spacecraft:
+    """The spacecraft without the propellant that the mission has used."""
+    yearly_kg, field = flown.station_keeping_kg_per_year, "mission.station_keeping_kg_per_year"
+    if yearly_kg is None:
+        return craft
+    if craft.propellant_kg is None:
+        raise InputError(f"{field}: needs spacecraft.propellant_kg, the propellant at the orbit's epoch")
+    used_kg = yearly_kg * flown.years
+    if used_kg > craft.propellant_kg:
+        empty = flown.orbit.epoch + timedelta(seconds=craft.propellant_kg / yearly_kg * YEAR)
+        raise InputError(
+            f"{field}: empties the tank on {empty:%Y-%m-%d}, before the mission ends; end it sooner, and each design "
+            "will give its last possible date"
+        )
+    return craft.replace(mass_kg=craft.mass_kg - used_kg, propellant_kg=craft.propellant_kg - used_kg)
