@@ -20,10 +20,10 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.rules.casualties import warn_of_estimated_limit, warn_of_open_casualties
 from disposal.rules.ensembles import even_draws
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import Propagator, lifetimes, whole_life
+from disposal.rules.standards.casualties import warn_of_estimated_limit, warn_of_open_casualties
 from disposal.rules.zones import RESIDENCE, ZONES, dwell_years
 from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array

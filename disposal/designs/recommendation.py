@@ -11,8 +11,8 @@ from disposal.designs.posing import KNEE, goals_of
 from disposal.designs.records import Design, is_riskier
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
-from disposal.rules.common import RISK_LIMIT
 from disposal.rules.registry import DEFAULT_RULES
+from disposal.rules.standards.common import RISK_LIMIT
 from disposal.rules.verdicts import Verdict
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, duration, figure

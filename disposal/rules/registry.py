@@ -6,13 +6,13 @@
 from collections.abc import Iterable
 
 from disposal.rules.criteria import RuleSet
-from disposal.rules.esa import esa
-from disposal.rules.fcc import fcc
-from disposal.rules.france import france
-from disposal.rules.iadc import iadc
-from disposal.rules.lifetime_limits import five_year, twenty_five_year
-from disposal.rules.nasa import nasa
-from disposal.rules.navigation import navigation
+from disposal.rules.standards.esa import esa
+from disposal.rules.standards.fcc import fcc
+from disposal.rules.standards.france import france
+from disposal.rules.standards.iadc import iadc
+from disposal.rules.standards.lifetime_limits import five_year, twenty_five_year
+from disposal.rules.standards.nasa import nasa
+from disposal.rules.standards.navigation import navigation
 from disposal.runtime.errors import InputError, require_choice
 
 RULE_SETS = {

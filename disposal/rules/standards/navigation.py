@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.rules.common import clear_of_shell, is_stored
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.common import clear_of_shell, is_stored
 
 
 def navigation(facts: Evidence) -> Iterator[Criterion]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from disposal.orbits.regions import GEO_LATITUDE_DEG
-from disposal.rules.casualties import casualties
-from disposal.rules.collisions import das_collisions
-from disposal.rules.common import decays, geo_formula, is_near_geo, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.casualties import casualties
+from disposal.rules.standards.collisions import das_collisions
+from disposal.rules.standards.common import decays, geo_formula, is_near_geo, is_stored, lifetime
 
 # A dead geostationary satellite's inclination swings up to about 15°.
 _MOST_GEOSTATIONARY_I_DEG = GEO_LATITUDE_DEG + 2

@@ -10,9 +10,9 @@ from disposal.entry.ground import area_for, casualty_probability, last_populatio
 from disposal.entry.reentries import Reentries
 from disposal.orbits.constants import BREAKUP_ALTITUDE
 from disposal.orbits.epochs import to_utc
-from disposal.rules.common import is_stored
 from disposal.rules.criteria import Criterion, RuleSet
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.common import is_stored
 from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, figure

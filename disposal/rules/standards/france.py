@@ -6,10 +6,18 @@ import numpy as np
 
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
 from disposal.risk.exposure import probability
-from disposal.rules.casualties import CASUALTY_LIMIT, casualties
-from disposal.rules.common import NEAR_CIRCULAR, RISK_LIMIT, clear_of, is_near_geo, is_stored, lifetime, with_confidence
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.standards.common import (
+    NEAR_CIRCULAR,
+    RISK_LIMIT,
+    clear_of,
+    is_near_geo,
+    is_stored,
+    lifetime,
+    with_confidence,
+)
 
 # The lifetime allowed is a multiple of the mission's length, kept between two limits.
 _TIMES_THE_MISSION = 3.0

@@ -4,9 +4,9 @@ import numpy as np
 
 from disposal.risk.exposure import probability
 from disposal.risk.small_debris import CATALOGUED_M, SMALLEST_M, with_uncatalogued
-from disposal.rules.common import RISK_LIMIT, is_stored
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.common import RISK_LIMIT, is_stored
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance
 

@@ -2,9 +2,17 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.common import clear_of, geo_formula, is_left_in_leo, is_near_geo, is_stored, lifetime, slow_descent
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.common import (
+    clear_of,
+    geo_formula,
+    is_left_in_leo,
+    is_near_geo,
+    is_stored,
+    lifetime,
+    slow_descent,
+)
 
 _LIFETIME_LIMIT_YEARS = 25.0
 _MOST_GRAVEYARD_E = 0.003

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.casualties import casualties
-from disposal.rules.collisions import small_debris_collisions
-from disposal.rules.common import decays, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.casualties import casualties
+from disposal.rules.standards.collisions import small_debris_collisions
+from disposal.rules.standards.common import decays, lifetime
 
 
 def esa(facts: Evidence) -> Iterator[Criterion]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.common import decays, lifetime, slow_descent
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.common import decays, lifetime, slow_descent
 
 
 def five_year(facts: Evidence) -> Iterator[Criterion]:

@@ -7,12 +7,12 @@ import numpy as np
 from disposal.entry.ground import casualty_probability
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING
-from disposal.rules.casualties import CASUALTY_LIMIT, casualties
-from disposal.rules.collisions import das_collisions
-from disposal.rules.common import NEAR_CIRCULAR, clear_of, decays, is_stored, lifetime
 from disposal.rules.criteria import Criterion
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
+from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.standards.collisions import das_collisions
+from disposal.rules.standards.common import NEAR_CIRCULAR, clear_of, decays, is_stored, lifetime
 from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.jit import Array
 
