@@ -70,8 +70,7 @@ def fly_commands(simulator: Simulator, design: Design, days: float = math.inf, s
     pilot = _after_burns(Pilot(simulator, plans.wait, days, sampled), design, burn_factor(simulator, design))
     laws, stop = legs_of(plans, scenario.spacecraft)[0], pilot.t + scenario.search.max_active_years * YEAR
     laws[:, LEAST_MASS] *= pilot.mass
-    for law in laws:
-        pilot.follow(law, stop)
+    pilot.follow(laws, stop)
     return pilot
 
 
@@ -93,4 +92,5 @@ class Replaying(Simulator):
             t=np.array([pilot.t]),
             mass=pilot.mass * self.scenario.spacecraft.after_burns(done.trim_reserve),
             delta_v=delta_v,
+            sail_lost_at=pilot.sail_lost_at,
         )

@@ -102,7 +102,7 @@ class Flights:
     @property
     def radius_m(self) -> Array:
         """Of a sphere as large as the satellite once it is left, with any open sail."""
-        sail = SAIL_MEAN_SHARE * self.outcomes.sail_area_m2 * self.plans.sail_left_open
+        sail = SAIL_MEAN_SHARE * self.outcomes.open_sail_m2
         return np.sqrt((self.scenario.spacecraft.area_m2 + sail) / np.pi)
 
     @lazy

@@ -44,12 +44,27 @@ from disposal.runtime.threads import free_threads, map_slices
 _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
 
+class OpenSail(NamedTuple):
+    """What becomes of a sail that is part of a `Body`. Only `fly_with_sail` heeds it."""
+
+    loss_radius: float
+    """It is lost when the perigee radius sinks to this."""
+    tumbles_at: Array | float
+    lost_at: Array | float
+    """When it was lost in an earlier flight; infinite if it was not."""
+    tumbling_push: Array
+    bare_push: Array
+    bare_drag: Array
+    """The shares of the body's Cr·A/m that remain when it tumbles and when it is lost, and that of its Cd·A/m."""
+
+
 class Body(NamedTuple):
     """What the forces act on: Cr·A/m and Cd·A/m in m²/kg. `sun` gives each orbit its own of the `drawn_suns`."""
 
     cr_area_mass: Array | float
     cd_area_mass: Array | float
     sun: Array | None = None
+    sail: OpenSail | None = None
 
     @classmethod
     def of(cls, craft: Spacecraft) -> "Body":

@@ -48,9 +48,8 @@ class Followers:
             parts.append(np.repeat(self._waiting, len(plans), axis=0))
             parts[0][:, 0, ENDS] = days * DAY / YEAR
         if (active := outcomes.active) is not None:
-            open_share = np.nan_to_num(active.final[:, SAIL_TIME]) / np.maximum(active.stop - active.start, 1.0)
-            parts.append(self._cut(active, ACTIVE_STRETCHES, sail_m2 * open_share))
-        parts.append(self._cut(outcomes.coast, COAST_STRETCHES, sail_m2 * plans.sail_left_open))
+            parts.append(self._cut(active, ACTIVE_STRETCHES, sail_m2))
+        parts.append(self._cut(outcomes.coast, COAST_STRETCHES, sail_m2))
         own = np.concatenate(parts, axis=1)
         others = own if practice == "design" else self._usual
         if on_body:
@@ -71,7 +70,9 @@ class Followers:
         return self.per_year > 0 and has_place and not self.are_tabulated(practice)
 
     def _cut(self, flight: Flight, count: int, sail_m2: Array | float = 0.0) -> Array:
-        radius_m = np.sqrt(self._radius_m**2 + sail_m2 / np.pi)
+        """A flight in some stretches. A sail counts for the share of the time for which it is open."""
+        open_share = np.nan_to_num(flight.final[:, SAIL_TIME]) / np.maximum(flight.stop - flight.start, 1.0)
+        radius_m = np.sqrt(self._radius_m**2 + sail_m2 * open_share / np.pi)
         return stretches(flight, self._simulator.epoch, count, self._spread_km, radius_m)
 
     def _flown(self, elements: Array, years: float, every: float) -> Flight:

@@ -75,7 +75,7 @@ class Hazard:
         sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
         if outcomes.active is not None:
             before = before + along(outcomes.active, simulator.epoch, sail_radius_m, switching=True)
-        after = along(outcomes.coast, simulator.epoch, sail_radius_m * plans.sail_left_open)
+        after = along(outcomes.coast, simulator.epoch, sail_radius_m * plans.sail_left_open, switching=True)
         met = self.followers.hits(plans, outcomes, practice)
         if by_source:
             on_body, sources = self.followers.hits(plans, outcomes, practice, on_body=True), np.array(list(SOURCES))

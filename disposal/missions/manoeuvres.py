@@ -12,6 +12,7 @@ from disposal.dynamics.flight import Body, Flight, elements_of_states
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import mean_from_osculating
 from disposal.dynamics.records import MASS
+from disposal.dynamics.sails import fly_legs_with_sail
 from disposal.missions.burn_sequence import make_sequence
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.electric_limits import fit_arcs
@@ -42,6 +43,7 @@ class Manoeuvred(NamedTuple):
     trimmed: Array
     """Whether the orbit was trimmed, and has not been changed since."""
     short_kg: Array
+    sail_lost_at: Array | float = np.inf
 
 
 def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
@@ -89,7 +91,8 @@ def after_phases(
         legs[..., LEAST_MASS] = np.maximum(legs[..., LEAST_MASS], thrusting * dry[:, None])
     stop = np.minimum(done.t + scenario.search.max_active_years * YEAR, deadline)
     body, every = simulator.body_with(plans, done.mass), FIDELITIES[fidelity].active_sample_time * histories
-    active = simulator.propagator(fidelity)(done.elements, done.t, stop, body, legs=legs, every=every)
+    propagate, floors = partial(simulator.propagator(fidelity), every=every), (simulator.sail_loss_radius, scenario.perigee_floor)
+    active, sail_lost_at = fly_legs_with_sail(propagate, done.elements, done.t, stop, body, legs, *floors)
     elements, t, kept = _left_by(active, done.elements, body, scenario.forces)
     short_kg = craft.mass_kg * done.mass * (kept <= dry + 1e-8) * np.maximum(kept - wanted, 0.0)
     if engine and FIDELITIES[fidelity].averaged:
@@ -102,6 +105,7 @@ def after_phases(
         delta_v=done.delta_v + craft.electric_delta_v(kept),
         trimmed=np.zeros(len(plans), bool),
         short_kg=done.short_kg + short_kg,
+        sail_lost_at=sail_lost_at,
     )
 
 

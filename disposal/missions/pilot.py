@@ -11,7 +11,9 @@ from disposal.dynamics.ephemeris import SUN, positions
 from disposal.dynamics.flight import Body
 from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
 from disposal.dynamics.records import MASS
+from disposal.dynamics.sails import is_lost_first
 from disposal.dynamics.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
+from disposal.missions.plans import sail_drag
 from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, MOMENT, TAU
@@ -51,6 +53,8 @@ class Pilot:
         self.last_moment, self._sampled = self.t + days * DAY, sampled
         self.firings: list[Firing] = []
         self.sail_open: list[tuple[float, float]] = []
+        self.sail_lost_at = math.inf
+        self._is_sail_out = False
         self.tracks = [[(self.t, self.state)]]
         """Times and states, in a new list after each edge of a chemical burn. Only the first, unless `sampled`."""
 
@@ -65,11 +69,24 @@ class Pilot:
             return osculating
         return mean_from_osculating(osculating, floats([self.t]), push, self.scenario.forces)
 
-    def coast(self, until: float, sail: Array | float = 0.0) -> None:
-        """`sail` is the Cr·A/m and the Cd·A/m of an open one, at the starting mass."""
+    @property
+    def has_sail(self) -> bool:
+        return math.isinf(self.sail_lost_at)
+
+    def coast(self, until: float, push_m2_kg: float = 0.0, drag_m2_kg: float = 0.0) -> None:
+        """The ratios are the Cr·A/m and the Cd·A/m of an open sail, at the starting mass."""
         leg = np.zeros(control.LEG_SIZE)
-        leg[control.DURATION], leg[_SAIL] = until - self.t, sail
+        leg[control.DURATION], leg[_SAIL] = until - self.t, (push_m2_kg, drag_m2_kg)
         self._fly(leg[None])
+
+    def coast_with_sail(self, until: float, sail_m2_kg: float, tumbles_at: float) -> None:
+        """Coast with a sail that is left open, which faces the Sun and then tumbles for as long as it lasts."""
+        craft = self.scenario.spacecraft
+        if craft.sail and sail_m2_kg:
+            for end, share in ((min(tumbles_at, until), 1.0), (until, craft.sail.tumbling_share)):
+                if self.has_sail:
+                    self.coast(end, share * sail_m2_kg, float(sail_drag(craft, sail_m2_kg)))
+        self.coast(until)
 
     def burn(self, start: float, seconds: float, impulse: Array) -> None:
         """A chemical burn. One that starts within the days to be flown is finished."""
@@ -91,9 +108,21 @@ class Pilot:
             self.state, self.mass = self.state + np.append(np.zeros(3), impulse @ burn_axes(self.state)), after
         self.tracks.append([(self.t, self.state)])
 
-    def follow(self, law: Array, stop: float) -> None:
-        """One of the `legs_of` a plan, for the starting mass. Each arc is laid out on the orbit just before it."""
-        end, thrusts = min(self.t + law[control.DURATION], stop), law[control.THRUST] > 0
+    def follow(self, laws: Array, stop: float) -> None:
+        """Fly the `legs_of` a plan until a time. Once the sail is lost, only what has thrust ahead of it is flown."""
+        for k, law in enumerate(laws):
+            end = min(self.t + law[control.DURATION], stop)
+            if self.has_sail:
+                self._follow(law, end)
+            if not self.has_sail and laws[k:, control.THRUST].any():
+                without_sail = law.copy()
+                without_sail[_SAIL] = 0.0
+                self._follow(without_sail, end)
+
+    def _follow(self, law: Array, end: float) -> None:
+        """Fly one leg until it ends or the sail is lost. Each arc is laid out on the orbit just before it."""
+        thrusts, had_sail = law[control.THRUST] > 0, self.has_sail
+        self._is_sail_out |= bool(law[control.SAIL_PUSH] > 0)
         switches = thrusts or (law[control.SAIL_PUSH] > 0 and law[control.SAIL_MODE] != control.ALWAYS)
         going = True
         while going and self.is_flying and self.t < end - MOMENT and self.mass > law[control.LEAST_MASS] + 1e-9:
@@ -104,6 +133,7 @@ class Pilot:
                 leg = law.copy()
                 leg[control.DURATION] = end - self.t
                 self._fly_and_log(leg[None])
+            going &= self.has_sail == had_sail
 
     def _next_arc(self, law: Array) -> Array:
         """Legs up to the middle of the gap after the next arc of engine or sail, or else for a revolution."""
@@ -189,9 +219,16 @@ class Pilot:
         self.firings.append(new)
 
     def _fly(self, legs: Array, perigee_counts: bool = False) -> None:
-        """Where re-entry is a perigee under a floor, that ends a phase, but not a burn that is under way."""
+        """Fly some legs, or stop where the sail is lost.
+
+        Where re-entry is a perigee under a floor, that ends a phase, but not a burn that is under way.
+        """
         scenario, body = self.scenario, self.simulator.body
         floor = scenario.perigee_floor and scenario.perigee_floor * perigee_counts
+        self._is_sail_out |= bool(legs[:, control.SAIL_PUSH].any())
+        can_lose_sail = self._is_sail_out and self.has_sail and is_lost_first(self.simulator.sail_loss_radius, floor)
+        if can_lose_sail:
+            floor = self.simulator.sail_loss_radius
         ends = self.t + np.cumsum(legs[:, control.DURATION])
         while self.is_flying and self.t < ends[-1] - MOMENT:
             ahead = legs[ends > self.t + MOMENT]
@@ -217,3 +254,6 @@ class Pilot:
             self.mass, self.is_down = self.mass * flight.final[0, MASS], bool(flight.reentered[0] | flight.diverged[0])
             if self._sampled and self.t > self.tracks[-1][-1][0]:
                 self.tracks[-1].append((self.t, self.state))
+            if can_lose_sail and flight.reentered[0]:
+                self.sail_lost_at, self.is_down = self.t, False
+                return

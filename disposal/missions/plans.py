@@ -98,7 +98,8 @@ class Plans:
             outward and normal in km/s. A burn of zero size is not made.
         phases: The phases that follow the burns, in order.
         sail_m2_kg: The sail's Cr·A/m at the starting mass.
-        sail_left_open: Whether the sail stays open after the last phase.
+        sail_left_open: Whether the sail stays open after the last phase, to face the Sun until `max_active_years` are
+            over and then to tumble. Otherwise it is furled for good.
         errors: What differs from the plan in a flight with errors. A strategy leaves this out.
     """
 
@@ -128,6 +129,11 @@ class Plans:
         """The Cd·A/m of the body and an open sail at the starting mass, with the errors of both and of the air."""
         body = craft.cd_area_mass_m2_kg * (1.0 if self.errors is None else self.errors.drag_area)
         return self.density_factor * (body + self.area_factor * sail_drag(craft, open_sail_m2_kg))
+
+    def bare_body(self, craft: Spacecraft) -> Body:
+        """The spacecraft without its sail, at the starting mass and with its errors."""
+        body = Body.of(craft)
+        return body if self.errors is None else self.errors.on_body(body)
 
     def take(self, rows: Array) -> Self:
         def pick(value: Any) -> Any:

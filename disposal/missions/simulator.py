@@ -10,11 +10,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly, with_last_fall
+from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
+from disposal.dynamics.sails import fly_with_sail, loss_times
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.dispersed_starts import DispersedStarts
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
 from disposal.missions.plans import Plans, Values, require_hardware
+from disposal.missions.plans import Plans, Values, require_hardware
+from disposal.missions.sails import loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
@@ -46,6 +49,10 @@ class Outcomes:
     short_kg: Array
     """The propellant that a flight with errors lacked, where its tank ran dry."""
     sail_area_m2: Array
+    open_sail_m2: Array
+    """The area of the sail with which the satellite is left, if it is open and not yet lost."""
+    sail_lost_at: Array
+    """When the air tears the sail off; infinite where it does not."""
     reentry_years: Array
     """From the scenario's epoch; infinite where the satellite stays up."""
 
@@ -89,7 +96,11 @@ class Simulator:
         """`fly` with the scenario's forces and floor."""
         scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
         floor = scenario.perigee_floor
-        return partial(fly, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
+        return partial(fly_with_sail, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
+
+    @cached_property
+    def sail_loss_radius(self) -> float:
+        return loss_radius(self.scenario, self.scenario.spacecraft.sail)
 
     @cached_property
     def with_drag(self) -> "Simulator":
@@ -137,10 +148,18 @@ class Simulator:
         deadline = self.epoch + scenario.search.deadline_years * YEAR if to_deadline else np.inf
         require_hardware(plans, craft)
         done = self.manoeuvre(plans, fidelity, deadline, histories)
-        body = self.body_with(plans, done.mass, plans.sail_m2_kg * plans.sail_left_open, passivated=True)
+        open_m2_kg = np.where(np.isinf(done.sail_lost_at) & plans.sail_left_open, plans.sail_m2_kg, 0.0)
+        tumbles_at = tumbling_time(scenario, craft.sail, done.burns.done)
+        body = with_open_sail(plans, craft, open_m2_kg, done.t, tumbles_at, self.sail_loss_radius)
+        body = self.body_with(plans, done.mass, body, passivated=True)
         end = deadline if to_deadline else done.t + (years or scenario.search.horizon_years) * YEAR
         propagate = partial(self.propagator(fidelity), every=FIDELITIES[fidelity].sample_time * histories)
         coast = _coast(propagate, done, end, body, scenario.perigee_floor is None)
+        sail_lost_at = np.full(len(plans), done.sail_lost_at)
+        if body.sail is not None:
+            sail_lost_at = np.where(open_m2_kg > 0, loss_times(coast), sail_lost_at)
+            # A later flight from the end of this one must not have the sail back.
+            body = body._replace(sail=body.sail._replace(lost_at=np.minimum(sail_lost_at, body.sail.lost_at)))
         return Outcomes(
             impulses=done.impulses,
             burns=done.burns,
@@ -153,6 +172,8 @@ class Simulator:
             propellant_kg=craft.mass_kg * (1 - done.mass),
             short_kg=done.short_kg,
             sail_area_m2=np.asarray(craft.sail_area_m2(plans.sail_m2_kg)),
+            open_sail_m2=np.asarray(craft.sail_area_m2(open_m2_kg)),
+            sail_lost_at=sail_lost_at,
             reentry_years=np.where(coast.reentered, (coast.stop - self.epoch) / YEAR, np.inf),
         )
 
@@ -172,19 +193,18 @@ class Simulator:
             direct[direct] = self.fly(burns_alone, "precise", False, histories=False, years=0.05).first_pass
         return direct
 
-    def body_with(self, plans: Plans, mass: Array, open_sail_m2_kg: Values = 0.0, passivated: bool = False) -> Body:
-        """The spacecraft with that share of its mass left.
+    def body_with(self, plans: Plans, mass: Array, body: Body | None = None, passivated: bool = False) -> Body:
+        """The spacecraft, or another `body` at its starting mass, with that share of its mass left.
 
         Passivation should empty the tank. Sunlight, and so the IADC's formula, is then reckoned on the dry mass, while
         drag is still reckoned on what the plan leaves: each is the safer of the two.
         """
-        scenario, errors, craft = self.scenario, plans.errors, self.scenario.spacecraft
+        scenario, craft = self.scenario, self.scenario.spacecraft
         lightest = np.minimum(mass, craft.dry_mass_kg / craft.mass_kg) if passivated else mass
         if scenario.forces.model != "complete":
             mass = lightest = np.ones(len(mass))
-        push = self.body.cr_area_mass + open_sail_m2_kg
-        drag = plans.cd_area_mass(craft, open_sail_m2_kg)
-        return Body(plans.area_factor / lightest * push, drag / mass, None if errors is None else errors.sun)
+        body = body or plans.bare_body(craft)
+        return body._replace(cr_area_mass=body.cr_area_mass / lightest, cd_area_mass=body.cd_area_mass / mass)
 
 
 def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:

@@ -12,8 +12,9 @@ from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array
 
 MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
-# A sail faces the Sun, so on average it shows the air and the traffic this share of its area.
+# Whether a sail faces the Sun or tumbles, on average it shows the air and the traffic this share of its area.
 SAIL_MEAN_SHARE = 0.5
+ASSUMED_SAIL_LOAD_PA = 0.01
 _MOST_PROPELLANT_SHARE = 0.95
 
 
@@ -71,7 +72,8 @@ class Electric(Checked):
 class Sail(Checked):
     """A square sail that faces the Sun when it is open, and shows no area when it is furled or edge-on.
 
-    Its own mass is part of the spacecraft's.
+    It tumbles once the satellite's `max_active_years` are over, and is lost where the air presses too hard. Its own
+    mass is part of the spacecraft's.
     """
 
     max_area_mass_m2_kg: float = Field(
@@ -90,6 +92,26 @@ class Sail(Checked):
         ge=0,
         description="How long the sail may stay furled while it waits for a better direction of the Sun.",
     )
+    self_stabilising: bool = Field(
+        default=False, description="Whether its shape keeps it facing the Sun after `max_active_years`, unsteered."
+    )
+    max_load_pa: float = Field(
+        default=ASSUMED_SAIL_LOAD_PA,
+        ge=1e-9,
+        le=1000,
+        description="The air's dynamic pressure, ½ρv², past which it is lost. The default is an assumption, and is "
+        "met at a perigee of 200 to 230 km.",
+    )
+
+    @property
+    def tumbling_share(self) -> float:
+        """The share of its push that remains when it tumbles, so that all attitudes are alike.
+
+        A flat mirror that reflects a share s of the light has Cr = 1 + s. At an angle θ it is pushed away from the Sun
+        by |cos θ| (1 − s + 2s cos²θ), whose mean over the sphere is ½ for any s. A film with a Cr under 1 is taken to
+        let the rest of the light through.
+        """
+        return 0.5 / max(self.reflectivity, 1.0)
 
     @model_validator(mode="after")
     def _fits_on_board(self) -> Self:

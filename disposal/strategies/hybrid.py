@@ -39,7 +39,7 @@ class ThrustWithSail(Thrusting, Sailing):
         )
         if self.sail_while_thrusting:
             thrusting = thrusting._replace(sail=WHILE_E_GROWS)
-        return Plans(wait, phases=(thrusting, sailing), sail_m2_kg=decisions["sail_m2_kg"])
+        return self.steered_to_the_end(wait, (thrusting, sailing), decisions)
 
     def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
         self.refine_budget(decisions)

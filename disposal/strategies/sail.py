@@ -4,6 +4,7 @@ import numpy as np
 
 from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING
 from disposal.missions.plans import PhasePlan, Plans
+from disposal.missions.sails import has_ideal_sail
 from disposal.orbits.constants import DAY, YEAR
 from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy, Variable
@@ -32,6 +33,11 @@ class Sailing(Strategy):
         """How long the sail works, from a share of `max_active_years` to all of it."""
         most = self.scenario.search.max_active_years
         return Variable("years", low_share * most, most, grain=2.0, least=low_share * most, most=most)
+
+    def steered_to_the_end(self, wait: Array, phases: tuple[PhasePlan, ...], decisions: Decisions) -> Plans:
+        """Plans whose sail is still at work when the satellite dies, so that nothing furls it. The paper's is furled."""
+        left_open = not has_ideal_sail(self.scenario)
+        return Plans(wait, phases=phases, sail_m2_kg=decisions["sail_m2_kg"], sail_left_open=left_open)
 
 
 class Passive(Sailing):
@@ -62,7 +68,7 @@ class Modulated(Sailing):
             PhasePlan(decisions["delay_years"]),
             PhasePlan(self.scenario.search.max_active_years, sail=WHILE_E_GROWS),
         )
-        return Plans(wait, phases=phases, sail_m2_kg=decisions["sail_m2_kg"])
+        return self.steered_to_the_end(wait, phases, decisions)
 
 
 class SailToGraveyard(Sailing):
