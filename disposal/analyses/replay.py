@@ -68,9 +68,9 @@ def fly_commands(simulator: Simulator, design: Design, days: float = math.inf, s
     """The design's burns at their dates, and then its phases, until it is left or those days are over."""
     scenario, plans = simulator.scenario, plans_of(design)
     pilot = _after_burns(Pilot(simulator, plans.wait, days, sampled), design, burn_factor(simulator, design))
-    laws, stop = legs_of(plans, scenario.spacecraft)[0], pilot.t + scenario.search.max_active_years * YEAR
+    laws = legs_of(plans, scenario.spacecraft)[0]
     laws[:, LEAST_MASS] *= pilot.mass
-    pilot.follow(laws, stop)
+    pilot.follow(laws)
     return pilot
 
 

@@ -15,6 +15,7 @@ _ACTIONS = {
     "burn": ("burn", "burns"),
     "thrust": ("arc of thrust", "arcs of thrust"),
     "sail open": ("opening of the sail", "openings of the sail"),
+    "eclipse": ("eclipse", "eclipses"),
 }
 Name = Annotated[str | None, typer.Argument(metavar="[DESIGN]", help="Its name; the recommended one by default.")]
 
@@ -70,7 +71,10 @@ def export(
         progress(0.0, "Flying the plan")
         schedule = api.export(result, out, design, days=days)
     chosen = result.design(design or result.recommended_name)
-    counts = [f"{count:,} {_ACTIONS[action][count > 1]}" for action, count in schedule.action.value_counts().items()]
+    found = schedule.action.value_counts()
+    counts = [
+        f"{found[action]:,} {words[int(found[action] > 1)]}" for action, words in _ACTIONS.items() if action in found
+    ]
     say(f"Wrote {out}: {chosen.name}, with {' and '.join(counts) or 'no manoeuvre'}.")
     for note in chosen.plan_notes:
         say(note)

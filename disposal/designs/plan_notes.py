@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from disposal.designs.flights import Flights
+from disposal.designs.sail_notes import sail_notes
 from disposal.dynamics.control import ENDED, SAIL_MODE, SAIL_PUSH, THRUST, WHILE_E_GROWS, WHILE_RISING
 from disposal.missions.trimming import TRIM_CONFIDENCE
 from disposal.orbits.constants import DAY
@@ -23,6 +24,7 @@ def plan_notes(flown: Flights, k: int) -> list[str]:
     if not (outcomes.delta_v[k] or outcomes.sail_area_m2[k]):
         return []
     notes = [*_after_the_wait(flown, k), *_between_burns(flown, k), *_under_thrust_or_sail(flown, k)]
+    notes += sail_notes(flown, k)
     if reserve := outcomes.trim_reserve[k]:
         notes.append(
             f"Measure the orbit after the last burn, and trim it with two more onto the one promised. The Δv includes "

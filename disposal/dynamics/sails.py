@@ -43,13 +43,7 @@ def is_lost_first(loss_radius: float, floor: float | None) -> bool:
 
 
 def fly_with_sail(
-    elements: Array,
-    start: Array | float,
-    end: Array | float,
-    body: Body,
-    *,
-    floor: float | None = None,
-    **options: Any,
+    elements: Array, start: Array | float, end: Array | float, body: Body, *, floor: float | None = None, **options: Any
 ) -> Flight:
     """`fly`, which also follows what becomes of `body.sail` in a coast: it faces the Sun, tumbles, and is lost.
 

@@ -6,18 +6,17 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from disposal.analyses.replay import burn_factor, chosen_design, fly_commands, scenario_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result
 from disposal.files.plan_messages import oem_text, opm_text
+from disposal.files.sail_schedule import SAIL_COLUMNS, sail_rows
 from disposal.files.tables import csv_bytes
 from disposal.missions.pilot import Pilot
-from disposal.missions.plans import sail_drag
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import TAU
+from disposal.orbits.constants import DAY, TAU
 from disposal.orbits.elements import mean_motion
 from disposal.orbits.epochs import to_seconds, to_utc
 from disposal.orbits.orbit import ELEMENT_COLUMNS
@@ -29,7 +28,7 @@ _PARTS = ("along", "outward", "normal")
 _OF_A_BURN = ("latitude_argument_deg", "longitude_deg", "drift_deg_day", "perigee_from_sun_deg")
 _COLUMNS = [
     "action", "start", "end", "duration_s", *_PARTS, "thrust_n", "delta_v_m_s", "propellant_kg", "mass_kg",
-    *_OF_A_BURN, *ELEMENT_COLUMNS,
+    *_OF_A_BURN, *ELEMENT_COLUMNS, *SAIL_COLUMNS,
 ]  # fmt: skip
 
 
@@ -46,7 +45,8 @@ def export(
         days: Keeps only so many days from the plan's start. Without it, an OEM has at most 30.
 
     Returns:
-        The schedule, with a row for each burn, each arc of thrust and each opening of the sail.
+        The schedule, with a row for each burn, each arc of thrust and each opening of the sail. A plan with a sail
+        also has rows for its eclipses, and for when the sail tumbles and is lost.
 
     Example:
         >>> circle = {"delta_a_km": -700, "e0": 0, "argp0_deg": 0}
@@ -73,13 +73,13 @@ def export(
         comments.append(f"The plan goes on after the {span:g} days that are written here.")
         if days is None:
             warnings.warn(f"{path}: holds the plan's first {span:g} days; `days` gives more", AssumptionWarning, 2)
-    elif chosen.sail_left_open and not pilot.is_down:
-        pilot.sail_open.append((pilot.t, math.nan))
     if chosen.broken_limits:
         warnings.warn(f"{chosen.name} breaks a limit: {'; '.join(chosen.broken_limits)}", InputWarning, stacklevel=2)
-    schedule = _schedule(pilot, chosen)
     if suffix == ".oem":
         _coast_on(pilot, chosen, to_the_end=days is not None)
+    elif chosen.sail_left_open:  # for its eclipses
+        pilot.leave(pilot.last_moment if days else pilot.t + _OEM_DAYS * DAY, chosen.sail_m2_kg)
+    schedule = _schedule(pilot, chosen)
     text = {".opm": opm_text, ".oem": oem_text}.get(suffix)
     write_files({path: text(pilot, comments).encode("ascii") if text else csv_bytes(schedule)})
     return schedule
@@ -98,9 +98,8 @@ def _comments(design: Design) -> list[str]:
 def _coast_on(pilot: Pilot, design: Design, to_the_end: bool) -> None:
     """For a revolution after the last manoeuvre, or else to the end of the days asked for."""
     left = max(pilot.t, float(to_seconds(design.orbit.epoch)))
-    push = design.sail_m2_kg * design.sail_left_open
-    sail = np.array([push, sail_drag(pilot.scenario.spacecraft, push)])
-    pilot.coast(pilot.last_moment if to_the_end else left + float(TAU / mean_motion(design.orbit.a_km)), sail)
+    until = pilot.last_moment if to_the_end else left + float(TAU / mean_motion(design.orbit.a_km))
+    pilot.leave(until, design.sail_m2_kg if design.sail_left_open else 0.0)
 
 
 def _schedule(pilot: Pilot, design: Design) -> pd.DataFrame:
@@ -123,7 +122,7 @@ def _schedule(pilot: Pilot, design: Design) -> pd.DataFrame:
             row |= {key: getattr(burn, key) for key in _OF_A_BURN}
             row |= {key: getattr(burn.orbit, key, None) for key in ELEMENT_COLUMNS}
         rows.append(row)
-    rows += [{"action": "sail open", "start": start, "duration_s": end - start} for start, end in pilot.sail_open]
+    rows += sail_rows(pilot, design)
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:], float))
     table = table.sort_values("start", kind="stable", ignore_index=True)
     ends = pd.Series(to_utc((table.start + table.duration_s.fillna(0.0)).to_numpy())).where(table.duration_s.notna())

@@ -91,7 +91,10 @@ def after_phases(
         legs[..., LEAST_MASS] = np.maximum(legs[..., LEAST_MASS], thrusting * dry[:, None])
     stop = np.minimum(done.t + scenario.search.max_active_years * YEAR, deadline)
     body, every = simulator.body_with(plans, done.mass), FIDELITIES[fidelity].active_sample_time * histories
-    propagate, floors = partial(simulator.propagator(fidelity), every=every), (simulator.sail_loss_radius, scenario.perigee_floor)
+    propagate, floors = (
+        partial(simulator.propagator(fidelity), every=every),
+        (simulator.sail_loss_radius, scenario.perigee_floor),
+    )
     active, sail_lost_at = fly_legs_with_sail(propagate, done.elements, done.t, stop, body, legs, *floors)
     elements, t, kept = _left_by(active, done.elements, body, scenario.forces)
     short_kg = craft.mass_kg * done.mass * (kept <= dry + 1e-8) * np.maximum(kept - wanted, 0.0)

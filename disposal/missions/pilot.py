@@ -14,10 +14,11 @@ from disposal.dynamics.records import MASS
 from disposal.dynamics.sails import is_lost_first
 from disposal.dynamics.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
 from disposal.missions.plans import sail_drag
+from disposal.missions.sails import tumbling_time
 from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import DAY, MOMENT, TAU
-from disposal.orbits.elements import R, V, elements_from_state, state_from_elements
+from disposal.orbits.constants import DAY, MOMENT, TAU, YEAR
+from disposal.orbits.elements import SMA, R, V, elements_from_state, mean_motion, state_from_elements
 from disposal.orbits.spacecraft import exhaust_speed
 from disposal.orbits.transfers import burn_axes
 from disposal.runtime.jit import Array, floats
@@ -26,6 +27,7 @@ _CELLS = 720
 # A steered direction is held until the law has turned it this far, which loses about 0.1% of the thrust.
 _PITCH_STEP = TAU / 36
 _SAMPLE_STEP = 0.1  # rad of the orbit
+_MOST_TURNS_UNLOGGED = 1.1  # with a sail out, so that its eclipses can be placed
 _SAIL = [control.SAIL_PUSH, control.SAIL_DRAG]
 
 
@@ -53,7 +55,11 @@ class Pilot:
         self.last_moment, self._sampled = self.t + days * DAY, sampled
         self.firings: list[Firing] = []
         self.sail_open: list[tuple[float, float]] = []
-        self.sail_lost_at = math.inf
+        self.sail_lost_at = self.tumbles_at = math.inf
+        self.sail_left_at: float | None = None
+        """When the satellite is left with its sail open."""
+        self.sail_track: list[tuple[float, Array]] = []
+        """Times and states at least once in each revolution, for as long as the sail is out."""
         self._is_sail_out = False
         self.tracks = [[(self.t, self.state)]]
         """Times and states, in a new list after each edge of a chemical burn. Only the first, unless `sampled`."""
@@ -79,13 +85,15 @@ class Pilot:
         leg[control.DURATION], leg[_SAIL] = until - self.t, (push_m2_kg, drag_m2_kg)
         self._fly(leg[None])
 
-    def coast_with_sail(self, until: float, sail_m2_kg: float, tumbles_at: float) -> None:
-        """Coast with a sail that is left open, which faces the Sun and then tumbles for as long as it lasts."""
+    def leave(self, until: float, open_sail_m2_kg: float) -> None:
+        """Coast after the plan's end. A sail that is left open faces the Sun and then tumbles, until it is lost."""
         craft = self.scenario.spacecraft
-        if craft.sail and sail_m2_kg:
-            for end, share in ((min(tumbles_at, until), 1.0), (until, craft.sail.tumbling_share)):
-                if self.has_sail:
-                    self.coast(end, share * sail_m2_kg, float(sail_drag(craft, sail_m2_kg)))
+        if craft.sail and open_sail_m2_kg and self.has_sail and self.is_flying:
+            self.sail_left_at, drag = self.t, float(sail_drag(craft, open_sail_m2_kg))
+            self.coast(min(self.tumbles_at, until), open_sail_m2_kg, drag)
+            if self.has_sail:
+                self.coast(until, craft.sail.tumbling_share * open_sail_m2_kg, drag)
+        self._is_sail_out = False
         self.coast(until)
 
     def burn(self, start: float, seconds: float, impulse: Array) -> None:
@@ -108,8 +116,10 @@ class Pilot:
             self.state, self.mass = self.state + np.append(np.zeros(3), impulse @ burn_axes(self.state)), after
         self.tracks.append([(self.t, self.state)])
 
-    def follow(self, laws: Array, stop: float) -> None:
-        """Fly the `legs_of` a plan until a time. Once the sail is lost, only what has thrust ahead of it is flown."""
+    def follow(self, laws: Array) -> None:
+        """Fly the `legs_of` a plan. Once the sail is lost, only those that have thrust ahead of them are flown."""
+        stop = self.t + self.scenario.search.max_active_years * YEAR
+        self.tumbles_at = float(tumbling_time(self.scenario, self.scenario.spacecraft.sail, self.t))
         for k, law in enumerate(laws):
             end = min(self.t + law[control.DURATION], stop)
             if self.has_sail:
@@ -226,7 +236,10 @@ class Pilot:
         scenario, body = self.scenario, self.simulator.body
         floor = scenario.perigee_floor and scenario.perigee_floor * perigee_counts
         self._is_sail_out |= bool(legs[:, control.SAIL_PUSH].any())
-        can_lose_sail = self._is_sail_out and self.has_sail and is_lost_first(self.simulator.sail_loss_radius, floor)
+        is_sailing = self._is_sail_out and self.has_sail
+        if is_sailing and not self.sail_track:
+            self.sail_track.append((self.t, self.state))
+        can_lose_sail = is_sailing and is_lost_first(self.simulator.sail_loss_radius, floor)
         if can_lose_sail:
             floor = self.simulator.sail_loss_radius
         ends = self.t + np.cumsum(legs[:, control.DURATION])
@@ -237,12 +250,16 @@ class Pilot:
             ahead[:, control.THRUST] /= self.mass
             ahead[:, _SAIL] /= lighter
             stop = min(ends[-1], self.last_moment)
+            osculating = elements_from_state(self.state[None])
+            if is_sailing:
+                revolutions = (stop - self.t) * mean_motion(osculating[0, SMA]) / TAU
+                stop = self.t + (stop - self.t) / math.ceil(revolutions / _MOST_TURNS_UNLOGGED)
             if self._sampled:
                 step = _SAMPLE_STEP * np.linalg.norm(self.state[R]) / np.linalg.norm(self.state[V])
                 stop = min(stop, ends[-len(ahead)])
                 stop = self.t + (stop - self.t) / math.ceil((stop - self.t) / step)
             flight = self.simulator.propagator("full")(
-                elements_from_state(self.state[None]),
+                osculating,
                 self.t,
                 stop,
                 Body(body.cr_area_mass / lighter, body.cd_area_mass / lighter),
@@ -254,6 +271,8 @@ class Pilot:
             self.mass, self.is_down = self.mass * flight.final[0, MASS], bool(flight.reentered[0] | flight.diverged[0])
             if self._sampled and self.t > self.tracks[-1][-1][0]:
                 self.tracks[-1].append((self.t, self.state))
+            if is_sailing and self.t > self.sail_track[-1][0] + MOMENT:
+                self.sail_track.append((self.t, self.state))
             if can_lose_sail and flight.reentered[0]:
                 self.sail_lost_at, self.is_down = self.t, False
                 return

@@ -16,7 +16,6 @@ from disposal.missions.burns import Burns, make_burns
 from disposal.missions.dispersed_starts import DispersedStarts
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
 from disposal.missions.plans import Plans, Values, require_hardware
-from disposal.missions.plans import Plans, Values, require_hardware
 from disposal.missions.sails import loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR

@@ -35,7 +35,7 @@ class Sailing(Strategy):
         return Variable("years", low_share * most, most, grain=2.0, least=low_share * most, most=most)
 
     def steered_to_the_end(self, wait: Array, phases: tuple[PhasePlan, ...], decisions: Decisions) -> Plans:
-        """Plans whose sail is still at work when the satellite dies, so that nothing furls it. The paper's is furled."""
+        """Plans whose sail works until the satellite dies, so that nothing furls it. Only the paper's is furled."""
         left_open = not has_ideal_sail(self.scenario)
         return Plans(wait, phases=phases, sail_m2_kg=decisions["sail_m2_kg"], sail_left_open=left_open)
 
