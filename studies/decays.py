@@ -113,12 +113,12 @@ def cluster(path, scratch):
         yield {"satellite": name, "elements_of": epoch.date(), "published": date, "days_late": late}
 
 
-def forecast_ranks(orbits, area_errors, draws):
-    """For each error of the area, the share of each object's drawn lifetimes that are shorter than the real one.
+def forecast_ranks(orbits, drag_errors, draws):
+    """For each error of the drag, the share of each object's drawn lifetimes that are shorter than the real one.
 
     The forecast is made anew for each epoch, from the months before it alone.
     """
-    record, ranks = solar.observed(), np.empty((len(area_errors), len(orbits)))
+    record, ranks = solar.observed(), np.empty((len(drag_errors), len(orbits)))
     normals = ndtri((np.arange(draws) + 0.5) / draws)
     shuffled = np.random.default_rng(0).permutation(normals)
     for month, rows in orbits.groupby(orbits.epoch.dt.to_period("M")).indices.items():
@@ -126,28 +126,50 @@ def forecast_ranks(orbits, area_errors, draws):
         then = record.replace(f107_sfu=record.f107_sfu[:known], ap=record.ap[:known])
         many = orbits.iloc[rows.repeat(draws)]
         start, suns = seconds_of(many), solar.drawn_suns(disposal.Forces(), np.tile(normals, len(rows)), 0.2)
-        for k, error in enumerate(area_errors):
-            area, body = np.exp(error * np.tile(shuffled, len(rows))), Body.of_rows(many)
-            body = Body(area * body.cr_area_mass, area * body.cd_area_mass, suns)
+        for k, error in enumerate(drag_errors):
+            drag, body = np.exp(error * np.tile(shuffled, len(rows))), Body.of_rows(many)
+            body = Body(body.cr_area_mass, drag * body.cd_area_mass, suns)
             with patch.object(solar, "observed", return_value=then):
                 flight = fly(elements_of(many), start, start + YEAR * years_left(many), body, fidelity="fast")
             ranks[k, rows] = flight.reentered.reshape(-1, draws).mean(axis=1)
     return ranks
 
 
+def band_row(name, half, error, ranks):
+    return {
+        "objects": name,
+        "half": half,
+        "count": len(ranks),
+        "drag_error": error,
+        "in_5_to_95_%": 100 * np.mean((ranks >= 0.05) & (ranks <= 0.95)),
+        "fell_sooner_%": 100 * np.mean(ranks < 0.05),
+        "outlived_%": 100 * np.mean(ranks > 0.95),
+    }
+
+
 def bands(decays, scratch, draws):
-    # Two whole cycles are on record from 1989.
-    low = decays[decays["class"].isin(LOW_CLASSES) & (decays.epoch >= "1989")]
-    for name, orbits in {"fit": fitted(decays, scratch), "core": low[low.core == 1], "all LEO": low}.items():
-        for error, ranks in zip((0.0, 0.1), forecast_ranks(orbits, (0.0, 0.1), draws)):
-            yield {
-                "objects": name,
-                "count": len(ranks),
-                "area_error": error,
-                "in_5_to_95_%": 100 * np.mean((ranks >= 0.05) & (ranks <= 0.95)),
-                "fell_sooner_%": 100 * np.mean(ranks < 0.05),
-                "outlived_%": 100 * np.mean(ranks > 0.95),
-            }
+    """Every second object, by catalogue number, calibrates the errors of drag. The others test the defaults.
+
+    The density's error is the one whose band holds 90% of the calibration half with fitted drag. A stated area's is
+    what must be added to it for 90% of the calibration half of the core objects.
+    """
+    low = decays[decays["class"].isin(LOW_CLASSES) & (decays.epoch >= "1989")]  # two whole cycles are then on record
+    errors = disposal.Dispersion()
+    stated = np.hypot(errors.density, errors.drag_area_error(fitted=False))
+    groups = {
+        "fit": (fitted(decays, scratch), errors.density, (0.0, 0.1, 0.15, 0.2, 0.25)),
+        "core": (low[low.core == 1], stated, (0.2, 0.25, 0.3, 0.35, 0.4)),
+        "all LEO": (low, stated, ()),
+    }
+    for name, (orbits, default, tried) in groups.items():
+        calibrates = (orbits.norad.rank(method="first") % 2 == 0).to_numpy()
+        *trials, ranks = forecast_ranks(orbits, (*tried, default), draws)
+        for error, own in zip(tried, trials):
+            yield band_row(name, "calibration", error, own[calibrates])
+        if tried:
+            yield band_row(name, "calibration", default, ranks[calibrates])
+            yield band_row(name, "test", default, ranks[~calibrates])
+        yield band_row(name, "both", default, ranks)
 
 
 def main():
@@ -164,7 +186,7 @@ def main():
         "estimated": lambda: estimated(decays, scratch),
         "oscar": lambda: oscar(path.parent),
         "cluster": lambda: cluster(shared("data/history/high_tle_series.csv.gz"), scratch),
-        "bands": lambda: bands(decays, scratch, 4 if chosen.quick else 50),
+        "bands": lambda: bands(decays, scratch, 4 if chosen.quick else 100),
     }
     for name in chosen.only:
         publish(pd.DataFrame(parts[name]()), chosen.out, name)

@@ -23,6 +23,7 @@ from disposal.runtime.executor import Progress, run_tasks
 from disposal.strategies.baselines import LEAVE, USUAL, baselines
 from disposal.strategies.registry import variants_of
 from disposal.strategies.strategy import Decisions, Strategy
+from disposal.strategies.target_orbits import with_variables
 
 _FIRST_NUMBER = 1_000_000  # of their streams of errors, so that none is that of a design of the front
 
@@ -65,6 +66,7 @@ def given_by_user(scenario: Scenario, kinds: Sequence[type[Strategy]] = ()) -> l
         field = f"design {design.name!r}"
         if names.count(design.name) > 1 or design.name == LEAVE or design.name.startswith(USUAL):
             raise InputError(f"{field}: the name is already taken")
+        design = with_variables(design, scenario)
         strategy = _strategy(field, design, scenario, kinds)
         decisions = _decisions(field, design, strategy)
         plans = strategy.own_plans(decisions, decisions.get("wait_years", np.zeros(1)) * YEAR)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from disposal.runtime.checked import Checked
 
 # These two are calibrated on real decays by `studies/decays.py`.
-DENSITY_ERROR = 0.15
+DENSITY_ERROR = 0.17
 STATED_DRAG_AREA_ERROR = 0.3
 
 

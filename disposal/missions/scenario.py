@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
@@ -26,17 +26,49 @@ from disposal.runtime.errors import AssumptionWarning, InputError
 
 _NEAR_CIRCULAR = 0.05
 _SAME_SHELL_KM = 100.0
+_HIGHEST_TARGET_KM = 300_000.0
 
 
 class ChosenDesign(Checked):
     """A design of your own, for `evaluate` to fly."""
 
     name: str = Field(min_length=1, description="The name of its row in the results.")
-    strategy: str = Field(description='A strategy or its variant, such as `"graveyard"` or `"sail.passive"`.')
+    strategy: str = Field(
+        default="",
+        description='A strategy or its variant, such as `"graveyard"` or `"sail.passive"`. A design with a target orbit '
+        'needs none; `"low_thrust"` makes it use the electric engine where there are two.',
+    )
     variables: Mapping[str, float] = Field(
         default_factory=dict,
         description="The values of that strategy's variables. One that is left out is taken as 0, with a warning.",
     )
+    perigee_alt_km: float | None = Field(
+        default=None,
+        gt=-EARTH_RADIUS,
+        le=_HIGHEST_TARGET_KM,
+        description="The perigee altitude of a target orbit, in place of a strategy's variables.",
+    )
+    apogee_alt_km: float | None = Field(
+        default=None,
+        gt=BREAKUP_ALTITUDE,
+        le=_HIGHEST_TARGET_KM,
+        description="Its apogee altitude. An apsis that is left out is not aimed at, unless the other passes it, "
+        "which gives a circle.",
+    )
+
+    @property
+    def has_target(self) -> bool:
+        return self.perigee_alt_km is not None or self.apogee_alt_km is not None
+
+    @model_validator(mode="after")
+    def _is_given_one_way(self) -> Self:
+        if not self.has_target and not self.strategy:
+            raise ValueError("strategy: is required, or else a target orbit's perigee_alt_km")
+        if self.has_target and self.variables.keys() - {"wait_years"}:
+            raise ValueError("variables: a design with a target orbit takes only wait_years")
+        if self.apogee_alt_km is not None and (self.perigee_alt_km or 0.0) > self.apogee_alt_km:
+            raise ValueError(f"perigee_alt_km: {self.perigee_alt_km:g} is above apogee_alt_km, {self.apogee_alt_km:g}")
+        return self
 
 
 @dataclass(frozen=True, eq=False)
