@@ -6,10 +6,13 @@ from scipy.special import ndtr
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
 from disposal.missions.trimming import can_be_trimmed, extra_delta_v, standard_errors
+from disposal.orbits.constants import YEAR
+from disposal.orbits.epochs import to_seconds
 from disposal.orbits.spacecraft import mass_left
 from disposal.runtime.jit import Array
 
 _EXACT_KG = 1e-9  # stands for a gauge with no error
+LAST_DATE_CONFIDENCE = 0.99
 
 
 def needs_kg(scenario: Scenario, outcomes: Outcomes) -> Array:
@@ -39,3 +42,22 @@ def reserve_kg(needs: Array, confidence: float, gauging_error_kg: float) -> Arra
         enough = dry_probability(needs, middle, gauging_error_kg) <= 1 - confidence
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     return high
+
+
+def last_disposal_time(scenario: Scenario, outcomes: Outcomes) -> Array:
+    """When station-keeping has brought the gauge down to each plan's reserve, in seconds since J2000.
+
+    It is NaN without a yearly use of propellant, and for a plan that the tank was too small for from the beginning.
+    The plan's Δv is taken to be the same on any date.
+    """
+    craft, mission = scenario.spacecraft, scenario.flown_mission
+    if mission is None or mission.station_keeping_kg_per_year is None or craft.propellant_kg is None:
+        return np.full(len(outcomes.delta_v), np.nan)
+    shares = needs_kg(scenario, outcomes) / craft.mass_kg
+    # On that date the satellite weighs its dry mass and the reserve, which thus depends a little on itself.
+    reserve = craft.dry_mass_kg * shares.mean(axis=1) / (1 - shares.mean(axis=1))
+    for _ in range(3):
+        needs = shares * (craft.dry_mass_kg + reserve)[:, None]
+        reserve = reserve_kg(needs, LAST_DATE_CONFIDENCE, craft.gauging_error_kg or 0.0)
+    years = (craft.propellant_kg - reserve) / mission.station_keeping_kg_per_year
+    return np.where(years >= -mission.years, to_seconds(scenario.orbit.epoch) + years * YEAR, np.nan)

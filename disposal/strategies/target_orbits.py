@@ -23,6 +23,8 @@ from disposal.strategies.strategy import Strategy
 Variables = dict[str, float]
 _NEAR_KM = 5.0  # low thrust has reached its target if each apsis that was given is this near
 _MOST_STEPS = 30
+# A transfer of a few revolutions ends part of the way through an arc, which gives the solver false minima.
+_STARTS = ((0.0, 0.0, 0.0), (0.05, 0.4, 0.4), (0.05, -0.4, 0.4), (-0.05, -0.4, -0.4), (-0.05, 0.4, -0.4))
 
 
 class Apsides(NamedTuple):
@@ -152,12 +154,18 @@ def _thrust_to(strategy: Strategy, design: ChosenDesign, present: Array, target:
     imbalance = np.clip(math.pi / 2 * (apogee_move - perigee_move) / (apogee_move + perigee_move or 1.0), -3, 3)
     count = given.sum() + is_circle
     first, scales = np.array([spiral_m_s, imbalance, 0.0])[:count], np.array([abs(spiral_m_s), 1.0, 1.0])[:count]
-    # The unknowns are solved for as offsets from 1, so that the steps of the derivatives have the same relative size.
-    solved = least_squares(
-        lambda u: misses_km(first + (u - 1) * scales), np.ones(count), diff_step=0.01, xtol=1e-4, max_nfev=_MOST_STEPS
-    )
-    best = first + (solved.x - 1) * scales
-    if np.abs(solved.fun).max() > _NEAR_KM:
+    best, least_miss_km = first, np.inf
+    for offset in _STARTS:
+        # The unknowns are counted from 1, so that the steps of the derivatives have the same relative size.
+        start = 1 + np.array(offset[:count])
+        solved = least_squares(
+            lambda u: misses_km(first + (u - 1) * scales), start, diff_step=0.01, xtol=1e-4, max_nfev=_MOST_STEPS
+        )
+        if (miss_km := np.abs(solved.fun).max()) < least_miss_km:
+            best, least_miss_km = first + (solved.x - 1) * scales, miss_km
+        if least_miss_km <= _NEAR_KM:
+            break
+    else:
         orbit = " × ".join(f"{radius - EARTH_RADIUS:,.0f}" for radius in Apsides.of(reached(best)))
         text = f"design {design.name!r}: the thrust gets no nearer its target than {orbit} km"
         warnings.warn(text, InputWarning, stacklevel=2)
