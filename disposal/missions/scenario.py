@@ -35,8 +35,8 @@ class ChosenDesign(Checked):
     name: str = Field(min_length=1, description="The name of its row in the results.")
     strategy: str = Field(
         default="",
-        description='A strategy or its variant, such as `"graveyard"` or `"sail.passive"`. A design with a target orbit '
-        'needs none; `"low_thrust"` makes it use the electric engine where there are two.',
+        description='A strategy or its variant, such as `"graveyard"` or `"sail.passive"`. A target orbit needs none, '
+        'but `"low_thrust"` makes it use the electric engine where there are two.',
     )
     variables: Mapping[str, float] = Field(
         default_factory=dict,
