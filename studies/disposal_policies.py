@@ -1,7 +1,7 @@
-"""The disposal policies of Rossi et al. (section 8) over 200 years, and the optimiser's beside them.
+"""The disposal policies of Rossi et al. (section 8) over 200 years, and `fleet` and `optimised` beside them.
 
 The paper finds that dilution and stable graveyards both leave fewer collisions among MEO's residents than business
-as usual. Each of its policies is then set against `optimised` with no more Δv for each satellite, at all altitudes.
+as usual. Our policies are then set against the paper's, at all altitudes, and their casualties are given too.
 """
 
 import argparse
@@ -9,55 +9,63 @@ from pathlib import Path
 
 import disposal
 
-# Usual practice spends about 30 m/s on each satellite, and stable graveyards 38. A sail spends none.
-BUDGETS_M_S = {"usual": 30, "stable": 30, "sail": 30, "dilution-50": 50, "dilution-100": 100, "dilution-200": 200}
-# To tell why the optimiser differs from dilution-50: a higher cap, so that the fleet spends as much; a satellite that
-# burns up, so that casualties never count against a re-entry; and that with no clearance to keep, as in dilution.
-PROBES = {
-    "optimised-70": {"delta_v_m_s": 70},
-    "demising-50": {"delta_v_m_s": 50, "casualty_area_m2": 0},
-    "crossing-50": {"delta_v_m_s": 50, "casualty_area_m2": 0, "clearance_km": 0},
+PAPER = ("usual", "stable", "dilution-50", "dilution-100", "sail")
+OURS = {
+    "fleet-50": {"policy": "fleet", "delta_v_m_s": 50},
+    "fleet-100": {"policy": "fleet", "delta_v_m_s": 100},
+    "fleet-50-clear": {"policy": "fleet", "delta_v_m_s": 50, "clearance_km": 100},
+    "optimised-100": {"policy": "optimised", "delta_v_m_s": 100},
 }
+# Each is a claim that the first scenario leaves fewer collisions of a kind than the second.
+CLAIMS = (
+    ("stable", "usual", "resident"),
+    ("dilution-50", "stable", "resident"),
+    ("dilution-100", "stable", "resident"),
+    ("fleet-50", "dilution-50", "total"),
+    ("fleet-50", "dilution-100", "total"),
+    ("fleet-100", "dilution-100", "total"),
+    ("fleet-50-clear", "fleet-50", "total"),
+    ("fleet-50-clear", "dilution-50", "total"),
+    ("fleet-50-clear", "stable", "total"),
+    ("optimised-100", "stable", "total"),
+    ("optimised-100", "dilution-50", "total"),
+)
 
 
 def compare(result: disposal.SimulationResult, safer: str, other: str, kind: str) -> None:
     row = result.against(other).set_index("scenario").loc[safer]
     change, reach = row[f"{kind}_change"], result.confidence_factor * row[f"{kind}_change_error"]
-    verdict = "not resolved" if abs(change) <= reach else "holds" if change < 0 else "does not hold"
+    verdict = "holds" if change < 0 else "does not hold"
+    if abs(change) <= reach:
+        verdict = "not resolved"
     print(f"{safer} leaves fewer {kind} collisions than {other}: {verdict} ({change:+.3g} ± {reach:.2g})")
 
 
 def main() -> None:
+    scenarios = disposal.Simulation().only(*PAPER).scenarios | OURS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few years of three scenarios, to try it out")
     parser.add_argument("--out", type=Path, default=Path("results/disposal_policies"))
-    parser.add_argument("--runs", type=int, default=25, choices=range(2, 1001), metavar="N")
-    parser.add_argument("--nodes", type=int, default=8, help="of the optimiser's grid")
-    parser.add_argument("--dates", type=int, default=2, help="of the optimiser's grid")
+    parser.add_argument("--only", nargs="+", choices=list(scenarios), default=list(scenarios))
+    parser.add_argument("--runs", type=int, default=8, choices=range(2, 1001), metavar="N")
+    parser.add_argument("--nodes", type=int, default=3, help="of the optimiser's grid")
+    parser.add_argument("--dates", type=int, default=1, help="of the optimiser's grid")
     options = parser.parse_args()
 
-    optimised = {f"optimised-{m_s}": {"policy": "optimised", "delta_v_m_s": m_s} for m_s in BUDGETS_M_S.values()}
-    optimised |= {name: {"policy": "optimised"} | keys for name, keys in PROBES.items()}
-    simulation = disposal.Simulation(
-        runs=options.runs,
-        design_grid={"nodes": options.nodes, "dates": options.dates},
-        scenarios=disposal.Simulation().only(*BUDGETS_M_S).scenarios | optimised,
-    )
+    grid = {"nodes": options.nodes, "dates": options.dates}
+    simulation = disposal.Simulation(runs=options.runs, design_grid=grid, scenarios=scenarios)
     if options.quick:
-        simulation = simulation.only("usual", "stable", "dilution-100").replace(years=10, runs=2)
+        simulation = simulation.only("usual", "dilution-50", "fleet-50").replace(years=10, runs=2)
+    else:
+        simulation = simulation.only(*options.only)
     result = disposal.simulate(simulation)
     disposal.save(result, options.out)
 
-    shown = result.summary.set_index("scenario").filter(regex="collisions$|^delta_v_m_s$")
+    shown = result.summary.set_index("scenario").filter(regex="collisions$|^delta_v_m_s$|^reentries$|^casualties$")
     print(shown.to_string(float_format="{:.3g}".format), end="\n\n")
-    dilutions = [name for name in shown.index if name.startswith("dilution")]
-    for safer, other in [("stable", "usual"), *((name, other) for other in ("usual", "stable") for name in dilutions)]:
-        compare(result, safer, other, "resident")
-    for other, m_s in BUDGETS_M_S.items():
-        if f"optimised-{m_s}" in shown.index:
-            compare(result, f"optimised-{m_s}", other, "total")
-    for name in shown.index.intersection(list(PROBES)):
-        compare(result, name, "dilution-50", "total")
+    for safer, other, kind in CLAIMS:
+        if {safer, other} <= set(shown.index):
+            compare(result, safer, other, kind)
     for note in result.notes:
         print(note)
 

@@ -48,6 +48,7 @@ def _summarise(result: Any, folder: Path) -> None:
         "resident_collisions": "among MEO's residents",
         "working_collisions": "with working satellites",
         "manoeuvres_per_satellite_year": "manoeuvres a satellite-year",
+        "casualties": "casualties on the ground",
     }
     rows = [
         (

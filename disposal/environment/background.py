@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.flight import Body
-from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Inventory
+from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Derelicts, Inventory
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.elements import LONGITUDE_TERMS
@@ -31,8 +31,14 @@ class Background:
     """The objects that never reach the band: those under it, and those over it."""
     description: str
 
+    @property
+    def steady(self) -> Population:
+        """The objects that only cross the band."""
+        return self.objects.select(self.objects.group != GROUP_INDEX["meo"])
+
 
 def background_of(simulation: Simulation, start: float) -> Background:
+    """Sort the catalogue, or the built-in population, by how each object is to be simulated."""
     if simulation.population is None:
         objects, source = builtin_background(), "the built-in model"
         angles, since = np.full((len(objects), 3), np.nan), np.full(len(objects), start)
@@ -59,8 +65,10 @@ def background_of(simulation: Simulation, start: float) -> Background:
     return Background(objects.select(kept), angles[kept], since[kept], body, distant, description)
 
 
-def enter_background(inventory: Inventory, background: Background, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Enter every object and fly the residents. Returns the rows and elements of the steady traffic."""
+def enter_background(
+    inventory: Inventory, background: Background, rng: np.random.Generator
+) -> tuple[Derelicts, tuple[Array, Array]]:
+    """Enter every object and follow the residents. Returns those, and the rows and elements of the steady traffic."""
     objects = background.objects
     a = (objects.perigee + objects.apogee) / 2
     angles = np.where(np.isnan(background.angles), TAU * rng.random((len(a), 3)), background.angles)
@@ -75,5 +83,5 @@ def enter_background(inventory: Inventory, background: Background, rng: np.rando
     mass = TYPICAL_REFLECTIVITY * np.pi * objects.radius_m**2 / TYPICAL_CR_AREA_MASS
     rows = inventory.add(len(a), rng, kind=kind, count=objects.count, mass_kg=mass, radius_m=objects.radius_m)
     body = Body(*(np.asarray(x)[~steady] for x in background.body[:2]))
-    inventory.follow(rows[~steady], elements[~steady], background.since[~steady], body)
-    return rows[steady], elements[steady]
+    residents = inventory.abandon(rows[~steady], elements[~steady], background.since[~steady], body)
+    return residents, (rows[steady], elements[steady])

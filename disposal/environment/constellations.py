@@ -33,6 +33,7 @@ class Upkeep(Checked):
     inclination_window_deg: float = Field(default=2.0, ge=0, le=10)
     mass_kg: float = Field(default=1000.0, ge=1, le=1e5)
     radius_m: float = Field(default=PAYLOAD_RADIUS_M, ge=0.01, le=100)
+    casualty_area_m2: float | None = Field(default=None, ge=0, le=1000)
     graveyard_km: tuple[float, float] = (300.0, 700.0)
     usually_disposes: bool = True
     success_rate: float = Field(default=0.9, ge=0, le=1)

@@ -1,10 +1,11 @@
 """A constellation's satellites and stages entered in a run, from launch through disposal."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from disposal.environment.background import TYPICAL_BODY
-from disposal.environment.designs import Designs
-from disposal.environment.inventory import ROCKET, SPACECRAFT, Inventory
+from disposal.environment.inventory import ROCKET, SPACECRAFT, Derelicts, Inventory
 from disposal.environment.policies import Retirements, after_burns, delta_v, sail_area_mass, sail_leg
 from disposal.environment.settings import Policy, Simulation
 from disposal.environment.traffic import Traffic, draw_traffic
@@ -17,23 +18,39 @@ _STAGE_MASS_KG = 1000.0  # a Fregat, dry
 _MOST_BURN_SIGMAS = 3
 
 
-def enter_fleet(
-    inventory: Inventory,
-    simulation: Simulation,
-    name: str,
-    policy: Policy,
-    designs: Designs | None,
-    rng: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Returns when each satellite retires and the Δv that it spends, km/s.
+@dataclass(frozen=True)
+class Fleet:
+    """A constellation in a run, with its disposals still to be chosen."""
 
-    No draw depends on the policy, so every scenario meets the same launches, failures and errors.
-    """
+    derelicts: list[Derelicts]
+    """Its stages, and the satellites that fail to dispose of themselves."""
+    retirements: Retirements
+    """The satellites that do, which have the inventory's `rows`."""
+    rows: Array
+    burn_factors: Array
+    """burn_factors[satellite, 2]: the size that its odd and its even burns turn out to have, over the planned one."""
+
+    def dispose(self, inventory: Inventory, policy: Policy, burns: Array) -> Array:
+        """Make the burns with their errors, and follow the satellites. Returns the Δv that each spends, km/s."""
+        system, burns = self.retirements.system, burns.copy()
+        burns[..., ALONG:] *= self.burn_factors[:, np.arange(burns.shape[1]) % 2, None]
+        sail = None
+        if cr_area_mass := policy.sail_cr_area_mass_m2_kg:
+            sail = sail_leg(cr_area_mass)
+            sail_area_m2 = sail_area_mass(cr_area_mass) * system.mass_kg
+            inventory.objects["sail_radius_m"][self.rows] = np.sqrt(system.radius_m**2 + sail_area_m2 / np.pi)
+        left = after_burns(self.retirements.elements, burns)
+        inventory.follow(self.rows, left, self.retirements.times, TYPICAL_BODY, sail)
+        return delta_v(burns)
+
+
+def enter_fleet(inventory: Inventory, simulation: Simulation, name: str, rng: np.random.Generator) -> Fleet:
+    """Enter all that does not depend on the policy, so every scenario meets the same launches, failures and errors."""
     system = simulation.systems[name]
     traffic = draw_traffic(system, inventory.start, inventory.end, rng)
     stages = inventory.add(len(traffic.stages), rng, kind=ROCKET, mass_kg=_STAGE_MASS_KG, radius_m=ROCKET_RADIUS_M)
     inventory.objects["retired"][stages] = traffic.stage_times
-    inventory.follow(stages, traffic.stages, traffic.stage_times, TYPICAL_BODY)
+    derelicts = [inventory.abandon(stages, traffic.stages, traffic.stage_times, TYPICAL_BODY)]
     rows = inventory.add(
         len(traffic.retired),
         rng,
@@ -52,27 +69,23 @@ def enter_fleet(
     elements = traffic.elements(retiring, times)
     succeeds = rng.random(count) < system.success_rate
     graveyard_a = system.a_km + rng.uniform(*system.graveyard_km, count)
-    errors = 1 + simulation.burn_error * rng.standard_normal((2, count)).clip(-_MOST_BURN_SIGMAS, _MOST_BURN_SIGMAS).T
-    inventory.follow(rows[~succeeds], elements[~succeeds], times[~succeeds], TYPICAL_BODY)
-
-    rows, times, elements = rows[succeeds], times[succeeds], elements[succeeds]
-    scatter = np.sqrt(3) * rng.uniform(-1, 1, count)[succeeds]  # uniform, with unit variance
+    errors = simulation.burn_error * rng.standard_normal((2, count)).clip(-_MOST_BURN_SIGMAS, _MOST_BURN_SIGMAS).T
+    scatter = np.sqrt(3) * rng.uniform(-1, 1, count)  # uniform, with unit variance
+    derelicts.append(inventory.abandon(rows[~succeeds], elements[~succeeds], times[~succeeds], TYPICAL_BODY))
     retirements = Retirements(
-        system, elements, times, graveyard_a[succeeds], inventory.end, simulation.aim_trials, scatter
+        system,
+        elements[succeeds],
+        times[succeeds],
+        graveyard_a[succeeds],
+        inventory.end,
+        simulation.aim_trials,
+        scatter[succeeds],
     )
-    burns = retirements.burns(policy, designs)
-    burns[..., ALONG:] *= errors[succeeds][:, np.arange(burns.shape[1]) % 2, None]
-    sail = None
-    if cr_area_mass := policy.sail_cr_area_mass_m2_kg:
-        sail = sail_leg(cr_area_mass)
-        inventory.objects["sail_radius_m"][rows] = np.sqrt(
-            system.radius_m**2 + sail_area_mass(cr_area_mass) * system.mass_kg / np.pi
-        )
-    inventory.follow(rows, after_burns(elements, burns), times, TYPICAL_BODY, sail)
-    return times, delta_v(burns)
+    return Fleet(derelicts, retirements, rows[succeeds], 1 + errors[succeeds])
 
 
 def _keep_station(inventory: Inventory, rows: Array, traffic: Traffic) -> None:
+    """Record each satellite's orbit in every step between its launch and its retirement."""
     first, last = np.searchsorted(inventory.times, [traffic.launched, traffic.retired])
     satellite = np.repeat(np.arange(len(rows)), last - first)
     step = first[satellite] + np.arange(len(satellite)) - np.searchsorted(satellite, satellite)

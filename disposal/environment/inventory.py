@@ -1,14 +1,14 @@
 """Every object of one run, and its orbit in the middle of each step."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces import Forces
 from disposal.environment.settings import MAX_OBJECT_YEARS
-from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import SHAPE_SIZE, E, J
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.elements import INC, SHAPE_SIZE, E, J, elements_from_shape
 from disposal.risk.cube import random_keys
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
@@ -22,17 +22,32 @@ _OBJECT = np.dtype(
         ("mass_kg", float),
         ("radius_m", float),
         ("sail_radius_m", float),  # with its sail, once it has retired
-        ("system", np.int32),
+        ("system", np.int32),  # the number of a satellite's constellation, and -1 for all else
         ("retired", float),
         ("explodes", float),
+        ("reenters", float),
+        ("last_inclination", float),  # as it re-enters
     ]
 )
+_DOOMED_PERIGEE = EARTH_RADIUS + 500.0
 _BATCH = 256  # bounds the memory that histories take
 # The tesseral resonances, and the shadow except for sails, are left out for speed (see `dynamics.lanes`).
 FAST_FLIGHT: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
 
 
+class Derelicts(NamedTuple):
+    """Objects that are left in orbit without a disposal, each from its own date."""
+
+    times: Array
+    elements: Array
+    radius_m: Array
+    weight: Array
+    """How many objects each row stands for."""
+
+
 class Inventory:
+    """A table of `objects`, and their orbits at the `times` in the middle of the steps (seconds since J2000)."""
+
     def __init__(self, start: float, years: float, steps: int) -> None:
         self.start, self.end, self.step_years = start, start + years * YEAR, years / steps
         self.times = start + (np.arange(steps) + 0.5) * self.step_years * YEAR
@@ -43,13 +58,15 @@ class Inventory:
     def add(self, rows: int, rng: np.random.Generator, **columns: Any) -> Array:
         """Enter objects, and return their rows."""
         new = np.zeros(rows, _OBJECT)
-        defaults = {"key": random_keys(rows, rng), "count": 1.0, "retired": -np.inf, "explodes": np.inf}
+        defaults = {"key": random_keys(rows, rng), "count": 1.0, "system": -1}
+        defaults |= {"retired": -np.inf, "explodes": np.inf, "reenters": np.inf}
         for name, values in (defaults | columns).items():
             new[name] = values
         self.objects = np.concatenate([self.objects, new])
         return np.arange(len(self.objects) - rows, len(self.objects))
 
     def record(self, rows: Array, steps: Array, shapes: Array) -> None:
+        """Note that each object has that shape in that step."""
         self._object_years += len(rows)
         if self._object_years > MAX_OBJECT_YEARS:
             raise InputError(
@@ -69,23 +86,33 @@ class Inventory:
         order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.times))]
         cr_area_mass, cd_area_mass = (np.broadcast_to(x, len(rows)) for x in body[:2])
 
-        def flown(chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None) -> Flight:
+        def propagate(chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None) -> Flight:
             legs = None if sail is None else np.tile(sail, (len(chosen), 1, 1))
             own, forces = Body(cr_area_mass[chosen], cd_area_mass[chosen]), Forces(shadow=sail is not None)
-            return fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **FAST_FLIGHT)
+            flight = fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **FAST_FLIGHT)
+            # A sail's last plunge can be too steep for the integrator, which then gives up in the air.
+            down = flight.reentered | (flight.diverged & (flight.min_perigee < _DOOMED_PERIGEE))
+            self.objects["reenters"][rows[chosen[down]]] = flight.stop[down]
+            self.objects["last_inclination"][rows[chosen[down]]] = elements_from_shape(flight.final[down])[:, INC]
+            return flight
 
         for k in range(0, len(order), _BATCH):
             chosen = order[k : k + _BATCH]
             # A flight is sampled from its own start, so each first flies to the middle of a step.
-            hop = flown(chosen, elements[chosen], since[chosen], self.times[first[chosen]])
+            hop = propagate(chosen, elements[chosen], since[chosen], self.times[first[chosen]])
             up = ~(hop.reentered | hop.diverged)
             chosen = chosen[up]
             span = elements_of_states(hop.final[up]), self.times[first[chosen]], self.times[-1]
-            flight = flown(chosen, *span, every=(self.step_years or 1.0) * YEAR)
+            flight = propagate(chosen, *span, every=(self.step_years or 1.0) * YEAR)
             orbit, sample = flight.sampled()
             shapes = flight.history[orbit, sample, :SHAPE_SIZE]
             bound = np.vecdot(shapes[:, E:J], shapes[:, E:J]) < 1  # a step that diverged leaves samples too
             self.record(rows[chosen][orbit][bound], (first[chosen][orbit] + sample)[bound], shapes[bound])
+
+    def abandon(self, rows: Array, elements: Array, since: Array, body: Body) -> Derelicts:
+        """Follow objects that no policy moves, and return what an operator can learn of them."""
+        self.follow(rows, elements, since, body)
+        return Derelicts(since, elements, self.objects["radius_m"][rows], self.objects["count"][rows])
 
     def in_orbit(self, step: int) -> tuple[Array, Array]:
         """The rows and shapes of a step."""

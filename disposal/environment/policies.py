@@ -53,6 +53,22 @@ def sail_leg(cr_area_mass: float) -> Array:
     return leg
 
 
+def apse_lines(count: int) -> Array:
+    """Evenly spread apse lines. The perigee alternates between their ends, as the end matters much less."""
+    k = np.arange(count)
+    return np.pi * (k / count + k % 2)
+
+
+def foresee(elements: Array, times: Array, end: float, every: float | None = None) -> Flight:
+    """Propagate trial orbits as an operator would: to the simulation's end, or for 50 years if that is longer."""
+    forces = Forces(drag=False, shadow=False)
+    return fly(elements, times, _foreseen_until(times, end), TYPICAL_BODY, forces=forces, every=every, **FAST_FLIGHT)
+
+
+def _foreseen_until(times: Array, end: float) -> Array:
+    return np.maximum(end, times + LEAST_FORESIGHT_YEARS * YEAR)
+
+
 @dataclass(frozen=True)
 class Retirements:
     """A constellation's satellites as each stops work. `graveyard_a` is where usual practice would put it."""
@@ -67,6 +83,7 @@ class Retirements:
     """How many standard deviations of the followers' spread each is to lie from a designed graveyard."""
 
     def burns(self, policy: Policy, designs: Designs | None) -> Array:
+        """The burns of a policy under which each satellite chooses for itself. `fleet_policy` has the other kind."""
         budget = (policy.delta_v_m_s or 0.0) / 1e3
         if designs is not None:
             return self._designed(designs, budget)
@@ -74,24 +91,19 @@ class Retirements:
             return self._diluting(budget)
         if policy.policy == "stable":
             e = np.full(len(self.times), _STABLE_E)
-            perigees = [np.full_like(e, turn) for turn in self._trial_angles()]
+            perigees = [np.full_like(e, turn) for turn in apse_lines(self.trials)]
             trials = [tangent_transfer(self.elements, self.graveyard_a, e, argp) for argp in perigees]
             return self._best(trials, _largest_e)
         if policy.policy == "usual" and self.system.usually_disposes:
             return tangent_transfer(self.elements, self.graveyard_a, self.elements[:, ECC], self.elements[:, ARGP])
         return np.zeros((len(self.times), 0, 4))
 
-    def _trial_angles(self) -> Array:
-        """Evenly spread apse lines. The perigee alternates between their ends, as the end matters much less."""
-        k = np.arange(self.trials)
-        return np.pi * (k / self.trials + k % 2)
-
     def _diluting(self, budget: float) -> Array:
         """Most of the budget raises the apogee; a little then lifts the perigee out of the constellation."""
         lift = min(_CLEARANCE_KM * float(mean_motion(self.system.a_km)) / 4, budget / 2)
         burns = np.zeros((len(self.times), 2, 4))
         burns[..., PLACE], burns[..., ALONG] = (0.0, np.pi), (budget - lift, lift)
-        return self._best([_rotated(burns, turn) for turn in self._trial_angles()], self._reentry_score)
+        return self._best([_rotated(burns, turn) for turn in apse_lines(self.trials)], self._reentry_score)
 
     def _designed(self, designs: Designs, budget: float) -> Array:
         """The nearest design on the grid, spread as the optimiser assumed, and aimed again for the least risk."""
@@ -99,21 +111,17 @@ class Retirements:
         stays = ~np.isnan(graveyards[:, SMA])
         a, e, argp = graveyards[stays].T
         a = a + _SPREAD_KM * np.broadcast_to(self.scatter, len(stays))[stays]
-        trials = [_rotated(burns, turn) for turn in self._trial_angles()]
-        for trial, turn in zip(trials, self._trial_angles()):
+        trials = [_rotated(burns, turn) for turn in apse_lines(self.trials)]
+        for trial, turn in zip(trials, apse_lines(self.trials)):
             trial[stays] = 0.0
             trial[stays, :2] = tangent_transfer(self.elements[stays], a, e, argp + turn)
             # The satellite's own eccentricity can make the transfer exceed the budget, so it is scaled down.
             trial[..., ALONG:] *= (budget / np.maximum(delta_v(trial), max(budget, 1e-12)))[:, None, None]
         return self._best(trials, self._risk_score, FIDELITIES["fast"].sample_time)
 
-    @property
-    def _until(self) -> Array:
-        return np.maximum(self.end, self.times + LEAST_FORESIGHT_YEARS * YEAR)
-
     def _reentry_score(self, flight: Flight) -> Array:
         """Least for the flight that re-enters soonest, or else dips lowest."""
-        return np.where(flight.reentered, flight.stop - self._until, flight.min_perigee)
+        return np.where(flight.reentered, flight.stop - _foreseen_until(self.times, self.end), flight.min_perigee)
 
     def _risk_score(self, flight: Flight) -> Array:
         """The optimiser's objective: the hits from the built-in population and from followers."""
@@ -124,12 +132,7 @@ class Retirements:
 
     def _best(self, trials: list[Array], score: Callable[[Flight], Array], every: float | None = None) -> Array:
         """Each satellite's trial with the lowest score."""
-        forces, scores = Forces(drag=False, shadow=False), []
-        for burns in trials:
-            left = after_burns(self.elements, burns)
-            scores.append(
-                score(fly(left, self.times, self._until, TYPICAL_BODY, forces=forces, every=every, **FAST_FLIGHT))
-            )
+        scores = [score(foresee(after_burns(self.elements, burns), self.times, self.end, every)) for burns in trials]
         return np.array(trials)[np.argmin(scores, axis=0), np.arange(len(self.times))]
 
 

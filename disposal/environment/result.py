@@ -16,6 +16,7 @@ from disposal.runtime.jit import Array
 
 _COLLISIONS = ("collisions", "resident_collisions", "working_collisions")
 OUTSIDE = ("below_band_collisions", "above_band_collisions")
+ON_THE_GROUND = ("reentries", "casualties")
 _COUNTS = ("objects", "fragments", "working", "reaching_leo", "reaching_geo")
 
 
@@ -24,7 +25,7 @@ def blank_run(simulation: Simulation) -> Arrays:
     sampled = dict.fromkeys((*_COLLISIONS, *OUTSIDE, "manoeuvres"), simulation.steps)
     sampled |= dict.fromkeys(("manoeuvres_by_threshold", "avoided_by_threshold"), len(THRESHOLDS))
     sizes = sampled | {f"{name}_variance": size for name, size in sampled.items()}
-    sizes |= dict.fromkeys((*_COUNTS, "delta_v_m_s", "breakups"), simulation.steps)
+    sizes |= dict.fromkeys((*_COUNTS, "delta_v_m_s", "breakups", *ON_THE_GROUND), simulation.steps)
     sizes |= dict.fromkeys(("first_altitudes", "last_altitudes"), len(altitude_edges(simulation)) - 1)
     return {name: np.zeros(size) for name, size in sizes.items()}
 
@@ -52,6 +53,8 @@ class SimulationResult:
     Collisions are the numbers expected if nobody dodged. `collisions` are those in the band. Of them,
     `resident_collisions` have no object with its perigee in LEO, and `working_collisions` have a working satellite.
     `total_collisions` adds those of the followed objects below the band and above it, mostly in LEO and GEO.
+    `reentries` are the constellations' satellites that come down before the end, and `casualties` the people whom they
+    can be expected to hurt.
 
     Attributes:
         simulation, seed: The inputs.
@@ -82,6 +85,11 @@ class SimulationResult:
         return bool(np.isfinite(self.arrays[OUTSIDE[0]]).all())
 
     @property
+    def counts_casualties(self) -> bool:
+        """False for a result of format 1 or 2, whose `reentries` and `casualties` are NaN."""
+        return bool(np.isfinite(self.arrays["casualties"]).all())
+
+    @property
     def summary(self) -> pd.DataFrame:
         """A row for each scenario. `resident_change` and `total_change` are against the first, paired run by run."""
         runs, columns = self.arrays, Arrays()
@@ -95,7 +103,10 @@ class SimulationResult:
             columns |= _estimate(name, runs[name][..., -1:])
         for name in (*OUTSIDE, "total_collisions"):
             columns |= self._sampled(name, _total)
-        return self._table({}, columns | self._change("total", 0))
+        columns |= self._change("total", 0)
+        for name in ON_THE_GROUND:
+            columns |= _estimate(name, _total(runs[name]))
+        return self._table({}, columns)
 
     def against(self, scenario: str) -> pd.DataFrame:
         """Each scenario's `resident_change` and `total_change` against any one of them, paired run by run."""
@@ -105,7 +116,7 @@ class SimulationResult:
 
     @property
     def history(self) -> pd.DataFrame:
-        """A row for each scenario and year. Collisions and Δv are cumulative; counts are of the year's middle."""
+        """A row for each scenario and year. Counts of objects are of the year's middle, and the rest are cumulative."""
         runs, simulation, columns = self.arrays, self.simulation, Arrays()
         for name in _COLLISIONS:
             columns |= self._sampled(name, lambda values: values.cumsum(axis=-1))
@@ -115,6 +126,8 @@ class SimulationResult:
             columns |= _estimate(name, runs[name])
         for name in (*OUTSIDE, "total_collisions"):
             columns |= self._sampled(name, lambda values: values.cumsum(axis=-1))
+        for name in ON_THE_GROUND:
+            columns |= _estimate(name, runs[name].cumsum(axis=-1))
         return self._table({"year": np.linspace(0, simulation.years, simulation.steps + 1)[1:]}, columns)
 
     @property

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.dynamics.third_bodies import ephemeris_table
+from disposal.entry.ground import casualty_area, people_under_orbit
 from disposal.environment.background import Background, enter_background
 from disposal.environment.breakups import Breakups
 from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, objects_by_altitude, tracked_covariance
 from disposal.environment.designs import Designs
 from disposal.environment.distant import OutOfBandFlux
-from disposal.environment.fleets import enter_fleet
-from disposal.environment.inventory import FRAGMENT, STEADY, Inventory
+from disposal.environment.fleet_policy import fleet_burns
+from disposal.environment.fleets import Fleet, enter_fleet
+from disposal.environment.inventory import FRAGMENT, STEADY, Derelicts, Inventory
 from disposal.environment.result import OUTSIDE, blank_run
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
@@ -27,6 +29,8 @@ _LEAST_FLUX = 1e-20  # under this, two objects have the same velocity and so no 
 
 
 class Task(NamedTuple):
+    """All that one run depends on."""
+
     simulation: Simulation
     background: Background
     policy: Policy
@@ -47,13 +51,13 @@ class _Run:
         # Made once for the whole run, or it would be made again each time that a flight reached further.
         earliest = task.background.since.min(initial=inventory.start)
         ephemeris_table(earliest, inventory.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", complete=True)
-        self._steady = enter_background(inventory, task.background, self._stream("background"))
-        edges = np.linspace(inventory.start, inventory.end, simulation.steps + 1)
-        for name in simulation.systems:
-            times, spent = enter_fleet(
-                inventory, simulation, name, task.policy, task.designs.get(name), self._stream(f"fleet {name}")
-            )
-            self._out["delta_v_m_s"] += np.bincount(np.searchsorted(edges[1:], times), 1e3 * spent, simulation.steps)
+        residents, self._steady = enter_background(inventory, task.background, self._stream("background"))
+        fleets = {
+            name: enter_fleet(inventory, simulation, name, self._stream(f"fleet {name}")) for name in simulation.systems
+        }
+        for fleet, burns in zip(fleets.values(), self._choose_burns(fleets, residents)):
+            spent_m_s = 1e3 * fleet.dispose(inventory, task.policy, burns)
+            self._add_by_date("delta_v_m_s", fleet.retirements.times, spent_m_s)
         self._breakups = Breakups(inventory, simulation, self._stream("explosions"))
         self._tracked = tracked_covariance(simulation)
         self._band = EARTH_RADIUS + np.array(simulation.band_alt_km)
@@ -66,7 +70,23 @@ class _Run:
         """Random numbers that all the scenarios of a run share."""
         return np.random.default_rng([self._task.seed, self._task.run, *purpose.encode()])
 
+    def _choose_burns(self, fleets: dict[str, Fleet], residents: Derelicts) -> list[Array]:
+        task = self._task
+        if task.policy.policy != "fleet":
+            return [fleet.retirements.burns(task.policy, task.designs.get(name)) for name, fleet in fleets.items()]
+        derelicts = [residents, *(group for fleet in fleets.values() for group in fleet.derelicts)]
+        retirements = [fleet.retirements for fleet in fleets.values()]
+        start, rng = self._inventory.start, self._stream("forecast")
+        return fleet_burns(task.simulation, task.policy, task.background, derelicts, retirements, start, rng)
+
+    def _add_by_date(self, name: str, times: Array, amounts: Array) -> None:
+        """Add each amount to the step in which its time falls."""
+        steps = self._task.simulation.steps
+        ends = np.linspace(self._inventory.start, self._inventory.end, steps + 1)[1:]
+        self._out[name] += np.bincount(np.searchsorted(ends, times), amounts, steps)
+
     def finish(self) -> Arrays:
+        """Go through the steps, and return the run's arrays."""
         rng, (steady, elements) = self._stream("snapshots"), self._steady
         for step in range(len(self._inventory.times)):
             rows, shapes = self._inventory.in_orbit(step)
@@ -81,7 +101,22 @@ class _Run:
             manoeuvres, avoided = avoidance(hits, sharpness, threshold)
             self._tally("manoeuvres_by_threshold", k, manoeuvres)
             self._tally("avoided_by_threshold", k, avoided)
+        self._count_casualties()
         return self._out
+
+    def _count_casualties(self) -> None:
+        """The constellations' satellites that come down whole, and the people whom they can be expected to hurt.
+
+        Each falls anywhere under its last orbit, on the population of that year, as in `optimise`.
+        """
+        objects, scenario_area_m2 = self._inventory.objects, self._task.policy.casualty_area_m2
+        for number, system in enumerate(self._task.simulation.systems.values()):
+            down = objects[(objects["system"] == number) & (objects["reenters"] <= self._inventory.end)]
+            given_m2 = system.casualty_area_m2 if scenario_area_m2 is None else scenario_area_m2
+            area_m2 = casualty_area(np.array(given_m2, float), np.array(system.mass_kg)).likely
+            people_per_km2 = people_under_orbit(np.degrees(down["last_inclination"]), 2000 + down["reenters"] / YEAR)
+            self._add_by_date("reentries", down["reenters"], down["count"])
+            self._add_by_date("casualties", down["reenters"], down["count"] * 1e-6 * area_m2 * people_per_km2)
 
     def _tally(self, name: str, index: int, weights: Array) -> None:
         """Pairs are rare and nearly independent, so their sum has Poisson's variance."""
@@ -102,6 +137,7 @@ class _Run:
                 out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
 
     def _sample_collisions(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
+        """Find a step's close pairs by CUBE, and count the collisions and manoeuvres that they stand for."""
         inventory, simulation = self._inventory, self._task.simulation
         found = sample_encounters(
             shapes, inventory.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells
@@ -161,6 +197,7 @@ class _Run:
                 self._out["breakups"][step] += 1
 
     def _break_up(self, step: int, rows: Array, shapes: Array) -> None:
+        """Set off the explosions that are due, and the scenario's staged breakup in its year."""
         inventory, staged, time = self._inventory, self._task.policy.breakup, self._inventory.times[step]
         for k in np.flatnonzero((inventory.objects["explodes"][rows] < time) & (inventory.objects["count"][rows] > 0)):
             self._breakups.explode(rows[k], shapes[k], time)

@@ -19,6 +19,13 @@ MAX_OBJECT_YEARS = 30_000_000
 MAX_RESULT_ROWS = 2_000_000
 MAX_SCENARIOS = 24
 LEAST_FORESIGHT_YEARS = 50
+_USERS_OF_KEYS = {
+    "casualty_area_m2": ("optimised",),
+    "clearance_km": ("optimised", "fleet"),
+    "delta_v_m_s": ("dilution", "optimised", "fleet"),
+    "sail_cr_area_mass_m2_kg": ("sail",),
+}
+_REQUIRED_KEYS = ("delta_v_m_s", "sail_cr_area_mass_m2_kg")
 _Sigma = Annotated[float, Field(ge=0, le=1e6)]
 
 
@@ -33,6 +40,8 @@ class Tracking(Checked):
 
 
 class StagedBreakup(Checked):
+    """The breakup of one working satellite, in a given year of the simulation."""
+
     year: float = Field(default=10.0, ge=0)
     constellation: str = "galileo"
     kind: Literal["collision", "explosion"] = "collision"
@@ -43,7 +52,7 @@ class StagedBreakup(Checked):
 class Policy(Checked):
     """A scenario: what every retiring satellite does, and a breakup that may befall one."""
 
-    policy: Literal["usual", "stable", "dilution", "sail", "optimised"]
+    policy: Literal["usual", "stable", "dilution", "sail", "optimised", "fleet"]
     delta_v_m_s: float | None = Field(default=None, ge=0, le=600)
     sail_cr_area_mass_m2_kg: float | None = Field(default=None, ge=0.1, le=100)
     breakup: StagedBreakup | None = None
@@ -52,13 +61,12 @@ class Policy(Checked):
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:
-        for key in ("casualty_area_m2", "clearance_km"):
-            if getattr(self, key) is not None and self.policy != "optimised":
+        for key, users in _USERS_OF_KEYS.items():
+            is_given = getattr(self, key) is not None
+            if is_given and self.policy not in users:
                 raise ValueError(f"{key}: has no meaning for the policy {self.policy}")
-        for key, users in (("delta_v_m_s", ("dilution", "optimised")), ("sail_cr_area_mass_m2_kg", ("sail",))):
-            if (getattr(self, key) is None) == (self.policy in users):
-                verdict = "is required for" if self.policy in users else "has no meaning for"
-                raise ValueError(f"{key}: {verdict} the policy {self.policy}")
+            if not is_given and self.policy in users and key in _REQUIRED_KEYS:
+                raise ValueError(f"{key}: is required for the policy {self.policy}")
         return self
 
 
@@ -77,6 +85,7 @@ _SCENARIOS = {
     "sail": Policy(policy="sail", sail_cr_area_mass_m2_kg=11.5),
     "breakup": Policy(policy="usual", breakup=StagedBreakup()),
     "optimised": Policy(policy="optimised", delta_v_m_s=100),
+    "fleet-50": Policy(policy="fleet", delta_v_m_s=50),
 }
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from disposal.environment.result import OUTSIDE, SimulationResult, blank_run
+from disposal.environment.result import ON_THE_GROUND, OUTSIDE, SimulationResult, blank_run
 from disposal.environment.settings import Simulation
 from disposal.files.tables import csv_bytes
 from disposal.files.text import MAX_FILE_BYTES
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SIMULATION_FILE = "simulation.npz"
 
 
@@ -53,11 +53,14 @@ def _arrays(file: Path) -> Arrays:
 
 def _result(arrays: Arrays) -> SimulationResult:
     header = json.loads(arrays.pop("header").item())
-    if (found := header["format_version"]) not in (1, FORMAT_VERSION):
+    if (found := header["format_version"]) not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"has format version {found}, but this release reads up to {FORMAT_VERSION}; upgrade disposal")
-    if found == 1:  # nothing was counted outside the band, which is not the same as none
-        unknown = np.full_like(arrays["collisions"], np.nan)
+    # What an earlier format did not count is unknown, which is not the same as none.
+    unknown = np.full_like(arrays["collisions"], np.nan)
+    if found < 2:
         arrays |= {name + end: unknown for name in OUTSIDE for end in ("", "_variance")}
+    if found < 3:
+        arrays |= dict.fromkeys(ON_THE_GROUND, unknown)
     simulation = Simulation(**header["simulation"])
     for name, blank in blank_run(simulation).items():
         if arrays[name].shape != (len(simulation.scenarios), simulation.runs, len(blank)):

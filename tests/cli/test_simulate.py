@@ -28,7 +28,7 @@ def test_the_example_is_run_saved_and_loaded(run, tmp_path):
     assert not (out / ".checkpoint").exists()
     assert pd.read_csv(out / "summary.csv").scenario[1] == f"'{name}"
     assert list(result.simulation.systems)[-1] == "newcomer"
-    assert result.history.to_csv(index=False).count("\n") == 1 + 5 * 4
+    assert result.history.to_csv(index=False).count("\n") == 1 + 6 * 4
     assert np.allclose(pd.read_csv(out / "history.csv").objects, result.history.objects)
 
 
@@ -55,9 +55,21 @@ def test_a_result_of_the_first_format_is_reported_again(tmp_path):
     assert "counted no collisions outside the band" in (tmp_path / "report.html").read_text()
 
 
+def test_a_result_of_the_second_format_has_no_casualties_rather_than_none(tmp_path):
+    sample = SAMPLE.with_name("simulation-2.npz")
+    result = disposal.read_result(sample)
+    disposal.save(result, tmp_path)
+    with np.load(sample) as stored:
+        assert all(np.array_equal(stored[name], result.arrays[name]) for name in stored if name != "header")
+    assert disposal.read_result(tmp_path).summary.equals(result.summary)
+    assert result.summary.total_collisions.notna().all()
+    assert result.summary.casualties.isna().all()
+    assert "asualties" not in (tmp_path / "report.html").read_text()
+
+
 def test_a_newer_or_damaged_result_is_refused(tmp_path):
-    np.savez(tmp_path / "newer.npz", header=np.array(json.dumps({"format_version": 3}).encode()))
+    np.savez(tmp_path / "newer.npz", header=np.array(json.dumps({"format_version": 4}).encode()))
     (tmp_path / "cut.npz").write_bytes(SAMPLE.read_bytes()[:2000])
-    for name, message in {"newer.npz": "format version 3", "cut.npz": "damaged", "none.npz": "cannot be read"}.items():
+    for name, message in {"newer.npz": "format version 4", "cut.npz": "damaged", "none.npz": "cannot be read"}.items():
         with pytest.raises(disposal.InputError, match=message):
             disposal.read_result(tmp_path / name)

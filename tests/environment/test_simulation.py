@@ -19,6 +19,7 @@ POLICIES = {
     "stable": {"policy": "stable"},
     "dilution": {"policy": "dilution", "delta_v_m_s": 100},
     "sail": {"policy": "sail", "sail_cr_area_mass_m2_kg": 11.5},
+    "fleet": {"policy": "fleet", "delta_v_m_s": 50, "clearance_km": 100},
 }
 
 
