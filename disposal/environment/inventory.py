@@ -93,7 +93,8 @@ class Inventory:
             # A sail's last plunge can be too steep for the integrator, which then gives up in the air.
             down = flight.reentered | (flight.diverged & (flight.min_perigee < _DOOMED_PERIGEE))
             self.objects["reenters"][rows[chosen[down]]] = flight.stop[down]
-            self.objects["last_inclination"][rows[chosen[down]]] = elements_from_shape(flight.final[down])[:, INC]
+            inclination = np.where(flight.diverged, orbits[:, INC], elements_from_shape(flight.final)[:, INC])
+            self.objects["last_inclination"][rows[chosen[down]]] = inclination[down]
             return flight
 
         for k in range(0, len(order), _BATCH):
