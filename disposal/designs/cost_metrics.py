@@ -6,8 +6,8 @@ import numpy as np
 
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
-from disposal.designs.metric_kinds import Compute, chance, cost
-from disposal.missions.tank import dry_probability, needs_kg, reserve_kg
+from disposal.designs.metric_kinds import Compute, chance, cost, to_mjd
+from disposal.missions.tank import dry_probability, last_disposal_time, needs_kg, reserve_kg
 from disposal.runtime.jit import Array
 
 
@@ -31,6 +31,13 @@ def _dry_probability(flights: Flights) -> Array:
         return np.full(len(flights), np.nan)
     needs = needs_kg(flights.scenario, flights.outcomes)
     return dry_probability(needs, craft.propellant_kg, craft.gauging_error_kg or 0.0)
+
+
+def _last_disposal_mjd(flights: Flights) -> Array:
+    return to_mjd(last_disposal_time(flights.scenario, flights.outcomes))
+
+
+LAST_DISPOSAL = BuiltIn("last_disposal_mjd", _last_disposal_mjd, "", "Last date of disposal (MJD, UTC)", maximise=True)
 
 
 def cost_metrics() -> Iterator[BuiltIn]:

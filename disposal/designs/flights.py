@@ -147,6 +147,16 @@ class Flights:
             self._values[each] = np.concatenate(parts).reshape(len(self), -1)
         return self._values[each]
 
+    def once(self, compute: Callable[["Flights"], Array]) -> Array:
+        """A costly function of the flights that several metrics share."""
+        if (key := ("once", compute)) not in self._values:
+            self._values[key] = compute(self)
+        return self._values[key]
+
+    def add_work(self, flights: float) -> None:
+        """Count what a metric has flown besides these flights, in 200-year flights at `fast`."""
+        self._further_work.append(flights)
+
     @lazy
     def _further_work(self) -> list[float]:
         return []

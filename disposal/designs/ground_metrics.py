@@ -6,14 +6,10 @@ import numpy as np
 
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
-from disposal.designs.metric_kinds import Compute, chance
+from disposal.designs.metric_kinds import Compute, chance, to_mjd
 from disposal.entry.ground import casualty_probability
-from disposal.orbits.constants import DAY
-from disposal.orbits.epochs import to_utc
 from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.jit import Array
-
-_MJD_ZERO = np.datetime64("1858-11-17")
 
 
 def _casualties(end: str) -> Compute:
@@ -26,18 +22,12 @@ def _casualties(end: str) -> Compute:
     return compute
 
 
-def _entry_mjd(flights: Flights) -> Array:
-    time = flights.reentries.entry.time
-    seconds = (to_utc(np.nan_to_num(time)) - _MJD_ZERO) / np.timedelta64(1, "s")
-    return np.where(np.isnan(time), np.nan, seconds / DAY)
-
-
 def ground_metrics() -> Iterator[BuiltIn]:
     yield chance("casualty_probability", _casualties("likely"), "Casualty probability")
     for end in ("low", "high"):
         yield chance(f"casualty_probability_{end}", _casualties(end), f"Casualty probability, {end} estimate")
     yield BuiltIn("casualty_area_m2", lambda f: f.reentries.given_area_m2, "m²", "Casualty area, as given")
     yield BuiltIn("dry_mass_kg", lambda f: f.reentries.dry_mass_kg, "kg", "Dry mass")
-    yield BuiltIn("entry_mjd", _entry_mjd, "", "Time of entry (MJD, UTC)")
+    yield BuiltIn("entry_mjd", lambda f: to_mjd(f.reentries.entry.time), "", "Time of entry (MJD, UTC)")
     yield BuiltIn("entry_latitude_deg", lambda f: f.reentries.entry.latitude_deg, "deg", "Latitude of entry")
     yield BuiltIn("entry_longitude_deg", lambda f: f.reentries.entry.longitude_deg, "deg", "Longitude of entry")

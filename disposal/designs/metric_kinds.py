@@ -6,11 +6,20 @@ import numpy as np
 
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
+from disposal.orbits.constants import DAY
+from disposal.orbits.epochs import to_utc
 from disposal.runtime.jit import Array
 
 Compute = Callable[[Flights], Array]
 # People ask for the cheapest design that is down within two days, or by a round date.
 DEADLINES_YEARS = (0.0055, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
+MJD_ZERO = np.datetime64("1858-11-17")
+
+
+def to_mjd(time: Array) -> Array:
+    """Seconds since J2000 as modified Julian dates in UTC, which is how a metric gives a date. NaN stays NaN."""
+    seconds = (to_utc(np.nan_to_num(time)) - MJD_ZERO) / np.timedelta64(1, "s")
+    return np.where(np.isnan(time), np.nan, seconds / DAY)
 
 
 def cost(name: str, compute: Compute, unit: str, label: str) -> BuiltIn:

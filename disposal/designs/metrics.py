@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from disposal.designs.collision_metrics import collision_metrics
-from disposal.designs.cost_metrics import cost_metrics
+from disposal.designs.cost_metrics import LAST_DISPOSAL, cost_metrics
+from disposal.designs.failure_metrics import failure_metrics
 from disposal.designs.flights import Flights
 from disposal.designs.ground_metrics import ground_metrics
 from disposal.designs.metric import BuiltIn
@@ -86,3 +87,4 @@ def _under_errors() -> Iterator[BuiltIn]:
 
 METRICS = {metric.name: metric for metric in (*cost_metrics(), *collision_metrics(), *_outcomes(), *_as_left())}
 METRICS |= {metric.name: metric for metric in (*_under_errors(), *ground_metrics())}
+METRICS |= {metric.name: metric for metric in (*failure_metrics(), LAST_DISPOSAL)}
