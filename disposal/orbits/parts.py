@@ -27,6 +27,8 @@ SIZES = {
 """The sizes that each shape needs."""
 MASS_TOLERANCE = 1.05
 """Sizes and masses are rounded, so DAS too allows a part 5% more than its material's density."""
+LEAST_LISTED_SHARE = 0.8
+"""A list that holds less of the satellite's mass than this is warned of."""
 _OSMIUM_KG_M3 = 22_600.0
 
 

@@ -1,0 +1,1 @@
+"""Parts lists and their materials, as DAS, DRAMA and spreadsheets hold them."""
