@@ -25,11 +25,13 @@ from disposal.dynamics.drag_fit import estimate_drag
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import Propagation, propagate
 from disposal.dynamics.solar_series import SolarSeries
+from disposal.entry.demise import Demise, Release
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.environment.simulation import simulate
 from disposal.files.ccsds.conjunction_messages import read_conjunction
 from disposal.files.orbits.orbit_files import read_orbits
+from disposal.files.parts.parts_files import demise, read_parts
 from disposal.files.plan_files import export
 from disposal.files.problems.problem_files import read_fleet, read_problem
 from disposal.files.problems.problem_sweeps import sweep
@@ -43,6 +45,7 @@ from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
 from disposal.orbits.orbit import Orbit
+from disposal.orbits.parts import Material, Part, PartsList
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
 from disposal.risk.collision_rates import collision_rates
 from disposal.risk.conjunction import Conjunction, find_conjunctions
@@ -80,6 +83,7 @@ __all__ = [
     "ConstellationProblem",
     "CouldNotFinish",
     "Criterion",
+    "Demise",
     "Design",
     "Dispersion",
     "DisposalProblem",
@@ -95,6 +99,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "KeepOut",
+    "Material",
     "Measure",
     "Member",
     "Metric",
@@ -103,10 +108,13 @@ __all__ = [
     "NoFeasibleDesign",
     "Orbit",
     "OrbitMap",
+    "Part",
+    "PartsList",
     "Phase",
     "PhasePlan",
     "Plans",
     "Propagation",
+    "Release",
     "Result",
     "Robustness",
     "RuleSet",
@@ -132,6 +140,7 @@ __all__ = [
     "classify_catalogue",
     "collision_rates",
     "debris_flux",
+    "demise",
     "deorbit",
     "draw_fragments",
     "estimate_drag",
@@ -147,6 +156,7 @@ __all__ = [
     "read_conjunction",
     "read_fleet",
     "read_orbits",
+    "read_parts",
     "read_problem",
     "read_result",
     "read_simulation",

@@ -36,6 +36,11 @@ _SECTIONS = {
 _PYTHON_ONLY = {"cr_area_mass_m2_kg", "solar_series"}
 # The reader turns these into other things, so they are no record's fields.
 _FILE_ONLY = {
+    disposal.Spacecraft: (
+        "materials",
+        "",
+        "A file of your own materials for `parts`. In Python, `read_parts` takes it.",
+    ),
     disposal.Orbit: ("preset", ", ".join(f'`"{name}"`' for name in PRESETS), "A typical satellite to start from."),
     disposal.Forces: ("solar_file", "", "A file of your own solar activity. In Python, give `solar_series`."),
 }

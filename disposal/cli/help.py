@@ -11,6 +11,7 @@ EXAMPLES = {
         "evaluate": "problems/gto.toml",
         "sweep": "galileo --vary orbit.raan_deg=0:240:3",
         "deorbit": "problems/leo.toml --years 5 --study sizing",
+        "demise": "problems/parts.csv --inclination-deg 98",
         "map": "glonass --x argp0_deg=0:360:100 --y e0=0:0.02:100",
     },
     "Take a result further": {

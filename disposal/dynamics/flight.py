@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,9 +37,11 @@ from disposal.orbits.elements import (
     wrap,
 )
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
-from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.threads import free_threads, map_slices
+
+if TYPE_CHECKING:  # so that the kernels' caches do not depend on the spacecraft's fields
+    from disposal.orbits.spacecraft import Spacecraft
 
 _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
@@ -67,7 +69,7 @@ class Body(NamedTuple):
     sail: OpenSail | None = None
 
     @classmethod
-    def of(cls, craft: Spacecraft) -> "Body":
+    def of(cls, craft: "Spacecraft") -> "Body":
         return cls(craft.cr_area_mass_m2_kg, craft.cd_area_mass_m2_kg)
 
     @classmethod

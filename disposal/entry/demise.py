@@ -13,9 +13,10 @@ from pydantic import Field
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.entry import melting
 from disposal.entry.air import standard_air
-from disposal.entry.ground import CasualtyArea
+from disposal.entry.ground import CasualtyArea, casualty_area
 from disposal.orbits.constants import EARTH_RADIUS, FLATTENING, MU_EARTH
-from disposal.orbits.parts import Part, PartsList, material_key
+from disposal.orbits.parts import MOSTLY_LISTED_SHARE, Part, PartsList, material_key
+from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
 from disposal.runtime.jit import Array, floats
 
@@ -295,6 +296,26 @@ class DemiseModel:
 def demise_model(parts: PartsList) -> DemiseModel:
     """The one model of a list, so that all the designs of a problem share its table."""
     return DemiseModel(parts)
+
+
+def area_of_parts(
+    parts: PartsList, dry_mass_kg: Array, i_deg: Array, speed_km_s: Array, angle_deg: Array
+) -> CasualtyArea:
+    """The casualty area of each entry, where a NaN for the speed stands for a decay.
+
+    If most of the satellite is missing from the list, the high end gains an estimate from the missing mass.
+    """
+    low, likely, high = demise_model(parts).area(i_deg, speed_km_s, angle_deg)
+    unlisted_kg = np.where(parts.mass_kg < MOSTLY_LISTED_SHARE * dry_mass_kg, dry_mass_kg - parts.mass_kg, np.nan)
+    return CasualtyArea(low, likely, high + np.nan_to_num(casualty_area(np.array(np.nan), unlisted_kg).high))
+
+
+def area_after_decay(craft: Spacecraft, i_deg: Array) -> CasualtyArea:
+    """The casualty area of a spacecraft that is left to decay: its own, that of its parts, or an estimate."""
+    dry_mass_kg, unknown = np.full(len(i_deg), craft.dry_mass_kg), np.full(len(i_deg), np.nan)
+    if craft.parts is None:
+        return casualty_area(np.full(len(i_deg), craft.casualty_area_m2, float), dry_mass_kg)
+    return area_of_parts(craft.parts, dry_mass_kg, i_deg, unknown, unknown)
 
 
 def surviving_pieces(parts: PartsList, i_deg: float, speed_km_s: float, angle_deg: float) -> Array:

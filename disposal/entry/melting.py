@@ -1,7 +1,7 @@
 """The fall of nested parts, which heat, melt and free the parts inside them. Units are SI, as in the heating laws.
 
-Each part tumbles at random, so it shows a quarter of its surface, and it warms as one lump. At its melting point further
-heat removes mass, and its surface stays. Its children add to the mass that drag must slow, and take no heat.
+Each part tumbles at random, so it shows a quarter of its surface, and it warms as one lump. At its melting point
+further heat removes mass, and its surface stays. Its children add to the mass that drag must slow, and take no heat.
 The flow's heating is that of Detra, Kemp and Riddell (1957), bridged to free-molecular flow. It leaves out the
 radiation of the shock, which begins to matter above some 10 km/s, and oxidation.
 """
@@ -31,7 +31,7 @@ _STEFAN_BOLTZMANN = 5.670374e-8
 _SEA_LEVEL_KG_M3, _SEA_LEVEL_SCALE_HEIGHT_M = 1.225, 10_400.0
 _FREE_PATH_KG_M2 = 8.13e-8  # the mean free path times the density
 _SKIP_ALTITUDE_M = 150e3
-# A part that sheds mass slows ever faster, so it never melts whole. It counts as gone once this share is left, if harmless.
+# A part that sheds mass slows ever faster, so it never melts whole. It is gone once harmless and under this share.
 _REMNANT = 0.01
 _COOL_SPEED_M_S = 1500.0
 # The most that one step may last, descend, slow a part, warm it and lighten it.

@@ -8,14 +8,17 @@ import numpy as np
 
 from disposal.dynamics.fall import time_to_descend
 from disposal.dynamics.gravity import rotation_angle
+from disposal.entry.demise import area_of_parts, entry_of_ellipse
 from disposal.entry.ground import CasualtyArea, casualty_area, people_about_latitude, people_under_orbit
-from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, YEAR
-from disposal.orbits.elements import ANOMALY, SMA, E, J, R, mean_motion, state_from_elements
+from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
+from disposal.orbits.elements import ANOMALY, ECC, SMA, A, E, J, R, mean_motion, state_from_elements
 from disposal.orbits.epochs import J2000_JD
+from disposal.orbits.parts import PartsList
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
 _ECCENTRIC = 0.1
+_PLUNGING_PERIGEE_KM = 50.0  # nothing with so low a perigee leaves the air again
 
 
 class Entry(NamedTuple):
@@ -40,10 +43,34 @@ class Reentries:
     given_area_m2: Array
     """NaN where the user has given none."""
     dry_mass_kg: Array
+    parts: PartsList | None = None
+    """The list from which each gets its casualty area, in place of a given one."""
+    given_low_m2: Array | float = np.nan
+    """With `given_high_m2`, the range of a given area; NaN where it has none."""
+    given_high_m2: Array | float = np.nan
+
+    @property
+    def is_analysed(self) -> Array:
+        """Whether each one's casualty area is from a demise analysis, and no mere estimate from its mass."""
+        return ~np.isnan(self.given_area_m2) | (self.parts is not None)
 
     @lazy
     def area(self) -> CasualtyArea:
-        return casualty_area(self.given_area_m2, self.dry_mass_kg)
+        if self.parts is not None:
+            return area_of_parts(self.parts, self.dry_mass_kg, self.i_deg, *self._speed_and_angle)
+        low, likely, high = casualty_area(self.given_area_m2, self.dry_mass_kg)
+        return CasualtyArea(np.fmin(low, self.given_low_m2), likely, np.fmax(high, self.given_high_m2))
+
+    @property
+    def _speed_and_angle(self) -> tuple[Array, Array]:
+        """Those at 122 km of each that falls in one pass; NaN for a decay.
+
+        An eccentric orbit whose perigee sinks slowly is first shrunk by drag, so its speed earns it no credit.
+        """
+        last_a, last_e = self.final[:, A], np.linalg.norm(self.final[:, E : E + 3], axis=1)
+        plunges = self.down & (last_e > _ECCENTRIC) & (last_a * (1 - last_e) < EARTH_RADIUS + _PLUNGING_PERIGEE_KM)
+        a_km = np.select([self.direct, plunges], [self.left[:, SMA], last_a], np.nan)
+        return entry_of_ellipse(a_km, np.where(self.direct, self.left[:, ECC], last_e))
 
     @lazy
     def year(self) -> Array:

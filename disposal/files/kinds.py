@@ -12,12 +12,14 @@ from disposal.analyses.trades import Trades
 from disposal.breakup.cloud import Cloud
 from disposal.breakup.survivability import Survivability
 from disposal.designs.result import Result
+from disposal.entry.demise import Demise
 from disposal.environment.result import SimulationResult
 from disposal.files.breakup_tables import cloud_tables, impacts_tables, survivability_tables
 from disposal.files.simulation_results import simulation_files
 from disposal.files.tables import csv_bytes
 from disposal.orbits.orbit import Orbit
 from disposal.report.breakup_page import breakup_report
+from disposal.report.demise_page import demise_report
 from disposal.report.fleet_page import fleet_report, member_folders
 from disposal.report.front_page import front_report
 from disposal.report.impacts_page import impacts_report
@@ -55,6 +57,10 @@ def _trades_files(trades: Trades) -> dict[str, bytes]:
     return {f"{name}.csv": csv_bytes(table) for name, table in trades.studies.items()} | trade_figures(trades)
 
 
+def _demise_files(result: Demise) -> dict[str, bytes]:
+    return {"parts.csv": csv_bytes(result.parts), "summary.csv": csv_bytes(result.summary)} | demise_report(result)
+
+
 def _table(columns: dict[str, list[Any]]) -> pd.DataFrame:
     kinds = {key: float for key, values in columns.items() if not any(isinstance(value, str) for value in values)}
     return pd.DataFrame(columns).astype(kinds | ({"date": "datetime64[us]"} if "date" in columns else {}))
@@ -88,5 +94,6 @@ KINDS = {
     "breakup": Kind(Cloud, lambda cloud: cloud_tables(cloud) | breakup_report(cloud)),
     "survivability": Kind(Survivability, lambda r: survivability_tables(r) | survivability_report(r)),
     "impacts": Kind(Impacts, lambda r: impacts_tables(r) | impacts_report(r)),
+    "demise": Kind(Demise, _demise_files),
     "simulation": Kind(SimulationResult, lambda r: simulation_files(r) | simulation_report(r)),
 }

@@ -24,8 +24,8 @@ def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -
     """Write a result's tables, figures and page as its command would. Either all of the files are written, or none.
 
     Args:
-        result: A `Result`, `Sweep`, `Fleet`, `OrbitMap`, `Trades`, `Cloud`, `Survivability`, `Impacts` or
-            `SimulationResult`.
+        result: A `Result`, `Sweep`, `Fleet`, `OrbitMap`, `Trades`, `Cloud`, `Survivability`, `Impacts`,
+            `Demise` or `SimulationResult`.
         folder: The folder to write into. It is made if it does not exist.
         figures: With "svg" or "pdf", each figure is written in that form as well as in PNG.
     """

@@ -29,6 +29,8 @@ MASS_TOLERANCE = 1.05
 """Sizes and masses are rounded, so DAS too allows a part 5% more than its material's density."""
 LEAST_LISTED_SHARE = 0.8
 """A list that holds less of the satellite's mass than this is warned of."""
+MOSTLY_LISTED_SHARE = 0.5
+"""A list that holds less than this cannot show that the satellite is safe, so the rest is estimated from its mass."""
 _OSMIUM_KG_M3 = 22_600.0
 
 

@@ -1,14 +1,18 @@
 """The satellite and its means to manoeuvre."""
 
 import math
-from typing import Self
+import warnings
+from os import PathLike
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from disposal.orbits.constants import DAY, STANDARD_GRAVITY
 from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
+from disposal.orbits.parts import LEAST_LISTED_SHARE, MASS_TOLERANCE, MOSTLY_LISTED_SHARE, PartsList
 from disposal.runtime.checked import Checked
+from disposal.runtime.errors import InputWarning
 from disposal.runtime.jit import Array
 
 MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
@@ -176,6 +180,39 @@ class Spacecraft(Checked):
         description='Whether Cd·A/m was fitted to the satellite\'s own decay, as `drag_from = "fit"` does. It then has '
         "a smaller error.",
     )
+    parts: PartsList | None = Field(
+        default=None,
+        repr=False,
+        description="A parts list, from which each design gets its casualty area. A problem file gives its path, and "
+        "Python what `read_parts` returns.",
+    )
+
+    @field_validator("parts", mode="before")
+    @classmethod
+    def _is_read(cls, parts: Any) -> Any:
+        if isinstance(parts, str | PathLike):
+            raise ValueError(f"give the list itself, as disposal.read_parts({str(parts)!r}) returns it")
+        return parts
+
+    @model_validator(mode="after")
+    def _is_made_of_its_parts(self) -> Self:
+        if self.parts is None:
+            return self
+        if self.casualty_area_m2 is not None:
+            raise ValueError("parts: give either a parts list or casualty_area_m2, not both")
+        listed_kg, dry_kg = self.parts.mass_kg, self.dry_mass_kg
+        if listed_kg > MASS_TOLERANCE * dry_kg:
+            advice = "all of them are flown"
+        elif listed_kg < MOSTLY_LISTED_SHARE * dry_kg:
+            advice = "the high end of the casualty area holds an estimate for the rest"
+        elif listed_kg < LEAST_LISTED_SHARE * dry_kg:
+            advice = "the rest is taken to burn up"
+        else:
+            return self
+        mass = "mass (with no propellant_kg)" if self.propellant_kg is None else "dry mass"
+        text = f"spacecraft.parts: the list holds {listed_kg:,.4g} kg, but the {mass} is {dry_kg:,.0f} kg; {advice}"
+        warnings.warn(text, InputWarning, stacklevel=1)
+        return self
 
     @model_validator(mode="after")
     def _holds_its_propellant(self) -> Self:

@@ -9,7 +9,7 @@ from disposal.entry.demise import DECAY_ANGLE_DEG, DECAY_SPEED_KM_S, ENTRY_ALTIT
 from disposal.entry.ground import area_for, casualty_probability, last_population_year, people_under_orbit
 from disposal.report.pages import page
 from disposal.report.style import BLUE, GREY, INK, ORANGE, RED, drawing, image, literal
-from disposal.rules.casualties import CASUALTY_LIMIT
+from disposal.rules.standards.casualties import CASUALTY_LIMIT
 from disposal.runtime.wording import figure
 
 _STYLES = {

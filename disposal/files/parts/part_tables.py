@@ -113,7 +113,9 @@ class _Table:
 
     def _take(self, place: int, key: str, unit: str, columns: Mapping[str, _Column]) -> None:
         if key in self.places:
-            raise InputError(f"the columns {self.headings[self.places[key]]} and {self.headings[place]} both give {key}")
+            raise InputError(
+                f"the columns {self.headings[self.places[key]]} and {self.headings[place]} both give {key}"
+            )
         self.places[key], self.scales[key] = place, columns[key].units.get(unit, 1.0)
         if columns[key].units and not unit:
             self.without_unit.append(f"{self.headings[place]} as {key}")
@@ -207,7 +209,8 @@ def _part_fields(table: _Table, record: Record) -> dict[str, Any]:
     widths = {sizes.get("width_m"), sizes.get("diameter_m"), 2 * sizes.get("radius_m", 0.0)} - {None, 0.0}
     if len(widths) > 1:
         raise InputError("give only one of its width, its diameter and its radius")
-    sizes |= {"width_m": width for width in widths}
+    if widths:
+        sizes["width_m"] = widths.pop()
     if shape != "box" and "height_m" in sizes and not sizes.get("length_m"):
         sizes["length_m"] = sizes["height_m"]  # DRAMA's word for a cylinder's length
     amounts = table.numbers(record, "mass_kg", "quantity", "opens_at_km", "temperature_k", "heat_scale", "drag_scale")

@@ -53,7 +53,7 @@ def read_parts(path: str | PathLike[str], materials: Materials = None) -> PartsL
 
     Example:
         >>> round(disposal.read_parts("problems/parts.csv").mass_kg)
-        900
+        600
     """
     file, notes = Path(path), Notes()
     content = read_bytes(file)
@@ -198,9 +198,13 @@ def _doubts(listed: PartsList) -> Notes:
         return ", ".join(map(listed.label, places[:3])) + (f" and {len(places) - 3} more" if len(places) > 3 else "")
 
     parents = listed.parents()
-    uneven = [k for k, parent in enumerate(parents) if parent is not None and parts[k].quantity % parts[parent].quantity]
+    uneven = [
+        k for k, parent in enumerate(parents) if parent is not None and parts[k].quantity % parts[parent].quantity
+    ]
     if uneven:
-        notes.append(f"{some(uneven)}: a quantity is the total in the satellite, but is no multiple of its parent's here")
+        notes.append(
+            f"{some(uneven)}: a quantity is the total in the satellite, but is no multiple of its parent's here"
+        )
     solid_kg = [part.volume_m3 * part.material.density_kg_m3 for part in parts]
     if dense := [k for k, part in enumerate(parts) if part.mass_kg > MASS_TOLERANCE * solid_kg[k]]:
         notes.append(f"{some(dense)}: heavier than a solid of that size and material, and flown as given")

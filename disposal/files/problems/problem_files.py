@@ -15,6 +15,7 @@ from disposal.dynamics.assumptions import Need
 from disposal.dynamics.conversions import mean_table, to_mean_elements
 from disposal.dynamics.forces import Forces
 from disposal.files.orbits.orbit_files import read_orbits_for
+from disposal.files.parts.parts_files import read_parts
 from disposal.files.problems.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.files.text import read_toml
@@ -94,6 +95,7 @@ class ProblemFile:
     def __init__(self, problem: str | PathLike[str], skip_bad_rows: bool) -> None:
         self._path, self._skip_bad_rows = Path(problem), skip_bad_rows
         self._read_orbits, self._read_sun = cache(self._orbits), cache(read_solar_activity)
+        self._read_parts = cache(read_parts)
         if isinstance(problem, str) and problem.lower() in PRESETS and not self._path.is_file():
             self._content: dict[str, Any] = {"orbit": {"preset": problem}}
         elif not self._path.suffix and not self._path.exists():
@@ -132,6 +134,18 @@ class ProblemFile:
         with _within("file: "):
             return read_orbits_for(need, self._place(file), self._skip_bad_rows, osculating, ratios_needed=False)
 
+    def _with_parts(self, section: dict[str, Any]) -> dict[str, Any]:
+        """The spacecraft's section with the parts themselves, in place of the files that hold them."""
+        section = dict(section)
+        with _within("spacecraft.materials: "):
+            materials = self._place(section.pop("materials")) if "materials" in section else None
+            if materials and "parts" not in section:
+                raise InputError("are those of a parts list, so give parts too")
+        if "parts" in section:
+            with _within("spacecraft.parts: "):
+                section["parts"] = self._read_parts(self._place(section["parts"]), materials)
+        return section
+
     def _settings(self, content: dict[str, Any]) -> dict[str, Any]:
         """A scenario's fields, but for the orbit and the spacecraft."""
         sections = {name: dict(content.get(name, {})) for name in ("search", "forces", "dispersion")}
@@ -154,7 +168,7 @@ class ProblemFile:
         return settings
 
     def _scenarios(self, content: dict[str, Any]) -> tuple[list[Scenario], bool]:
-        given, section = dict(content["orbit"]), content.get("spacecraft", {})
+        given, section = dict(content["orbit"]), self._with_parts(content.get("spacecraft", {}))
         with _within("orbit."):
             _require_orbit_keys(given)
             if given.keys() & _SELECTING:

@@ -105,6 +105,9 @@ def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
         # A message may give sunlight and drag an area each, where a spacecraft has one for both.
         for ratio, coefficient in zip(RATIOS, ("reflectivity", "drag_coefficient")):
             filed[coefficient] = round(known[ratio] * filed["mass_kg"] / filed["area_m2"], 12)
+    if "parts" in section and filed.pop("casualty_area_m2", None) is not None:
+        message = f"{row['name']}: spacecraft.parts is used in place of the orbit file's casualty_area_m2"
+        warnings.warn(message, InputWarning, stacklevel=2)
     craft = Spacecraft(**filed | section)
     compared = [
         *(key for key in _FILED if key in filed and key in known and key in section),

@@ -37,6 +37,7 @@ _REST = """
 {reflectivity:<29} # Cr
 # propellant_kg = 25          # usable, and part of mass_kg; default: no limit
 # casualty_area_m2 = 4.5      # from a demise analysis; default: a range estimated from the mass
+# parts = "parts.csv"         # in its place: a parts list of DAS or DRAMA, or a table
 chemical = {{ isp_s = {isp:g} }}
 # electric = {{ isp_s = 3000, max_thrust_n = 0.05 }}
 # sail = {{ max_area_mass_m2_kg = 12 }}
