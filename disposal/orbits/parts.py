@@ -178,7 +178,7 @@ class PartsList(Checked):
     """The nested parts of a satellite, as `read_parts` gives them."""
 
     parts: tuple[Part, ...] = Field(min_length=1, max_length=MOST_PARTS, description="The parts, in any order.")
-    name: str = Field(default="the satellite", description="What the list is called in a report.")
+    name: str = Field(default="Satellite", description="What the list is called in a report.")
     whole_mass_kg: float | None = Field(
         default=None, gt=0, le=1e7, description="The mass of the whole satellite; by default that of the parts."
     )

@@ -8,13 +8,13 @@ from matplotlib.lines import Line2D
 from disposal.entry.demise import DECAY_ANGLE_DEG, DECAY_SPEED_KM_S, ENTRY_ALTITUDE_KM, THICK_COMPOSITE_M, Demise
 from disposal.entry.ground import area_for, casualty_probability, last_population_year, people_under_orbit
 from disposal.report.pages import page
-from disposal.report.style import BLUE, GREY, INK, ORANGE, RED, drawing, image, literal
+from disposal.report.style import BLUE, GREEN, GREY, INK, RED, drawing, image, literal
 from disposal.rules.standards.casualties import CASUALTY_LIMIT
 from disposal.runtime.wording import figure
 
 _STYLES = {
     "melts": ("Melts", BLUE, 0.7),
-    "harmless": ("Lands with under 15 J", ORANGE, 0.7),
+    "harmless": ("Lands with under 15 J", GREEN, 0.7),
     "lands": ("Lands with over 15 J", RED, 1.4),
 }
 _MOST_LABELS = 14
@@ -101,6 +101,6 @@ def _altitude_against_range(result: Demise) -> Figure:
             named_at.append(part.range_km)
             style = {"rotation": 90, "fontsize": 8, "color": INK, "textcoords": "offset points"}
             axes.annotate(literal(part.name[:24]), (part.range_km, 0), xytext=(2.5, 5), **style)
-    axes.set_title(f"The fall of each part of {literal(result.parts_list.name)}")
+    axes.set_title(f"{literal(result.parts_list.name)}: the fall of each part")
     picture.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     return picture

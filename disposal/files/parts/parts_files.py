@@ -61,7 +61,7 @@ def read_parts(path: str | PathLike[str], materials: Materials = None) -> PartsL
     if text.lstrip().startswith("<"):
         own = _own_materials(materials, file.with_name("materials.xml"))
         with within(str(file)):
-            parts = drama_parts(text, own, file.stem, notes)
+            parts = drama_parts(text, own, file.name, notes)
     else:
         with within(str(file)):
             records, in_book = _workbook(content, notes) if not text else (flat_records(text, part_headings), [])
@@ -69,7 +69,7 @@ def read_parts(path: str | PathLike[str], materials: Materials = None) -> PartsL
                 raise InputError(f"is not a parts list of DAS or DRAMA, or a table of parts; {PARTS_NEED}")
         own = in_book + _own_materials(materials, file.with_name("matprop.csv") if is_das(records) else None)
         with within(str(file)):
-            parts = table_parts(records, own, file.stem, notes)
+            parts = table_parts(records, own, file.name, notes)
     _warn(file, notes + _doubts(parts))
     return parts
 
