@@ -58,15 +58,15 @@ def make_sequence(
         going &= (sizes[:, k] > 0) & (perigee_radius(elements) > floor) & (too_high == 0)
         rows = np.flatnonzero(going)
         earliest = ready + durations[:, k] / 2
-        arrival = t[rows] + _time_to_pass(elements[rows], places[rows, pieces.impulse[rows, k]], (earliest - t)[rows])
+        arrival = t[rows] + time_to_pass(elements[rows], places[rows, pieces.impulse[rows, k]], (earliest - t)[rows])
         coast = drift(rows, elements[rows], t[rows], arrival, masses[rows, k])
         # One that falls meanwhile is left as its last burn left it, and its coast finds that fall again.
         going[rows] = up = ~(coast.reentered | coast.diverged)
         rows, arrival, drifted = rows[up], arrival[up], elements_of_states(coast.final[up])
-        places[rows] += _apsis_turn(elements[rows], drifted, arrival - t[rows])[:, None]
+        places[rows] += apsis_turn(elements[rows], drifted, arrival - t[rows])[:, None]
         own = rows, pieces.impulse[rows, k]
         soonest = np.maximum(earliest[rows] - arrival, -np.pi / mean_motion(drifted[:, SMA]))
-        t[rows] = arrival + _time_to_pass(drifted, places[own], soonest)
+        t[rows] = arrival + time_to_pass(drifted, places[own], soonest)
         elements[rows], vectors[rows, k, PLACE] = drifted, wrap(places[own])
         times[:, k], orbits[:, k], ready = t, elements, t + durations[:, k] / 2 + engine.min_gap_s
         sizes[~going, k] = 0.0
@@ -82,14 +82,14 @@ def make_sequence(
     return Burns(times, orbits, vectors, sizes, durations * (sizes > 0), elements, t, too_high, unmade, pieces.too_many)
 
 
-def _time_to_pass(elements: Array, place: Array, soonest: Array) -> Array:
+def time_to_pass(elements: Array, place: Array, soonest: Array) -> Array:
     """Seconds until the first pass of a place that is at least `soonest` seconds ahead."""
     motion = mean_motion(elements[:, SMA])
     ahead = mean_from_true(place - elements[:, ARGP], elements[:, ECC]) - elements[:, ANOMALY]
     return soonest + ((ahead - motion * soonest + 1e-9) % TAU - 1e-9) / motion
 
 
-def _apsis_turn(before: Array, after: Array, seconds: Array) -> Array:
+def apsis_turn(before: Array, after: Array, seconds: Array) -> Array:
     """How far a line of apsides has moved from the node. The orbit's own line cannot tell, if it is nearly a circle."""
     a, e, cos_i = before[:, SMA], before[:, ECC], np.cos(before[:, INC])
     turn = 1.5 * J2 * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * mean_motion(a) * seconds

@@ -14,7 +14,7 @@ from disposal.runtime.jit import Array
 
 MOST_BURNS = 200
 # A burn over a sixth of a revolution loses 2.3%, and the loss grows with the square of the arc.
-_LONGEST_ARC = np.pi / 3
+LONGEST_ARC = np.pi / 3
 _NEAR_CIRCULAR = 0.05
 
 
@@ -35,7 +35,7 @@ def split(ideal: Burns, engine: Chemical, mass_kg: float) -> Pieces:
     turn_rate = (speed + ideal.vectors[..., ALONG].clip(min=0)) / radius
     largest = np.full(sizes.shape, (engine.max_burn_m_s or np.inf) / 1e3)
     if engine.thrust_n:
-        longest = _LONGEST_ARC / np.maximum(turn_rate, mean_motion(ideal.orbits[..., SMA]))
+        longest = LONGEST_ARC / np.maximum(turn_rate, mean_motion(ideal.orbits[..., SMA]))
         largest = np.minimum(largest, engine.thrust_n / (1e3 * mass_kg) * longest)
     alternating = _is_round_transfer(ideal, sizes)
     # In another order the same change of orbit takes a slightly different Δv.
