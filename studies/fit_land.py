@@ -43,7 +43,7 @@ def outlines(topology):
 
 def finely(ring):
     """The ring in units of cells, with points no more than a twentieth of a cell apart."""
-    cells = (ring + [180, 90]) * CELLS_PER_DEG
+    cells = (ring + np.array([180, 90])) * CELLS_PER_DEG
     along = np.append(0.0, np.cumsum(np.hypot(*np.diff(cells, axis=0).T)))
     stations = np.union1d(along, np.arange(0.0, along[-1], 0.05))
     return np.column_stack([np.interp(stations, along, part) for part in cells.T])
@@ -59,7 +59,7 @@ def land_grid(rings):
         meridians = np.floor(x - 0.5).astype(int)
         crossed = np.flatnonzero(np.diff(meridians))
         np.add.at(crossings, (rows[crossed], np.maximum(meridians[crossed], meridians[crossed + 1]) % COLUMNS), 1)
-    # The North Pole is at sea, so a place is inland if its meridian crosses the coast an odd number of times from there.
+    # The North Pole is at sea, so a place is inland if the way from there crosses the coast an odd number of times.
     land = touched | (np.cumsum(crossings[::-1], axis=0)[::-1] % 2 == 1)
     land[: round((90 + ICE_LATITUDE_DEG) * CELLS_PER_DEG)] = True
     for latitude, longitude in MISSING_ROCKS.values():

@@ -2,8 +2,9 @@
 
 No Monte Carlo run is large enough to show 99.999%, so the areas come from the first-order reliability method. The
 errors are independent and normal, and only two combinations of them move a piece's place of impact. In the plane of
-those two, a circle of radius √(−2 ln(1 − p)) holds a share p of the flights. Errors on that circle are flown in full,
-for the lightest piece and for the heaviest, and the area is the convex hull of where they land.
+those two, a circle of radius √(−2 ln q) leaves out a share q of the flights. Errors on that circle are flown in full,
+for the lightest piece and for the heaviest, each with half of the share that may be left out. The area is the convex
+hull of where they land.
 """
 
 import math
@@ -19,8 +20,10 @@ from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
 DECLARED_SHARE, SAFETY_SHARE = 0.99, 0.99999
-# Lift is not modelled, and would matter in a shallower entry than this. The usual angle is 1.5°.
-LEAST_ANGLE_DEG = 1.0
+# Lift is not modelled, and would matter in an entry that is shallower than the first. The second is ESA's practice.
+LEAST_ANGLE_DEG, USUAL_ANGLE_DEG = 1.0, 1.5
+# The most that any rule asks: NASA's 200 nautical miles.
+FAR_FROM_LAND_KM = 370.0
 BREAKUP_KM = 78.0
 # The ballistic coefficients, m/(Cd A), of the lightest piece that can hurt and of the heaviest.
 PIECES_KG_M2 = (15.0, 300.0)
@@ -72,10 +75,13 @@ class Zone:
 
     @lazy
     def outline(self) -> Array:
-        """Places all round the edge, at most 20 km apart."""
+        return self.edge(_OUTLINE_STEP_KM)
+
+    def edge(self, step_km: float) -> Array:
+        """The corners, and places between them so that none is more than a step from the next."""
         parts = []
         for first, second in zip(self.corners, np.roll(self.corners, -1, axis=0)):
-            count = math.ceil(_distance_km(first, second) / _OUTLINE_STEP_KM)
+            count = math.ceil(_distance_km(first, second) / step_km)
             parts.append(first + (second - first) * np.arange(count)[:, None] / max(count, 1))
         places = np.concatenate(parts)
         return places / np.linalg.norm(places, axis=1, keepdims=True)
@@ -187,5 +193,5 @@ def _ring_draws(landed: Array) -> Array:
     turn = np.linspace(0, 2 * np.pi, _RING_POINTS, endpoint=False)
     # The polygon is drawn round the circle, and not inside it.
     ring = np.column_stack([np.cos(turn), np.sin(turn)]) / math.cos(math.pi / _RING_POINTS)
-    circles = np.concatenate([math.sqrt(-2 * math.log1p(-share)) * ring for share in (DECLARED_SHARE, SAFETY_SHARE)])
-    return circles @ np.swapaxes(plane, -1, -2)
+    radii = [math.sqrt(-2 * math.log((1 - share) / 2)) for share in (DECLARED_SHARE, SAFETY_SHARE)]
+    return np.concatenate([radius * ring for radius in radii]) @ np.swapaxes(plane, -1, -2)

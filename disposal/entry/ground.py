@@ -13,6 +13,9 @@ from scipy.ndimage import map_coordinates
 
 from disposal.runtime.jit import Array
 
+# The usual limit on the probability of a casualty, and ESA's for a satellite of a large constellation.
+CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT = 1e-4, 1e-6
+
 
 class CasualtyArea(NamedTuple):
     """In m², and NaN where nothing is known. The three are alike where the area is the user's own."""

@@ -73,6 +73,10 @@ class Hazard:
         if not by_source:
             before, along = before.sum(axis=1), model.total_hits
         sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
+        if plans.aim:  # the hours until its last burn count as if spent in the orbit that it starts from
+            orbits, start = simulator.after_wait(plans.wait)
+            hours = simulator.propagator("precise")(orbits, start, outcomes.burns.done, simulator.body, every=2 * DAY)
+            before = before + along(hours, simulator.epoch)
         if outcomes.active is not None:
             before = before + along(outcomes.active, simulator.epoch, sail_radius_m, switching=True)
         after = along(outcomes.coast, simulator.epoch, sail_radius_m * plans.sail_left_open, switching=True)

@@ -13,6 +13,7 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import mean_from_osculating
 from disposal.dynamics.records import MASS
 from disposal.dynamics.sails import fly_legs_with_sail
+from disposal.missions.aimed_burns import aimed_burns
 from disposal.missions.burn_sequence import make_sequence
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.electric_limits import fit_arcs
@@ -57,7 +58,9 @@ def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
         return simulator.propagator("precise")(elements, since, until, simulator.body_with(plans.take(rows), mass))
 
     make: Callable[..., Burns] = partial(make_burns, *start, floor=floor)
-    if engine is None or not plans.burns.shape[1] or (engine.is_ideal and not engine.trim):
+    if engine and plans.aim:
+        ideal, burns = make(plans.burns), aimed_burns(scenario, engine, start, plans, drift, tank)
+    elif engine is None or not plans.burns.shape[1] or (engine.is_ideal and not engine.trim):
         ideal = burns = make(plans.burns, tank=tank)
     else:
         intended = plans.burns if errors is None or errors.intended is None else errors.intended

@@ -88,6 +88,17 @@ class Errors(NamedTuple):
         return shifted(elements, self.shape * (perigee_radius(elements) > floor)[:, None])
 
 
+class Aim(NamedTuple):
+    """What makes plans controlled re-entries. Each has one braking impulse, which gives the place of its burns."""
+
+    delay: Array
+    """The seconds after the wait from which the first burn is due."""
+    laps: Array
+    """The further revolutions that are waited out between the last burn and the one before it."""
+    perigee_radius: Array
+    """The mean perigee that the last burn is to leave."""
+
+
 @dataclass(frozen=True)
 class Plans:
     """A batch of plans, each of which is a wait, then burns, and then phases of thrust or sailing.
@@ -101,6 +112,7 @@ class Plans:
         sail_left_open: Whether the sail stays open after the last phase, to face the Sun until `max_active_years` are
             over and then to tumble. Otherwise it is furled for good.
         errors: What differs from the plan in a flight with errors. A strategy leaves this out.
+        aim: What the built-in strategy `controlled` adds. Other strategies leave this out.
     """
 
     wait: Array
@@ -109,6 +121,7 @@ class Plans:
     sail_m2_kg: Values = 0.0
     sail_left_open: bool = False
     errors: Errors | None = None
+    aim: Aim | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "burns", np.broadcast_to(self.burns, (len(self), *self.burns.shape[1:])))
@@ -141,7 +154,8 @@ class Plans:
 
         phases = tuple(PhasePlan(*map(pick, phase)) for phase in self.phases)
         errors = self.errors and Errors(*map(pick, self.errors))
-        return type(self)(self.wait[rows], self.burns[rows], phases, pick(self.sail_m2_kg), self.sail_left_open, errors)
+        aim, sail_m2_kg = self.aim and Aim(*map(pick, self.aim)), pick(self.sail_m2_kg)
+        return type(self)(self.wait[rows], self.burns[rows], phases, sail_m2_kg, self.sail_left_open, errors, aim)
 
 
 def require_hardware(plans: Plans, craft: Spacecraft) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Protocol, Self, runtime_checkable
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
+from disposal.missions.entry_areas import checked_area
 from disposal.missions.keep_out import KeepOut
 from disposal.orbits.constants import REENTRY_ALTITUDE
 from disposal.runtime.checked import Checked
@@ -207,6 +208,18 @@ class Search(Checked):
         default=None,
         description="The satellite's own constellation. Without it, a navigation satellite has its own system's, "
         "and any other satellite has no followers.",
+    )
+    entry_area: Annotated[str | Sequence[Sequence[float]], PlainValidator(checked_area)] | None = Field(
+        default=None,
+        description='Where the pieces of a controlled re-entry must land: `"south_pacific"`, or the corners of an area '
+        "as `[[latitude, longitude], ...]`. By default it is any ocean that the rules allow.",
+    )
+    min_perigee_alt_km: float = Field(
+        default=200.0,
+        ge=130,
+        le=2000,
+        description="The lowest perigee that a controlled re-entry may have before its last burn, so that the "
+        "satellite can still hold its attitude.",
     )
 
     @model_validator(mode="before")

@@ -185,6 +185,8 @@ class Simulator:
 
     def is_direct(self, plans: Plans) -> Array:
         """Which plans are direct de-orbits. Only those that aim near the floor need a flight to tell."""
+        if plans.aim:
+            return np.ones(len(plans), bool)
         left = make_burns(*self.after_wait(plans.wait), plans.burns, self.scenario.floor).left
         direct = perigee_radius(left) < self.scenario.floor + _FIRST_PASS_REACH_KM
         if direct.any():

@@ -31,7 +31,7 @@ def variants_of(name: str, scenario: Scenario, field: str = "search.strategies")
 def kinds_for(scenario: Scenario) -> list[type[Strategy]]:
     if names := scenario.search.strategies:
         return list(dict.fromkeys(kind for name in names for kind in variants_of(name, scenario)))
-    possible = [kind for kind in KINDS if not kind.lacking(scenario)]
+    possible = [kind for kind in KINDS if not kind.lacking(scenario) and kind.is_default_for(scenario)]
     if not possible:
         raise InputError(
             "spacecraft: has no means to manoeuvre; add one, such as chemical = { isp_s = 220 }, "

@@ -103,6 +103,11 @@ class Strategy(ABC):
         """The hardware that it needs and the spacecraft does not have."""
         return [part for part in cls.hardware if getattr(scenario.spacecraft, part) is None]
 
+    @classmethod
+    def is_default_for(cls, scenario: Scenario) -> bool:
+        """Whether it is searched where the problem names no strategies, and the hardware allows it."""
+        return True
+
     def __init__(self, scenario: Scenario) -> None:
         if lacking := self.lacking(scenario):
             raise InputError(f"{self.label()}: needs {' and '.join(f'spacecraft.{part}' for part in lacking)}")

@@ -1,0 +1,72 @@
+"""Which of a batch of flights are aimed re-entries, and what their footprints say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from disposal.entry.footprint import BurnErrors, Footprint, LastBurns, Zone, footprints
+from disposal.runtime.jit import Array
+
+
+@dataclass(frozen=True)
+class AimedEntries:
+    """Each array has a row for each flight. A flight with errors has the row of its plan, whose footprint holds it."""
+
+    footprints: Array
+    """A `Footprint`, or None where the flight is not aimed."""
+    last_burn_m_s: Array
+    pieces_kg_m2: Array
+    """The least and the greatest ballistic coefficient of the pieces."""
+    dry_tank_probability: Array
+    """The chance that the propellant runs out before the last burn has ended."""
+
+    COLUMNS: ClassVar = ("last_burn_m_s", "lightest_piece_kg_m2", "heaviest_piece_kg_m2", "dry_tank_probability")
+    """The columns of `front.csv` from which `check` works the footprint out again."""
+
+    @classmethod
+    def of(cls, burns: LastBurns, errors: BurnErrors, dry_tank_probability: Array) -> Self:
+        """Rows whose Δv is NaN are not aimed."""
+        is_aimed, found = np.isfinite(burns.delta_v), np.full(len(burns.start), None)
+        found[is_aimed] = footprints(LastBurns(*(column[is_aimed] for column in burns)), errors)
+        pieces, dry = np.where(is_aimed[:, None], burns.pieces_kg_m2, np.nan), dry_tank_probability
+        return cls(found, 1e3 * burns.delta_v, pieces, np.where(is_aimed, dry, np.nan))
+
+    @classmethod
+    def none(cls, count: int) -> Self:
+        return cls(np.full(count, None), np.full(count, np.nan), np.full((count, 2), np.nan), np.full(count, np.nan))
+
+    def take(self, rows: Array) -> Self:
+        arrays = self.footprints, self.last_burn_m_s, self.pieces_kg_m2, self.dry_tank_probability
+        return type(self)(*(array[rows] for array in arrays))
+
+    def columns(self) -> dict[str, Array]:
+        return dict(zip(self.COLUMNS, (self.last_burn_m_s, *self.pieces_kg_m2.T, self.dry_tank_probability)))
+
+    @property
+    def is_aimed(self) -> Array:
+        return np.isfinite(self.last_burn_m_s)
+
+    def each(self, value: Callable[[Footprint], float]) -> Array:
+        """A number of each footprint; NaN where there is none."""
+        values = np.full(len(self.footprints), np.nan)
+        values[self.is_aimed] = [value(footprint) for footprint in self.footprints[self.is_aimed]]
+        return values
+
+    def of_declared(self, value: Callable[[Zone], float]) -> Array:
+        """A number of each 99% area; NaN where there is none."""
+        return self.each(lambda footprint: value(footprint.declared) if footprint.declared else np.nan)
+
+    def of_safety(self, value: Callable[[Zone], float]) -> Array:
+        """The same of each 99.999% area."""
+        return self.each(lambda footprint: value(footprint.safety) if footprint.safety else np.nan)
+
+    @property
+    def is_controlled(self) -> Array:
+        return self.each(lambda footprint: footprint.is_controlled) == 1
+
+    @property
+    def safety_distance_km(self) -> Array:
+        """From the 99.999% area to the nearest land."""
+        return self.of_safety(lambda zone: zone.distance_to_land_km)
