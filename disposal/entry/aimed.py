@@ -1,13 +1,17 @@
 """Which of a batch of flights are aimed re-entries, and what their footprints say."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import ClassVar, Self
 
 import numpy as np
 
 from disposal.entry.footprint import BurnErrors, Footprint, LastBurns, Zone, footprints
 from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
+
+# The least that the rules allow of any disposal, which the operator must declare anyway.
+ASSUMED_RELIABILITY = 0.9
 
 
 @dataclass(frozen=True)
@@ -19,30 +23,33 @@ class AimedEntries:
     last_burn_m_s: Array
     pieces_kg_m2: Array
     """The least and the greatest ballistic coefficient of the pieces."""
-    dry_tank_probability: Array
-    """The chance that the propellant runs out before the last burn has ended."""
+    failure_probability: Array
+    """The chance that the last burn is not made in full."""
+    is_reliability_given: Array
+    """Whether that rests on the user's own reliability, and not on ASSUMED_RELIABILITY."""
 
-    COLUMNS: ClassVar = ("last_burn_m_s", "lightest_piece_kg_m2", "heaviest_piece_kg_m2", "dry_tank_probability")
+    COLUMNS: ClassVar = ("last_burn_m_s", "lightest_piece_kg_m2", "heaviest_piece_kg_m2", "burn_failure_probability")
     """The columns of `front.csv` from which `check` works the footprint out again."""
 
     @classmethod
-    def of(cls, burns: LastBurns, errors: BurnErrors, dry_tank_probability: Array) -> Self:
+    def of(cls, burns: LastBurns, errors: BurnErrors, failure_probability: Array, is_reliability_given: Array) -> Self:
         """Rows whose Δv is NaN are not aimed."""
         is_aimed, found = np.isfinite(burns.delta_v), np.full(len(burns.start), None)
         found[is_aimed] = footprints(LastBurns(*(column[is_aimed] for column in burns)), errors)
-        pieces, dry = np.where(is_aimed[:, None], burns.pieces_kg_m2, np.nan), dry_tank_probability
-        return cls(found, 1e3 * burns.delta_v, pieces, np.where(is_aimed, dry, np.nan))
+        pieces = np.where(is_aimed[:, None], burns.pieces_kg_m2, np.nan)
+        failure = np.where(is_aimed, failure_probability, np.nan)
+        return cls(found, 1e3 * burns.delta_v, pieces, failure, is_reliability_given)
 
     @classmethod
     def none(cls, count: int) -> Self:
-        return cls(np.full(count, None), np.full(count, np.nan), np.full((count, 2), np.nan), np.full(count, np.nan))
+        unknown = np.full(count, np.nan)
+        return cls(np.full(count, None), unknown, np.full((count, 2), np.nan), unknown, np.zeros(count, bool))
 
     def take(self, rows: Array) -> Self:
-        arrays = self.footprints, self.last_burn_m_s, self.pieces_kg_m2, self.dry_tank_probability
-        return type(self)(*(array[rows] for array in arrays))
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def columns(self) -> dict[str, Array]:
-        return dict(zip(self.COLUMNS, (self.last_burn_m_s, *self.pieces_kg_m2.T, self.dry_tank_probability)))
+        return dict(zip(self.COLUMNS, (self.last_burn_m_s, *self.pieces_kg_m2.T, self.failure_probability)))
 
     @property
     def is_aimed(self) -> Array:
@@ -62,11 +69,16 @@ class AimedEntries:
         """The same of each 99.999% area."""
         return self.each(lambda footprint: value(footprint.safety) if footprint.safety else np.nan)
 
-    @property
+    @lazy
     def is_controlled(self) -> Array:
         return self.each(lambda footprint: footprint.is_controlled) == 1
 
     @property
+    def uncontrolled_share(self) -> Array:
+        """The chance that each falls at random, which is 1 unless it is controlled."""
+        return np.where(self.is_controlled, self.failure_probability, 1.0)
+
+    @lazy
     def safety_distance_km(self) -> Array:
         """From the 99.999% area to the nearest land."""
         return self.of_safety(lambda zone: zone.distance_to_land_km)

@@ -30,6 +30,9 @@ PIECES_KG_M2 = (15.0, 300.0)
 # Assumed standard deviations. Those of the air's density and of a piece's drag are relative, and log-normal.
 _DENSITY_ERROR, _PIECE_ERROR, _BREAKUP_ERROR_KM, _PUSH_ERROR_KM_S, _WIND_ERROR_KM_S = 0.2, 0.2, 4.0, 0.02, 0.015
 ERROR_COUNT = 13
+# So far out, errors that act together matter too. Without this factor on its circle and this margin all round, the
+# safety area leaves out up to three times its share.
+_CURVATURE_MARGIN, _SAFETY_MARGIN_KM = 1.1, 15.0
 _RING_POINTS, _OUTLINE_STEP_KM = 12, 20.0
 
 
@@ -56,15 +59,19 @@ class LastBurns(NamedTuple):
 
 
 class Zone:
-    """The convex hull of some places of impact."""
+    """The convex hull of some places of impact, with a margin round each."""
 
-    def __init__(self, impacts: Array) -> None:
+    def __init__(self, impacts: Array, margin_km: float = 0.0) -> None:
         from scipy.spatial import ConvexHull  # slow to import, and only a controlled entry needs it
 
         self._centre = impacts.mean(axis=0) / np.linalg.norm(impacts.mean(axis=0))
         self._axes = np.linalg.svd(self._centre[None])[2][1:]
         if np.linalg.det([*self._axes, self._centre]) < 0:
             self._axes = self._axes[::-1]
+        if margin_km:
+            square = np.sqrt(2) * margin_km / MEAN_RADIUS_KM * np.concatenate([self._axes, -self._axes])
+            impacts = (impacts[:, None] + square).reshape(-1, 3)
+            impacts /= np.linalg.norm(impacts, axis=1, keepdims=True)
         self._hull = ConvexHull(self._projected(impacts))
         self.corners = impacts[self._hull.vertices]
         """Anticlockwise, as seen from above."""
@@ -180,7 +187,7 @@ def footprints(burns: LastBurns, errors: BurnErrors) -> list[Footprint]:
                 impact_times=probes.times[row, :: ERROR_COUNT + 1, descent.IMPACT],
                 impact_places=landed[row, :, 0],
                 declared=Zone(declared) if is_bounded else None,
-                safety=Zone(safety) if is_bounded else None,
+                safety=Zone(safety, _SAFETY_MARGIN_KM) if is_bounded else None,
             )
         )
     return found
@@ -193,5 +200,5 @@ def _ring_draws(landed: Array) -> Array:
     turn = np.linspace(0, 2 * np.pi, _RING_POINTS, endpoint=False)
     # The polygon is drawn round the circle, and not inside it.
     ring = np.column_stack([np.cos(turn), np.sin(turn)]) / math.cos(math.pi / _RING_POINTS)
-    radii = [math.sqrt(-2 * math.log((1 - share) / 2)) for share in (DECLARED_SHARE, SAFETY_SHARE)]
-    return np.concatenate([radius * ring for radius in radii]) @ np.swapaxes(plane, -1, -2)
+    declared, safety = (math.sqrt(-2 * math.log((1 - share) / 2)) for share in (DECLARED_SHARE, SAFETY_SHARE))
+    return np.concatenate([declared * ring, _CURVATURE_MARGIN * safety * ring]) @ np.swapaxes(plane, -1, -2)

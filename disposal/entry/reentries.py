@@ -8,6 +8,8 @@ import numpy as np
 
 from disposal.dynamics.fall import time_to_descend
 from disposal.dynamics.gravity import rotation_angle
+from disposal.entry.aimed import AimedEntries
+from disposal.entry.coast import coordinates_deg
 from disposal.entry.demise import area_of_parts, entry_of_ellipse
 from disposal.entry.ground import CasualtyArea, casualty_area, people_about_latitude, people_under_orbit
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
@@ -47,6 +49,13 @@ class Reentries:
     """The list from which each gets its casualty area, in place of a given one."""
     given_low_m2: Array | float = np.nan
     """With `given_high_m2`, the range of a given area; NaN where it has none."""
+    aims: AimedEntries | None = None
+    """None if none of them is aimed."""
+
+    @lazy
+    def aimed(self) -> AimedEntries:
+        return self.aims or AimedEntries.none(len(self.left))
+
     given_high_m2: Array | float = np.nan
 
     @property
@@ -65,11 +74,12 @@ class Reentries:
     def _speed_and_angle(self) -> tuple[Array, Array]:
         """Those at 122 km of each that falls in one pass; NaN for a decay.
 
-        An eccentric orbit whose perigee sinks slowly is first shrunk by drag, so its speed earns it no credit.
+        An eccentric orbit whose perigee sinks slowly is first shrunk by drag, so its speed earns it no credit. A
+        controlled entry endangers people only if its burn fails, so it too has the area of a decay.
         """
         last_a, last_e = self.final[:, A], np.linalg.norm(self.final[:, E : E + 3], axis=1)
         plunges = self.down & (last_e > _ECCENTRIC) & (last_a * (1 - last_e) < EARTH_RADIUS + _PLUNGING_PERIGEE_KM)
-        a_km = np.select([self.direct, plunges], [self.left[:, SMA], last_a], np.nan)
+        a_km = np.select([self.aimed.is_controlled, self.direct, plunges], [np.nan, self.left[:, SMA], last_a], np.nan)
         return entry_of_ellipse(a_km, np.where(self.direct, self.left[:, ECC], last_e))
 
     @lazy
@@ -89,11 +99,15 @@ class Reentries:
     @lazy
     def people_per_km2(self) -> Array:
         """Under the last orbit, wherever along it the satellite falls."""
-        return people_under_orbit(self.i_deg, self.year)
+        people = people_under_orbit(self.i_deg, self.year)
+        if self.aimed.is_controlled.any():  # should its burn fail, it may fall at once or in a century
+            later = people_under_orbit(self.i_deg, np.full(len(people), np.inf))
+            return np.where(self.aimed.is_controlled, np.maximum(people, later), people)
+        return people
 
     @lazy
     def entry(self) -> Entry:
-        """On the ellipse that the last burn leaves, so with neither drag nor J2."""
+        """That of an aimed flight's own fall. Any other is on its last ellipse, so with neither drag nor J2."""
         found = np.full((3, len(self.left)), np.nan)
         if self.direct.any():
             elements = self.left[self.direct]
@@ -104,6 +118,9 @@ class Reentries:
             position_m = 1e3 * erfa.rxp(to_earth, state_from_elements(elements)[:, R])
             longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, position_m)
             found[:, self.direct] = time, np.degrees(latitude), np.degrees(longitude)
+        for row in np.flatnonzero(self.aimed.is_aimed):
+            footprint = self.aimed.footprints[row]
+            found[:, row] = footprint.entry_time, *coordinates_deg(footprint.entry_place)
         return Entry(*found)
 
     @lazy

@@ -1,12 +1,13 @@
 """The footprints of flown plans with an `aim`, and the limits that make such a plan a controlled re-entry."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import ndtr
 
-from disposal.entry.aimed import AimedEntries
+from disposal.entry.aimed import ASSUMED_RELIABILITY, AimedEntries
 from disposal.entry.coast import Area
+from disposal.entry.demise import entry_of_ellipse, surviving_pieces
 from disposal.entry.footprint import LEAST_ANGLE_DEG, PIECES_KG_M2, LastBurns
 from disposal.missions.aimed_burns import Staging, lowest_earlier_perigee, staging
 from disposal.missions.aiming import burn_errors
@@ -15,14 +16,17 @@ from disposal.missions.limits import KM, Limit
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
-from disposal.orbits.constants import EARTH_RADIUS
-from disposal.orbits.elements import perigee_radius
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.elements import ECC, INC, SMA, perigee_radius
+from disposal.orbits.epochs import to_seconds
+from disposal.orbits.parts import PartsList
 from disposal.orbits.spacecraft import Chemical
 from disposal.orbits.transfers import PLACE
 from disposal.runtime.jit import Array
 
 # On the thrust or the Δv that is said to do, so that it still does when it is rounded or the place is another.
 _ADVICE_MARGIN = 1.02
+_surviving_pieces = lru_cache(maxsize=256)(surviving_pieces)
 
 
 def _staging_of(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> tuple[Chemical, Staging]:
@@ -33,9 +37,7 @@ def _staging_of(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> tuple[C
 
 
 def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> AimedEntries:
-    """For plans without errors. A plan is not aimed if the engine cannot make its last burn."""
-    if plans.aim is None:
-        return AimedEntries.none(len(plans))
+    """For plans with an `aim` and no errors. A plan is not aimed if the engine cannot make its last burn."""
     craft, last = scenario.spacecraft, outcomes.burns.sizes[:, -1]
     engine, plan = _staging_of(scenario, plans, outcomes)
     burns = LastBurns(
@@ -43,14 +45,32 @@ def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> Aimed
         start=outcomes.coast.start,
         delta_v=np.where(plan.is_possible(engine) & (last > 0), last, np.nan),
         drag_area_mass=np.asarray(outcomes.body.cd_area_mass),
-        pieces_kg_m2=np.tile(PIECES_KG_M2, (len(plans), 1)),
+        pieces_kg_m2=_pieces_kg_m2(craft.parts, outcomes.elements),
     )
     runs_dry = np.zeros(len(plans))
     if craft.propellant_kg is not None:
         last_kg = (craft.mass_kg - outcomes.propellant_kg) * (1 / craft.after_burns(last) - 1)
         error_kg = np.hypot(craft.gauging_error_kg or 0.0, scenario.dispersion.burn_size * last_kg)
         runs_dry = ndtr((outcomes.propellant_kg - craft.propellant_kg) / np.maximum(error_kg, 1e-9))
-    return AimedEntries.of(burns, burn_errors(scenario.dispersion), runs_dry)
+    years = (outcomes.burns.done - to_seconds(scenario.orbit.epoch)) / YEAR
+    works = (craft.reliability or ASSUMED_RELIABILITY) * np.exp(-(craft.failures_per_year or 0.0) * years)
+    is_given = np.full(len(plans), craft.reliability is not None)
+    return AimedEntries.of(burns, burn_errors(scenario.dispersion), 1 - works * (1 - runs_dry), is_given)
+
+
+def _pieces_kg_m2(parts: PartsList | None, left: Array) -> Array:
+    """The usual range of ballistic coefficients, widened to hold the parts that survive each entry."""
+    pieces = np.tile(PIECES_KG_M2, (len(left), 1))
+    if parts is not None:
+        speed_km_s, angle_deg = entry_of_ellipse(left[:, SMA], left[:, ECC])
+        # Entries that are nearly alike share one analysis.
+        entries = np.column_stack(
+            [np.degrees(left[:, INC]).round(-1), speed_km_s.round(1), np.floor(2 * angle_deg) / 2]
+        )
+        for row in np.flatnonzero(np.isfinite(entries).all(axis=1)):
+            found = [*_surviving_pieces(parts, *entries[row].tolist()), *PIECES_KG_M2]
+            pieces[row] = min(found), max(found)
+    return pieces
 
 
 def aimed_limits(scenario: Scenario, plans: Plans, outcomes: Outcomes, entries: AimedEntries) -> list[Limit]:

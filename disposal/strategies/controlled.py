@@ -4,14 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from disposal.entry.demise import area_after_decay
 from disposal.entry.footprint import USUAL_ANGLE_DEG
-from disposal.entry.ground import (
-    CASUALTY_LIMIT,
-    CONSTELLATION_CASUALTY_LIMIT,
-    casualty_area,
-    casualty_probability,
-    people_under_orbit,
-)
+from disposal.entry.ground import CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT, casualty_probability, people_under_orbit
 from disposal.missions.aiming import Shot, choose_shot
 from disposal.missions.plans import Aim, Plans
 from disposal.missions.scenario import Scenario
@@ -43,7 +38,7 @@ class Controlled(Strategy):
             return True
         if orbit.perigee_alt_km + EARTH_RADIUS >= LEO_CEILING:
             return False
-        area_m2 = casualty_area(np.array([craft.casualty_area_m2], float), np.array([craft.dry_mass_kg])).high
+        area_m2 = area_after_decay(craft, np.array([orbit.i_deg])).high
         risk = casualty_probability(area_m2, people_under_orbit(np.array([orbit.i_deg]), np.array([np.inf])))
         return bool(risk[0] > (CONSTELLATION_CASUALTY_LIMIT if scenario.search.constellation else CASUALTY_LIMIT))
 

@@ -66,16 +66,18 @@ def test_atv_1_passes_120_km_when_it_did():
 
 @pytest.mark.parametrize(("apogee_km", "perigee_km", "m_s"), [(700, 30, 55), (23222, 25, 22)])
 def test_the_areas_hold_their_share_of_random_flights(apogee_km, perigee_km, m_s):
-    burns, count = last_burn(ellipse(apogee_km, perigee_km, 70, argp=-0.5), m_s), 3000
+    """The errors are drawn half as large again as they are, and weighted back, so that the far tail is sampled."""
+    burns, count, wider = last_burn(ellipse(apogee_km, perigee_km, 70, argp=-0.5), m_s), 6000, 1.5
     (found,) = footprints(burns, ERRORS)
-    draws = np.repeat(np.random.default_rng(1).standard_normal((1, count, ERROR_COUNT)), 2, axis=1)
-    cases = cases_of(burns, ERRORS, np.tile(burns.pieces_kg_m2, count), draws)
+    draws = wider * np.random.default_rng(1).standard_normal((1, count, ERROR_COUNT))
+    weights = wider**ERROR_COUNT * np.exp(-0.5 * (1 - wider**-2) * (draws[0] ** 2).sum(axis=1))
+    cases = cases_of(burns, ERRORS, np.tile(burns.pieces_kg_m2, count), np.repeat(draws, 2, axis=1))
     landed = descent.descend(state_from_mean(burns.elements, EPOCH, np.zeros(1)), EPOCH, cases).places(descent.IMPACT)[
         0
     ]
-    share = found.declared.holds(landed).reshape(count, 2).all(axis=1).mean()
-    assert 0.99 <= share < 1
-    assert found.safety.holds(landed).all()
+    declared, safety = (~zone.holds(landed).reshape(count, 2).all(axis=1) for zone in (found.declared, found.safety))
+    assert 1e-3 < (weights * declared).mean() < 1e-2
+    assert 0 < (weights * safety).mean() < 1e-5
 
 
 def test_a_graze_is_not_controlled():
