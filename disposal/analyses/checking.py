@@ -1,12 +1,19 @@
 """Verdicts on given orbits."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from disposal.analyses.replay import scenario_of
+from disposal.designs.describe import plans_of
+from disposal.designs.posing import fly_plans, goals_of
+from disposal.designs.result import Result, population_text
+from disposal.designs.robustness import judge_plan
 from disposal.dynamics.assumptions import warn_of_defaults
 from disposal.dynamics.conversions import mean_table, require_within_the_moon
 from disposal.dynamics.fidelity import FIDELITIES
@@ -14,8 +21,10 @@ from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.entry.reentries import Reentries
-from disposal.missions.dispersion import DRAW_SIZE, coasting_errors
+from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun
 from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import OwnConstellation, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ECC, SMA, mean_motion
 from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
@@ -25,29 +34,35 @@ from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import LONGEST_YEARS, lifetimes
-from disposal.rules.registry import DEFAULT_RULES, rule_sets
+from disposal.rules.registry import DEFAULT_RULES, RULE_SETS, rule_sets, steering_sets
+from disposal.rules.summaries import compliance_sentence
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
-from disposal.runtime.errors import InputError, require_choice, require_range
+from disposal.runtime.errors import AssumptionWarning, InputError, require_choice, require_range
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
 
 _BATCH = 256
 _TYPICAL_AREA_M2 = 10.0
 _LEAST_DIRECT_APOGEE_KM = 200.0
+_FIRST_COLUMNS = [
+    "name", "rule_set", "criterion", "verdict", "value", "limit", "margin", "unit", "note", "probability", "doubtful",
+    *LIFETIME_COLUMNS, "norad",
+]  # fmt: skip
 
 
 @accepts_quantities
 def check(
-    orbits: Orbits,
+    orbits: Orbits | Result,
     rules: str | RuleSet | Iterable[str | RuleSet] | None = None,
     *,
     area_m2: float | None = None,
-    clearance_km: float = 100.0,
+    clearance_km: float | None = None,
     population: Orbits | None = None,
     forces: Forces | None = None,
     fidelity: str = "precise",
     dispersion: Dispersion | None = None,
     mission_years: float | None = None,
+    satellites: int | None = None,
 ) -> pd.DataFrame:
     """Judge orbits by the disposal rules.
 
@@ -55,22 +70,24 @@ def check(
     activity. The rules judge the real fall, so drag acts whatever `forces` says.
 
     Args:
-        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file. A front's `active_*` and
-            `mission_*` columns add what went before. Casualty risk needs the column `casualty_area_m2`, or else
-            `dry_mass_kg` or `mass_kg` for an estimate.
+        orbits: An `Orbit`, several of them, or a table with the columns of an orbit file. Casualty risk needs the
+            column `casualty_area_m2`, or else `dry_mass_kg` or `mass_kg` for an estimate. It may also be a `Result`,
+            whose plans are then flown again with their errors, and whose settings hold where none is given here.
         rules: The names of rule sets, "all", or `RuleSet` objects of your own. By default they are "iadc", "nasa",
             "five_year", "twenty_five_year" and "navigation".
         area_m2: The mean cross-section of the orbits that have no size. Without it they get 10 m².
-        clearance_km: The distance to keep from each navigation constellation's altitude.
+        clearance_km: The distance to keep from each navigation constellation's altitude; 100 km by default.
         population: A catalogue to use in place of the built-in population.
         forces: The forces and the solar activity.
         fidelity: "fast", "precise" or "full".
         dispersion: The errors, and the number of flights with them.
         mission_years: How long the satellite worked, which the French rules need.
+        satellites: The size of its constellation, for the orbits that have no column of that name.
 
     Returns:
         A row for each orbit and each criterion that applies to it. It has the orbit's `name`, the fields of a
-        `Verdict`, `doubtful`, the percentiles `lifetime_years_p05`, `_p50` and `_p95`, and `norad` if known.
+        `Verdict`, `doubtful`, the percentiles `lifetime_years_p05`, `_p50` and `_p95`, and `norad` if known. The last
+        two columns are the orbit's `compliance`, and the `compliance_note` that explains it.
 
     Example:
         >>> verdicts = disposal.check(disposal.read_problem("galileo").table, "navigation")
@@ -79,13 +96,21 @@ def check(
     """
     named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or [])
     require_choice("fidelity", fidelity, FIDELITIES)
+    if isinstance(orbits, Result):
+        if area_m2 is not None:
+            raise InputError("area_m2: is for orbits that have no size; a result has its own spacecraft")
+        changes = ResultChanges(clearance_km, population, forces, dispersion, mission_years, satellites)
+        return _check_result(orbits, named, fidelity, changes)
+    clearance_km = Search().clearance_km if clearance_km is None else clearance_km
+    require_range("satellites", satellites or 0, 0, 1_000_000)
     require_range("area_m2", area := _TYPICAL_AREA_M2 if area_m2 is None else area_m2, 1e-6, 1e8)
     require_range("clearance_km", clearance_km, 0, 1e4)
     if mission_years is not None:
         require_range("mission_years", mission_years, 1e-3, 100)
     table, typical_radius = mean_table(orbits), float(np.sqrt(area / np.pi))
     require_within_the_moon(table)
-    given, table = table, filled(table, "radius_m", typical_radius)
+    _warn_of_designs(table)
+    given, table = table, filled(filled(table, "radius_m", typical_radius), "satellites", satellites or 0)
     itself = None if len(table) != 1 or pd.isna(table.iloc[0].get("norad")) else int(table["norad"].iloc[0])
     risk = risk_model(None if population is None else as_table(population), itself, typical_radius)
     forces, spread = (forces or Forces()).replace(drag=True), dispersion or Dispersion()
@@ -96,11 +121,67 @@ def check(
         planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
         warn_if_far(flights.table["name"], planned.highest_in_life_km, fidelity)
         lowest += planned.lowest_in_life_km.tolist()
-        judged += judge_all(
-            planned, flights.evidence, DRAW_SIZE, named or rule_sets(DEFAULT_RULES), names, spread.draws
-        )
+        judged += judge_all(planned, flights.evidence, DRAW_SIZE, steering_sets(named), names, spread.draws)
     warn_of_defaults(given, lowest=np.array(lowest), area_m2=area if area_m2 is None else None)
-    return _verdict_table(table, judged)
+    numbers = table["norad"] if "norad" in table else [None] * len(table)
+    return _verdict_table(zip(table["name"], numbers, judged), [own.name for own in named] or DEFAULT_RULES)
+
+
+def _warn_of_designs(table: pd.DataFrame) -> None:
+    if "active_years" in table:
+        text = (
+            "these designs are judged only by the orbits in which they are left, without the errors of their "
+            "manoeuvres; for their own verdicts, check the result itself, or its folder"
+        )
+        warnings.warn(text, AssumptionWarning, stacklevel=4)
+
+
+class ResultChanges(NamedTuple):
+    """The settings that take the place of a result's own; None where its own holds."""
+
+    clearance_km: float | None
+    population: Orbits | None
+    forces: Forces | None
+    dispersion: Dispersion | None
+    mission_years: float | None
+    satellites: int | None
+
+
+def _check_result(result: Result, named: list[RuleSet], fidelity: str, changes: ResultChanges) -> pd.DataFrame:
+    """Each design's plan under the errors on which the result judged it, so that the two agree."""
+    scenario = _changed_scenario(result, named, changes)
+    judged = []
+    for design in result.designs:
+        planned = fly_plans(scenario, plans_of(design), design.reentry_years is not None, fidelity)
+        judged.append((design.name, result.norad, judge_plan(planned, result.seed)))
+    return _verdict_table(judged, [own.name for own in named or goals_of(scenario.search).judged_rules])
+
+
+def _changed_scenario(result: Result, named: list[RuleSet], changes: ResultChanges) -> Scenario:
+    scenario = scenario_of(result, max(result.designs, key=lambda design: design.wait_years))
+    stored = [name for name in result.search.rules if name in (*RULE_SETS, "all")]
+    if not named and (lost := [str(name) for name in result.search.rules if name not in stored]):
+        text = f"{', '.join(lost)}: not judged, since a result does not store your code; give them as rules"
+        warnings.warn(text, AssumptionWarning, stacklevel=5)
+    if changes.population is None and result.population != population_text(None):
+        text = f"the result was made with {result.population}, which it does not store; the built-in population"
+        warnings.warn(f"{text} stands in unless you give the population", AssumptionWarning, stacklevel=5)
+    search = scenario.search.replace(objectives=None, choose=None, metrics=(), limits={}, rules=named or stored)
+    if changes.clearance_km is not None:
+        search = search.replace(clearance_km=changes.clearance_km)
+    if changes.satellites is not None:
+        # How long its satellites work bears on the followers' risk, which no criterion counts.
+        own = search.constellation or OwnConstellation(satellites=0, lifetime_years=1)
+        search = search.replace(constellation=own.replace(satellites=changes.satellites))
+    craft = scenario.spacecraft
+    return replace(
+        scenario,
+        search=search,
+        spacecraft=craft if changes.mission_years is None else craft.replace(mission_years=changes.mission_years),
+        forces=changes.forces or scenario.forces,
+        dispersion=changes.dispersion or scenario.dispersion,
+        population=None if changes.population is None else as_table(changes.population),
+    )
 
 
 @dataclass(frozen=True)
@@ -127,14 +208,14 @@ class _Flights:
         end = start + LONGEST_YEARS * YEAR
 
         def with_low_sun(some: Array) -> Array:
-            own, low = Body(*(floats(ratio)[some] for ratio in body[:2])), self.forces.replace(solar_activity="low")
+            own, low = Body(*(floats(ratio)[some] for ratio in body[:2])), conservative_sun(self.forces)
             flight = propagate(elements[some], start[some], end[some], own, forces=low, every=None)
             return lifetimes([flight], start[some]) + before.years[some]
 
         coast, radius_m = propagate(elements, start, end, body), floats(table["radius_m"])
         falls = _reentries(table, elements, coast)
         sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun, falls)
-        return Evidence(sources, self.forces, self.clearance_km, self.mission_years)
+        return Evidence(sources, self.forces, self.clearance_km, self.mission_years, floats(table["satellites"]))
 
 
 def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries:
@@ -150,13 +231,15 @@ def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries
     return Reentries(elements, coast.start, coast.final, coast.stop, coast.reentered, direct, area_m2, mass_kg)
 
 
-def _verdict_table(table: pd.DataFrame, judged: list[Judgement]) -> pd.DataFrame:
-    numbers = table["norad"] if "norad" in table else [None] * len(table)
-    rows = [
-        (name, *dict(verdict).values(), verdict.doubtful, *judgement.lifetime_years, norad)
-        for name, norad, judgement in zip(table["name"], numbers, judged)
-        for verdict in judgement.verdicts
-    ]
-    kinds = dict.fromkeys(("value", "limit", "margin", "probability", *LIFETIME_COLUMNS), float)
-    columns = ["name", *Verdict.model_fields, "doubtful", *LIFETIME_COLUMNS, "norad"]
-    return pd.DataFrame(rows, columns=columns).astype(kinds | {"doubtful": bool, "norad": "Int64"})
+def _verdict_table(judged: Iterable[tuple[str, int | None, Judgement]], listed: Collection[str]) -> pd.DataFrame:
+    """A row for each verdict of the `listed` sets. Compliance also rests on the criteria that stand in for them."""
+    rows = []
+    for name, norad, judgement in judged:
+        orbit = {"name": name, "norad": norad, **dict(zip(LIFETIME_COLUMNS, judgement.lifetime_years))}
+        counted = [verdict for verdict in judgement.verdicts if verdict.steers or verdict.rule_set in listed]
+        orbit |= {"compliance": judgement.compliance, "compliance_note": compliance_sentence(counted)}
+        rows += [orbit | dict(v) | {"doubtful": v.doubtful} for v in judgement.verdicts if v.rule_set in listed]
+    columns = list(dict.fromkeys([*_FIRST_COLUMNS, *Verdict.model_fields, "compliance", "compliance_note"]))
+    numbers = "value", "limit", "margin", "probability", "best_case", "likely", "worst_case", *LIFETIME_COLUMNS
+    kinds = dict.fromkeys(numbers, float) | dict.fromkeys(("doubtful", "steers", "to_declare"), bool)
+    return pd.DataFrame(rows, columns=columns).astype(kinds | {"norad": "Int64"})

@@ -1,19 +1,19 @@
 """Chosen designs, with all that an optimised one has and no search."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from disposal.designs.advice import headline
 from disposal.designs.chosen import given_baselines, given_by_user, write_out
 from disposal.designs.posing import goals_of
-from disposal.designs.recommendation import cautions, cost_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
 from disposal.dynamics.conversions import mean_table
 from disposal.missions.scenario import ChosenDesign, Scenario, warn_if_past
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.executor import Progress
-from disposal.runtime.wording import chance, duration, lifetime_spread
+from disposal.runtime.wording import lifetime_spread
 from disposal.strategies.strategy import Strategy
 
 Chosen = ChosenDesign | Design | Mapping[str, Any]
@@ -59,11 +59,12 @@ def evaluate(
     scenario = scenario.at_disposal
     if scenario.designs:
         warn_if_past(scenario)
-    goals, chosen = goals_of(scenario.search), given_by_user(scenario, strategies)
+    goals_of(scenario.search)  # refuses a bad metric or rule set before anything is flown
+    chosen = given_by_user(scenario, strategies)
     leave, *usual = given_baselines(scenario)
     flown = write_out([*chosen, leave], seed, progress)
     first, leaving = flown[0], flown[-1]
-    reason = " ".join([*_account(first, leaving, scenario), *cautions(first, leaving, goals)])
+    reason = _reason(first, leaving, scenario)
     found = {"evaluations": len(flown), "nominal": (), "notes": (), "recommended_name": first.name, "reason": reason}
     return result_of(scenario, seed, flown, baselines=[leaving, *write_out(usual, None)], searched=False, **found)
 
@@ -75,21 +76,8 @@ def _chosen(design: Chosen) -> ChosenDesign:
     return ChosenDesign(**design) if isinstance(design, Mapping) else design
 
 
-def _account(design: Design, leaving: Design, scenario: Scenario) -> Iterator[str]:
-    risk, horizon = chance(design.collision_probability), scenario.search.horizon_years
-    fate = f"stays up for all the {horizon:g} years flown"
-    if design.reentry_years is not None:
-        fate = f"re-enters after {duration(design.reentry_years)}"
-    if design is leaving:
-        yield f"Left where it is, the satellite {fate}, with a collision probability of {risk}."
-    else:
-        against = f"against {chance(leaving.collision_probability)} if nothing is done"
-        yield f"With {design.name}, for {cost_of(design)}, the satellite {fate}."
-        yield f"Its collision probability is {risk}, {against}."
+def _reason(design: Design, leaving: Design, scenario: Scenario) -> str:
+    reason = headline(f"{design.name}:", design, leaving, scenario.search)
     if design.lifetime_years and design.lifetime_years[0] is not None:
-        yield f"With errors, {lifetime_spread(*design.lifetime_years)}."
-    if design.broken_limits:
-        yield f"It breaks the limits: {'; '.join(design.broken_limits)}."
-    elif design.robustness and design.robustness.lower_bound < scenario.search.min_success:
-        count = f"{design.robustness.successes} of {design.robustness.draws}"
-        yield f"It meets the limits in {count} flights with errors, too few to show min_success."
+        reason += f" With errors, {lifetime_spread(*design.lifetime_years)}."
+    return reason

@@ -55,7 +55,7 @@ class Fleet(Shown):
                 row |= {"design": best.name, "strategy": best.strategy, "failed_rules": " ".join(best.failed_rules)}
                 row |= {key: getattr(best, key) for key in _COLUMNS} | {"raan_deg": result.orbit.raan_deg}
                 row |= {"doubtful_rules": " ".join(best.doubtful_rules), "not_assessed": "; ".join(best.not_assessed)}
-                row["probability_if_left"] = result.baselines[0].collision_probability
+                row |= {"probability_if_left": result.baselines[0].collision_probability, "compliance": best.compliance}
             rows.append(row)
         numbers = [*_COLUMNS, "probability_if_left", "raan_deg"]
         table = pd.DataFrame(
@@ -70,6 +70,7 @@ class Fleet(Shown):
                 "failure",
                 "doubtful_rules",
                 "not_assessed",
+                "compliance",
             ],
         )
         return table.astype({"norad": "Int64"} | dict.fromkeys(numbers, float))

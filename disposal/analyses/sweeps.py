@@ -12,7 +12,7 @@ import pandas as pd
 
 from disposal.analyses.cases import can_manoeuvre, solve_case, unpacked
 from disposal.designs.chosen import given_by_user
-from disposal.designs.result import Result
+from disposal.designs.result import Result, in_released_order
 from disposal.missions.mission import Mission
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checked import Checked
@@ -71,7 +71,7 @@ class Sweep(Shown):
                 case.values | row | {"recommended": row.get("name") == best, "failure": case.failure} for row in front
             ]
         table, last = pd.DataFrame(rows), ["recommended", "failure"]
-        return table[[column for column in table if column not in last] + last]
+        return in_released_order(table[[column for column in table if column not in last] + last])
 
 
 def grid(vary: Mapping[str, Sequence[Any]]) -> list[Values]:

@@ -39,8 +39,8 @@ from disposal.orbits.elements import (
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbits, as_table, elements_of
 from disposal.orbits.regions import LEO_CEILING
+from disposal.rules.readings import Readings
 from disposal.rules.registry import RULE_SETS
-from disposal.rules.verdicts import Readings
 from disposal.runtime.errors import AssumptionWarning, InputError
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.wording import figure

@@ -1,13 +1,13 @@
 """Results in a few lines of the terminal."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from disposal.cli.terminal import print_table, say
 from disposal.runtime.wording import chance, duration, figure
 
-RECOMMENDED_HEADER = "design", "Δv m/s", "risk", "re-entry", "rules failed"
+RECOMMENDED_HEADER = "design", "Δv m/s", "risk", "re-entry", "compliance"
+_MOST_WORDS = 100
 _HEADINGS = {
     "delta_v_m_s": "Δv m/s",
     "sail_side_m": "sail m",
@@ -25,70 +25,53 @@ def recommended_cells(result: Any) -> tuple[str, ...]:
     if result is None:
         return "none", "", "", "", ""
     design = result.recommended
-    figures = (
-        figure(design.delta_v_m_s),
-        chance(design.collision_probability) + " (above doing nothing)" * is_riskier(design, result.baselines[0]),
-        duration(design.reentry_years),
-    )
-    return design.name, *figures, in_brief(design.verdicts)
+    risk = chance(design.collision_probability)
+    if is_riskier(design, result.baselines[0]):
+        risk += " (above doing nothing)"
+    return design.name, figure(design.delta_v_m_s), risk, duration(design.reentry_years), in_brief(design.verdicts)
 
 
 def summarise_result(result: Any, folder: Path) -> None:
-    from disposal.designs.records import is_riskier
-    from disposal.report.columns import cells, measure_of, table_columns
+    """A table of some designs, and at most `_MOST_WORDS` after it. The details are on the page and in the files."""
+    from disposal.designs.advice import word_count
     from disposal.report.front_page import highlights
-    from disposal.rules.summaries import in_brief
+    from disposal.report.sentences import further_advice, opening
 
     shown = highlights(result)
-    part = f"{len(shown)} of the {len(result.designs)} designs on the front, and the baselines"
-    given = "the designs evaluated" if result.feasible else "NO DESIGN MEETS THE LIMITS; these come nearest"
-    say(f"{result.orbit.name}: {part if result.searched else given}")
+    if result.searched:
+        say(f"{result.orbit.name}: {len(shown)} of the {len(result.designs)} designs on the front, and the baselines")
+    elif result.feasible:
+        say(f"{result.orbit.name}: the designs evaluated")
+    else:
+        say(f"{result.orbit.name}: NO DESIGN MEETS THE LIMITS; these come nearest")
     say("")
-    shown += result.beside
-    columns, leaving = table_columns(result, shown), result.baselines[0]
+    _print_designs(result, shown + result.beside)
+    say("")
+    lines, last = [f"* {opening(result)}"], f"Report: {folder / 'report.html'}"
+    for sentence in filter(None, further_advice(result)):
+        if word_count(*lines, sentence, last) < _MOST_WORDS:
+            lines.append(f"  {sentence}")
+    for line in (*lines, last):
+        say(line)
+
+
+def _print_designs(result: Any, designs: list[Any]) -> None:
+    from disposal.designs.records import is_riskier
+    from disposal.report.columns import cells, measure_of, table_columns
+    from disposal.report.sentences import limits_missed
+    from disposal.rules.summaries import in_brief
+
+    columns = table_columns(result, designs)
     short = _HEADINGS | {"added_mass_kg": f"{measure_of(result, 'added_mass_kg').label.lower()} kg"}
     headings = [short.get(column.name, column.name) for column in columns]
-    rows = [
-        (
-            design.name + " *" * (design.name == result.recommended_name),
-            *(
-                cell + " !" * (heading == "risk" and is_riskier(design, leaving))
-                for heading, cell in zip(headings, cells(design, columns))
-            ),
-            f"{design.robustness.successes}/{design.robustness.draws}" if design.robustness else "",
-            in_brief(design.verdicts),
-        )
-        for design in shown
-    ]
-    print_table(("design", *headings, "success", "rules failed"), rows)
-    say("")
-    say(f"* {result.reason}")
-    for remark in filter(None, _remarks(result)):
-        say(f"  {remark}")
-    if any(is_riskier(design, leaving) for design in shown):
-        say("! Riskier than doing nothing.")
-    for note in result.notes * result.feasible:
-        say(f"Not on the front. {note}")
-    say(f"Report: {folder / 'report.html'}")
-
-
-def _remarks(result: Any) -> Iterator[str]:
-    """The sentences on the recommended design, which the table marks with a star."""
-    from disposal.designs.recommendation import casualty_verdicts, note_in_sentences
-    from disposal.report import sentences
-    from disposal.rules.summaries import left_open
-
-    best = result.recommended
-    yield f"{sentences.action(best)} {sentences.reserves(best) * result.feasible}".strip()
-    yield from best.plan_notes
-    yield sentences.ground_risk(best)
-    if (judged := casualty_verdicts(best)) and all(verdict.verdict == "passed" for verdict in judged):
-        yield note_in_sentences(judged[0])  # any other verdict's note is among the reason's cautions
-    yield f"{sentences.follower_risk(best)} {sentences.followers_assumed(result)}".strip()
-    yield sentences.dodging_risk(best)
-    if threats := result.threats.get(best.name):
-        named = ", ".join(f"{threat.name} ({figure(100 * threat.share)}%)" for threat in threats[:3])
-        yield f"The catalogued objects that give most of its risk are {named}."
-    for shell in result.search.keep_out:
-        yield f"Graveyards must keep out of {shell.text}" + f": {shell.why}" * bool(shell.why) + "."
-    yield left_open(best.verdicts, result.rule_sets)
+    rows = []
+    for design in designs:
+        name = f"{design.name} *" if design.name == result.recommended_name else design.name
+        success = f"{design.robustness.successes}/{design.robustness.draws}" if design.robustness else ""
+        remarks = [in_brief(design.verdicts)]
+        if limits_missed(design, result):
+            remarks.append("outside the limits")
+        if is_riskier(design, result.baselines[0]):
+            remarks.append("riskier than doing nothing")
+        rows.append((name, *cells(design, columns), success, "; ".join(remarks)))
+    print_table(("design", *headings, "success", "compliance"), rows, ends_with_text=True)

@@ -47,11 +47,15 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield lambda share, label: bar.update(task, completed=share, description=printable(label))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1, ends_with_text: bool = False
+) -> None:
+    """Numbers are set to the right. The first `text_columns`, and the last if it is text, are set to the left."""
     cells = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells)]
+    left = {*range(text_columns), *([len(header) - 1] if ends_with_text else [])}
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
-        padded = (c.ljust(w) if k < text_columns else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths)))
+        padded = (c.ljust(w) if k in left else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths)))
         say("  ".join(padded).rstrip())
 
 

@@ -29,6 +29,10 @@ from disposal.cli.terminal import print_table, say
 from disposal.runtime.errors import AssumptionWarning
 
 _MOST_VERDICTS, _MOST_NOTES = 60, 5
+_EDITABLE_COLUMNS = (
+    "a_km", "e", "i_deg", "raan_deg", "argp_deg", "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m",
+    "casualty_area_m2", "dry_mass_kg",
+)  # fmt: skip
 
 
 def check(
@@ -45,6 +49,7 @@ def check(
     ] = None,
     fidelity: Annotated[str, typer.Option(help="fast, precise or full.")] = "precise",
     mission_years: Annotated[float | None, typer.Option(help="How long it worked, for the French rules.")] = None,
+    satellites: Annotated[int | None, typer.Option(help="The size of its constellation, for their limits.")] = None,
     draws: Annotated[
         int | None, typer.Option(help="Flights with errors for an uncertain orbit; 64 by default.")
     ] = None,
@@ -77,13 +82,15 @@ def check(
     named = [name.strip() for names in rules or [] for name in names.split(",")]
     if scenario and not named:
         named = list(map(str, search.rules))
-    if result and not population and result.population != population_text(None):
-        text = f"the result was made with {result.population}, which it does not store; the built-in population"
-        warnings.warn(f"{text} stands in unless you give --population", AssumptionWarning, stacklevel=1)
     own_catalogue = scenario.population if scenario else None
     catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else own_catalogue
+    changes_body = drag_from or osculating or any((cr_area_mass, cd_area_mass, mass_kg, area_m2))
+    is_of_result = result is not None and not changes_body and _lists_designs_of(given, result)
+    if result and not is_of_result and not population and result.population != population_text(None):
+        text = f"the result was made with {result.population}, which it does not store; the built-in population"
+        warnings.warn(f"{text} stands in unless you give --population", AssumptionWarning, stacklevel=1)
     table = api.check(
-        given,
+        result if is_of_result else given,
         named,
         area_m2=area_m2,
         clearance_km=search.clearance_km if clearance_km is None else clearance_km,
@@ -92,47 +99,69 @@ def check(
         fidelity=fidelity,
         dispersion=errors if draws is None else errors.replace(draws=draws),
         mission_years=source.spacecraft.mission_years if source and mission_years is None else mission_years,
+        satellites=search.constellation.satellites if search.constellation and satellites is None else satellites,
     )
     write(table)
     _print_verdicts(table)
     if not named:
-        say(not_checked(DEFAULT_RULES))
+        say(not_checked(result.rule_sets if is_of_result else DEFAULT_RULES))
     if (table.verdict == "failed").any():
         raise typer.Exit(FAILED)
 
 
+def _lists_designs_of(table: Any, result: Any) -> bool:
+    """Whether a table is the result's own, and has not been edited since."""
+    import numpy as np
+
+    own = result.front
+    numbers = [name for name in _EDITABLE_COLUMNS if name in table and name in own]
+    return list(table["name"]) == list(own["name"]) and np.allclose(
+        table[numbers].astype(float), own[numbers].astype(float), rtol=1e-9, atol=1e-9, equal_nan=True
+    )
+
+
 def _print_verdicts(table: Any) -> None:
+    """The criteria, or only the worrying ones if they are many, and then each orbit's compliance."""
+    from disposal.rules.criteria import Topic
     from disposal.rules.verdicts import DOUBTFUL
-    from disposal.runtime.wording import figure, lifetime_spread
+    from disposal.runtime.wording import lifetime_spread
 
     wording = table.verdict.mask(table.doubtful, DOUBTFUL)
     worrying = wording.isin(["failed", DOUBTFUL])
-    shown = table.assign(verdict=wording)[worrying | (len(table) <= _MOST_VERDICTS)][:_MOST_VERDICTS]
-    rows = [
-        (
-            r.name,
-            r.rule_set,
-            r.criterion,
-            r.verdict,
-            *(f"{figure(x)} {r.unit}" * (x == x) for x in (r.value, r.limit, r.margin)),
-            f"{r.probability:.2f}" * (r.probability == r.probability),
-        )
-        for r in shown.itertuples()
-    ]
-    if rows:
+    shown = table[worrying | (len(table) <= _MOST_VERDICTS)][:_MOST_VERDICTS]
+    if len(shown):
         header = "name", "rules", "criterion", "verdict", "value", "limit", "margin", "probability"
-        print_table(header, rows, text_columns=4)
+        print_table(header, map(_cells, shown.to_dict("records")), text_columns=4)
     lifetimes = shown[["name", *shown.filter(like="lifetime_years")]].dropna(thresh=2).drop_duplicates()
-    for name, *years in lifetimes.itertuples(index=False):
+    for name, *years in lifetimes.head(_MOST_NOTES).itertuples(index=False):
         say(f"{name}: {lifetime_spread(*years)}.")
-    casualties = shown[shown.criterion.str.contains("casualty") & (shown.rule_set != "iadc")]
-    for r in casualties.drop_duplicates("name").head(_MOST_NOTES).itertuples():
+    for r in shown[shown.topic == Topic.CASUALTY].drop_duplicates("name").head(_MOST_NOTES).itertuples():
         say(f"{r.name}: casualty risk ({r.rule_set}): {r.note}.")
-    say(
-        f"Criteria: {'; '.join(f'{count:,} {verdict}' for verdict, count in wording.value_counts().items()) or 'none'}."
-    )
+    say(f"Criteria: {_counts(wording)}.")
     if len(shown) < len(table):
         part = f"the first {len(shown)} of the {worrying.sum():,} " if worrying.sum() > len(shown) else ""
         say(f"Only {part}failures and doubtful passes are shown; --out has them all.")
-        if len(unassessed := table.criterion[table.verdict == "not assessed"].unique()):
-            say(f"Not assessed: {'; '.join(unassessed)}.")
+    orbits = table.drop_duplicates(["name", "norad", "compliance_note"])
+    if len(orbits) > _MOST_NOTES:
+        say(f"Compliance of the orbits: {_counts(orbits.compliance)}.")
+        return
+    for r in orbits.itertuples():
+        say(f"{r.name}: {r.compliance_note}")
+
+
+def _counts(words: Any) -> str:
+    return "; ".join(f"{count:,} {word}" for word, count in words.value_counts().items()) or "none"
+
+
+def _cells(row: dict[str, Any]) -> tuple[str, ...]:
+    from disposal.rules.verdicts import Verdict
+    from disposal.runtime.wording import figure
+
+    # The table has NaN where the verdict had None.
+    verdict = Verdict(**{key: row[key] if row[key] == row[key] else None for key in Verdict.model_fields})
+    numbers = [
+        "" if number is None else f"{figure(number)} {verdict.unit}" for number in (verdict.limit, verdict.margin)
+    ]
+    probability = "" if verdict.probability is None else f"{verdict.probability:.2f}"
+    outcome = f"{verdict.wording}; declare it" if verdict.to_declare else verdict.wording
+    return row["name"], verdict.rule_set, verdict.criterion, outcome, verdict.value_text, *numbers, probability

@@ -25,8 +25,6 @@ from disposal.strategies.registry import variants_of
 from disposal.strategies.strategy import Decisions, Strategy
 from disposal.strategies.target_orbits import with_variables
 
-_FIRST_NUMBER = 1_000_000  # of their streams of errors, so that none is that of a design of the front
-
 
 class Given(NamedTuple):
     name: str
@@ -102,7 +100,7 @@ def write_out(given: Sequence[Given], seed: int | None, progress: Progress | Non
     """The designs. With a `seed` each is flown with errors, as those of a front are."""
     judged: list[list[Any] | None] = [None] * len(given)
     if seed is not None:
-        tasks = [(own, seed, _FIRST_NUMBER + k) for k, own in enumerate(given)]
+        tasks = [(own, seed) for own in given]
         flights = run_tasks(_fly_with_errors, tasks, "Flying with errors", progress=progress)
         judged = [[summarise(each, own.scenario)] for each, own in zip(flights, given)]
     return [
@@ -111,6 +109,6 @@ def write_out(given: Sequence[Given], seed: int | None, progress: Progress | Non
     ]
 
 
-def _fly_with_errors(task: tuple[Given, int, int]) -> Arrays:
-    given, seed, number = task
-    return fly_with_errors(given.flown(), seed, number)
+def _fly_with_errors(task: tuple[Given, int]) -> Arrays:
+    given, seed = task
+    return fly_with_errors(given.flown(), seed)

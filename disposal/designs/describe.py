@@ -120,7 +120,8 @@ def _judge(flown: Flights) -> list[Judgement]:
     def fly(rows: Array, draws: Array) -> Evidence:
         return flown.with_errors(draws, rows=rows).evidence()
 
-    return judge_all(flown.evidence(), fly, DRAW_SIZE, flown.goals.judged_rules, flown.goals.rule_names)
+    goals, draws = flown.goals, flown.scenario.dispersion.draws
+    return judge_all(flown.facts, fly, DRAW_SIZE, goals.judged_rules, goals.rule_names, draws)
 
 
 def _history(histories: Histories, k: int) -> History:

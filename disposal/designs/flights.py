@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from disposal.designs.goals import Goals, rule_limit
+from disposal.designs.goals import Goals, rule_excess, rule_limits
 from disposal.designs.histories import Histories
+from disposal.dynamics.control import ENDED, THRUST
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.entry.reentries import Reentries
-from disposal.missions.dispersion import DRAW_SIZE, disperse
+from disposal.missions.dispersion import DRAW_SIZE, disperse, judging_draws
 from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
 from disposal.missions.plans import Plans
@@ -20,11 +21,13 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
-from disposal.rules.ensembles import even_draws
+from disposal.rules.ensembles import even_draws, require_enough_draws
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import Propagator, lifetimes, whole_life
-from disposal.rules.standards.casualties import warn_of_estimated_limit, warn_of_open_casualties
-from disposal.rules.zones import RESIDENCE, ZONES, dwell_years
+from disposal.rules.readings import STEERS, WORST_MARGIN, Readings
+from disposal.rules.standards.casualties import warn_of_estimated_limit
+from disposal.rules.verdicts import COMPLIANCE, FAILS
+from disposal.rules.zones import RESIDENCE, ZONES, daily_residence_years, dwell_years, time_of_entering_leo
 from disposal.runtime.errors import require_choice
 from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
@@ -32,7 +35,7 @@ from disposal.runtime.lazy import lazy
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all
 # of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty.
 _PLAN_WORK, _ACTIVE_STEP_WORK, _COASTING_STEP_WORK = 0.35, 0.008, 0.02
-_RULES_WORK = 1.5  # a factor, for the century that is flown again
+_RULES_WORK = 0.5  # a share more, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
 
@@ -87,8 +90,12 @@ class Flights:
 
     @lazy
     def outcomes(self) -> Outcomes:
-        histories = self.with_risk or bool(self.goals.named_rules or self.goals.limits)
-        return self.simulator.fly(self.plans, self.fidelity, self.reenters and not self.past_deadline, histories)
+        to_deadline = self.reenters and not self.past_deadline
+        return self.simulator.fly(self.plans, self.fidelity, to_deadline, self._has_histories)
+
+    @property
+    def _has_histories(self) -> bool:
+        return self.with_risk or bool(self.goals.named_rules or self.goals.limits)
 
     @lazy
     def hits(self) -> tuple[Array, Array]:
@@ -108,13 +115,33 @@ class Flights:
     @lazy
     def before(self) -> Before:
         simulator, outcomes, orbit = self.simulator, self.outcomes, self.scenario.orbit
-        residence = (
-            np.zeros((len(self), len(ZONES))) if outcomes.active is None else dwell_years(outcomes.active)[:, RESIDENCE]
-        )
-        years = (outcomes.coast.start - simulator.epoch) / YEAR
+        days = simulator.wait_days(self.plans.wait)
+        residence, entry = np.zeros((len(self), len(ZONES))), np.full(len(self), np.inf)
+        if days.any():
+            daily = daily_residence_years(simulator.waiting_orbits[: days.max() + 1])
+            residence = (np.cumsum(daily, axis=0) - daily)[days]
+        if outcomes.active is not None:
+            residence = residence + dwell_years(outcomes.active)[:, RESIDENCE]
+            entry = time_of_entering_leo(outcomes.active)
         from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(self))
-        mission = np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1))
-        return Before(years, self.hits[0], residence, from_leo, mission)
+        return Before(
+            years=(outcomes.coast.start - simulator.epoch) / YEAR,
+            hits=self.hits[0],
+            residence_years=residence,
+            from_leo=from_leo,
+            mission=np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1)),
+            powered_years=(self._last_use_of_an_engine() - simulator.epoch) / YEAR,
+            leo_entry_years=np.where(from_leo, 0.0, (entry - simulator.epoch) / YEAR),
+        )
+
+    def _last_use_of_an_engine(self) -> Array:
+        """The time; that of the start of disposal where none is used."""
+        burns, active = self.outcomes.burns, self.outcomes.active
+        last = np.where(burns.sizes.any(axis=1), burns.done, self.simulator.epoch)
+        if active is not None:
+            ends = np.where(active.legs[..., THRUST] > 0, active.legs[..., ENDED], -np.inf)
+            last = np.maximum(last, ends.max(axis=1))
+        return np.minimum(last, self.outcomes.coast.start)
 
     @lazy
     def reentries(self) -> Reentries:
@@ -128,6 +155,7 @@ class Flights:
             direct=left.first_pass,
             given_area_m2=np.full(len(self), craft.casualty_area_m2, float),
             dry_mass_kg=np.minimum(craft.dry_mass_kg, craft.mass_kg - left.propellant_kg),
+            parts=craft.parts,
         )
 
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":
@@ -164,13 +192,15 @@ class Flights:
     def evidence(self, skipped: Array | bool = False) -> Evidence:
         """What rules ask about these flights. Those `skipped` are not flown on."""
         simulator, scenario = self.simulator, self.scenario
-        if simulator.with_drag is not simulator:
-            return replace(self, simulator=simulator.with_drag).evidence(skipped)
+        if simulator.with_drag is not simulator or not self._has_histories:
+            return replace(self, simulator=simulator.with_drag, with_risk=True).evidence(skipped)
         left = self.outcomes
         orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
         flying_on = self._flying_on(simulator), self._low_sun_lifetimes
         sources = Sources(*orbits, self.hazard.risk, *flying_on, self.reentries, skipped)
-        return Evidence(sources, scenario.forces, scenario.search.clearance_km, scenario.spacecraft.mission_years)
+        search, mission_years = scenario.search, scenario.spacecraft.mission_years
+        satellites = search.constellation.satellites if search.constellation else 0
+        return Evidence(sources, scenario.forces, search.clearance_km, mission_years, satellites)
 
     def _flying_on(self, simulator: Simulator) -> Propagator:
         # A check at `full` over a short horizon is not made to last two centuries.
@@ -186,18 +216,55 @@ class Flights:
         return lifetimes(whole_life(left.coast, real, left.body, propagate), simulator.epoch)
 
     @lazy
-    def goal_limits(self) -> list[Limit]:
-        """What a flight must meet to count as a success: its goal, and the scenario's limits and named rules."""
+    def facts(self) -> Evidence:
+        """The evidence on all the flights."""
+        return self.evidence()
+
+    @lazy
+    def _own_limits(self) -> list[Limit]:
         found = goal_limits(self.scenario, self.outcomes, self.reenters)
         if self.direct is not None:
             found.append(first_pass_limit(self.scenario, self.outcomes, self.direct))
+        return found
+
+    @lazy
+    def _hopeless(self) -> Array:
+        """The re-entries that miss their own goal. Two centuries of them can be costly, and would change nothing."""
+        return (violation(self._own_limits) > 0) & self.reenters
+
+    @lazy
+    def _steering(self) -> Readings:
+        facts = self.evidence(self._hopeless) if self._hopeless.any() else self.facts
+        readings = Readings(facts, self.goals.steering_rules, self.goals.rule_names)
+        require_enough_draws(readings.criteria, judging_draws(self.scenario))
+        self.add_work(_RULES_WORK * self._flying_work)
+        return readings
+
+    @property
+    def compliance(self) -> Array:
+        """Each flight's place in `COMPLIANCE`, as it is flown. A re-entry that misses its own goal fails."""
+        return np.where(self._hopeless, COMPLIANCE.index(FAILS), self._steering.ranks)
+
+    @lazy
+    def compliance_violation(self) -> Array:
+        """Positive where a flight fails a steering criterion, and else minus the margin of the tightest."""
+        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._hopeless)
+
+    @lazy
+    def compliance_shortfall(self) -> Array:
+        """The same for the worst end of each range, so that it is positive where a flight is open too."""
+        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._hopeless, WORST_MARGIN)
+
+    def binding_criteria(self, row: int) -> list[str]:
+        """The steering criteria that a flight fails, each after its set's name."""
+        return [] if self._hopeless[row] else self._steering.failures(row)
+
+    @lazy
+    def goal_limits(self) -> list[Limit]:
+        """What a flight must meet to count as a success: its goal, and the scenario's limits and named rules."""
+        found = list(self._own_limits)
         if self.goals.named_rules:
-            # Two centuries of an orbit that failed to come down can be costly, and would change nothing.
-            hopeless = (violation(found) > 0) & self.reenters
-            facts = self.evidence(hopeless)
-            found += [rule_limit(rules, facts, hopeless) for rules in self.goals.named_rules]
-            if self._is_of_plans:
-                warn_of_open_casualties(facts, self.goals.named_rules, violation(found) <= 0)
+            found += rule_limits(self._steering, self._hopeless)
         if self._is_of_plans and any(limit.metric.name == "casualty_probability" for limit in self.goals.limits):
             warn_of_estimated_limit(self.reentries)
         return found + [limit.on(self[limit.metric.name]) for limit in self.goals.limits_on(spread=False)]
@@ -214,8 +281,11 @@ class Flights:
     @property
     def work(self) -> float:
         """What the flights cost. Counted, not timed, so that a budget of it gives the same search anywhere."""
+        return self._flying_work + sum(self._further_work)
+
+    @property
+    def _flying_work(self) -> float:
         coast, active = self.outcomes.coast, self.outcomes.active
         steps = _COASTING_STEP_WORK * coast.steps.sum() + (_ACTIVE_STEP_WORK * active.steps.sum() if active else 0.0)
         lanes = FIDELITIES[self.fidelity].work_per_year * (coast.stop - coast.start).sum() / YEAR
-        again = _RULES_WORK if self.goals.named_rules else 1
-        return float(again * (_PLAN_WORK * len(self) + lanes + steps) + sum(self._further_work))
+        return float(_PLAN_WORK * len(self) + lanes + steps)

@@ -9,7 +9,8 @@ import numpy as np
 from disposal.designs.metric import Metric, traits
 from disposal.missions.limits import Limit, excess_unit
 from disposal.rules.criteria import RuleSet
-from disposal.rules.evidence import Evidence
+from disposal.rules.readings import APPLIES, BEST_MARGIN, WORST_MARGIN, Readings
+from disposal.rules.registry import steering_sets
 from disposal.runtime.jit import Array
 
 _WORST_MISS = 50.0  # in a limit's own units: a miss that is infinite or not a number counts as this
@@ -49,17 +50,36 @@ class Goals:
     def rule_names(self) -> list[str]:
         return [rules.name for rules in self.named_rules]
 
+    @property
+    def steering_rules(self) -> list[RuleSet]:
+        return steering_sets(self.named_rules)
+
     def limits_on(self, spread: bool) -> Iterator[MetricLimit]:
         """Those on a spread of many flights, or else those that each flight must meet."""
         return (limit for limit in self.limits if traits(limit.metric).is_spread == spread)
 
 
-def rule_limit(rules: RuleSet, facts: Evidence, ignored: Array) -> Limit:
-    """Where all criteria are met, its excess is that of the one with least to spare."""
-    excesses = [np.full(len(facts), -_WORST_MISS)]
-    for rule in rules.criteria(facts):
-        if rule.value is not None:
-            excess = np.clip(-rule.margin() / excess_unit(rule.unit, rule.limit), -_WORST_MISS, _WORST_MISS)
-            excesses.append(np.where(rule.applies & ~ignored, excess, -_WORST_MISS))
+def rule_excess(readings: Readings, counted: Array, ignored: Array, which: int = BEST_MARGIN) -> Array:
+    """By how much each flight misses the criteria that are `counted[criterion, flight]`, in units that count alike.
+
+    Where all are met, it is negative, and is that of the criterion with least to spare. `which` picks the end of a
+    range: a flight that misses at the best end fails, and one that misses at the worst end does not comply.
+    """
+    excesses = [np.full(len(readings.facts), -_WORST_MISS)]
+    for (_, criterion), numbers, counts in zip(readings.criteria, readings.numbers, counted & ~ignored):
+        if criterion.value is not None:
+            excess = np.clip(-numbers[which] / excess_unit(criterion.unit, criterion.limit), -_WORST_MISS, _WORST_MISS)
+            excesses.append(np.where(counts, excess, -_WORST_MISS))
+        elif which == WORST_MARGIN and not criterion.is_to_declare:
+            excesses.append(np.where(counts, 1.0, -_WORST_MISS))
     missed = np.clip(excesses, 0.0, None).sum(axis=0)
-    return Limit(f"the {rules.name} rules are not met", np.where(missed > 0, missed, np.max(excesses, axis=0)), 1.0)
+    return np.where(missed > 0, missed, np.max(excesses, axis=0))
+
+
+def rule_limits(readings: Readings, ignored: Array) -> list[Limit]:
+    """A limit for each named rule set, which a flight misses where it fails one of that set's criteria."""
+    applies, sets = readings.numbers[:, APPLIES] > 0, np.array([name for name, _ in readings.criteria], str)
+    return [
+        Limit(f"the {name} rules are not met", rule_excess(readings, applies & (sets == name)[:, None], ignored), 1.0)
+        for name in readings.named
+    ]

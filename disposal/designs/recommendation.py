@@ -1,24 +1,27 @@
-"""The design to recommend, and why."""
+"""The design to recommend. Compliance comes first, and then the least risk that the budget buys."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from disposal.designs.advice import alternative, headline, in_a_sentence, risk_metric, standing
 from disposal.designs.goals import Goals
 from disposal.designs.metric import Metric, traits
 from disposal.designs.objectives import Space
 from disposal.designs.posing import KNEE, goals_of
-from disposal.designs.records import Design, is_riskier
+from disposal.designs.records import Design
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
-from disposal.rules.registry import DEFAULT_RULES
+from disposal.rules.criteria import Topic
 from disposal.rules.standards.common import RISK_LIMIT
-from disposal.rules.verdicts import Verdict
+from disposal.rules.verdicts import COMPLIES, OPEN, failed_verdicts, open_verdicts
 from disposal.runtime.jit import Array
-from disposal.runtime.wording import chance, duration, figure
+from disposal.runtime.wording import duration, figure
 from disposal.strategies.baselines import USUAL
 
 _SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
+_TOO_DEAR = 2.0  # complying is not worth more than this many times an open design whose likely values pass
+_NEAR_LIMIT = 0.95  # of a rule's lifetime
 
 
 def scores_of(space: Space, designs: Sequence[Design], search: Search) -> Array:
@@ -27,124 +30,106 @@ def scores_of(space: Space, designs: Sequence[Design], search: Search) -> Array:
 
 
 def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Scenario) -> tuple[Design, str]:
-    """From a front with its lightest design first. If the scenario names rule sets, only those steer it."""
-    search, goals = scenario.search, goals_of(scenario.search)
-    steering = set(goals.rule_names or DEFAULT_RULES)
-    lawful = [design for design in front if steering.isdisjoint(design.failed_rules)]
-    sound = [design for design in lawful if steering.isdisjoint(design.doubtful_rules)] or lawful
-    rule = "rule of " + ", ".join(goals.rule_names) if goals.rule_names else "rule that was assessed"
-    candidates = sound or front
-    set_aside = f"Designs that fail a {rule}, or pass it doubtfully, were set aside. " * (len(candidates) < len(front))
+    """The design of a front to recommend, and the reason: what it does, the alternative, and how it was chosen."""
+    search = scenario.search
+    candidates = _best_ranked(sorted(front, key=lambda design: design.mass_kg))
     if search.objectives is None and search.choose is None:
-        choice, why = _least_risk_for_the_budget(candidates, baselines, search, goals.objectives[1], set_aside)
+        choice, why = _least_risk_for_the_budget(candidates, baselines, search)
     else:
-        choice, why = _by_objectives(candidates, search, goals)
-        why = set_aside + why
-    said = [f"{choice.name} is recommended.", _outcome(choice), why, *cautions(choice, baselines[0], goals)]
-    return choice, " ".join(said)
+        choice, why = _by_objectives(candidates, search, goals_of(search))
+    said = [headline(standing(choice), choice, baselines[0], search), alternative(choice, front, search), why]
+    return choice, " ".join(filter(None, said))
+
+
+def _best_ranked(front: Sequence[Design]) -> list[Design]:
+    """The designs among which the objectives may choose, lightest first.
+
+    They are those that comply. Open designs take their place if none does, or if all their likely values pass and
+    complying costs over twice as much: a small satellite needs a demise analysis, and not a controlled entry. If all
+    fail, the least bad is the only candidate.
+    """
+    complying = _with_time_to_spare([design for design in front if design.compliance == COMPLIES])
+    unsettled = [design for design in front if design.compliance == OPEN]
+    if complying:
+        far_cheaper = [
+            design
+            for design in unsettled
+            if _doubts(design)[0] == 0
+            and _TOO_DEAR * design.mass_kg < complying[0].mass_kg
+            and not _is_near_a_lifetime_limit(design)
+        ]
+        return far_cheaper or complying
+    if unsettled:
+        fewest = min(map(_doubts, unsettled))
+        return _with_time_to_spare([design for design in unsettled if _doubts(design) == fewest])
+    return [min(front, key=_failure)]
+
+
+def _doubts(design: Design) -> tuple[int, int]:
+    """The number of topics on which an open design is not even likely to pass, and the number that are open."""
+    unsettled = open_verdicts(design.verdicts)
+    return len({v.topic for v in unsettled if not v.is_likely_met}), len({v.topic for v in unsettled})
+
+
+def _failure(design: Design) -> tuple[int, float]:
+    """The number of topics on which a design fails, and the sum of its shortfalls as shares of their limits."""
+    failed = failed_verdicts(design.verdicts)
+    shortfalls = [np.inf if v.margin is None else -v.margin / (abs(v.limit or 0.0) or 1.0) for v in failed]
+    return len({verdict.topic for verdict in failed}), sum(shortfalls)
+
+
+def _is_near_a_lifetime_limit(design: Design) -> bool:
+    return any(
+        verdict.steers and verdict.topic == Topic.LIFETIME and verdict.value > _NEAR_LIMIT * verdict.limit
+        for verdict in design.verdicts
+        if verdict.value is not None and verdict.limit is not None
+    )
+
+
+def _with_time_to_spare(designs: list[Design]) -> list[Design]:
+    """Without those within 5% of a rule's lifetime, if any other is left."""
+    return [design for design in designs if not _is_near_a_lifetime_limit(design)] or designs
 
 
 def _least_risk_for_the_budget(
-    front: Sequence[Design], baselines: Sequence[Design], search: Search, risk: Metric, set_aside: str
+    candidates: Sequence[Design], baselines: Sequence[Design], search: Search
 ) -> tuple[Design, str]:
-    """The budget is the Δv limit, or else what usual practice costs."""
+    """The budget is the user's limit, or else the mass of usual practice or of the cheapest candidate, if more."""
     usual = next((design for design in baselines if design.name.startswith(USUAL)), None)
-    risks, words = {design.name: design.value(risk.name) for design in front}, _in_a_sentence(risk)
-    affordable: Sequence[Design] = []
-    which = "remaining design" if set_aside else "design"
     if search.max_delta_v_m_s is not None:
-        affordable, budget = front, f"The budget is your limit of {search.max_delta_v_m_s:,g} m/s."
-    elif usual is not None:
-        affordable = [design for design in front if design.mass_kg <= usual.mass_kg]
-        budget = f"With no Δv limit given, the budget is the {figure(usual.mass_kg)} kg that usual practice burns."
-
-    if affordable:
-        settled = [design for design in affordable if all(v.verdict == "passed" for v in casualty_verdicts(design))]
-        if settled and any(map(open_casualty_verdicts, affordable)):
-            affordable, which = settled, "remaining design"
-            budget += " Designs whose casualty risk is still open were passed over, since others are within it."
-        enough = max(_SAME_RISK * min(risks[design.name] for design in affordable), _SMALL_RISK)
-        choice = next(design for design in affordable if risks[design.name] <= enough)
-        if enough == _SMALL_RISK:
-            why = f"{budget} On that budget, this is the lightest {which} with a risk under one in a million."
-        else:
-            why = f"{budget} On that budget, no {which} on the front lowers the risk by more than 5%."
-        if usual and _SAME_RISK * usual.value(risk.name) < risks[choice.name] and risks[choice.name] > _SMALL_RISK:
-            unmet = "breaks a limit" if usual.broken_limits else "has not been shown to meet the limits despite errors"
-            why += f" Usual practice leaves less, {chance(usual.value(risk.name))}, but it {unmet}."
-    elif safe := [design for design in front if risks[design.name] < RISK_LIMIT]:
-        choice, why = safe[0], f"It is the lightest {which} with a risk under 1 in 1,000."
+        affordable, budget = list(candidates), f"your limit of {search.max_delta_v_m_s:,g} m/s"
+    elif usual is not None and usual.mass_kg >= candidates[0].mass_kg:
+        affordable = [design for design in candidates if design.mass_kg <= usual.mass_kg]
+        budget = f"usual practice's {figure(usual.mass_kg)} kg"
     else:
-        choice = min(front, key=lambda design: risks[design.name])
-        why = f"It is the safest {which}, but none has a risk under 1 in 1,000."
-    against = f"against {chance(baselines[0].value(risk.name))} if nothing is done"
-    return choice, f"The {words} is {chance(risks[choice.name])}, {against}. {set_aside}{why}"
+        why = {
+            COMPLIES: "It is the lightest that complies.",
+            OPEN: "It is the lightest that comes so near to complying.",
+        }
+        return candidates[0], why.get(candidates[0].compliance, "")
+    risk = risk_metric(search)
+    enough = max(_SAME_RISK * min(design.value(risk) for design in affordable), _SMALL_RISK)
+    choice = next(design for design in affordable if design.value(risk) <= enough)
+    if enough == _SMALL_RISK:
+        return choice, f"Within {budget}, it is the lightest with a risk under one in a million."
+    return choice, f"Within {budget}, none that ranks as well is 5% safer."
 
 
-def _by_objectives(front: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
+def _by_objectives(candidates: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
     space, wanted = Space(goals.objectives), name_of(search.choose or KNEE).rpartition(":")[2]
-    scores = scores_of(space, front, search)
+    scores = scores_of(space, candidates, search)
     if wanted == KNEE and len(space.metrics) > 1:
-        choice = front[int(np.linalg.norm(space.as_drawn(scores), axis=1).argmin())]
+        choice = candidates[int(np.linalg.norm(space.as_drawn(scores), axis=1).argmin())]
         why = "It is the knee of the front, which is the design nearest to being best in every objective at once"
     else:
         column = 0 if wanted == KNEE else [metric.name for metric in space.metrics].index(wanted)
-        choice, metric = front[int(scores[:, column].argmin())], space.metrics[column]
+        choice, metric = candidates[int(scores[:, column].argmin())], space.metrics[column]
         best = "greatest" if metric.maximise else "least"
-        why = f"Of the designs within the limits, it is the one whose {_in_a_sentence(metric)} is {best}"
-    figures = "; ".join(f"{_in_a_sentence(metric)}: {_worded(metric, choice)}" for metric in goals.objectives)
+        why = f"Of the designs that rank as well, it is the one whose {in_a_sentence(metric)} is {best}"
+    figures = "; ".join(f"{in_a_sentence(metric)}: {_worded(metric, choice)}" for metric in goals.objectives)
     return choice, f"{why} ({figures})."
-
-
-def _in_a_sentence(metric: Metric) -> str:
-    label = metric.label or metric.name
-    return label[0].lower() + label[1:] if label.isascii() and label[1:2].islower() else label
 
 
 def _worded(metric: Metric, design: Design) -> str:
     value = design.value(metric.name)
     return duration(value) if traits(metric).is_lifetime else f"{figure(value)} {metric.unit}".strip()
-
-
-def cost_of(design: Design) -> str:
-    sail = [f"a {figure(design.sail_side_m)} m sail"] * (design.sail_side_m > 0)
-    return " and ".join([f"{figure(design.delta_v_m_s)} m/s"] * bool(design.delta_v_m_s or not sail) + sail)
-
-
-def _outcome(design: Design) -> str:
-    if design.reentry_years is None:
-        return f"For {cost_of(design)}, it leaves the satellite in a graveyard orbit."
-    return f"For {cost_of(design)}, it brings the satellite down in {duration(design.reentry_years)}."
-
-
-def casualty_verdicts(design: Design) -> list[Verdict]:
-    """The IADC's criterion has no figure and is never assessed, so it counts only where no other set has one."""
-    found = [verdict for verdict in design.verdicts if "casualty" in verdict.criterion]
-    return [verdict for verdict in found if verdict.rule_set != "iadc"] or found
-
-
-def open_casualty_verdicts(design: Design) -> list[Verdict]:
-    return [verdict for verdict in casualty_verdicts(design) if verdict.verdict == "not assessed"]
-
-
-def note_in_sentences(verdict: Verdict) -> str:
-    return " ".join(f"{part[0].upper()}{part[1:]}." for part in verdict.note.split("; ") if part)
-
-
-def cautions(design: Design, leaving: Design, goals: Goals) -> Iterator[str]:
-    """What must be said beside any praise of a design."""
-    if is_riskier(design, leaving):
-        yield "It is riskier than doing nothing."
-    if design.failed_rules:
-        yield f"It fails these rules: {', '.join(design.failed_rules)}."
-    if design.doubtful_rules:
-        yield f"Its pass of these rules is doubtful, with a probability under 0.9: {', '.join(design.doubtful_rules)}."
-    for outcome, words in (("failed", "breaks"), ("not assessed", "has not been shown to meet")):
-        if found := [verdict for verdict in casualty_verdicts(design) if verdict.verdict == outcome]:
-            names = ", ".join(dict.fromkeys(verdict.rule_set for verdict in found))
-            yield f"Its casualty risk on re-entry {words} the rules of {names}."
-    if unmet := [verdict for verdict in casualty_verdicts(design) if verdict.verdict != "passed"]:
-        yield note_in_sentences(unmet[0])
-    for name in goals.rule_names:
-        if all(verdict.verdict == "not assessed" for verdict in design.verdicts if verdict.rule_set == name):
-            yield f"No criterion of {name} could be assessed for it, so it has not been shown to meet those rules."

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
-from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, sets_with
+from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, compliance_of, sets_with
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice
 from disposal.runtime.showing import Shown
@@ -247,6 +247,11 @@ class Design(Summary, Shown):
     plan_notes: tuple[str, ...] = ()
 
     @property
+    def compliance(self) -> str:
+        """Whether it "complies" with the steering rule sets, is "open" or "fails"."""
+        return compliance_of(self.verdicts)
+
+    @property
     def failed_rules(self) -> list[str]:
         return sets_with(self.verdicts, "failed")
 
@@ -272,7 +277,8 @@ class Design(Summary, Shown):
         row |= risks | self.context | spread
         row |= {"suborbital": int(self.orbit.suborbital), "added_mass_kg": self.mass_kg}
         row |= {"doubtful_rules": " ".join(self.doubtful_rules), "not_assessed": "; ".join(self.not_assessed)}
-        return row | later | {name: _number(value) for name, value in self.metrics.items() if name not in row}
+        metrics = {name: _number(value) for name, value in self.metrics.items() if name not in row}
+        return row | later | metrics | {"compliance": self.compliance}
 
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]
@@ -299,5 +305,8 @@ def _number(value: float | None) -> float:
 
 
 def is_riskier(design: Design, leaving: Design) -> bool:
-    """Whether a design is more likely to be hit than the satellite left where it is."""
-    return design.collision_probability > _SAME_RISK * leaving.collision_probability
+    """Whether a design is likelier to be hit than the satellite left where it is, whatever later satellites do."""
+    names = [f"collision_probability_if_{practice}" for practice in ("followed", "usual")]
+    pairs = [(design.metrics.get(name), leaving.metrics.get(name)) for name in names]
+    pairs.append((design.collision_probability, leaving.collision_probability))
+    return all(own > _SAME_RISK * left for own, left in pairs if own is not None and left is not None)

@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from disposal.designs.metric import BuiltIn, Metric, Scale
+from disposal.designs.metrics import METRICS
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design, Summary, is_riskier
 from disposal.designs.threats import Threat, threats_to
@@ -112,7 +113,7 @@ class Result(Checked, Shown):
     def front(self) -> pd.DataFrame:
         """The table of `front.csv`."""
         rows = [d.columns() | {"riskier_than_leaving": is_riskier(d, self.baselines[0])} for d in self.designs]
-        return pd.DataFrame(rows).astype({"reentry_years": float})
+        return in_released_order(pd.DataFrame(rows).astype({"reentry_years": float}))
 
     @property
     def recommended(self) -> Design:
@@ -136,6 +137,13 @@ class Result(Checked, Shown):
 
     def __repr_args__(self) -> Any:
         return [("designs", len(self.designs)), ("recommended", self.recommended)]
+
+
+def in_released_order(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its newest columns last, so that a script which reads the others by place keeps working."""
+    names = list(METRICS)
+    newest = [name for name in ("compliance", *names[names.index("entry_longitude_deg") + 1 :]) if name in table]
+    return table[[name for name in table if name not in newest] + newest]
 
 
 def population_text(catalogue: pd.DataFrame | None) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +11,15 @@ from disposal.designs.histories import Histories
 from disposal.designs.records import Band, Robustness
 from disposal.missions.dispersion import DRAW_SIZE, judging_draws
 from disposal.missions.scenario import Scenario
-from disposal.rules.verdicts import PERCENTILES, Flown, Judgement, Readings, judge_flights
+from disposal.rules.ensembles import Sample, judge_flights, latin_draws, require_enough_draws
+from disposal.rules.readings import Readings
+from disposal.rules.verdicts import PERCENTILES, Judgement
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.jit import Array
 from disposal.runtime.sequential import SequentialTest
 
-_STREAM = 2  # of random numbers; the search's own errors come from another
 _LOOKS = (1, 2.5, 5)  # as multiples of the first
-_BATCH, _BAND_POINTS = 128, 120
+_BATCH, _BAND_POINTS = 256, 120
 
 
 def judging_test(scenario: Scenario) -> SequentialTest:
@@ -27,18 +29,19 @@ def judging_test(scenario: Scenario) -> SequentialTest:
     return SequentialTest(least, (first,) if is_fixed else tuple(round(first * look) for look in _LOOKS))
 
 
-def fly_with_errors(planned: Flights, seed: int, number: int, claim_years: float = np.inf) -> Arrays:
-    """Each flight's success and years to re-entry for one plan, until it is settled whether enough of them succeed.
+def fly_with_errors(planned: Flights, seed: int, number: int = 0, claim_years: float = np.inf) -> Arrays:
+    """The Monte Carlo of one plan: each flight's success and years to re-entry, until it is settled if enough succeed.
 
     With `claim_years`, also until it is settled whether enough are down by then. The flights of the first look give
-    the risk, and their first batch the verdicts and the band.
+    the risk, and their first batch the verdicts and the band. The errors depend on the seed alone, so a design gets
+    the same verdicts from every command. A late re-entry flies on, since the rules need its real fall.
     """
-    test = judging_test(planned.scenario)
-    draws = np.random.default_rng([seed, _STREAM, number]).standard_normal((test.looks[-1], DRAW_SIZE))
+    test, planned = judging_test(planned.scenario), replace(planned, past_deadline=True)
     success, years, risk, found = np.zeros(0, bool), np.zeros(0), np.zeros(0), {}
     for look in test.looks:
         for first in range(len(success), look, _BATCH):
-            flown = planned.with_errors(draws[first : min(first + _BATCH, look)], look == test.looks[0])
+            draws = latin_draws(min(_BATCH, look - first), DRAW_SIZE, seed, first)
+            flown = planned.with_errors(draws, look == test.looks[0])
             success, years = np.append(success, flown.miss <= 0), np.append(years, flown["reentry_years"])
             if flown.with_risk:
                 risk = np.append(risk, flown["collision_probability"])
@@ -50,11 +53,21 @@ def fly_with_errors(planned: Flights, seed: int, number: int, claim_years: float
     return found | {"success": success, "risk": risk, "reentry_years": years}
 
 
+def judge_plan(planned: Flights, seed: int) -> Judgement:
+    """The verdicts alone that `fly_with_errors` gives for one plan."""
+    planned = replace(planned, past_deadline=True)
+    draws = latin_draws(min(_BATCH, judging_draws(planned.scenario)), DRAW_SIZE, seed)
+    return _judgement(planned, planned.with_errors(draws))
+
+
 def _judgement(planned: Flights, flown: Flights) -> Judgement:
+    goals = planned.goals
     as_planned, with_errors = (
-        Flown(Readings(own.evidence(), planned.goals.judged_rules), np.arange(len(own))) for own in (planned, flown)
+        Sample(Readings(own.facts, goals.judged_rules, goals.rule_names), np.arange(len(own)))
+        for own in (planned, flown)
     )
-    return judge_flights(as_planned, with_errors, planned.goals.rule_names)
+    require_enough_draws(as_planned.readings.criteria, len(flown))
+    return judge_flights(as_planned, with_errors)
 
 
 def _band(history: Histories) -> Array:

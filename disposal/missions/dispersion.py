@@ -81,6 +81,12 @@ def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitte
     )
 
 
+def conservative_sun(forces: Forces) -> Forces:
+    """The forces under a low Sun. A user's own Sun with only one level gives way to the built-in low forecast."""
+    series = forces.solar_series if forces.solar_series and forces.solar_series.has_levels else None
+    return forces.replace(solar_activity="low", solar_series=series, f107_sfu=None, ap=None)
+
+
 def judging_draws(scenario: Scenario) -> int:
     """The user's number, or enough to show `min_success` with one failure among them."""
     needed = 32 * math.ceil(round(0.2 / (1 - scenario.search.min_success), 6))

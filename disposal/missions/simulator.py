@@ -14,6 +14,7 @@ from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last
 from disposal.dynamics.sails import fly_with_sail, loss_times
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.dispersed_starts import DispersedStarts
+from disposal.missions.dispersion import conservative_sun
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
 from disposal.missions.plans import Plans, Values, require_hardware
 from disposal.missions.sails import loss_radius, tumbling_time, with_open_sail
@@ -109,7 +110,7 @@ class Simulator:
 
     @cached_property
     def with_low_sun(self) -> "Simulator":
-        return Simulator(replace(self.scenario, forces=self.scenario.forces.replace(solar_activity="low")))
+        return Simulator(replace(self.scenario, forces=conservative_sun(self.scenario.forces)))
 
     def direct_burn(self, altitude_km: float) -> Array:
         """The braking burn at apogee that brings the perigee down to an altitude."""

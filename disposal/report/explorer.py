@@ -16,6 +16,7 @@ from disposal.report.scripts import packed_data, rounded
 from disposal.report.sentences import limits_missed
 from disposal.report.style import INK, series_colour
 from disposal.rules.summaries import in_brief
+from disposal.rules.verdicts import FAILS
 
 # With the library's 2.2 MB, these keep the page of a large sweep or fleet under 6 MB.
 _MOST_POINTS, _PANEL_BYTES, _PACKING = 2500, 1_500_000, 2.5
@@ -104,11 +105,12 @@ def _points(entries: Sequence[Entry]) -> list[dict[str, Any]]:
                 "symbol": _BASELINE_SYMBOLS[baselines % len(_BASELINE_SYMBOLS)],
             }
             baselines += 1
+        is_recommended = own.is_first and own.result.searched and design.compliance != FAILS
         points.append(
             look
             | {"name": own.name, "kind": kind, "first": own.is_first, "rules": in_brief(design.verdicts)}
-            | {"recommended": own.is_first and own.result.searched, "missed": limits_missed(design, own.result)}
-            | {"deadline": rounded(sure_years(design, own.result))}
+            | {"recommended": is_recommended, "missed": limits_missed(design, own.result)}
+            | {"deadline": rounded(sure_years(design, own.result)), "compliance": design.compliance}
         )
     return points
 

@@ -15,6 +15,7 @@ from disposal.report.columns import measure_of
 from disposal.report.markers import kind_of, markers
 from disposal.report.style import GREY, INK, PALETTE, literal, plain_log
 from disposal.risk.exposure import SOURCES
+from disposal.rules.verdicts import COMPLIES, FAILS, OPEN
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance
 from disposal.runtime.wording import figure as worded
@@ -68,8 +69,12 @@ def draw_front(axes: Axes, result: Result, x: Measure, y: Measure) -> None:
     if result.searched:
         for kind, look in markers(result.designs).items():
             own = [design for design in result.designs if kind_of(design) == kind]
-            mark(own, kind, marker=look.matplotlib, color=look.colour, markersize=5)
-        mark([result.recommended], "recommended", marker="o", color=INK, fillstyle="none", markersize=13)
+            style = {"marker": look.matplotlib, "color": look.colour, "markersize": 5}
+            mark([design for design in own if design.compliance == COMPLIES], f"{kind}, complies", **style)
+            mark([design for design in own if design.compliance == OPEN], f"{kind}, open", fillstyle="none", **style)
+            mark([design for design in own if design.compliance == FAILS], f"{kind}, fails", alpha=0.3, **style)
+        choice = "least bad" if result.recommended.compliance == FAILS else "recommended"
+        mark([result.recommended], choice, marker="o", color=INK, fillstyle="none", markersize=13)
     else:
         for k, design in enumerate(result.designs[:-1]):
             mark([design], design.name, marker=_MARKERS[k % len(_MARKERS)], color=PALETTE[k % len(PALETTE)])

@@ -18,7 +18,7 @@ from disposal.report.map_figure import draw_map, map_png
 from disposal.report.pages import page
 from disposal.report.style import data_uri, literal
 from disposal.report.sweep_page import draw_against, draw_fronts, first_result
-from disposal.rules.summaries import in_brief, left_open
+from disposal.rules.summaries import in_brief, not_checked, to_declare
 from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.wording import figure
 
@@ -76,8 +76,10 @@ def _plot_sweep(axes: Axes, sweep: Sweep, x: str | None, y: str | None) -> None:
 def as_html(shown: object) -> str:
     if isinstance(shown, Result):
         table = shown.front[_COLUMNS + [own.name for own in further_columns(shown) if own.name not in _COLUMNS]]
-        table = table.assign(**{"rules failed": [in_brief(design.verdicts) for design in shown.designs]})
-        return _paragraphs(shown.reason, left_open(shown.recommended.verdicts, shown.rule_sets)) + _table(table)
+        table = table.assign(compliance=[in_brief(design.verdicts) for design in shown.designs])
+        return _paragraphs(shown.reason, to_declare(shown.recommended.verdicts), not_checked(shown.rule_sets)) + _table(
+            table
+        )
     if isinstance(shown, Design):
         return page("design_card.html", design=shown).decode()
     if isinstance(shown, OrbitMap):
@@ -86,10 +88,7 @@ def as_html(shown: object) -> str:
         rows = [
             case.values
             | ({key: case.result.recommended.columns()[key] for key in _COLUMNS} if case.result else {})
-            | {
-                "rules failed": in_brief(case.result.recommended.verdicts) if case.result else "",
-                "failure": case.failure,
-            }
+            | {"compliance": in_brief(case.result.recommended.verdicts) if case.result else "", "failure": case.failure}
             for case in shown.cases
         ]
         return _table(pd.DataFrame(rows))

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from disposal.designs.recommendation import open_casualty_verdicts
+from disposal.designs.advice import alternative
 from disposal.designs.records import is_riskier
 from disposal.report import sentences
 from disposal.report.columns import cells, heading
@@ -14,7 +14,7 @@ from disposal.report.scripts import packed_library
 from disposal.report.style import data_uri
 from disposal.risk.exposure import SOURCES
 from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS
-from disposal.rules.summaries import in_brief, left_open
+from disposal.rules.summaries import in_brief, not_checked, to_declare
 from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
 
 
@@ -38,12 +38,12 @@ _ENVIRONMENT.filters.update(
     amount=amount,
     lifetime_spread=lambda years: lifetime_spread(*years),
     in_brief=in_brief,
-    left_open=left_open,
+    not_checked=not_checked,
+    to_declare=to_declare,
     is_riskier=is_riskier,
     unbroken=_unbroken,
     cells=cells,
     heading=heading,
-    open_casualty_verdicts=open_casualty_verdicts,
     day=lambda moment: f"{moment:%Y-%m-%d}",
     fixed=lambda value, digits=0: f"{round(value, digits) + 0.0:,.{digits}f}",
     date=lambda moment: f"{moment:%Y-%m-%d %H:%M}",
@@ -51,6 +51,7 @@ _ENVIRONMENT.filters.update(
 )
 _ENVIRONMENT.globals.update(
     say=sentences,
+    alternative=alternative,
     library=packed_library,
     sources=SOURCES,
     avoidance_failure=AVOIDANCE_FAILURE,

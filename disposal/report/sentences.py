@@ -1,29 +1,49 @@
 """What the page and the terminal both say of a design. A figure that an older result lacks is left unsaid."""
 
+from collections.abc import Iterator
+
+from disposal.designs.advice import alternative, fate, headline, standing, steps
 from disposal.designs.records import Design
 from disposal.designs.result import Result
 from disposal.missions.scenario import Scenario
-from disposal.runtime.wording import chance, duration, figure
+from disposal.rules.criteria import Topic
+from disposal.rules.summaries import listed
+from disposal.runtime.wording import chance, figure, lifetime_spread
+
+_HARDWARE_TOPICS = (Topic.RELIABILITY, Topic.PASSIVATION)
+
+
+def opening(result: Result) -> str:
+    """The few sentences with which both begin."""
+    best = result.recommended
+    if result.searched:
+        lead = standing(best)
+    elif result.feasible:
+        lead = f"{best.name}:"
+    else:
+        lead = f"No design meets the limits; {best.name} comes nearest."
+    return headline(lead, best, result.baselines[0], result.search)
+
+
+def further_advice(result: Result) -> Iterator[str]:
+    """What else is worth saying if there is room, the most important first. Some of the sentences may be empty."""
+    best = result.recommended
+    if result.searched:
+        yield alternative(best, result.designs, result.search)
+    if short_kg := best.metrics.get("shortfall_kg"):
+        yield f"Meeting the limits would take {figure(short_kg)} kg more of propellant."
+    if result.feasible and best.propellant_kg and (reserve_kg := best.metrics.get("reserve_99_kg")):
+        yield f"Keep {figure(reserve_kg)} kg on board to be 99% sure of finishing."
+    if not result.searched and best.lifetime_years and best.lifetime_years[0] is not None:
+        yield f"With errors, {lifetime_spread(*best.lifetime_years)}."
+    topics = [v.topic for v in best.verdicts if v.to_declare and v.steers and v.topic in _HARDWARE_TOPICS]
+    if topics:
+        yield f"You must declare its {listed(topics)}."
 
 
 def action(design: Design) -> str:
     """The plan and its outcome in two sentences."""
-    steps = []
-    if burns := design.burns:
-        count = f"{len(burns)} burns, the first" if len(burns) > 1 else "one burn"
-        steps.append(f"make {count} on {burns[0].start:%Y-%m-%d}")
-    if thrusting := [phase for phase in design.phases if phase.thrust_n and phase.end > phase.start]:
-        steps.append(f"thrust from {thrusting[0].start:%Y-%m-%d} to {thrusting[-1].end:%Y-%m-%d}")
-    if design.sail_side_m:
-        switched = any(phase.sail not in ("furled", "open") for phase in design.phases)
-        when = ", switching it as planned" if switched else f" on {design.orbit.epoch:%Y-%m-%d}" * design.sail_left_open
-        steps.append(f"open a {figure(design.sail_side_m)} m square sail{when}")
-    plan = " and ".join(steps) or "make no manoeuvre"
-    if design.reentry_years is None:
-        fate = f"then stays between {design.min_perigee_alt_km:,.0f} and {design.max_apogee_alt_km:,.0f} km in altitude"
-    else:
-        fate = f"re-enters {duration(design.reentry_years)} after the start"
-    return f"{plan[0].upper()}{plan[1:]}. The satellite {fate}."
+    return f"{steps(design)}. The satellite {fate(design)}."
 
 
 def ground_risk(design: Design) -> str:
@@ -31,7 +51,8 @@ def ground_risk(design: Design) -> str:
     if likely is None or not high:
         return ""
     said = f"The probability of a casualty on the ground is {chance(likely)}"
-    said += " if the entry is not aimed" * (design.metrics.get("entry_mjd") is not None)
+    if design.metrics.get("entry_mjd") is not None:
+        said += " if the entry is not aimed"
     if (area := design.metrics.get("casualty_area_m2")) is not None:
         return f"{said}, for your casualty area of {area:g} m²."
     return f"{said}. That is an estimate from the mass, with a range of {chance(low or 0.0)} to {chance(high)}."

@@ -11,13 +11,14 @@ from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import is_lost
 from disposal.entry.reentries import Reentries
+from disposal.missions.dispersion import conservative_sun
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
-from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years
+from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years, time_of_entering_leo
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.lazy import lazy
 
@@ -37,6 +38,10 @@ class Before:
     """Whether the mission had its perigee in LEO."""
     mission: Array
     """The mission's a (km), e and i (deg)."""
+    powered_years: Array
+    """Until an engine was last used."""
+    leo_entry_years: Array
+    """Until the perigee was first in LEO; infinite where that was not before the satellite was left."""
 
     COLUMNS: ClassVar = (
         "active_years", "active_hits", *(f"active_{zone}_years" for zone in ZONES), "from_leo",
@@ -54,7 +59,11 @@ class Before:
         defaults = [*np.zeros((2 + len(ZONES), len(table))), a * (1 - e) < LEO_CEILING, a, e, np.degrees(i)]
         years, hits, *rest = (optional_column(table, name, default) for name, default in zip(cls.COLUMNS, defaults))
         residence, from_leo, mission = rest[: len(ZONES)], rest[len(ZONES)], rest[len(ZONES) + 1 :]
-        return cls(years, hits, np.column_stack(residence), from_leo > 0, np.column_stack(mission))
+        powered_years = np.where(optional_column(table, "delta_v_m_s", np.ones(len(table))) > 0, years, 0.0)
+        # A table does not say when a descent reached LEO, so it is taken to have been at the start.
+        leo_entry_years = np.where((from_leo > 0) | (residence[0] > 0), 0.0, np.inf)
+        zones, orbit = np.column_stack(residence), np.column_stack(mission)
+        return cls(years, hits, zones, from_leo > 0, orbit, powered_years, leo_entry_years)
 
 
 @dataclass(frozen=True)
@@ -87,7 +96,14 @@ class Evidence:
     `reentry_altitude_km`. Years count from the start of disposal. Each answer is worked out on first use.
     """
 
-    def __init__(self, sources: Sources, forces: Forces, clearance_km: float, mission_years: float | None) -> None:
+    def __init__(
+        self,
+        sources: Sources,
+        forces: Forces,
+        clearance_km: float,
+        mission_years: float | None,
+        constellation_satellites: Array | int = 0,
+    ) -> None:
         self._sources, before = sources, sources.before
         self.a_km, self.e, self.i_deg = *sources.elements.T[:INC], np.degrees(sources.elements[:, INC])
         """The orbit in which the satellite is left."""
@@ -99,14 +115,21 @@ class Evidence:
         """The time until its last manoeuvre ends."""
         self.active_hits = before.hits
         """The collisions to expect in that time."""
+        self.active_residence_years = dict(zip(ZONES, before.residence_years.T))
+        """The part of that time which it spends inside the zones "leo", "gps" and "geo"."""
+        self.powered_years = before.powered_years
+        """The time until it last uses an engine."""
+        self.constellation_satellites = floats(constellation_satellites, len(self))
+        """The size of its own constellation; 0 if the user has described none."""
         self.area_m2 = np.pi * sources.radius_m**2
         """Its mean cross-section once it is left."""
         self.cr_area_mass_m2_kg = floats(sources.body.cr_area_mass, len(self))
         self.clearance_km = np.full(len(self), clearance_km)
         self.mission_years = np.full(len(self), mission_years or np.nan)
         """How long it worked; NaN if the user has not said."""
-        self.low_sun = forces.replace(solar_activity="low").sun_text
+        self.low_sun = conservative_sun(forces).sun_text
         """In words, the Sun of `low_sun_lifetime_years`."""
+        self._has_own_sun = conservative_sun(forces) != forces.replace(solar_activity="low")
         self._epoch = sources.coast.start - before.years * YEAR
 
     def __len__(self) -> int:
@@ -146,12 +169,38 @@ class Evidence:
 
     @lazy
     def low_sun_lifetime_years(self) -> Array:
-        """The same under a low Sun. Only low orbits and those down in 25 years are flown again for it."""
+        """The same under a low Sun, or under the user's own if that is lower still.
+
+        Only orbits that are left with their perigee in LEO, and those down in 25 years, are flown again for it.
+        """
         years = self.lifetime_years.copy()
-        is_low = self.a_km * (1 + self.e) < LEO_CEILING
+        is_low = self.a_km * (1 - self.e) < LEO_CEILING
         if len(rows := np.flatnonzero(years <= np.where(is_low, LONGEST_YEARS, _DECAY_YEARS))):
             years[rows] = self._sources.with_low_sun(rows)
+        return np.maximum(years, self.lifetime_years) if self._has_own_sun else years
+
+    @lazy
+    def years_since_entering_leo(self) -> Array:
+        """From when its perigee first sinks into LEO until it has fallen; 0 where it never does.
+
+        A mission in LEO counts from the start of disposal, unless it climbs out.
+        """
+        left_years = np.min([time_of_entering_leo(flight) - self._epoch for flight in self._life], axis=0) / YEAR
+        climbed_out = self.from_leo & (self.a_km * (1 - self.e) >= LEO_CEILING)
+        entry_years = np.where(climbed_out, left_years, np.minimum(self._sources.before.leo_entry_years, left_years))
+        years, enters = np.zeros(len(self)), np.isfinite(entry_years)
+        years[enters] = self.lifetime_years[enters] - entry_years[enters]
         return years
+
+    @property
+    def greatest_e(self) -> Array:
+        """The greatest eccentricity after it is left."""
+        return np.max([np.where(flight.stop > flight.start, flight.e_max, self.e) for flight in self._life], axis=0)
+
+    @property
+    def is_controlled(self) -> Array:
+        """Whether it comes down on its first pass, steeply, and at sea."""
+        return np.zeros(len(self), bool)
 
     @lazy
     def _century_extremes(self) -> Array:

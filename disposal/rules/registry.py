@@ -3,7 +3,7 @@
 `docs/rules.md` gives each one's source. A clause number is given only where it was read in the issuing body's words.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from disposal.rules.criteria import RuleSet
 from disposal.rules.standards.esa import esa
@@ -21,6 +21,8 @@ RULE_SETS = {
 }
 # Those that are judged when none is named. A set added here would change the outcome of existing scripts.
 DEFAULT_RULES = ("iadc", "nasa", "five_year", "twenty_five_year", "navigation")
+STAND_IN = RULE_SETS["iadc"]
+"""It steers on the topics on which the named sets have no figure."""
 
 
 def rule_sets(given: Iterable[object], field: str = "rules") -> list[RuleSet]:
@@ -37,3 +39,8 @@ def rule_sets(given: Iterable[object], field: str = "rules") -> list[RuleSet]:
             require_choice(field, rules, [*RULE_SETS, "all"])
             found |= RULE_SETS if rules == "all" else {rules: RULE_SETS[rules]}
     return list(found.values())
+
+
+def steering_sets(named: Sequence[RuleSet]) -> list[RuleSet]:
+    """The sets that compliance is judged on: the named ones with their stand-in, or else the default ones."""
+    return rule_sets([*named, STAND_IN] if named else DEFAULT_RULES)

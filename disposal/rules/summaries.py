@@ -1,27 +1,75 @@
-"""Verdicts in a few words. Each summary also says what was not assessed, so that it is not read as a full pass."""
+"""Verdicts in a few words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from disposal.rules.criteria import Topic
 from disposal.rules.registry import RULE_SETS
-from disposal.rules.verdicts import DOUBTFUL, Verdict, sets_with
+from disposal.rules.verdicts import FAILS, OPEN, Verdict, compliance_of, failed_verdicts, open_verdicts, sets_with
+from disposal.runtime.wording import figure
+
+_MOST_CONDITIONS = 2
+
+
+def listed(words: Iterable[str]) -> str:
+    """Each of the words once, as in "a, b and c"."""
+    *first, last = dict.fromkeys(words)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def in_brief(verdicts: Sequence[Verdict]) -> str:
-    """For a table's cell: the sets that fail, those that are doubtful, and how many criteria have no verdict."""
-    doubtful, unassessed = sets_with(verdicts, DOUBTFUL), sum(v.verdict == "not assessed" for v in verdicts)
-    parts = [", ".join(sets_with(verdicts, "failed")) or "none"]
-    parts += [f"{', '.join(doubtful)} doubtful"] * bool(doubtful) + [f"{unassessed} not assessed"] * bool(unassessed)
-    return "; ".join(parts)
+    """For a table's cell: the compliance, with the sets that fail or the topics that are open."""
+    compliance, failed = compliance_of(verdicts), ", ".join(sets_with(verdicts, "failed"))
+    if compliance == FAILS:
+        return f"{FAILS} {failed}"
+    if compliance == OPEN:
+        topics = dict.fromkeys(v.topic for v in open_verdicts(verdicts) if v.topic != Topic.OTHER)
+        compliance = f"{OPEN}: {', '.join(topics)}" if topics else OPEN
+    return f"{compliance} (not {failed})" if failed else compliance
 
 
-def left_open(verdicts: Sequence[Verdict], judged: Sequence[str]) -> str:
-    """The criteria that were not assessed, and the rule sets that were not `judged` at all."""
-    by_set = [
-        f"{name} ({'; '.join(v.criterion for v in verdicts if v.rule_set == name and v.verdict == 'not assessed')})"
-        for name in sets_with(verdicts, "not assessed")
-    ]
-    unassessed = f"Not assessed: {', '.join(by_set)}." if by_set else ""
-    return f"{unassessed} {not_checked(judged)}".strip()
+def conditions(verdicts: Sequence[Verdict]) -> str:
+    """What would settle the open verdicts. Of several on one topic, that with the tightest limit speaks for them."""
+    by_topic: dict[str, str] = {}
+    for verdict in sorted(open_verdicts(verdicts), key=lambda v: (v.topic != Topic.CASUALTY, v.limit or 0.0)):
+        key = verdict.criterion if verdict.topic == Topic.OTHER else verdict.topic
+        by_topic.setdefault(key, verdict.settled_by or "a new run, since an earlier release judged it")
+    needs = list(dict.fromkeys(by_topic.values()))
+    if len(needs) > _MOST_CONDITIONS:
+        needs = [*needs[: _MOST_CONDITIONS - 1], f"{len(needs) - _MOST_CONDITIONS + 1} more points"]
+    return ", and ".join(needs)
+
+
+def compliance_sentence(verdicts: Sequence[Verdict]) -> str:
+    if failed := failed_verdicts(verdicts):
+        return f"It fails {listed(verdict.rule_set for verdict in failed)}: {shortfall(failed[0])}."
+    if open_verdicts(verdicts):
+        said = f"Its compliance is open, and needs {conditions(verdicts)}."
+    else:
+        passed = [verdict.rule_set for verdict in verdicts if verdict.steers and verdict.verdict == "passed"]
+        said = f"It complies with {listed(passed)}." if passed else "No criterion with a figure applies to it."
+    if unnamed := sets_with(verdicts, "failed"):
+        said += f" It would fail {listed(unnamed)}."
+    return said
+
+
+def shortfall(verdict: Verdict) -> str:
+    """A failed criterion, with its value and its limit."""
+    if verdict.value is None or verdict.limit is None:
+        return f'"{verdict.criterion}"'
+    value = f"{figure(verdict.value)} {verdict.unit}".strip()
+    if verdict.best_case is not None and verdict.best_case != verdict.worst_case:
+        value += " at best"
+    return f'"{verdict.criterion}" ({value}, against {figure(verdict.limit)})'
+
+
+def to_declare(verdicts: Sequence[Verdict]) -> str:
+    """A sentence with the criteria that the operator must declare; empty if there are none."""
+    sets: dict[str, list[str]] = {}
+    for verdict in verdicts:
+        if verdict.to_declare and verdict.steers:
+            sets.setdefault(verdict.rule_set, []).append(verdict.criterion)
+    by_set = [f"{name} ({'; '.join(criteria)})" for name, criteria in sets.items()]
+    return f"For you to declare: {', '.join(by_set)}." if by_set else ""
 
 
 def not_checked(judged: Sequence[str]) -> str:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from disposal.dynamics.flight import Flight
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import A, E, J
+from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
+from disposal.orbits.elements import A, E, J, shape_from_elements
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
 from disposal.orbits.vectors import norm, vector_at
 from disposal.risk.encounters import time_below
@@ -49,3 +49,25 @@ def dwell_years(flight: Flight) -> Array:
     years = np.zeros((len(flight.start), 2, len(ZONES)))
     _dwell(flight.history, flight.samples, floats(flight.stop - flight.start), flight.every, years)
     return years
+
+
+def daily_residence_years(elements: Array) -> Array:
+    """years[orbit, zone] that each of some orbits spends in the zones in one day."""
+    years, states = np.zeros((len(elements), 2, len(ZONES))), floats(shape_from_elements(elements)[:, None])
+    _dwell(states, np.ones(len(elements), np.int64), floats(DAY, len(elements)), DAY, years)
+    return years[:, RESIDENCE]
+
+
+def time_of_entering_leo(flight: Flight) -> Array:
+    """The time of the last sample before each perigee first sinks into LEO; infinite where it never does."""
+    times, rows = np.full(len(flight.start), np.inf), np.flatnonzero(flight.min_perigee < LEO_CEILING)
+    if flight.every and len(rows):
+        history = flight.history[rows]
+        with np.errstate(all="ignore"):  # beyond a flight's samples, its history holds anything
+            inside = history[..., A] * (1 - np.linalg.norm(history[..., E : E + 3], axis=-1)) < LEO_CEILING
+        samples = flight.samples[rows]
+        first = np.minimum(np.where(inside.any(axis=1), inside.argmax(axis=1), samples), samples)
+        times[rows] = flight.every * np.maximum(first - 1, 0)
+    else:
+        times[rows] = 0.0
+    return flight.start + times

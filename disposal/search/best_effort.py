@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from disposal.designs.advice import cost_of
 from disposal.designs.chosen import Given, given_baselines, write_out
 from disposal.designs.describe import plans_of
 from disposal.designs.posing import fly_decisions, fly_plans, goals_of
-from disposal.designs.recommendation import cautions, cost_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
 from disposal.missions.limits import KM, plan_limits, violation
 from disposal.missions.scenario import Scenario
 from disposal.missions.tank import needs_kg, reserve_kg
+from disposal.rules.summaries import compliance_sentence
 from disposal.runtime.wording import chance, figure
 from disposal.search.stages import StrategySearch
 from disposal.search.trials import Trials, joined
@@ -90,7 +91,7 @@ def best_effort(
     given = [own for _, own in sorted(found, key=lambda miss: (miss[1].reenters != falls, miss[0]))]
     designs = [_with_shortfall(*pair, enough) for pair in zip(write_out([*given, leave], seed), [*given, leave])]
     first, leaving = designs[0], designs[-1]
-    reason = " ".join([*_account(scenario, first, leaving), *cautions(first, leaving, goals_of(scenario.search))])
+    reason = " ".join([*_account(scenario, first, leaving), compliance_sentence(first.verdicts)])
     return result_of(
         scenario,
         seed,

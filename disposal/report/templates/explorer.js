@@ -58,7 +58,7 @@ start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
   function hover(k) {
     const names = new Set([...axes.map((axis) => axis.value), ...compared]), point = points[k];
     const lines = [...names].map((name) => `${metrics[name].title}: ${worded(name, k)}`);
-    lines.push(`Rules failed: ${point.rules}`, ...(point.missed ? ["Not within the limits"] : []));
+    lines.push(`Compliance: ${point.rules}`, ...(point.missed ? ["Not within the limits"] : []));
     return [`<b>${literal(point.name)}</b>`, ...lines.map(literal)].join("<br>");
   }
 
@@ -76,6 +76,9 @@ start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
         symbol: some.map((k) => symbolOf(points[k])), color: some.map((k) => (within(k) ? points[k].colour : "#d4d4d4")),
       },
     }));
+    const failing = everyone.filter((k) => points[k].compliance === "fails");
+    const cross = { symbol: "x-thin-open", size: 15, color: "#d00000", line: { width: 1.2 } };
+    if (failing.length) traces.push({ ...at(failing), name: "fails a rule", hoverinfo: "skip", showlegend: true, marker: cross });
     traces.push(ring("recommended", everyone.filter((k) => points[k].recommended), 18, "#222"), ring("shown below", picked(), 25, "#56b4e9"));
     const hidden = everyone.filter((k) => across.values[k] === null || up.values[k] === null).length;
     byId("count").textContent = `${everyone.filter(within).length} of ${points.length} designs are within the sliders.`
@@ -85,8 +88,8 @@ start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
     return Plotly.react(chart, traces, layoutOf({ xaxis: across.axis, yaxis: up.axis, hovermode: "closest", legend, uirevision }), CONFIG);
   }
 
-  function symbolOf({ symbol, missed }) {
-    return missed && !symbol.endsWith("-open") ? `${symbol}-open` : symbol;
+  function symbolOf({ symbol, missed, compliance }) {
+    return (missed || compliance !== "complies") && !symbol.endsWith("-open") ? `${symbol}-open` : symbol;
   }
 
   function drawHistoryIn(part) {
@@ -104,7 +107,7 @@ start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
       const rows = [["", ...shown.map((k) => points[k].name)]];
       rows.push(...compared.map((name) => [metrics[name].title, ...shown.map((k) => worded(name, k))]));
       rows.push(["Within the limits", ...shown.map((k) => (points[k].missed ? "no" : "yes"))]);
-      rows.push(["Rules failed", ...shown.map((k) => points[k].rules)]);
+      rows.push(["Compliance", ...shown.map((k) => points[k].rules)]);
       rows.forEach((cells, row) => table.insertRow().append(...cells.map((cell) => element(row ? "td" : "th", cell))));
     }
     panels.forEach((panel, side) => {

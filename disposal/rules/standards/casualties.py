@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from disposal.entry.ground import area_for, casualty_probability, last_populatio
 from disposal.entry.reentries import Reentries
 from disposal.orbits.constants import BREAKUP_ALTITUDE
 from disposal.orbits.epochs import to_utc
-from disposal.rules.criteria import Criterion, RuleSet
+from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.common import is_stored
 from disposal.runtime.errors import AssumptionWarning
@@ -18,6 +17,7 @@ from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, figure
 
 CASUALTY_LIMIT = 1e-4
+_CROWDED_LAND_PER_KM2 = 1000.0  # about that of the Ganges plain, the densest land as large as a footprint
 
 
 def casualties(
@@ -26,33 +26,39 @@ def casualties(
     """The criterion on casualty risk, for the flights that re-enter.
 
     It is not assessed if the casualty area is unknown, or if only the low end of its estimate meets the limit.
-    A direct de-orbit never fails, since it can be aimed at the sea. It passes only if it would pass without that aim.
+    A direct de-orbit is uncontrolled unless it is steep and aimed at sea, so it fails where a random fall would. Since
+    it comes down in one place, it passes only if it would pass over the most crowded land.
     """
     falls, limits = facts.reentries, np.broadcast_to(limit, len(facts))
-    people = np.where(falls.direct, np.fmax(falls.people_per_km2, falls.people_there_per_km2), falls.people_per_km2)
-    least = np.where(falls.direct, 0.0, casualty_probability(np.nan_to_num(falls.area.low), people))
+    unaimed = falls.direct & ~facts.is_controlled
+    most_people = np.where(unaimed, _CROWDED_LAND_PER_KM2, falls.people_per_km2)
+
+    def allowed_m2(row: int) -> str:
+        return _rounded_down(area_for(limits[row], most_people[row]))
 
     def words(row: int) -> str:
-        allowed = _rounded_down(area_for(limits[row], people[row]))
-        passing = f"a casualty area under {allowed} m² would pass{' with no aim' * bool(falls.direct[row])}"
+        passing = f"a casualty area under {allowed_m2(row)} m² would pass"
         return "; ".join(
             filter(None, [_area_note(falls, row), passing, _people_note(falls, row), _place_note(falls, row), note])
         )
 
-    most = casualty_probability(falls.area.high, people)
-    return Criterion(text, ~is_stored(facts), least, limits, note=words, convention="planned", worst_case=most)
+    def analysis(row: int) -> str:
+        if unaimed[row]:
+            return "a steep entry that is aimed at sea"
+        return f"a demise analysis showing a casualty area under {allowed_m2(row)} m²"
 
-
-def warn_of_open_casualties(facts: Evidence, named: Iterable[RuleSet], kept: Array) -> None:
-    """Warn if a design that is `kept` has a criterion not assessed, since a search drops only those that fail."""
-    for rules in named:
-        for rule in rules.criteria(facts):
-            if rule.worst_case is not None and (kept & rule.applies & (rule.at_worst().margin() < 0)).any():
-                text = (
-                    f'search.rules: {rules.name}: designs are kept for which "{rule.text}" is not assessed, '
-                    "so they may yet fail it; each one's verdict says what would settle it"
-                )
-                warnings.warn(text, AssumptionWarning, stacklevel=1)
+    return Criterion(
+        text,
+        ~is_stored(facts),
+        casualty_probability(np.nan_to_num(falls.area.low), falls.people_per_km2),
+        limits,
+        note=words,
+        convention="planned",
+        worst_case=casualty_probability(falls.area.high, most_people),
+        topic=Topic.CASUALTY,
+        likely=casualty_probability(falls.area.likely, most_people),
+        settled_by=analysis,
+    )
 
 
 def warn_of_estimated_limit(falls: Reentries) -> None:

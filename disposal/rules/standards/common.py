@@ -1,12 +1,13 @@
 """The cases and the criteria that several rule sets share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.regions import LEO_CEILING, iadc_raise_km, intrusion
-from disposal.rules.criteria import Criterion
+from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.zones import ZONE_NAMES, ZONES
@@ -14,6 +15,8 @@ from disposal.runtime.jit import Array
 
 RISK_LIMIT = 1e-3
 NEAR_CIRCULAR = 0.1
+LARGE_CONSTELLATION = 100
+"""The number of satellites from which ESA and France set stricter limits."""
 _NEAR_GEO_KM = 2500.0
 
 
@@ -35,45 +38,71 @@ def is_near_geo(a_km: Array, e: Array) -> Array:
     return (np.abs(a_km - GEO_RADIUS) < _NEAR_GEO_KM) & (e < NEAR_CIRCULAR)
 
 
-def clear_of_shell(facts: Evidence, text: str, applies: Array, floor: float, ceiling: float) -> Criterion:
+def gap_to_shell_km(facts: Evidence, applies: Array, floor: Array | float, ceiling: Array | float) -> Array:
+    """How far the orbit stays from a shell of radii for 100 years; negative where it reaches into it."""
     # The century's own extremes take another flight. Those of the whole life are free, and never flatter an orbit.
     lowest, highest = facts.lowest_in_life_km, facts.highest_in_life_km
     if np.any(applies):
         lowest, highest = facts.lowest_radius_km, facts.highest_radius_km
-    gap = lowest - ceiling if floor <= 0 else -intrusion(lowest, highest, floor, ceiling)
-    return Criterion(f"{text} for 100 years", applies, gap, 0.0, "km", at_least=True)
+    return np.where(floor <= 0, lowest - ceiling, -intrusion(lowest, highest, floor, ceiling))
 
 
 def clear_of(facts: Evidence, zone: str, applies: Array, heading: str = "") -> Criterion:
-    text = f"{heading}: clear of" if heading else "Clear of"
-    return clear_of_shell(facts, f"{text} {ZONE_NAMES[zone]}", applies, *ZONES[zone])
+    start = f"{heading}: clear of" if heading else "Clear of"
+    text, gap = f"{start} {ZONE_NAMES[zone]} for 100 years", gap_to_shell_km(facts, applies, *ZONES[zone])
+    return Criterion(text, applies, gap, 0.0, "km", at_least=True, topic=Topic.PROTECTED_REGIONS)
 
 
 def lifetime(text: str, applies: Array, years: Array, limit: Array | float, note: str = "") -> Criterion:
     def words(row: int) -> str:
-        return "; ".join(filter(None, [f"still up after {LONGEST_YEARS:g} years" * bool(np.isinf(years[row])), note]))
+        if np.isfinite(years[row]):
+            return note
+        return "; ".join(filter(None, [f"still up after {LONGEST_YEARS:g} years", note]))
 
-    return Criterion(text, applies, years, limit, "years", note=words)
+    return Criterion(text, applies, years, limit, "years", note=words, topic=Topic.LIFETIME)
 
 
-def slow_descent(facts: Evidence, years: float, covered: Array) -> Criterion:
-    """Listed as not assessed: it is not established how the lifetime limits of LEO apply to a descent from above.
+def leo_lifetime(facts: Evidence, text: str, limit_years: float, note: str = "") -> Iterator[Criterion]:
+    """The limit for a mission in or through LEO. One that climbs out must have done so within the same time."""
+    yield lifetime(text, decays(facts), facts.lifetime_years, limit_years, note)
+    yield climb_out_of_leo(facts, limit_years)
 
-    `covered` marks the flights that a lifetime criterion already judges.
+
+def climb_out_of_leo(facts: Evidence, limit_years: float) -> Criterion:
+    climbs = facts.from_leo & ~is_left_in_leo(facts)
+    return lifetime("Time until it is left above LEO", climbs, facts.active_years, limit_years)
+
+
+def descent_through_leo(facts: Evidence, limit_years: float, covered: Array) -> Criterion:
+    """A limit on time in LEO, for a satellite that comes into it from above. `covered` flights are judged otherwise.
+
+    The rules do not say how their clocks run then. The time really spent inside is the least that could count, and the
+    time from its first entry to its fall is the most, so there is a verdict wherever those two agree.
     """
+    applies = ~covered & (~is_stored(facts) | is_left_in_leo(facts))
+    inside, through = facts.residence_years["leo"], facts.years_since_entering_leo
 
-    def note(row: int) -> str:
-        return f"the orbit reaches into LEO for {facts.crossing_years['leo'][row]:.1f} years"
+    def ruling(row: int) -> str:
+        span = f"{through[row]:.3g}" if np.isfinite(through[row]) else f"over {LONGEST_YEARS:g}"
+        return f"a ruling on its {span} years through LEO"
 
-    slow = ~covered & ~is_stored(facts) & (facts.lifetime_years > years)
-    return Criterion("Time in LEO on the way down from above", slow, note=note)
+    return Criterion(
+        "Time in LEO on the way down from above",
+        applies,
+        np.minimum(inside, through),
+        limit_years,
+        "years",
+        note="the best case is the time really inside, and the worst is from its first entry to its fall",
+        worst_case=through,
+        topic=Topic.LIFETIME,
+        settled_by=ruling,
+    )
 
 
 def geo_formula(facts: Evidence, applies: Array) -> Criterion:
     height, least = facts.a_km * (1 - facts.e) - GEO_RADIUS, iadc_raise_km(facts.cr_area_mass_m2_kg)
-    return Criterion(
-        "GEO formula: perigee above GEO", applies, height, least, "km", at_least=True, convention="planned"
-    )
+    text, topic = "GEO formula: perigee above GEO", Topic.PROTECTED_REGIONS
+    return Criterion(text, applies, height, least, "km", at_least=True, convention="planned", topic=topic)
 
 
 def with_confidence(criterion: Criterion) -> Criterion:

@@ -1,15 +1,17 @@
 """The French technical regulation of 31 March 2011, as amended in 2024."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
 from disposal.risk.exposure import probability
-from disposal.rules.criteria import Criterion
+from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
 from disposal.rules.standards.common import (
+    LARGE_CONSTELLATION,
     NEAR_CIRCULAR,
     RISK_LIMIT,
     clear_of,
@@ -18,11 +20,13 @@ from disposal.rules.standards.common import (
     lifetime,
     with_confidence,
 )
+from disposal.runtime.jit import Array
 
 # The lifetime allowed is a multiple of the mission's length, kept between two limits.
 _TIMES_THE_MISSION = 3.0
 _SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS = 3.0, 25.0
 _CONTROLLED_CASUALTY_LIMIT = 2e-5
+_CONSTELLATION_CASUALTY_LIMIT = 1e-2
 
 
 def france(facts: Evidence) -> Iterator[Criterion]:
@@ -32,27 +36,41 @@ def france(facts: Evidence) -> Iterator[Criterion]:
     a, e = facts.mission_a_km, facts.mission_e
     from_geo = is_near_geo(a, e) | ((a * (1 - e) < GEO_CEILING) & (a * (1 + e) > GEO_FLOOR))
     height, applies = facts.a_km * (1 - facts.e) - GEO_CEILING, stored & from_geo & (facts.e < NEAR_CIRCULAR)
-    yield Criterion(
-        "Art. 41-8 graveyard above the GEO zone", applies, height, 0.0, "km", at_least=True, convention="planned"
-    )
+    text, topic = "Art. 41-8 graveyard above the GEO zone", Topic.PROTECTED_REGIONS
+    yield Criterion(text, applies, height, 0.0, "km", at_least=True, convention="planned", topic=topic)
     for zone in ("leo", "geo"):
         yield with_confidence(clear_of(facts, zone, stored, "Graveyard"))
     yield from _own_constellation(facts)
-    limit = np.where(facts.reentries.direct, _CONTROLLED_CASUALTY_LIMIT, CASUALTY_LIMIT)
+    limit = np.where(facts.is_controlled, _CONTROLLED_CASUALTY_LIMIT, CASUALTY_LIMIT)
     yield casualties(facts, "Art. 44 casualty risk on re-entry", limit, "the limit is that of the wording of 2011")
-    yield Criterion("Reliability of the disposal")
+    yield _all_reentries(facts)
+    yield Criterion("Reliability of the disposal", topic=Topic.RELIABILITY)
 
 
-def _reentry(facts: Evidence, applies: np.ndarray) -> Iterator[Criterion]:
-    years, unknown = facts.lifetime_years - facts.active_years, np.isnan(facts.mission_years)
+def _reentry(facts: Evidence, applies: Array) -> Iterator[Criterion]:
+    """The clock starts at the last use of an engine. We read a sail as no ability to manoeuvre."""
+    years, unknown = facts.lifetime_years - facts.powered_years, np.isnan(facts.mission_years)
     allowed = np.clip(_TIMES_THE_MISSION * facts.mission_years, _SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS)
     limit = np.where(unknown, _LONGEST_LIMIT_YEARS, allowed)
     yield with_confidence(lifetime("Art. 41-9 lifetime after the last manoeuvre", applies, years, limit))
     # Without the mission's length, a lifetime is safe only if it is under half of the shortest limit. The other half
     # leaves room for the spread of the lifetime.
-    undecided = applies & unknown & (years > _SHORTEST_LIMIT_YEARS / 2) & (years <= _LONGEST_LIMIT_YEARS)
-    note = "give mission_years to have it judged"
-    yield Criterion("Art. 41-9 lifetime of at most three times the mission, or 3 years", undecided, note=note)
+    yield Criterion(
+        "Art. 41-9 lifetime of at most three times the mission, or 3 years",
+        applies & unknown & (years > _SHORTEST_LIMIT_YEARS / 2) & (years <= _LONGEST_LIMIT_YEARS),
+        note="give mission_years to have it judged",
+        topic=Topic.LIFETIME,
+        settled_by="the mission's length, as mission_years",
+    )
+
+
+def _all_reentries(facts: Evidence) -> Criterion:
+    """The limit on a whole constellation's re-entries, as each satellite's share of it."""
+    satellites = facts.constellation_satellites
+    limit = -np.expm1(np.log1p(-_CONSTELLATION_CASUALTY_LIMIT) / np.maximum(satellites, 1))
+    note = "the limit is each satellite's share of 1e-2 for the whole constellation"
+    each = casualties(facts, "Art. 48-2 casualty risk of a mega-constellation", limit, note)
+    return replace(each, applies=each.applies & (satellites >= LARGE_CONSTELLATION))
 
 
 def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
@@ -62,5 +80,5 @@ def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
         if member.any():
             share, known = share + member * facts.constellation_share[key], known | member
     text, note = "Art. 48-4 collision probability within the constellation", "over its life, or 200 years"
-    yield Criterion(text, known, probability(share * facts.life_hits), RISK_LIMIT, note=note)
-    yield Criterion(f"{text}, if it has one", ~known)
+    yield Criterion(text, known, probability(share * facts.life_hits), RISK_LIMIT, note=note, topic=Topic.COLLISION)
+    yield Criterion(f"{text}, if it has one", ~known, topic=Topic.COLLISION)

@@ -2,38 +2,57 @@
 
 from collections.abc import Iterator
 
-from disposal.rules.criteria import Criterion
+from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
+from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.common import (
     clear_of,
+    climb_out_of_leo,
+    descent_through_leo,
     geo_formula,
     is_left_in_leo,
     is_near_geo,
     is_stored,
     lifetime,
-    slow_descent,
 )
 
 _LIFETIME_LIMIT_YEARS = 25.0
 _MOST_GRAVEYARD_E = 0.003
 _LEAST_CROSSING_YEARS = 0.1  # a shorter time across the GEO zone is not listed
+_PROMPT_YEARS = 1.0  # STELA's criterion for GEO allows a year in which to leave the zone
 
 
 def iadc(facts: Evidence) -> Iterator[Criterion]:
-    stored, in_leo, near_geo = is_stored(facts), is_left_in_leo(facts), is_near_geo(facts.a_km, facts.e)
-    yield geo_formula(facts, stored & near_geo)
-    yield Criterion("GEO formula: eccentricity", stored & near_geo, facts.e, _MOST_GRAVEYARD_E, convention="planned")
+    stored, in_leo = is_stored(facts), is_left_in_leo(facts)
+    by_geo = stored & is_near_geo(facts.a_km, facts.e)
+    yield geo_formula(facts, by_geo)
+    text, topic = "GEO formula: eccentricity", Topic.PROTECTED_REGIONS
+    yield Criterion(text, by_geo, facts.e, _MOST_GRAVEYARD_E, convention="planned", topic=topic)
     yield clear_of(facts, "leo", stored)
     yield clear_of(facts, "geo", stored)
-    yield lifetime("Lifetime of an orbit in or through LEO", in_leo, facts.lifetime_years, _LIFETIME_LIMIT_YEARS)
-    yield slow_descent(facts, _LIFETIME_LIMIT_YEARS, in_leo)
+    yield _delay_in_geo(facts)
+    text = "Lifetime of an orbit in or through LEO"
+    yield lifetime(text, in_leo, facts.years_since_entering_leo, _LIFETIME_LIMIT_YEARS)
+    yield climb_out_of_leo(facts, _LIFETIME_LIMIT_YEARS)
+    yield descent_through_leo(facts, _LIFETIME_LIMIT_YEARS, covered=in_leo)
 
     def crossing(row: int) -> str:
         years = facts.crossing_years["geo"][row]
         return f"the guidelines give no figure; the orbit crosses GEO's altitude for {years:.1f} years"
 
-    reaches_geo = facts.crossing_years["geo"] > _LEAST_CROSSING_YEARS
-    yield Criterion("Crossings of the GEO zone on the way down", ~stored & ~in_leo & reaches_geo, note=crossing)
-    yield Criterion("Interference with crowded orbits outside the protected regions", stored & ~near_geo)
-    yield Criterion("Risk of a casualty on re-entry", ~stored, note="the guidelines' figure has not been verified")
-    yield Criterion("Passivation")
+    crosses_geo = ~stored & ~in_leo & (facts.crossing_years["geo"] > _LEAST_CROSSING_YEARS)
+    yield Criterion("Crossings of the GEO zone on the way down", crosses_geo, note=crossing)
+    yield Criterion("Interference with crowded orbits outside the protected regions", stored & ~by_geo)
+    yield casualties(facts, note="the limit is that of the guidelines' fourth revision, read second-hand")
+    yield Criterion("Passivation", topic=Topic.PASSIVATION)
+
+
+def _delay_in_geo(facts: Evidence) -> Criterion:
+    """A graveyard does not clear the zone of a satellite that drifts there for years first, so that stays open."""
+    years = facts.active_residence_years["geo"]
+
+    def ruling(row: int) -> str:
+        return f"a ruling on its {years[row]:.3g} years in the GEO zone before it leaves"
+
+    text, note = "Delay in leaving the GEO zone", "the guidelines ask for it at the end of the mission"
+    return Criterion(text, years > _PROMPT_YEARS, note=note, topic=Topic.DELAY, settled_by=ruling)

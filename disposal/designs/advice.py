@@ -1,0 +1,147 @@
+"""What the reader is told first: what to do, its cost, its risk, its compliance, and one alternative."""
+
+from collections.abc import Sequence
+
+from disposal.designs.metric import Metric
+from disposal.designs.records import Design, is_riskier
+from disposal.missions.search_settings import Search
+from disposal.rules.summaries import compliance_sentence, conditions, in_brief
+from disposal.rules.verdicts import COMPLIES, FAILS, OPEN, open_verdicts
+from disposal.runtime.wording import chance, duration, figure
+
+HEADLINE_WORDS = 60
+_CHEAPER, _MUCH_SAFER = 0.95, 0.2  # as shares of the recommended design's mass and risk
+_NEGLIGIBLE_RISK = 1e-6
+_RISK_WORDS = {"collision": "collision probability", "breakup": "breakup risk"}
+
+
+def standing(design: Design) -> str:
+    """The first sentence on the design that a search has chosen."""
+    if design.compliance == FAILS:
+        return f"No design complies; {design.name} is the least bad."
+    return f"{design.name} is recommended{' provisionally' if design.compliance == OPEN else ''}."
+
+
+def headline(lead: str, design: Design, leaving: Design, search: Search) -> str:
+    """The `lead` sentence, and then the design's compliance, plan and risk, in at most `HEADLINE_WORDS` words.
+
+    Where the words do not suffice, the sentences first take their short forms, from the last one backward.
+    """
+    missed = _limits_sentence(design, search)
+    long_and_short = [
+        (lead, lead),
+        (compliance_sentence(design.verdicts), f"Compliance: {in_brief(design.verdicts)}."),
+        (missed, "It misses the problem's limits." if missed else ""),
+        (_plan_sentence(design), _cost_sentence(design)),
+        (_risk_sentence(design, leaving, search), _risk_sentence(design, leaving, search, compared=False)),
+    ]
+    sentences = [long for long, _ in long_and_short]
+    for k in reversed(range(len(sentences))):
+        if word_count(*sentences) > HEADLINE_WORDS:
+            sentences[k] = long_and_short[k][1]
+    return " ".join(filter(None, sentences))
+
+
+def word_count(*texts: str) -> int:
+    return sum(len(text.split()) for text in texts)
+
+
+def steps(design: Design) -> str:
+    """What the operator does, as the start of a sentence."""
+    found = []
+    if burns := design.burns:
+        count = f"{len(burns)} burns from" if len(burns) > 1 else "one burn on"
+        found.append(f"make {count} {burns[0].start:%Y-%m-%d}")
+    if thrusting := [phase for phase in design.phases if phase.thrust_n and phase.end > phase.start]:
+        found.append(f"thrust from {thrusting[0].start:%Y-%m-%d} to {thrusting[-1].end:%Y-%m-%d}")
+    if design.sail_side_m:
+        sail = f"open a {figure(design.sail_side_m)} m square sail"
+        if any(phase.sail not in ("furled", "open") for phase in design.phases):
+            sail += ", switching it as planned"
+        elif design.sail_left_open:
+            sail += f" on {design.orbit.epoch:%Y-%m-%d}"
+        found.append(sail)
+    plan = " and ".join(found) or "make no manoeuvre"
+    return plan[0].upper() + plan[1:]
+
+
+def fate(design: Design) -> str:
+    """What becomes of the satellite, as the rest of a sentence of which it is the subject."""
+    if design.reentry_years is None:
+        return f"stays {design.min_perigee_alt_km:,.0f} to {design.max_apogee_alt_km:,.0f} km up"
+    return f"re-enters after {duration(design.reentry_years)}"
+
+
+def cost_of(design: Design) -> str:
+    if not design.sail_side_m:
+        return f"{figure(design.delta_v_m_s)} m/s"
+    sail = f"a {figure(design.sail_side_m)} m sail"
+    return f"{figure(design.delta_v_m_s)} m/s and {sail}" if design.delta_v_m_s else sail
+
+
+def _plan_sentence(design: Design) -> str:
+    cost = f", for {figure(design.mass_kg)} kg" if design.mass_kg else ""
+    if design.delta_v_m_s:
+        cost = f", for {figure(design.delta_v_m_s)} m/s and {figure(design.mass_kg)} kg"
+    return f"{steps(design)}{cost}; it {fate(design)}."
+
+
+def _cost_sentence(design: Design) -> str:
+    return f"For {cost_of(design)}, it {fate(design)}."
+
+
+def risk_metric(search: Search) -> str:
+    return f"{search.objective}_probability"
+
+
+def _risk_sentence(design: Design, leaving: Design, search: Search, compared: bool = True) -> str:
+    own, left = (chance(each.value(risk_metric(search))) for each in (design, leaving))
+    said = f"Its {_RISK_WORDS[search.objective]} is {own}"
+    if compared and design.name != leaving.name:
+        said += f", against {left} if left"
+    if search.objective == "collision" and is_riskier(design, leaving):
+        return f"{said}: riskier than doing nothing."
+    return f"{said}."
+
+
+def _limits_sentence(design: Design, search: Search) -> str:
+    if design.broken_limits:
+        return f"It breaks a limit: {design.broken_limits[0]}."
+    tested = design.robustness
+    if tested and tested.lower_bound < search.min_success:
+        return f"It works in only {tested.successes} of {tested.draws} flights with errors, too few for min_success."
+    return ""
+
+
+def alternative(choice: Design, front: Sequence[Design], search: Search) -> str:
+    """A sentence on the one other design that is worth knowing; empty if there is none.
+
+    Beside a provisional choice, that is the lightest that complies. Beside one that complies, it is the lightest open
+    design that is cheaper or much safer, with its condition. One that merely lacks margin is no alternative.
+    """
+    by_mass, risk = sorted(front, key=lambda design: design.mass_kg), risk_metric(search)
+    complying = [design for design in by_mass if design.compliance == COMPLIES]
+    if choice.compliance != COMPLIES:
+        return f"To comply as it stands, {complying[0].name} takes {cost_of(complying[0])}." if complying else ""
+
+    def is_better(design: Design) -> bool:
+        is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > _NEGLIGIBLE_RISK
+        return design.mass_kg < _CHEAPER * choice.mass_kg or is_safer
+
+    for design in filter(is_better, by_mass):
+        if design.compliance == OPEN and not any(verdict.doubtful for verdict in open_verdicts(design.verdicts)):
+            return f"{_offer(design, risk)}, but needs {conditions(design.verdicts)}."
+    if other := next(filter(is_better, complying), None):
+        return f"{_offer(other, risk)}, and complies too."
+    return ""
+
+
+def _offer(design: Design, risk: str) -> str:
+    ending = "stays up" if design.reentry_years is None else fate(design)
+    return f"For {cost_of(design)}, {design.name} {ending} with a risk of {chance(design.value(risk))}"
+
+
+def in_a_sentence(metric: Metric) -> str:
+    """A metric's label as it stands in the middle of a sentence."""
+    label = metric.label or metric.name
+    return label[0].lower() + label[1:] if label.isascii() and label[1:2].islower() else label

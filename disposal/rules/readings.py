@@ -1,0 +1,74 @@
+"""Every criterion read on a batch of flights, and which of them steer."""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from disposal.rules.criteria import RuleSet
+from disposal.rules.evidence import Evidence
+from disposal.rules.registry import STAND_IN
+from disposal.rules.verdicts import COMPLIANCE, COMPLIES, FAILS, OPEN
+from disposal.runtime.jit import Array
+from disposal.runtime.lazy import lazy
+
+APPLIES, STEERS, LIMIT, BEST_CASE, LIKELY, WORST_CASE, BEST_MARGIN, WORST_MARGIN, _NUMBERS = range(9)
+
+
+class Readings:
+    """The criteria of some rule sets on one batch of flights.
+
+    With no `named` sets, all of them steer. Otherwise the named ones do, and the IADC's criteria stand in on each
+    topic on which those have no figure for a flight, so that a gap in a rule set never pays.
+    """
+
+    def __init__(self, facts: Evidence, rule_sets: Iterable[RuleSet], named: Collection[str] = ()) -> None:
+        self.facts, self.named = facts, named
+        self.criteria = [(rules.name, criterion) for rules in rule_sets for criterion in rules.criteria(facts)]
+
+    @lazy
+    def numbers(self) -> Array:
+        """numbers[criterion, which, flight]. A criterion without a range has its value as both of its cases."""
+        numbers = np.full((len(self.criteria), _NUMBERS, len(self.facts)), np.nan)
+        for row, (_, criterion) in zip(numbers, self.criteria):
+            row[APPLIES] = criterion.applies
+            if criterion.value is None:
+                continue
+            worst = criterion.at_worst()
+            row[LIMIT], row[BEST_CASE], row[WORST_CASE] = criterion.limit, criterion.value, worst.value
+            row[BEST_MARGIN], row[WORST_MARGIN] = criterion.margin(), worst.margin()
+            row[BEST_MARGIN, self.facts.is_lost] = row[WORST_MARGIN, self.facts.is_lost] = -np.inf
+            if criterion.likely is not None:
+                row[LIKELY] = criterion.likely
+        numbers[:, STEERS] = self._steering(numbers[:, APPLIES] > 0)
+        return numbers
+
+    def _steering(self, applies: Array) -> Array:
+        if not self.named:
+            return applies
+        steers = np.zeros_like(applies)
+        judged: dict[str, Array] = {}
+        for k, (name, criterion) in enumerate(self.criteria):
+            if name in self.named:
+                steers[k] = applies[k]
+                if criterion.value is not None:
+                    judged[criterion.topic] = judged.get(criterion.topic, False) | applies[k]
+        for k, (name, criterion) in enumerate(self.criteria):
+            if name == STAND_IN.name and name not in self.named and not criterion.is_to_declare:
+                steers[k] = applies[k] & np.logical_not(judged.get(criterion.topic, False))
+        return steers
+
+    @property
+    def ranks(self) -> Array:
+        """Each flight's compliance, as if it had no errors, as its place in `COMPLIANCE`."""
+        steers = self.numbers[:, STEERS] > 0
+        has_figure = np.array([not criterion.is_to_declare for _, criterion in self.criteria], bool)
+        fails = (steers & (self.numbers[:, BEST_MARGIN] < 0)).any(axis=0)
+        is_open = (steers & has_figure[:, None] & ~(self.numbers[:, WORST_MARGIN] >= 0)).any(axis=0)
+        return np.select(
+            [fails, is_open], [COMPLIANCE.index(FAILS), COMPLIANCE.index(OPEN)], COMPLIANCE.index(COMPLIES)
+        )
+
+    def failures(self, row: int) -> list[str]:
+        """The steering criteria that a flight fails, each after its set's name."""
+        failed = (self.numbers[:, STEERS, row] > 0) & (self.numbers[:, BEST_MARGIN, row] < 0)
+        return [f"{name}: {criterion.text}" for (name, criterion), fails in zip(self.criteria, failed) if fails]
