@@ -22,12 +22,22 @@ def _casualties(end: str) -> Compute:
     return compute
 
 
+def _analysed_area(end: str) -> Compute:
+    """The area from a demise analysis, the user's or ours. It is NaN where only the mass is known."""
+    return lambda flights: np.where(flights.reentries.is_analysed, getattr(flights.reentries.area, end), np.nan)
+
+
 def ground_metrics() -> Iterator[BuiltIn]:
     yield chance("casualty_probability", _casualties("likely"), "Casualty probability")
     for end in ("low", "high"):
         yield chance(f"casualty_probability_{end}", _casualties(end), f"Casualty probability, {end} estimate")
-    yield BuiltIn("casualty_area_m2", lambda f: f.reentries.given_area_m2, "m²", "Casualty area, as given")
+    yield BuiltIn("casualty_area_m2", _analysed_area("likely"), "m²", "Casualty area")
     yield BuiltIn("dry_mass_kg", lambda f: f.reentries.dry_mass_kg, "kg", "Dry mass")
     yield BuiltIn("entry_mjd", lambda f: to_mjd(f.reentries.entry.time), "", "Time of entry (MJD, UTC)")
     yield BuiltIn("entry_latitude_deg", lambda f: f.reentries.entry.latitude_deg, "deg", "Latitude of entry")
     yield BuiltIn("entry_longitude_deg", lambda f: f.reentries.entry.longitude_deg, "deg", "Longitude of entry")
+
+
+def casualty_area_range() -> Iterator[BuiltIn]:
+    for end in ("low", "high"):
+        yield BuiltIn(f"casualty_area_m2_{end}", _analysed_area(end), "m²", f"Casualty area, {end} end")

@@ -53,9 +53,12 @@ def ground_risk(design: Design) -> str:
     said = f"The probability of a casualty on the ground is {chance(likely)}"
     if design.metrics.get("entry_mjd") is not None:
         said += " if the entry is not aimed"
-    if (area := design.metrics.get("casualty_area_m2")) is not None:
-        return f"{said}, for your casualty area of {area:g} m²."
-    return f"{said}. That is an estimate from the mass, with a range of {chance(low or 0.0)} to {chance(high)}."
+    area, ends = design.metrics.get("casualty_area_m2"), f"{chance(low or 0.0)} to {chance(high)}"
+    if area is None:
+        return f"{said}. That is an estimate from the mass, with a range of {ends}."
+    if low == high:
+        return f"{said}, for your casualty area of {area:.4g} m²."
+    return f"{said}, for the {figure(area)} m² that your parts leave. Its range is {ends}."
 
 
 def follower_risk(design: Design) -> str:

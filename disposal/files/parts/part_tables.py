@@ -121,7 +121,7 @@ class _Table:
             self.without_unit.append(f"{self.headings[place]} as {key}")
 
     def text(self, record: Record, key: str) -> str:
-        return unguard(record.cells[self.places[key]].strip()) if key in self.places else ""
+        return unguard(" ".join(record.cells[self.places[key]].split())) if key in self.places else ""
 
     def numbers(self, record: Record, *keys: str) -> dict[str, Any]:
         """Those of the keys whose cells are filled."""

@@ -45,6 +45,8 @@ def casualties(
     def analysis(row: int) -> str:
         if unaimed[row]:
             return "a steep entry that is aimed at sea"
+        if falls.is_analysed[row]:
+            return f"a redesign or a finer demise analysis that keeps the casualty area under {allowed_m2(row)} m²"
         return f"a demise analysis showing a casualty area under {allowed_m2(row)} m²"
 
     return Criterion(
@@ -62,10 +64,10 @@ def casualties(
 
 
 def warn_of_estimated_limit(falls: Reentries) -> None:
-    if np.isnan(falls.given_area_m2).any():
+    if not falls.is_analysed.all():
         text = (
             "search.limits: casualty_probability rests on a casualty area that is estimated from the mass; "
-            "give spacecraft.casualty_area_m2, or limit casualty_probability_high"
+            "give spacecraft.parts or casualty_area_m2, or limit casualty_probability_high"
         )
         warnings.warn(text, AssumptionWarning, stacklevel=1)
 
@@ -75,14 +77,16 @@ def _rounded_down(area_m2: float) -> str:
 
 
 def _area_note(falls: Reentries, row: int) -> str:
-    if not np.isnan(given := falls.given_area_m2[row]):
-        return f"the casualty area is given as {given:g} m²"
-    if np.isnan(mass_kg := falls.dry_mass_kg[row]):
+    likely, ends = falls.area.likely[row], (falls.area.low[row], falls.area.high[row])
+    if np.isnan(likely):
         return "neither casualty_area_m2 nor mass_kg is given"
-    ends = falls.area.low[row], falls.area.high[row]
+    if falls.is_analysed[row] and ends[0] == ends[1]:
+        return f"the casualty area is {'given as' if falls.parts is None else 'that of the parts,'} {likely:.4g} m²"
     areas = " to ".join(f"{end:.1f}" for end in ends)
     risks = " to ".join(chance(float(casualty_probability(end, falls.people_per_km2[row]))) for end in ends)
-    return f"the casualty area is an estimate from {figure(mass_kg)} kg: {areas} m², a risk of {risks}"
+    if falls.is_analysed[row]:
+        return f"the demise analysis gives a casualty area of {likely:.1f} m², within {areas} m², a risk of {risks}"
+    return f"the casualty area is an estimate from {figure(falls.dry_mass_kg[row])} kg: {areas} m², a risk of {risks}"
 
 
 def _people_note(falls: Reentries, row: int) -> str:
