@@ -57,10 +57,10 @@ def export(
     saved: Saved,
     design: Name = None,
     *,
-    out: Annotated[Path, typer.Option(help="The file to write: .opm, .oem, or .csv for the schedule.")],
+    out: Annotated[Path, typer.Option(help="The file to write: .opm, .oem, .csv (schedule) or .geojson (footprint).")],
     days: Annotated[float | None, typer.Option(help="Only so many days from the plan's start.")] = None,
 ) -> None:
-    """Write a design's plan as an OPM, an OEM or a schedule."""
+    """Write a design's plan as an OPM, an OEM or a schedule, or its footprint."""
     from disposal import api
 
     result = _read(saved)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from disposal.designs.entry_records import aim_of, aim_record, footprint_record
 from disposal.designs.flights import Flights
 from disposal.designs.goals import Goals
 from disposal.designs.histories import Histories
@@ -86,7 +87,9 @@ def describe(
             context={key: flown[key][k] for key in _CONTEXT},
             wait_years=flown.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
             burns=burn_records(flown, outcomes.burns, k),
-            impulses=burn_records(flown, outcomes.impulses, k) if is_split else (),
+            impulses=burn_records(flown, outcomes.impulses, k) if is_split or plans.aim else (),
+            aim=plans.aim and aim_record(plans.aim, k),
+            footprint=footprint_record(flown.reentries.aimed.footprints[k]),
             plan_notes=plan_notes(flown, k),
             phases=phase_records(flown, outcomes.active, k) if outcomes.active else (),
             sail_m2_kg=np.asarray(plans.sail_m2_kg)[k],
@@ -155,4 +158,5 @@ def plans_of(design: Design) -> Plans:
         for phase in design.phases
     )
     wait = np.array([design.wait_years * YEAR])
-    return Plans(wait, np.reshape(burns, (1, len(burns), 4)), phases, design.sail_m2_kg, design.sail_left_open)
+    impulses, aim = np.reshape(burns, (1, len(burns), 4)), design.aim and aim_of(design.aim)
+    return Plans(wait, impulses, phases, design.sail_m2_kg, design.sail_left_open, aim=aim)

@@ -10,7 +10,9 @@ from disposal.designs.goals import Goals, rule_excess, rule_limits
 from disposal.designs.histories import Histories
 from disposal.dynamics.control import ENDED, THRUST
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
+from disposal.entry.aimed import AimedEntries
 from disposal.entry.reentries import Reentries
+from disposal.missions.controlled_entry import aimed_entries, aimed_limits
 from disposal.missions.dispersion import DRAW_SIZE, disperse, judging_draws
 from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
@@ -35,6 +37,7 @@ from disposal.runtime.lazy import lazy
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all
 # of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty.
 _PLAN_WORK, _ACTIVE_STEP_WORK, _COASTING_STEP_WORK = 0.35, 0.008, 0.02
+_FOOTPRINT_WORK = 10.0
 _RULES_WORK = 0.5  # a share more, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
 
@@ -51,6 +54,7 @@ class Flights:
         plans, fidelity: What was flown, and by which propagator.
         simulator, goals: What flies the plans, and the objectives and limits by which they are judged.
         reenters, direct: Whether the plans are meant to re-enter, and which of them on their first pass.
+        planned_aims: For controlled re-entries with errors, the footprints of their plans.
         past_deadline, with_risk: Whether a late re-entry flies on, and whether the collision risk is wanted.
     """
 
@@ -62,6 +66,7 @@ class Flights:
     past_deadline: bool = False
     with_risk: bool = True
     direct: Array | None = None
+    planned_aims: AimedEntries | None = None
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -156,13 +161,23 @@ class Flights:
             given_area_m2=np.full(len(self), craft.casualty_area_m2, float),
             dry_mass_kg=np.minimum(craft.dry_mass_kg, craft.mass_kg - left.propellant_kg),
             parts=craft.parts,
+            aims=self._aims,
         )
+
+    @lazy
+    def _aims(self) -> AimedEntries | None:
+        if self.plans.aim and self._is_of_plans:
+            self.add_work(_FOOTPRINT_WORK * len(self))
+            return aimed_entries(self.scenario, self.plans, self.outcomes)
+        return self.planned_aims
 
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":
         """Each plan, or those of some rows, under each draw of errors."""
         plans = self.plans if rows is None else self.plans.take(rows)
         direct = np.repeat(self.simulator.is_direct(plans), len(draws)) if self.reenters else None
-        return replace(self, plans=disperse(self.scenario, plans, draws), with_risk=with_risk, direct=direct)
+        aims = self._aims and self._aims.take(np.repeat(np.arange(len(self)) if rows is None else rows, len(draws)))
+        dispersed = disperse(self.scenario, plans, draws)
+        return replace(self, plans=dispersed, with_risk=with_risk, direct=direct, planned_aims=aims)
 
     def under_errors(self, each: Callable[["Flights"], Array]) -> Array:
         """A function of flights as values[plan, draw], on a few fixed draws."""
@@ -225,6 +240,8 @@ class Flights:
         found = goal_limits(self.scenario, self.outcomes, self.reenters)
         if self.direct is not None:
             found.append(first_pass_limit(self.scenario, self.outcomes, self.direct))
+        if self._aims and self._is_of_plans:
+            found += aimed_limits(self.scenario, self.plans, self.outcomes, self._aims)
         return found
 
     @lazy

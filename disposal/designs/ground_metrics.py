@@ -1,6 +1,7 @@
 """The risk that a disposal brings to the ground."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,7 +18,8 @@ def _casualties(end: str) -> Compute:
         falls = flights.reentries
         # What is meant to fall, or reaches into LEO, is not safe merely because its flight ended first.
         will_fall = falls.down | flights.reenters | (flights.outcomes.coast.min_perigee < LEO_CEILING)
-        return np.where(will_fall, casualty_probability(getattr(falls.area, end), falls.people_per_km2), 0.0)
+        at_random = casualty_probability(getattr(falls.area, end), falls.people_per_km2)
+        return np.where(will_fall, falls.aimed.uncontrolled_share * at_random, 0.0)
 
     return compute
 
@@ -41,3 +43,13 @@ def ground_metrics() -> Iterator[BuiltIn]:
 def casualty_area_range() -> Iterator[BuiltIn]:
     for end in ("low", "high"):
         yield BuiltIn(f"casualty_area_m2_{end}", _analysed_area(end), "m²", f"Casualty area, {end} end")
+
+
+def footprint_metrics() -> Iterator[BuiltIn]:
+    """Those of a controlled re-entry's 99% area, which other designs lack."""
+
+    def of_area(name: str) -> Compute:
+        return lambda flights: flights.reentries.aimed.of_declared(attrgetter(name))
+
+    yield BuiltIn("distance_to_land_km", of_area("distance_to_land_km"), "km", "Distance to land", maximise=True)
+    yield BuiltIn("footprint_length_km", of_area("length_km"), "km", "Length of the footprint")

@@ -8,7 +8,7 @@ from disposal.designs.collision_metrics import collision_metrics
 from disposal.designs.cost_metrics import LAST_DISPOSAL, cost_metrics
 from disposal.designs.failure_metrics import failure_metrics
 from disposal.designs.flights import Flights
-from disposal.designs.ground_metrics import casualty_area_range, ground_metrics
+from disposal.designs.ground_metrics import casualty_area_range, footprint_metrics, ground_metrics
 from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import Compute, chance, duration
 from disposal.missions.dispersion import failures_allowed, judging_draws
@@ -88,4 +88,4 @@ def _under_errors() -> Iterator[BuiltIn]:
 METRICS = {metric.name: metric for metric in (*cost_metrics(), *collision_metrics(), *_outcomes(), *_as_left())}
 METRICS |= {metric.name: metric for metric in (*_under_errors(), *ground_metrics())}
 METRICS |= {metric.name: metric for metric in (*failure_metrics(), LAST_DISPOSAL)}
-METRICS |= {metric.name: metric for metric in casualty_area_range()}
+METRICS |= {metric.name: metric for metric in (*casualty_area_range(), *footprint_metrics())}

@@ -23,6 +23,8 @@ def plan_notes(flown: Flights, k: int) -> list[str]:
     outcomes, craft = flown.outcomes, flown.scenario.spacecraft
     if not (outcomes.delta_v[k] or outcomes.sail_area_m2[k]):
         return []
+    if flown.plans.aim:
+        return [*_after_the_wait(flown, k), *_before_the_last_burn(flown, k)]
     notes = [*_after_the_wait(flown, k), *_between_burns(flown, k), *_under_thrust_or_sail(flown, k)]
     notes += sail_notes(flown, k)
     if reserve := outcomes.trim_reserve[k]:
@@ -71,6 +73,18 @@ def _between_burns(flown: Flights, k: int) -> list[str]:
         f"Errors of the earlier burns shift the place along the orbit by over 1° at burn {first}. From that burn on, "
         f"time each by its argument of latitude on the measured orbit, and not by its date."
     ]
+
+
+def _before_the_last_burn(flown: Flights, k: int) -> list[str]:
+    """For a controlled re-entry."""
+    notes = [
+        "Measure the orbit before each burn, and correct its time and size. The footprint holds the errors of the "
+        "last burn only."
+    ]
+    perigee_km, least_km = flown.scenario.orbit.perigee_alt_km, flown.scenario.search.min_perigee_alt_km
+    if perigee_km < least_km:
+        notes.append(f"The perigee, at {perigee_km:.0f} km, is under min_perigee_alt_km = {least_km:g} from the start.")
+    return notes
 
 
 def _under_thrust_or_sail(flown: Flights, k: int) -> list[str]:

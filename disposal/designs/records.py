@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from disposal.designs.entry_records import EntryAim, EntryFootprint
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, compliance_of, sets_with
 from disposal.runtime.checked import Checked
@@ -208,6 +209,7 @@ class Design(Summary, Shown):
         sail_left_open: Whether the sail stays open when the satellite is left.
         sail_schedule: The dates on which a modulated sail opens and closes.
         plan_notes: What the operator must know, such as when to measure the orbit, to trim it and to plan again.
+        aim, footprint: For a controlled re-entry, what its plan aims at, and where its pieces land.
         orbit: The orbit in which the satellite is left.
         context: What `check` needs beside that orbit, which is the satellite's size and drag, and its active years.
         e_max, min_perigee_alt_km, max_apogee_alt_km: The extremes of the orbit after it is left.
@@ -245,6 +247,8 @@ class Design(Summary, Shown):
     lifetime_years: Percentiles | None = None
     impulses: tuple[Burn, ...] = ()
     plan_notes: tuple[str, ...] = ()
+    aim: EntryAim | None = None
+    footprint: EntryFootprint | None = None
 
     @property
     def compliance(self) -> str:

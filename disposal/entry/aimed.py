@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -20,40 +20,25 @@ class AimedEntries:
 
     footprints: Array
     """A `Footprint`, or None where the flight is not aimed."""
-    last_burn_m_s: Array
-    pieces_kg_m2: Array
-    """The least and the greatest ballistic coefficient of the pieces."""
+    is_aimed: Array
     failure_probability: Array
     """The chance that the last burn is not made in full."""
     is_reliability_given: Array
     """Whether that rests on the user's own reliability, and not on ASSUMED_RELIABILITY."""
-
-    COLUMNS: ClassVar = ("last_burn_m_s", "lightest_piece_kg_m2", "heaviest_piece_kg_m2", "burn_failure_probability")
-    """The columns of `front.csv` from which `check` works the footprint out again."""
 
     @classmethod
     def of(cls, burns: LastBurns, errors: BurnErrors, failure_probability: Array, is_reliability_given: Array) -> Self:
         """Rows whose Δv is NaN are not aimed."""
         is_aimed, found = np.isfinite(burns.delta_v), np.full(len(burns.start), None)
         found[is_aimed] = footprints(LastBurns(*(column[is_aimed] for column in burns)), errors)
-        pieces = np.where(is_aimed[:, None], burns.pieces_kg_m2, np.nan)
-        failure = np.where(is_aimed, failure_probability, np.nan)
-        return cls(found, 1e3 * burns.delta_v, pieces, failure, is_reliability_given)
+        return cls(found, is_aimed, failure_probability, is_reliability_given)
 
     @classmethod
     def none(cls, count: int) -> Self:
-        unknown = np.full(count, np.nan)
-        return cls(np.full(count, None), unknown, np.full((count, 2), np.nan), unknown, np.zeros(count, bool))
+        return cls(np.full(count, None), np.zeros(count, bool), np.ones(count), np.zeros(count, bool))
 
     def take(self, rows: Array) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def columns(self) -> dict[str, Array]:
-        return dict(zip(self.COLUMNS, (self.last_burn_m_s, *self.pieces_kg_m2.T, self.failure_probability)))
-
-    @property
-    def is_aimed(self) -> Array:
-        return np.isfinite(self.last_burn_m_s)
 
     def each(self, value: Callable[[Footprint], float]) -> Array:
         """A number of each footprint; NaN where there is none."""

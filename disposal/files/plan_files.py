@@ -9,8 +9,10 @@ from typing import Any
 import pandas as pd
 
 from disposal.analyses.replay import burn_factor, chosen_design, fly_commands, scenario_of
+from disposal.designs.entry_records import EntryFootprint
 from disposal.designs.records import Design
 from disposal.designs.result import Result
+from disposal.files.footprint_files import geojson_text
 from disposal.files.plan_messages import oem_text, opm_text
 from disposal.files.sail_schedule import SAIL_COLUMNS, sail_rows
 from disposal.files.tables import csv_bytes
@@ -40,7 +42,8 @@ def export(
     Args:
         result: The result of `optimise` or `evaluate`.
         path: The file, whose suffix chooses the form. An `.opm` has the starting state and the manoeuvres, and an
-            `.oem` the trajectory, both as CCSDS 502.0-B-3 in KVN. A `.csv` has the schedule.
+            `.oem` the trajectory, both as CCSDS 502.0-B-3 in KVN. A `.csv` has the schedule, and a `.geojson` the
+            footprint of a controlled re-entry.
         design: The design's name. By default it is the recommended one.
         days: Keeps only so many days from the plan's start. Without it, an OEM has at most 30.
 
@@ -56,8 +59,10 @@ def export(
         ['burn', 'burn']
     """
     chosen, path = chosen_design(result, design), Path(path)
-    if (suffix := path.suffix.lower()) not in (".opm", ".oem", ".csv"):
-        raise InputError(f"{path}: its suffix must be .opm, .oem or .csv, which chooses what is written")
+    if (suffix := path.suffix.lower()) not in (".opm", ".oem", ".csv", ".geojson"):
+        raise InputError(f"{path}: its suffix must be .opm, .oem, .csv or .geojson, which chooses what is written")
+    if suffix == ".geojson" and chosen.footprint is None:
+        raise InputError(f"{path}: {chosen.name} has no footprint, since it is not a controlled re-entry")
     if suffix == ".opm" and chosen.sail_m2_kg:
         raise InputError(f"{path}: an OPM cannot hold the sail of {chosen.name}; write a .csv or an .oem")
     if days is not None:
@@ -80,6 +85,9 @@ def export(
     elif chosen.sail_left_open:  # for its eclipses
         pilot.leave(pilot.last_moment if days else pilot.t + _OEM_DAYS * DAY, chosen.sail_m2_kg)
     schedule = _schedule(pilot, chosen)
+    if suffix == ".geojson" and chosen.footprint:
+        write_files({path: geojson_text(chosen.name, chosen.footprint, comments).encode()})
+        return schedule
     text = {".opm": opm_text, ".oem": oem_text}.get(suffix)
     write_files({path: text(pilot, comments).encode("ascii") if text else csv_bytes(schedule)})
     return schedule
@@ -91,8 +99,15 @@ def _comments(design: Design) -> list[str]:
     return [
         f"Design: {design.name}. The mean orbit that is promised at {orbit.epoch:%Y-%m-%dT%H:%M:%S} has {promise}.",
         *(f"It breaks a limit: {limit}." for limit in design.broken_limits),
+        *([_entry_promise(design.footprint)] if design.footprint else []),
         *design.plan_notes,
     ]
+
+
+def _entry_promise(footprint: EntryFootprint) -> str:
+    latitude, longitude = footprint.entry_place
+    place = f"latitude {latitude:.2f} deg and east longitude {longitude:.2f} deg"
+    return f"It is promised to pass 80 km at {footprint.entry_epoch:%Y-%m-%dT%H:%M:%S}, over {place}."
 
 
 def _coast_on(pilot: Pilot, design: Design, to_the_end: bool) -> None:

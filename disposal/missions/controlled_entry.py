@@ -1,5 +1,6 @@
 """The footprints of flown plans with an `aim`, and the limits that make such a plan a controlled re-entry."""
 
+import warnings
 from functools import cache, lru_cache
 
 import numpy as np
@@ -12,6 +13,7 @@ from disposal.entry.footprint import LEAST_ANGLE_DEG, PIECES_KG_M2, LastBurns
 from disposal.missions.aimed_burns import Staging, lowest_earlier_perigee, staging
 from disposal.missions.aiming import burn_errors
 from disposal.missions.entry_areas import Corners, corners_of
+from disposal.missions.failures import survival
 from disposal.missions.limits import KM, Limit
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
@@ -22,6 +24,7 @@ from disposal.orbits.epochs import to_seconds
 from disposal.orbits.parts import PartsList
 from disposal.orbits.spacecraft import Chemical
 from disposal.orbits.transfers import PLACE
+from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 
 # On the thrust or the Δv that is said to do, so that it still does when it is rounded or the place is another.
@@ -53,7 +56,11 @@ def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> Aimed
         error_kg = np.hypot(craft.gauging_error_kg or 0.0, scenario.dispersion.burn_size * last_kg)
         runs_dry = ndtr((outcomes.propellant_kg - craft.propellant_kg) / np.maximum(error_kg, 1e-9))
     years = (outcomes.burns.done - to_seconds(scenario.orbit.epoch)) / YEAR
-    works = (craft.reliability or ASSUMED_RELIABILITY) * np.exp(-(craft.failures_per_year or 0.0) * years)
+    works = survival(craft, years)
+    if craft.reliability is None:
+        works = np.full(len(plans), ASSUMED_RELIABILITY)
+        text = f"spacecraft.reliability: is not given, so {ASSUMED_RELIABILITY:g} is taken for a controlled re-entry"
+        warnings.warn(text, AssumptionWarning, stacklevel=1)
     is_given = np.full(len(plans), craft.reliability is not None)
     return AimedEntries.of(burns, burn_errors(scenario.dispersion), 1 - works * (1 - runs_dry), is_given)
 

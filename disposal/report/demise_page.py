@@ -6,10 +6,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from disposal.entry.demise import DECAY_ANGLE_DEG, DECAY_SPEED_KM_S, ENTRY_ALTITUDE_KM, THICK_COMPOSITE_M, Demise
-from disposal.entry.ground import area_for, casualty_probability, last_population_year, people_under_orbit
+from disposal.entry.ground import (
+    CASUALTY_LIMIT,
+    area_for,
+    casualty_probability,
+    last_population_year,
+    people_under_orbit,
+)
 from disposal.report.pages import page
 from disposal.report.style import BLUE, GREEN, GREY, INK, RED, drawing, image, literal
-from disposal.rules.standards.casualties import CASUALTY_LIMIT
 from disposal.runtime.wording import figure
 
 _STYLES = {

@@ -10,6 +10,7 @@ from disposal.designs.advice import alternative
 from disposal.designs.records import is_riskier
 from disposal.report import sentences
 from disposal.report.columns import cells, heading
+from disposal.report.footprint_figure import footprint_image
 from disposal.report.scripts import packed_library
 from disposal.report.style import data_uri
 from disposal.risk.exposure import SOURCES
@@ -32,6 +33,7 @@ _ENVIRONMENT = Environment(
 )
 _ENVIRONMENT.filters.update(
     data_uri=data_uri,
+    footprint_image=footprint_image,
     chance=chance,
     duration=duration,
     figure=figure,

@@ -51,7 +51,9 @@ def ground_risk(design: Design) -> str:
     if likely is None or not high:
         return ""
     said = f"The probability of a casualty on the ground is {chance(likely)}"
-    if design.metrics.get("entry_mjd") is not None:
+    if design.footprint and design.footprint.safety.distance_to_land_km:
+        said += ", all of it from the chance that the last burn fails"
+    elif design.metrics.get("entry_mjd") is not None:
         said += " if the entry is not aimed"
     area, ends = design.metrics.get("casualty_area_m2"), f"{chance(low or 0.0)} to {chance(high)}"
     if area is None:

@@ -200,7 +200,7 @@ class Evidence:
     @property
     def is_controlled(self) -> Array:
         """Whether it comes down on its first pass, steeply, and at sea."""
-        return np.zeros(len(self), bool)
+        return self._sources.reentries.aimed.is_controlled
 
     @lazy
     def _century_extremes(self) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from disposal.missions.scenario import Scenario
 from disposal.runtime.errors import InputError, hint, require_choice
+from disposal.strategies.controlled import Controlled
 from disposal.strategies.graveyard import Graveyard
 from disposal.strategies.hybrid import Handover, ThrustThenSail, ThrustWithSail
 from disposal.strategies.low_thrust import Steered, ThrustToGraveyard, TwoArcs
@@ -12,8 +13,8 @@ from disposal.strategies.sail import Modulated, Passive, SailToGraveyard
 from disposal.strategies.strategy import Strategy
 
 KINDS: list[type[Strategy]] = [
-    Graveyard, Reentry, TwoArcs, Steered, ThrustToGraveyard, Modulated, Passive, SailToGraveyard,
-    ThrustWithSail, ThrustThenSail, Handover,
+    Graveyard, Reentry, Controlled, TwoArcs, Steered, ThrustToGraveyard, Modulated, Passive,
+    SailToGraveyard, ThrustWithSail, ThrustThenSail, Handover,
 ]  # fmt: skip
 STRATEGY_NAMES = list(dict.fromkeys(kind.name for kind in KINDS))
 

@@ -5,18 +5,18 @@ import warnings
 
 import numpy as np
 
-from disposal.entry.ground import area_for, casualty_probability, last_population_year
+from disposal.entry.ground import CASUALTY_LIMIT, area_for, casualty_probability, last_population_year
 from disposal.entry.reentries import Reentries
 from disposal.orbits.constants import BREAKUP_ALTITUDE
 from disposal.orbits.epochs import to_utc
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.common import is_stored
+from disposal.rules.standards.controlled_entry import with_failed_burn
 from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, figure
 
-CASUALTY_LIMIT = 1e-4
 _CROWDED_LAND_PER_KM2 = 1000.0  # about that of the Ganges plain, the densest land as large as a footprint
 
 
@@ -27,7 +27,8 @@ def casualties(
 
     It is not assessed if the casualty area is unknown, or if only the low end of its estimate meets the limit.
     A direct de-orbit is uncontrolled unless it is steep and aimed at sea, so it fails where a random fall would. Since
-    it comes down in one place, it passes only if it would pass over the most crowded land.
+    it comes down in one place, it passes only if it would pass over the most crowded land. A controlled entry is
+    judged on the risk that remains if its last burn fails.
     """
     falls, limits = facts.reentries, np.broadcast_to(limit, len(facts))
     unaimed = falls.direct & ~facts.is_controlled
@@ -49,7 +50,7 @@ def casualties(
             return f"a redesign or a finer demise analysis that keeps the casualty area under {allowed_m2(row)} m²"
         return f"a demise analysis showing a casualty area under {allowed_m2(row)} m²"
 
-    return Criterion(
+    uncontrolled = Criterion(
         text,
         ~is_stored(facts),
         casualty_probability(np.nan_to_num(falls.area.low), falls.people_per_km2),
@@ -61,6 +62,7 @@ def casualties(
         likely=casualty_probability(falls.area.likely, most_people),
         settled_by=analysis,
     )
+    return with_failed_burn(uncontrolled, falls, lambda row: [_area_note(falls, row), _people_note(falls, row), note])
 
 
 def warn_of_estimated_limit(falls: Reentries) -> None:

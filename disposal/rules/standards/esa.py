@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from disposal.entry.ground import CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
-from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.collisions import small_debris_collisions
 from disposal.rules.standards.common import LARGE_CONSTELLATION, decays, descent_through_leo, leo_lifetime
+from disposal.rules.standards.controlled_entry import clear_of_territorial_waters
 
 _LIFETIME_LIMIT_YEARS = 5.0
-_CONSTELLATION_CASUALTY_LIMIT = 1e-6
 _CONSTELLATION_APOGEE_KM = 375.0
 
 
@@ -32,6 +33,8 @@ def esa(facts: Evidence) -> Iterator[Criterion]:
         topic=Topic.PROTECTED_REGIONS,
     )
     yield Criterion("Disposal outside LEO", ~decaying, note="not implemented; the IADC's criteria stand in")
-    limit = np.where(is_large & ~facts.is_controlled, _CONSTELLATION_CASUALTY_LIMIT, CASUALTY_LIMIT)
+    limit = np.where(is_large & ~facts.is_controlled, CONSTELLATION_CASUALTY_LIMIT, CASUALTY_LIMIT)
     yield casualties(facts, limit=limit, note="an uncontrolled entry from a constellation of 100 or more has 1e-6")
+    source = "the text of ESSB-ST-U-004 was not read, so the French limit stands in"
+    yield clear_of_territorial_waters(facts, "Safety re-entry area: distance to land", source)
     yield Criterion("Reliability of the disposal", topic=Topic.RELIABILITY)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from disposal.entry.ground import CASUALTY_LIMIT
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
 from disposal.risk.exposure import probability
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
-from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.common import (
     LARGE_CONSTELLATION,
     NEAR_CIRCULAR,
@@ -20,6 +21,7 @@ from disposal.rules.standards.common import (
     lifetime,
     with_confidence,
 )
+from disposal.rules.standards.controlled_entry import clear_of_territorial_waters
 from disposal.runtime.jit import Array
 
 # The lifetime allowed is a multiple of the mission's length, kept between two limits.
@@ -44,6 +46,9 @@ def france(facts: Evidence) -> Iterator[Criterion]:
     limit = np.where(facts.is_controlled, _CONTROLLED_CASUALTY_LIMIT, CASUALTY_LIMIT)
     yield casualties(facts, "Art. 44 casualty risk on re-entry", limit, "the limit is that of the wording of 2011")
     yield _all_reentries(facts)
+    yield clear_of_territorial_waters(facts, "Art. 46 impact zone: distance to land")
+    text = "Art. 46 notice of the 99% zone, and the risk to crewed stations, shipping and aircraft"
+    yield Criterion(text, facts.is_controlled, topic=Topic.CASUALTY)
     yield Criterion("Reliability of the disposal", topic=Topic.RELIABILITY)
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from disposal.entry.ground import casualty_probability
+from disposal.entry.ground import CASUALTY_LIMIT, casualty_probability
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
-from disposal.rules.standards.casualties import CASUALTY_LIMIT, casualties
+from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.collisions import das_collisions
 from disposal.rules.standards.common import (
     NEAR_CIRCULAR,
@@ -21,6 +21,7 @@ from disposal.rules.standards.common import (
     is_stored,
     lifetime,
 )
+from disposal.rules.standards.controlled_entry import far_from_land
 from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.jit import Array
 
@@ -75,6 +76,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     yield das_collisions(facts, "4.5-1 collision probability")
     yield Criterion("4.6-4 reliability of the disposal hardware", topic=Topic.RELIABILITY)
     yield _casualties(facts, long_term & ~facts.from_leo)
+    yield far_from_land(facts, "4.7-1b controlled re-entry: distance to land")
 
 
 def _falls_by_resonance(facts: Evidence) -> Array:
