@@ -6,6 +6,10 @@ They load on first use, so that the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from disposal.runtime.showing import show_with as _show_with
+
+_show_with(lambda: import_module("disposal.report.notebook"))  # on first use, since matplotlib is slow to load
+
 if TYPE_CHECKING:
     from disposal.api import *  # noqa: F403
 

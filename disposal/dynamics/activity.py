@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from disposal.orbits.constants import DAY
-from disposal.runtime.formulas import formula
+from disposal.orbits.vectors import clip
+from disposal.runtime.compiler.formulas import formula
 from disposal.runtime.jit import Array, Elementwise, inline
 
 # F10.7 in solar flux units, and Ap.
@@ -18,6 +19,7 @@ FIRST_YEAR = 1957
 ORIGIN = (12 * (FIRST_YEAR - 2000) + 0.5) * MONTH - DAY
 # A table's last months repeat for ever. By then nothing is left of today's phase of the cycle.
 LOOP_MONTHS = 2400
+_LAST_MONTH = 1e6
 # Suns differ by factors on the flux above this, so that none is dimmer than a Sun without spots.
 BASE_FLUX = 62.0
 
@@ -40,6 +42,12 @@ def months_at(t: Elementwise) -> Elementwise:
     return (t - ORIGIN) / MONTH
 
 
+@formula
+def table_months(t: float) -> float:
+    """`months_at` as a place in the tables of activity, which any time has, even NaN."""
+    return clip(months_at(t), 0.0, _LAST_MONTH)
+
+
 @inline
 def looped(month: Elementwise, length: int) -> Elementwise:
     """Where a month lies in a table of that length."""
@@ -53,7 +61,7 @@ def activity_in(sun: Sun, month: int, start: float, future: float, weight: float
     flux, ap = sun.nominal[at, FLUX], sun.nominal[at, AP]
     if weight == 0 and len(sun.shifts) == 0:
         return flux, ap
-    drawn, year = int(future), int(months_at(start) // 12)
+    drawn, year = int(clip(future, 0.0, len(sun.departures) - 1.0)), int(table_months(start) // 12)
     on_flux, on_ap = weight * sun.departures[drawn, at, FLUX], weight * sun.departures[drawn, at, AP]
     row = min(max(year - sun.first_year, 0), len(sun.shifts) - 1)
     age = min(month - 12 * (sun.first_year + row), sun.shifts.shape[1] - 1)
@@ -65,7 +73,7 @@ def activity_in(sun: Sun, month: int, start: float, future: float, weight: float
 @inline
 def activity_at(sun: Sun, t: float, start: float, future: float, weight: float) -> Activity:
     """The same at a time."""
-    months = max(months_at(t), 0.0)
+    months = table_months(t)
     month, share = int(months), months % 1
     before, after = activity_in(sun, month, start, future, weight), activity_in(sun, month + 1, start, future, weight)
     return before[0] + share * (after[0] - before[0]), before[1] + share * (after[1] - before[1])

@@ -11,7 +11,7 @@ from disposal.dynamics.activity import AP, FLUX, MAX_AP, MAX_FLUX, MIN_FLUX, Act
 from disposal.dynamics.gravity import EARTH_SPIN
 from disposal.orbits.constants import EARTH_RADIUS, FLATTENING
 from disposal.orbits.vectors import clip
-from disposal.runtime.formulas import floor, formula, pairs_at, where
+from disposal.runtime.compiler.formulas import floor, formula, pairs_at, where
 from disposal.runtime.jit import Array, floats
 
 CEILING = 2500.0

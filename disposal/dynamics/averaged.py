@@ -7,7 +7,7 @@ needs trigonometry, so a loop over orbits compiles to packed vector instructions
 from disposal.dynamics.third_bodies import AXIS, PUSH, RANK_2, RANK_3, RANK_4
 from disposal.orbits.constants import EARTH_RADIUS, J2, J3, J4, MU_EARTH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, scale, vector_at
-from disposal.runtime.formulas import formula, sqrt
+from disposal.runtime.compiler.formulas import formula, sqrt
 from disposal.runtime.jit import Array
 
 # A symmetric matrix: xx, xy, xz, yy, yz, zz.

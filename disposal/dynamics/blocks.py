@@ -34,8 +34,8 @@ from disposal.dynamics.third_bodies import PUSH, ROW_SIZE
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import blend, put_vector, vector_at
+from disposal.runtime.compiler.tracing import WIDTH
 from disposal.runtime.jit import Array, inline, kernel
-from disposal.runtime.tracing import WIDTH
 
 _NO_LANE = -1
 

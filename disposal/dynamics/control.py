@@ -17,7 +17,7 @@ from disposal.dynamics.gauss import (
 from disposal.dynamics.shadow import shadow_clearance
 from disposal.orbits.constants import MOMENT, TAU
 from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, norm, scale
-from disposal.runtime.formulas import cos_sin, formula, maximum, only_where, repeat, where
+from disposal.runtime.compiler.formulas import cos_sin, formula, maximum, only_where, repeat, where
 from disposal.runtime.jit import Array
 
 # A leg ends after its DURATION, or once the mass has fallen to LEAST_MASS (a share of that at the start).

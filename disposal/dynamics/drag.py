@@ -14,7 +14,7 @@ from disposal.dynamics.gauss import (
 )
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, TAU, YEAR
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, scale
-from disposal.runtime.formulas import arcsin, cos_sin, floor, formula, maximum, minimum, repeat, sqrt, where
+from disposal.runtime.compiler.formulas import arcsin, cos_sin, floor, formula, maximum, minimum, repeat, sqrt, where
 
 _SCALE_HEIGHT = 100.0  # only to judge where drag matters
 

@@ -9,7 +9,7 @@ import numpy as np
 from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, TAU, YEAR
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.vectors import clip
-from disposal.runtime.formulas import floor, formula
+from disposal.runtime.compiler.formulas import floor, formula
 from disposal.runtime.jit import Array, inline
 from disposal.runtime.threads import map_slices
 

@@ -3,7 +3,7 @@
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Frame, Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.formulas import formula, maximum, only_where, sqrt
+from disposal.runtime.compiler.formulas import formula, maximum, only_where, sqrt
 from disposal.runtime.jit import Array
 
 # What a force does: μ de/dt, the torque, and the power.

@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, J3, J4, MU_EARTH, TAU
 from disposal.orbits.vectors import Frame, Vector, blend, cross, dot, norm, scale
-from disposal.runtime.formulas import cos_sin, formula, where
+from disposal.runtime.compiler.formulas import cos_sin, formula, where
 from disposal.runtime.jit import Elementwise
 
 DEGREE = 4

@@ -28,9 +28,9 @@ from disposal.dynamics.stepper import lane_e_limit, lane_floor
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import Vector, add, norm
-from disposal.runtime.formulas import formula
+from disposal.runtime.compiler.formulas import formula
+from disposal.runtime.compiler.tracing import Packs
 from disposal.runtime.jit import Array, inline
-from disposal.runtime.tracing import Packs
 
 LANES = 32
 # Lanes run in whole groups, so that none falls to a loop's scalar remainder, which rounds off differently.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.formulas import cos_sin, formula, sqrt
+from disposal.runtime.compiler.formulas import cos_sin, formula, sqrt
 from disposal.runtime.jit import Elementwise
 
 # The cosine and sine of the angles through which the node and the perigee have turned.

@@ -41,7 +41,7 @@ from disposal.dynamics.third_bodies import AXIS, PUSH
 from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.formulas import formula, maximum, minimum, only_where, where
+from disposal.runtime.compiler.formulas import formula, maximum, minimum, only_where, where
 
 _MAX_CHANGE = 0.02  # of e, and of a relative to itself
 # The stepper's axes follow J2's turning, which so counts for less, unless it sweeps a switch of thrust or sail.

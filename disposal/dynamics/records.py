@@ -11,7 +11,7 @@ from disposal.dynamics.fidelity import Accuracy
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.formulas import formula, maximum, minimum, sqrt
+from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt
 from disposal.runtime.jit import Array, inline
 
 # A state is a shape, then the mass as a share of that at the start, how long a sail has been open,

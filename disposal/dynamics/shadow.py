@@ -3,7 +3,7 @@
 from disposal.dynamics.gauss import NO_EFFECT, Effect, frame_along, in_space, into, state_at_angle
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, scale
-from disposal.runtime.formulas import arcsin, formula, maximum, minimum, sqrt, where
+from disposal.runtime.compiler.formulas import arcsin, formula, maximum, minimum, sqrt, where
 
 
 @formula

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
-from disposal.dynamics.activity import AP, FLUX, activity_in, months_at
+from disposal.dynamics.activity import AP, FLUX, activity_in, table_months
 from disposal.dynamics.control import LEG_SIZE
 from disposal.dynamics.ephemeris import Ephemeris, stencil
 from disposal.dynamics.precession import Precession, precession_of, to_fixed_axes, to_turning_axes, turns_in
@@ -15,9 +15,9 @@ from disposal.dynamics.rates import total_rates
 from disposal.dynamics.records import FUTURE, JOB_SIZE, START, STATE_SIZE, SUN_WEIGHT, ForceModel, restore_constraints
 from disposal.dynamics.third_bodies import AXIS, ROW_SIZE
 from disposal.orbits.vectors import vector_at
-from disposal.runtime.formulas import formula, maximum, only_where, where
+from disposal.runtime.compiler.formulas import formula, only_where, where
+from disposal.runtime.compiler.tracing import WIDTH, Packs
 from disposal.runtime.jit import Array, inline
-from disposal.runtime.tracing import WIDTH, Packs
 
 # Rows. A step goes from TIME, and LONGEST is what the forces allow. The ephemeris is held for _HELD_TIME, and the
 # Sun's activity for _MONTH and the month after.
@@ -75,7 +75,7 @@ def _look_up(model: ForceModel, slots: Array, slot: int, t: float) -> None:
         _copy_ephemeris(slots[:, slot - 1], slots[:, slot])
     else:
         _interpolate(model.ephemeris, t, slots[:, slot])
-    month = int(max(months_at(t), 0.0))
+    month = int(table_months(t))
     if model.drag and month != slots[_MONTH, slot]:
         slots[_MONTH, slot] = month
         start, future, weight = slots[JOB + START, slot], slots[JOB + FUTURE, slot], slots[JOB + SUN_WEIGHT, slot]
@@ -88,7 +88,7 @@ def _look_up(model: ForceModel, slots: Array, slot: int, t: float) -> None:
 def _rates(model: ForceModel, slots: Array, stage: int) -> None:
     rows, out = _rows(slots), _rows(slots, TRIAL_RATE)
     t = rows[_HELD_TIME]
-    share = maximum(months_at(t), 0.0) - rows[_MONTH]
+    share = table_months(t) - rows[_MONTH]
     flux, ap = (rows[c] + share * (rows[c + 2] - rows[c]) for c in (_ACTIVITY + FLUX, _ACTIVITY + AP))
     job, leg, state, ephemeris_row = (_rows(slots, first) for first in (JOB, LEG, TRIAL, _EPHEMERIS))
     rates, longest_step = total_rates(model, rows[BUSY] > 0, job, leg, t, state, ephemeris_row, (flux, ap))

@@ -4,6 +4,7 @@ This takes whatever the lanes cannot: the way from an epoch onto the shared time
 that switch, drag, resonances, and orbits that turn too fast for that grid.
 """
 
+import math
 from typing import NamedTuple
 
 from disposal.dynamics.control import DURATION, LEAST_MASS, LEG_SIZE
@@ -58,9 +59,9 @@ from disposal.dynamics.tesseral import resonant_above
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import A
 from disposal.orbits.vectors import clip
-from disposal.runtime.formulas import formula, maximum, minimum, only_where, sqrt, where
+from disposal.runtime.compiler.formulas import formula, maximum, minimum, only_where, sqrt, where
+from disposal.runtime.compiler.tracing import WIDTH
 from disposal.runtime.jit import Array, inline
-from disposal.runtime.tracing import WIDTH
 
 NEVER = 1 << 60
 PAST_NODES = 3
@@ -115,7 +116,7 @@ def _share_flown(model: ForceModel, column: Array, state: Array) -> float:
 def _is_over(model: ForceModel, track: Track, t: float) -> bool:
     outcome, a, e = track.outcome, track.state[A], eccentricity(track.state)
     outcome[STOP] = t
-    if not (e < 1 and 0 < a < 1e6):
+    if not (e < 1 and 0 < a < 1e6 and t < math.inf):
         outcome[STATUS] = DIVERGED
         return True
     note_extremes(outcome, a, e)

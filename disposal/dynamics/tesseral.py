@@ -16,7 +16,7 @@ from disposal.dynamics.gauss import (
 from disposal.dynamics.gravity import EARTH_SPIN, equator_axes, rotation_angle, turned, weighted_harmonics
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale
-from disposal.runtime.formulas import angle_of, cos_sin, floor, formula, maximum, repeat, sqrt, where
+from disposal.runtime.compiler.formulas import angle_of, cos_sin, floor, formula, maximum, repeat, sqrt, where
 from disposal.runtime.jit import Elementwise
 
 SYNCHRONOUS = (MU_EARTH / EARTH_SPIN**2) ** (1 / 3)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from disposal.orbits.constants import MU_EARTH
-from disposal.orbits.vectors import Vector, add, blend, cross, norm, put_vector, scale, vector_at
+from disposal.orbits.vectors import Vector, add, blend, clip, cross, norm, put_vector, scale, vector_at
 from disposal.runtime.jit import Array, floats, inline, kernel
 
 _STEP = 0.02  # rad of the orbit
@@ -27,7 +27,7 @@ def _acceleration(r: Vector, v: Vector, push: Vector, mass: float) -> Vector:
 @inline
 def _fly(r: Vector, v: Vector, span: float, push: Vector, mass_spent: float) -> tuple[Vector, Vector]:
     """Two-body motion under a push that is fixed in the orbit's axes, by the classical Runge-Kutta method."""
-    steps = 1 + int(min(abs(span) * norm(v) / norm(r) / _STEP, 1000.0))
+    steps = 1 + int(clip(abs(span) * norm(v) / norm(r) / _STEP, 0.0, 1000.0))
     h, spent = span / steps, mass_spent / steps
     for k in range(steps):
         a1 = _acceleration(r, v, push, 1 - spent * k)

@@ -1,6 +1,6 @@
 """Vector algebra on tuples, which kernels keep in registers."""
 
-from disposal.runtime.formulas import formula, maximum, minimum, sqrt
+from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt
 from disposal.runtime.jit import Array
 
 Vector = tuple[float, float, float]

@@ -122,7 +122,7 @@ def _cell_at(r: Vector, radius: float, cells: Cells, radial_shift: float, longit
     circumference = TAU * middle * math.sin(math.pi * (band + 0.5) / bands)
     sectors = int(circumference / cells.width) + 1
     turns = math.atan2(r[1], r[0]) / TAU + longitude_shift
-    number = (shell << 42) + (band << 22) + int((turns - math.floor(turns)) * sectors)
+    number = (shell << 42) + (band << 22) + int(clip(turns % 1, 0.0, 1.0) * sectors)
     return number, circumference / sectors * 2 * middle * math.sin(math.pi / (2 * bands)) * cells.height
 
 
@@ -146,7 +146,7 @@ def _find_pairs(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cel
         for k in range(count):
             cos, sin = _anomaly(scramble(keys[k] ^ salt), ellipses[k, _ECCENTRICITY])
             radius = ellipses[k, _SMA] * (1 - ellipses[k, _ECCENTRICITY] * cos)
-            if not cells.floor <= radius < cells.ceiling:
+            if not (cells.floor <= radius < cells.ceiling and ellipses[k, _ETA] > 0):
                 continue
             r, v = _state(ellipses, k, cos, sin)
             cell, volume = _cell_at(r, radius, cells, radial_shift, longitude_shift)

@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from disposal.orbits.constants import MU_EARTH, YEAR
+from disposal.orbits.vectors import clip
 from disposal.runtime.jit import Array, inline
 
 # The flux is singular for tangent orbits, so every orbit is given at least this half-width in radius, km.
@@ -26,7 +27,8 @@ _NODE_ANGLES = 48
 
 
 def inclination_bin(inclination: Array) -> Array:
-    return np.rint(inclination / PLANE_BLUR).astype(np.int64)
+    """The row of `plane_factors` for each inclination. NaN, which a lost orbit has, gets the first."""
+    return np.rint(np.nan_to_num(inclination).clip(0.0, math.pi) / PLANE_BLUR).astype(np.int64)
 
 
 def thickened(perigee: Array, apogee: Array) -> tuple[Array, Array]:
@@ -61,7 +63,7 @@ def mismatch(horizontal: float, other_horizontal: float, radial: float) -> tuple
     `plane_factors`, as a column and a fraction."""
     coplanar = (horizontal - other_horizontal) ** 2 + radial * radial
     square = coplanar + 2 * horizontal * other_horizontal
-    position = _MISMATCH_NODES * math.sqrt(math.sqrt(coplanar / square))
+    position = _MISMATCH_NODES * math.sqrt(math.sqrt(clip(coplanar / square, 0.0, 1.0)))
     return math.sqrt(square), int(position), position - int(position)
 
 

@@ -55,7 +55,7 @@ def _summarise(path: Array, final: Array, span: float, number: int, count: int, 
     for point in range(number * _POINTS, (number + 1) * _POINTS):
         # The points are jittered, since evenly spaced ones could all meet a yearly oscillation at one phase.
         at = span * (point + 0.25 + 0.5 * (point * _GOLDEN - int(point * _GOLDEN))) / (count * _POINTS)
-        k = min(int(at), len(path) - 1)
+        k = int(clip(at, 0.0, len(path) - 1.0))
         is_last = k + 1 == len(path)
         x = (at - k) / max(span - k, 1e-12) if is_last else at - k
         before, after = _shape(path[k]), _shape(final if is_last else path[k + 1])

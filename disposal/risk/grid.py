@@ -48,10 +48,12 @@ def _add_density_steps(perigees: Array, apogees: Array, weights: Array, steps: A
     for k in range(len(weights)):
         perigee, apogee = perigees[k], apogees[k]
         first, last = (perigee - EARTH_RADIUS) / _QUANTUM, (apogee - EARTH_RADIUS) / _QUANTUM
-        low = max(int(first), 0)
+        if not -math.inf < first < last < math.inf:
+            continue
+        low = int(clip(first, 0.0, _QUANTA))
         below = time_below(perigee, apogee, EARTH_RADIUS + low * _QUANTUM)
         while low < min(last, _QUANTA):
-            high = min(low + 1 + int(0.15 * max(min(low - first, last - low), 0.0)), _QUANTA)
+            high = min(low + 1 + int(0.15 * clip(min(low - first, last - low), 0.0, _QUANTA)), _QUANTA)
             above = time_below(perigee, apogee, EARTH_RADIUS + high * _QUANTUM)
             density = weights[k] * (above - below) / (high - low)
             steps[low] += density

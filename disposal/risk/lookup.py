@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.risk.grid import BAND, NARROW, STRIDE, Grid, radius_at, radius_position
+from disposal.orbits.vectors import clip
+from disposal.risk.grid import BAND, INCLINATIONS, NARROW, STRIDE, Grid, radius_at, radius_position
 from disposal.risk.paths import AGE, APOGEE, DECAY_KNOTS, KNOT_SIZE, OPEN, PERIGEE, TILT, trace
 from disposal.risk.shells import CHANNELS, ROW
 from disposal.runtime.jit import Array, inline, kernel
 
 _NARROW_STEP, _WIDE_STEP = 4.0, 6.0 * STRIDE  # the most cells that an apsis moves from one look-up to the next
 _WIDTH = NARROW + 2
+_HIGHEST_TILT = len(INCLINATIONS) - 1 - 1e-9
 
 
 class Reading(NamedTuple):
@@ -110,7 +112,7 @@ def _accumulate(table: Reading, knots: Array, out: Array) -> bool:
                 radius_position(grid, apogee + x * apogee_change),
             )
             nodes, weights = _corners(len(grid.radii), apsides[0], apsides[1])
-            tilt = max(knots[k, TILT] + x * (knots[k + 1, TILT] - knots[k, TILT]), 0.0)
+            tilt = clip(knots[k, TILT] + x * (knots[k + 1, TILT] - knots[k, TILT]), 0.0, _HIGHEST_TILT)
             band = np.uint32(tilt) // np.uint32(BAND - 1)
             a, b = rows[band, np.uint32(nodes[0])], rows[band, np.uint32(nodes[1])]
             c, d = rows[band, np.uint32(nodes[2])], rows[band, np.uint32(nodes[3])]

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import j0
 
 from disposal.orbits.constants import MU_EARTH
+from disposal.orbits.vectors import clip
 from disposal.risk.encounters import PER_M2_YEAR
 from disposal.runtime.jit import Array, inline
 
@@ -48,7 +49,8 @@ def overlap_table() -> Array:
 
 @inline
 def _read(table: Array, blur: float, ratio: float, distance: float) -> tuple[float, float]:
-    x, y, z = _BLURS * max(blur - _SHARPEST, 0.0) / (1 - _SHARPEST), _RATIOS * ratio, _DISTANCES * distance
+    x = _BLURS * clip((blur - _SHARPEST) / (1 - _SHARPEST), 0.0, 1.0)
+    y, z = _RATIOS * clip(ratio, 0.0, 1.0), _DISTANCES * clip(distance, 0.0, 1.0)
     m, n, k = min(int(x), _BLURS - 1), min(int(y), _RATIOS - 1), min(int(z), _DISTANCES - 1)
     x, y, z = x - m, y - n, z - k
     overlap = radial = 0.0

@@ -10,7 +10,7 @@ import numpy as np
 from disposal.dynamics.flight import Flight
 from disposal.dynamics.records import LONGITUDE, SAIL_TIME, eccentricity
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, YEAR
-from disposal.orbits.elements import A, J
+from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import clip, norm, vector_at
 from disposal.risk.grid import INCLINATIONS, inclination_position
 from disposal.runtime.jit import Array, floats, inline, kernel
@@ -25,10 +25,24 @@ _SCALE_HEIGHT = 60.0
 
 
 def paths_of(flight: Flight, epoch: Array | float) -> tuple[Array, ...]:
-    """What `trace` needs of each orbit: its history, samples, last state, and start, stop and interval in years."""
-    times = np.column_stack([flight.start - epoch, flight.stop - epoch, np.full(len(flight.start), flight.every)])
-    final = np.where(flight.diverged[:, None], flight.history[:, 0], flight.final)
-    return flight.history, flight.samples, final, floats(times / YEAR)
+    """What `trace` needs of each orbit: its history, samples, last state, and start, stop and interval in years.
+
+    The path of an orbit that diverged or escaped ends at its last sample that is still an ellipse.
+    """
+    if not flight.history.shape[1]:
+        raise ValueError("a path needs a flight that kept its history")
+    samples, final, stop = flight.samples, flight.final, flight.stop
+    if len(lost := np.flatnonzero(flight.diverged)):
+        history = flight.history[lost]
+        taken = np.arange(history.shape[1]) < samples[lost, None]
+        with np.errstate(all="ignore"):  # beyond its samples, a history holds anything
+            ellipses = taken & (np.linalg.norm(history[..., E:J], axis=-1) < 1) & (history[..., A] > 0)
+        samples, final, stop = samples.copy(), final.copy(), stop.copy()
+        samples[lost] = np.logical_and.accumulate(ellipses, axis=1).sum(axis=1)
+        last = np.maximum(samples[lost] - 1, 0)
+        final[lost], stop[lost] = flight.history[lost, last], flight.start[lost] + last * flight.every
+    times = np.column_stack([flight.start - epoch, stop - epoch, np.full(len(stop), flight.every)])
+    return flight.history, samples, final, floats(times / YEAR)
 
 
 @inline

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from disposal.runtime.checkpoints import Arrays, Journal
-from disposal.runtime.cluster import connected, run_on
+from disposal.runtime.parallel.cluster import connected, run_on
 from disposal.runtime.threads import map_slices
 
 Task = TypeVar("Task")

@@ -1,15 +1,13 @@
 """How much memory is to be had, so that what cannot fit is refused before the work and not after it."""
 
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
+from disposal.runtime import containers
 from disposal.runtime.errors import CouldNotFinish
 
-_GROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _LIBRARY_BYTES = 1e9  # of addresses, most of them never touched
 
 
@@ -38,7 +36,7 @@ def available_bytes() -> int:
         for kind, used in ((resource.RLIMIT_AS, own.vms), (resource.RLIMIT_DATA, own.data)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 rooms.append(limit - used)
-        rooms += [limit - own.rss for limit in _group_limits()]
+        rooms.append(containers.free_bytes())
     return max(min(rooms), 0)
 
 
@@ -46,18 +44,6 @@ def _swap_bytes() -> int:
     with suppress(OSError, RuntimeError):  # Windows may have its counters switched off
         return int(psutil.swap_memory().free)
     return 0
-
-
-def _group_limits() -> Iterator[int]:
-    """The limits of the process's control group and of those above it, in either version of that interface."""
-    with suppress(OSError):
-        for line in _MEMBERSHIP.read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            if controllers in ("", "memory"):
-                group, name = Path(path.lstrip("/")), "memory.limit_in_bytes" if controllers else "memory.max"
-                for place in (group, *group.parents):
-                    with suppress(OSError, ValueError):  # absent, or "max"
-                        yield int((_GROUPS / controllers / place / name).read_text())
 
 
 def _size(size_bytes: float) -> str:

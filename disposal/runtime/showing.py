@@ -1,15 +1,21 @@
 """How results show themselves in a notebook."""
 
-from importlib import import_module
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_load_views: Callable[[], Any]
 
-def _notebook() -> Any:
-    # By name and on first use: `report` lies above the results that it draws, and matplotlib is slow to load.
-    return import_module("disposal.report.notebook")
+
+def show_with(load_views: Callable[[], Any]) -> None:
+    """Say what draws results: the function gives an object with `plot` and `as_html`.
+
+    The figures lie in a layer above the results that they draw, so the top of the package hands them down.
+    """
+    global _load_views
+    _load_views = load_views
 
 
 class Shown:
@@ -20,7 +26,7 @@ class Shown:
         its keys, the recommended designs are drawn against that. For a design they are columns of its history; by
         default, both altitudes against time. For a map, `y` is the column to colour it by.
         """
-        return _notebook().plot(self, ax, x, y)
+        return _load_views().plot(self, ax, x, y)
 
     def _repr_html_(self) -> str:
-        return _notebook().as_html(self)
+        return _load_views().as_html(self)

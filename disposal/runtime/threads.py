@@ -3,16 +3,19 @@
 A pool lives for one call, so a forked child never inherits a dead one, as it would numba's own.
 """
 
+import math
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import cache
 from threading import Event, get_ident
 from typing import Any, TypeVar
 
 import numba
 
+from disposal.runtime.containers import cpu_quota
 from disposal.runtime.errors import InputError, require_range
 
 T = TypeVar("T")
@@ -41,10 +44,16 @@ def use_threads(count: int | None) -> Iterator[None]:
 
 
 def thread_count() -> int:
-    setting = str(_chosen.get() or os.environ.get("DISPOSAL_THREADS") or numba.config.NUMBA_NUM_THREADS)
+    setting = str(_chosen.get() or os.environ.get("DISPOSAL_THREADS") or _usable_cores())
     if not setting.isdecimal() or int(setting) < 1:
         raise InputError(f"DISPOSAL_THREADS: must be a whole number above zero, not {setting!r}")
     return int(setting)
+
+
+@cache
+def _usable_cores() -> int:
+    """Those to which the process is bound, but no more than a container's quota of time keeps busy."""
+    return math.ceil(min(numba.config.NUMBA_NUM_THREADS, cpu_quota()))
 
 
 def free_threads() -> int:

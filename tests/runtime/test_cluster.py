@@ -6,6 +6,9 @@ import socket
 import subprocess
 import sys
 import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import numpy as np
 import pytest
@@ -14,6 +17,7 @@ from distributed import Client, LocalCluster
 import disposal
 from disposal.runtime.errors import CouldNotFinish
 from disposal.runtime.executor import run_tasks
+from disposal.runtime.parallel.relay import gathered_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 LOCAL = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
@@ -66,6 +70,33 @@ def test_a_worker_without_the_package_is_named(client):
 def test_a_tasks_own_error_comes_back_as_it_is(client):
     with disposal.use_scheduler(client), pytest.raises(MemoryError):
         run_tasks(np.ones, [2**55], "Too much")
+
+
+def test_a_workers_warnings_reach_the_user_once_in_every_run(client):
+    def warn(number):
+        warnings.warn(f"number {number} is doubtful", disposal.ModelWarning, stacklevel=1)
+        return {}
+
+    for _ in range(2):
+        with disposal.use_scheduler(client), pytest.warns(disposal.ModelWarning) as caught:
+            run_tasks(warn, [1, 2, 1], "Warning")
+        said = [str(warning.message) for warning in caught if warning.category is disposal.ModelWarning]
+        assert said == ["number 1 is doubtful", "number 2 is doubtful"]
+
+
+def test_tasks_on_one_workers_threads_keep_their_own_warnings():
+    meeting, shown = Barrier(2, timeout=30), warnings.showwarning
+
+    def task(text):
+        with gathered_warnings() as raised:
+            meeting.wait()
+            warnings.warn(text, disposal.InputWarning, stacklevel=1)
+            meeting.wait()
+        return raised
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(task, "ab")) == [[(text, disposal.InputWarning)] for text in "ab"]
+    assert warnings.showwarning is shown
 
 
 def test_a_task_that_kills_its_workers_is_given_up(client, monkeypatch):

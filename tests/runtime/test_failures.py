@@ -9,7 +9,7 @@ import pytest
 
 import disposal
 from disposal.cli import app
-from disposal.runtime import memory
+from disposal.runtime import containers
 from disposal.runtime.errors import CouldNotFinish
 
 COMMAND = [sys.executable, "-m", "disposal"]
@@ -61,12 +61,13 @@ def test_a_history_too_large_for_ulimit_gets_one_line(orbits, tmp_path, limit_kb
 @on_linux
 def test_a_map_too_large_for_a_batch_jobs_limit_is_refused_at_once(galileo, tmp_path, monkeypatch):
     (tmp_path / "job/step").mkdir(parents=True)
-    for name, text in {"cgroup": "0::/job/step", "job/memory.max": "1000000000", "job/step/memory.max": "max"}.items():
+    limits = {"job/memory.max": "1000000000", "job/memory.current": "300000000", "job/step/memory.max": "max"}
+    for name, text in {"cgroup": "0::/job/step", **limits}.items():
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(containers, "_GROUPS", tmp_path)
+    monkeypatch.setattr(containers, "_MEMBERSHIP", tmp_path / "cgroup")
     axes = ("e0", np.linspace(0, 0.02, 2000)), ("argp0_deg", np.linspace(0, 360, 2000))
-    with pytest.raises(CouldNotFinish, match=r"4,000,000 cells needs about 1\.6 GB of memory, but \d+ MB is free"):
+    with pytest.raises(CouldNotFinish, match=r"4,000,000 cells needs about 1\.6 GB of memory, but 700 MB is free"):
         disposal.map_orbits(galileo, *axes)
 
 
@@ -80,6 +81,13 @@ def test_output_that_nobody_takes_is_no_failed_rule(tmp_path):
         ended = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True)
         os.close(output)
         assert (ended.returncode, len(errors(ended.stderr))) == (status, lines)
+
+
+def test_numba_without_its_compiler_is_refused_in_one_sentence(orbits, tmp_path):
+    command = [*COMMAND, "propagate", orbits, "--years", "1", "--out", tmp_path / "h.csv"]
+    ended = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    (line,) = errors(ended.stderr)
+    assert (ended.returncode, line.startswith("error: NUMBA_DISABLE_JIT")) == (2, True)
 
 
 @pytest.mark.parametrize("code_page", ["cp1250", "cp1251", "cp932"])

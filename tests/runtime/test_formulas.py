@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from disposal.runtime.formulas import angle_of, cos_sin, formula, only_where, pairs_at, repeat, sqrt
-from disposal.runtime.tracing import WIDTH, Packs
+from disposal.runtime.compiler.formulas import angle_of, cos_sin, formula, only_where, pairs_at, repeat, sqrt, where
+from disposal.runtime.compiler.tracing import WIDTH, Packs
 
 TABLE = np.arange(60.0) ** 2
 X = np.random.default_rng(0).uniform(-20, 20, 50 * WIDTH)
@@ -49,7 +49,44 @@ def test_a_formula_agrees_with_numpy(way):
     assert found == pytest.approx(np.array(expected(X)), rel=1e-12, abs=2e-12)
 
 
-def test_a_branch_in_python_is_refused():
-    branching = formula(lambda x: 1.0 if x > 0 else 2.0)
-    with pytest.raises(TypeError, match="cannot branch"):
-        numba.njit(lambda x: branching(x))(1.0)
+@pytest.mark.parametrize(
+    ("function", "values", "message"),
+    [
+        (lambda v: 1.0 if v[0] > 0 else 2.0, TABLE, "cannot branch"),
+        (lambda v: v[-1], TABLE, "from 0 on, not -1"),
+        (lambda v: v[0.5], TABLE, "whole number"),
+        (lambda v: v[1:], TABLE, "whole number"),
+        (lambda v: Packs(v, 0)[-1], TABLE, "from 0 on, not -1"),
+        (lambda v: pairs_at(v, v[0], (-1,))[0], TABLE, "from 0 on, not -1"),
+        (lambda v: sum(v), TABLE, "cannot loop"),
+        (lambda v: where(v[0], 1.0, 2.0), TABLE, "truth value"),
+        (lambda v: (v[0] > 0) & 2, TABLE, "truth value"),
+        (lambda v: v[0], TABLE.astype(np.float32), "only arrays of float64"),
+        (lambda v: v[0], TABLE.reshape(6, 10), "one dimension"),
+        (lambda v: pairs_at(v, v[0], (0,))[0], TABLE[::2], "C-ordered"),
+        (lambda v: v.__setitem__(0, 1.0), np.frombuffer(bytes(8)), "read-only"),
+    ],
+)
+def test_what_python_would_read_otherwise_is_refused(function, values, message):
+    traced = formula(function)
+    with pytest.raises(TypeError, match=message):
+        numba.njit(lambda v: traced(v))(values)
+
+
+@pytest.mark.parametrize(
+    ("read", "last"),
+    [
+        (lambda v, k: v[k], 59),
+        (lambda v, k: pairs_at(v, k, (0, 7))[1][1], 51),
+        (lambda v, k: Packs(v, k)[1].members()[-1], 44),
+    ],
+    ids=["element", "pairs", "packs"],
+)
+def test_a_formulas_indices_are_checked_when_numbas_are(monkeypatch, read, last):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    traced = formula(read)
+    checked = numba.njit(lambda v, k: traced(v, k))
+    assert checked(TABLE, float(last)) == TABLE[-1]
+    for index in (last + 1.0, -1.0, np.nan, np.inf):
+        with pytest.raises(IndexError):
+            checked(TABLE, index)

@@ -1,8 +1,11 @@
 import errno
+import sys
 
+import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+from disposal.runtime.compiler import cache, sealed_cache
 from disposal.runtime.jit import kernel
 
 
@@ -41,3 +44,56 @@ def test_a_kernel_runs_though_its_cache_is_full(monkeypatch):
 
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
     assert not comes_from_the_cache()
+
+
+@pytest.mark.parametrize("lacking", ["module", "attribute"])
+def test_numbas_own_cache_serves_if_a_private_name_is_missing(monkeypatch, lacking):
+    if lacking == "module":
+        monkeypatch.setitem(sys.modules, sealed_cache.__name__, None)
+    else:
+        monkeypatch.setattr(sealed_cache._TolerantCache, "__init__", lambda self, function: None)
+    assert not comes_from_the_cache()
+    assert comes_from_the_cache()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "value"),
+    [
+        (cache.llvm, "get_host_cpu_name", lambda: "another"),
+        (numba.config, "CPU_NAME", "generic"),
+        (numba.config, "BOUNDSCHECK", 2),
+    ],
+)
+def test_another_processor_or_setting_has_another_folder(monkeypatch, owner, name, value):
+    before = cache._target_digest.__wrapped__()
+    monkeypatch.setattr(owner, name, value)
+    assert cache._target_digest.__wrapped__() != before
+
+
+@pytest.mark.parametrize(
+    ("source", "is_followed"),
+    [
+        ("from disposal.laws.old import SLOPE", True),
+        ("from disposal.laws import old", True),
+        ("from disposal.laws import (\n    other,\n    old as laws,\n)", True),
+        ("import math, disposal.laws.old as laws", True),
+        ("from .laws import old", True),
+        ("from disposal.laws.other import anything", True),
+        ("try:\n    import disposal.laws.old\nexcept ImportError:\n    pass", True),
+        ("def late():\n    from disposal.laws import old", True),
+        ('"""A docstring with a\nclass of its own."""\nimport disposal.laws.old', True),
+        ("if TYPE_CHECKING:\n    from disposal.laws import old", False),
+        ("import math", False),
+    ],
+)
+def test_an_edit_behind_any_form_of_import_changes_the_key(tmp_path, monkeypatch, source, is_followed):
+    (laws := tmp_path / "disposal/laws").mkdir(parents=True)
+    (laws / "other.py").write_text("from . import old\n")
+    (laws.parent / "user.py").write_text(source)
+    monkeypatch.setattr(cache, "_PARENT", tmp_path)
+    monkeypatch.setattr(cache, "_read_module", cache._read_module.__wrapped__)
+    digests = set()
+    for slope in (1, 2):
+        (laws / "old.py").write_text(f"SLOPE = {slope}")
+        digests.add(cache.source_digest.__wrapped__("disposal.user"))
+    assert (len(digests) == 2) == is_followed

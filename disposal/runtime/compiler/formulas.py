@@ -3,6 +3,7 @@
 numba does not compile a formula. Where a kernel calls one, Python runs it on `Traced` numbers, which write its
 instructions into the kernel. That takes a small part of the time, and on a pack each instruction serves WIDTH orbits.
 So a formula may use any Python on what is constant, but must choose and loop over its numbers with the functions here.
+What would mean one thing in Python and another in a kernel, such as a negative index, is refused with a TypeError.
 """
 
 import math
@@ -12,12 +13,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-from disposal.runtime.tracing import Traced, TracedArray, lift
+from disposal.runtime.compiler.tracing import Traced, TracedArray, lift, require_truth
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,11 +26,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def formula(function: Function) -> Function:
     """Let kernels call a function of numbers, truth values, float64 arrays and tuples of them.
 
-    Integers become floats.
+    Integers become floats. With NUMBA_BOUNDSCHECK=1 its indices are checked, as those of kernels then are.
     """
 
-    def write(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any]:
-        return _to_numba(context, builder, function(*(_from_numba(context, builder, *x) for x in zip(kinds, values))))
+    def write(context: Any, builder: Any, kinds: Any, values: Any, checked: bool = False) -> tuple[Any, Any]:
+        arguments = (_from_numba(context, builder, kind, value, checked) for kind, value in zip(kinds, values))
+        return _to_numba(context, builder, function(*arguments))
 
     @cache
     def result_kind(kinds: tuple[Any, ...]) -> Any:
@@ -48,19 +50,18 @@ def formula(function: Function) -> Function:
 
     @lower_builtin(function, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return write(context, builder, signature.args, values)[1]
+        return write(context, builder, signature.args, values, bool(config.BOUNDSCHECK))[1]
 
     return function
 
 
-def _from_numba(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _from_numba(context: Any, builder: Any, kind: Any, value: Any, checked: bool) -> Any:
     if isinstance(kind, types.BaseTuple):
-        parts = [_from_numba(context, builder, part, builder.extract_value(value, k)) for k, part in enumerate(kind)]
+        values = (builder.extract_value(value, k) for k in range(len(kind)))
+        parts = [_from_numba(context, builder, *part, checked) for part in zip(kind, values)]
         return kind.instance_class(*parts) if isinstance(kind, types.BaseNamedTuple) else tuple(parts)
     if isinstance(kind, types.Array):
-        # Any other array may come along in a tuple, but cannot be read.
-        is_read = kind.dtype == types.float64
-        return TracedArray(builder, context.make_array(kind)(context, builder, value)) if is_read else None
+        return TracedArray(context, builder, kind, value, checked)
     is_truth = isinstance(kind, types.Boolean)
     return Traced(builder, value if is_truth else context.cast(builder, value, kind, types.float64))
 
@@ -89,6 +90,7 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     """One of two numbers, or of two like tuples of them."""
     if not isinstance(condition, Traced):
         return chosen if condition else otherwise
+    require_truth(condition)
     if isinstance(chosen, tuple):
         return tuple(where(condition, *pair) for pair in zip(chosen, otherwise, strict=True))
     builder = condition.builder
@@ -122,7 +124,7 @@ def repeat(count: Any, step: Callable[[Any, Any], Any], state: Any, like: Any) -
     The state is a tuple of numbers, which are packs if `like` is.
     """
     if not isinstance(like, Traced):
-        return reduce(lambda held, k: step(k, held), range(max(math.ceil(count), 1)), state)
+        return reduce(lambda held, k: step(k, held), range(math.ceil(count) if count > 1 else 1), state)
     builder = like.builder
     first = [lift(builder, 0, packed=False), *(lift(builder, x, like.is_pack) for x in _leaves(state))]
     before, body, after = builder.block, builder.append_basic_block(), builder.append_basic_block()

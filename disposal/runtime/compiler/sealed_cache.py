@@ -1,4 +1,7 @@
-"""numba's cache on disk, made so that a damaged file or a full disk costs only a compilation."""
+"""numba's cache on disk, made so that a damaged file or a full disk costs only a compilation.
+
+This builds on numba's private names. Where one is missing, `cache` falls back to numba's own.
+"""
 
 import hashlib
 from contextlib import suppress
@@ -8,6 +11,17 @@ from typing import Any
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 _SEAL_BYTES = 32
+
+
+def seal(compiled: Any) -> None:
+    """Give a numba function this cache, or raise AttributeError if numba lacks a name that it needs."""
+    cache = _TolerantCache(compiled.py_func)
+    files = cache._cache_file
+    needed = [(files, name) for name in ("_dump", "_load_data", "_load_index", "_data_path")]
+    for owner, name in [*needed, (compiled, "_cache"), (FunctionCache, "save_overload")]:
+        getattr(owner, name)
+    files.__class__ = _SealedFiles
+    compiled._cache = cache
 
 
 class _SealedFiles(IndexDataCacheFile):
@@ -31,11 +45,7 @@ class _SealedFiles(IndexDataCacheFile):
             return {}
 
 
-class KernelCache(FunctionCache):
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._cache_file.__class__ = _SealedFiles
-
+class _TolerantCache(FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             super().save_overload(signature, compiled)

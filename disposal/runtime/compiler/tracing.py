@@ -1,9 +1,11 @@
 """Numbers and arrays that write LLVM instructions as Python does arithmetic on them. See `formulas`."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
+import numpy as np
 from llvmlite import ir
+from numba import types
 from numba.core import cgutils
 
 # How many numbers a pack holds: two AVX2 registers, so that the work on one hides the other's latency.
@@ -30,7 +32,17 @@ def _comparison(sign: str) -> Callable[["Traced", Any], Any]:
 
 
 def _logic(name: str) -> Callable[["Traced", Any], Any]:
-    return lambda self, other: Traced(self.builder, getattr(self.builder, name)(*alike(self, other, kind=_BIT)))
+    def apply(self: "Traced", other: Any) -> Any:
+        require_truth(self)
+        require_truth(other)
+        return Traced(self.builder, getattr(self.builder, name)(*alike(self, other, kind=_BIT)))
+
+    return apply
+
+
+def require_truth(x: Any) -> None:
+    if not (x.is_truth if isinstance(x, Traced) else isinstance(x, bool | np.bool_)):
+        raise TypeError("a formula cannot take a number for a truth value; compare it with something")
 
 
 class Traced:
@@ -70,7 +82,7 @@ class Traced:
 
     def intrinsic(self, name: str) -> "Traced":
         (value,) = alike(self)
-        name = f"llvm.{name}.{f'v{WIDTH}' * self.is_pack}f64"
+        name = f"llvm.{name}.v{WIDTH}f64" if self.is_pack else f"llvm.{name}.f64"
         function = cgutils.get_or_insert_function(self.builder.module, ir.FunctionType(value.type, [value.type]), name)
         return Traced(self.builder, self.builder.call(function, [value]))
 
@@ -109,23 +121,53 @@ def alike(*numbers: Any, kind: Any = _DOUBLE) -> list[Any]:
 
 
 class TracedArray:
-    """An array of floats. Its indices are not checked, and may not be negative."""
+    """An array of floats. If it is `checked`, an index that is outside it or NaN raises IndexError in the kernel."""
 
-    def __init__(self, builder: Any, array: Any) -> None:
-        self.builder, self._array = builder, array
+    def __init__(self, context: Any, builder: Any, kind: Any, value: Any, checked: bool) -> None:
+        self.builder, self._context, self._kind, self._checked = builder, context, kind, checked
+        self._array = context.make_array(kind)(context, builder, value)
 
     @property
     def shape(self) -> list[Traced]:
-        sizes = cgutils.unpack_tuple(self.builder, self._array.shape)
-        return [Traced(self.builder, self.builder.sitofp(size, _DOUBLE)) for size in sizes]
+        return [self._number(size) for size in cgutils.unpack_tuple(self.builder, self._array.shape)]
+
+    def _number(self, integer: Any) -> Traced:
+        return Traced(self.builder, self.builder.sitofp(integer, _DOUBLE))
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("a formula cannot loop over an array; use `repeat`")
 
     def __getitem__(self, index: Any) -> Traced:
         return Traced(self.builder, self.builder.load(self._element(index)))
 
     def __setitem__(self, index: Any, x: Any) -> None:
+        self.require_writable()
         self.builder.store(lift(self.builder, x, packed=False), self._element(index))
 
+    def require_writable(self) -> None:
+        if not self._kind.mutable:
+            raise TypeError("a formula cannot write to a read-only array")
+
+    def require_inside(self, index: Any, count: int = 1) -> None:
+        """Make sure that `count` elements can be read from an index on, as far as can be known while compiling."""
+        if self._kind.dtype != types.float64:
+            raise TypeError(f"a formula can read only arrays of float64, not of {self._kind.dtype}")
+        if not isinstance(index, Traced) and not (isinstance(index, int | np.integer) and index >= 0):
+            raise TypeError(f"a formula's index must be a whole number from 0 on, not {index!r}")
+        if self._checked:
+            inside = (self._number(self._array.nitems) - (count - 1) > index) & (index >= 0)
+            outside = Traced(self.builder, self.builder.not_(inside.value)).any()
+            with self.builder.if_then(outside, likely=False):
+                self._context.call_conv.return_user_exc(self.builder, IndexError, ("index is out of bounds",))
+
+    def _require_c_order(self) -> None:
+        if self._kind.layout != "C":
+            raise TypeError("a formula can take packs and pairs only from a C-ordered array")
+
     def _element(self, index: Any) -> Any:
+        if self._kind.ndim != 1:
+            raise TypeError("a formula can index only an array of one dimension; use `pairs_at` or `Packs`")
+        self.require_inside(index)
         builder, (stride,) = self.builder, cgutils.unpack_tuple(self.builder, self._array.strides)
         offset = builder.mul(builder.fptosi(lift(builder, index, packed=False), stride.type), stride)
         return builder.bitcast(
@@ -134,10 +176,15 @@ class TracedArray:
 
     def address(self, index: Any) -> Any:
         """That of an element of a C-ordered array, counted as if it were flat."""
+        self._require_c_order()
+        self.require_inside(index)
         return self.builder.gep(self._array.data, [self.builder.fptosi(lift(self.builder, index, False), _INDEX)])
 
     def pairs(self, index: Traced, offsets: tuple[int, ...]) -> list[tuple[Traced, Traced]]:
         """The element at each offset from an index, and the next."""
+        self._require_c_order()
+        self.require_inside(min(offsets))
+        self.require_inside(index, max(offsets) + 2)
         builder, found = self.builder, []
         whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH) if index.is_pack else _INDEX)
         starts = [builder.gep(self._array.data, [member.value]) for member in Traced(builder, whole).members()]
@@ -170,13 +217,21 @@ class Packs:
     """A C-ordered array seen as packs: the one at `k` begins at its element `start + k stride`."""
 
     def __init__(self, array: Any, start: Any, stride: int = WIDTH) -> None:
-        self._builder, self._first, self._stride = array.builder, array.address(start), stride
+        self._array, self._start, self._stride = array, start, stride
+        self._builder, self._first = array.builder, array.address(start)
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("a formula cannot loop over packs; use `repeat`")
 
     def __getitem__(self, k: int) -> Any:
         return Traced(self._builder, self._builder.load(self._pointer(k), align=8))
 
     def __setitem__(self, k: int, x: Any) -> None:
+        self._array.require_writable()
         self._builder.store(lift(self._builder, x, packed=True), self._pointer(k), align=8)
 
     def _pointer(self, k: int) -> Any:
+        if not (isinstance(k, int) and k >= 0):
+            raise TypeError(f"a formula's index of a pack must be a constant whole number from 0 on, not {k!r}")
+        self._array.require_inside(self._start, k * self._stride + WIDTH)
         return self._builder.bitcast(self._builder.gep(self._first, [_INDEX(k * self._stride)]), _PACK.as_pointer())

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning
+from disposal.runtime.parallel.relay import Raised
 from disposal.runtime.software import other_libraries, other_release, software
 
 _CONNECT_S, _PATIENCE_S = 10, 30
@@ -57,10 +58,14 @@ def run_on(
     finish: Callable[[int, Any], None],
     workers: Sequence[str] = (),
 ) -> None:
-    """Call `finish` with each task's number and answer as it comes in. Given `workers`, each is offered one task."""
+    """Call `finish` with each task's number and answer as it comes in. Given `workers`, each is offered one task.
+
+    The warnings that the tasks raised are raised here at the end, once each.
+    """
     import cloudpickle
 
     pending, remote, ours = {}, _remote(), software()
+    raised: dict[int, Raised] = {}
     try:
         # Tasks travel in the graph, never scattered, so the scheduler can redo those of a lost worker.
         # They travel as bytes, so that it need not have our package.
@@ -69,13 +74,16 @@ def run_on(
                 place = {"workers": [workers[k]], "allow_other_workers": True} if workers else {}
                 parcel = cloudpickle.dumps((work, task))
                 pending[k] = client.submit(remote, parcel, ours["disposal"], ours["code"], pure=False, **place)
-        for k, (worker, theirs, answer) in _as_finished(client, pending):
+        for k, (worker, theirs, answer, its_warnings) in _as_finished(client, pending):
             _require_same_software(worker, theirs)
+            raised[k] = its_warnings
             finish(k, answer)
     finally:
         with suppress(Exception):  # a lost scheduler has nothing left to cancel
             for future in pending.values():
                 future.release()
+        for message, category in dict.fromkeys(warning for k in sorted(raised) for warning in raised[k]):
+            warnings.warn(message, category, stacklevel=3)
 
 
 def _remote() -> Callable[..., Any]:
@@ -94,12 +102,14 @@ def _remote() -> Callable[..., Any]:
 
             theirs = software()
         except ImportError as error:
-            return worker, theirs | {"error": str(error)}, None
+            return worker, theirs | {"error": str(error)}, None, []
         if (theirs["disposal"], theirs["code"]) != (release, code):
-            return worker, theirs, None
+            return worker, theirs, None, []
+        from disposal.runtime.parallel.relay import gathered_warnings  # which another release may lack
+
         work, task = pickle.loads(parcel)
-        with use_threads(1):  # the cluster already runs a task on each core
-            return worker, theirs, work(task)
+        with use_threads(1), gathered_warnings() as raised:  # the cluster already runs a task on each core
+            return worker, theirs, work(task), raised
 
     return disposal_task
 
