@@ -1,22 +1,22 @@
 """What one spacecraft needs to be down by one deadline: a table of schemes, and the answer in words."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
-from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N
+from disposal.missions.sails import load_text
+from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Spacecraft
 from disposal.rules.ensembles import even_draws
-from disposal.runtime.errors import AssumptionWarning
 from disposal.runtime.jit import Array
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.least_size import Sized
 from disposal.strategies.sizing import Scheme, Sizer, rounded_up, shortfall
 
-NONE_NEEDED, NONE_WILL_DO = "none needed", "none will do"
+NONE_NEEDED, NONE_WILL_DO, OVER_THE_TANK = "none needed", "none will do", "more than the tank holds"
 _UNAIDED_YEARS = 30.0
 _UNSIZED, _NOTHING = Sized(*np.full((3, 1), np.nan)), Sized(*np.zeros((3, 1)))
 _ROBUST_COLUMNS = ("thrust_n", "propellant_kg", "delta_v_m_s", "sail_m2_kg", "sail_area_m2")
@@ -54,8 +54,10 @@ def hardware_columns(
     }
 
 
-def remarks(sized: Sized) -> list[str]:
-    return np.select([sized.value == 0, np.isnan(sized.value)], [NONE_NEEDED, NONE_WILL_DO], "").tolist()
+def remarks(sizer: Sizer, sized: Sized) -> list[str]:
+    """The column `note` for some sizes."""
+    cases = [sized.value == 0, np.isnan(sized.value), _overdraws(sizer.craft, sized)]
+    return np.select(cases, [NONE_NEEDED, NONE_WILL_DO, OVER_THE_TANK], "").tolist()
 
 
 def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizing:
@@ -79,29 +81,74 @@ def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizi
     modulated = row("modulated sail", "sail", sizer.sail(years, True), not sizer.in_the_air)
     rows = [*burn, passive, modulated, weakest, *_other_thrusts(sizer, years, arcs, sail_m2_kg, weakest)]
 
-    best = {"electric": weakest, "sail": min(passive, modulated, key=_need)} | {own.part: own for own in burn}
+    best = {"electric": _least_within_tank(craft, rows, weakest), "sail": min(passive, modulated, key=_need)}
+    best |= {own.part: own for own in burn}
     has = {"electric": craft.electric.max_thrust_n} if craft.electric else {}
     has |= {"sail": craft.sail.max_area_mass_m2_kg} if craft.sail else {}
-    lacking = [text for part in has for text in shortfall(part, has[part], best[part].nominal.value[0], years)]
-    feasible = not lacking or len(lacking) < len(has)
+    lacks = {part: _lacks(craft, best[part], has.get(part), years) for part in own}
+    lacking = [text for texts in lacks.values() for text in texts]
+    feasible = not own or not all(lacks.values())
     if not feasible and len(has) > 1:
         both = sizer.least(sizer.two_arcs(np.array([years]), np.array([90.0]), has["sail"]))
         rows.append(_Row("arcs of ±90° and the whole sail", "electric", both, None, has["sail"]))
-        feasible = bool(both.value[0] <= has["electric"])
+        feasible = bool(both.value[0] <= has["electric"]) and not _overdraws(craft, both)[0]
     despite = f" despite errors, at min_success = {scenario.search.min_success:g}"
-    for part, size in has.items():
-        if (robust := best[part].robust) and best[part].nominal.value[0] <= size:
-            lacking += shortfall(part, size, robust.value[0], years, despite)
+    for part in own:
+        if (robust := best[part].robust) and not lacks[part]:
+            lacking += _lacks(craft, best[part]._replace(nominal=robust), has.get(part), years, despite)
 
-    if craft.propellant_kg is not None or (craft.electric and not craft.electric.is_ideal):
-        text = "deorbit sizes for an ideal engine and an endless tank; optimise keeps to duty_cycle and propellant_kg"
-        warnings.warn(text, AssumptionWarning, stacklevel=2)
     rows.sort(key=lambda each: each.part not in leading)
     summary = [_unaided(sizer, years), *(_answer(sizer, best[part], despite) for part in leading)]
+    if craft.electric and best["electric"] is not weakest:
+        summary.append("The least thrust needs more than the tank holds, and this scheme is not sized for errors.")
+    summary += _conditions(sizer, years, leading)
     table = pd.concat([_cells(sizer, each) for each in rows], ignore_index=True)
     if any(each.robust and each.robust.value[0] != 0 for each in rows):
         table["note"] = table.note.replace(NONE_NEEDED, f"{NONE_NEEDED} without errors")
     return Sizing(table, "\n".join(summary), tuple(lacking), feasible)
+
+
+def _overdraws(craft: Spacecraft, sized: Sized) -> Array:
+    """Whether each size burns more than the tank holds."""
+    return sized.propellant_kg > (math.inf if craft.propellant_kg is None else craft.propellant_kg)
+
+
+def _least_within_tank(craft: Spacecraft, rows: list[_Row], weakest: _Row) -> _Row:
+    """The scheme of least thrust that the tank can feed or, if it can feed none, the one of least propellant."""
+    if not _overdraws(craft, weakest.nominal)[0]:
+        return weakest
+    alone = [row for row in rows if row.part == "electric" and not row.helping_m2_kg and row.nominal.value[0] > 0]
+    if fed := [row for row in alone if not _overdraws(craft, row.nominal)[0]]:
+        return min(fed, key=_need)
+    most_n = craft.electric.max_thrust_n if craft.electric else math.inf
+    return min(alone, key=lambda row: (_need(row) > most_n, row.nominal.propellant_kg[0]))
+
+
+def _lacks(craft: Spacecraft, row: _Row, size: float | None, years: float, how: str = "") -> list[str]:
+    """What keeps the spacecraft from flying a scheme: the `size` of its hardware, if that has one, or its tank."""
+    found = [] if size is None else shortfall(row.part, size, row.nominal.value[0], years, how)
+    tank = f"spacecraft.propellant_kg = {craft.propellant_kg or 0:g} is too little to be down in {years:g} years{how}"
+    if _overdraws(craft, row.nominal)[0]:
+        found.append(f"{tank} with the {row.part} engine: {rounded_up(row.nominal.propellant_kg[0])} kg would do.")
+    elif size is None and np.isnan(row.nominal.value[0]):
+        found.append(f"no burn that the spacecraft can make brings it down in {years:g} years{how}.")
+    return found
+
+
+def _conditions(sizer: Sizer, years: float, parts: list[str]) -> list[str]:
+    """The limits of the hardware that the sizes rest on."""
+    sail, engine, lines = sizer.craft.sail, sizer.engine, []
+    if "sail" in parts and sail and sizer.loss_radius:
+        attitude = "faces the Sun"
+        if sizer.active_years < years and not sail.self_stabilising:
+            attitude += f" for max_active_years = {sizer.active_years:g}, then tumbles,"
+        altitude = sizer.loss_radius - EARTH_RADIUS
+        lines.append(f"The sail {attitude} and is lost at a perigee of {altitude:,.0f} km, by {load_text(sail)}.")
+    if "electric" in parts and sizer.active_years < years:
+        lines.append(f"The engine stops after max_active_years = {sizer.active_years:g}.")
+    if "electric" in parts and not engine.is_ideal:
+        lines.append(f"The engine keeps to duty_cycle = {engine.duty_cycle:g} and to its least times on and off.")
+    return lines
 
 
 def _need(row: _Row) -> float:
@@ -132,7 +179,7 @@ def _cells(sizer: Sizer, row: _Row) -> pd.DataFrame:
 
     found = columns(row.robust) if row.robust else {}
     robust = {f"robust_{key}": found.get(key, np.nan) for key in _ROBUST_COLUMNS}
-    (note,) = remarks(row.nominal)
+    (note,) = remarks(sizer, row.nominal)
     if note == NONE_NEEDED and row.helping_m2_kg:
         note = "no thrust needed"
     elif row.robust and not note and np.isnan(row.robust.value[0]):
@@ -156,6 +203,8 @@ def _answer(sizer: Sizer, row: _Row, despite: str) -> str:
             return NONE_NEEDED if value == 0 else f"none{most.get(row.part, '')} will do"
         if row.part == "sail":
             return f"{rounded_up(float(sizer.craft.sail_area_m2(value)))} m² ({rounded_up(value)} m²/kg)"
+        if _overdraws(sizer.craft, sized)[0]:
+            propellant += f" ({OVER_THE_TANK})"
         return f"{rounded_up(value)} {'N' if row.part == 'electric' else 'm/s'} and {propellant}"
 
     name = "drag sail" if sizer.in_the_air and row.scheme == "passive sail" else row.scheme

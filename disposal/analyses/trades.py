@@ -37,7 +37,8 @@ class Trades:
         years: The deadline.
         studies: A table for each study, by its name. A size is 0 where none is needed, and NaN where none will do.
         shortfalls: From the sizing study, what is too small on the spacecraft and what would do.
-        feasible: False if the spacecraft has an engine or a sail, and they cannot be in time even without errors.
+        feasible: False if the spacecraft has an engine or a sail, and they and its tank cannot be in time even without
+            errors.
         summary: From the sizing study, the answer in a few lines for the hardware that the spacecraft has.
     """
 
@@ -115,7 +116,7 @@ def deorbit(
 
 
 def _columns(sizer: Sizer, sized: Sized, thrust_n: Array | float, sail_m2_kg: Array | float) -> dict[str, object]:
-    return {**hardware_columns(sizer, sized, thrust_n, sail_m2_kg), "note": remarks(sized)}
+    return {**hardware_columns(sizer, sized, thrust_n, sail_m2_kg), "note": remarks(sizer, sized)}
 
 
 def _grid(*axes: Iterable[float]) -> list[Array]:

@@ -5,10 +5,10 @@ import numpy as np
 from disposal.designs.flights import Flights
 from disposal.dynamics.control import ALWAYS, ENDED, SAIL_MODE, SAIL_PUSH, WHILE_E_GROWS
 from disposal.dynamics.sails import radius_of_pressure
-from disposal.missions.sails import has_ideal_sail, high_activity, tumbling_time, with_open_sail
+from disposal.missions.sails import has_ideal_sail, high_activity, load_text, tumbling_time, with_open_sail
 from disposal.orbits.constants import DAY, EARTH_RADIUS, SOLAR_PUSH, YEAR
 from disposal.orbits.epochs import as_utc, to_utc
-from disposal.orbits.spacecraft import ASSUMED_SAIL_LOAD_PA, Sail
+from disposal.orbits.spacecraft import Sail
 from disposal.runtime.wording import duration
 
 _SUNLIGHT_PA = 1e3 * SOLAR_PUSH
@@ -115,12 +115,9 @@ def _loss(flown: Flights, k: int, sail: Sail) -> list[str]:
     lost_at, coast = flown.outcomes.sail_lost_at[k], flown.outcomes.coast
     if np.isinf(lost_at):
         return []
-    load = f"max_load_pa = {sail.max_load_pa:g}"
-    if sail.max_load_pa == ASSUMED_SAIL_LOAD_PA:
-        load += ", which is the default and an assumption"
     altitude, after = flown.simulator.sail_loss_radius - EARTH_RADIUS, duration((coast.stop[k] - lost_at) / YEAR)
     fate = f"falls {after} later" if coast.reentered[k] else f"is still up {after} later"
     return [
         f"The sail is lost on {_day(lost_at)}, when the perigee is down to {altitude:,.0f} km and the air can exceed "
-        f"{load}. Without it the satellite {fate}."
+        f"{load_text(sail)}. Without it the satellite {fate}."
     ]

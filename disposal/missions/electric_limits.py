@@ -72,3 +72,17 @@ def engine_use(active: Flight, start: Array, engine: Electric) -> tuple[Array, A
     weights = pattern[..., SECONDS] / pattern[..., SECONDS].sum(axis=1, keepdims=True)
     wanted, on = (np.nan_to_num((weights * pattern[..., part]).sum(axis=1)).reshape(count, -1) for part in (WANTED, ON))
     return on.max(axis=1), (wanted - on).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1e-12)
+
+
+def usable_share(ideal: Flight, start: Array, engine: Electric) -> Array:
+    """The share of its thrust that an engine gives, on average, under the laws of some flights with an ideal one.
+
+    The engine rests evenly over a law's arcs, for as much as the most demanding revolution needs. Shorter arcs in the
+    best places would do somewhat better.
+    """
+    with np.errstate(invalid="ignore"):  # a thrust far too high leaves samples that are no orbit
+        on, lost = engine_use(ideal, start, engine)
+    period = TAU / mean_motion(start[:, SMA])
+    longest_s = engine.duty_cycle * period
+    duty = np.where(longest_s >= engine.min_on_s, longest_s / np.maximum(period, longest_s + engine.min_off_s), 0.0)
+    return (1 - lost) * np.where(on > engine.duty_cycle, duty / np.maximum(on, engine.duty_cycle), 1.0).clip(max=1)

@@ -10,7 +10,7 @@ from disposal.missions.plans import Plans, Values
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import MOMENT, YEAR
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.spacecraft import Sail, Spacecraft
+from disposal.orbits.spacecraft import ASSUMED_SAIL_LOAD_PA, Sail, Spacecraft
 from disposal.runtime.jit import Array, floats
 
 
@@ -32,6 +32,12 @@ def loss_radius(scenario: Scenario, sail: Sail | None) -> float:
     if sail is None or has_ideal_sail(scenario):
         return 0.0
     return radius_of_pressure(sail.max_load_pa, scenario.orbit.a_km, high_activity(scenario))
+
+
+def load_text(sail: Sail) -> str:
+    """The load that a sail bears, as the user would write it."""
+    text = f"max_load_pa = {sail.max_load_pa:g}"
+    return f"{text}, which is the default and an assumption" if sail.max_load_pa == ASSUMED_SAIL_LOAD_PA else text
 
 
 def tumbling_time(scenario: Scenario, sail: Sail | None, active_since: Values) -> Values:

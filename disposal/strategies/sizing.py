@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from disposal.dynamics.control import WHILE_E_GROWS
-from disposal.dynamics.flight import Body, Flight
+from disposal.dynamics.control import THRUST, WHILE_E_GROWS
+from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.flight import Flight, elements_of_states
 from disposal.dynamics.records import MASS
+from disposal.dynamics.sails import fly_legs_with_sail
 from disposal.missions.dispersion import disperse
+from disposal.missions.electric_limits import usable_share
 from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
+from disposal.missions.sails import has_ideal_sail, loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.orbits.constants import EARTH_RADIUS, MOMENT, YEAR
 from disposal.orbits.elements import ARGP
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
@@ -45,7 +51,10 @@ class Scheme(NamedTuple):
 
 
 class Sizer:
+    """Finds the least size of each kind of hardware for one scenario."""
+
     def __init__(self, scenario: Scenario) -> None:
+        scenario = scenario.at_disposal
         craft, simulator = scenario.spacecraft, Simulator.of(scenario)
         self.engine = craft.electric or _TYPICAL_ENGINE
         self.craft: Spacecraft = craft.replace(electric=self.engine, sail=craft.sail or _TYPICAL_SAIL)
@@ -55,6 +64,9 @@ class Sizer:
         self._starts_low = scenario.forces.drag and scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING
         self._apse_deg = math.degrees(self.elements[0, ARGP]) if scenario.orbit.e > 1e-9 else scenario.orbit.argp_deg
         self._simulator = simulator
+        self.loss_radius = loss_radius(scenario, self.craft.sail)
+        self.active_years = math.inf if has_ideal_sail(scenario) else scenario.search.max_active_years
+        """For how long it can thrust and steer its sail. The paper's satellite never dies."""
 
     def least(self, scheme: Scheme) -> Sized:
         return least(self._trial(scheme), len(scheme.years), scheme.ladder)
@@ -89,23 +101,62 @@ class Sizer:
         return self.craft.mass_kg * (1 - mass_share), 1e3 * self.craft.electric_delta_v(mass_share)
 
     def _fly(self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None) -> Flight:
-        """Phases, or a sail that is left open. No limit of the search binds them, as it would in the simulator."""
-        elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), self.epoch)
-        body, errors, sail = self._simulator.body, plans.errors, plans.sail_m2_kg * plans.sail_left_open
-        push, drag = plans.area_factor * (body.cr_area_mass + sail), plans.cd_area_mass(self.craft, sail)
-        body = Body(push, drag, errors.sun if errors else None)
-        if errors:
-            elements = errors.applied_to(elements, self.scenario.floor)
-        legs = legs_of(plans, self.craft) if plans.phases else None
-        return self._simulator.propagator(fidelity)(elements, start, start + years * YEAR, body, legs=legs)
+        """The phases for as long as the satellite is active, and then the coast, for some years in all."""
+        elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), np.full(len(plans), self.epoch))
+        if plans.errors:
+            elements = plans.errors.applied_to(elements, self.scenario.floor)
+        propagate, end = self._simulator.propagator(fidelity), start + years * YEAR
+        tumbles_at = tumbling_time(self.scenario, self.craft.sail, start)
+        open_m2_kg = np.asarray(plans.sail_m2_kg) * plans.sail_left_open
+        if not plans.phases:
+            body = with_open_sail(plans, self.craft, open_m2_kg, start, tumbles_at, self.loss_radius)
+            return propagate(elements, start, end, body)
+
+        active, lost_at = self._fly_phases(
+            plans, elements, start, np.minimum(end, start + self.active_years * YEAR), fidelity
+        )
+        is_over = active.reentered | active.diverged | (active.stop >= end - MOMENT)
+        if is_over.all():
+            return active
+        open_m2_kg = np.where(np.isinf(lost_at), open_m2_kg, 0.0)
+        body = with_open_sail(plans, self.craft, open_m2_kg, active.stop, tumbles_at, self.loss_radius)
+        # A flight that is over may have no valid state, so it is given another row's and is flown for no time.
+        left = np.where(is_over[:, None], active.final[np.argmin(is_over)], active.final)
+        body = self._simulator.body_with(plans, left[:, MASS], body)
+        coast = propagate(
+            elements_of_states(left), active.stop, np.where(is_over, active.stop, end), body, continued=True
+        )
+        return replace(
+            active,
+            stop=coast.stop,
+            reentered=np.where(is_over, active.reentered, coast.reentered),
+            min_perigee=np.minimum(active.min_perigee, np.where(is_over, np.inf, coast.min_perigee)),
+        )
+
+    def _fly_phases(
+        self, plans: Plans, elements: Array, start: Array, end: Array, fidelity: str
+    ) -> tuple[Flight, Array]:
+        """The flight through the phases as the engine can give them, and when the sail is lost in it."""
+        body, legs, floor = plans.bare_body(self.craft), legs_of(plans, self.craft), self.scenario.perigee_floor
+
+        def fly(fidelity: str, every: float | None = None) -> tuple[Flight, Array]:
+            propagate = partial(self._simulator.propagator(fidelity), every=every)
+            return fly_legs_with_sail(propagate, elements, start, end, body, legs, self.loss_radius, floor)
+
+        if not self.engine.is_ideal and legs[..., THRUST].any():
+            # The path that a law takes hardly depends on the thrust, so an ideal flight shows what the law asks for.
+            ideal, _ = fly("fast", FIDELITIES["fast"].active_sample_time)
+            legs[..., THRUST] *= usable_share(ideal, elements, self.engine)[:, None]
+        return fly(fidelity)
 
     def _phased(self, count: int, *phases: PhasePlan, sail_m2_kg: Values = 0.0) -> Plans:
         turned = tuple(phase._replace(apse_deg=self._apse_deg) for phase in phases)
-        return Plans(np.zeros(count), phases=turned, sail_m2_kg=sail_m2_kg)
+        return Plans(np.zeros(count), phases=turned, sail_m2_kg=sail_m2_kg, sail_left_open=True)
 
     def _even_thrust_n(self, years: Values) -> Values:
-        """That which gives the Δv of a direct de-orbit over those years."""
-        return self.craft.mass_kg * self._simulator.direct_m_s / (years * YEAR)
+        """That which gives the Δv of a direct de-orbit over those years, or over the active ones."""
+        on_seconds = np.minimum(years, self.active_years) * YEAR * self.engine.duty_cycle
+        return self.craft.mass_kg * self._simulator.direct_m_s / on_seconds
 
     def unaided_years(self, years: float) -> float:
         """When it falls if it is left alone; infinite if that is not within `years`."""
@@ -148,7 +199,10 @@ class Sizer:
         return Scheme(plans, np.full(len(starts[1]) if starts else 1, years), ladder, starts)
 
     def _sail_ladder(self) -> Ladder:
-        return Ladder(0.3 if self.in_the_air else 3.0, MOST_SAIL_M2_KG, 3.0)
+        if self.in_the_air:
+            return Ladder(0.3, MOST_SAIL_M2_KG, 3.0)
+        # Once a sail is lost the Sun and the Moon must finish its work, which they do only for some sizes.
+        return Ladder(3.0, MOST_SAIL_M2_KG, _RESONANCE_RATIO if self.loss_radius else 3.0)
 
     def two_phases(self, thrust_n: Array, thrust_years: float, sail_years: Array, pumping: bool) -> Scheme:
         """The sail that finishes what a period of thrust began, by pumping e or by spiralling down."""
