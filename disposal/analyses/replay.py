@@ -13,6 +13,7 @@ from disposal.dynamics.fidelity import FIDELITIES
 from disposal.missions.manoeuvres import Manoeuvred
 from disposal.missions.pilot import Pilot
 from disposal.missions.plans import Plans, legs_of
+from disposal.missions.sails import has_ideal_sail
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import MOST_WAIT_YEARS
 from disposal.missions.simulator import Simulator
@@ -68,7 +69,7 @@ def fly_commands(simulator: Simulator, design: Design, days: float = math.inf, s
     """The design's burns at their dates, and then its phases, until it is left or those days are over."""
     scenario, plans = simulator.scenario, plans_of(design)
     pilot = _after_burns(Pilot(simulator, plans.wait, days, sampled), design, burn_factor(simulator, design))
-    laws = legs_of(plans, scenario.spacecraft)[0]
+    laws = legs_of(plans, scenario.spacecraft, ideal_sail=has_ideal_sail(scenario))[0]
     laws[:, LEAST_MASS] *= pilot.mass
     pilot.follow(laws)
     return pilot

@@ -35,13 +35,15 @@ APSE, APSE_WEIGHT = 10, 11
 # The sail's Cr·A/m and Cd·A/m at the starting mass, and when it is open.
 SAIL_PUSH, SAIL_DRAG, SAIL_MODE = 12, 13, 14
 ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING = range(4)
+# WHILE_E_GROWS takes an eccentricity under this for 0, and so has the sail open.
+SAIL_LEAST_E = 15
 # Filled in by the flight.
-ENDED, MASS_AT_END, LEG_SIZE = 15, 16, 17
+ENDED, MASS_AT_END, LEG_SIZE = 16, 17, 18
 
 _NODES = 48
 _CELL = TAU / _NODES
 _FIRST_ANGLE, _STRIDE = _CELL / 2 - math.pi, cos_sin(_CELL)
-# The sail takes about three days to turn, and counts as open while e is under this.
+# The sail takes about three days to turn, and its SAIL_LEAST_E is never under this.
 _SWITCH_WIDTH, _CIRCULAR = 0.05, 1e-4
 
 
@@ -65,8 +67,8 @@ def steady_opening(leg: Array, e: Vector, j: Vector, push: Vector) -> float:
     """How far open a sail is that does not switch within an orbit, from 0 to 1."""
 
     def while_e_grows() -> float:
-        growth = cross(push, j)
-        return _ramp((dot(e, growth) / (norm(growth) + 1e-300) + _CIRCULAR) / ((norm(e) + _CIRCULAR) * _SWITCH_WIDTH))
+        growth, least_e = cross(push, j), maximum(leg[SAIL_LEAST_E], _CIRCULAR)
+        return _ramp((dot(e, growth) / (norm(growth) + 1e-300) + least_e) / ((norm(e) + least_e) * _SWITCH_WIDTH))
 
     opening = only_where(leg[SAIL_MODE] == WHILE_E_GROWS, while_e_grows, where(leg[SAIL_MODE] == ALWAYS, 1.0, 0.0))
     return where(leg[SAIL_PUSH] == 0, 0.0, opening)

@@ -18,6 +18,7 @@ from disposal.missions.burn_sequence import make_sequence
 from disposal.missions.burns import Burns, make_burns
 from disposal.missions.electric_limits import fit_arcs
 from disposal.missions.plans import Errors, Plans, legs_of
+from disposal.missions.sails import has_ideal_sail
 from disposal.missions.short_thrust import with_last_arcs
 from disposal.missions.splitting import split
 from disposal.missions.trimming import TRIM_CONFIDENCE, can_be_trimmed, extra_delta_v, trimmed
@@ -85,7 +86,8 @@ def after_phases(
 ) -> Manoeuvred:
     scenario, errors = simulator.scenario, plans.errors
     craft, engine = scenario.spacecraft, scenario.spacecraft.electric
-    legs, wanted, dry = legs_of(plans, craft, done.mass), np.ones(len(plans)), np.zeros(len(plans))
+    legs = legs_of(plans, craft, done.mass, has_ideal_sail(scenario))
+    wanted, dry = np.ones(len(plans)), np.zeros(len(plans))
     if engine and not engine.is_ideal:
         legs = fit_arcs(legs, engine, done.elements)
     if errors is not None and errors.propellant_kg is not None:

@@ -26,6 +26,9 @@ SAIL_MODES = {
 # The first is well above the ripple of an osculating eccentricity, so that the chosen apse line is the
 # one that grows. With a sail at work the thrust must follow whichever line the sail makes.
 _APSE_WEIGHT, _SAILING_APSE_WEIGHT, _FIXED_APSE_WEIGHT = 2e-3, 1e-4, 1e3
+# A modulated sail ignores an eccentricity that it would undo in about three days in MEO. Otherwise it waits for weeks
+# on one that is smaller than the ripple of a revolution, and flights with and without averaging open it weeks apart.
+_LEAST_E_PER_M2_KG, _MOST_LEAST_E = 5e-4, 0.02
 
 
 class PhasePlan(NamedTuple):
@@ -175,8 +178,11 @@ def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:
     return craft.drag_coefficient * SAIL_MEAN_SHARE * sail_m2_kg / craft.sail.reflectivity if craft.sail else 0.0
 
 
-def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0) -> Array:
-    """The phases as the propagator reads them, for a spacecraft with that share of its mass left."""
+def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, ideal_sail: bool = False) -> Array:
+    """The phases as the propagator reads them, for a spacecraft with that share of its mass left.
+
+    An `ideal_sail` is switched by the law of Rossi et al. to the letter, however small the eccentricity.
+    """
     legs = np.zeros((control.LEG_SIZE, len(plans.phases), len(plans)))
     spent, engine = np.zeros(len(plans)), craft.electric
     for k, phase in enumerate(plans.phases):
@@ -197,4 +203,6 @@ def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0) -> Array:
         leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
         leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH]) * plans.density_factor
         leg[control.SAIL_MODE] = np.maximum(phase.sail, 0)
+        if not ideal_sail:
+            leg[control.SAIL_LEAST_E] = np.minimum(_LEAST_E_PER_M2_KG * plans.sail_m2_kg, _MOST_LEAST_E)
     return legs.T

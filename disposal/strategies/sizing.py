@@ -137,7 +137,8 @@ class Sizer:
         self, plans: Plans, elements: Array, start: Array, end: Array, fidelity: str
     ) -> tuple[Flight, Array]:
         """The flight through the phases as the engine can give them, and when the sail is lost in it."""
-        body, legs, floor = plans.bare_body(self.craft), legs_of(plans, self.craft), self.scenario.perigee_floor
+        body, floor = plans.bare_body(self.craft), self.scenario.perigee_floor
+        legs = legs_of(plans, self.craft, ideal_sail=has_ideal_sail(self.scenario))
 
         def fly(fidelity: str, every: float | None = None) -> tuple[Flight, Array]:
             propagate = partial(self._simulator.propagator(fidelity), every=every)
