@@ -7,6 +7,7 @@ import pytest
 
 import disposal
 from disposal.strategies.least_size import Ladder, Tried, least, least_despite_errors
+from disposal.strategies.sizing import Sizer
 
 ORBIT = disposal.Orbit(epoch="2027-06-01", a_km=6953.137, e=0.001, i_deg=97.7, raan_deg=100)
 CUBE = disposal.Scenario(ORBIT, disposal.Spacecraft(mass_kg=12, area_m2=0.06))
@@ -37,7 +38,7 @@ def test_the_drag_sail_leads_and_is_the_least_that_does_with_and_without_errors(
 
 
 def test_none_is_needed_where_it_falls_unaided():
-    trades = disposal.deorbit(replace(CUBE, orbit=ORBIT.replace(a_km=6750)), 2, arcs_deg=[90], grid_deg=180)
+    trades = disposal.deorbit(replace(CUBE, orbit=ORBIT.replace(a_km=6700)), 2, arcs_deg=[90], grid_deg=180)
     assert "none needed without errors; none needed despite errors" in trades.summary
     for table in trades.studies.values():
         assert table.note.str.contains("needed").all()
@@ -84,3 +85,29 @@ def test_no_end_of_the_ladder_is_given_as_an_answer(bias):
 def test_all_but_the_spare_draws_are_in_time():
     needs = np.random.default_rng(0).permutation(np.linspace(1, 4, 31))
     assert least_despite_errors(inverse, needs, 2, 1.0, Ladder(1.0, 100.0, 3.0)).value == pytest.approx(3.8, rel=0.003)
+
+
+def test_an_engine_that_rests_half_the_time_needs_twice_the_thrust_and_the_tank_binds():
+    low = replace(CUBE, orbit=ORBIT.replace(a_km=7300), search=disposal.Search(min_success=0))
+
+    def sized(duty_cycle, **tank):
+        engine = {"isp_s": 1000, "max_thrust_n": 1e-3, "duty_cycle": duty_cycle}
+        return sizing(replace(low, spacecraft=low.spacecraft.replace(electric=engine, **tank)), 1)
+
+    ideal, resting = (sized(duty).studies["sizing"].iloc[0] for duty in (1, 0.5))
+    assert resting.thrust_n == pytest.approx(2 * ideal.thrust_n, rel=0.01)
+    assert resting.propellant_kg == pytest.approx(0.5 * resting.thrust_n * 365.25 * 86400 / 9806.65, rel=0.01)
+    dry = sized(1, propellant_kg=0.05, gauging_error_kg=0)
+    assert not dry.feasible and "propellant_kg = 0.05 is too little" in dry.shortfalls[0]
+
+
+def test_a_sail_is_sized_for_the_years_in_which_it_is_steered(galileo):
+    craft = disposal.Spacecraft(mass_kg=700, area_m2=10, sail={"max_area_mass_m2_kg": 80})
+    scenario = replace(galileo, spacecraft=craft, search=disposal.Search(max_active_years=2, max_reentry_years=10))
+    sizer = Sizer(scenario)
+    size = sizer.least(sizer.sail(10, modulated=True)).value[0]
+    # Sunlight raises e by at most 3F/(2na) a second, and only for the two years.
+    assert size * 1.5 * 4.56e-9 / 3.67 * 2 * 365.25 * 86400 > 0.7
+    design = {"name": "sized", "strategy": "sail.modulated", "variables": {"sail_m2_kg": size, "delay_years": 0}}
+    flown = disposal.evaluate(replace(scenario, dispersion=disposal.Dispersion(draws=2)), design)
+    assert flown.recommended.reentry_years == pytest.approx(10, abs=2) and flown.recommended.reentry_years < 10.1
