@@ -15,7 +15,7 @@ from disposal.designs.posing import fly_plans, goals_of
 from disposal.designs.result import Result, population_text
 from disposal.designs.robustness import judge_plan
 from disposal.dynamics.assumptions import warn_of_defaults
-from disposal.dynamics.conversions import mean_table, require_within_the_moon
+from disposal.dynamics.conversions import catalogue_table, judged_table, require_within_the_moon
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
@@ -27,7 +27,7 @@ from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import OwnConstellation, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ECC, SMA, mean_motion
-from disposal.orbits.orbit import Orbits, as_table, elements_of, optional_column, seconds_of
+from disposal.orbits.orbit import Orbits, elements_of, optional_column, seconds_of
 from disposal.orbits.ratios import filled, stated
 from disposal.risk.exposure import RiskModel, risk_model
 from disposal.rules.criteria import RuleSet
@@ -107,12 +107,12 @@ def check(
     require_range("clearance_km", clearance_km, 0, 1e4)
     if mission_years is not None:
         require_range("mission_years", mission_years, 1e-3, 100)
-    table, typical_radius = mean_table(orbits), float(np.sqrt(area / np.pi))
+    table, typical_radius = judged_table(orbits, area_m2), float(np.sqrt(area / np.pi))
     require_within_the_moon(table)
     _warn_of_designs(table)
     given, table = table, filled(filled(table, "radius_m", typical_radius), "satellites", satellites or 0)
     itself = None if len(table) != 1 or pd.isna(table.iloc[0].get("norad")) else int(table["norad"].iloc[0])
-    risk = risk_model(None if population is None else as_table(population), itself, typical_radius)
+    risk = risk_model(None if population is None else catalogue_table(population), itself, typical_radius)
     forces, spread = (forces or Forces()).replace(drag=True), dispersion or Dispersion()
     judged: list[Judgement] = []
     lowest: list[float] = []

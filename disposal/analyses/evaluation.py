@@ -9,8 +9,7 @@ from disposal.designs.chosen import given_baselines, given_by_user, write_out
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
-from disposal.dynamics.conversions import mean_table
-from disposal.missions.scenario import ChosenDesign, Scenario, warn_if_past
+from disposal.missions.scenario import ChosenDesign, Scenario, warn_if_past, warn_of_satellite
 from disposal.runtime.errors import InputError, require_range
 from disposal.runtime.executor import Progress
 from disposal.runtime.wording import lifetime_spread
@@ -55,7 +54,7 @@ def evaluate(
     if designs is not None:
         several = [designs] if isinstance(designs, ChosenDesign | Design | Mapping) else designs
         scenario = replace(scenario, designs=[_chosen(design) for design in several])
-    mean_table(scenario.orbit)  # says which angles were left out
+    warn_of_satellite(scenario)
     scenario = scenario.at_disposal
     if scenario.designs:
         warn_if_past(scenario)

@@ -14,6 +14,7 @@ from disposal.designs.metrics import METRICS
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
+from disposal.dynamics.conversions import catalogue_table
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
@@ -69,7 +70,7 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
         `agrees` and `note`.
     """
     chosen = chosen_design(result, design)
-    catalogue = None if population is None else as_table(population)
+    catalogue = None if population is None else catalogue_table(population)
     if (given := population_text(catalogue)) != result.population and catalogue is not None:
         raise InputError(f"population: is {given}, but the result was made with {result.population}")
     scenario = scenario_of(result, chosen)

@@ -116,8 +116,12 @@ def report(
 
 
 def new(
-    source: Annotated[str, typer.Argument(metavar="PRESET|ORBITS", help="A preset's name, or a TLE or OMM file.")],
+    source: Annotated[
+        str,
+        typer.Argument(metavar="PRESET|ORBITS", help="A preset, a file of orbits, or an input of DAS, DRAMA or STELA."),
+    ],
     norad: Annotated[int | None, typer.Option(help="Which satellite of the file.")] = None,
+    name: Annotated[str | None, typer.Option(help="The same, by its name.")] = None,
     out: Annotated[Path, typer.Option(help="The problem file to write.")] = Path("problem.toml"),
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
@@ -128,5 +132,5 @@ def new(
     if out.is_file() and not force:
         raise InputError(f"{out}: exists already; give another --out, or --force")
     require_writable(out)
-    write_files({out: problem_text(source, norad, out.parent).encode()})
+    write_files({out: problem_text(source, norad, out.parent, name).encode()})
     say(f"Wrote {out}. Put in your spacecraft's values, then run: disposal optimise {out}")

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-OrbitsFile = Annotated[Path, typer.Argument(metavar="ORBITS", help="TLE, OMM, OPM, OEM, CSV or .xlsx.")]
+OrbitsFile = Annotated[
+    Path, typer.Argument(metavar="ORBITS", help="TLE, OMM, OPM, OEM, CSV, .xlsx, or an input of DAS, DRAMA or STELA.")
+]
 OrbitsOrProblem = Annotated[
     Path, typer.Argument(metavar="ORBITS|PROBLEM", help="A file of orbits, a TOML file or a preset.")
 ]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.given_orbits import given_orbits
+from disposal.cli.given_orbits import FileOptions, ForceOptions, given_orbits
 from disposal.cli.options import (
     F107,
     Ap,
@@ -55,7 +55,9 @@ def propagate(
     threads: Threads = None,
 ) -> None:
     """Follow orbits for years or centuries."""
-    table, forces, scenario, _ = given_orbits(orbits, locals())
+    options = FileOptions(skip_bad_rows, osculating, cr_area_mass, cd_area_mass, mass_kg, area_m2, drag_from)
+    force_options = ForceOptions(solar_activity, solar_file, f107_sfu, ap, no_drag, no_shadow)
+    table, forces, scenario, _ = given_orbits(orbits, options, force_options, "evolution")
     from disposal import api
 
     write = table_writer(out, summary, inputs=[orbits, solar_file])
@@ -93,11 +95,9 @@ def risk(
     """Give the impacts per m² and year on each orbit as it is now."""
     from disposal import api
     from disposal.files.orbits.orbit_files import read_orbits_for
-    from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS
 
     write = table_writer(out, inputs=[orbits, population])
-    body = {CR_AREA_MASS: cr_area_mass, CD_AREA_MASS: cd_area_mass, "mass_kg": mass_kg, "area_m2": area_m2}
-    table = read_orbits_for("shape", orbits, skip_bad_rows, osculating, body)
+    table = FileOptions(skip_bad_rows, osculating, cr_area_mass, cd_area_mass, mass_kg, area_m2).read(orbits, "shape")
     catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else None
     result = api.debris_flux(table, catalogue, min_size_m=min_size_m)
     write(result)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from disposal.cli.failures import FAILED
-from disposal.cli.given_orbits import given_orbits
+from disposal.cli.given_orbits import FileOptions, ForceOptions, given_orbits
 from disposal.cli.options import (
     F107,
     Ap,
@@ -69,7 +69,9 @@ def check(
 ) -> None:
     """Judge orbits, a front or a problem's satellite by the disposal rules."""
     orbits = orbits / "front.csv" if orbits.is_dir() else orbits
-    given, forces, scenario, result = given_orbits(orbits, locals())
+    options = FileOptions(skip_bad_rows, osculating, cr_area_mass, cd_area_mass, mass_kg, area_m2, drag_from)
+    sun = ForceOptions(solar_activity, solar_file, f107_sfu, ap)
+    given, forces, scenario, result = given_orbits(orbits, options, sun, "verdict")
     from disposal import api
     from disposal.designs.result import population_text
     from disposal.files.orbits.orbit_files import read_orbits_for

@@ -153,7 +153,7 @@ def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit
     if flight.reentered[0]:
         raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
     later = element_columns(elements_of_states(flight.final))
-    return orbit.replace(epoch=epoch, **{key: value[0] for key, value in later.items()})
+    return orbit.replace(epoch=epoch, random_node=orbit.random_node, **{key: value[0] for key, value in later.items()})
 
 
 def is_lost(flight: Flight, averaged: bool) -> Array:

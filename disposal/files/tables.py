@@ -35,14 +35,22 @@ def flat_records(text: str, score: Score) -> list[Record] | None:
     lines = text.split("\n")
     splits = [(number, mark) for number in range(min(len(lines), _HEADER_SEARCH_LINES)) for mark in ",;\t|"]
     best = _best_header([_loose_cells(lines[number], mark) for number, mark in splits], score)
-    return None if best is None else list(_table(_csv_rows(lines, *splits[best])))
+    return None if best is None else list(_csv_table(lines, *splits[best]))
 
 
 def sheet_records(rows: list[list[str]], score: Score) -> list[Record] | None:
+    """The records under the header of a workbook's sheet; None if it has no header."""
     best = _best_header(rows[:_HEADER_SEARCH_LINES], score)
     if best is None:
         return None
-    return list(_table((f"row {number}", cells) for number, cells in islice(enumerate(rows, 1), best, None)))
+    records = _table((f"row {number}", cells) for number, cells in islice(enumerate(rows, 1), best, None))
+    return [record._replace(point_may_group=True, votes=False) for record in records]
+
+
+def _csv_table(lines: list[str], first: int, delimiter: str) -> Iterable[Record]:
+    """Only where commas part the cells is the point sure to be the decimal mark."""
+    records = _table(_csv_rows(lines, first, delimiter))
+    return records if delimiter == "," else (record._replace(point_may_group=True) for record in records)
 
 
 def _loose_cells(line: str, delimiter: str) -> list[str]:
@@ -72,6 +80,7 @@ def _with_unit(heading: str, unit: str) -> str:
 
 
 def _table(numbered: Iterable[tuple[str, list[str]]]) -> Iterator[Record]:
+    """The records of rows that begin with their header, which may have a row of units under it."""
     rows = ((where, cells) for where, cells in numbered if any(map(str.strip, cells)))
     where, header = next(rows)
     headings, width = tuple(cell.strip() for cell in header), len(header)

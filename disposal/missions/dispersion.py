@@ -4,13 +4,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.solar import drawn_suns
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.plans import Errors, Plans
 from disposal.missions.scenario import Scenario
-from disposal.orbits.constants import MU_EARTH
+from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.confidence import failures_to_spare
@@ -21,8 +22,8 @@ from disposal.runtime.jit import Array
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
 _SIZE, _TIMING, _POINTING = range(3)
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
-# These are shared with the three parts of a fourth burn's pointing, which has no bearing on them.
-_DENSITY, _CYCLE_YEAR, _GAUGE = range(DRAW_SIZE - 3, DRAW_SIZE)
+# These are shared with the timing and the pointing of a fourth burn, which have no bearing on them.
+_NODE, _DENSITY, _CYCLE_YEAR, _GAUGE = range(DRAW_SIZE - 4, DRAW_SIZE)
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
@@ -61,6 +62,9 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
     )
     craft = scenario.spacecraft
     errors = coasting_errors(spread, scenario.forces, z, craft.drag_fitted)._replace(intended=plans.burns)
+    # An entry that is aimed at a place is planned anew from the real orbit, whatever its node turns out to be.
+    if orbit.random_node and not plans.aim:
+        errors = errors._replace(node_turn=node_turns(z))
     if craft.propellant_kg is not None:
         in_tank = craft.propellant_kg + (craft.gauging_error_kg or 0.0) * z[:, _GAUGE]
         errors = errors._replace(propellant_kg=in_tank.clip(0.0, 0.99 * craft.mass_kg))
@@ -81,6 +85,9 @@ def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitte
     )
 
 
+def node_turns(draws: Array) -> Array:
+    """Angles spread evenly round the circle, by which to turn a node that is not known."""
+    return TAU * (ndtr(draws[:, _NODE]) - 0.5)
 def conservative_sun(forces: Forces) -> Forces:
     """The forces under a low Sun. A user's own Sun with only one level gives way to the built-in low forecast."""
     series = forces.solar_series if forces.solar_series and forces.solar_series.has_levels else None

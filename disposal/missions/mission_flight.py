@@ -120,7 +120,8 @@ def carry(orbit: Orbit, craft: Spacecraft, mission: Mission, forces: Forces) -> 
     if possible.end[0] < planned.end[0]:
         flown, epoch = flown.replace(years=float(possible.years[0])), to_utc(possible.end)[0]
     elements = element_columns(possible.elements_at_end(body, forces))
-    return orbit.replace(epoch=epoch, **{key: float(own[0]) for key, own in elements.items()}), craft_at_end, flown
+    moved = {key: float(own[0]) for key, own in elements.items()}
+    return orbit.replace(epoch=epoch, random_node=orbit.random_node, **moved), craft_at_end, flown
 
 
 def _after_station_keeping(craft: Spacecraft, flown: FlownMission) -> Spacecraft:

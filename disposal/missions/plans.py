@@ -8,7 +8,7 @@ import numpy as np
 from disposal.dynamics import control
 from disposal.dynamics.flight import Body
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import perigee_radius, shifted
+from disposal.orbits.elements import RAAN, perigee_radius, shifted, wrap
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
 from disposal.orbits.transfers import ALONG
 from disposal.runtime.errors import InputError
@@ -81,6 +81,14 @@ class Errors(NamedTuple):
     """Factors on the body's Cd·A/m."""
     density: Values = 1.0
     """Factors on the density of the air, for the model's own error."""
+    node_turn: Values = 0.0
+    """Radians added to a node that was drawn at random."""
+
+    def with_node_turned(self, elements: Array) -> Array:
+        """The orbits with the nodes that they really have."""
+        turned = elements.copy()
+        turned[:, RAAN] = wrap(elements[:, RAAN] + self.node_turn)
+        return turned if np.any(self.node_turn) else elements
 
     def on_body(self, body: Body) -> Body:
         """A body without a sail as it really is, with its Sun."""

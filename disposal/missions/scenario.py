@@ -10,6 +10,7 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from disposal.dynamics.assumptions import warn_of_unreal_body
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
 from disposal.missions.dispersion_settings import Dispersion
@@ -152,14 +153,8 @@ class Scenario:
     @property
     def table(self) -> pd.DataFrame:
         """The satellite as it is, as a row that `propagate`, `check` and `debris_flux` take."""
-        body = {
-            key: getattr(self.spacecraft, key)
-            for key in ("cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "mass_kg")
-        }
-        craft = self.spacecraft
-        body |= {} if craft.casualty_area_m2 is None else {"casualty_area_m2": craft.casualty_area_m2}
-        body |= {} if craft.propellant_kg is None else {"dry_mass_kg": craft.dry_mass_kg}
-        return as_table(self.orbit).assign(**body, **({} if self.norad is None else {"norad": self.norad}))
+        norad = {} if self.norad is None else {"norad": self.norad}
+        return as_table(self.orbit).assign(**self.spacecraft.columns, **norad)
 
     @property
     def longest_wait_years(self) -> float:
@@ -206,6 +201,11 @@ class Scenario:
         """How many satellites its own constellation retires; 0 if it has none."""
         own = self.search.constellation or CONSTELLATIONS.get(self.navigation_system or "")
         return own.satellites / own.lifetime_years if own else 0.0
+
+
+def warn_of_satellite(scenario: Scenario) -> None:
+    """Warn of the angles that a scenario's orbit leaves out, and of values that no real satellite has."""
+    warn_of_unreal_body(mean_table(scenario.orbit).assign(**scenario.spacecraft.columns))
 
 
 def warn_if_past(scenario: Scenario) -> None:

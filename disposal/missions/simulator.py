@@ -138,7 +138,8 @@ class Simulator:
 
     def starts(self, plans: Plans) -> tuple[Array, Array]:
         """The same for some plans, after a mission that is flown with their errors."""
-        return self._dispersed_starts(self, plans)
+        elements, time = self._dispersed_starts(self, plans)
+        return elements if plans.errors is None else plans.errors.with_node_turned(elements), time
 
     def fly(
         self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None

@@ -1,7 +1,7 @@
 """One orbit as a checked record, and many as a table with the same columns."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
@@ -11,11 +11,13 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.elements import ANGLES, ECC, SMA
-from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, as_utc, to_seconds, to_utc
+from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, to_seconds, to_utc
+from disposal.orbits.planning import as_epoch, drawn_nodes, local_hours, node_at_local_time, size_and_eccentricity
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import AssumptionWarning, InputError, require_range
 from disposal.runtime.jit import Array, floats
+from disposal.runtime.quantities import plain
 
 ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
 ORBIT_COLUMNS = ["name", "epoch", *ELEMENT_COLUMNS, "cr_area_mass_m2_kg"]
@@ -25,11 +27,16 @@ MAX_CR_AREA_MASS = 1000.0
 TYPICAL_CR_AREA_MASS = 0.02
 TYPICAL_REFLECTIVITY, TYPICAL_DRAG = 1.3, 2.2
 
-Epoch = Annotated[datetime, BeforeValidator(as_utc)]
+Epoch = Annotated[datetime, BeforeValidator(as_epoch)]
+_APSIDES = ("perigee_alt_km", "apogee_alt_km")
+_FLAGS = ("suborbital", "random_node")
 
 
 class Orbit(Checked):
     """An Earth orbit, given by its mean Keplerian elements in GCRS at a UTC epoch.
+
+    `perigee_alt_km` and `apogee_alt_km` may stand in place of `a_km` and `e`. `ltan`, the mean local time of the
+    ascending node such as "10:30", may stand in place of `raan_deg`. With neither, the node is drawn at random.
 
     Example:
         >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=7078.137, e=0, i_deg=98.2, raan_deg=0)
@@ -38,7 +45,7 @@ class Orbit(Checked):
     """
 
     name: str = Field(default="satellite", description="The name by which results and messages call the satellite.")
-    epoch: Epoch = Field(description="The date and time of the elements, in UTC.")
+    epoch: Epoch = Field(description="The date and time of the elements, in UTC, or a decimal year.")
     a_km: float = Field(description="The semi-major axis.")
     e: float = Field(ge=0, lt=1, description="The eccentricity.")
     i_deg: float = Field(ge=0, le=180, description="The inclination.")
@@ -55,6 +62,11 @@ class Orbit(Checked):
         default=False, description="Whether the perigee may lie inside the Earth, as it does after a direct de-orbit."
     )
 
+    random_node: bool = Field(
+        default=False,
+        description="Whether the node is unknown, so that verdicts count every node and not only this one.",
+    )
+
     if TYPE_CHECKING:  # a type checker would otherwise take only a datetime for the epoch
 
         def __init__(
@@ -62,14 +74,18 @@ class Orbit(Checked):
             *,
             name: str = ...,
             epoch: Any,
-            a_km: float,
-            e: float,
+            a_km: float = ...,
+            e: float = ...,
+            perigee_alt_km: float = ...,
+            apogee_alt_km: float = ...,
             i_deg: float,
-            raan_deg: float,
+            raan_deg: float = ...,
+            ltan: Any = ...,
             argp_deg: float = ...,
             mean_anomaly_deg: float = ...,
             cr_area_mass_m2_kg: float | None = ...,
             suborbital: bool = ...,
+            random_node: bool = ...,
         ) -> None: ...
 
     else:
@@ -78,7 +94,17 @@ class Orbit(Checked):
             if fields.pop("bstar", None) is not None:  # a row that was read from an element set has one
                 text = "bstar: is not used, since an Orbit holds no drag; estimate_drag takes it from a table"
                 warnings.warn(text, AssumptionWarning, stacklevel=2)
-            super().__init__(**fields)
+            super().__init__(**_with_node(_with_size(fields)))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked again. A new altitude of one apsis leaves the other where it is."""
+        kept = dict(self)
+        if changes.keys() & _APSIDES:
+            del kept["a_km"], kept["e"]
+            kept |= {key: getattr(self, key) for key in _APSIDES}
+        if changes.keys() & {"ltan", "raan_deg"}:
+            del kept["raan_deg"], kept["random_node"]
+        return type(self)(**kept | changes)
 
     @property
     def perigee_alt_km(self) -> float:
@@ -104,11 +130,43 @@ class Orbit(Checked):
         return self
 
 
-Orbits: TypeAlias = Orbit | Iterable[Orbit] | pd.DataFrame
+def _with_size(fields: dict[str, Any]) -> dict[str, Any]:
+    """An orbit's fields, with `a_km` and `e` in place of the altitudes of perigee and apogee."""
+    given = [key for key in _APSIDES if key in fields]
+    if not given:
+        return fields
+    if len(given) == 1 or fields.keys() & {"a_km", "e"}:
+        raise InputError(f"{given[0]}: give perigee_alt_km with apogee_alt_km, or else a_km with e")
+    try:
+        perigee, apogee = (EARTH_RADIUS + float(plain(key, fields.pop(key))) for key in _APSIDES)
+    except (TypeError, ValueError):
+        raise InputError("perigee_alt_km and apogee_alt_km: should be numbers of km") from None
+    if not 0 < perigee <= apogee:
+        raise InputError("perigee_alt_km: must not be above apogee_alt_km, nor below the Earth's centre")
+    return fields | dict(zip(("a_km", "e"), size_and_eccentricity(perigee, apogee)))
+
+
+def _with_node(fields: dict[str, Any]) -> dict[str, Any]:
+    """An orbit's fields, with `raan_deg` from the node's local time, or else drawn at random."""
+    if "ltan" not in fields:
+        return fields if "raan_deg" in fields else fields | {"raan_deg": drawn_nodes(1)[0], "random_node": True}
+    if "raan_deg" in fields:
+        raise InputError("ltan: give either ltan or raan_deg, not both")
+    try:
+        hours = local_hours(fields.pop("ltan"))
+    except ValueError as error:
+        raise InputError(f"ltan: {error}") from None
+    try:
+        return fields | {"raan_deg": node_at_local_time(hours, as_epoch(fields.get("epoch")))}
+    except ValueError as error:
+        raise InputError(f"epoch: {error}") from None
+
+
+Orbits: TypeAlias = Orbit | Iterable[Orbit] | pd.DataFrame | Mapping[str, Any] | Iterable[Mapping[str, Any]]
 
 
 def as_table(orbits: Orbits) -> pd.DataFrame:
-    """Any form of orbits as a checked table. Extra columns are kept; an unknown Cr·A/m is NaN.
+    """`Orbit`s, or a table under our own names, as a checked table. Extra columns are kept; an unknown Cr·A/m is NaN.
 
     Orbits of poliastro's family keep their osculating elements, marked in the column `osculating`.
     """
@@ -137,7 +195,7 @@ def _row(record: Any) -> dict[str, Any]:
         return dict(Orbit(epoch=record.epoch, **elements), osculating=True)
     if not isinstance(record, Orbit):
         raise InputError(f"orbits: expected an Orbit, not {record!r}")
-    return {key: value for key, value in record if key != "suborbital" or value}
+    return {key: value for key, value in record if key not in _FLAGS or value}
 
 
 def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
@@ -145,12 +203,20 @@ def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
     fields = {key: value.item() if isinstance(value, np.number) else value for key, value in fields.items()}
     if pd.isna(fields["cr_area_mass_m2_kg"]):
         del fields["cr_area_mass_m2_kg"]
-    if "suborbital" in table:
-        fields["suborbital"] = bool(table["suborbital"].iloc[row : row + 1].eq(True).item())
+    for flag in _FLAGS:
+        if flag in table:
+            fields[flag] = bool(flagged(table.iloc[row : row + 1], flag)[0])
     try:
         return Orbit(**fields)
     except InputError as error:
         raise InputError(f"{fields['name']}: {error}") from None
+
+
+def flagged(table: pd.DataFrame, column: str) -> Array:
+    """The rows in which a column of flags is set. An empty cell, or a table without the column, counts as not set."""
+    if column not in table:
+        return np.zeros(len(table), bool)
+    return table[column].eq(True).fillna(False).to_numpy(bool)
 
 
 def _is_plainly_valid(table: pd.DataFrame) -> bool:

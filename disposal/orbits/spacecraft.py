@@ -20,6 +20,7 @@ MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
 SAIL_MEAN_SHARE = 0.5
 ASSUMED_SAIL_LOAD_PA = 0.01
 _MOST_PROPELLANT_SHARE = 0.95
+_PLAIN_COLUMNS = ("area_m2", "drag_coefficient", "reflectivity", "drag_area_m2", "solar_area_m2")
 
 
 class Chemical(Checked):
@@ -142,6 +143,12 @@ class Spacecraft(Checked):
     drag_coefficient: float = Field(
         default=TYPICAL_DRAG, ge=0, le=MOST_DRAG_COEFFICIENT, description="The drag coefficient, Cd."
     )
+    drag_area_m2: float | None = Field(
+        default=None, gt=0, description="The mean area that the air meets, if it is not `area_m2`."
+    )
+    solar_area_m2: float | None = Field(
+        default=None, gt=0, description="The mean area that sunlight meets, if it is not `area_m2`."
+    )
     chemical: Chemical | None = Field(default=None, description="The chemical engine, if there is one.")
     electric: Electric | None = Field(default=None, description="The electric engine, if there is one.")
     sail: Sail | None = Field(default=None, description="The sail, if there is one.")
@@ -214,6 +221,14 @@ class Spacecraft(Checked):
         warnings.warn(text, InputWarning, stacklevel=1)
         return self
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_as_large_as_its_larger_area(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict) or "area_m2" in fields:
+            return fields
+        areas = [area for key in ("drag_area_m2", "solar_area_m2") if isinstance(area := fields.get(key), int | float)]
+        return fields | {"area_m2": max(areas)} if areas else fields
+
     @model_validator(mode="after")
     def _holds_its_propellant(self) -> Self:
         for key in ("propellant_kg", "gauging_error_kg"):
@@ -254,15 +269,34 @@ class Spacecraft(Checked):
 
     @property
     def cr_area_mass_m2_kg(self) -> float:
-        return self.reflectivity * self.area_m2 / self.mass_kg
+        return self.reflectivity * (self.solar_area_m2 or self.area_m2) / self.mass_kg
+
+    @property
+    def dry_cr_area_mass_m2_kg(self) -> float:
+        """With the tank empty, as the satellite is left."""
+        return self.reflectivity * (self.solar_area_m2 or self.area_m2) / self.dry_mass_kg
 
     @property
     def cd_area_mass_m2_kg(self) -> float:
-        return self.drag_coefficient * self.area_m2 / self.mass_kg
+        return self.drag_coefficient * (self.drag_area_m2 or self.area_m2) / self.mass_kg
 
     @property
     def radius_m(self) -> float:
         return math.sqrt(self.area_m2 / math.pi)
+
+    @property
+    def columns(self) -> dict[str, float]:
+        """What a table of orbits says of this satellite, once it is left as it is."""
+        columns = {
+            "cr_area_mass_m2_kg": self.dry_cr_area_mass_m2_kg,
+            "cd_area_mass_m2_kg": self.cd_area_mass_m2_kg,
+            "radius_m": self.radius_m,
+            "mass_kg": self.mass_kg,
+            "casualty_area_m2": self.casualty_area_m2,
+            "dry_mass_kg": None if self.propellant_kg is None else self.dry_mass_kg,
+            **{key: getattr(self, key) for key in _PLAIN_COLUMNS},
+        }
+        return {key: value for key, value in columns.items() if value is not None}
 
 
 def exhaust_speed(isp_s: float) -> float:

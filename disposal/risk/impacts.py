@@ -72,7 +72,7 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
     Returns:
         The four approaches of each object that reaches the target.
     """
-    table = objects_in_orbit(mean_table(population, need="shape"), target.epoch if isinstance(target, Orbit) else None)
+    table = objects_in_orbit(population, target.epoch if isinstance(target, Orbit) else None)
     require_range("shell_km", shell_km, 0.01, 100)
     if table.empty:
         raise InputError("population: holds nothing that is in orbit")

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from disposal.dynamics.conversions import catalogue_table
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.orbit import Orbits, as_table, optional_column
-from disposal.orbits.ratios import with_ratios
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.runtime.errors import InputError, InputWarning
 from disposal.runtime.jit import Array, floats
@@ -92,7 +92,7 @@ def objects_in_orbit(catalogue: Orbits, on: Any = None) -> pd.DataFrame:
 
     With a date `on`, what decays later still counts.
     """
-    table = with_ratios(as_table(catalogue))
+    table = catalogue_table(catalogue)
     number = pd.to_numeric(table["norad"], errors="coerce") if "norad" in table else pd.Series(np.nan, table.index)
     number = number.astype(float).where(lambda x: x > 0)
     newest_last = table["epoch"].sort_values(kind="stable").index

@@ -21,8 +21,7 @@ def baselines(simulator: Simulator) -> dict[str, Plans]:
     if home is None:
         return plans
     craft, present = scenario.spacecraft, simulator.elements
-    dry_cr_area_mass = craft.reflectivity * craft.area_m2 / craft.dry_mass_kg
-    rise = max(_USUAL_RAISE_KM, float(iadc_raise_km(dry_cr_area_mass)) * (home == GEO_RADIUS))
+    rise = max(_USUAL_RAISE_KM, float(iadc_raise_km(craft.dry_cr_area_mass_m2_kg)) * (home == GEO_RADIUS))
     a = np.maximum(home + rise, present[:, SMA])
     name = f"{USUAL} (+{a[0] - home:.0f} km)"
     if craft.chemical:

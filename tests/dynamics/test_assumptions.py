@@ -31,9 +31,13 @@ def assumed(orbits, years=0.1, **options):
         (table(LOW), {"forces": disposal.Forces(drag=False)}, []),
         (table(TRANSFER, ["argp_deg", "mean_anomaly_deg"]), {"years": 0}, ["no argp_deg"]),
         (table(HIGH, ["argp_deg", "mean_anomaly_deg"]), {"years": 0}, ["no mean_anomaly_deg"]),
+        (table(HIGH, ["argp_deg", "mean_anomaly_deg"], e=1e-4), {"years": 0}, ["no mean_anomaly_deg"]),
+        (table(HIGH, ["argp_deg", "mean_anomaly_deg"], e=0.01), {"years": 0}, ["no argp_deg or mean_anomaly_deg"]),
+        (table(LOW, ["argp_deg", "mean_anomaly_deg"], e=0.001), {"years": 0}, []),
+        (table(HIGH, ["raan_deg", "argp_deg", "mean_anomaly_deg"]), {"years": 0}, ["drawn at random"]),
         (disposal.Orbit(epoch="2030-01-01", i_deg=7, raan_deg=0, **TRANSFER), {"years": 0}, ["no argp_deg"]),
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_a_default_is_said_once_and_only_where_it_matters(orbits, options, words):
     said = assumed(orbits, **options)
@@ -47,7 +51,8 @@ def test_a_tables_mass_and_area_are_flown():
 
 
 @pytest.mark.parametrize(
-    ("column", "without"), [("AOP", ["argp_deg"]), ("true_anomaly_deg", ["mean_anomaly_deg"]), ("cd_area_mass", [])]
+    ("column", "without"),
+    [("perigee_angle", ["argp_deg"]), ("eccentric_anomaly", ["mean_anomaly_deg"]), ("ballistic_coefficient", [])],
 )
 def test_a_table_whose_column_would_be_passed_over_is_refused(column, without):
     with pytest.raises(disposal.InputError, match=f"is it '{column}'"):

@@ -11,12 +11,14 @@ from typing import Any
 import pandas as pd
 
 from disposal.analyses.sweeps import set_key
-from disposal.dynamics.assumptions import Need
-from disposal.dynamics.conversions import mean_table, to_mean_elements
+from disposal.dynamics.assumptions import Need, without_zeros
+from disposal.dynamics.conversions import settle
 from disposal.dynamics.forces import Forces
-from disposal.files.orbits.orbit_files import read_orbits_for
+from disposal.files.orbits.orbit_files import read_file, table_of
 from disposal.files.parts.parts_files import read_parts
-from disposal.files.problems.satellites import Selection, on_date, select, spacecraft_of, with_estimated_drag
+from disposal.files.problems.orbit_keys import overridden, read_orbit_section, selects_from_file
+from disposal.files.problems.satellites import Selection, on_date, select, with_estimated_drag
+from disposal.files.problems.spacecraft_keys import mission_of, spacecraft_of
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.files.text import read_toml
 from disposal.missions.dispersion_settings import Dispersion
@@ -24,7 +26,7 @@ from disposal.missions.mission import Mission
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.search_settings import Search
-from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, orbit_at
+from disposal.orbits.orbit import ELEMENT_COLUMNS, MAX_CR_AREA_MASS, Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import InputError, hint, require_choice
@@ -37,8 +39,8 @@ _RECORDS: dict[str, type[Checked]] = {
     "dispersion": Dispersion,
     "mission": Mission,
 }
+_ORBIT_CHANGES = (*ELEMENT_COLUMNS, "perigee_alt_km", "apogee_alt_km", "ltan")
 _SECTIONS = (*_RECORDS, "population", "design")
-_SELECTING = {"file", "norad", "name_contains", "constellation", "drag_from"}
 
 
 class _PopulationFile(Checked):
@@ -105,7 +107,7 @@ class ProblemFile:
 
     def takes_from_orbit_file(self, key: str) -> bool:
         orbit = self._content.get("orbit")
-        return isinstance(orbit, dict) and "file" in orbit and key in [f"orbit.{name}" for name in ELEMENT_COLUMNS]
+        return isinstance(orbit, dict) and "file" in orbit and key in [f"orbit.{name}" for name in _ORBIT_CHANGES]
 
     def scenario(self, changes: Mapping[str, Any] | None = None) -> Scenario:
         scenarios, is_fleet = self.scenarios(changes)
@@ -121,7 +123,10 @@ class ProblemFile:
                 set_key(content, "orbit.preset", changes.pop("orbit.preset"))
             content = _with_preset(_in_sections(content))
             for key, value in changes.items():  # after the preset, whose hardware they would otherwise replace
-                set_key(content, key, value)
+                if key.startswith("orbit."):
+                    content["orbit"] = overridden(content["orbit"], {key.removeprefix("orbit."): value})
+                else:
+                    set_key(content, key, value)
             return self._scenarios(_in_sections(content))
 
     def _place(self, file: Any) -> Path:
@@ -132,7 +137,9 @@ class ProblemFile:
 
     def _orbits(self, need: Need, file: str, osculating: bool = False) -> pd.DataFrame:
         with _within("file: "):
-            return read_orbits_for(need, self._place(file), self._skip_bad_rows, osculating, ratios_needed=False)
+            path = self._place(file)
+            reading = read_file(path, self._skip_bad_rows, osculating, before_disposal=need != "shape")
+            return table_of(reading, need, path, ratios_needed=False)
 
     def _with_parts(self, section: dict[str, Any]) -> dict[str, Any]:
         """The spacecraft's section with the parts themselves, in place of the files that hold them."""
@@ -169,24 +176,13 @@ class ProblemFile:
 
     def _scenarios(self, content: dict[str, Any]) -> tuple[list[Scenario], bool]:
         given, section = dict(content["orbit"]), self._with_parts(content.get("spacecraft", {}))
+        if not selects_from_file(given):
+            return [self._written_out(given, section, content)], False
         with _within("orbit."):
-            _require_orbit_keys(given)
-            if given.keys() & _SELECTING:
-                selection = Selection(**given)
-                sets = self._read_orbits("evolution", selection.file, selection.osculating)
-                table = select(sets, selection)
-            else:
-                selection, osculating = None, given.pop("osculating", False)
-                orbit = Orbit(**given)
-        settings = self._settings(content)
-        if selection is None:
-            with _within("spacecraft."):
-                craft = Spacecraft(**section)
-            # Either way, an angle that was left out is warned of.
-            mean = to_mean_elements(orbit, craft.cr_area_mass_m2_kg) if osculating else mean_table(orbit)
-            return [Scenario(orbit_at(mean, 0) if osculating else orbit, spacecraft=craft, **settings)], False
-
-        scenarios = []
+            selection = Selection(**given)
+            sets = self._read_orbits("verdict", selection.file, selection.osculating)
+            table = select(sets, selection)
+        settings, scenarios = self._settings(content), []
         for place, (_, row) in enumerate(table.iterrows()):
             with _within("spacecraft."):
                 craft = spacecraft_of(row, section)
@@ -194,9 +190,31 @@ class ProblemFile:
                 if selection.drag_from:
                     craft = with_estimated_drag(craft, section, row, sets, selection.drag_from, settings["forces"])
                 orbit = on_date(orbit_at(table, place), selection, craft, settings["forces"])
-            number = None if pd.isna(row.get("norad")) else int(row["norad"])
-            scenarios.append(Scenario(orbit, spacecraft=craft, norad=number, **settings))
+            # A date that the problem gives is that of the disposal, so the file's mission is then over.
+            scenarios.append(_scenario(orbit, craft, row, settings, has_mission=selection.epoch is None))
         return scenarios, selection.is_fleet
+
+    def _written_out(self, given: dict[str, Any], section: dict[str, Any], content: dict[str, Any]) -> Scenario:
+        """The scenario of a problem whose [orbit] holds the orbit itself, as a table's row would."""
+        with _within("orbit."):
+            reading = read_orbit_section(given)
+        reading.table = without_zeros(reading.table)
+        row, settings = reading.table.iloc[0], self._settings(content)
+        with _within("spacecraft."):
+            craft = spacecraft_of(row, section)
+        sunlight = min(craft.cr_area_mass_m2_kg, MAX_CR_AREA_MASS)
+        table = settle(reading, "verdict", str(self._path), ratios_needed=False, cr_area_mass_m2_kg=sunlight)
+        return _scenario(orbit_at(table, 0).replace(cr_area_mass_m2_kg=None), craft, row, settings)
+
+
+def _scenario(
+    orbit: Orbit, craft: Spacecraft, row: pd.Series, settings: dict[str, Any], has_mission: bool = True
+) -> Scenario:
+    """A satellite's scenario. Where the problem has no [mission], the satellite's row may give one."""
+    with _within("orbit.years_to_disposal: "):
+        mission = mission_of(row) if has_mission else None
+    norad = None if pd.isna(row.get("norad")) else int(row["norad"])
+    return Scenario(orbit, spacecraft=craft, norad=norad, **{"mission": mission} | settings)
 
 
 def _in_sections(content: dict[str, Any]) -> dict[str, Any]:
@@ -228,19 +246,7 @@ def _with_preset(content: dict[str, Any]) -> dict[str, Any]:
     # Naming any hardware replaces all of the preset's.
     hardware = {"chemical"} if any(isinstance(value, dict) for value in craft.values()) else set()
     return content | {
-        "orbit": typical.orbit.model_dump(exclude_none=True) | given,
-        "spacecraft": typical.spacecraft.model_dump(exclude=hardware, exclude_none=True) | craft,
+        "orbit": overridden(typical.orbit.model_dump(exclude_none=True), given),
+        "spacecraft": overridden(typical.spacecraft.model_dump(exclude=hardware, exclude_none=True), craft),
         "search": typical.search.model_dump(exclude_defaults=True) | content.get("search", {}),
     }
-
-
-def _require_orbit_keys(given: dict[str, Any]) -> None:
-    for key in given:
-        if key not in (known := ["preset", *Selection.model_fields, *Orbit.model_fields]):
-            raise InputError(f"{key}: unknown key; {hint(key, dict.fromkeys(known))}")
-    if "cr_area_mass_m2_kg" in given:
-        raise InputError("cr_area_mass_m2_kg: follows from [spacecraft], so leave it out")
-    if given.keys() & _SELECTING and (clash := next((key for key in given if key not in Selection.model_fields), None)):
-        raise InputError(f"{clash}: give either a file or elements, not both")
-    if not isinstance(given.get("osculating", False), bool):
-        raise InputError(f"osculating: must be true or false, not {given['osculating']!r}")

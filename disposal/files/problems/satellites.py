@@ -1,6 +1,5 @@
 """The satellites that a problem picks from an orbit file, on the date of their disposal."""
 
-import math
 import warnings
 from typing import Any, Literal
 
@@ -14,7 +13,7 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import orbit_on
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import Epoch, Orbit
-from disposal.orbits.ratios import CD_AREA_MASS, RATIOS
+from disposal.orbits.ratios import CD_AREA_MASS
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import MOST_DRAG_COEFFICIENT, Spacecraft
 from disposal.risk.traffic import classify_catalogue
@@ -22,7 +21,6 @@ from disposal.runtime.checked import Checked
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_choice
 
 _STALE_YEARS = 1.0
-_FILED = ("mass_kg", "area_m2", "casualty_area_m2", "reflectivity", "drag_coefficient")
 
 
 class Selection(Checked):
@@ -93,35 +91,9 @@ def select(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     if "decay_date" in rows and len(down := rows["name"][rows["decay_date"].notna()]):
         warnings.warn(f"{some(down)}: has decayed, by the date in {selection.file}", InputWarning, stacklevel=2)
     if len(rows) > 1 and not selection.is_fleet:
-        raise InputError(f"norad: is needed to choose among {len(rows):,} objects of {selection.file}")
+        key = "norad" if "norad" in rows else "name"
+        raise InputError(f"{key}: is needed to choose among {len(rows):,} objects of {selection.file}")
     return rows if selection.is_fleet or selection.name is None else rows.assign(name=selection.name)
-
-
-def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
-    """The problem's [spacecraft], with the orbit file's row for what that leaves out. A disagreement is warned of."""
-    known = row.dropna()
-    filed = {key: float(known[key]) for key in _FILED if key in known and key in Spacecraft.model_fields}
-    if "mass_kg" in filed and filed.get("area_m2"):
-        # A message may give sunlight and drag an area each, where a spacecraft has one for both.
-        for ratio, coefficient in zip(RATIOS, ("reflectivity", "drag_coefficient")):
-            filed[coefficient] = round(known[ratio] * filed["mass_kg"] / filed["area_m2"], 12)
-    if "parts" in section and filed.pop("casualty_area_m2", None) is not None:
-        message = f"{row['name']}: spacecraft.parts is used in place of the orbit file's casualty_area_m2"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    craft = Spacecraft(**filed | section)
-    compared = [
-        *(key for key in _FILED if key in filed and key in known and key in section),
-        *(key for key in RATIOS if key in known),
-    ]
-    clashes = [
-        f"{key} {getattr(craft, key):.4g} for its {known[key]:.4g}"
-        for key in compared
-        if not math.isclose(getattr(craft, key), known[key], rel_tol=0.01)
-    ]
-    if clashes:
-        message = f"{row['name']}: [spacecraft] disagrees with the orbit file, and is used: {', '.join(clashes)}"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return craft
 
 
 def with_estimated_drag(
@@ -132,7 +104,7 @@ def with_estimated_drag(
         raise InputError("drag_from: would replace spacecraft.drag_coefficient; give one or the other")
     own = sets[_numbers(sets).eq(row.get("norad")).fillna(False)] if method == "fit" else sets.loc[[row.name]]
     ratio = estimate_drag(own.drop(columns=CD_AREA_MASS, errors="ignore"), method, forces=forces)[CD_AREA_MASS].iloc[0]
-    coefficient = ratio * craft.mass_kg / craft.area_m2
+    coefficient = ratio * craft.mass_kg / (craft.drag_area_m2 or craft.area_m2)
     found = f"Cd·A/m is {ratio:.3g} m²/kg by {method}, a drag coefficient of {coefficient:.3g} for this mass and area"
     if coefficient > MOST_DRAG_COEFFICIENT:
         raise InputError(f"drag_from: {row['name']}: {found}, which no satellite has; is the area too small?")
@@ -141,6 +113,7 @@ def with_estimated_drag(
 
 
 def on_date(orbit: Orbit, selection: Selection, craft: Spacecraft, forces: Forces) -> Orbit:
+    """The orbit on the date that the selection gives, to which it drifts freely."""
     orbit = orbit.replace(cr_area_mass_m2_kg=None)
     if selection.epoch is None:
         return orbit

@@ -16,6 +16,8 @@ from disposal.runtime.errors import InputError, InputWarning
 # A flare during the day's measurement says nothing of the ultraviolet light that heats the air.
 _FLARE_SFU = 150.0
 _LONGEST_GAP_MONTHS = 12
+# The flux swings with the Sun's rotation of 27 days, so fewer days than this say little of a month.
+_LEAST_DAYS = 10
 
 
 def read_solar_activity(path: str | PathLike[str]) -> SolarSeries:
@@ -39,16 +41,24 @@ def read_solar_activity(path: str | PathLike[str]) -> SolarSeries:
 
 
 def _monthly(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
-    rows = rows[rows.index.year >= FIRST_YEAR].dropna(axis="columns", how="all")
+    """The mean of each month, from the first to the last, with short gaps filled."""
+    rows = rows[rows.index.year >= FIRST_YEAR]
+    marked, rows = rows.index[rows["marked"].notna()], rows.drop(columns="marked").dropna(axis="columns", how="all")
     if "f107_sfu" not in rows:
         raise InputError(f"holds no F10.7 from {FIRST_YEAR} on")
     if rows.index.has_duplicates:
         raise InputError(f"holds {rows.index[rows.index.duplicated()][0]} twice")
+    if len(marked):
+        days = f"{marked[0]} and {len(marked) - 1:,} more days" if len(marked) > 1 else str(marked[0])
+        note = f"{days}: a value marks a gap, or is one that the Sun cannot have, so it is left out"
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=3)
+    rows = _without_scraps(rows, path).dropna(subset="f107_sfu")
+    if rows.empty:
+        raise InputError(f"has no month with {_LEAST_DAYS} days or more")
     month = rows.index.asfreq("M")
     usual = rows["f107_sfu"].groupby(month).transform("median")
-    means = (
-        rows.assign(f107_sfu=rows["f107_sfu"].mask(rows["f107_sfu"] > usual + _FLARE_SFU, usual)).groupby(month).mean()
-    )
+    calm = rows["f107_sfu"].mask(rows["f107_sfu"] > usual + _FLARE_SFU, usual)
+    means = rows.assign(f107_sfu=calm).groupby(month).mean()
 
     gaps = np.diff(means.index.asi8, append=means.index.asi8[-1] + 1) - 1
     if gaps.max() > _LONGEST_GAP_MONTHS:
@@ -70,3 +80,20 @@ def _monthly(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
             warnings.warn(f"{path}: {note} of the middle one, which stands in for it", InputWarning, stacklevel=3)
         filled = filled.assign(low_f107_sfu=np.minimum(low, flux), high_f107_sfu=np.maximum(high, flux))
     return filled
+
+
+def _without_scraps(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """The rows without those months of a daily record that have too few days for a mean.
+
+    Where the record goes on month by month, as CelesTrak's forecast does after its days, any row stands for its month.
+    """
+    month = rows.index.asfreq("M")
+    listed, valued = rows.groupby(month).size(), rows["f107_sfu"].groupby(month).count()
+    before, after = listed.shift(1), listed.shift(-1)
+    is_daily = ((listed > 1) | (before.fillna(after) > 1)) & (after != 1)
+    scraps = valued.index[is_daily & (valued < _LEAST_DAYS) & (listed.max() >= _LEAST_DAYS)]
+    if len(scraps):
+        months = f"{scraps[0]} and {len(scraps) - 1:,} more months" if len(scraps) > 1 else str(scraps[0])
+        note = f"{months}: under {_LEAST_DAYS} days give no monthly mean, so they are left out"
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=4)
+    return rows[~month.isin(scraps)]

@@ -22,6 +22,8 @@ Form: TypeAlias = tuple[str, Iterable[tuple[str, Any]], Callable[[Any], Row]]
 _FLUX_NAMES = ("f10_7_obs", "f107_obs", "f107_sfu", "f10_7_sfu", "f107", "f10_7")
 _HEADER_SEARCH_LINES = 20
 _COLUMNS = ["f107_sfu", "ap", "low_f107_sfu", "high_f107_sfu", "low_ap", "high_ap"]
+_TOP_OF_AP_SCALE = 400.0
+_NINES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
 _Z_95 = 1.645
 _SPOTLESS_FLUX = 65.0
 _JULIAN_DAY_OF_ORDINAL_0 = 1721424.5
@@ -29,7 +31,10 @@ _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 
 
 def solar_rows(text: str) -> pd.DataFrame:
-    """The rows of a file, by day. F10.7 is as observed at the Earth, where the form gives a choice."""
+    """The rows of a file, by day. F10.7 is as observed at the Earth, where the form gives a choice.
+
+    The column `marked` shows the rows with a mark for "missing": a value that the Sun cannot have. It is left empty.
+    """
     name, entries, read = _form_of(text)
     days, rows = [], []
     for place, entry in entries:
@@ -39,11 +44,21 @@ def solar_rows(text: str) -> pd.DataFrame:
             raise InputError(f"{place}: {error}") from None
         except (ValueError, LookupError, TypeError, OverflowError):
             raise InputError(f"{place}: is not a row of {name}: {str(entry).strip()[:60]!r}") from None
-        if not 0 < values[0] < math.inf or any(value < 0 or value == math.inf for value in values):
-            raise InputError(f"{place}: F10.7 must be above 0, and Ap not below it: {str(entry).strip()[:60]!r}")
+        row = dict(zip(_COLUMNS, values))
+        if _is_mark("f107_sfu", row["f107_sfu"]) or math.isnan(row["f107_sfu"]):
+            row = {"marked": True}
+        elif marked := [key for key, value in row.items() if _is_mark(key, value)]:
+            row |= dict.fromkeys(marked, math.nan) | {"marked": True}
         days.append(day)
-        rows.append(dict(zip(_COLUMNS, values)))
-    return pd.DataFrame(rows, pd.PeriodIndex(days, freq="D"), _COLUMNS, float)
+        rows.append(row)
+    return pd.DataFrame(rows, pd.PeriodIndex(days, freq="D"), [*_COLUMNS, "marked"], float)
+
+
+def _is_mark(key: str, value: float) -> bool:
+    """Whether a value is one by which files mark a gap: 0 or less for a flux, nines, or an Ap beyond its scale."""
+    if key.endswith("ap"):
+        return value < 0 or value > _TOP_OF_AP_SCALE
+    return value <= 0 or value == math.inf or value in _NINES
 
 
 def _form_of(text: str) -> Form:
@@ -106,11 +121,24 @@ def _table_reader(header: list[str], delimiter: str, rows: list[str]) -> Callabl
     mark = decimal_mark(record.get(flux, "") for record in records)
     day_first = day_comes_first(record.get("date", "") for record in records)
 
+    def parsed(name: str, parse: Callable[[str], Any], cell: str) -> Any:
+        try:
+            return parse(cell)
+        except ValueError as error:
+            raise InputError(f"{name}: {error}") from None
+
+    def day_of(cell: str) -> date:
+        return parse_epoch(f"{cell}-01" if re.fullmatch(r"\d{4}-\d\d", cell) else cell, day_first).date()
+
+    def number_of(cell: str) -> float:
+        return parse_number(cell, mark) if cell.strip() else math.nan
+
     def read(line: str) -> Row:
-        cells = dict(zip(header, _split(line, delimiter), strict=True))
-        day, ap = cells["date"].strip(), cells.get("ap_avg", cells.get("ap", "")).strip()
-        when = parse_epoch(f"{day}-01" if re.fullmatch(r"\d{4}-\d\d", day) else day, day_first)
-        return when.date(), parse_number(cells[flux], mark), parse_number(ap, mark) if ap else math.nan
+        if len(values := _split(line, delimiter)) != len(header):
+            raise InputError(f"has {len(values)} cells, but the header has {len(header)}")
+        cells, ap = dict(zip(header, values)), "ap_avg" if "ap_avg" in header else "ap"
+        day = parsed("date", day_of, cells["date"].strip())
+        return day, parsed(flux, number_of, cells[flux]), parsed(ap, number_of, cells.get(ap, ""))
 
     return read
 
@@ -157,7 +185,10 @@ def _drama_month(line: str) -> Row:
 
 def _stela(line: str) -> Row:
     day, _, flux, *aps = _cells(line, 11)
-    return date(1950, 1, 1) + timedelta(int(day)), float(flux), sum(map(float, aps)) / len(aps)
+    values = [float(ap) for ap in aps]
+    # One mark among the day's eight values spoils their mean.
+    ap = next((value for value in values if _is_mark("ap", value)), sum(values) / len(values))
+    return date(1950, 1, 1) + timedelta(int(day)), float(flux), ap
 
 
 def _das(line: str) -> Row:

@@ -7,18 +7,25 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import erfa
+import numpy as np
+import pandas as pd
 from dateutil import parser as date_parser
 
 from disposal.orbits.epochs import as_utc
+from disposal.orbits.planning import as_epoch, is_decimal_year
 
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3})")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+UNCALCULATED = "=(not calculated)"
+"""Stands for a workbook's formula whose value was never worked out."""
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])\s?(\d{1,2})\2\s?(\d{4}|\d\d)\b(.*)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)?")
 _PLAIN_DATE = re.compile(r"(19[6-9]|2[0-4]\d)\d-\d\d-\d\dT[\d:.]+")
@@ -42,17 +49,55 @@ def _tidy(cell: str) -> str:
     return _SPACES.sub("", cell.strip()).replace("−", "-")
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that most of the cells prove; None if none does."""
+def cell_text(value: Any) -> str:
+    """A value of a workbook, a problem file or a table in memory, as a cell that can be read in only one way."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating):
+        text = repr(float(value))
+        return "" if math.isnan(value) else text + "0" if _MAYBE_THOUSANDS.fullmatch(text) else text
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if hasattr(value, "jd1"):  # astropy's Time
+        value = as_utc(value)
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def decimal_mark(cells: Iterable[str], small: Iterable[str] = ()) -> str | None:
+    """The decimal mark that most of the cells prove; None if none does.
+
+    The `small` cells hold numbers under a thousand, such as angles, so a mark in them cannot group digits.
+    """
     votes = {".": 0, ",": 0}
     for cell in map(_tidy, cells):
         mark = cell[max(cell.rfind("."), cell.rfind(","))] if "." in cell or "," in cell else None
         if mark and not _GROUPED["," if mark == "." else "."].fullmatch(cell):
             votes[mark] += 1
+    for cell in map(_tidy, small):
+        if match := _MAYBE_THOUSANDS.fullmatch(cell):
+            votes[match[1]] += 1
     return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
 
-def parse_number(cell: str, mark: str | None = ".") -> float:
+def _ambiguous(text: str) -> ValueError:
+    whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
+    return ValueError(
+        f"{text!r} is ambiguous: write {whole} if the mark groups thousands, and {decimal}0 if it does not"
+    )
+
+
+def _require_calculated(cell: str) -> None:
+    if cell == UNCALCULATED:
+        raise ValueError("is a formula that was never calculated; open the workbook, recalculate it and save it")
+
+
+def parse_number(cell: str, mark: str | None = ".", point_may_group: bool = False) -> float:
+    """The number in a cell, whose file has that decimal `mark`.
+
+    Where the mark is not known, 1,200 is refused. So is 1.200, if the file is of a kind in which a `point_may_group`.
+    """
+    if mark is None and (match := _MAYBE_THOUSANDS.fullmatch(_tidy(cell))) and (point_may_group or match[1] == ","):
+        raise _ambiguous(match[0])
     if mark != "," and "_" not in cell:
         try:  # nearly every cell of a large file is plain
             if math.isfinite(value := float(cell)):
@@ -60,8 +105,7 @@ def parse_number(cell: str, mark: str | None = ".") -> float:
         except ValueError:
             pass
     text, mark = _tidy(cell), mark or decimal_mark([cell])
-    if mark is None and _GROUPED["."].fullmatch(text) and text.count(",") == 1:
-        raise ValueError(f"{cell!r} is ambiguous: is the comma a decimal mark? Write it with a point")
+    _require_calculated(cell)
     if _GROUPED[mark or "."].fullmatch(text):
         text = text.replace("." if mark == "," else ",", "")
     try:
@@ -102,11 +146,14 @@ def parse_epoch(cell: str, day_first: bool | None = None) -> datetime:
         text = text[:-3].rstrip()
     if not text:
         raise ValueError("is empty")
+    _require_calculated(cell)
+    if is_decimal_year(text):
+        return as_epoch(text)
     if match := _DAY_COUNT.fullmatch(text):
         days, count = float(match[2].replace(",", ".")), (match[1] or match[3] or "").lower()
         # Below this lie a spreadsheet's dates up to 2041, and a TLE's.
         if not count and days < DAY_COUNTS["mjd"]:
-            raise ValueError(f"{cell!r} may be a spreadsheet's date or an MJD; write YYYY-MM-DD, or head it mjd")
+            raise ValueError(f"{cell!r} may be a spreadsheet's date or an MJD; write it as YYYY-MM-DD")
         return date_of_days(days, count or ("jd" if days > 1e6 else "mjd"))
     if "23:59:60" in text:
         # A datetime has no such second, so it counts as the first of the next day.

@@ -28,17 +28,18 @@ _RATIO = _units({"m2_kg m2kg m2_kg_1": 1, "cm2_g": 0.1})
 _RATE = _units({"rev_day revs_day rev_d": 1})
 _BSTAR = _units({"1_er": 1})
 _CLOCK = _units({" ".join(TIME_SYSTEMS).lower(): 1, "gmt utcg iso days": 1})
+_HOURS = _units({"h hr hrs hours": 1})
 _PURE: Units = {}
-_UNITS = {*_LENGTH, *_SIZE, *_SPEED, *_ANGLE, *_MASS, *_AREA, *_RATIO, *_RATE, *_BSTAR, *_CLOCK, "kg_m2"}
+_UNITS = {*_LENGTH, *_SIZE, *_SPEED, *_ANGLE, *_MASS, *_AREA, *_RATIO, *_RATE, *_BSTAR, *_CLOCK, *_HOURS, "kg_m2"}
 
 _LOW, _HIGH = "(perigee|periapsis|pericent(er|re)|peri)", "(apogee|apoapsis|apocent(er|re)|apo)"
 _ALTITUDE = "(alt|altitude|height)"
 _OVER_MASS = "(area|a)(over|to|per)?(mass|m)(ratio)?"
 # For each key, its units and its names without their spaces. A name is the first key's whose units fit.
 _NAMES: dict[str, tuple[Units, str]] = {
-    "name": (_PURE, "(object|sat|satellite|spacecraft)?name|satellite|spacecraft|object|sat"),
+    "name": (_PURE, "(object|sat|satellite|spacecraft)?name|satellite|spacecraft|object|sat|runid"),
     "norad": (_PURE, "norad(cat)?(id|no|number)?|(cat|catalog|catalogue|satcat)(id|no|nr|num|number)|satnum|satno"),
-    "epoch": (_CLOCK, "epoch(date|time)?|datetime|timestamp|utc"),
+    "epoch": (_CLOCK, "epoch(date|time)?|datetime|timestamp|utc|begindate|(decimal|epoch)year"),
     "jd": (_CLOCK, "(epoch|time|date)?(jd|julian(date|day)?)(epoch)?"),
     "mjd": (_CLOCK, "(epoch|time|date)?(mjd|modifiedjulian(date|day)?)(epoch)?"),
     "mjd2000": (_CLOCK, "(epoch|time|date)?mjd2000"),
@@ -52,6 +53,8 @@ _NAMES: dict[str, tuple[Units, str]] = {
     "e": (_PURE, "(mean)?(e|ecc|eccen|eccentricity)(mean)?"),
     "i_deg": (_ANGLE, "(mean)?(i|inc|incl|inclination)(mean)?"),
     "raan_deg": (_ANGLE, "(mean)?raan0?|node|(ra|rightascension|longitude)?(of)?(the)?asc(ending)?node"),
+    "ltan": (_HOURS, "m?ltan|(mean)?localtime(of)?(the)?ascendingnode"),
+    "ltdn": (_HOURS, "m?ltdn|(mean)?localtime(of)?(the)?descendingnode"),
     "argp_deg": (_ANGLE, f"argp0?|aop|w|argper|arg(ument)?(of)?(the)?{_LOW}|{_LOW}arg(ument)?"),
     "omega": (_ANGLE, "omega"),
     "mean_anomaly_deg": (_ANGLE, "m|m0|ma|meananom(aly)?"),
@@ -67,22 +70,27 @@ _NAMES: dict[str, tuple[Units, str]] = {
     "mean_motion": (_RATE, "meanmotion"),
     **{f"{x}_km": (_LENGTH, f"(r|pos|position)?{x}|{x}pos") for x in "xyz"},
     **{f"v{x}_km_s": (_SPEED, f"(v|vel|velocity){x}|{x}(dot|vel)") for x in "xyz"},
-    "mass_kg": (_MASS, "m|(sat|satellite|spacecraft)?mass"),
-    "area_m2": (_AREA, "a|area|(mean)?crosssection((al)?area)?"),
+    "mass_kg": (_MASS, "m|(sat|satellite|spacecraft|wet)?mass"),
+    "dry_mass_kg": (_MASS, "(sat|satellite|spacecraft)?(dry|final|empty)mass|(mass|m)dry"),
+    "propellant_kg": (_MASS, "(propellant|fuel)(mass)?"),
+    "area_m2": (_AREA, "a|area|(mean|spacecraft)?crosssection((al)?area)?"),
     "drag_area_m2": (_AREA, "dragarea"),
-    "solar_area_m2": (_AREA, "(solarrad|srp)area"),
+    "solar_area_m2": (_AREA, "(solar(rad)?|srp|reflecting)area"),
     "drag_coefficient": (_PURE, "cd|dragcoef(f|ficient)?"),
     "reflectivity": (_PURE, "cr|reflectivity(coefficient)?|(solarrad|srp)coef(f|ficient)?"),
     "cd_area_mass_m2_kg": (_RATIO, f"cd{_OVER_MASS}"),
     "cr_area_mass_m2_kg": (_RATIO, f"cr{_OVER_MASS}"),
-    "area_mass_m2_kg": (_RATIO, f"{_OVER_MASS}|amr"),
+    "area_mass_m2_kg": (_RATIO, f"(final)?{_OVER_MASS}|amr"),
     "casualty_area_m2": (_AREA, "casualtyarea"),
     "radius_m": (_SIZE, "radius|hbr|hardbodyradius"),
     "weight": (_PURE, "weight"),
     "bstar": (_BSTAR, "bstar"),
+    "mission_end": (_CLOCK, "missionend(date)?|endofmission"),
     "decay_date": (_CLOCK, "(userdefined)?decaydate"),
 }
 ANOMALIES = ("mean_anomaly_deg", "true_anomaly_deg", "latitude_argument_deg")
+NODES = ("raan_deg", "ltan", "ltdn")
+_STAND_INS = {"mean_anomaly_deg": ANOMALIES, "raan_deg": NODES}
 _SYMBOLS = {
     "Ω": "raan", "ω": "argp", "ν": "nu", "θ": "theta", "π": "longitude of perigee", "°": "deg",
     "A/m": "area mass", "A/M": "area mass", "B*": "bstar",
@@ -91,7 +99,7 @@ _BRACKETS = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
 _A_RATIO = r"area.*mass|mass.*area|(^|_)(a_m|a2m|amr)(_|$)|m2_kg|kg_m2"
 # Words that mark a column as one that may hold the key, though we cannot be sure enough to read it.
 _SIGNS = {
-    "raan_deg": r"node|raan|ascen|omega|(^|_)(lan|ltan|ltdn)(_|$)",
+    "raan_deg": r"node|raan|ascen|omega|local_time|(^|_)(lan|m?ltan|m?ltdn|lst|mlt)(_|$)",
     "argp_deg": r"(^|_)arg(?!.*lat)|(^|_)peri(?!od)|aop|omega|(^|_)(w\d?|ap)(_|$)",
     "mean_anomaly_deg": r"anom|phase_(deg|angle)|arg.*lat|(^|_)lon(g|gitude)?(_deg)?$|^(ma?|ta|[ufv]|theta)\d?(_|$)",
     "cd_area_mass_m2_kg": rf"^(?!cr|srp).*(drag|ballist|{_A_RATIO})|^(cda?|bc|b)(_|$)",
@@ -101,6 +109,17 @@ _SIGNS = {
     "frame": r"frame|coord|(^|_)(ref|reference|axes|system|crs)(_|$)",
     "e": r"ecc|exc",
     "epoch": r"epoch|^(date|time|t0?)(_|$)",
+}
+# What a key holds, with the quantities that are mistaken for it. A hint must not lead from one of those to the key.
+_MEANINGS = {
+    "a_km": "the semi-major axis, which counts from the Earth's centre",
+    "raan_deg": "the node's right ascension, which is not its longitude on the Earth",
+    "argp_deg": "the angle from the node to the perigee, which is not the perigee's longitude",
+    "mean_anomaly_deg": "the mean anomaly, which is neither a longitude nor the eccentric or true anomaly",
+    "cd_area_mass_m2_kg": "Cd·A/m, the inverse of a ballistic coefficient in kg/m²; without Cd it is area_mass_m2_kg",
+    "cr_area_mass_m2_kg": "Cr·A/m; without Cr it is area_mass_m2_kg",
+    "mass_kg": "the mass at the epoch, with the propellant; without that it is dry_mass_kg",
+    "area_m2": "the mean cross-section, which for a tumbling convex body is a quarter of its surface",
 }
 _NO_ANGLE = r"alt|height|radius|dist|date|_(km|m|kg|m2|s)$"
 _MISSPELT = {
@@ -178,7 +197,7 @@ def may_hold(key: str, unused: Iterable[str]) -> str | None:
         if "ω" in heading.lower() and key in ("raan_deg", "argp_deg"):
             return heading  # a change of case turns either angle into the other
         if known and known.key != "omega":
-            if known.key == key or (key == "mean_anomaly_deg" and known.key in ANOMALIES):
+            if known.key == key or known.key in _STAND_INS.get(key, ()):
                 return heading
         elif not (is_angle and re.search(_NO_ANGLE, words)):
             signs = [other for other, sign in _SIGNS.items() if re.search(sign, words)]
@@ -190,8 +209,15 @@ def may_hold(key: str, unused: Iterable[str]) -> str | None:
     return in_degrees if key in ("argp_deg", "mean_anomaly_deg") else None
 
 
+def suggestion(key: str, heading: str) -> str:
+    """Asks whether a heading holds the key, and says what the key means wherever a renaming could go wrong."""
+    question = f"is it '{heading}'?"
+    return f"{question} {key} is {_MEANINGS[key]}" if key in _MEANINGS else question
+
+
 def refuse_if_held(key: str, unused: Collection[str]) -> None:
-    if column := may_hold(key, unused):
-        raise InputError(
-            f"{key}: is missing; is it '{column}'? If so, give it that name and unit; if not, add {key} or remove it"
-        )
+    """Refuse to use a default for a key that one of the `unused` columns may hold."""
+    if heading := may_hold(key, unused):
+        question = suggestion(key, heading)
+        remedy = f"Rename the column only if it is just that; otherwise add {key}, or remove the column"
+        raise InputError(f"{key}: is missing; {question if question.endswith('?') else question + '.'} {remedy}")

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from disposal.orbits.constants import EARTH_RADIUS
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.element_sets import epoch_of, fly_revolution
 from disposal.orbits.elements import elements_from_state, mean_from_true, shape_from_state, state_from_elements
 from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, element_columns
+from disposal.orbits.planning import local_hours, node_at_local_time, size_and_eccentricity
 from disposal.orbits.reading.cells import is_bare_mjd, unguard
-from disposal.orbits.reading.columns import ANOMALIES, refuse_if_held
+from disposal.orbits.reading.columns import ANOMALIES, NODES, refuse_if_held
 from disposal.orbits.reading.element_sets import from_omm, from_tle
-from disposal.orbits.reading.layouts import APOGEES, PERIGEES, STATE_COLUMNS
+from disposal.orbits.reading.layouts import APOGEES, FLAGS, PERIGEES, STATE_COLUMNS
 from disposal.orbits.reading.rows import Row
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
 from disposal.runtime.jit import Array
@@ -22,43 +23,72 @@ from disposal.runtime.jit import Array
 Notes = dict[str, type[Warning]]
 # An OPM's elements may be rounded, and rest on another GM.
 _ELEMENT_TOLERANCES = {"a_km": 5.0, "e": 1e-3, "i_deg": 0.05}
+# True and mean local times differ by up to 4°.
+_SAME_NODE_DEG = 5.0
 
 
-def read_row(row: Row, osculating: bool, notes: Notes) -> dict[str, Any]:
-    """An element set gives the `revolution` to be averaged; the other forms give elements."""
+def read_row(row: Row, notes: Notes) -> dict[str, Any]:
+    """A row's name, epoch and amounts, with its elements or, from an element set, the `revolution` to be averaged.
+
+    `osculating` is left out where the row does not say. With `no raan_deg`, the node is still to be drawn.
+    """
     form = row.layout.form
     if (centre := row.text("centre")).upper() not in ("", "EARTH"):
         raise InputError(f"{row.label('centre')}: must be EARTH, not {centre}")
-    found: dict[str, Any] = {"name": unguard(row.text("name")), "norad": row.norad()}
-    for key in row.layout.amounts:
-        found[key] = _amount(row, key)
+    found: dict[str, Any] = {"name": unguard(row.text("name")), "norad": row.norad(), **_amounts(row, notes)}
     if row.text("decay_date"):
         found["decay_date"] = row.date("decay_date")
     if form == "tle":
         satellite = from_tle(row.text("tle_line1"), row.text("tle_line2"))
         found |= {"norad": satellite.satnum, "epoch": epoch_of(satellite)}
     else:
-        found["epoch"] = epoch = row.epoch()
+        found["epoch"] = row.epoch()
         if is_bare_mjd(row.text("epoch") or row.text("date")):
             notes["the epochs are plain numbers, which were read as modified Julian dates"] = AssumptionWarning
-        if form != "omm":
-            elements: dict[str, Any] = (
-                _from_state(row, epoch, notes) if form == "state" else _from_elements(row, found, notes)
-            )
-            given = {key: found[key] for key in ["cr_area_mass_m2_kg"] if not math.isnan(found.get(key, math.nan))}
-            Orbit(epoch=epoch, **elements, **given, suborbital=found.get("suborbital") == 1)
-            said = row.flag("osculating") if row.text("osculating") else osculating
-            return found | elements | {"osculating": form == "state" or said}
-        satellite = from_omm(row, epoch)
-    found["bstar"], found["revolution"] = satellite.bstar, fly_revolution(satellite)
-    return found
+    if row.text("mission_end"):
+        found["years_to_disposal"] = _years_to_disposal(row, found["epoch"])
+    if form in ("tle", "omm"):
+        satellite = satellite if form == "tle" else from_omm(row, found["epoch"])
+        return found | {"bstar": satellite.bstar, "revolution": fly_revolution(satellite)}
+    elements: dict[str, Any] = (
+        _from_state(row, found["epoch"], notes) if form == "state" else _from_elements(row, found, notes)
+    )
+    given = {key: found[key] for key in ["cr_area_mass_m2_kg"] if not math.isnan(found.get(key, math.nan))}
+    Orbit(epoch=found["epoch"], **elements, **given, suborbital=found.get("suborbital") == 1)
+    if form == "state" or row.text("osculating"):
+        found["osculating"] = form == "state" or row.flag("osculating")
+    return found | elements
+
+
+def _years_to_disposal(row: Row, epoch: datetime) -> float:
+    if row.text("years_to_disposal"):
+        raise InputError(f"{row.label('mission_end')}: give either it or {row.label('years_to_disposal')}, not both")
+    if (end := row.date("mission_end")) < epoch:
+        raise InputError(f"{row.label('mission_end')}: is before the orbit's epoch, {epoch:%Y-%m-%d}")
+    return (end - epoch).total_seconds() / YEAR
+
+
+def _amounts(row: Row, notes: Notes) -> dict[str, float]:
+    """The numbers beside the orbit, with NaN for an empty cell. The propellant becomes the dry mass that it leaves."""
+    amounts = {key: _amount(row, key) for key in row.layout.amounts}
+    if math.isnan(propellant := amounts.pop("propellant_kg", math.nan)):
+        return amounts
+    mass, dry = amounts.get("mass_kg", math.nan), amounts.get("dry_mass_kg", math.nan)
+    if propellant >= mass:
+        raise InputError(f"{row.label('propellant_kg')}: must be less than {row.label('mass_kg')}, which includes it")
+    if math.isnan(mass) and math.isnan(dry):
+        notes[f"{row.label('propellant_kg')} was not used, since no mass is given beside it"] = InputWarning
+        return amounts
+    if math.isnan(mass):
+        return amounts | {"mass_kg": dry + propellant}
+    return amounts | {"dry_mass_kg": float(np.fmin(dry, mass - propellant))}
 
 
 def _amount(row: Row, key: str) -> float:
-    if key in ("suborbital", "from_leo"):
+    if key in FLAGS:
         return float(row.flag(key)) if row.text(key) else math.nan
     value = row.number(key, math.nan)
-    if (value < 0 and key != "bstar") or (value == 0 and key == "mass_kg"):
+    if (value < 0 and key != "bstar") or (value == 0 and key in ("mass_kg", "dry_mass_kg")):
         raise InputError(f"{row.label(key)}: must be above zero, not {value:g}")
     return value
 
@@ -74,6 +104,7 @@ def _elements_at(state: Array) -> dict[str, float]:
 
 
 def _from_state(row: Row, epoch: datetime, notes: Notes) -> dict[str, float]:
+    """The osculating elements, in GCRS, of a row's position and velocity."""
     given = np.array([row.number(key) for key in STATE_COLUMNS])
     frame, date = _frame(row, epoch)
     if frame is None:
@@ -94,26 +125,50 @@ def _from_state(row: Row, epoch: datetime, notes: Notes) -> dict[str, float]:
 
 
 def _from_elements(row: Row, found: dict[str, Any], notes: Notes) -> dict[str, float]:
+    """A row's elements in GCRS. The angles that it leaves out are taken as 0, and marked in `found`."""
     a, e = _size(row, notes)
-    i, node = row.number("i_deg"), row.number("raan_deg")
+    i, node = row.number("i_deg"), _node(row, found["epoch"], notes)
+    if node is None:
+        found["no raan_deg"], node = True, 0.0
     # The last two columns may be left out, but an empty cell is no zero.
     argp = row.number("argp_deg") if "argp_deg" in row.layout.places else 0.0
     key = row.layout.first(ANOMALIES)
     anomaly = row.number(key) if key else 0.0
     found |= {"no argp_deg": "argp_deg" not in row.layout.places, "no mean_anomaly_deg": key is None}
     if key in ANOMALIES[1:] and 0 <= e < 1:
-        true = anomaly - argp * (key == "latitude_argument_deg")
+        true = anomaly - argp if key == "latitude_argument_deg" else anomaly
         anomaly = float(np.degrees(mean_from_true(np.radians(true), np.array(e))))
     elements: dict[str, Any] = dict(zip(ELEMENT_COLUMNS, (a, e, i, node, argp, anomaly)))
     frame, date = _frame(row, found["epoch"])
     if frame == "ITRF":
         raise InputError("elements cannot be in a frame that turns with the Earth; give a position and a velocity")
     # EME2000's axes are within 0.03″ of GCRF's, and turning by that would scramble the node of a flat orbit.
-    if frame in (None, "GCRF", "EME2000"):
+    # A node that is drawn, or comes from a local time, is in GCRS already.
+    if frame in (None, "GCRF", "EME2000") or not row.text("raan_deg"):
         return elements
     Orbit(epoch=found["epoch"], **elements, suborbital=True)
     state = state_from_elements(np.array([a, e, *np.radians([i, node, argp, anomaly])]))
     return _elements_at(state_in_gcrs(state, frame, date)) | {"a_km": a, "e": e}
+
+
+def _node(row: Row, epoch: datetime, notes: Notes) -> float | None:
+    """The right ascension of the node, as it is given or from a local time; None if the row has neither."""
+    given = [key for key in NODES if row.text(key)]
+    if not given:
+        refuse_if_held("raan_deg", row.layout.unused)
+        return None
+    node, *others = (row.number(key) if key == "raan_deg" else _node_by_time(row, key, epoch) for key in given)
+    if any(abs((other - node + 180) % 360 - 180) > _SAME_NODE_DEG for other in others):
+        notes[f"{row.label(given[0])} is used, and {row.label(given[-1])} gives another node"] = InputWarning
+    return node
+
+
+def _node_by_time(row: Row, key: str, epoch: datetime) -> float:
+    try:
+        hours = local_hours(row.text(key), in_hours=bool(row.layout.columns[key].unit))
+    except ValueError as error:
+        raise InputError(f"{row.label(key)}: {error}") from None
+    return node_at_local_time(hours + 12 if key == "ltdn" else hours, epoch)
 
 
 def _size(row: Row, notes: Notes) -> tuple[float, float]:
@@ -125,7 +180,7 @@ def _size(row: Row, notes: Notes) -> tuple[float, float]:
             notes["no e is given beside the altitude, so the orbits are taken as circular"] = AssumptionWarning
         return EARTH_RADIUS + row.number("altitude_km"), row.number("e") if "e" in places else 0.0
     low, high = row.layout.first(PERIGEES), row.layout.first(APOGEES)
-    radii = {key: row.number(key) + EARTH_RADIUS * ("radius" not in key) for key in (low, high) if key}
+    radii = {key: row.number(key) + (0.0 if "radius" in key else EARTH_RADIUS) for key in (low, high) if key}
     if not radii:
         return row.number("a_km"), row.number("e")
     if radii.keys() & {"perigee_km", "apogee_km"} and min(radii.values()) > 2 * EARTH_RADIUS:
@@ -135,7 +190,7 @@ def _size(row: Row, notes: Notes) -> tuple[float, float]:
     if low and high:
         if radii[low] > radii[high]:
             raise InputError(f"{row.label(low)}: is above {row.label(high)}")
-        return (radii[low] + radii[high]) / 2, (radii[high] - radii[low]) / (radii[high] + radii[low])
+        return size_and_eccentricity(radii[low], radii[high])
     (radius,), side = radii.values(), -1 if low else 1
     if "a_km" in places:
         return row.number("a_km"), side * (radius / max(row.number("a_km"), 1.0) - 1)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from disposal.orbits.orbit import ELEMENT_COLUMNS
-from disposal.orbits.reading.columns import ANOMALIES, Column, column_named, field_key
+from disposal.orbits.reading.columns import ANOMALIES, NODES, Column, column_named, field_key
 from disposal.runtime.errors import InputError
 
 STATE_COLUMNS = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
@@ -13,17 +13,24 @@ HISTORY_COLUMNS = [
     "mission_a_km", "mission_e", "mission_i_deg",
 ]  # fmt: skip
 """What a front says of the time before each of its orbits."""
+MISSION_COLUMNS = [
+    "years_to_disposal", "holds_orbit", "can_manoeuvre", "reliability", "failures_per_year", "drag_fitted",
+    "satellites", "mission_years",
+]  # fmt: skip
 KEPT_COLUMNS = [
     "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *HISTORY_COLUMNS,
     "mass_kg", "area_m2", "casualty_area_m2", "drag_coefficient", "reflectivity", "bstar", "dry_mass_kg", "entry_mjd",
+    "drag_area_m2", "solar_area_m2", "random_node", "dodges", *MISSION_COLUMNS,
 ]  # fmt: skip
-AMOUNTS = [*KEPT_COLUMNS, "drag_area_m2", "solar_area_m2", "area_mass_m2_kg"]
+"""What a table of orbits that has been read may hold beside its elements."""
+FLAGS = ("suborbital", "from_leo", "random_node", "dodges", "holds_orbit", "can_manoeuvre", "drag_fitted")
+AMOUNTS = [*KEPT_COLUMNS, "area_mass_m2_kg", "propellant_kg"]
 """The numbers that any form of orbit may come with."""
 PERIGEES = ("perigee_alt_km", "perigee_radius_km", "perigee_km")
 APOGEES = ("apogee_alt_km", "apogee_radius_km", "apogee_km")
 EPOCHS = ("epoch", "jd", "mjd", "mjd2000", "date", "time")
 
-_COMMON = {"name", "norad", "decay_date", "time_system", "frame", "frame_epoch", "centre", *AMOUNTS}
+_COMMON = {"name", "norad", "decay_date", "mission_end", "time_system", "frame", "frame_epoch", "centre", *AMOUNTS}
 _OMM = {*ELEMENT_COLUMNS[1:], "mean_motion", "mean_element_theory", "ephemeris_type"}
 _EXACT = {"tle_line1", "tle_line2", "mean_element_theory", "ephemeris_type", "osculating", *KEPT_COLUMNS} - {"weight"}
 # Catalogues and messages carry these as a matter of course. None changes the orbit or the satellite.
@@ -52,12 +59,15 @@ class Layout:
     """The frame that the headings name, as `x_ecef_km` does."""
     is_standard: bool
     """Whether it is a catalogue's or a message's, whose keywords are fixed."""
+    is_ours: bool
+    """Whether it is a table of results that we wrote, whose other columns need no mention."""
 
     def first(self, keys: tuple[str, ...]) -> str | None:
         return next(filter(self.places.__contains__, keys), None)
 
 
-def layout_of(headings: tuple[str, ...], message: str | None) -> Layout:
+def layout_of(headings: tuple[str, ...], message: str | None = None) -> Layout:
+    """What a record's headings mean. `message` is OMM, OPM or OEM, where the record is from one."""
     plain = [field_key(heading) for heading in headings]
     if "tca" in plain:
         raise InputError("is a conjunction message; give it to disposal conjunction")
@@ -65,14 +75,15 @@ def layout_of(headings: tuple[str, ...], message: str | None) -> Layout:
     found: dict[str, tuple[int, Column]] = {}
     # A key's own name comes before any other name for it.
     for place, column in sorted(_columns(headings, plain), key=lambda pair: _rank(plain[pair[0]], pair[1])):
-        if not is_ours or column.key == plain[place]:
+        # The propellant in a front is what a design uses, and not what the tank holds.
+        if not is_ours or (column.key == plain[place] and column.key != "propellant_kg"):
             found.setdefault(column.key, (place, column))
     form = _form(set(found), set(plain), message)
     used = {key: found[key] for key in _used(form, set(found), message) if key in found}
     for place, column in used.values():
         if column.scale is None or (message and column.scale != 1):
             name, _, unit = headings[place].partition(" [") if message else (headings[place], "", column.unit)
-            rule = f"an {message} must give it in the standard's unit" if message else f"give it as {column.key}"
+            rule = f"an {message} must give it in the standard's unit" if message else f"convert it to {column.key}"
             raise InputError(f"{name}: is in [{unit.rstrip(']')}], which is not read; {rule}")
     places = {key: place for key, (place, _) in used.items()}
     is_standard = message is not None or form in ("tle", "omm")
@@ -87,14 +98,16 @@ def layout_of(headings: tuple[str, ...], message: str | None) -> Layout:
         raise InputError("the headings name more than one frame")
     amounts = tuple(key for key in AMOUNTS if key in places)
     left_over = () if is_ours else tuple(unused)
-    return Layout(form, places, columns, headings, left_over, amounts, next(iter(frames), None), is_standard)
+    return Layout(form, places, columns, headings, left_over, amounts, next(iter(frames), None), is_standard, is_ours)
 
 
 def _rank(plain: str, column: Column) -> tuple[bool, bool]:
+    """Sorts a key's own name first, and then the names that contain its first word."""
     return plain != column.key, column.key.partition("_")[0] not in plain
 
 
 def _columns(headings: tuple[str, ...], plain: list[str]) -> list[tuple[int, Column]]:
+    """Each heading that is known, with its place."""
     named = [Column(key, "ours", 1.0) if key in _EXACT else column_named(name) for name, key in zip(headings, plain)]
     keys = [column.key for column in named if column]
     has_both = keys.count("omega") == 2 and sum(name.startswith("omega") for name in headings) == 1
@@ -127,6 +140,8 @@ def _form(keys: set[str], plain: set[str], message: str | None) -> str:
 
 
 def _used(form: str, keys: set[str], message: str | None) -> set[str]:
+    """The keys that a form of orbit reads. Of several that say the same, it takes the first."""
+
     def first(choices: tuple[str, ...]) -> set[str]:
         return set([key for key in choices if key in keys][:1])
 
@@ -145,4 +160,4 @@ def _used(form: str, keys: set[str], message: str | None) -> set[str]:
         size = first(PERIGEES) | first(APOGEES)
     else:
         size = first(PERIGEES + APOGEES) | first(("e", "a_km"))
-    return used | size | {"i_deg", "raan_deg", "argp_deg", "osculating"} | first(ANOMALIES)
+    return used | size | {"i_deg", *NODES, "argp_deg", "osculating"} | first(ANOMALIES)
