@@ -21,13 +21,13 @@ from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.entry.reentries import Reentries
-from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun
+from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun, node_turns
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import OwnConstellation, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ECC, SMA, mean_motion
-from disposal.orbits.orbit import Orbits, elements_of, optional_column, seconds_of
+from disposal.orbits.orbit import Orbits, elements_of, flagged, optional_column, seconds_of
 from disposal.orbits.ratios import filled, stated
 from disposal.risk.exposure import RiskModel, risk_model
 from disposal.rules.criteria import RuleSet
@@ -121,7 +121,8 @@ def check(
         planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
         warn_if_far(flights.table["name"], planned.highest_in_life_km, fidelity)
         lowest += planned.lowest_in_life_km.tolist()
-        judged += judge_all(planned, flights.evidence, DRAW_SIZE, steering_sets(named), names, spread.draws)
+        sets, random_node = steering_sets(named), flagged(flights.table, "random_node")
+        judged += judge_all(planned, flights.evidence, DRAW_SIZE, sets, names, spread.draws, random_node=random_node)
     warn_of_defaults(given, lowest=np.array(lowest), area_m2=area if area_m2 is None else None)
     numbers = table["norad"] if "norad" in table else [None] * len(table)
     return _verdict_table(zip(table["name"], numbers, judged), [own.name for own in named] or DEFAULT_RULES)
@@ -180,7 +181,7 @@ def _changed_scenario(result: Result, named: list[RuleSet], changes: ResultChang
         spacecraft=craft if changes.mission_years is None else craft.replace(mission_years=changes.mission_years),
         forces=changes.forces or scenario.forces,
         dispersion=changes.dispersion or scenario.dispersion,
-        population=None if changes.population is None else as_table(changes.population),
+        population=None if changes.population is None else catalogue_table(changes.population),
     )
 
 
@@ -199,8 +200,10 @@ class _Flights:
         table = self.table.iloc[rows if draws is None else np.repeat(rows, len(draws))]
         elements, start, body, before = elements_of(table), seconds_of(table), Body.of_rows(table), Before.of(table)
         if draws is not None:
-            errors = coasting_errors(self.spread, self.forces, np.tile(draws, (len(rows), 1)))
-            elements = errors.applied_to(elements, EARTH_RADIUS + BREAKUP_ALTITUDE)
+            draws = np.tile(draws, (len(rows), 1))
+            errors = coasting_errors(self.spread, self.forces, draws)
+            errors = errors._replace(node_turn=np.where(flagged(table, "random_node"), node_turns(draws), 0.0))
+            elements = errors.applied_to(errors.with_node_turned(elements), EARTH_RADIUS + BREAKUP_ALTITUDE)
             body = errors.on_body(body)
         propagate = partial(
             fly, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time

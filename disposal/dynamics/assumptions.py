@@ -17,7 +17,6 @@ from disposal.orbits.ratios import (
     CD_AREA_MASS,
     CR_AREA_MASS,
     FORCE_COLUMNS,
-    RATIOS,
     TYPICAL_COEFFICIENTS,
     area_over_mass,
     stated,
@@ -35,6 +34,7 @@ _ECCENTRIC = 0.1
 # The perigee of an orbit that keeps this near to a circle moves as far by itself, under J3 or sunlight.
 _NEARLY_ROUND_KM = 10.0
 _SYMBOLS = {CR_AREA_MASS: "Cr·A/m", CD_AREA_MASS: "Cd·A/m"}
+_FORCES = {CR_AREA_MASS: "sunlight", CD_AREA_MASS: "drag"}
 # A sphere of solid tungsten 36 cm across has 0.00025 m²/kg. Over 1 m²/kg there are only sails and balloons.
 _REAL_AREA_MASS = 2e-4, 1.0
 _REAL_COEFFICIENTS = {CR_AREA_MASS: (0.5, 2.0), CD_AREA_MASS: (1.0, 5.0)}
@@ -122,18 +122,21 @@ def warn_of_defaults(
 
 
 def without_zeros(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with each area, coefficient and ratio of zero taken as not given, and a warning where that matters.
+    """The table with each area and coefficient of zero taken as not given, and a warning where that matters.
 
-    In a CCSDS message a zero means that a force is left out. No verdict may rest on that.
+    In a CCSDS message such a zero means that a force is left out. No verdict may rest on that.
     """
-    columns = [*RATIOS, *FORCE_COLUMNS[CR_AREA_MASS], *FORCE_COLUMNS[CD_AREA_MASS], "area_m2", "radius_m"]
-    zeros = {key: stated(table, key) == 0 for key in (*columns, "area_mass_m2_kg")}
+    sizes = ("area_m2", "area_mass_m2_kg")
+    columns = (*FORCE_COLUMNS[CR_AREA_MASS], *FORCE_COLUMNS[CD_AREA_MASS], *sizes, "radius_m")
+    zeros = {key: stated(table, key) == 0 for key in columns}
     if not any(rows.any() for rows in zeros.values()):
         return table
-    zeroed = {_SYMBOLS[ratio]: rows & zeros[ratio] for ratio, rows in _where_ratios_matter(table).items()}
-    zeroed["the cross-section"] = zeros["radius_m"]
+    for ratio, parts in FORCE_COLUMNS.items():
+        zeros[ratio] = (stated(table, ratio) == 0) & np.any([zeros[key] for key in (*parts, *sizes)], axis=0)
+    zeroed = {_FORCES[ratio]: rows & zeros[ratio] for ratio, rows in _where_ratios_matter(table).items()}
+    zeroed["collisions"] = zeros["radius_m"]
     named = " and ".join(name for name, rows in zeroed.items() if rows.any())
-    cause = f"{named}: no real satellite has a zero there, so for verdicts it is taken as not given"
+    cause = f"an area or a coefficient of 0 would leave out {named}, so for verdicts it is taken as not given"
     say_of(table, np.any(list(zeroed.values()), axis=0), cause)
     gaps = {key: np.where(rows, np.nan, stated(table, key)) for key, rows in zeros.items() if rows.any()}
     return with_ratios(table.assign(**gaps))
@@ -167,6 +170,9 @@ def warn_of_unreal_body(table: pd.DataFrame) -> None:
     for ratio, rows in _where_ratios_matter(table).items():
         key, typical, value = FORCE_COLUMNS[ratio][0], TYPICAL_COEFFICIENTS[ratio], stated(table, ratio)
         coefficient = optional_column(table, key, np.full(len(table), typical))
+        cause = f"{_SYMBOLS[ratio]} is 0, so the verdicts leave out {_FORCES[ratio]}, which every real satellite feels"
+        say_of(table, zero := rows & (value == 0), cause)
+        rows = rows & ~zero
         least, most = _REAL_COEFFICIENTS[ratio]
         if (odd := rows & ((coefficient < least) | (coefficient > most))).any():
             say_of(table, odd, f"the {key} is {coefficient[odd][0]:.3g}, but real ones lie from {least:g} to {most:g}")

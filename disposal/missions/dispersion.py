@@ -88,6 +88,8 @@ def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitte
 def node_turns(draws: Array) -> Array:
     """Angles spread evenly round the circle, by which to turn a node that is not known."""
     return TAU * (ndtr(draws[:, _NODE]) - 0.5)
+
+
 def conservative_sun(forces: Forces) -> Forces:
     """The forces under a low Sun. A user's own Sun with only one level gives way to the built-in low forecast."""
     series = forces.solar_series if forces.solar_series and forces.solar_series.has_levels else None

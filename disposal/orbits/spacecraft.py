@@ -294,7 +294,8 @@ class Spacecraft(Checked):
             "mass_kg": self.mass_kg,
             "casualty_area_m2": self.casualty_area_m2,
             "dry_mass_kg": None if self.propellant_kg is None else self.dry_mass_kg,
-            **{key: getattr(self, key) for key in _PLAIN_COLUMNS},
+            # A table's coefficient of 0 counts as not given, so one that is meant shows only in its ratio.
+            **{key: getattr(self, key) or None for key in _PLAIN_COLUMNS},
         }
         return {key: value for key, value in columns.items() if value is not None}
 

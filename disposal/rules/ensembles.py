@@ -86,15 +86,16 @@ def judge_all(
     named: Collection[str],
     draws: int | None = None,
     seed: int = 1,
+    random_node: Array | bool = False,
 ) -> list[Judgement]:
     """A judgement for each of the `planned` flights.
 
     An orbit that stays clear of drag is first flown four times with wide errors. Only if that pilot sample leaves a
-    verdict in doubt does it get the full Monte Carlo.
+    verdict in doubt does it get the full Monte Carlo. Four flights say too little of one with a `random_node`.
     """
     as_planned, found = Readings(planned, rule_sets, named), {}
     require_enough_draws(as_planned.criteria, draws or DRAWS)
-    uncertain = _meets_drag(planned)
+    uncertain = _meets_drag(planned) | random_node
     for normals, is_pilot in ((_pilot(draw_size), True), (latin_draws(draws or DRAWS, draw_size, seed), False)):
         waiting, size = np.flatnonzero(uncertain != is_pilot), max(_MOST_FLIGHTS // len(normals), 1)
         for first in range(0, len(waiting), size):
