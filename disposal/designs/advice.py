@@ -69,7 +69,8 @@ def fate(design: Design) -> str:
     """What becomes of the satellite, as the rest of a sentence of which it is the subject."""
     if design.reentry_years is None:
         return f"stays {design.min_perigee_alt_km:,.0f} to {design.max_apogee_alt_km:,.0f} km up"
-    if design.footprint and (km := design.footprint.safety.distance_to_land_km):
+    if design.footprint and design.footprint.is_controlled:
+        km = design.footprint.safety.distance_to_land_km
         return f"falls at sea after {duration(design.reentry_years)}, {km:,.0f} km from land"
     return f"re-enters after {duration(design.reentry_years)}"
 

@@ -38,6 +38,7 @@ class EntryFootprint(Checked):
         entry_epoch, entry_place: When and where it passes 80 km, without errors.
         impact_epochs, impact_places: The same for the landing of its lightest piece and of its heaviest.
         declared, safety: The areas that hold the pieces with 99% and with 99.999%.
+        is_controlled: Whether it is steep enough, and no land lies in the larger area.
     """
 
     angle_deg: float
@@ -47,6 +48,7 @@ class EntryFootprint(Checked):
     impact_places: tuple[Position, Position]
     declared: ImpactArea
     safety: ImpactArea
+    is_controlled: bool
 
 
 class EntryAim(Checked):
@@ -83,6 +85,7 @@ def footprint_record(footprint: Footprint | None) -> EntryFootprint | None:
         impact_places=_positions(footprint.impact_places),
         declared=_area_record(footprint.declared, DECLARED_SHARE),
         safety=_area_record(footprint.safety, SAFETY_SHARE),
+        is_controlled=footprint.is_controlled,
     )
 
 

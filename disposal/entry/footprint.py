@@ -21,7 +21,7 @@ from disposal.runtime.lazy import lazy
 
 DECLARED_SHARE, SAFETY_SHARE = 0.99, 0.99999
 # Lift is not modelled, and would matter in an entry that is shallower than the first. The second is ESA's practice.
-LEAST_ANGLE_DEG, USUAL_ANGLE_DEG = 1.0, 1.5
+LEAST_ANGLE_DEG, USUAL_ANGLE_DEG = 1.2, 1.5
 # The most that any rule asks: NASA's 200 nautical miles.
 FAR_FROM_LAND_KM = 370.0
 BREAKUP_KM = 78.0

@@ -50,6 +50,7 @@ def footprint_figure(footprint: EntryFootprint, name: str, entry_area: str | Cor
     west, south = (x.min() + x.max() - width) / 2, np.clip((y.min() + y.max() - height) / 2, -90, max(90 - height, -90))
     _draw_land(axes, west, west + width, south, min(south + height, 90.0))
     axes.set_aspect(1 / squeeze)
+    axes.grid(False)
     axes.set_title(f"{literal(name)}: where the pieces land")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _degrees((value + 180) % 360 - 180, "EW")))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _degrees(value, "NS")))

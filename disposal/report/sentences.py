@@ -51,7 +51,7 @@ def ground_risk(design: Design) -> str:
     if likely is None or not high:
         return ""
     said = f"The probability of a casualty on the ground is {chance(likely)}"
-    if design.footprint and design.footprint.safety.distance_to_land_km:
+    if design.footprint and design.footprint.is_controlled:
         said += ", all of it from the chance that the last burn fails"
     elif design.metrics.get("entry_mjd") is not None:
         said += " if the entry is not aimed"

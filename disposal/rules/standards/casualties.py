@@ -62,7 +62,7 @@ def casualties(
         likely=casualty_probability(falls.area.likely, most_people),
         settled_by=analysis,
     )
-    return with_failed_burn(uncontrolled, falls, lambda row: [_area_note(falls, row), _people_note(falls, row), note])
+    return with_failed_burn(uncontrolled, falls, lambda row: [_area_note(falls, row), note])
 
 
 def warn_of_estimated_limit(falls: Reentries) -> None:

@@ -11,7 +11,6 @@ from disposal.entry.footprint import FAR_FROM_LAND_KM
 from disposal.entry.reentries import Reentries
 from disposal.rules.criteria import Criterion, Topic, words_for
 from disposal.rules.evidence import Evidence
-from disposal.runtime.wording import chance
 
 _TERRITORIAL_WATERS_KM = 12 * 1.852
 
@@ -59,11 +58,12 @@ def with_failed_burn(uncontrolled: Criterion, falls: Reentries, notes: Callable[
     def words(row: int) -> str:
         if not aimed.is_controlled[row]:
             return words_for(uncontrolled.note, row)
-        said = [f"the risk of a random fall, times the chance of {chance(share[row])} that the last burn fails"]
+        said = [f"the risk of a random fall, times a chance of {share[row]:.2g} that the last burn fails"]
         if not aimed.is_reliability_given[row]:
             said.append(f"spacecraft.reliability is not given, so it is taken as {ASSUMED_RELIABILITY:g}")
         if worst[row] > limits[row]:
-            said.append(f"a burn that works with a probability of {enough(row)} would pass")
+            said.append(f"it passes if the burn works with a probability of {enough(row)} or more")
+        said.append(f"up to {falls.people_per_km2[row]:.1f} people per km² live under its orbit, now or later")
         return "; ".join(filter(None, [*said, *notes(row)]))
 
     def settling(row: int) -> str:
