@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from disposal.analyses.replay import scenario_of
+from disposal.analyses.table_missions import missions_of, operations_of_rows, with_missions
 from disposal.designs.describe import plans_of
 from disposal.designs.posing import fly_plans, goals_of
 from disposal.designs.result import Result, population_text
@@ -23,11 +24,12 @@ from disposal.dynamics.propagation import warn_if_far
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun, node_turns
 from disposal.missions.dispersion_settings import Dispersion
+from disposal.missions.mission import Mission
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import OwnConstellation, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ECC, SMA, mean_motion
-from disposal.orbits.orbit import Orbits, elements_of, flagged, optional_column, seconds_of
+from disposal.orbits.orbit import Orbits, flagged, optional_column
 from disposal.orbits.ratios import filled, stated
 from disposal.risk.exposure import RiskModel, risk_model
 from disposal.rules.criteria import RuleSet
@@ -63,6 +65,9 @@ def check(
     dispersion: Dispersion | None = None,
     mission_years: float | None = None,
     satellites: int | None = None,
+    mission: Mission | None = None,
+    can_manoeuvre: bool | None = None,
+    reliability: float | None = None,
 ) -> pd.DataFrame:
     """Judge orbits by the disposal rules.
 
@@ -83,6 +88,11 @@ def check(
         dispersion: The errors, and the number of flights with them.
         mission_years: How long the satellite worked, which the French rules need.
         satellites: The size of its constellation, for the orbits that have no column of that name.
+        mission: What the satellite does from its orbit's epoch until it is left, for the orbits that lack the columns
+            `years_to_disposal` and `holds_orbit`.
+        can_manoeuvre: Whether it can dodge during that mission, for the orbits that have no column of that name. By
+            default it can only if it holds its orbit.
+        reliability: The probability that its hardware gets it to this orbit, for those that have no such column.
 
     Returns:
         A row for each orbit and each criterion that applies to it. It has the orbit's `name`, the fields of a
@@ -99,7 +109,9 @@ def check(
     if isinstance(orbits, Result):
         if area_m2 is not None:
             raise InputError("area_m2: is for orbits that have no size; a result has its own spacecraft")
-        changes = ResultChanges(clearance_km, population, forces, dispersion, mission_years, satellites)
+        if mission is not None or can_manoeuvre is not None:
+            raise InputError("mission: is for orbits; a result's designs start where its own mission ends")
+        changes = ResultChanges(clearance_km, population, forces, dispersion, mission_years, satellites, reliability)
         return _check_result(orbits, named, fidelity, changes)
     clearance_km = Search().clearance_km if clearance_km is None else clearance_km
     require_range("satellites", satellites or 0, 0, 1_000_000)
@@ -114,6 +126,7 @@ def check(
     itself = None if len(table) != 1 or pd.isna(table.iloc[0].get("norad")) else int(table["norad"].iloc[0])
     risk = risk_model(None if population is None else catalogue_table(population), itself, typical_radius)
     forces, spread = (forces or Forces()).replace(drag=True), dispersion or Dispersion()
+    table = with_missions(table, forces, mission, can_manoeuvre, reliability)
     judged: list[Judgement] = []
     lowest: list[float] = []
     for first in range(0, len(table), _BATCH):
@@ -146,6 +159,7 @@ class ResultChanges(NamedTuple):
     dispersion: Dispersion | None
     mission_years: float | None
     satellites: int | None
+    reliability: float | None
 
 
 def _check_result(result: Result, named: list[RuleSet], fidelity: str, changes: ResultChanges) -> pd.DataFrame:
@@ -174,11 +188,11 @@ def _changed_scenario(result: Result, named: list[RuleSet], changes: ResultChang
         # How long its satellites work bears on the followers' risk, which no criterion counts.
         own = search.constellation or OwnConstellation(satellites=0, lifetime_years=1)
         search = search.replace(constellation=own.replace(satellites=changes.satellites))
-    craft = scenario.spacecraft
+    given = {"mission_years": changes.mission_years, "reliability": changes.reliability}
     return replace(
         scenario,
         search=search,
-        spacecraft=craft if changes.mission_years is None else craft.replace(mission_years=changes.mission_years),
+        spacecraft=scenario.spacecraft.replace(**{key: value for key, value in given.items() if value is not None}),
         forces=changes.forces or scenario.forces,
         dispersion=changes.dispersion or scenario.dispersion,
         population=None if changes.population is None else catalogue_table(changes.population),
@@ -198,13 +212,20 @@ class _Flights:
     def evidence(self, rows: Array, draws: Array | None = None) -> Evidence:
         """On some rows as they are given, or on each of them under each draw."""
         table = self.table.iloc[rows if draws is None else np.repeat(rows, len(draws))]
-        elements, start, body, before = elements_of(table), seconds_of(table), Body.of_rows(table), Before.of(table)
+        missions, body, before, errors = missions_of(table), Body.of_rows(table), Before.of(table), None
         if draws is not None:
             draws = np.tile(draws, (len(rows), 1))
-            errors = coasting_errors(self.spread, self.forces, draws)
+            errors = coasting_errors(self.spread, self.forces, draws, flagged(table, "drag_fitted"))
             errors = errors._replace(node_turn=np.where(flagged(table, "random_node"), node_turns(draws), 0.0))
-            elements = errors.applied_to(errors.with_node_turned(elements), EARTH_RADIUS + BREAKUP_ALTITUDE)
             body = errors.on_body(body)
+
+        def orbits_left(forces: Forces, own: Body) -> Array:
+            found = missions.elements_at_end(own, forces)
+            if errors is None:
+                return found
+            return errors.applied_to(errors.with_node_turned(found), EARTH_RADIUS + BREAKUP_ALTITUDE)
+
+        elements, start = orbits_left(self.forces, body), missions.end
         propagate = partial(
             fly, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time
         )
@@ -212,12 +233,16 @@ class _Flights:
 
         def with_low_sun(some: Array) -> Array:
             own, low = Body(*(floats(ratio)[some] for ratio in body[:2])), conservative_sun(self.forces)
-            flight = propagate(elements[some], start[some], end[some], own, forces=low, every=None)
+            flight = propagate(
+                orbits_left(low, body._replace(sun=None))[some], start[some], end[some], own, forces=low, every=None
+            )
             return lifetimes([flight], start[some]) + before.years[some]
 
         coast, radius_m = propagate(elements, start, end, body), floats(table["radius_m"])
         falls = _reentries(table, elements, coast)
-        sources = Sources(elements, body, radius_m, coast, True, before, self.risk, propagate, with_low_sun, falls)
+        operations = operations_of_rows(table, missions, body, errors)
+        flying_on = propagate, with_low_sun
+        sources = Sources(elements, body, radius_m, coast, True, before, self.risk, *flying_on, falls, operations)
         return Evidence(sources, self.forces, self.clearance_km, self.mission_years, floats(table["satellites"]))
 
 

@@ -26,7 +26,7 @@ from disposal.cli.options import (
 )
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_table, say
-from disposal.runtime.errors import AssumptionWarning
+from disposal.runtime.errors import AssumptionWarning, InputError
 
 _MOST_VERDICTS, _MOST_NOTES = 60, 5
 _EDITABLE_COLUMNS = (
@@ -50,6 +50,17 @@ def check(
     fidelity: Annotated[str, typer.Option(help="fast, precise or full.")] = "precise",
     mission_years: Annotated[float | None, typer.Option(help="How long it worked, for the French rules.")] = None,
     satellites: Annotated[int | None, typer.Option(help="The size of its constellation, for their limits.")] = None,
+    years_to_disposal: Annotated[
+        float | None, typer.Option(help="The mission that is still ahead, from the orbit's epoch.")
+    ] = None,
+    mission_end: Annotated[str | None, typer.Option(help="The date on which that mission ends.")] = None,
+    holds_orbit: Annotated[
+        bool | None, typer.Option("--holds-orbit/--drifts", help="Whether station-keeping holds the orbit until then.")
+    ] = None,
+    can_manoeuvre: Annotated[
+        bool | None, typer.Option("--can-manoeuvre/--cannot-manoeuvre", help="Whether it can dodge until then.")
+    ] = None,
+    reliability: Annotated[float | None, typer.Option(help="The probability that its hardware works.")] = None,
     draws: Annotated[
         int | None, typer.Option(help="Flights with errors for an uncertain orbit; 64 by default.")
     ] = None,
@@ -75,6 +86,7 @@ def check(
     from disposal import api
     from disposal.designs.result import population_text
     from disposal.files.orbits.orbit_files import read_orbits_for
+    from disposal.orbits.ratios import filled
     from disposal.rules.registry import DEFAULT_RULES
     from disposal.rules.summaries import not_checked
 
@@ -91,6 +103,14 @@ def check(
     if result and not is_of_result and not population and result.population != population_text(None):
         text = f"the result was made with {result.population}, which it does not store; the built-in population"
         warnings.warn(f"{text} stands in unless you give --population", AssumptionWarning, stacklevel=1)
+    mission = _mission(years_to_disposal, mission_end, holds_orbit)
+    if scenario and scenario.mission and (mission or holds_orbit is not None):
+        raise InputError("the problem has its own [mission]; change that, and leave out the options on the mission")
+    if holds_orbit is not None:
+        given = filled(given, "holds_orbit", float(holds_orbit))
+    if scenario:  # as for its other settings, an option takes the place of the problem's own
+        options = {"can_manoeuvre": can_manoeuvre, "reliability": reliability}
+        given = given.assign(**{key: float(value) for key, value in options.items() if value is not None})
     table = api.check(
         result if is_of_result else given,
         named,
@@ -102,13 +122,43 @@ def check(
         dispersion=errors if draws is None else errors.replace(draws=draws),
         mission_years=source.spacecraft.mission_years if source and mission_years is None else mission_years,
         satellites=search.constellation.satellites if search.constellation and satellites is None else satellites,
+        mission=mission,
+        can_manoeuvre=can_manoeuvre,
+        reliability=reliability,
     )
     write(table)
     _print_verdicts(table)
+    if (mission_years or (scenario and scenario.spacecraft.mission_years)) and not (mission or result):
+        _hint_at_mission(given, table)
     if not named:
         say(not_checked(result.rule_sets if is_of_result else DEFAULT_RULES))
     if (table.verdict == "failed").any():
         raise typer.Exit(FAILED)
+
+
+def _mission(years: float | None, end: str | None, holds_orbit: bool | None) -> Any:
+    from disposal import api
+
+    if years is not None and end is not None:
+        raise InputError("--years-to-disposal: give either it or --mission-end, not both")
+    if years is None and end is None:
+        return None
+    try:
+        return api.Mission(years=years, end=end, holds_orbit=holds_orbit)
+    except InputError as error:
+        option = "--years-to-disposal" if end is None else "--mission-end"
+        raise InputError(f"{option}:{str(error).partition(':')[2]}") from None
+
+
+def _hint_at_mission(orbits: Any, verdicts: Any) -> None:
+    """Users take `mission_years` to put off the disposal, and so have their mission counted against a lifetime."""
+    from disposal.rules.criteria import Topic
+
+    if (
+        "years_to_disposal" not in orbits
+        and ((verdicts.verdict == "failed") & (verdicts.topic == Topic.LIFETIME)).any()
+    ):
+        say("Lifetimes count from the orbit's date. For a mission still ahead, give [mission] or --years-to-disposal.")
 
 
 def _lists_designs_of(table: Any, result: Any) -> bool:

@@ -113,7 +113,7 @@ def missed_spreads(goals: Goals, tested: Robustness | None, judgement: Judgement
     if tested is None:
         return []
     columns = {
-        name: np.array([np.inf if np.isnan(x) else x])
+        name: np.array([np.inf if np.isnan(x) and traits(goals.metrics[name]).is_lifetime else x])
         for name, x in spread_columns(tested, judgement.lifetime_years).items()
     }
     return complaints([limit.on(columns[limit.metric.name]) for limit in goals.limits_on(spread=True)], 0)

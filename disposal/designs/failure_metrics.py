@@ -10,6 +10,7 @@ from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import Compute, chance
 from disposal.dynamics.fidelity import AVERAGED
 from disposal.dynamics.flight import Flight
+from disposal.entry.demise import area_after_decay
 from disposal.entry.ground import casualty_probability, people_under_orbit
 from disposal.missions.failures import hardware_reliability, left_alone, strandings
 from disposal.orbits.constants import YEAR
@@ -33,19 +34,21 @@ def _hardware_reliability(flights: Flights) -> Array:
 
 def _hits_on_own_constellation(flights: Flights, dead: Flight, radius_m: Array | float) -> Array | float:
     """Those that the population does not hold already, as it does a navigation system's."""
-    scenario, orbit = flights.scenario, flights.scenario.orbit
+    scenario = flights.scenario
     if scenario.search.constellation is None or scenario.navigation_system:
         return 0.0
     satellites, contact_m = scenario.search.constellation.satellites, radius_m + scenario.spacecraft.radius_m
-    return own_constellation_hits(dead, (orbit.a_km, orbit.e, orbit.i_deg), satellites, contact_m)
+    orbit = scenario.flown_mission.orbit if scenario.flown_mission else scenario.orbit
+    return own_constellation_hits(dead, np.array([orbit.a_km, orbit.e, np.radians(orbit.i_deg)]), satellites, contact_m)
 
 
-def _derelict_risks(flights: Flights, dead: Flight, hits_before: Array | float, area_m2: Array) -> Risks:
+def _derelict_risks(flights: Flights, dead: Flight, hits_before: Array | float) -> Risks:
     """The risks of satellites that have failed. One that reaches into LEO falls in the end, with no aim."""
     hits = flights.hazard.risk.total_hits(dead, flights.simulator.epoch)
     hits += hits_before + _hits_on_own_constellation(flights, dead, flights.scenario.spacecraft.radius_m)
     i_deg = np.degrees(np.nan_to_num(elements_from_shape(dead.final)[:, INC]))
     people = people_under_orbit(i_deg, np.where(dead.reentered, 2000 + dead.stop / YEAR, np.inf))
+    area_m2 = area_after_decay(flights.scenario.spacecraft, i_deg).likely
     falls = dead.reentered | (dead.min_perigee < LEO_CEILING)
     return Risks(probability(hits), falls * casualty_probability(area_m2, people))
 
@@ -61,17 +64,17 @@ def _with_failures(flights: Flights) -> Array:
     risks = finished * np.array(Risks(probability(hits), flights["casualty_probability"]))
     if (finished == 1).all():
         return risks
-    area_m2, count = flights.reentries.area.likely, len(flights)
+    count = len(flights)
     stranded = strandings(simulator, plans, outcomes)
     if len(stranded.plan):
         hits_before = stranded.progress * flights.hits[0][stranded.plan]
-        on_the_way = _derelict_risks(flights, stranded.flight, hits_before, area_m2[stranded.plan])
+        on_the_way = _derelict_risks(flights, stranded.flight, hits_before)
         risks += [np.bincount(stranded.plan, stranded.probability * risk, count) for risk in on_the_way]
     never_started = 1 - finished - np.bincount(stranded.plan, stranded.probability, count)
     fidelity = flights.fidelity if flights.fidelity in AVERAGED else "precise"
     unmoved = left_alone(simulator, simulator.elements, simulator.epoch, simulator.body, fidelity)
     flights.add_work(len(stranded.plan) + 1)
-    in_place = _derelict_risks(flights, unmoved, 0.0, area_m2)
+    in_place = _derelict_risks(flights, unmoved, 0.0)
     return risks + [never_started.clip(min=0.0) * risk for risk in in_place]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from disposal.designs.goals import Goals, rule_excess, rule_limits
 from disposal.designs.histories import Histories
+from disposal.designs.operations import operations_of
 from disposal.dynamics.control import ENDED, THRUST
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.entry.aimed import AimedEntries
@@ -212,7 +213,8 @@ class Flights:
         left = self.outcomes
         orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
         flying_on = self._flying_on(simulator), self._low_sun_lifetimes
-        sources = Sources(*orbits, self.hazard.risk, *flying_on, self.reentries, skipped)
+        operations = operations_of(simulator, self.plans, left, violation(self._own_limits) <= 0)
+        sources = Sources(*orbits, self.hazard.risk, *flying_on, self.reentries, operations, skipped)
         search, mission_years = scenario.search, scenario.spacecraft.mission_years
         satellites = search.constellation.satellites if search.constellation else 0
         return Evidence(sources, scenario.forces, search.clearance_km, mission_years, satellites)
@@ -281,7 +283,7 @@ class Flights:
         """What a flight must meet to count as a success: its goal, and the scenario's limits and named rules."""
         found = list(self._own_limits)
         if self.goals.named_rules:
-            found += rule_limits(self._steering, self._hopeless)
+            found += rule_limits(self._steering, self._hopeless, self._is_of_plans)
         if self._is_of_plans and any(limit.metric.name == "casualty_probability" for limit in self.goals.limits):
             warn_of_estimated_limit(self.reentries)
         return found + [limit.on(self[limit.metric.name]) for limit in self.goals.limits_on(spread=False)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from disposal.designs.metric import Metric, traits
 from disposal.missions.limits import Limit, excess_unit
-from disposal.rules.criteria import RuleSet
+from disposal.rules.criteria import RuleSet, Topic
 from disposal.rules.readings import APPLIES, BEST_MARGIN, WORST_MARGIN, Readings
 from disposal.rules.registry import steering_sets
 from disposal.runtime.jit import Array
@@ -76,9 +76,14 @@ def rule_excess(readings: Readings, counted: Array, ignored: Array, which: int =
     return np.where(missed > 0, missed, np.max(excesses, axis=0))
 
 
-def rule_limits(readings: Readings, ignored: Array) -> list[Limit]:
-    """A limit for each named rule set, which a flight misses where it fails one of that set's criteria."""
+def rule_limits(readings: Readings, ignored: Array, with_reliability: bool) -> list[Limit]:
+    """A limit for each named rule set, which a flight misses where it fails one of that set's criteria.
+
+    Reliability is a property of a plan, so it has no bearing on whether one of its flights with errors succeeds.
+    """
     applies, sets = readings.numbers[:, APPLIES] > 0, np.array([name for name, _ in readings.criteria], str)
+    if not with_reliability:
+        applies[[criterion.topic == Topic.RELIABILITY for _, criterion in readings.criteria]] = False
     return [
         Limit(f"the {name} rules are not met", rule_excess(readings, applies & (sets == name)[:, None], ignored), 1.0)
         for name in readings.named

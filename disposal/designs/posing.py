@@ -20,7 +20,7 @@ KNEE = "knee"
 # The other columns of a front, and what a table of orbits means by a name.
 _TAKEN = {
     KNEE, "epoch", "failed_rules", "doubtful_rules", "not_assessed", "riskier_than_leaving",
-    "compliance", "recommended", "failure", "norad", "mass_kg", "area_m2", "weight",
+    "compliance", "recommended", "failure", "norad", "mass_kg", "area_m2", "weight", "last_disposal_date",
 }  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """Designs, as records that can be stored and reported again."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _MORE_COLUMNS = [
     "breakup_probability", "avoidance_manoeuvres",
 ]  # fmt: skip
 _SAME_RISK = 1.01
+_MJD_ZERO = date(1858, 11, 17)
 Percentiles = tuple[float | None, float | None, float | None]
 
 
@@ -144,6 +145,9 @@ class Robustness(Checked):
         sure_reentry_years: The earliest deadline that it meets, with all its other limits, often enough for
             `min_success`.
         band: The spread of the altitudes through time.
+        disposal_reliability: The probability that the disposal succeeds, with hardware and errors together. It needs
+            the spacecraft's `reliability`.
+        constellation_derelicts: How many of one generation of the described constellation will fail at it.
     """
 
     draws: int
@@ -153,6 +157,8 @@ class Robustness(Checked):
     reentry_years: Percentiles
     sure_reentry_years: float | None = None
     band: Band | None = None
+    disposal_reliability: float | None = None
+    constellation_derelicts: float | None = None
 
 
 class Summary(Checked):
@@ -256,6 +262,12 @@ class Design(Summary, Shown):
         return compliance_of(self.verdicts)
 
     @property
+    def last_disposal_date(self) -> date | None:
+        """The last day on which its propellant suffices with 99% confidence, if the mission's yearly use is given."""
+        mjd = self.metrics.get("last_disposal_mjd")
+        return None if mjd is None else _MJD_ZERO + timedelta(days=min(mjd, (date.max - _MJD_ZERO).days))
+
+    @property
     def failed_rules(self) -> list[str]:
         return sets_with(self.verdicts, "failed")
 
@@ -274,6 +286,7 @@ class Design(Summary, Shown):
         row = {key: getattr(self, key) for key in _FRONT_COLUMNS}
         row |= {key: getattr(self.orbit, key) for key in ORBIT_COLUMNS[1:]}
         spread = spread_columns(self.robustness, self.lifetime_years)
+        reliability = {key: spread.pop(key) for key in _RELIABILITY_COLUMNS}
         row |= {key: spread.pop(key) for key in _FIRST_SPREAD_COLUMNS}
         row |= {"failed_rules": " ".join(self.failed_rules)} | {key: getattr(self, key) for key in _MORE_COLUMNS}
         risks = {f"risk_{source}": risk for source, risk in self.risk_by_source.items()}
@@ -282,7 +295,8 @@ class Design(Summary, Shown):
         row |= {"suborbital": int(self.orbit.suborbital), "added_mass_kg": self.mass_kg}
         row |= {"doubtful_rules": " ".join(self.doubtful_rules), "not_assessed": "; ".join(self.not_assessed)}
         metrics = {name: _number(value) for name, value in self.metrics.items() if name not in row}
-        return row | later | metrics | {"compliance": self.compliance}
+        row |= later | metrics | {"compliance": self.compliance}
+        return row | reliability | {"last_disposal_date": self.last_disposal_date}
 
     def __repr_args__(self) -> Any:
         return [(key, getattr(self, key)) for key in _FRONT_COLUMNS]
@@ -292,6 +306,7 @@ _FIRST_SPREAD_COLUMNS = [
     "success_probability", "success_lower_bound", "collision_probability_p05", "collision_probability_p95",
     "reentry_years_p05", "reentry_years_p95",
 ]  # fmt: skip
+_RELIABILITY_COLUMNS = ["disposal_reliability", "constellation_derelicts"]
 
 
 def spread_columns(tested: Robustness | None, lifetime_years: Percentiles | None) -> dict[str, float]:
@@ -301,7 +316,8 @@ def spread_columns(tested: Robustness | None, lifetime_years: Percentiles | None
         success = tested.successes / tested.draws, tested.lower_bound
         values = [*success, *tested.collision_probability[::2], *tested.reentry_years[::2], tested.sure_reentry_years]
     names = *_FIRST_SPREAD_COLUMNS, "sure_reentry_years", *LIFETIME_COLUMNS
-    return dict(zip(names, map(_number, [*values, *(lifetime_years or [None] * 3)])))
+    columns = dict(zip(names, map(_number, [*values, *(lifetime_years or [None] * 3)])))
+    return columns | {name: _number(getattr(tested, name, None)) for name in _RELIABILITY_COLUMNS}
 
 
 def _number(value: float | None) -> float:

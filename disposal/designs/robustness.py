@@ -11,6 +11,7 @@ from disposal.designs.histories import Histories
 from disposal.designs.records import Band, Robustness
 from disposal.missions.dispersion import DRAW_SIZE, judging_draws
 from disposal.missions.scenario import Scenario
+from disposal.rules.criteria import Topic
 from disposal.rules.ensembles import Sample, judge_flights, latin_draws, require_enough_draws
 from disposal.rules.readings import Readings
 from disposal.rules.verdicts import PERCENTILES, Judgement
@@ -50,7 +51,12 @@ def fly_with_errors(planned: Flights, seed: int, number: int = 0, claim_years: f
                 found = {"judgement": judgement, "band": _band(flown.history)}
         if not any(test.is_open(int((~met).sum()), look) for met in (success, success & (years <= claim_years))):
             break
-    return found | {"success": success, "risk": risk, "reentry_years": years}
+    return found | {
+        "success": success,
+        "risk": risk,
+        "reentry_years": years,
+        "hardware": planned["hardware_reliability"],
+    }
 
 
 def judge_plan(planned: Flights, seed: int) -> Judgement:
@@ -88,6 +94,8 @@ def summarise(flights: Arrays, scenario: Scenario) -> tuple[Robustness, Judgemen
     risk, years = (np.quantile(flights[key], PERCENTILES, method="nearest") for key in ("risk", "reentry_years"))
     latest = np.sort(np.where(flights["success"], flights["reentry_years"], np.inf))[::-1]
     sure = latest[min(max(test.failures_to_spare(draws), 0), draws - 1)]
+    judgement = Judgement(**json.loads(flights["judgement"].tobytes()))
+    reliability, own = _reliability(flights, judgement), scenario.search.constellation
     robustness = Robustness(
         draws=draws,
         successes=successes,
@@ -96,5 +104,15 @@ def summarise(flights: Arrays, scenario: Scenario) -> tuple[Robustness, Judgemen
         reentry_years=[value if math.isfinite(value) else None for value in years],
         sure_reentry_years=sure if min_success and math.isfinite(sure) else None,
         band=Band(**dict(zip(Band.model_fields, flights["band"].tolist()))),
+        disposal_reliability=reliability,
+        constellation_derelicts=None if own is None or reliability is None else own.satellites * (1 - reliability),
     )
-    return robustness, Judgement(**json.loads(flights["judgement"].tobytes()))
+    return robustness, judgement
+
+
+def _reliability(flights: Arrays, judgement: Judgement) -> float | None:
+    """The hardware's, times the share of the flights that succeed. A steering rule's figure holds if lower."""
+    if np.isnan(hardware := flights["hardware"][0]):
+        return None
+    judged = [v.value for v in judgement.verdicts if v.topic == Topic.RELIABILITY and v.steers and v.value is not None]
+    return min([float(hardware * flights["success"].mean()), *judged])

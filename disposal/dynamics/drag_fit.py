@@ -42,7 +42,8 @@ def estimate_drag(
             is an error.
 
     Returns:
-        The table, with `cd_area_mass_m2_kg` filled in wherever it was empty.
+        The table, with `cd_area_mass_m2_kg` filled in wherever it was empty. "fit" marks those rows in
+        `drag_fitted`, which gives them a smaller error.
     """
     require_choice("method", method, METHODS)
     table, forces = mean_table(orbits), (forces or Forces()).replace(drag=True, solar_activity="mean")
@@ -60,6 +61,10 @@ def estimate_drag(
             raise InputError(message)
         warnings.warn(f"{message}; left out", InputWarning, stacklevel=2)
     table = table.assign(cd_area_mass_m2_kg=found["drag"].reindex(table.index).fillna(pd.Series(drag)))
+    if method == "fit":
+        table["drag_fitted"] = np.where(
+            np.isnan(drag), 1.0, optional_column(table, "drag_fitted", np.zeros(len(table)))
+        )
     late = months_at(seconds_of(table)[found["drag"].dropna().index]) > observed().months.stop
     if late.any() and forces.solar_series is None and forces.f107_sfu is None:
         note = f"the built-in record of the Sun ends in {observed().last_month}, so drag is fitted in forecast air"

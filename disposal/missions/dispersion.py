@@ -24,6 +24,8 @@ _SIZE, _TIMING, _POINTING = range(3)
 DRAW_SIZE = _BURNS + _PER_BURN * _MOST_BURNS
 # These are shared with the timing and the pointing of a fourth burn, which have no bearing on them.
 _NODE, _DENSITY, _CYCLE_YEAR, _GAUGE = range(DRAW_SIZE - 4, DRAW_SIZE)
+CYCLE_YEARS = 11
+"""The length of a solar cycle, through which ESA moves the start of a flight."""
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
@@ -82,6 +84,7 @@ def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitte
         sun=sun,
         drag_area=np.exp(drag_area * draws[:, _AREA]),
         density=np.exp(spread.density * draws[:, _DENSITY]),
+        cycle_year=np.minimum(np.floor(CYCLE_YEARS * ndtr(draws[:, _CYCLE_YEAR])), CYCLE_YEARS - 1),
     )
 
 

@@ -13,6 +13,7 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.gravity import rotation_angle
 from disposal.dynamics.tesseral import is_synchronous
 from disposal.missions.mission import FlownMission, Mission
+from disposal.missions.plans import Errors
 from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.elements import ANOMALY, ECC, INC, RAAN, SMA, perigee_radius, wrap
 from disposal.orbits.epochs import to_utc
@@ -20,7 +21,7 @@ from disposal.orbits.orbit import Orbit, as_table, element_columns, elements_of,
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.risk.opik import node_rate
-from disposal.runtime.errors import InputError, InputWarning
+from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
 from disposal.runtime.jit import Array
 
 _LAST_MONTH = 30 * DAY  # a mission that outlasts its orbit is ended this long before the fall
@@ -52,6 +53,10 @@ class Missions:
     def take(self, rows: Array) -> Self:
         return type(self)(self.elements[rows], self.start[rows], self.end[rows], self.holds_orbit[rows])
 
+    def with_errors(self, errors: Errors | None) -> Self:
+        """The missions from the nodes that they really have, where those were drawn at random."""
+        return self if errors is None else replace(self, elements=errors.with_node_turned(self.elements))
+
     def fly(self, body: Body, forces: Forces, every: float | None = None) -> Flight:
         """Propagate each to its end. An orbit that is held feels neither drag nor sunlight."""
         free = ~self.holds_orbit
@@ -60,6 +65,8 @@ class Missions:
 
     def elements_at_end(self, body: Body, forces: Forces) -> Array:
         """The orbit in which each disposal starts. A satellite that has fallen by then has its last orbit."""
+        if not self.years.any():
+            return self.elements
         flight = self.fly(body, forces)
         drifted = np.where((flight.diverged | (self.end == self.start))[:, None], self.elements, _last(flight))
         return np.where(self.holds_orbit[:, None], self._held(drifted), drifted)
@@ -113,6 +120,9 @@ def carry(orbit: Orbit, craft: Spacecraft, mission: Mission, forces: Forces) -> 
     craft_at_end = _after_station_keeping(craft, flown)
     if flown.years == 0:
         return orbit, craft_at_end, flown
+    if (craft.chemical or craft.electric) and mission.holds_orbit is None and not mission.is_held:
+        text = "mission.holds_orbit: is not given, so the orbit is taken to drift, though the satellite has an engine"
+        warnings.warn(text, AssumptionWarning, stacklevel=1)
     body = Body.of(craft_at_end)
     planned = Missions.of(flown)
     possible = planned.ended_before_falling([orbit.name], body, forces)

@@ -77,6 +77,8 @@ class Errors(NamedTuple):
     """The burns as they were planned."""
     propellant_kg: Array | None = None
     """What is really in the tank, if the spacecraft says what its gauge reads."""
+    cycle_year: Array | None = None
+    """The whole years by which the flight is put off, for a rule that sweeps the solar cycle."""
     drag_area: Values = 1.0
     """Factors on the body's Cd·A/m."""
     density: Values = 1.0

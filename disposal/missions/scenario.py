@@ -154,7 +154,20 @@ class Scenario:
     def table(self) -> pd.DataFrame:
         """The satellite as it is, as a row that `propagate`, `check` and `debris_flux` take."""
         norad = {} if self.norad is None else {"norad": self.norad}
-        return as_table(self.orbit).assign(**self.spacecraft.columns, **norad)
+        return as_table(self.orbit).assign(**self.at_disposal.spacecraft.columns, **self._mission_columns, **norad)
+
+    @property
+    def _mission_columns(self) -> dict[str, float]:
+        """What `check` needs to know of the mission and the hardware, for a satellite that is left as it is."""
+        craft, flown = self.spacecraft, self.at_disposal.flown_mission
+        columns = {"can_manoeuvre": float(bool(craft.chemical or craft.electric))}
+        if craft.drag_fitted:
+            columns["drag_fitted"] = 1.0
+        if craft.reliability is not None:
+            columns["reliability"] = 1.0  # nothing on board has to work
+        if self.mission is not None and flown is not None:
+            columns |= {"years_to_disposal": flown.years, "holds_orbit": float(flown.holds_orbit)}
+        return columns
 
     @property
     def longest_wait_years(self) -> float:

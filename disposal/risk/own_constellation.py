@@ -20,17 +20,17 @@ _CELLS = 700  # of radius
 
 
 @lru_cache(maxsize=8)
-def _flux_of_one(a_km: float, e: float, i_deg: float) -> FluxTable:
-    satellite = population_of(np.array([a_km]), np.array([e]), np.radians([i_deg]), 0.0, 1.0)
+def _flux_of_one(a_km: float, e: float, i: float) -> FluxTable:
+    satellite = population_of(np.array([a_km]), np.array([e]), np.array([i]), 0.0, 1.0)
     return FluxTable.of(satellite, np.ones((1, CHANNELS)), grows=False, cells=_CELLS)
 
 
 def own_constellation_hits(
-    flight: Flight, shell: tuple[float, float, float], satellites: Array | float, contact_radius_m: Array | float
+    flight: Flight, shell: Array, satellites: Array | float, contact_radius_m: Array | float
 ) -> Array:
     """The hits to expect along each flight, which needs its history.
 
-    `shell` is the constellation's a in km, e and i in degrees. `contact_radius_m` is the sum of the two radii.
+    `shell` is the constellation's a in km, e and i in rad. `contact_radius_m` is the sum of the two radii.
     """
     a_km, e, _ = shell
     fluence_per_m2 = _flux_of_one(*shell).integrate(flight, flight.start)[:, 0, 0]

@@ -145,6 +145,8 @@ def judge_flights(planned: Sample, errors: Sample) -> Judgement:
     for k, (name, criterion) in enumerate(planned.readings.criteria):
         if not numbers[k, APPLIES, typical]:
             continue
+        if criterion.topic == Topic.RELIABILITY and facts.needs_hardware[planned_row]:
+            _count_errors(numbers[k], criterion, _share_that_succeeds(errors, name))
         if facts.is_lost[planned_row]:
             outcome = _NOT_ASSESSED | {"note": caveat, "settled_by": "a propagator that can follow the orbit"}
         else:
@@ -161,6 +163,22 @@ def judge_flights(planned: Sample, errors: Sample) -> Judgement:
     return Judgement(
         verdicts=found, lifetime_years=[_finite(years[_flight_at_quantile(years, p)]) for p in PERCENTILES]
     )
+
+
+def _share_that_succeeds(errors: Sample, rule_set: str) -> float:
+    """The share of the flights with errors that meet their plan's goal, and leave an orbit that a rule set allows."""
+    readings, succeeds = errors.readings, errors.readings.facts.meets_goal[errors.rows]
+    for (name, criterion), numbers in zip(readings.criteria, readings.numbers[..., errors.rows]):
+        if name == rule_set and criterion.topic in (Topic.LIFETIME, Topic.PROTECTED_REGIONS):
+            succeeds = succeeds & ~((numbers[APPLIES] > 0) & (numbers[BEST_MARGIN] < 0))
+    return float(succeeds.mean())
+
+
+def _count_errors(numbers: Array, criterion: Criterion, share: float) -> None:
+    """Turn the numbers of a least reliability from those of the hardware alone into those of the whole disposal."""
+    if criterion.value is not None and criterion.at_least:
+        numbers[[BEST_CASE, WORST_CASE]] = numbers[[BEST_CASE, WORST_CASE], :1] * share
+        numbers[[BEST_MARGIN, WORST_MARGIN]] = numbers[[BEST_CASE, WORST_CASE]] - numbers[LIMIT]
 
 
 def _caveat(facts: Evidence, row: int) -> str:

@@ -17,13 +17,16 @@ from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
 from disposal.orbits.regions import CONSTELLATIONS, LEO_CEILING
 from disposal.risk.exposure import RiskModel
+from disposal.risk.own_constellation import own_constellation_hits
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
+from disposal.rules.operations import MissionExposure, Operations
 from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years, time_of_entering_leo
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.lazy import lazy
 
 _CENTURY = 100 * YEAR
 _DECAY_YEARS = 25.0
+_LONGEST_SWEPT_YEARS = 40.0  # a longer life spans so many solar cycles that its start hardly matters
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ class Sources:
     """The lifetimes of some rows when flown again under a low Sun."""
     reentries: Reentries
     """As they stand at the end of the coast."""
+    operations: Operations
     skipped: Array | bool = False
     """The rows that are not flown beyond the end of the coast."""
 
@@ -104,7 +108,8 @@ class Evidence:
         mission_years: float | None,
         constellation_satellites: Array | int = 0,
     ) -> None:
-        self._sources, before = sources, sources.before
+        self._sources, self._forces = sources, forces
+        before, operations = sources.before, sources.operations
         self.a_km, self.e, self.i_deg = *sources.elements.T[:INC], np.degrees(sources.elements[:, INC])
         """The orbit in which the satellite is left."""
         self.mission_a_km, self.mission_e, self.mission_i_deg = before.mission.T
@@ -125,8 +130,21 @@ class Evidence:
         """Its mean cross-section once it is left."""
         self.cr_area_mass_m2_kg = floats(sources.body.cr_area_mass, len(self))
         self.clearance_km = np.full(len(self), clearance_km)
-        self.mission_years = np.full(len(self), mission_years or np.nan)
+        flown_years = operations.missions.years
+        self.mission_years = np.fmax(mission_years or np.nan, np.where(flown_years > 0, flown_years, np.nan))
         """How long it worked; NaN if the user has not said."""
+        self.can_manoeuvre = operations.can_manoeuvre
+        """Whether it has an engine, or holds its orbit."""
+        self.unpowered_mission_years = np.where((flown_years > 0) & ~self.can_manoeuvre, self.mission_years, 0.0)
+        """The time since injection of a satellite that cannot manoeuvre, where the problem has a mission; else 0."""
+        self.manoeuvring_years = np.maximum(before.powered_years - operations.wait_years, 0.0)
+        """From its first manoeuvre until it last uses an engine."""
+        self.needs_hardware, self.hardware_reliability = operations.needs_hardware, operations.reliability
+        """Whether anything on board must work, and the probability that it does; NaN if the user has not said."""
+        self.has_failure_rate = operations.has_failure_rate
+        """Whether that probability counts the time which the disposal takes."""
+        self.meets_goal = operations.meets_goal
+        """Whether it does what its plan is for, such as to be down by the deadline without running dry."""
         self.low_sun = conservative_sun(forces).sun_text
         """In words, the Sun of `low_sun_lifetime_years`."""
         self._has_own_sun = conservative_sun(forces) != forces.replace(solar_activity="low")
@@ -178,6 +196,18 @@ class Evidence:
         if len(rows := np.flatnonzero(years <= np.where(is_low, LONGEST_YEARS, _DECAY_YEARS))):
             years[rows] = self._sources.with_low_sun(rows)
         return np.maximum(years, self.lifetime_years) if self._has_own_sun else years
+
+    @lazy
+    def swept_lifetime_years(self) -> Array:
+        """The same for a mission in LEO whose dates are put off by up to a solar cycle, under the median forecast.
+
+        Each flight with errors starts in one year of the cycle. A flight without has the median over the cycle.
+        """
+        sources, years = self._sources, self.lifetime_years.copy()
+        if len(rows := np.flatnonzero(self.from_leo & (years <= _LONGEST_SWEPT_YEARS) & ~self.reentries.direct)):
+            left = sources.elements, sources.coast.start, sources.body
+            years[rows] = sources.operations.swept_years(rows, *left, sources.propagate)
+        return years
 
     @lazy
     def years_since_entering_leo(self) -> Array:
@@ -258,6 +288,24 @@ class Evidence:
         """The collisions to expect in LEO with debris of 1 to 10 cm, after it is left."""
         risk, radius_m = self._sources.risk, self._sources.radius_m
         return np.sum([risk.small_debris_hits(flight, self._epoch, radius_m) for flight in self._life], axis=0)
+
+    @lazy
+    def mission_exposure(self) -> MissionExposure:
+        """What it meets during its mission. That is nothing where the problem has none."""
+        return self._sources.operations.exposure(self._sources.risk, self._forces)
+
+    @lazy
+    def own_constellation_hits(self) -> Array:
+        """The collisions to expect after it is left with the constellation that the user has described."""
+        sources, hits = self._sources, np.zeros(len(self))
+        shells, contact_m = (
+            sources.operations.missions.elements[:, :RAAN],
+            sources.radius_m + sources.operations.radius_m,
+        )
+        for shell in np.unique(shells[self.constellation_satellites > 1], axis=0):
+            members = (shells == shell).all(axis=1) * self.constellation_satellites
+            hits += sum(own_constellation_hits(flight, shell, members, contact_m) for flight in self._life)
+        return hits
 
     @lazy
     def constellation_share(self) -> dict[str, Array]:

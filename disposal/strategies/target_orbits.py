@@ -21,7 +21,7 @@ from disposal.strategies.reentry import Reentry
 from disposal.strategies.strategy import Strategy
 
 Variables = dict[str, float]
-_NEAR_KM = 5.0  # low thrust has reached its target if each apsis that was given is this near
+_NEAR_KM = 10.0  # low thrust has reached its target if each apsis that was given is this near
 _MOST_STEPS = 30
 # A transfer of a few revolutions ends part of the way through an arc, which gives the solver false minima.
 _STARTS = ((0.0, 0.0, 0.0), (0.05, 0.4, 0.4), (0.05, -0.4, 0.4), (-0.05, -0.4, -0.4), (-0.05, 0.4, -0.4))

@@ -75,7 +75,9 @@ def test_a_derelict_meets_its_constellation_as_the_kinetic_theory_says():
     per_km2 = (satellites - 1) / (2 * np.pi**2 * shell_km**2)
     crossings = 2 * YEAR * speed / (2 * np.pi * a_km)
     expected = crossings * per_km2 * np.pi * 2e-3**2 * np.sqrt(2) * speed / (e * speed)
-    assert own_constellation_hits(flight, (shell_km, 0.0, 90.0), satellites, 2.0)[0] == pytest.approx(expected, rel=0.1)
+    assert own_constellation_hits(flight, (shell_km, 0.0, np.pi / 2), satellites, 2.0)[0] == pytest.approx(
+        expected, rel=0.1
+    )
 
 
 def test_a_constellation_adds_up_its_satellites_and_is_in_the_way_of_its_derelicts():

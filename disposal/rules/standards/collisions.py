@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from disposal.orbits.constants import DAY, YEAR
 from disposal.risk.exposure import probability
 from disposal.risk.small_debris import CATALOGUED_M, SMALLEST_M, with_uncatalogued
 from disposal.rules.criteria import Criterion, Topic, Words
@@ -11,40 +12,53 @@ from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance
 
 _NOTABLE_RATIO = 1.05  # the note gives the high end of a range only if it exceeds the low end by this factor
+_ONE_DAY = DAY / YEAR
 
 
-def das_collisions(facts: Evidence, text: str, applies: Array | bool = True) -> Criterion:
-    """The chance of hitting an object over 10 cm, as NASA's DAS finds it: the flux times the satellite's area."""
+def das_collisions(facts: Evidence, text: str, applies: Array | bool = True, dodging_counts: bool = False) -> Criterion:
+    """The chance of hitting an object over 10 cm, as NASA's DAS finds it: the flux times the satellite's area.
+
+    It is counted from the start of the mission. Where `dodging_counts`, it is zero while the satellite can manoeuvre.
+    """
     stored, zeros = is_stored(facts), np.zeros(len(facts))
     fluence = np.where(stored, facts.century_fluence_per_m2 if stored.any() else 0, facts.life_fluence_per_m2)
-    in_leo, above = facts.area_m2 * fluence
+    with_mission = ~(facts.can_manoeuvre & dodging_counts)
+    in_mission = with_mission * facts.mission_exposure.hits_on_area
+    in_leo, above = facts.area_m2 * fluence + in_mission
+    active_hits = _undodged_hits(facts) if dodging_counts else facts.active_hits
     least, likely, most = with_uncatalogued(in_leo, zeros, above, CATALOGUED_M)
     # Before its last manoeuvre the satellite may be able to dodge, so the hits of that time count only in the worst
     # case. They are on the combined cross-section, and take the highest ratio of uncatalogued objects.
-    most += with_uncatalogued(zeros, zeros, facts.active_hits, CATALOGUED_M)[-1]
+    most += with_uncatalogued(zeros, zeros, active_hits, CATALOGUED_M)[-1]
     low, high = probability(least), probability(most)
 
     def note(row: int) -> str:
         span, hits = ("100 years", facts.century_hits) if stored[row] else ("the whole life", facts.life_hits)
+        paired = hits[row] + with_mission[row] * facts.mission_exposure.hits[row]
+        if in_mission[:, row].any():
+            span = f"the mission and {'100 years' if stored[row] else 'the rest of its life'}"
         is_wide = high[row] > _NOTABLE_RATIO * low[row]
         ranged = f", or up to {chance(high[row])} with uncatalogued objects" if is_wide else ""
         return (
             f"over {span}, as flux times its own area (DAS's convention): {chance(low[row])}{ranged}; "
-            f"with the catalogued objects' own sizes, {chance(float(probability(hits[row])))}"
+            f"with the catalogued objects' own sizes, {chance(float(probability(paired)))}"
         )
 
     return _within_range(text, applies, (low, probability(likely), high), note)
 
 
 def small_debris_collisions(facts: Evidence, text: str, applies: Array) -> Criterion:
-    """The chance of hitting an object over 1 cm, in the satellite's whole life."""
+    """The chance of hitting an object over 1 cm, from the end of life, or from injection if it cannot manoeuvre."""
     low = middle = high = zeros = np.zeros(len(facts))
     if applies.any():
-        above = facts.area_m2 * facts.life_fluence_per_m2[1]
-        hits = with_uncatalogued(facts.life_hits - above, facts.small_debris_hits, above, SMALLEST_M)
+        mission, with_mission, active_hits = facts.mission_exposure, ~facts.can_manoeuvre, _undodged_hits(facts)
+        catalogued = facts.life_hits - facts.active_hits + active_hits + with_mission * mission.hits
+        above = facts.area_m2 * facts.life_fluence_per_m2[1] + with_mission * mission.hits_on_area[1]
+        small = facts.small_debris_hits + with_mission * mission.small_debris_hits
+        hits = with_uncatalogued(catalogued - above, small, above, SMALLEST_M)
         # The hits before the last manoeuvre are of catalogued objects only. The worst case replaces them by the same
         # hits times the highest ratio of small debris to catalogued objects.
-        hits[-1] += with_uncatalogued(-facts.active_hits, zeros, facts.active_hits, SMALLEST_M)[-1]
+        hits[-1] += with_uncatalogued(-active_hits, zeros, active_hits, SMALLEST_M)[-1]
         low, middle, high = probability(hits)
 
     def note(row: int) -> str:
@@ -52,6 +66,11 @@ def small_debris_collisions(facts: Evidence, text: str, applies: Array) -> Crite
         return f"about {chance(middle[row])}, and {span} as models of small debris differ"
 
     return _within_range(text, applies, (low, middle, high), note)
+
+
+def _undodged_hits(facts: Evidence) -> Array:
+    """The hits before it is left. There are none where it is under power throughout, with no wait and no sailing."""
+    return np.where(facts.active_years - facts.manoeuvring_years < _ONE_DAY, 0.0, facts.active_hits)
 
 
 def _within_range(text: str, applies: Array | bool, chances: tuple[Array, Array, Array], note: Words) -> Criterion:

@@ -7,7 +7,7 @@ import numpy as np
 
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.regions import LEO_CEILING, iadc_raise_km, intrusion
-from disposal.rules.criteria import Criterion, Topic
+from disposal.rules.criteria import Criterion, Topic, Words, words_for
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.zones import ZONE_NAMES, ZONES
@@ -53,18 +53,18 @@ def clear_of(facts: Evidence, zone: str, applies: Array, heading: str = "") -> C
     return Criterion(text, applies, gap, 0.0, "km", at_least=True, topic=Topic.PROTECTED_REGIONS)
 
 
-def lifetime(text: str, applies: Array, years: Array, limit: Array | float, note: str = "") -> Criterion:
+def lifetime(text: str, applies: Array, years: Array, limit: Array | float, note: Words = "") -> Criterion:
     def words(row: int) -> str:
         if np.isfinite(years[row]):
-            return note
-        return "; ".join(filter(None, [f"still up after {LONGEST_YEARS:g} years", note]))
+            return words_for(note, row)
+        return "; ".join(filter(None, [f"still up after {LONGEST_YEARS:g} years", words_for(note, row)]))
 
     return Criterion(text, applies, years, limit, "years", note=words, topic=Topic.LIFETIME)
 
 
-def leo_lifetime(facts: Evidence, text: str, limit_years: float, note: str = "") -> Iterator[Criterion]:
+def leo_lifetime(facts: Evidence, text: str, limit_years: float) -> Iterator[Criterion]:
     """The limit for a mission in or through LEO. One that climbs out must have done so within the same time."""
-    yield lifetime(text, decays(facts), facts.lifetime_years, limit_years, note)
+    yield lifetime(text, decays(facts), facts.lifetime_years, limit_years)
     yield climb_out_of_leo(facts, limit_years)
 
 

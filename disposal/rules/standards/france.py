@@ -22,6 +22,7 @@ from disposal.rules.standards.common import (
     with_confidence,
 )
 from disposal.rules.standards.controlled_entry import clear_of_territorial_waters
+from disposal.rules.standards.reliability import CONSTELLATION_RELIABILITY_LIMIT, RELIABILITY_LIMIT, reliability
 from disposal.runtime.jit import Array
 
 # The lifetime allowed is a multiple of the mission's length, kept between two limits.
@@ -29,6 +30,7 @@ _TIMES_THE_MISSION = 3.0
 _SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS = 3.0, 25.0
 _CONTROLLED_CASUALTY_LIMIT = 2e-5
 _CONSTELLATION_CASUALTY_LIMIT = 1e-2
+_LEAST_CONSTELLATION = 10
 
 
 def france(facts: Evidence) -> Iterator[Criterion]:
@@ -49,15 +51,29 @@ def france(facts: Evidence) -> Iterator[Criterion]:
     yield clear_of_territorial_waters(facts, "Art. 46 impact zone: distance to land")
     text = "Art. 46 notice of the 99% zone, and the risk to crewed stations, shipping and aircraft"
     yield Criterion(text, facts.is_controlled, topic=Topic.CASUALTY)
-    yield Criterion("Reliability of the disposal", topic=Topic.RELIABILITY)
+    yield from reliability(facts, "Reliability of the disposal", limit=_least_reliability(facts))
+
+
+def _least_reliability(facts: Evidence) -> Array:
+    """Art. 48-1 adds 0.001 for each satellite of a constellation, up to 0.95."""
+    satellites = facts.constellation_satellites
+    raised = np.minimum(RELIABILITY_LIMIT + 0.001 * satellites, CONSTELLATION_RELIABILITY_LIMIT).round(3)
+    return np.where(satellites >= _LEAST_CONSTELLATION, raised, RELIABILITY_LIMIT)
 
 
 def _reentry(facts: Evidence, applies: Array) -> Iterator[Criterion]:
-    """The clock starts at the last use of an engine. We read a sail as no ability to manoeuvre."""
-    years, unknown = facts.lifetime_years - facts.powered_years, np.isnan(facts.mission_years)
+    """The clock starts at the last use of an engine. We read a sail as no ability to manoeuvre, and start the clock
+    of a satellite that has no engine at its injection.
+    """
+    years = facts.lifetime_years - facts.powered_years + facts.unpowered_mission_years
+    unknown = np.isnan(facts.mission_years)
     allowed = np.clip(_TIMES_THE_MISSION * facts.mission_years, _SHORTEST_LIMIT_YEARS, _LONGEST_LIMIT_YEARS)
     limit = np.where(unknown, _LONGEST_LIMIT_YEARS, allowed)
-    yield with_confidence(lifetime("Art. 41-9 lifetime after the last manoeuvre", applies, years, limit))
+
+    def note(row: int) -> str:
+        return "from its injection, since it cannot manoeuvre" if facts.unpowered_mission_years[row] else ""
+
+    yield with_confidence(lifetime("Art. 41-9 lifetime after the last manoeuvre", applies, years, limit, note))
     # Without the mission's length, a lifetime is safe only if it is under half of the shortest limit. The other half
     # leaves room for the spread of the lifetime.
     yield Criterion(
@@ -85,5 +101,7 @@ def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
         if member.any():
             share, known = share + member * facts.constellation_share[key], known | member
     text, note = "Art. 48-4 collision probability within the constellation", "over its life, or 200 years"
-    yield Criterion(text, known, probability(share * facts.life_hits), RISK_LIMIT, note=note, topic=Topic.COLLISION)
+    hits = np.where(known, share * facts.life_hits, facts.own_constellation_hits)
+    known |= facts.constellation_satellites > 0
+    yield Criterion(text, known, probability(hits), RISK_LIMIT, note=note, topic=Topic.COLLISION)
     yield Criterion(f"{text}, if it has one", ~known, topic=Topic.COLLISION)

@@ -22,6 +22,7 @@ from disposal.rules.standards.common import (
     lifetime,
 )
 from disposal.rules.standards.controlled_entry import far_from_land
+from disposal.rules.standards.reliability import reliability
 from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.jit import Array
 
@@ -74,7 +75,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     for zone in ZONES:
         yield _dwell(facts, "4.6-3 long-term re-entry", long_term, zone)
     yield das_collisions(facts, "4.5-1 collision probability")
-    yield Criterion("4.6-4 reliability of the disposal hardware", topic=Topic.RELIABILITY)
+    yield from reliability(facts, "4.6-4 reliability of the disposal hardware")
     yield _casualties(facts, long_term & ~facts.from_leo)
     yield far_from_land(facts, "4.7-1b controlled re-entry: distance to land")
 
