@@ -86,15 +86,18 @@ def settle(
         cr_area_mass_m2_kg: Cr·A/m for the averaging of osculating elements that have none.
     """
     table, notes = reading.table, dict(reading.notes)
+    given = {key: value for key, value in (options or {}).items() if value is not None}
+    for key, value in given.items():
+        require_range(key, value, *_OPTION_RANGES[key])
     if need == "verdict":
-        table = without_zeros(table)
-    for key, value in (options or {}).items():
-        if value is not None:
-            require_range(key, value, *_OPTION_RANGES[key])
-            if not np.isnan(own := stated(table, key)).any() and not np.allclose(own, value, rtol=1e-3, atol=0):
-                notes[f"the {key} of {value:g} was not used, since the file gives every orbit its own"] = InputWarning
-            table = filled(table, key, value)
-    if options:
+        # An option comes before what the file's other columns would put in place of a zero.
+        ratios = {key: table[key].replace(0, given[key]) for key in RATIOS if key in given and key in table}
+        table = without_zeros(table.assign(**ratios))
+    for key, value in given.items():
+        if not np.isnan(own := stated(table, key)).any() and not np.allclose(own, value, rtol=1e-3, atol=0):
+            notes[f"the {key} of {value:g} was not used, since the file gives every orbit its own"] = InputWarning
+        table = filled(table, key, value)
+    if given:
         table = with_ratios(table)
     if ratios_needed and need != "shape":
         require_no_hidden_ratios(table, reading.unused)
@@ -106,7 +109,7 @@ def settle(
         table.loc[rows, ELEMENT_COLUMNS] = _averaged(table[rows], cr_area_mass_m2_kg)[ELEMENT_COLUMNS].to_numpy()
 
     if reading.unused:
-        notes = {f"these columns were not used: {', '.join(map(repr, reading.unused))}": InputWarning, **notes}
+        notes = {f"these columns were not used: {', '.join(map(repr, reading.unused))}": reading.unused_kind, **notes}
     for note, kind in list(notes.items())[:_MOST_NOTES]:
         warnings.warn(f"{source}: {note}", kind, stacklevel=4)
     if len(notes) > _MOST_NOTES:

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
+from disposal.dynamics.conversions import catalogue_table
 from disposal.environment.constellations import DEFAULTS, Upkeep
 from disposal.orbits.epochs import LAST_YEAR
-from disposal.orbits.orbit import Epoch, as_table
+from disposal.orbits.orbit import Epoch
 from disposal.risk.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM
 from disposal.risk.manoeuvres import THRESHOLD
 from disposal.runtime.checked import Checked
@@ -145,7 +146,7 @@ class Simulation(Checked):
     @field_validator("population", mode="before")
     @classmethod
     def _as_table(cls, given: Any) -> Any:
-        return None if given is None else as_table(given)
+        return None if given is None else catalogue_table(given)
 
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:

@@ -40,10 +40,12 @@ def records(text: str) -> list[Record]:
     nature, frame = _text(state, "nature").upper(), _text(state, "frame").upper()
     if nature not in ("MEAN", "OSCULATING"):
         raise InputError(f"nature: must be MEAN or OSCULATING, not {nature!r}")
-    if nature == "MEAN" and state.find("x") is not None:
+    is_cartesian = state.find("x") is not None
+    if nature == "MEAN" and is_cartesian:
         raise InputError("nature: a position and a velocity are read only as OSCULATING; save them as elements")
     cells = [("epoch", "date", _text(bulletin, "date")), *_cells(craft, _SPACE_OBJECT), *_cells(state, _STATE)]
-    cells.append(("osculating", "nature", str(nature == "OSCULATING")))
+    if not is_cartesian:
+        cells.append(("osculating", "nature", str(nature == "OSCULATING")))
     if state.find("lambdaeq") is not None:
         cells += _from_equinoctial(state)
     # Mean elements of date are taken as they are written, as those of DAS and DRAMA are, so that the tools compare.

@@ -7,7 +7,7 @@ their meaning. So all of them have the same names, units, checks and warnings.
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -64,6 +64,8 @@ class Reading:
     """The rows that do not say whether they are mean or osculating, and look osculating."""
     records: list[Record] = field(default_factory=list)
     """Each row's source."""
+    unused_kind: type[Warning] = InputWarning
+    """A file's other columns are lost. Those of a table in memory are kept, and only assumed to change nothing."""
 
 
 def read_records(
@@ -190,7 +192,7 @@ def record_of_values(where: str, values: Iterable[tuple[Any, Any]]) -> Record:
 def read_objects(orbits: Any, *, osculating: bool = False) -> Reading:
     """Read a pandas table or one of its rows, `Orbit`s, orbits of poliastro's family, or dictionaries."""
     if isinstance(orbits, pd.DataFrame):
-        return _read_frame(orbits, osculating)
+        return replace(_read_frame(orbits, osculating), unused_kind=AssumptionWarning)
     is_one = isinstance(orbits, Orbit | Mapping | pd.Series | str) or not isinstance(orbits, Iterable)
     items = [orbits] if is_one else list(orbits)
     if items and all(isinstance(item, Mapping | pd.Series) for item in items):
