@@ -44,6 +44,10 @@ _FILE_ONLY = {
     disposal.Orbit: ("preset", ", ".join(f'`"{name}"`' for name in PRESETS), "A typical satellite to start from."),
     disposal.Forces: ("solar_file", "", "A file of your own solar activity. In Python, give `solar_series`."),
 }
+_PLANNERS = [
+    "| `perigee_alt_km`, `apogee_alt_km` |  |  | The altitudes of the apsides, in place of `a_km` and `e`. |",
+    '| `ltan` |  |  | The mean local time of the ascending node, such as `"10:30"`, in place of `raan_deg`. |',
+]
 _POPULATION = """
 ## `[population]`
 
@@ -78,6 +82,8 @@ def _section(title, record):
     ]
     if undescribed := [name for name, field in record.model_fields.items() if not field.description]:
         raise ValueError(f"{record.__name__} has no description of {', '.join(undescribed)}")
+    if record is disposal.Orbit:
+        rows = [row.replace("| required |", "| random |") if "`raan_deg`" in row else row for row in rows] + _PLANNERS
     if record in _FILE_ONLY:
         rows.append("| `{}` |  | {} | {} |".format(*_FILE_ONLY[record]))
     named = f"In Python this is `disposal.{record.__name__}`.\n\n" * (record.__name__ in disposal.__all__)

@@ -41,7 +41,8 @@ def main():
         rows.append((tool, len(cases), name, found.median(), found.min(), found.max()))
     publish(pd.DataFrame(rows, columns=["tool", "runs", "sun", "median", "least", "most"]), chosen.out, "ratios")
     if not chosen.quick:
-        change = (ratios(stela, frame="MOD") / ratios(stela) - 1).abs()
+        worst = {"epoch": "2030-01-01", "raan_deg": 90}  # with this node, all of the tilt goes into the inclination
+        change = (ratios(stela, frame="MOD", **worst) / ratios(stela, **worst) - 1).abs()
         publish(pd.DataFrame({"median": [change.median()], "most": [change.max()]}), chosen.out, "axes_of_date")
 
 

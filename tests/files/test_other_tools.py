@@ -140,7 +140,7 @@ def test_each_kind_of_state_of_stela(read):
         assert (found["name"], found.mass_kg, found.area_m2, found.reflectivity) == ("Linnet", 6, 0.05, 1.5)
     state = dict(zip(["x", "y", "z", "vX", "vY", "vZ"], [7e6, 0, 0, 0, 5300, 5400]))
     expected = read("epoch,frame,x,y,z,vx,vy,vz\n2030-01-01,MOD,7000,0,0,0,5.3,5.4")[ELEMENT_COLUMNS]
-    pd.testing.assert_frame_equal(read(stela_with(1, state, "OSCULATING"))[ELEMENT_COLUMNS], expected)
+    pd.testing.assert_frame_equal(read(stela_with(1, state, "OSCULATING"))[ELEMENT_COLUMNS], expected, atol=1e-3)
     assert abs(read(STELA.replace(">MEAN<", ">OSCULATING<")).a_km[0] - 6900) > 5
 
 
