@@ -5,6 +5,7 @@ from disposal.analyses.constellation_design import ConstellationProblem
 from disposal.analyses.evaluation import evaluate
 from disposal.analyses.fleet import Fleet, Member, optimise_fleet
 from disposal.analyses.maps import OrbitMap, map_orbits
+from disposal.analyses.replanning.replan import replan
 from disposal.analyses.sweeps import Case, Sweep
 from disposal.analyses.trades import Trades, deorbit
 from disposal.analyses.verification import verify
@@ -161,6 +162,7 @@ __all__ = [
     "read_result",
     "read_simulation",
     "read_solar_activity",
+    "replan",
     "save",
     "simulate",
     "survivability",

@@ -1,13 +1,15 @@
 """A saved design flown again as its commands have it, which is what `export` writes and `verify` checks."""
 
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from disposal.designs.describe import plans_of
+from disposal.designs.metrics import METRICS
 from disposal.designs.records import Design
-from disposal.designs.result import Result
+from disposal.designs.result import Result, population_text
 from disposal.dynamics.control import LEAST_MASS
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.missions.manoeuvres import Manoeuvred
@@ -20,8 +22,10 @@ from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.epochs import to_seconds
+from disposal.orbits.orbit import Orbits, as_table
 from disposal.orbits.regions import LEO_CEILING
-from disposal.runtime.errors import InputError
+from disposal.rules.registry import RULE_SETS
+from disposal.runtime.errors import AssumptionWarning, InputError
 
 _MOST_CORRECTION = 0.01
 
@@ -37,7 +41,23 @@ def scenario_of(result: Result, design: Design) -> Scenario:
     wait = max(result.search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
     search = result.search.replace(max_wait_years=wait)
     settings = search, result.forces, result.dispersion
-    return Scenario(result.orbit, result.spacecraft, *settings, norad=result.norad, flown_mission=result.flown_mission)
+    scenario = Scenario(result.orbit, result.spacecraft, *settings, norad=result.norad)
+    return replace(scenario, flown_mission=result.flown_mission, under_way=result.under_way)
+
+
+def stored_scenario(result: Result, design: Design, population: Orbits | None) -> Scenario:
+    """The same on the catalogue that it was made with, if that is given, and without what needs the user's own code."""
+    catalogue = None if population is None else as_table(population)
+    if (given := population_text(catalogue)) != result.population and catalogue is not None:
+        raise InputError(f"population: is {given}, but the result was made with {result.population}")
+    scenario = scenario_of(result, design)
+    search = scenario.search
+    limits = {name: ends for name, ends in search.limits.items() if name in METRICS}
+    rules = [name for name in search.rules if name in (*RULE_SETS, "all")]
+    if own := [str(name) for name in (*search.limits, *search.rules) if name not in (*limits, *rules)]:
+        warnings.warn(f"{', '.join(own)}: not verified, since a result does not store your code", AssumptionWarning, 3)
+    search = search.replace(objectives=None, choose=None, metrics=(), limits=limits, rules=rules)
+    return replace(scenario, search=search, population=catalogue)
 
 
 def _after_burns(pilot: Pilot, design: Design, factor: float) -> Pilot:

@@ -66,6 +66,7 @@ for _function in (
     sweeps.sweep,
     plans.verify,
     plans.export,
+    plans.replan,
     design.report,
     studies.map_,
     studies.deorbit,

@@ -17,6 +17,7 @@ EXAMPLES = {
     "Take a result further": {
         "verify": "results/galileo graveyard-1",
         "export": "results/galileo --out plan.opm",
+        "replan": "results/galileo --orbit measured.opm --mass-kg 692.5",
         "report": "results/galileo",
     },
     "Examine orbits": {

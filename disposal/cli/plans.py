@@ -6,10 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from disposal.cli.failures import FAILED
-from disposal.cli.options import Saved, SkipBadRows
+from disposal.cli.options import ResultsFolder, Saved, Seed, SkipBadRows, Threads
 from disposal.cli.shell import table_writer
+from disposal.cli.summaries import summarise_result
 from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError
+from disposal.runtime.writing import require_writable
 
 _ACTIONS = {
     "burn": ("burn", "burns"),
@@ -78,3 +80,43 @@ def export(
     say(f"Wrote {out}: {chosen.name}, with {' and '.join(counts) or 'no manoeuvre'}.")
     for note in chosen.plan_notes:
         say(note)
+
+
+def replan(
+    saved: Saved,
+    design: Name = None,
+    *,
+    orbit: Annotated[Path, typer.Option(help="The measured orbit: an OPM, an OMM, a TLE or a table of one row.")],
+    mass_kg: Annotated[float, typer.Option(help="The satellite's whole mass at that orbit's epoch.")],
+    out: ResultsFolder = None,
+    osculating: Annotated[bool, typer.Option("--osculating", help="A table's elements are not mean ones.")] = False,
+    population: Annotated[Path | None, typer.Option(help="The catalogue that the search used, if any.")] = None,
+    seed: Seed = 1,
+    skip_bad_rows: SkipBadRows = False,
+    threads: Threads = None,
+) -> None:
+    """Plan the rest of a design again, from a measured orbit and mass."""
+    from disposal import api
+    from disposal.analyses.replanning.replan import against_first_plan
+    from disposal.analyses.replay import chosen_design
+    from disposal.files.orbits.orbit_files import read_orbits_for
+
+    result, source = _read(saved), saved if saved.is_dir() else saved.parent
+    chosen_design(result, design)
+    folder = out or source.resolve().with_name(f"{source.resolve().name}-replanned")
+    if folder.exists() and folder.samefile(source):
+        raise InputError(f"{folder}: holds the result that is planned again; give another --out")
+    require_writable(folder, folder=True)
+    with progress_bar() as progress:
+        progress(0.0, "Planning again")
+        measured = api.read_orbits(
+            orbit,
+            osculating=osculating,
+            cr_area_mass_m2_kg=result.spacecraft.cr_area_mass_m2_kg,
+            skip_bad_rows=skip_bad_rows,
+        )
+        catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else None
+        rest = api.replan(result, measured, mass_kg, design, population=catalogue, seed=seed, progress=progress)
+        api.save(rest, folder)
+    say(against_first_plan(rest))
+    summarise_result(rest, folder)

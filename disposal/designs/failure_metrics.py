@@ -38,7 +38,7 @@ def _hits_on_own_constellation(flights: Flights, dead: Flight, radius_m: Array |
     if scenario.search.constellation is None or scenario.navigation_system:
         return 0.0
     satellites, contact_m = scenario.search.constellation.satellites, radius_m + scenario.spacecraft.radius_m
-    orbit = scenario.flown_mission.orbit if scenario.flown_mission else scenario.orbit
+    orbit = scenario.flown_mission.orbit if scenario.flown_mission else scenario.working_orbit
     return own_constellation_hits(dead, np.array([orbit.a_km, orbit.e, np.radians(orbit.i_deg)]), satellites, contact_m)
 
 

@@ -22,6 +22,7 @@ from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
+from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.rules.ensembles import even_draws, require_enough_draws
@@ -130,7 +131,7 @@ class Flights:
             residence = residence + dwell_years(outcomes.active)[:, RESIDENCE]
             entry = time_of_entering_leo(outcomes.active)
         from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(self))
-        return Before(
+        before = Before(
             years=(outcomes.coast.start - simulator.epoch) / YEAR,
             hits=self.hits[0],
             residence_years=residence,
@@ -139,6 +140,7 @@ class Flights:
             powered_years=(self._last_use_of_an_engine() - simulator.epoch) / YEAR,
             leo_entry_years=np.where(from_leo, 0.0, (entry - simulator.epoch) / YEAR),
         )
+        return before if self.scenario.under_way is None else before.following(self.scenario.under_way)
 
     def _last_use_of_an_engine(self) -> Array:
         """The time; that of the start of disposal where none is used."""
@@ -230,7 +232,8 @@ class Flights:
         plans = replace(plans, errors=plans.errors and plans.errors._replace(sun=None))
         left = simulator.fly(plans, self.fidelity, False, histories=False)
         propagate, real = partial(self._flying_on(simulator), every=None), self.scenario.perigee_floor is None
-        return lifetimes(whole_life(left.coast, real, left.body, propagate), simulator.epoch)
+        start = to_seconds(self.scenario.working_orbit.epoch)
+        return lifetimes(whole_life(left.coast, real, left.body, propagate), start)
 
     @lazy
     def facts(self) -> Evidence:

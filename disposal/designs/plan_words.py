@@ -28,6 +28,8 @@ def phase_summary(phase: Phase, leg: Array, elements: Array, craft: Spacecraft) 
         how = _steering(leg, elements, craft.electric.least_seconds) if phase.steered else _two_arcs(phase)
         shadow = ", but not in eclipse" * bool(leg[SUNLIT_ONLY])
         words.append(f"Thrust at {figure(1e3 * phase.thrust_n)} mN {how}{shadow}." if how else "The engine stays off.")
+        if phase.apse_pull:
+            words.append("The arcs lean a little off the apsides, so as to turn them.")
     if phase.sail in _SAIL_WORDS:
         words.append(_SAIL_WORDS[phase.sail])
     return " ".join(words) or "Coast" + ", with the sail furled" * bool(craft.sail) + "."

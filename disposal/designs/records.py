@@ -68,7 +68,7 @@ class Phase(Checked):
         delta_v_m_s: The Δv that the engine gave in it.
         most_years, most_delta_v_m_s: The time and the Δv at which it was planned to end, whichever came first.
         thrust_n, perigee_arc_deg, apogee_arc_deg: The thrust and its arcs, as in `PhasePlan`.
-        steered, aim_deg, cutoff, apse_deg, fixed_apse: The steering, as in `PhasePlan`.
+        steered, aim_deg, cutoff, apse_deg, fixed_apse, apse_pull: The steering, as in `PhasePlan`.
         sail: What the sail does, in one word.
         summary: What the engine and the sail do, in one line. It is empty in a result of release 0.1.
     """
@@ -88,6 +88,7 @@ class Phase(Checked):
     fixed_apse: bool
     sail: str
     summary: str = ""
+    apse_pull: float = 0.0
 
 
 class History(Checked):

@@ -16,6 +16,7 @@ from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.mission import FlownMission
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
+from disposal.missions.under_way import UnderWay
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.rules.registry import DEFAULT_RULES, RULE_SETS
@@ -64,6 +65,7 @@ class Result(Checked, Shown):
         notes: Why a strategy that was searched has no design on the front.
         orbit, spacecraft, search, forces, dispersion, norad: The scenario's inputs, at the start of disposal.
         flown_mission: The mission that led there, with its first orbit, if the scenario has one.
+        under_way: For a result of `replan`, the part of the disposal that went before, and the first plan's promise.
         population: Which population was used, in words.
         seed, versions: The seed, and the versions of `disposal` and its libraries.
         evaluations: The number of designs that were tried.
@@ -93,6 +95,7 @@ class Result(Checked, Shown):
     notes: tuple[str, ...]
     norad: int | None = None
     flown_mission: FlownMission | None = None
+    under_way: UnderWay | None = None
     searched: bool = True
     feasible: bool = True
     objectives: tuple[Measure, ...] = ()
@@ -171,6 +174,7 @@ def result_of(scenario: Scenario, seed: int, designs: Sequence[Design], **found:
         population=population_text(scenario.population),
         norad=scenario.norad,
         flown_mission=scenario.flown_mission,
+        under_way=scenario.under_way,
         seed=seed,
         versions=versions(),
         designs=designs,

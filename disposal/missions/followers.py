@@ -11,6 +11,7 @@ from disposal.missions.search_settings import Practice
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import DAY, GEO_RADIUS, YEAR
 from disposal.orbits.elements import ECC, RAAN, SMA
+from disposal.orbits.orbit import as_table, elements_of
 from disposal.orbits.regions import CONSTELLATIONS, iadc_raise_km
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.risk.followers import ACTIVE_STRETCHES, BEGINS, COAST_STRETCHES, ENDS, RADIUS, follower_hits, stretches
@@ -30,7 +31,8 @@ class Followers:
         self.system = scenario.navigation_system
         """The navigation system whose retirements they are, if any."""
         self.per_year = scenario.retirements_per_year
-        a, e, i = simulator.elements.T[:RAAN]
+        self._working = elements_of(as_table(scenario.working_orbit))
+        a, e, i = self._working.T[:RAAN]
         mission = population_of(a, e, i, self._radius_m, 1.0)
         self.group = list(GROUPS)[mission.group[0]]
         """The source of risk under which they count."""
@@ -96,7 +98,7 @@ class Followers:
         else:
             least = float(iadc_raise_km(scenario.spacecraft.cr_area_mass_m2_kg)) * (home == GEO_RADIUS)
             rise, spread_km = max(_USUAL_RAISE_KM, least), self._spread_km
-        circle = simulator.elements.copy()
+        circle = self._working.copy()
         circle[:, SMA], circle[:, ECC] = home + rise, 0.0
         flight = self._flown(circle, search.horizon_years, 202 * DAY)
         # The other of each pair bears half of `follower_spread_km`'s variance.

@@ -110,7 +110,9 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
 
     lowest, highest = coast.min_perigee, coast.max_apogee
     text = "the perigee dips {} km into the LEO protected region"
-    if scenario.orbit.a_km * (1 - scenario.orbit.e) < LEO_CEILING:  # the depth says nothing of what began there
+    if (
+        scenario.working_orbit.a_km * (1 - scenario.working_orbit.e) < LEO_CEILING
+    ):  # the depth says nothing of what began there
         text = "it is left in the LEO protected region"
     found.append(Limit(text, LEO_CEILING - lowest, KM))
     into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)

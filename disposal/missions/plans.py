@@ -49,6 +49,8 @@ class PhasePlan(NamedTuple):
         fixed_apse: Whether the arcs keep to that line when the orbit has a perigee of its own.
         sail: When the sail is open: −1 never, 0 always, 1 while it raises the eccentricity, 2 while it raises the
             orbit, and 3 while it lowers it.
+        apse_pull: If above 0, the arcs lie about the sum of the eccentricity vector and a vector of this length toward
+            `apse_deg`. `replan` turns the line of apsides with it.
     """
 
     years: Values
@@ -62,6 +64,15 @@ class PhasePlan(NamedTuple):
     apse_deg: Values = 0.0
     fixed_apse: bool = False
     sail: Array | int = FURLED
+    apse_pull: Values = 0.0
+
+    @property
+    def apse_weight(self) -> Values:
+        """The length of the vector toward `apse_deg` that the laws add to the eccentricity vector."""
+        if self.fixed_apse:
+            return _FIXED_APSE_WEIGHT
+        least = np.where(self.sail == FURLED, _APSE_WEIGHT, _SAILING_APSE_WEIGHT)
+        return np.where(self.apse_pull > 0, self.apse_pull, least)
 
 
 class Errors(NamedTuple):
@@ -208,8 +219,7 @@ def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, ideal_sai
             leg[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
             leg[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
             leg[control.AIM], leg[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
-            free = np.where(phase.sail == FURLED, _APSE_WEIGHT, _SAILING_APSE_WEIGHT)
-            leg[control.APSE_WEIGHT] = _FIXED_APSE_WEIGHT if phase.fixed_apse else free
+            leg[control.APSE_WEIGHT] = phase.apse_weight
         leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
         leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH]) * plans.density_factor
         leg[control.SAIL_MODE] = np.maximum(phase.sail, 0)

@@ -17,6 +17,7 @@ from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.mission import FlownMission, Mission
 from disposal.missions.mission_flight import carry
 from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
+from disposal.missions.under_way import UnderWay
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
 from disposal.orbits.poliastro import is_poliastro
@@ -88,6 +89,7 @@ class Scenario:
         designs: The designs that `evaluate` flies, and that `optimise` shows beside its front.
         mission: What the satellite does from the orbit's epoch until the disposal starts.
         flown_mission: The mission that has led to the orbit. `at_disposal` fills it in, so leave it out.
+        under_way: The part of the disposal that has led to the orbit. `replan` fills it in, so leave it out.
 
     Example:
         >>> orbit = disposal.Orbit(epoch="2030-01-01", a_km=29600, e=0, i_deg=56, raan_deg=120)
@@ -106,6 +108,7 @@ class Scenario:
     designs: Sequence[ChosenDesign] = ()
     mission: Mission | None = None
     flown_mission: FlownMission | None = None
+    under_way: UnderWay | None = None
 
     def __post_init__(self) -> None:
         if is_poliastro(self.orbit) and isinstance(self.spacecraft, Spacecraft):
@@ -189,10 +192,15 @@ class Scenario:
         return self.perigee_floor or EARTH_RADIUS + BREAKUP_ALTITUDE
 
     @property
+    def working_orbit(self) -> Orbit:
+        """The orbit in which the disposal begins, or in which it began if it is under way."""
+        return self.orbit if self.under_way is None else self.under_way.orbit
+
+    @property
     def home_radius(self) -> float | None:
         """The radius of the satellite's own constellation, or of its own orbit if it has none.
         None for low and eccentric orbits, which have no such shell to vacate."""
-        orbit = self.orbit
+        orbit = self.working_orbit
         if orbit.e > _NEAR_CIRCULAR or orbit.a_km < LEO_CEILING:
             return None
         if system := self.navigation_system:
@@ -202,7 +210,7 @@ class Scenario:
     @property
     def navigation_system(self) -> str | None:
         """The key of the one that the satellite belongs to. A constellation of the user's own must share its shell."""
-        orbit, reach = self.orbit, HOME_REACH_KM if self.search.constellation is None else _SAME_SHELL_KM
+        orbit, reach = self.working_orbit, HOME_REACH_KM if self.search.constellation is None else _SAME_SHELL_KM
         gaps = {
             key: abs(c.a_km - orbit.a_km) for key, c in CONSTELLATIONS.items() if is_member(c, orbit.a_km, orbit.i_deg)
         }

@@ -23,11 +23,16 @@ def can_be_trimmed(planned: Burns, floor: float) -> Array:
     return planned.sizes.any(axis=1) & (perigee_radius(planned.left) > floor + _LEAST_HEIGHT_KM)
 
 
-def trimmed(flown: Burns, goal: Array, rows: Array, floor: float, tank: Array | None) -> Burns:
-    """With two more tangent burns for the chosen rows, onto the size and shape of `goal`. The plane stays as it is."""
+def trim_burns(elements: Array, goal: Array) -> Array:
+    """Two tangent burns from each orbit onto the size and shape of its `goal`. The plane stays as it is."""
     perigee = in_plane(goal[:, INC], goal[:, RAAN], goal[:, ARGP])
-    argp = angle_from_node(perigee, flown.left[:, INC], flown.left[:, RAAN])
-    trims = np.nan_to_num(tangent_transfer(flown.left, goal[:, SMA], goal[:, ECC], argp))
+    argp = angle_from_node(perigee, elements[:, INC], elements[:, RAAN])
+    return np.nan_to_num(tangent_transfer(elements, goal[:, SMA], goal[:, ECC], argp))
+
+
+def trimmed(flown: Burns, goal: Array, rows: Array, floor: float, tank: Array | None) -> Burns:
+    """With the `trim_burns` to `goal` added for the chosen rows."""
+    trims = trim_burns(flown.left, goal)
     trims[~rows] = 0.0
     rest = None if tank is None else tank - flown.sizes.sum(axis=1)
     return flown.followed_by(make_burns(flown.left, flown.done, trims, floor, rest))

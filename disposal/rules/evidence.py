@@ -12,6 +12,7 @@ from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import is_lost
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import conservative_sun
+from disposal.missions.under_way import UnderWay
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
@@ -54,6 +55,20 @@ class Before:
 
     def columns(self) -> dict[str, Array]:
         return dict(zip(self.COLUMNS, (self.years, self.hits, *self.residence_years.T, self.from_leo, *self.mission.T)))
+
+    def following(self, past: UnderWay) -> Self:
+        """The same for the whole of a disposal, of which this is the part that was planned again."""
+        orbit, count = past.orbit, len(self.years)
+        earlier_entry_years = np.inf if past.leo_entry_years is None else past.leo_entry_years
+        return type(self)(
+            years=past.years + self.years,
+            hits=past.hits + self.hits,
+            residence_years=self.residence_years + past.residence_years,
+            from_leo=np.full(count, orbit.a_km * (1 - orbit.e) < LEO_CEILING),
+            mission=np.tile([orbit.a_km, orbit.e, orbit.i_deg], (count, 1)),
+            powered_years=np.where(self.powered_years > 0, past.years + self.powered_years, past.powered_years),
+            leo_entry_years=np.minimum(earlier_entry_years, past.years + self.leo_entry_years),
+        )
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:

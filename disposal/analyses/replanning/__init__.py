@@ -1,0 +1,1 @@
+"""The rest of a design, planned again from a measured orbit."""
