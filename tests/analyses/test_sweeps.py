@@ -24,7 +24,8 @@ def test_each_case_is_that_problem_optimised_and_a_gap_does_not_end_the_sweep(ru
         scenario, orbit=scenario.orbit.replace(raan_deg=120), search=scenario.search.replace(max_delta_v_m_s=40)
     )
     front = disposal.optimise(alone).front
-    assert list(table) == ["orbit.raan_deg", "search.max_delta_v_m_s", *front, "recommended", "failure"]
+    older, newer = np.split(front.columns.to_numpy(), [front.columns.get_loc("compliance")])
+    assert list(table) == ["orbit.raan_deg", "search.max_delta_v_m_s", *older, "recommended", "failure", *newer]
     assert table[table["orbit.raan_deg"] == 120].delta_v_m_s.dropna().tolist() == front.delta_v_m_s.tolist()
     assert table.failure.str.contains("max_delta_v_m_s = 1 binds").sum() == table.recommended.sum() == 2
     assert len(disposal.read_result(tmp_path / "out").table) == len(table)

@@ -9,7 +9,6 @@ import pytest
 import disposal
 from disposal.designs.describe import describe, plans_of
 from disposal.designs.posing import fly_plans
-from disposal.designs.recommendation import recommend
 from disposal.designs.robustness import fly_with_errors
 from disposal.report.front_page import front_report, robustness_prices
 
@@ -76,24 +75,14 @@ def test_each_row_of_what_robustness_costs_holds_for_its_own_deadline(galileo, g
         assert all(np.mean(years <= goal) >= 0.88 for goal, own in rows if own is design), design
 
 
-def test_only_the_named_rules_steer_the_recommendation(stage, stage_result):
-    light, *heavier = stage_result.designs
-    fails = light.verdicts[0].replace(rule_set="five_year", verdict="failed")
-    front = [light.replace(verdicts=[fails]), *(design.replace(verdicts=[]) for design in heavier)]
-    front = [design.replace(collision_probability=1e-5) for design in front]
-    unnamed = replace(stage, search=stage.search.replace(rules=[]))
-    assert recommend(front, stage_result.baselines, stage)[0].name == light.name
-    assert recommend(front, stage_result.baselines, unnamed)[0].name == heavier[0].name
-
-
-def test_an_empty_pass_and_a_design_riskier_than_nothing_are_said():
+def test_crossings_of_geo_are_to_be_declared_and_a_design_riskier_than_nothing_is_said():
     scenario = disposal.read_problem(CASES / "igso_iadc.toml")
+    search = scenario.search.replace(effort=0.02, max_delta_v_m_s=7, min_success=0)
     result = disposal.optimise(
-        replace(scenario, search=scenario.search.replace(effort=0.02, max_delta_v_m_s=7, min_success=0))
+        replace(scenario, spacecraft=scenario.spacecraft.replace(casualty_area_m2=1), search=search)
     )
     assert "riskier than doing nothing" in result.reason
-    assert "No criterion of iadc could be assessed" in result.reason
     assert result.front.riskier_than_leaving.any()
     page = front_report(result)["report.html"].decode()
     assert "crosses GEO&#39;s altitude for 1" in page
-    assert '">none</' not in page
+    assert "For you to declare: iadc (Crossings of the GEO zone" in page

@@ -69,7 +69,7 @@ def test_a_design_is_named_clicked_filtered_and_compared(browser, front, tmp_pat
 
         page.locator("#delta-v").fill("3")  # the stops are the two baselines, then 30 and 90 m/s
         assert page.locator("label:has(#delta-v) output").text_content() == "90 m/s"
-        grey = [marker.evaluate("own => own.style.fill") == "rgb(212, 212, 212)" for marker in markers.all()]
+        grey = [marker.evaluate("own => own.style.stroke") == "rgb(212, 212, 212)" for marker in markers.all()]
         assert grey == [False, False, True]
 
         page.select_option("#second", label="middle")

@@ -51,5 +51,5 @@ def test_results_show_themselves_with_names_as_text(galileo_result):
     design = galileo_result.recommended.replace(name="<b>x")
     result = galileo_result.replace(designs=[design], recommended_name="<b>x", reason="<b>x is best")
     for html in (design._repr_html_(), result._repr_html_()):
-        assert ("<b>x" in html, "&lt;b&gt;x" in html, "not assessed" in html) == (False, True, True)
+        assert ("<b>x" in html, "&lt;b&gt;x" in html, "declare" in html) == (False, True, True)
     assert "max_delta_v_m_s = 1 binds" in disposal.read_result(SWEEP)._repr_html_()

@@ -1,6 +1,5 @@
 """Verdicts on the risk to people on the ground."""
 
-import warnings
 from dataclasses import replace
 
 import erfa
@@ -23,8 +22,9 @@ NAMED = ["nasa", "fcc", "esa", "france"]
 
 def verdicts(orbit, rules=NAMED, **columns):
     table = pd.DataFrame([dict(orbit) | {"cr_area_mass_m2_kg": 0.02} | columns])
-    found = disposal.check(table, rules, fidelity="fast", dispersion=FEW)
-    return found[found.criterion.str.contains("casualty")].set_index("rule_set")
+    draws = disposal.Dispersion(draws=45) if "france" in rules else FEW
+    found = disposal.check(table, rules, fidelity="fast", dispersion=draws)
+    return found[found.topic == "casualty risk"].set_index("rule_set")
 
 
 def scenario(search=None, **craft):
@@ -75,13 +75,10 @@ def test_the_metric_is_zero_for_a_graveyard_alone():
         assert flown["casualty_probability"] == pytest.approx(expected, rel=0.02)
 
 
-def test_a_named_rule_drops_what_fails_and_warns_of_what_is_open():
-    assert left_to_fall(scenario({"rules": ["fcc"]}, casualty_area_m2=9)).miss > 0
-    with pytest.warns(AssumptionWarning, match="fcc: designs are kept .*casualty"):
-        assert left_to_fall(scenario({"rules": ["fcc"]})).miss == 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert left_to_fall(scenario({"rules": ["fcc"]}, casualty_area_m2=7)).miss == 0
+def test_a_named_rule_drops_what_fails_and_keeps_what_is_open():
+    areas = 9, None, 7
+    flown = [left_to_fall(scenario({"rules": ["fcc"]}, casualty_area_m2=area)) for area in areas]
+    assert [(own.miss[0] > 0, own.compliance[0]) for own in flown] == [(True, 2), (False, 1), (False, 0)]
 
 
 def test_a_limit_on_an_estimate_says_so():
@@ -102,9 +99,10 @@ def test_a_direct_deorbit_enters_where_an_unaveraged_flight_does_and_its_verdict
 
     aimed = LOW.replace(a_km=EARTH_RADIUS + 400, e=0.058, mean_anomaly_deg=180)
     heavy = verdicts(aimed, mass_kg=5000)
-    assert set(heavy.verdict) == {"not assessed"}
+    assert set(heavy.verdict) == {"failed"}  # as it would in a random fall
     assert heavy.note.str.contains(r"2030-01-01 00:\d\d UTC over .* depends on that aim").all()
-    assert verdicts(aimed, casualty_area_m2=2).verdict.tolist() == ["passed"] * 3 + ["not assessed"]
+    # Over 1,000 people per km², 0.1 m² gives 1e-4.
+    assert [set(verdicts(aimed, casualty_area_m2=area).verdict) for area in (0.09, 2)] == [{"passed"}, {"not assessed"}]
 
 
 def test_a_front_carries_its_area_and_dry_mass_to_check(run, tmp_path):

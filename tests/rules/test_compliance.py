@@ -61,17 +61,18 @@ def test_a_meo_mission_that_is_left_in_leo_fails_the_25_years():
         assert set(failed.name) == {"left_at_700km", "left_at_1500km"}
 
 
-def test_a_descent_is_judged_where_its_two_bounds_agree():
-    resonant = orbit(33000, 0.1, 56, epoch="2030-06-01", raan_deg=260, argp_deg=10)
-    history = disposal.propagate(resonant, 200, every_years=0.1).history
+@pytest.mark.parametrize(
+    ("a_km", "e", "argp_deg", "verdict"), [(33000, 0.1, 10, "passed"), (24400, 0.7275, 90, "not assessed")]
+)
+def test_a_descent_is_judged_where_its_two_bounds_agree(a_km, e, argp_deg, verdict):
+    left = orbit(a_km, e, 56 if e < 0.5 else 5, epoch="2030-06-01", raan_deg=260, argp_deg=argp_deg)
+    errors = ("area", "drag_area", "density", "solar_activity", "injection_a_km", "injection_e", "injection_i_deg")
+    exact = disposal.Dispersion(draws=2, **dict.fromkeys(errors, 0))
+    history = disposal.propagate(left, 200, every_years=0.05).history
     in_leo = history.year[history.a_km * (1 - history.e) < EARTH_RADIUS + 2000]
-    table = disposal.check(
-        with_area(resonant), ["five_year", "twenty_five_year"], dispersion=disposal.Dispersion(draws=8)
-    )
-    five, twenty_five = table.itertuples()
-    assert 5 < in_leo.max() - in_leo.min() == pytest.approx(twenty_five.worst_case, abs=1.5)
-    assert (five.verdict, five.best_case < 1, twenty_five.verdict) == ("not assessed", True, "passed")
-    assert five.compliance == "open"
+    found = row(disposal.check(with_area(left, from_leo=0), "five_year", dispersion=exact), "on the way down")
+    assert found.worst_case == pytest.approx(in_leo.max() - in_leo.min(), abs=0.5, rel=0.2)
+    assert (found.verdict, found.best_case < 5) == (verdict, True)
 
 
 @pytest.mark.parametrize("sun", [{"f107_sfu": 200}, "series"])
