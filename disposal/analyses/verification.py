@@ -1,8 +1,11 @@
 """A design checked by other means than those that found it."""
 
+import math
 import warnings
 from dataclasses import replace
+from typing import Any, NamedTuple
 
+import erfa
 import numpy as np
 import pandas as pd
 
@@ -18,7 +21,9 @@ from disposal.dynamics.conversions import catalogue_table
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
+from disposal.entry.reentries import place_under
 from disposal.missions.limits import complaints
+from disposal.missions.pilot import Pilot
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search
 from disposal.missions.short_thrust import MOST_REVOLUTIONS
@@ -31,6 +36,7 @@ from disposal.orbits.elements import (
     E,
     J,
     R,
+    elements_from_state,
     mean_motion,
     perigee_radius,
     shape_from_elements,
@@ -40,8 +46,10 @@ from disposal.orbits.elements import (
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbits, as_table, elements_of
 from disposal.orbits.regions import LEO_CEILING
-from disposal.rules.readings import Readings
+from disposal.rules.criteria import Criterion
+from disposal.rules.readings import BEST_CASE, BEST_MARGIN, STEERS, WORST_CASE, WORST_MARGIN, Readings
 from disposal.rules.registry import RULE_SETS
+from disposal.rules.verdicts import Verdict
 from disposal.runtime.errors import AssumptionWarning, InputError
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.wording import figure
@@ -52,8 +60,46 @@ _DRAG_SHARE, _RESONANCE_SHARE, _RISK_SHARE = 0.05, 0.02, 0.2
 _NEGLIGIBLE_RISK = 1e-8
 # Of the orbit as left: these, and this share of the change that the plan makes.
 _A_KM, _E, _CHANGE_SHARE = 1.0, 2e-5, 0.002
-# quantity, promised, found, tolerance, unit, note
-Row = tuple[str, float, float, float, str, str]
+# Of the place of entry. The pieces of a shallow entry spread over some 1,000 km anyway. A controlled one may be off by
+# a tenth of the length of its 99% area.
+_UNAIMED_KM, _FOOTPRINT_SHARE = 1000.0, 0.1
+_MOST_PASSES = 3  # for which a direct de-orbit is followed
+# While every limit and verdict holds, a risk this small decides nothing, nor does a difference of so many tolerances.
+_SMALL_RISK, _HARMLESS_TOLERANCES = 1e-6, 5.0
+_MET = {"passed": 1.0, "not assessed": 0.5, "failed": 0.0}
+
+
+class Row(NamedTuple):
+    """One comparison. With an `excuse`, a difference beyond the tolerance changes nothing, and that says why."""
+
+    quantity: str
+    promised: float
+    found: float
+    tolerance: float
+    unit: str = ""
+    note: str = ""
+    excuse: str = ""
+
+    @property
+    def is_within_tolerance(self) -> bool:
+        return bool(abs(self.found - self.promised) <= self.tolerance)
+
+    @property
+    def agrees(self) -> bool:
+        return self.is_within_tolerance or bool(self.excuse)
+
+    def columns(self) -> dict[str, Any]:
+        excuse = "" if self.is_within_tolerance or not self.excuse else f"the difference changes nothing: {self.excuse}"
+        return {
+            "quantity": self.quantity,
+            "promised": float(self.promised),
+            "found": float(self.found),
+            "difference": float(self.found - self.promised),
+            "tolerance": float(self.tolerance),
+            "unit": self.unit,
+            "agrees": self.agrees,
+            "note": "; ".join(filter(None, [self.note, excuse])),
+        }
 
 
 def verify(result: Result, design: str | None = None, *, population: Orbits | None = None) -> pd.DataFrame:
@@ -67,7 +113,7 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
 
     Returns:
         A row for each comparison, with `check`, `quantity`, `promised`, `found`, `difference`, `tolerance`, `unit`,
-        `agrees` and `note`.
+        `agrees` and `note`. A difference beyond the tolerance that changes nothing agrees, and its note says why.
     """
     chosen = chosen_design(result, design)
     catalogue = None if population is None else catalogue_table(population)
@@ -78,21 +124,21 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     simulator, reenters = Replaying(scenario, chosen), chosen.reentry_years is not None
     flown = Flights(simulator, goals_of(scenario.search), plans_of(chosen), "full", reenters, past_deadline=True)
     elements, start = flown.simulator.after_wait(flown.plans.wait)
+    limits, verdicts = _limits(chosen, flown), _verdicts(chosen, flown)
+    all_hold = all(row.agrees for row in limits + verdicts)
     checks = {
         "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
         "the plan as exported, at full": _as_exported(scenario, chosen, flown.outcomes),
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
         "whole horizon, at full": [
-            *_horizon(scenario, chosen, flown),
-            _risk(chosen, flown, given == result.population),
+            *_horizon(scenario, chosen, flown.outcomes, all_hold),
+            *_place_of_entry(chosen, simulator.pilot),
+            *limits,
+            _risk(chosen, flown, given == result.population, all_hold),
         ],
-        "verdicts, at full": _verdicts(chosen, flown),
+        "verdicts, at full": verdicts,
     }
-    rows = [(check, *row) for check, found in checks.items() for row in found]
-    table = pd.DataFrame(rows, columns=["check", "quantity", "promised", "found", "tolerance", "unit", "note"])
-    table.insert(4, "difference", table.found - table.promised)
-    table.insert(7, "agrees", table.difference.abs() <= table.tolerance)
-    return table
+    return pd.DataFrame([{"check": check} | row.columns() for check, rows in checks.items() for row in rows])
 
 
 def _without_own_code(search: Search) -> Search:
@@ -113,9 +159,9 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
     promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
     normals = [shape[J:A] / np.linalg.norm(shape[J:A]) for shape in (promised, found)]
     return [
-        ("semi-major axis", promised[A], found[A], 0.01, "km", ""),
-        ("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[E:J] - promised[E:J])), 1e-6, "", ""),
-        ("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg", ""),
+        Row("semi-major axis", promised[A], found[A], 0.01, "km"),
+        Row("eccentricity vector, apart by", 0.0, float(np.linalg.norm(found[E:J] - promised[E:J])), 1e-6),
+        Row("plane, apart by", 0.0, float(np.degrees(np.linalg.norm(normals[0] - normals[1]))), 1e-4, "deg"),
     ]
 
 
@@ -128,8 +174,8 @@ def _as_exported(scenario: Scenario, design: Design, flown: Outcomes) -> list[Ro
     a, e = flown.elements[0, [SMA, ECC]]
     change = max(abs(orbit.a_km / start.a_km - 1), abs(orbit.e - start.e))
     return [
-        ("semi-major axis as left", orbit.a_km, a, _A_KM + _CHANGE_SHARE * change * start.a_km, "km", ""),
-        ("eccentricity as left", orbit.e, e, _E + _CHANGE_SHARE * change, "", ""),
+        Row("semi-major axis as left", orbit.a_km, a, _A_KM + _CHANGE_SHARE * change * start.a_km, "km"),
+        Row("eccentricity as left", orbit.e, e, _E + _CHANGE_SHARE * change),
     ]
 
 
@@ -157,60 +203,130 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     # That side has no J4, which moves a low perigee the most.
     a, perigee = elements[0, SMA], perigee_radius(elements[0])
     tolerance = 0.1 + 4e-4 * a * (EARTH_RADIUS / perigee) ** 2 * a / perigee
-    return [(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
+    return [Row(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 
-def _horizon(scenario: Scenario, design: Design, flights: Flights) -> list[Row]:
-    flown, coast, rows = flights.outcomes, flights.outcomes.coast, []
+def _horizon(scenario: Scenario, design: Design, flown: Outcomes, all_hold: bool) -> list[Row]:
+    """The propellant, and the date of re-entry or else the orbit's extremes."""
+    rows = []
     if design.phases:
-        rows.append(
-            ("propellant", design.propellant_kg, flown.propellant_kg[0], 0.02 * design.propellant_kg + 1e-3, "kg", "")
-        )
+        tolerance = 0.02 * design.propellant_kg + 1e-3
+        rows.append(Row("propellant", design.propellant_kg, flown.propellant_kg[0], tolerance, "kg"))
     if design.reentry_years is not None:
-        # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
-        revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
-        is_direct = design.orbit.perigee_alt_km + EARTH_RADIUS <= scenario.floor and not design.phases
-        share = _DRAG_SHARE if design.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING else _RESONANCE_SHARE
-        tolerance = share * (design.reentry_years - design.wait_years) + revolution * (0.25 if is_direct else 1.0)
-        note = "" if coast.reentered[0] else "it is still up at the horizon"
-        rows.append(("re-entry", design.reentry_years, flown.reentry_years[0], tolerance, "years", note))
-    else:
-        tolerance = max(0.03 * design.e_max, 1e-4)
-        reach = tolerance * design.orbit.a_km
-        rows += [
-            ("largest eccentricity", design.e_max, coast.e_max[0], tolerance, "", ""),
-            ("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km", ""),
-            ("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km", ""),
-        ]
-    broken = complaints(flights.goal_limits, 0)
-    if not design.broken_limits:
-        rows.append(("limits broken", 0, len(broken), 0, "", "; ".join(broken)))
-    return rows
+        return [*rows, _date_of_reentry(scenario, design, design.reentry_years, flown, all_hold)]
+    coast, tolerance = flown.coast, max(0.03 * design.e_max, 1e-4)
+    reach = tolerance * design.orbit.a_km
+    largest = Row("largest eccentricity", design.e_max, coast.e_max[0], tolerance)
+    lowest = Row("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km")
+    highest = Row("highest apogee", design.max_apogee_alt_km, coast.max_apogee[0] - EARTH_RADIUS, reach, "km")
+    return [*rows, _excused(largest, all_hold), _excused(lowest, all_hold, worse=-1), _excused(highest, all_hold)]
 
 
-def _risk(design: Design, flown: Flights, same_population: bool) -> Row:
+def _excused(
+    row: Row, all_hold: bool, worse: int = 1, stated: float | None = None, tolerances: float = _HARMLESS_TOLERANCES
+) -> Row:
+    """The row of an outcome, with an excuse if its difference changes nothing.
+
+    There is none unless the limits and verdicts `all_hold`. `worse` is the sign of a change for the worse, which may
+    come to some `tolerances`, or reach the worst that was `stated` from the design's own flights with errors.
+    """
+    worsening = worse * (row.found - row.promised)
+    if not all_hold:
+        return row
+    if worsening <= 0:
+        return row._replace(excuse="it is on the safe side")
+    if stated is not None and worse * (row.found - stated) <= 0:
+        return row._replace(excuse="it is within the range that was given")
+    if worsening <= tolerances * row.tolerance:
+        return row._replace(excuse="every limit and verdict holds")
+    return row
+
+
+def _date_of_reentry(scenario: Scenario, design: Design, years: float, flown: Outcomes, all_hold: bool) -> Row:
+    # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
+    revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
+    perigee = design.orbit.perigee_alt_km + EARTH_RADIUS
+    is_direct = perigee <= scenario.floor and not design.phases
+    share = _DRAG_SHARE if perigee < LEO_CEILING else _RESONANCE_SHARE
+    tolerance = share * (years - design.wait_years) + revolution * (0.25 if is_direct else 1.0)
+    note = "" if flown.coast.reentered[0] else "it is still up at the horizon"
+    row = Row("re-entry", years, flown.reentry_years[0], tolerance, "years", note)
+    if is_direct:  # another time is another place
+        return row
+    return _excused(row, all_hold, stated=design.robustness.reentry_years[-1] if design.robustness else None)
+
+
+def _place_of_entry(design: Design, pilot: Pilot) -> list[Row]:
+    """How far from the promised place the commands bring a direct de-orbit down to 80 km, with drag."""
+    latitude_deg, longitude_deg = (design.metrics.get(f"entry_{name}_deg") for name in ("latitude", "longitude"))
+    if latitude_deg is None or longitude_deg is None:
+        return []
+    osculating, body = elements_from_state(pilot.state[None]), pilot.simulator.body
+    fall = fly(
+        osculating,
+        pilot.t,
+        pilot.t + float(_MOST_PASSES * TAU / mean_motion(design.orbit.a_km)),
+        Body(body.cr_area_mass / pilot.mass, body.cd_area_mass / pilot.mass),
+        fidelity="full",
+        forces=pilot.simulator.with_drag.scenario.forces,
+        cartesian=pilot.state[None],
+    )
+    apart_km, note = math.inf, f"it is still up after {_MOST_PASSES} revolutions"
+    if fall.reentered[0]:
+        (latitude,), (longitude,) = place_under(np.asarray(fall.cartesian)[:, R], fall.stop)
+        apart_km = EARTH_RADIUS * erfa.seps(*np.radians([longitude, latitude, longitude_deg, latitude_deg]))
+        note = f"it enters at latitude {latitude:.1f}° and longitude {longitude:.1f}°"
+    tolerance_km = _FOOTPRINT_SHARE * design.footprint.declared.length_km if design.footprint else _UNAIMED_KM
+    return [Row("place of entry, apart by", 0.0, apart_km, tolerance_km, "km", note)]
+
+
+def _limits(design: Design, flown: Flights) -> list[Row]:
+    if design.broken_limits:
+        return []
+    broken = complaints(flown.goal_limits, 0)
+    return [Row("limits broken", 0, len(broken), 0, note="; ".join(broken))]
+
+
+def _risk(design: Design, flown: Flights, same_population: bool, all_hold: bool) -> Row:
     promised, note = design.collision_probability, ""
+    stated = design.robustness.collision_probability[-1] if design.robustness else None
     if not same_population:
-        promised = replace(flown, fidelity="precise")["collision_probability"][0]
+        promised, stated = replace(flown, fidelity="precise")["collision_probability"][0], None
         note = "the catalogue was not given, so both figures are for the built-in population"
-    tolerance = _RISK_SHARE * promised + _NEGLIGIBLE_RISK
-    return "collision probability", promised, flown["collision_probability"][0], tolerance, "", note
+    found, tolerance = flown["collision_probability"][0], _RISK_SHARE * promised + _NEGLIGIBLE_RISK
+    row = Row("collision probability", promised, found, tolerance, note=note)
+    if all_hold and found < _SMALL_RISK:
+        return row._replace(excuse="the risk is under one in a million")
+    return _excused(row, all_hold, stated=stated, tolerances=1.0)
 
 
 def _verdicts(design: Design, flown: Flights) -> list[Row]:
-    """Each criterion as 1 where it is met and 0 where it is not."""
-    promised = {(v.rule_set, v.criterion): v for v in design.verdicts if v.verdict != "not assessed"}
-    rows: list[Row] = []
-    for name, criterion in Readings(flown.evidence(), flown.goals.judged_rules).criteria:
+    """Each criterion as 1 where it is met, 0 where it is not, and ½ where only the best end of its range is."""
+    promised = {(verdict.rule_set, verdict.criterion): verdict for verdict in design.verdicts}
+    readings, rows = Readings(flown.evidence(), flown.goals.judged_rules, flown.goals.rule_names), []
+    for (name, criterion), numbers in zip(readings.criteria, readings.numbers[..., 0]):
         if criterion.value is None:
             continue
-        verdict, met = promised.get((name, criterion.text)), float(criterion.margin()[0] >= 0)
-        quantity, found = f"{name}: {criterion.text}", f"{figure(criterion.value[0])} {criterion.unit}".strip()
-        if verdict is not None:
-            # One flight cannot contradict a verdict that was itself shown as going either way.
-            either_way = verdict.doubtful or (verdict.verdict == "failed" and bool(verdict.probability))
-            note = found + f"; promised with a probability of {verdict.probability or 0:.2f}" * either_way
-            rows.append((quantity, float(verdict.verdict == "passed"), met, float(either_way), "met", note))
-        elif np.all(criterion.applies) and not met and name not in design.failed_rules + design.doubtful_rules:
-            rows.append((quantity, 1.0, met, 0.0, "met", f"{found}; the result has no verdict on this"))
+        quantity, found = f"{name}: {criterion.text}", _value_at_full(criterion, numbers)
+        met = float(np.mean(numbers[[BEST_MARGIN, WORST_MARGIN]] >= 0))
+        if verdict := promised.get((name, criterion.text)):
+            rows.append(_against_verdict(quantity, verdict, met, found))
+        elif numbers[STEERS] and not met and name not in design.failed_rules + design.doubtful_rules:
+            rows.append(Row(quantity, 1.0, met, 0.0, "met", f"{found}; the result has no verdict on this"))
     return rows
+
+
+def _value_at_full(criterion: Criterion, numbers: Array) -> str:
+    best, worst = (f"{figure(numbers[end])} {criterion.unit}".strip() for end in (BEST_CASE, WORST_CASE))
+    return f"at full, {best}" if best == worst else f"at full, {best} at best and {worst} at worst"
+
+
+def _against_verdict(quantity: str, verdict: Verdict, met: float, found: str) -> Row:
+    said = ", ".join(filter(None, [verdict.wording, verdict.value_text]))
+    row = Row(quantity, _MET[verdict.verdict], met, 0.0, "met", f"{said}; {found}")
+    # One flight cannot contradict a verdict that was itself shown as going either way.
+    if verdict.doubtful or (verdict.verdict == "failed" and verdict.probability):
+        return row._replace(tolerance=1.0, note=f"{row.note}; promised with a probability of {verdict.probability:.2f}")
+    if met > row.promised:
+        return row._replace(excuse="it is on the safe side")
+    return row if verdict.steers else row._replace(excuse="compliance is not judged on it")

@@ -38,6 +38,7 @@ def verify(
     """Replay a design with boinor and at full fidelity."""
     from disposal import api
     from disposal.files.orbits.orbit_files import read_orbits_for
+    from disposal.rules.summaries import compliance_sentence
 
     write, result = table_writer(out, inputs=[saved, population]), _read(saved)
     with progress_bar() as progress:
@@ -52,7 +53,11 @@ def verify(
     if not table.agrees.all():
         say(f"It differs from what was promised in: {', '.join(table.quantity[~table.agrees])}.")
         raise typer.Exit(FAILED)
-    say("Everything agrees with what was promised.")
+    if (table.difference.abs() > table.tolerance).any():
+        say("Nothing that matters differs from what was promised; the notes say what does differ.")
+    else:
+        say("Everything agrees with what was promised.")
+    say(compliance_sentence(result.design(design or result.recommended_name).verdicts))
 
 
 def export(

@@ -31,6 +31,13 @@ class Entry(NamedTuple):
     longitude_deg: Array
 
 
+def place_under(positions: Array, times: Array) -> tuple[Array, Array]:
+    """The geodetic latitudes and east longitudes, in degrees, under positions in GCRS."""
+    to_earth = erfa.rz(rotation_angle(times), erfa.c2i00b(J2000_JD, times / DAY))
+    longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, 1e3 * erfa.rxp(to_earth, positions))
+    return np.degrees(latitude), np.degrees(longitude)
+
+
 @dataclass(frozen=True)
 class Reentries:
     left: Array
@@ -114,10 +121,7 @@ class Reentries:
             fall = time_to_descend(elements, BREAKUP_ALTITUDE)
             elements[:, ANOMALY] += fall * mean_motion(elements[:, SMA])
             time = self.start[self.direct] + fall
-            to_earth = erfa.rz(rotation_angle(time), erfa.c2i00b(J2000_JD, time / DAY))
-            position_m = 1e3 * erfa.rxp(to_earth, state_from_elements(elements)[:, R])
-            longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, position_m)
-            found[:, self.direct] = time, np.degrees(latitude), np.degrees(longitude)
+            found[:, self.direct] = time, *place_under(state_from_elements(elements)[:, R], time)
         for row in np.flatnonzero(self.aimed.is_aimed):
             footprint = self.aimed.footprints[row]
             found[:, row] = footprint.entry_time, *coordinates_deg(footprint.entry_place)

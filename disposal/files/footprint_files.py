@@ -12,8 +12,11 @@ from disposal.designs.entry_records import EntryFootprint, ImpactArea, Position
 from disposal.runtime.jit import Array
 
 
-def geojson_text(name: str, footprint: EntryFootprint, comments: Sequence[str]) -> str:
-    """The two areas, and then the points of entry and of impact without errors."""
+def geojson_text(name: str, footprint: EntryFootprint, comments: Sequence[str], warning: str = "") -> str:
+    """The two areas, and then the points of entry and of impact without errors.
+
+    A map shows only the features' own properties, so each repeats the `warning`.
+    """
     points = zip(
         ("entry, at 80 km", "impact of the lightest piece", "impact of the heaviest piece"),
         (footprint.entry_place, *footprint.impact_places),
@@ -22,6 +25,8 @@ def geojson_text(name: str, footprint: EntryFootprint, comments: Sequence[str]) 
     features = [_area_feature(footprint.declared), _area_feature(footprint.safety), *(_point(*own) for own in points)]
     for feature in features:
         feature["properties"]["design"] = name
+        if warning:
+            feature["properties"]["warning"] = warning
     return json.dumps({"type": "FeatureCollection", "comments": list(comments), "features": features}) + "\n"
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from disposal.analyses.replay import burn_factor, chosen_design, fly_commands, scenario_of
 from disposal.designs.entry_records import EntryFootprint
+from disposal.designs.faults import faults_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result
 from disposal.files.footprint_files import geojson_text
@@ -22,6 +23,7 @@ from disposal.orbits.constants import DAY, TAU
 from disposal.orbits.elements import mean_motion
 from disposal.orbits.epochs import to_seconds, to_utc
 from disposal.orbits.orbit import ELEMENT_COLUMNS
+from disposal.rules.summaries import to_declare
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
 from disposal.runtime.writing import require_writable, write_files
 
@@ -39,6 +41,8 @@ def export(
 ) -> pd.DataFrame:
     """Write a design's flight plan to a file.
 
+    Whatever is wrong with the design is said in an `InputWarning` and in the file, as is another release's result.
+
     Args:
         result: The result of `optimise` or `evaluate`.
         path: The file, whose suffix chooses the form. An `.opm` has the starting state and the manoeuvres, and an
@@ -49,7 +53,8 @@ def export(
 
     Returns:
         The schedule, with a row for each burn, each arc of thrust and each opening of the sail. A plan with a sail
-        also has rows for its eclipses, and for when the sail tumbles and is lost.
+        also has rows for its eclipses, and for when the sail tumbles and is lost. The first row's `warning` has
+        the design's faults.
 
     Example:
         >>> circle = {"delta_a_km": -700, "e0": 0, "argp0_deg": 0}
@@ -70,7 +75,9 @@ def export(
     require_writable(path)
     span = days or (_OEM_DAYS if suffix == ".oem" else math.inf)
     pilot = fly_commands(Simulator.of(scenario_of(result, chosen)), chosen, span, sampled=suffix == ".oem")
-    comments = _comments(chosen)
+    if faults := faults_of(chosen, result):
+        warnings.warn(f"{chosen.name}: {' '.join(faults)}", InputWarning, stacklevel=2)
+    comments = _comments(chosen, faults)
     if change := burn_factor(pilot.simulator, chosen) - 1:
         comments.append(f"The burns differ from the design's by {change:+.2%}, so as to give the promised perigee.")
         warnings.warn(comments[-1], AssumptionWarning, stacklevel=2)
@@ -78,27 +85,35 @@ def export(
         comments.append(f"The plan goes on after the {span:g} days that are written here.")
         if days is None:
             warnings.warn(f"{path}: holds the plan's first {span:g} days; `days` gives more", AssumptionWarning, 2)
-    if chosen.broken_limits:
-        warnings.warn(f"{chosen.name} breaks a limit: {'; '.join(chosen.broken_limits)}", InputWarning, stacklevel=2)
     if suffix == ".oem":
         _coast_on(pilot, chosen, to_the_end=days is not None)
     elif chosen.sail_left_open:  # for its eclipses
         pilot.leave(pilot.last_moment if days else pilot.t + _OEM_DAYS * DAY, chosen.sail_m2_kg)
-    schedule = _schedule(pilot, chosen)
+    schedule = _with_faults(_schedule(pilot, chosen), faults)
     if suffix == ".geojson" and chosen.footprint:
-        write_files({path: geojson_text(chosen.name, chosen.footprint, comments).encode()})
-        return schedule
-    text = {".opm": opm_text, ".oem": oem_text}.get(suffix)
-    write_files({path: text(pilot, comments).encode("ascii") if text else csv_bytes(schedule)})
+        content = geojson_text(chosen.name, chosen.footprint, comments, " ".join(faults)).encode()
+    elif suffix == ".csv":
+        # A plan with no manoeuvre still needs a row for its faults.
+        is_bare = schedule.empty and faults
+        content = csv_bytes(_with_faults(schedule.reindex([0]).assign(action="none"), faults) if is_bare else schedule)
+    else:
+        content = (opm_text if suffix == ".opm" else oem_text)(pilot, comments).encode("ascii")
+    write_files({path: content})
     return schedule
 
 
-def _comments(design: Design) -> list[str]:
+def _with_faults(schedule: pd.DataFrame, faults: list[str]) -> pd.DataFrame:
+    """A CSV file has no comments, so the faults go in the first row of a last column."""
+    return schedule.assign(warning=[" ".join(faults) if row == 0 else "" for row in range(len(schedule))])
+
+
+def _comments(design: Design, faults: list[str]) -> list[str]:
     orbit = design.orbit
     promise = f"a = {orbit.a_km:.3f} km, e = {orbit.e:.7f} and i = {orbit.i_deg:.4f} deg"
     return [
+        *(f"WARNING: {fault}" for fault in faults),
         f"Design: {design.name}. The mean orbit that is promised at {orbit.epoch:%Y-%m-%dT%H:%M:%S} has {promise}.",
-        *(f"It breaks a limit: {limit}." for limit in design.broken_limits),
+        *filter(None, [to_declare(design.verdicts)]),
         *([_entry_promise(design.footprint)] if design.footprint else []),
         *design.plan_notes,
     ]

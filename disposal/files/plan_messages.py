@@ -13,6 +13,7 @@ from disposal.runtime.errors import InputWarning
 
 _LONGEST_NAME = 200  # a line may have 254 characters
 _AXES = ("X", "Y", "Z")
+_SPELT_OUT = str.maketrans({"Δ": "delta-", "°": " deg", "²": "**2", "±": "+/-", "−": "-"})
 
 
 def _ascii(text: str) -> str:
@@ -21,7 +22,7 @@ def _ascii(text: str) -> str:
 
 
 def _comments(paragraphs: Iterable[str]) -> list[str]:
-    plain = (_ascii(text.replace("Δv", "delta-v").replace("°", " deg")) for text in paragraphs)
+    plain = (_ascii(text.translate(_SPELT_OUT)) for text in paragraphs)
     return [f"COMMENT {line}" for text in plain for line in textwrap.wrap(text, 110)]
 
 
@@ -76,9 +77,9 @@ def opm_text(pilot: Pilot, comments: Sequence[str]) -> str:
         *(f"{axis}_DOT = {value:.9f} [km/s]" for axis, value in zip(_AXES, state[3:])),
         "",
         f"MASS = {craft.mass_kg:.6f} [kg]",
-        f"SOLAR_RAD_AREA = {craft.area_m2:.6f} [m**2]",
+        f"SOLAR_RAD_AREA = {craft.solar_area_m2 or craft.area_m2:.6f} [m**2]",
         f"SOLAR_RAD_COEFF = {craft.reflectivity:.6f}",
-        f"DRAG_AREA = {craft.area_m2:.6f} [m**2]",
+        f"DRAG_AREA = {craft.drag_area_m2 or craft.area_m2:.6f} [m**2]",
         f"DRAG_COEFF = {craft.drag_coefficient:.6f}",
     ]
     for firing, ignition in zip(pilot.firings, _dates([firing.start for firing in pilot.firings])):

@@ -12,6 +12,12 @@ def result(galileo):
     )
 
 
+@pytest.fixture(scope="module")
+def eccentric(galileo):
+    design = disposal.ChosenDesign(name="up", strategy="graveyard", variables={"delta_a_km": 900, "e0": 0.01})
+    return disposal.evaluate(replace(galileo, search=disposal.Search(horizon_years=0.5)), design)
+
+
 @pytest.mark.parametrize("strategy", ["graveyard", "reentry"])
 def test_boinor_and_full_agree_with_a_design(result, strategy):
     table = disposal.verify(result, f"{strategy}-1")
@@ -57,3 +63,36 @@ def test_an_exported_burn_gives_a_transfer_orbit_its_promised_perigee():
     result = disposal.evaluate(disposal.Scenario(orbit, craft, search, dispersion=dispersion, designs=[burn]))
     table = disposal.verify(result, "down").set_index("quantity")
     assert abs(table.difference["eccentricity as left"]) < 5e-6
+
+
+@pytest.mark.parametrize(
+    ("promise", "factor", "quantity", "agrees"),
+    [
+        ("e_max", 3.0, "largest eccentricity", True),
+        ("e_max", 0.9, "largest eccentricity", True),
+        ("e_max", 0.1, "largest eccentricity", False),
+        ("min_perigee_alt_km", 0.9, "lowest perigee", True),
+        ("min_perigee_alt_km", 1.01, "lowest perigee", False),
+        ("collision_probability", 10.0, "collision probability", True),
+    ],
+)
+def test_only_a_difference_that_changes_something_fails_a_design(eccentric, promise, factor, quantity, agrees):
+    design = eccentric.recommended
+    design = design.replace(**{promise: factor * getattr(design, promise)})
+    row = disposal.verify(eccentric.replace(designs=[design])).set_index("quantity").loc[quantity]
+    assert abs(row.difference) > row.tolerance
+    assert (row.agrees, "changes nothing" in row.note) == (agrees, agrees)
+
+
+def test_no_difference_is_excused_once_a_verdict_is_false(eccentric):
+    design = eccentric.design("leave it there")
+    passes = [v.replace(verdict="passed", probability=1) if v.verdict == "failed" else v for v in design.verdicts]
+    flattered = design.replace(name="flattered", verdicts=passes, e_max=3 * design.e_max)
+    table = disposal.verify(eccentric.replace(designs=[flattered]), "flattered").set_index("quantity")
+    assert not table.agrees["largest eccentricity"]
+
+
+def test_a_range_has_the_results_own_verdict_and_both_of_its_ends(eccentric):
+    (verdict,) = [v for v in eccentric.recommended.verdicts if v.criterion.startswith("4.5-1")]
+    note = disposal.verify(eccentric).set_index("quantity").note[f"nasa: {verdict.criterion}"]
+    assert note.startswith(f"passed, {verdict.value_text}; at full, ") and note.endswith("at worst")

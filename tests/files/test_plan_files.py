@@ -8,6 +8,7 @@ import pytest
 
 import disposal
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*too few to show min_success")
 NAME = "=Gal\u00e9\nMASS = 1"
 ELECTRIC = {"isp_s": 1700, "max_thrust_n": 0.03, "duty_cycle": 0.6, "min_on_s": 3000, "min_off_s": 5000}
 DESIGNS = {
@@ -37,7 +38,7 @@ def read(path):
 
 
 def test_an_independent_reader_finds_the_burns_in_an_opm(result, tmp_path):
-    with pytest.warns(disposal.InputWarning, match="aside breaks a limit"):
+    with pytest.warns(disposal.InputWarning, match="aside: .*It breaks a limit"):
         disposal.export(result, tmp_path / "plan.opm", "aside")
     segment, (burn,) = read(tmp_path / "plan.opm").body.segment, result.design("aside").burns
     assert segment.metadata.object_name == "=Gal\\xe9\\nMASS = 1"
@@ -105,7 +106,7 @@ def test_the_command_exports_and_refuses_what_it_cannot(result, run, tmp_path):
     assert run("export", saved, "leave it there", "--out", tmp_path / "none.csv").exit_code == 0
     (tmp_path / "front.csv").write_text("kept")
     for words, *arguments in (
-        ("must be .opm, .oem or .csv", "--out", tmp_path / "plan.txt"),
+        ("must be .opm, .oem, .csv or .geojson", "--out", tmp_path / "plan.txt"),
         ("is part of the result", "--out", tmp_path / "front.csv"),
         ("design", "no such", "--out", tmp_path / "plan.opm"),
         ("days", "--days", 0, "--out", tmp_path / "plan.oem"),

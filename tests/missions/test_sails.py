@@ -176,6 +176,7 @@ def evaluated(scenario, strategy, **variables):
     return disposal.evaluate(scenario, disposal.ChosenDesign(name="sail", strategy=strategy, variables=variables))
 
 
+@pytest.mark.filterwarnings("ignore:sail. It:disposal.InputWarning")
 def test_a_large_sail_opens_on_the_same_day_with_and_without_averaging(galileo, tmp_path):
     """On this date the orbit's own eccentricity, of 0.0002, points the wrong way for weeks."""
     result = evaluated(sailing(galileo), "sail.modulated", sail_m2_kg=36, delay_years=0.7)
@@ -194,6 +195,7 @@ def test_the_plan_tells_its_attitude_and_the_schedule_its_end(galileo, tmp_path)
     assert table.end["sail open"] == table.start["sail tumbles"] == pd.Timestamp("2035-01-01T06")
 
 
+@pytest.mark.filterwarnings("ignore:sail. It:disposal.InputWarning")
 def test_the_eclipses_are_those_of_the_exported_trajectory(galileo, tmp_path):
     orbit = disposal.Orbit(epoch="2030-03-01", a_km=20000, e=0.6, i_deg=20, raan_deg=10, argp_deg=130)
     result = evaluated(replace(sailing(galileo), orbit=orbit), "sail.passive", sail_m2_kg=10, delay_years=0)
