@@ -107,5 +107,5 @@ def _under_thrust_or_sail(flown: Flights, k: int) -> list[str]:
     days = f"{held / DAY:.{int(held < 3 * DAY)}f}"
     return [
         f"The on and off times drift by 1° of the orbit in about {days} days. "
-        f"Measure the orbit and plan again at least that often."
+        f"Measure the orbit and plan again at least that often, with disposal replan."
     ]

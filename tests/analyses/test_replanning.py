@@ -72,7 +72,8 @@ def years_to_reentry(first, orbit):
 @pytest.fixture(scope="module")
 def electric(galileo):
     craft = disposal.Spacecraft(mass_kg=700, area_m2=10, electric=ENGINE, propellant_kg=40, gauging_error_kg=0.5)
-    return replace(galileo, spacecraft=craft, search=disposal.Search(horizon_years=30))
+    own_shell = disposal.read_problem("galileo").search.keep_out  # it is counted from the working orbit
+    return replace(galileo, spacecraft=craft, search=disposal.Search(horizon_years=30, keep_out=own_shell))
 
 
 def test_a_resonant_reentry_keeps_its_date_with_less_thrust(electric, tmp_path):

@@ -63,7 +63,9 @@ def under_way(planned: Flights, design: Design, now: float) -> UnderWay:
     )
 
 
-def scenario_from(planned: Flights, design: Design, orbit: Orbit, mass_kg: float, spent_m_s: float) -> Scenario:
+def scenario_from(
+    planned: Flights, design: Design, orbit: Orbit, mass_kg: float, spent_m_s: float, past: UnderWay
+) -> Scenario:
     """The problem as it stands at a measured orbit and mass. Its deadline and its end of life keep their dates."""
     scenario, now = planned.scenario, float(to_seconds(orbit.epoch))
     craft, search = scenario.spacecraft, scenario.search
@@ -84,4 +86,5 @@ def scenario_from(planned: Flights, design: Design, orbit: Orbit, mass_kg: float
         search=search.replace(max_wait_years=min(round(wait_days) * DAY / YEAR, MOST_WAIT_YEARS), **limits),
         # It is too late to ask for the last date on which the disposal could start.
         flown_mission=scenario.flown_mission and scenario.flown_mission.replace(station_keeping_kg_per_year=None),
+        under_way=past,
     )

@@ -109,7 +109,7 @@ def rest_of(planned: Flights, design: Design, orbit: Orbit, mass_kg: float) -> t
         after_burns_kg = craft.mass_kg * float(craft.after_burns(np.array(burnt_m_s / 1e3)))
         thrust_m_s = 1e3 * exhaust_speed(craft.electric.isp_s) * max(math.log(after_burns_kg / mass_kg), 0.0)
     past = under_way(planned, design, now)
-    scenario = replace(scenario_from(planned, design, orbit, mass_kg, burnt_m_s + thrust_m_s), under_way=past)
+    scenario = scenario_from(planned, design, orbit, mass_kg, burnt_m_s + thrust_m_s, past)
     is_left = now > outcomes.coast.start[0] + _LEFT_AFTER
 
     impulses, goal = impulses_left(design, made), outcomes.burns.left[0]
