@@ -11,6 +11,7 @@ from disposal.designs.metrics import METRICS
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
 from disposal.dynamics.control import LEAST_MASS
+from disposal.dynamics.conversions import catalogue_table
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.missions.manoeuvres import Manoeuvred
 from disposal.missions.pilot import Pilot
@@ -22,7 +23,7 @@ from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.orbit import Orbits, as_table
+from disposal.orbits.orbit import Orbits
 from disposal.orbits.regions import LEO_CEILING
 from disposal.rules.registry import RULE_SETS
 from disposal.runtime.errors import AssumptionWarning, InputError
@@ -47,7 +48,7 @@ def scenario_of(result: Result, design: Design) -> Scenario:
 
 def stored_scenario(result: Result, design: Design, population: Orbits | None) -> Scenario:
     """The same on the catalogue that it was made with, if that is given, and without what needs the user's own code."""
-    catalogue = None if population is None else as_table(population)
+    catalogue = None if population is None else catalogue_table(population)
     if (given := population_text(catalogue)) != result.population and catalogue is not None:
         raise InputError(f"population: is {given}, but the result was made with {result.population}")
     scenario = scenario_of(result, design)

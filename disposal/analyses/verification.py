@@ -1,7 +1,6 @@
 """A design checked by other means than those that found it."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from disposal.analyses.boinor_replay import cowell_arc, replay_burns
-from disposal.analyses.replay import Replaying, chosen_design, scenario_of
+from disposal.analyses.replay import Replaying, chosen_design, stored_scenario
 from disposal.designs.describe import plans_of
 from disposal.designs.flights import Flights
-from disposal.designs.metrics import METRICS
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
-from disposal.dynamics.conversions import catalogue_table
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.mean_elements import state_from_mean
@@ -25,7 +22,6 @@ from disposal.entry.reentries import place_under
 from disposal.missions.limits import complaints
 from disposal.missions.pilot import Pilot
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search
 from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
@@ -46,11 +42,9 @@ from disposal.orbits.elements import (
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbits, as_table, elements_of
 from disposal.orbits.regions import LEO_CEILING
-from disposal.rules.criteria import Criterion
+from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.readings import BEST_CASE, BEST_MARGIN, STEERS, WORST_CASE, WORST_MARGIN, Readings
-from disposal.rules.registry import RULE_SETS
 from disposal.rules.verdicts import Verdict
-from disposal.runtime.errors import AssumptionWarning, InputError
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.wording import figure
 
@@ -116,11 +110,7 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
         `agrees` and `note`. A difference beyond the tolerance that changes nothing agrees, and its note says why.
     """
     chosen = chosen_design(result, design)
-    catalogue = None if population is None else catalogue_table(population)
-    if (given := population_text(catalogue)) != result.population and catalogue is not None:
-        raise InputError(f"population: is {given}, but the result was made with {result.population}")
-    scenario = scenario_of(result, chosen)
-    scenario = replace(scenario, search=_without_own_code(scenario.search), population=catalogue)
+    scenario = stored_scenario(result, chosen, population)
     simulator, reenters = Replaying(scenario, chosen), chosen.reentry_years is not None
     flown = Flights(simulator, goals_of(scenario.search), plans_of(chosen), "full", reenters, past_deadline=True)
     elements, start = flown.simulator.after_wait(flown.plans.wait)
@@ -134,20 +124,11 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
             *_horizon(scenario, chosen, flown.outcomes, all_hold),
             *_place_of_entry(chosen, simulator.pilot),
             *limits,
-            _risk(chosen, flown, given == result.population, all_hold),
+            _risk(chosen, flown, population_text(scenario.population) == result.population, all_hold),
         ],
         "verdicts, at full": verdicts,
     }
     return pd.DataFrame([{"check": check} | row.columns() for check, rows in checks.items() for row in rows])
-
-
-def _without_own_code(search: Search) -> Search:
-    """The result's limits, without those that need the user's own code, which it does not store."""
-    limits = {name: ends for name, ends in search.limits.items() if name in METRICS}
-    rules = [name for name in search.rules if name in (*RULE_SETS, "all")]
-    if own := [str(name) for name in (*search.limits, *search.rules) if name not in (*limits, *rules)]:
-        warnings.warn(f"{', '.join(own)}: not verified, since a result does not store your code", AssumptionWarning, 3)
-    return search.replace(objectives=None, choose=None, metrics=(), limits=limits, rules=rules)
 
 
 def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
@@ -305,7 +286,7 @@ def _verdicts(design: Design, flown: Flights) -> list[Row]:
     promised = {(verdict.rule_set, verdict.criterion): verdict for verdict in design.verdicts}
     readings, rows = Readings(flown.evidence(), flown.goals.judged_rules, flown.goals.rule_names), []
     for (name, criterion), numbers in zip(readings.criteria, readings.numbers[..., 0]):
-        if criterion.value is None:
+        if criterion.value is None or criterion.topic == Topic.RELIABILITY:  # one flight says nothing of a reliability
             continue
         quantity, found = f"{name}: {criterion.text}", _value_at_full(criterion, numbers)
         met = float(np.mean(numbers[[BEST_MARGIN, WORST_MARGIN]] >= 0))
