@@ -130,7 +130,9 @@ def check(
     judged: list[Judgement] = []
     lowest: list[float] = []
     for first in range(0, len(table), _BATCH):
-        flights = _Flights(table[first : first + _BATCH], forces, fidelity, spread, risk, clearance_km, mission_years)
+        flights = OrbitFlights(
+            table[first : first + _BATCH], forces, fidelity, spread, risk, clearance_km, mission_years
+        )
         planned, names = flights.evidence(np.arange(len(flights.table))), [own.name for own in named]
         warn_if_far(flights.table["name"], planned.highest_in_life_km, fidelity)
         lowest += planned.lowest_in_life_km.tolist()
@@ -200,7 +202,9 @@ def _changed_scenario(result: Result, named: list[RuleSet], changes: ResultChang
 
 
 @dataclass(frozen=True)
-class _Flights:
+class OrbitFlights:
+    """The orbits of a table, with all that is needed to fly them for the rules."""
+
     table: pd.DataFrame
     forces: Forces
     fidelity: str

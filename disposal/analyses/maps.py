@@ -1,12 +1,13 @@
 """What becomes of a disposal orbit, over a grid of two of its elements."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from disposal.analyses.launch_windows import cell_orbits, pass_probabilities
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
@@ -19,7 +20,11 @@ from disposal.orbits.constants import MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import ARGP, ECC, INC, RAAN, SMA, E, J, shifted
 from disposal.orbits.epochs import as_utc, to_seconds
 from disposal.orbits.orbit import Orbit, as_table, elements_of, seconds_of
+from disposal.orbits.planning import node_at_local_time
 from disposal.risk.exposure import probability
+from disposal.rules.criteria import RuleSet
+from disposal.rules.ensembles import DRAWS
+from disposal.rules.registry import rule_sets
 from disposal.runtime.checkpoints import Arrays, Folder, Journal
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.executor import Progress, run_tasks
@@ -28,9 +33,15 @@ from disposal.runtime.memory import require_memory
 from disposal.runtime.showing import Shown
 from disposal.runtime.threads import thread_count
 
-# Each axis's place among the elements; the date has none.
-AXES = {"delta_a_km": SMA, "e0": ECC, "i_deg": INC, "raan0_deg": RAAN, "argp0_deg": ARGP, "date": None}
-QUANTITIES = {"e_max": "e_max", "reentry": "reentry_years", "risk": "collision_probability", "chaos": "fli"}
+# Each axis's place among the elements; the date has none, and the node's local time needs the date.
+AXES = {"delta_a_km": SMA, "e0": ECC, "i_deg": INC, "raan0_deg": RAAN, "argp0_deg": ARGP, "date": None, "ltan": None}
+QUANTITIES = {
+    "e_max": "e_max",
+    "reentry": "reentry_years",
+    "risk": "collision_probability",
+    "chaos": "fli",
+    "rules": "pass_probability",
+}
 MAX_CELLS = 4_000_000
 _TILE = 512
 _TWIN_OFFSET = 1e-9
@@ -48,7 +59,8 @@ class OrbitMap(Shown):
         column: The column of `table` that was asked for.
         years: How long each orbit was flown.
         table: A row for each cell, with x changing fastest. It has the two axes, `e_max` and `reentry_years`, and also
-            `collision_probability` or `fli` if that is the `column`.
+            `collision_probability`, `fli` or `pass_probability` if that is the `column`.
+        rules, draws: For `pass_probability`, the names of the rule sets, and the number of flights in each cell.
     """
 
     orbit: Orbit
@@ -57,6 +69,8 @@ class OrbitMap(Shown):
     column: str
     years: float
     table: pd.DataFrame
+    rules: Sequence[str] = ()
+    draws: int = 0
 
     def grid(self, column: str) -> Array:
         """A column as values[y, x]."""
@@ -74,7 +88,8 @@ def map_orbits(
     y: tuple[str, Sequence[Any]],
     quantity: str = "e_max",
     *,
-    fidelity: str = "fast",
+    fidelity: str | None = None,
+    rules: str | RuleSet | Iterable[str | RuleSet] | None = None,
     checkpoint: Folder = None,
     resume: bool = False,
     progress: Progress | None = None,
@@ -83,11 +98,13 @@ def map_orbits(
 
     Args:
         scenario: The satellite, its orbit and the horizon.
-        x, y: Each axis as its name and its values. The names are "e0", "argp0_deg", "raan0_deg", "delta_a_km", "i_deg"
-            and "date".
-        quantity: "e_max", "reentry", "risk" or "chaos". Chaos is the fast Lyapunov indicator, which is log10 of the
-            largest factor by which a small offset of the orbit grows.
-        fidelity: "fast" or "precise".
+        x, y: Each axis as its name and its values. The names are "e0", "argp0_deg", "raan0_deg", "delta_a_km", "i_deg",
+            "date", and "ltan" for the mean local time of the ascending node in hours.
+        quantity: "e_max", "reentry", "risk", "chaos" or "rules". Chaos is the fast Lyapunov indicator, which is log10
+            of the largest factor by which a small offset of the orbit grows. "rules" is the share of the flights with
+            errors that fail no criterion. Its cells are orbits at the start of any mission, and the others at its end.
+        fidelity: "fast" or "precise". By default it is "fast", but "precise" for "rules", as in `check`.
+        rules: The rule sets for "rules", in place of the scenario's.
         checkpoint: A folder in which to keep each finished piece of work.
         resume: Whether to go on from the work in that folder.
         progress: A function that is told the share of the work that is done, and a label.
@@ -101,9 +118,14 @@ def map_orbits(
         6
     """
     require_choice("quantity", quantity, QUANTITIES)
+    fidelity = fidelity or ("precise" if quantity == "rules" else "fast")
     require_choice("fidelity", fidelity, AVERAGED)
     if x[0] == y[0]:
         raise InputError(f"x and y: are both {x[0]}")
+    if {x[0], y[0]} == {"ltan", "raan0_deg"}:
+        raise InputError("x and y: both set the node")
+    named = _rule_sets(scenario, quantity, rules)
+    scenario = scenario if named else scenario.at_disposal
     require_range("the number of cells", len(x[1]) * len(y[1]), 1, MAX_CELLS)
     _require_room(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
     axes = dict(zip((x[0], y[0]), (grid.ravel() for grid in np.meshgrid(_values(*x), _values(*y)))))
@@ -111,7 +133,7 @@ def map_orbits(
     if elements[:, SMA].min() <= 0 or (elements[:, SMA] * (1 + elements[:, ECC])).max() > MAX_APOGEE_RADIUS:
         raise InputError("delta_a_km and e0: some cells are not Earth orbits within the Moon's")
 
-    journal = Journal(checkpoint, resume, ("map", scenario, elements, start, quantity, fidelity))
+    journal = Journal(checkpoint, resume, ("map", scenario, elements, start, quantity, fidelity, named))
     tasks = [
         (scenario, elements[k : k + _TILE], start[k : k + _TILE], quantity, fidelity)
         for k in range(0, len(start), _TILE)
@@ -119,7 +141,27 @@ def map_orbits(
     tiles = run_tasks(_fly_tile, tasks, "Mapping", journal, progress)
     table = pd.DataFrame(axes | {key: np.concatenate([tile[key] for tile in tiles]) for key in tiles[0]})
     warn_if_far(pd.Series(["a cell of the map"] * len(table)), table.pop("max_apogee").to_numpy(), fidelity)
-    return OrbitMap(scenario.orbit, x[0], y[0], QUANTITIES[quantity], scenario.search.horizon_years, table)
+    found = OrbitMap(scenario.orbit, x[0], y[0], QUANTITIES[quantity], scenario.search.horizon_years, table)
+    if not named:
+        return found
+    keeps_node = not axes.keys() & {"ltan", "raan0_deg"}
+    cells = cell_orbits(scenario, elements, start, keeps_node)
+    table["pass_probability"] = pass_probabilities(scenario, cells, named, fidelity, journal, progress)
+    return replace(found, rules=[own.name for own in named], draws=scenario.dispersion.draws or DRAWS)
+
+
+def _rule_sets(
+    scenario: Scenario, quantity: str, rules: str | RuleSet | Iterable[str | RuleSet] | None
+) -> list[RuleSet]:
+    """The sets whose probability is mapped; none for any other quantity."""
+    if quantity != "rules":
+        if rules:
+            raise InputError(f'rules: bear only on the quantity "rules", not on {quantity!r}')
+        return []
+    named = rule_sets([rules] if isinstance(rules, str | RuleSet) else rules or scenario.search.rules)
+    if not named:
+        raise InputError("rules: name the rule sets whose probability is to be mapped, such as twenty_five_year")
+    return named
 
 
 def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> None:
@@ -130,7 +172,7 @@ def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> Non
         / FIDELITIES[fidelity].sample_time
         * min(cells, _TILE * thread_count())
     )
-    remedy = "take fewer cells" + " or threads" * (quantity in _HISTORIES)
+    remedy = "take fewer cells or threads" if quantity in _HISTORIES else "take fewer cells"
     require_memory(cells * _CELL_BYTES + states * STATE_SIZE * 8, f"a map of {cells:,} cells", remedy)
 
 
@@ -141,7 +183,7 @@ def _values(name: str, values: Sequence[Any]) -> Array:
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
     if name != "date":
-        low, high = {"e0": (0, 0.99), "i_deg": (0, 180)}.get(name, (-1e6, 1e6))
+        low, high = {"e0": (0, 0.99), "i_deg": (0, 180), "ltan": (0, 24)}.get(name, (-1e6, 1e6))
         for value in (array.min(), array.max()):
             require_range(name, value, low, high)
     if len(array) < 2 or not (array[1:] > array[:-1]).all():
@@ -155,6 +197,9 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
     for name, values in axes.items():
         if name == "delta_a_km":
             elements[..., SMA] += values
+        elif name == "ltan":
+            dates = axes["date"].astype(object) if "date" in axes else orbit.epoch
+            elements[..., RAAN] = np.radians(np.vectorize(node_at_local_time)(values, dates))
         elif name != "date":
             elements[..., AXES[name]] = np.radians(values) if name.endswith("_deg") else values
     return elements, to_seconds(axes["date"]) if "date" in axes else floats(seconds_of(table)[0], shape)

@@ -1,6 +1,7 @@
 """Commands that explore around a problem."""
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import Annotated, Any
 
 import typer
@@ -12,9 +13,10 @@ from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError, require_choice, require_range
 
 _Axis = Annotated[
-    str, typer.Option(metavar="NAME[=LOW:HIGH[:COUNT]]", help="e0, argp0_deg, raan0_deg, delta_a_km, i_deg or date.")
+    str,
+    typer.Option(metavar="NAME[=LOW:HIGH[:COUNT]]", help="e0, argp0_deg, raan0_deg, delta_a_km, i_deg, date or ltan."),
 ]
-_DEFAULT_COUNT = 200
+_DEFAULT_COUNT, _WINDOW_COUNT = 200, 13
 # How far an axis reaches from the orbit's own value when no range is given.
 _E_REACH, _I_REACH_DEG = 0.02, 5
 _DATE_REACH_YEARS = 19  # a turn of the Moon's node
@@ -24,9 +26,10 @@ def map_(
     problem: Problem,
     x: _Axis = "e0",
     y: _Axis = "argp0_deg",
-    quantity: Annotated[str, typer.Option(help="e_max, reentry, risk or chaos.")] = "e_max",
+    quantity: Annotated[str | None, typer.Option(help="e_max, reentry, risk, chaos or rules.")] = None,
+    rules: Annotated[list[str] | None, typer.Option(help="Map the probability of meeting these rule sets.")] = None,
     years: Annotated[float | None, typer.Option(help="How long to fly; the problem's horizon by default.")] = None,
-    fidelity: Annotated[str, typer.Option(help="fast or precise.")] = "fast",
+    fidelity: Annotated[str | None, typer.Option(help="fast by default, but precise for rules.")] = None,
     out: ResultsFolder = None,
     resume: Resume = False,
     skip_bad_rows: SkipBadRows = False,
@@ -41,9 +44,20 @@ def map_(
         scenario = api.read_problem(problem, skip_bad_rows=skip_bad_rows)
         if years is not None:
             scenario = replace(scenario, search=scenario.search.replace(horizon_years=years))
-        axes = _axis(x, scenario.orbit), _axis(y, scenario.orbit)
+        named = [name.strip() for names in rules or [] for name in names.split(",")]
+        quantity = quantity or ("rules" if named else "e_max")
+        is_window = quantity == "rules"
+        orbit = scenario.orbit if is_window else scenario.at_disposal.orbit
+        axes = _axis(x, orbit, is_window), _axis(y, orbit, is_window)
         result = api.map_orbits(
-            scenario, *axes, quantity, fidelity=fidelity, checkpoint=checkpoint, resume=resume, progress=progress
+            scenario,
+            *axes,
+            quantity,
+            fidelity=fidelity,
+            rules=named,
+            checkpoint=checkpoint,
+            resume=resume,
+            progress=progress,
         )
         api.save(result, folder)
     values = result.table[result.column].dropna()
@@ -54,7 +68,8 @@ def map_(
     say(f"Wrote {folder / 'map.png'}, map.csv and report.html")
 
 
-def _axis(text: str, orbit: Any) -> tuple[str, Any]:
+def _axis(text: str, orbit: Any, is_window: bool) -> tuple[str, Any]:
+    """An axis from its text. A map of launch windows flies each cell many times, so its defaults are smaller."""
     import numpy as np
 
     from disposal.analyses.maps import AXES, MAX_CELLS
@@ -69,10 +84,13 @@ def _axis(text: str, orbit: Any) -> tuple[str, Any]:
         "delta_a_km": "-1000:1000",
         "i_deg": f"{max(orbit.i_deg - _I_REACH_DEG, 0)}:{min(orbit.i_deg + _I_REACH_DEG, 180)}",
         "date": f"{orbit.epoch:%Y-%m-%d}:{orbit.epoch.year + _DATE_REACH_YEARS}-01-01",
+        "ltan": "0:24",
     }
+    if is_window:
+        ranges["date"] = f"{orbit.epoch:%Y-%m-%d}:{orbit.epoch + timedelta(days=365):%Y-%m-%d}"
     try:
         low, high, *rest = (span or ranges.get(name, "0:360")).split(":")
-        (count,) = map(int, rest or [str(_DEFAULT_COUNT)])
+        (count,) = map(int, rest or [str(_WINDOW_COUNT if is_window else _DEFAULT_COUNT)])
         ends = [np.datetime64(as_utc(end), "s").astype(float) if name == "date" else float(end) for end in (low, high)]
     except ValueError:
         example = "date=2030-01-01:2040-01-01:100" if name == "date" else f"{name}={ranges.get(name, '0:360')}:100"

@@ -33,6 +33,7 @@ def headline(lead: str, design: Design, leaving: Design, search: Search) -> str:
         (compliance_sentence(design.verdicts), f"Compliance: {in_brief(design.verdicts)}."),
         (missed, "It misses the problem's limits." if missed else ""),
         (_plan_sentence(design), _cost_sentence(design)),
+        (last_date_sentence(design), last_date_sentence(design, in_brief=True)),
         (_risk_sentence(design, leaving, search), _risk_sentence(design, leaving, search, compared=False)),
     ]
     sentences = [long for long, _ in long_and_short]
@@ -91,6 +92,13 @@ def _plan_sentence(design: Design) -> str:
 
 def _cost_sentence(design: Design) -> str:
     return f"For {cost_of(design)}, it {fate(design)}."
+
+
+def last_date_sentence(design: Design, in_brief: bool = False) -> str:
+    if design.last_disposal_date is None or not design.propellant_kg:
+        return ""
+    said = f"Start by {design.last_disposal_date:%Y-%m-%d}"
+    return f"{said}." if in_brief else f"{said} to be 99% sure of the propellant."
 
 
 def risk_metric(search: Search) -> str:

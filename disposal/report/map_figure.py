@@ -12,6 +12,7 @@ from disposal.analyses.maps import OrbitMap
 from disposal.dynamics.resonance_lines import detunings
 from disposal.orbits.elements import RAAN
 from disposal.report.style import drawing, image, literal
+from disposal.rules.verdicts import REQUIRED_PROBABILITY
 from disposal.runtime.jit import Array
 
 LABELS = {
@@ -20,7 +21,9 @@ LABELS = {
     "i_deg": "Inclination (°)",
     "raan0_deg": "Initial node Ω₀ (°)",
     "argp0_deg": "Initial argument of perigee ω₀ (°)",
-    "date": "Date of disposal",
+    "date": "Date",
+    "ltan": "Mean local time of the ascending node (h)",
+    "pass_probability": "Probability of meeting the rules",
     "e_max": "Largest eccentricity",
     "reentry_years": "Years to re-entry (grey: stays up)",
     "collision_probability": "Collision probability",
@@ -45,12 +48,20 @@ def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
     known = values[values > 0]
     wide = is_logarithmic(column, values)
     scale = LogNorm(known.min(), known.max()) if wide else Normalize(*(() if len(known) else (0, orbit_map.years)))
+    if column == "pass_probability":
+        scale = Normalize(0, 1)
     axes.grid(False)
     colours = colormaps["viridis"].with_extremes(bad="#dddddd")
     mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
     axes.figure.colorbar(mesh, ax=axes, label=LABELS[column])
     title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
-    title += ", with the lunisolar resonances" * _draw_resonances(axes, orbit_map)
+    if column == "pass_probability":
+        sure = values >= REQUIRED_PROBABILITY
+        axes.plot(x[sure], y[sure], ".", color="black", markersize=4)
+        rules = literal(", ".join(orbit_map.rules))
+        title = f"{literal(orbit_map.orbit.name)} under {rules}; a dot marks {REQUIRED_PROBABILITY} or more"
+    elif _draw_resonances(axes, orbit_map):
+        title += ", with the lunisolar resonances"
     axes.set(xlabel=LABELS[orbit_map.x], ylabel=LABELS[orbit_map.y], title=title)
 
 

@@ -8,7 +8,7 @@ from disposal.designs.result import Result
 from disposal.missions.scenario import Scenario
 from disposal.rules.criteria import Topic
 from disposal.rules.summaries import listed
-from disposal.runtime.wording import chance, figure, lifetime_spread
+from disposal.runtime.wording import chance, duration, figure, lifetime_spread
 
 _HARDWARE_TOPICS = (Topic.RELIABILITY, Topic.PASSIVATION)
 
@@ -28,8 +28,10 @@ def opening(result: Result) -> str:
 def further_advice(result: Result) -> Iterator[str]:
     """What else is worth saying if there is room, the most important first. Some of the sentences may be empty."""
     best = result.recommended
+    yield too_late(best, result)
     if result.searched:
         yield alternative(best, result.designs, result.search)
+    yield constellation_totals(best) or with_failures(best)
     if short_kg := best.metrics.get("shortfall_kg"):
         yield f"Meeting the limits would take {figure(short_kg)} kg more of propellant."
     if result.feasible and best.propellant_kg and (reserve_kg := best.metrics.get("reserve_99_kg")):
@@ -37,6 +39,8 @@ def further_advice(result: Result) -> Iterator[str]:
     if not result.searched and best.lifetime_years and best.lifetime_years[0] is not None:
         yield f"With errors, {lifetime_spread(*best.lifetime_years)}."
     topics = [v.topic for v in best.verdicts if v.to_declare and v.steers and v.topic in _HARDWARE_TOPICS]
+    if result.spacecraft.reliability is not None:
+        topics = [topic for topic in topics if topic != Topic.RELIABILITY]
     if topics:
         yield f"You must declare its {listed(topics)}."
 
@@ -88,6 +92,58 @@ def followers_assumed(result: Result) -> str:
     return (
         f"The constellation retires {figure(rate)} satellites a year, which are taken to {how}. Those that follow a "
         f"design spread about it by {search.follower_spread_km:g} km (one standard deviation)."
+    )
+
+
+def too_late(design: Design, result: Result) -> str:
+    """Said where a design has no last date though the mission's use of propellant is known."""
+    mission = result.flown_mission
+    if mission is None or mission.station_keeping_kg_per_year is None or design.last_disposal_date is not None:
+        return ""
+    return f"Even on {mission.orbit.epoch:%Y-%m-%d} the propellant is too little to be 99% sure."
+
+
+def _reliability(design: Design) -> float | None:
+    return design.robustness.disposal_reliability if design.robustness else None
+
+
+def with_failures(design: Design) -> str:
+    reliability, risk = _reliability(design), design.metrics.get("collision_probability_with_failures")
+    if reliability is None or risk is None:
+        return ""
+    return f"It succeeds with probability {reliability:.3f}; with failures its collision risk is {chance(risk)}."
+
+
+def constellation_totals(design: Design) -> str:
+    satellites, collisions, casualties = map(
+        design.metrics.get, ("satellites", "constellation_collisions", "constellation_casualties")
+    )
+    if not satellites or collisions is None or casualties is None:
+        return ""
+    totals = f"{figure(collisions)} collisions and {figure(casualties)} casualties"
+    if (reliability := _reliability(design)) is None:
+        return f"If none fails, expect {totals} from all {satellites:,.0f}."
+    return f"From all {satellites:,.0f}, expect {figure(satellites * (1 - reliability))} derelicts, {totals}."
+
+
+def mission_assumed(result: Result) -> str:
+    mission = result.flown_mission
+    if mission is None or not mission.years:
+        return ""
+    how = "holds its orbit" if mission.holds_orbit else "drifts freely"
+    if mission.station_keeping_kg_per_year:
+        how += f" and uses {mission.station_keeping_kg_per_year:g} kg of propellant a year"
+    span = f"{duration(mission.years)} from {mission.orbit.epoch:%Y-%m-%d}"
+    return f"For a mission of {span}, the satellite {how}. Years and risks count from its end, unless a rule says not."
+
+
+def hardware_assumed(result: Result) -> str:
+    craft = result.spacecraft
+    if craft.reliability is None:
+        return "Hardware never fails."
+    return (
+        f"The hardware works at the mission's end with a probability of {craft.reliability:g}, and then fails "
+        f"{craft.failures_per_year or 0:g} times a year. Only the reliability and the figures with failures count that."
     )
 
 
