@@ -217,7 +217,8 @@ class DemiseModel:
         return Demise(
             self._list,
             i_deg,
-            *((None, None) if release else (speed_km_s, angle_deg)),
+            None if release else speed_km_s,
+            None if release else angle_deg,
             release,
             self._parts_table(falls[0][self._rows], areas_m2[:, self._rows], numbers),
             pd.DataFrame(self._cases).assign(casualty_area_m2=areas_m2.sum(axis=1)),

@@ -59,7 +59,7 @@ class Material(Checked):
 def material_key(name: str) -> str:
     """A material's name, whatever its case, punctuation and spelling of aluminium."""
     words = re.sub(r"\W+|_", " ", name.lower().replace("aluminium", "aluminum")).split()
-    return "".join(word for word in words if word not in ("generic", "element"))
+    return "".join(word for word in words if word not in ("generic", "element", "aka"))
 
 
 @cache
@@ -68,6 +68,10 @@ def built_in_materials() -> dict[str, Material]:
     model = json.loads((files("disposal.orbits") / "materials.json").read_text())
     named = {name: Material(name=name, **dict(zip(model["columns"], row))) for name, row in model["materials"].items()}
     named |= {spelling: named[name] for spelling, name in model["spellings"].items()}
+    # A name may go without its brackets, such as "(Lexan)", where they do not tell two materials apart.
+    short = {name: name.partition(" (")[0] for name in named}
+    counts = Counter(short.values())
+    named |= {short[name]: material for name, material in named.items() if counts[short[name]] == 1}
     return {material_key(name): material for name, material in named.items()}
 
 

@@ -104,8 +104,15 @@ def _altitude_against_range(result: Demise) -> Figure:
     for part in landed.itertuples():
         if all(abs(part.range_km - other) > 0.016 * (right - left) for other in named_at):
             named_at.append(part.range_km)
-            style = {"rotation": 90, "fontsize": 8, "color": INK, "textcoords": "offset points"}
-            axes.annotate(literal(part.name[:24]), (part.range_km, 0), xytext=(2.5, 5), **style)
+            axes.annotate(
+                literal(part.name[:24]),
+                (part.range_km, 0),
+                (2.5, 5),
+                textcoords="offset points",
+                rotation=90,
+                fontsize=8,
+                color=INK,
+            )
     axes.set_title(f"{literal(result.parts_list.name)}: the fall of each part")
     picture.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     return picture

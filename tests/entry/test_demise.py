@@ -9,8 +9,11 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import disposal
+from disposal.designs.posing import fly_plans
 from disposal.entry.air import air_at, standard_air
 from disposal.entry.demise import demise_model, entry_of_ellipse, surviving_pieces
+from disposal.missions.plans import Plans
+from disposal.missions.simulator import Simulator
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = disposal.read_parts(ROOT / "problems/parts.csv")
@@ -177,3 +180,45 @@ def test_any_list_and_entry_give_finite_fates():
         assert np.isfinite(found.parts.impact_energy_j).all() and np.isfinite(found.tracks.to_numpy()).all()
         assert found.parts.impact_mass_kg.sum() <= sum(part.mass_kg for part in parts) * (1 + 1e-9)
         assert found.parts.impact_speed_m_s.fillna(0).max() < 11.2e3 and found.tracks.alt_km.max() < 200
+
+
+def left_in(perigee_km, apogee_km, parts, mass_kg=600):
+    """The flight of a satellite whose one burn, at apogee, leaves it in that orbit."""
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=6378.137 + apogee_km, e=0, i_deg=98, raan_deg=0)
+    craft = disposal.Spacecraft(mass_kg=mass_kg, area_m2=8, chemical={"isp_s": 2e4}, parts=parts)
+    problem = disposal.Scenario(orbit, craft, disposal.Search(horizon_years=5), dispersion=disposal.Dispersion(draws=4))
+    burn = Simulator.of(problem).direct_burn(perigee_km)
+    return fly_plans(problem, Plans(np.zeros(1), burn[None, None]), reenters=True, fidelity="fast")
+
+
+def test_each_design_gets_the_area_of_its_own_entry():
+    decayed, steep = left_in(200, 400, EXAMPLE), left_in(-1500, 800, EXAMPLE)
+    by_itself = disposal.demise(EXAMPLE, 98)
+    for end in ("", "_low", "_high"):
+        assert decayed[f"casualty_area_m2{end}"] == pytest.approx(getattr(by_itself, f"casualty_area_m2{end}"))
+    speed, angle = entry_of_ellipse(steep["a_km"], steep["e"])
+    expected = disposal.demise(EXAMPLE, 98, speed_km_s=speed[0], angle_deg=angle[0]).casualty_area_m2
+    assert steep["casualty_area_m2_low"] <= expected <= steep["casualty_area_m2_high"]
+    assert steep["casualty_area_m2"] > 1.5 * decayed["casualty_area_m2"]
+
+
+def test_a_list_that_leaves_most_of_the_satellite_out_cannot_pass_it():
+    with pytest.warns(disposal.InputWarning, match="an estimate for the rest"):
+        found = left_in(200, 400, disposal.PartsList(parts=[ball(width_m=0.1, mass_kg=0.2)]))
+    assert found["casualty_area_m2"] == 0 and found["casualty_probability_high"] > 1e-4
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("parts", "not assessed"), ("parts-for-demise", "passed")])
+def test_a_result_its_front_and_its_problem_all_get_the_verdict_of_the_range(name, verdict, tmp_path):
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=6678, e=0.001, i_deg=98, raan_deg=0)
+    craft = disposal.Spacecraft(mass_kg=600, area_m2=8, parts=disposal.read_parts(ROOT / f"problems/{name}.csv"))
+    few = disposal.Dispersion(draws=4)
+    problem = disposal.Scenario(orbit, craft, disposal.Search(rules=["fcc"]), dispersion=few)
+    disposal.save(disposal.evaluate(problem), tmp_path)
+    stored = disposal.read_result(tmp_path)
+    assert stored.spacecraft.parts == craft.parts
+    (own,) = [each for each in stored.recommended.verdicts if each.rule_set == "fcc" and "casualty" in each.criterion]
+    assert own.verdict == verdict and "demise analysis gives" in own.note
+    for given in (stored, disposal.read_orbits(tmp_path / "front.csv"), problem.table):
+        found = disposal.check(given, "fcc", dispersion=few)
+        assert found[found.criterion == own.criterion][["verdict", "note"]].values.tolist() == [[verdict, own.note]]

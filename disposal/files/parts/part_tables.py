@@ -167,7 +167,8 @@ def table_parts(records: Sequence[Record], materials: Sequence[Material], name: 
     else:
         rows = [int(record.where.split()[-1]) for record in records]
     row_of = {each: row for each, row in zip(ids, rows) if each}
-    parts, wholes, unplaced = [], [], []
+    parts, unplaced = [], []
+    wholes: list[Part] = []
     for record, row, own_id in zip(records, rows, ids):
         with within(f"row {row} ({table.text(record, 'name')})"):
             if own_id and row_of[own_id] != row:
