@@ -47,7 +47,9 @@ def demise(
     if len(may_land) > len(shown):
         say(f"The other {len(may_land) - len(shown):,} parts that may land are in parts.csv.")
     for row in risks(result).iloc[[0, -1]].itertuples():
-        risk = f"{chance(row.likely)} ({chance(row.low)} to {chance(row.high)})"
+        risk = chance(row.likely)
+        if row.low < row.high:
+            risk += f" ({chance(row.low)} to {chance(row.high)})"
         limit = f"the limit of 1e-4, or {row.allowed_m2:g} m², is {row.limit}"
         say(f"With no aim in {row.year} the risk is {risk}; {limit}.")
     say(f"Report: {out / 'report.html'}")

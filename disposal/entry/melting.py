@@ -267,10 +267,10 @@ def _is_settled(part: Array, fate: Array, state: State, load: float, air: Array,
 
 
 @inline
-def _land(part: Array, fate: Array, state: State, track: Array) -> None:
+def _land(part: Array, fate: Array, state: State, load: float, track: Array) -> None:
     speed, distance = _speed(state), state[6]
     if _altitude(state) > 0:
-        distance += _rate(state, 0.0)[6] * speed / _GRAVITY_M_S2  # drag, which is about the weight, ends the drift
+        distance += _rate(state, 0.0)[6] * speed / (_GRAVITY_M_S2 * max(load, 1.0))  # the drift until drag ends it
         speed = _landing_speed(part, fate[MASS_LEFT] + fate[CONTENTS_LEFT])
     fate[FATE], fate[END_AT], fate[END_RANGE], fate[IMPACT_SPEED] = LANDED, 0.0, distance, speed
     if len(track):
@@ -302,7 +302,7 @@ def _fall(
     if first == 0:
         _open(fate, state)
     elif size:
-        _land(part, fate, state, tracks[first])
+        _land(part, fate, state, load, tracks[first])
 
 
 @kernel

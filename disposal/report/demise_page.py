@@ -35,6 +35,8 @@ def demise_report(result: Demise) -> dict[str, bytes]:
 
 
 def headline(result: Demise) -> str:
+    if not result.casualty_area_m2_high:
+        return "The casualty area is 0 m². Nothing lands with over 15 J, even with 30% less heating."
     totals = next(result.summary.itertuples())
     area = f"The casualty area is {figure(result.casualty_area_m2)} m²"
     if result.casualty_area_m2_low < result.casualty_area_m2_high:
@@ -89,9 +91,10 @@ def _altitude_against_range(result: Demise) -> Figure:
         breakup_km = result.parts_list.breakup_alt_km
         handles.append(axes.axhline(breakup_km, color=GREY, linestyle=":", label=f"Break-up, {breakup_km:g} km"))
 
-    # The long, level flight before the first part melts or is freed would squeeze all the rest.
+    # The long, level flight before the break-up, or before a part melts or is freed, would squeeze all the rest.
     freed = [tracks[part.row][0, 0] for part in result.parts.itertuples() if part.row in tracks]
-    first = min([each for each in freed if each > 0] + [result.parts.range_km.min()])
+    broken_up = result.tracks.range_km[result.tracks.alt_km <= result.parts_list.breakup_alt_km + 2]
+    first = min([each for each in freed if each > 0] + [result.parts.range_km.min(), *broken_up])
     last = result.parts.range_km.max()
     margin = 0.06 * (last - first) + 5
     left, right = (0.0 if result.release else max(first - margin, 0.0)), last + margin
