@@ -31,7 +31,7 @@ from disposal.runtime.errors import AssumptionWarning, InputError
 _MOST_VERDICTS, _MOST_NOTES = 60, 5
 _EDITABLE_COLUMNS = (
     "a_km", "e", "i_deg", "raan_deg", "argp_deg", "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m",
-    "casualty_area_m2", "dry_mass_kg",
+    "casualty_area_m2", "casualty_area_m2_low", "casualty_area_m2_high", "dry_mass_kg",
 )  # fmt: skip
 
 

@@ -319,6 +319,14 @@ def area_after_decay(craft: Spacecraft, i_deg: Array) -> CasualtyArea:
     return area_of_parts(craft.parts, dry_mass_kg, i_deg, unknown, unknown)
 
 
+def area_columns(craft: Spacecraft, i_deg: float) -> dict[str, float]:
+    """The casualty area of a spacecraft's parts after a decay, and its range, for its row in a table of orbits."""
+    if craft.parts is None:
+        return {}
+    low, likely, high = (end.item() for end in area_after_decay(craft, np.array([i_deg])))
+    return {"casualty_area_m2": likely, "casualty_area_m2_low": low, "casualty_area_m2_high": high}
+
+
 def surviving_pieces(parts: PartsList, i_deg: float, speed_km_s: float, angle_deg: float) -> Array:
     """The ballistic coefficients, in kg/m², that bracket the pieces which land. It is empty if none does."""
     return demise_model(parts).ballistic_coefficients_kg_m2(i_deg, speed_km_s, angle_deg)

@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 from disposal.dynamics.assumptions import warn_of_unreal_body
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.forces import Forces
+from disposal.entry.demise import area_columns
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.mission import FlownMission, Mission
 from disposal.missions.mission_flight import carry
@@ -157,7 +158,9 @@ class Scenario:
     def table(self) -> pd.DataFrame:
         """The satellite as it is, as a row that `propagate`, `check` and `debris_flux` take."""
         norad = {} if self.norad is None else {"norad": self.norad}
-        return as_table(self.orbit).assign(**self.at_disposal.spacecraft.columns, **self._mission_columns, **norad)
+        craft = self.at_disposal.spacecraft
+        body = craft.columns | area_columns(craft, self.orbit.i_deg)
+        return as_table(self.orbit).assign(**body, **self._mission_columns, **norad)
 
     @property
     def _mission_columns(self) -> dict[str, float]:

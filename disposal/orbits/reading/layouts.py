@@ -21,6 +21,7 @@ KEPT_COLUMNS = [
     "cr_area_mass_m2_kg", "cd_area_mass_m2_kg", "radius_m", "weight", "suborbital", *HISTORY_COLUMNS,
     "mass_kg", "area_m2", "casualty_area_m2", "drag_coefficient", "reflectivity", "bstar", "dry_mass_kg", "entry_mjd",
     "drag_area_m2", "solar_area_m2", "random_node", "dodges", *MISSION_COLUMNS,
+    "casualty_area_m2_low", "casualty_area_m2_high",
 ]  # fmt: skip
 """What a table of orbits that has been read may hold beside its elements."""
 FLAGS = ("suborbital", "from_leo", "random_node", "dodges", "holds_orbit", "can_manoeuvre", "drag_fitted")
