@@ -21,6 +21,7 @@ from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import Forces
 from disposal.dynamics.propagation import warn_if_far
+from disposal.entry.ground import CasualtyArea
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun, node_turns
 from disposal.missions.dispersion_settings import Dispersion
@@ -259,8 +260,18 @@ def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries
     direct = from_above & coast.reentered & (coast.stop <= coast.start + TAU / mean_motion(elements[:, SMA]))
     if "entry_mjd" in table:  # a front knows which of its designs are
         direct &= table["entry_mjd"].notna().to_numpy()
-    area_m2 = stated(table, "casualty_area_m2")
-    return Reentries(elements, coast.start, coast.final, coast.stop, coast.reentered, direct, area_m2, mass_kg)
+    low, area_m2, high = _given_area(table)
+    falls = Reentries(elements, coast.start, coast.final, coast.stop, coast.reentered, direct, area_m2, mass_kg)
+    return replace(falls, given_low_m2=low, given_high_m2=high)
+
+
+def _given_area(table: pd.DataFrame) -> CasualtyArea:
+    """Each row's own casualty area and range. An area that was changed in a front no longer has the front's range."""
+    low, area_m2, high = (stated(table, f"casualty_area_m2{end}") for end in ("_low", "", "_high"))
+    if (beyond := (area_m2 < low) | (area_m2 > high)).any():
+        text = "casualty_area_m2 lies outside casualty_area_m2_low to _high, so it is used without that range"
+        warnings.warn(f"{table['name'][beyond].iloc[0]}: {text}", AssumptionWarning, stacklevel=1)
+    return CasualtyArea(np.where(beyond, np.nan, low), area_m2, np.where(beyond, np.nan, high))
 
 
 def _verdict_table(judged: Iterable[tuple[str, int | None, Judgement]], listed: Collection[str]) -> pd.DataFrame:
