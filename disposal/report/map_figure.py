@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from disposal.analyses.maps import OrbitMap
@@ -53,6 +54,9 @@ def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
     axes.grid(False)
     colours = colormaps["viridis"].with_extremes(bad="#dddddd")
     mesh = axes.pcolormesh(x[0], y[:, 0], values, norm=scale, cmap=colours, shading="nearest")
+    for axis, name in ((axes.xaxis, orbit_map.x), (axes.yaxis, orbit_map.y)):
+        if name == "date":
+            axis.set_major_formatter(ConciseDateFormatter(axis.get_major_locator()))
     axes.figure.colorbar(mesh, ax=axes, label=LABELS[column])
     title = f"{literal(orbit_map.orbit.name)} over {orbit_map.years:g} years"
     if column == "pass_probability":

@@ -221,7 +221,8 @@ class Evidence:
         sources, years = self._sources, self.lifetime_years.copy()
         if len(rows := np.flatnonzero(self.from_leo & (years <= _LONGEST_SWEPT_YEARS) & ~self.reentries.direct)):
             left = sources.elements, sources.coast.start, sources.body
-            years[rows] = sources.operations.swept_years(rows, *left, sources.propagate)
+            fall = sources.operations.swept_fall_times(rows, *left, sources.propagate)
+            years[rows] = (fall - self._epoch[rows]) / YEAR
         return years
 
     @lazy

@@ -71,13 +71,12 @@ class Operations:
         small = risk.small_debris_hits(flight, flight.start, radius_m)
         return MissionExposure(*(each[..., which.ravel()] for each in (hits, on_area, small)))
 
-    def swept_years(self, rows: Array, elements: Array, left: Array, body: Body, propagate: Propagator) -> Array:
-        """The years from the mission's end to the fall, when all of a flight is put off by some years of a solar cycle.
+    def swept_fall_times(self, rows: Array, elements: Array, left: Array, body: Body, propagate: Propagator) -> Array:
+        """The time of each fall when the whole flight is put off by some years of a solar cycle, less those years.
 
         The Sun is the forecast itself, and not a drawn one. A flight with errors has its own year, and one without has
         the median of several. `elements`, `left` and `body` are the orbit, the time and the body with which each is
-        left. A satellite that cannot manoeuvre is flown from the start of its mission, and may then fall before the
-        end of it, which gives negative years.
+        left. A satellite that cannot manoeuvre is flown from the start of its mission, and may fall before its end.
         """
         if self.cycle_year is None:
             shifts = np.tile(_PLANNED_CYCLE_YEARS, (len(rows), 1))
@@ -85,7 +84,6 @@ class Operations:
             shifts = self.cycle_year[rows, None]
         rows, delay = rows.repeat(shifts.shape[1]), YEAR * shifts.ravel()
         missions, elements, left = self.missions.take(rows), elements[rows], left[rows] + delay
-        mission_end = missions.end + delay
         fell_at = np.full(len(rows), np.nan)
         if (drifts := (self.only_drifts & ~self.can_manoeuvre)[rows]).any():
             start, early_body = missions.start[drifts] + delay[drifts], _rows_of(self.body, rows[drifts], delay[drifts])
@@ -94,8 +92,8 @@ class Operations:
             fell_at[drifts] = _fall_time(early, np.nan)
         end = np.where(np.isnan(fell_at), left + LONGEST_YEARS * YEAR, left)
         coast = propagate(elements, left, end, _rows_of(body, rows, delay), every=None)
-        years = (np.where(np.isnan(fell_at), _fall_time(coast, np.inf), fell_at) - mission_end) / YEAR
-        return np.sort(years.reshape(shifts.shape), axis=1)[:, shifts.shape[1] // 2]
+        times = np.where(np.isnan(fell_at), _fall_time(coast, np.inf), fell_at) - delay
+        return np.sort(times.reshape(shifts.shape), axis=1)[:, shifts.shape[1] // 2]
 
 
 def _fall_time(flight: Flight, otherwise: float) -> Array:

@@ -102,6 +102,8 @@ class Sizer:
 
     def _fly(self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None) -> Flight:
         """The phases for as long as the satellite is active, and then the coast, for some years in all."""
+        if starts is None and plans.errors:
+            starts = self._simulator.starts(plans)
         elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), np.full(len(plans), self.epoch))
         if plans.errors:
             elements = plans.errors.applied_to(elements, self.scenario.floor)

@@ -47,3 +47,32 @@ def test_the_centre_lines_lie_at_the_known_inclinations():
 def test_bad_axes_are_refused(galileo, x, message):
     with pytest.raises(disposal.InputError, match=message):
         disposal.map_orbits(galileo, x, ("i_deg", [50, 60]))
+
+
+STAGE = disposal.Scenario(
+    disposal.Orbit(epoch="2030-01-01", perigee_alt_km=200, apogee_alt_km=35_786, i_deg=6, argp_deg=178, ltan=0),
+    disposal.Spacecraft(mass_kg=3000, area_m2=30),
+    dispersion=disposal.Dispersion(draws=16),
+)
+WINDOWS = ("date", ["2030-01-01", "2030-07-01"]), ("ltan", [0, 4])
+
+
+def test_a_launch_window_has_the_probability_that_check_gives(tmp_path):
+    found = disposal.map_orbits(STAGE, *WINDOWS, "rules", rules="twenty_five_year")
+    launches = [STAGE.orbit.replace(epoch=cell.date, ltan=cell.ltan) for cell in found.table.itertuples()]
+    orbits = pd.concat([disposal.Scenario(orbit, STAGE.spacecraft).table for orbit in launches])
+    checked = disposal.check(orbits, "twenty_five_year", dispersion=STAGE.dispersion)
+    assert np.ptp(checked.probability) > 0.4
+    # The flights are chaotic, so round-off in a node may change one of them.
+    assert list(found.table.pass_probability) == pytest.approx(list(checked.probability), abs=0.07)
+    disposal.save(found, tmp_path)
+    assert disposal.read_result(tmp_path).rules == ["twenty_five_year"]
+
+
+def test_a_map_of_rules_needs_their_names_and_one_node():
+    with pytest.raises(disposal.InputError, match="name the rule sets"):
+        disposal.map_orbits(STAGE, *WINDOWS, "rules")
+    with pytest.raises(disposal.InputError, match="bear only on the quantity"):
+        disposal.map_orbits(STAGE, *WINDOWS, "reentry", rules="iadc")
+    with pytest.raises(disposal.InputError, match="both set the node"):
+        disposal.map_orbits(STAGE, ("raan0_deg", [0, 90]), WINDOWS[1])

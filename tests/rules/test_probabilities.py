@@ -12,7 +12,9 @@ from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from tests.rules.test_verdicts import orbit, row
 
 CASES = Path(__file__).parents[1] / "cases/verdicts"
-AREA_ONLY = disposal.Dispersion(solar_activity=0, injection_a_km=0, injection_e=0, injection_i_deg=0)
+AREA_ONLY = disposal.Dispersion(
+    area=0.1, density=0, solar_activity=0, injection_a_km=0, injection_e=0, injection_i_deg=0
+)
 STEADY = disposal.Forces(f107_sfu=140, ap=15)
 
 
@@ -69,7 +71,8 @@ def test_a_formula_on_the_orbit_is_judged_as_planned_and_marked_where_errors_cou
 
 def test_a_transfer_stage_flies_on_after_its_perigee_grazes():
     # Both graze 120 km after 1.2 years. At `full`, with areas within 15%, they last 2.5 to 3.8 years, and 6 or more.
-    table = disposal.check(disposal.read_orbits(CASES / "gto_false_reentry.csv"), "five_year", fidelity="fast")
+    stages, errors = disposal.read_orbits(CASES / "gto_false_reentry.csv"), disposal.Dispersion(area=0.1, density=0)
+    table = disposal.check(stages, "five_year", fidelity="fast", dispersion=errors)
     first, second = table[table.criterion.str.startswith("Lifetime")].itertuples()
     assert 2.2 < first.lifetime_years_p50 < 4
     assert first.probability < 1
