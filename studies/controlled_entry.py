@@ -40,7 +40,7 @@ def scenario_of(perigee_km, apogee_km, i_deg, argp_deg, mass_kg, thrust_n):
     angles = {"i_deg": i_deg, "raan_deg": 310, "argp_deg": argp_deg, "mean_anomaly_deg": 0}
     orbit = disposal.Orbit(epoch="2030-01-01", a_km=a_km, e=(apogee_km - perigee_km) / (2 * a_km), **angles)
     engine = disposal.Chemical(isp_s=220, thrust_n=thrust_n)
-    craft = disposal.Spacecraft(mass_kg=mass_kg, area_m2=mass_kg / 100, chemical=engine)
+    craft = disposal.Spacecraft(mass_kg=mass_kg, area_m2=mass_kg / 100, chemical=engine, reliability=0.95)
     return disposal.Scenario(orbit, craft, disposal.Search(strategies=["controlled"]))
 
 

@@ -61,7 +61,11 @@ def _with_failures(flights: Flights) -> Array:
     simulator, plans, outcomes = flights.simulator, flights.plans, flights.outcomes
     hits = np.add(*flights.hits) + _hits_on_own_constellation(flights, outcomes.coast, flights.radius_m)
     finished = np.nan_to_num(flights["hardware_reliability"], nan=1.0)
-    risks = finished * np.array(Risks(probability(hits), flights["casualty_probability"]))
+    casualties, aimed = flights["casualty_probability"], flights.reentries.aimed
+    # A controlled entry's figure holds the hardware's failures already, and they are added again below.
+    counted = np.where(aimed.is_controlled, (1 - finished) / np.maximum(aimed.failure_probability, 1e-300), 0.0)
+    casualties = np.where(aimed.is_controlled, casualties * np.maximum(1 - counted, 0.0), finished * casualties)
+    risks = np.array(Risks(finished * probability(hits), casualties))
     if (finished == 1).all():
         return risks
     count = len(flights)

@@ -84,6 +84,8 @@ def _before_the_last_burn(flown: Flights, k: int) -> list[str]:
     perigee_km, least_km = flown.scenario.orbit.perigee_alt_km, flown.scenario.search.min_perigee_alt_km
     if perigee_km < least_km:
         notes.append(f"The perigee, at {perigee_km:.0f} km, is under min_perigee_alt_km = {least_km:g} from the start.")
+    if flown.scenario.orbit.random_node:
+        notes.append("The node was drawn at random, so the times and the footprint are only an example.")
     return notes
 
 

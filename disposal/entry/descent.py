@@ -30,12 +30,15 @@ BURN, BURN_ERROR, DELAY, DENSITY, BODY_DRAG, BREAKUP, PIECE_DRAG, PUSH, WIND, CA
 # The events of a fall: it passes INTERFACE_KM, then BREAKUP_ALTITUDE, and then the piece lands.
 INTERFACE, ENTRY, IMPACT = range(3)
 
+Wind = tuple[float, float]
+
 # A middling Sun. Below 120 km, where all the braking is done, the air hardly depends on it.
 _ACTIVITY = (150.0, 13.0)
 _AIR_TOP_KM, _SOUND_KM_S, _SUBSONIC_SHARE = 400.0, 0.3, 0.5
 # A step is at most this many radians of the orbit, this much height in the air, and this share of the braking time.
 _STEP_ANGLE, _STEP_KM, _STEP_BRAKING = 0.04, 3.0, 0.6
-_NEAR_KM, _MOST_STEPS, _LONGEST_FALL_DAYS = 0.01, 20_000, 16
+_TRAPPED_KM = 30.0  # nothing leaves the air again from so low
+_NEAR_KM, _MOST_STEPS, _LONGEST_FALL_DAYS = 0.01, 100_000, 16
 
 
 class Descents(NamedTuple):
@@ -70,13 +73,20 @@ def _altitude(air: Air, r: Vector, pole: Vector) -> float:
 
 
 @inline
-def _acceleration(air: Air, sky: Array, drag: float, wind: Vector, r: Vector, v: Vector) -> tuple[Vector, float]:
+def _air_velocity(air: Air, wind: Wind, r: Vector, pole: Vector) -> Vector:
+    east = cross(pole, r)
+    per_km = 1 / max(norm(east), 1e-9)
+    return blend(air.spin + per_km * wind[0], east, per_km * wind[1] / norm(r), cross(r, east))
+
+
+@inline
+def _acceleration(air: Air, sky: Array, drag: float, wind: Wind, r: Vector, v: Vector) -> tuple[Vector, float]:
     """The acceleration, and the share of the speed through the air that drag takes in a second."""
     pole, braking = vector_at(sky, POLE), 0.0
     total = add(_pull(-MU_EARTH, r), oblateness(r, pole))
     altitude = _altitude(air, r, pole)
     if altitude < _AIR_TOP_KM:
-        through_air = blend(1.0, blend(1.0, v, -air.spin, cross(pole, r)), -1.0, wind)
+        through_air = blend(1.0, v, -1.0, _air_velocity(air, wind, r, pole))
         speed = norm(through_air)
         braking = 0.5 * drag * density(air, altitude, _ACTIVITY) * speed
         if speed < _SOUND_KM_S:
@@ -98,7 +108,7 @@ def _step_length(r: Vector, v: Vector, altitude: float, stop_km: float, braking:
 
 @inline
 def _fall(
-    air: Air, ephemeris: Ephemeris, sky: Array, drag: float, wind: Vector, stop_km: float, end: float, now: Array
+    air: Air, ephemeris: Ephemeris, sky: Array, drag: float, wind: Wind, stop_km: float, end: float, now: Array
 ) -> None:
     """Carry `now`, a position, a velocity and a time, down to a height or to the time `end`, whichever comes first.
 
@@ -107,6 +117,8 @@ def _fall(
     r, v, t = vector_at(now, 0), vector_at(now, 3), now[6]
     for _ in range(_MOST_STEPS):
         altitude = _altitude(air, r, vector_at(sky, POLE))
+        if altitude < _TRAPPED_KM:
+            end = t + DAY  # a light piece may take an hour to sink through the dense air
         if not (altitude > stop_km + _NEAR_KM and abs(end - t) > 1e-6):
             break
         if altitude > _AIR_TOP_KM:  # the Sun and the Moon are held where they are in the middle of the step
@@ -133,16 +145,9 @@ def _change_velocity(now: Array, parts: Vector) -> None:
     put_vector(now, 3, add(v, along_axes(parts, r, v)))
 
 
-@inline
-def _wind_at(r: Vector, pole: Vector, eastward: float, northward: float) -> Vector:
-    east = cross(pole, r)
-    east = scale(1 / max(norm(east), 1e-9), east)
-    return blend(eastward, east, northward / norm(r), cross(r, east))
-
-
 @kernel
 def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events: Array) -> None:
-    sky, now, calm = np.zeros(ephemeris.rows.shape[1]), np.zeros(7), (0.0, 0.0, 0.0)
+    sky, now, calm = np.zeros(ephemeris.rows.shape[1]), np.zeros(7), (0.0, 0.0)
     for row in range(len(starts)):
         case, drag, wind = cases[row], cases[row, DENSITY] * cases[row, BODY_DRAG], calm
         for c in range(7):
@@ -164,7 +169,7 @@ def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events
                 break
             elif breaks:
                 _change_velocity(now, vector_at(case, PUSH))
-                drag, wind = case[DENSITY] * case[PIECE_DRAG], _wind_at(r, pole, case[WIND], case[WIND + 1])
+                drag, wind = case[DENSITY] * case[PIECE_DRAG], (case[WIND], case[WIND + 1])
                 is_whole = False
                 continue
             else:
@@ -176,7 +181,7 @@ def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events
 def descend(states: Array, times: Array, cases: Array) -> Descents:
     """Fly cases[row, k] from each row's time and state in GCRS, which is the one just after a braking burn.
 
-    A fall that has not landed one revolution later has skipped out of the air.
+    A fall that is not deep in the air one revolution later has skipped out of it.
     """
     r, v = states[:, :3], states[:, 3:]
     per_a = np.maximum(2 / np.sqrt(np.vecdot(r, r)) - np.vecdot(v, v) / MU_EARTH, 1e-9)

@@ -30,6 +30,8 @@ PIECES_KG_M2 = (15.0, 300.0)
 # Assumed standard deviations. Those of the air's density and of a piece's drag are relative, and log-normal.
 _DENSITY_ERROR, _PIECE_ERROR, _BREAKUP_ERROR_KM, _PUSH_ERROR_KM_S, _WIND_ERROR_KM_S = 0.2, 0.2, 4.0, 0.02, 0.015
 ERROR_COUNT = 13
+# Pieces that spread further than this have all but skipped out of the air, and the method no longer holds.
+_LONGEST_KM = 5000.0
 # So far out, errors that act together matter too. Without this factor on its circle and this margin all round, the
 # safety area leaves out up to three times its share.
 _CURVATURE_MARGIN, _SAFETY_MARGIN_KM = 1.1, 15.0
@@ -176,8 +178,7 @@ def footprints(burns: LastBurns, errors: BurnErrors) -> list[Footprint]:
     found = []
     for row in range(count):
         declared, safety = rings[row, :, 0].reshape(-1, 3), rings[row].reshape(-1, 3)
-        # Pieces that spread over a quarter of the way round the Earth have all but skipped out.
-        is_bounded = np.isfinite(landed[row]).all() and (safety @ safety.T > 0).all()
+        is_bounded = np.isfinite(landed[row]).all() and (_distance_km(safety[:, None], safety) < _LONGEST_KM).all()
         found.append(
             Footprint(
                 interface_time=float(probes.times[row, 0, descent.INTERFACE]),

@@ -4,7 +4,7 @@ Every place and revolution is tried on Kepler orbits that turn under J2, against
 The choice only proposes a plan. Its verdict comes from the footprint of the plan as it is flown.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import erfa
@@ -14,6 +14,7 @@ from scipy.ndimage import map_coordinates
 from disposal.dynamics.fall import time_to_descend
 from disposal.dynamics.gravity import EARTH_SPIN, rotation_angle
 from disposal.entry.coast import MEAN_RADIUS_KM, Area, coordinates_deg, distance_to_land_km, place_at
+from disposal.entry.demise import entry_of_ellipse, surviving_pieces
 from disposal.entry.footprint import FAR_FROM_LAND_KM, PIECES_KG_M2, BurnErrors, LastBurns, footprints
 from disposal.missions.aimed_burns import Place, Staging, staging, tidal_shift_km
 from disposal.missions.dispersion_settings import Dispersion
@@ -34,6 +35,7 @@ from disposal.orbits.elements import (
     wrap,
 )
 from disposal.orbits.epochs import J2000_JD
+from disposal.orbits.parts import PartsList
 from disposal.orbits.transfers import state_after, time_to_reach
 from disposal.runtime.jit import Array
 
@@ -50,6 +52,7 @@ _LEAST_ROOM_KM, _AMPLE_ROOM_KM, _KM_PER_PERCENT, _KM_PER_DAY = 200.0, 700.0, 300
 _USUAL_AREA, _USUAL_AREA_KM = "south_pacific", 1200.0
 _DEAREST = 1.5  # of the least Δv
 _UNBOUNDED_REACH_KM = (-500.0, 3500.0)
+_surviving_pieces = lru_cache(maxsize=256)(surviving_pieces)
 
 
 class Shot(NamedTuple):
@@ -66,6 +69,21 @@ class Shot(NamedTuple):
 def burn_errors(spread: Dispersion) -> BurnErrors:
     """The drag of a satellite that tumbles and falls is never known from a fit to its decay."""
     return BurnErrors(spread.burn_size, np.radians(spread.pointing_deg), spread.timing_s, spread.drag_area_error(False))
+
+
+def piece_range_kg_m2(parts: PartsList | None, left: Array) -> Array:
+    """The usual range of ballistic coefficients, widened to hold the parts that survive each entry."""
+    pieces = np.tile(PIECES_KG_M2, (len(left), 1))
+    if parts is not None:
+        speed_km_s, angle_deg = entry_of_ellipse(left[:, SMA], left[:, ECC])
+        # Entries that are nearly alike share one analysis.
+        entries = np.column_stack(
+            [np.degrees(left[:, INC]).round(-1), speed_km_s.round(1), np.floor(2 * angle_deg) / 2]
+        )
+        for row in np.flatnonzero(np.isfinite(entries).all(axis=1)):
+            found = [*_surviving_pieces(parts, *entries[row].tolist()), *PIECES_KG_M2]
+            pieces[row] = min(found), max(found)
+    return pieces
 
 
 @cache
@@ -119,7 +137,9 @@ class _Entries(NamedTuple):
 def _reach_km(scenario: Scenario, left: Array, start: float, last_burn: float) -> tuple[float, float]:
     """How far the safety area of one last orbit reaches behind the point at 80 km, and beyond it."""
     drag, times = np.array([scenario.spacecraft.cd_area_mass_m2_kg]), np.array([start])
-    burns = LastBurns(left[None], times, np.array([last_burn]), drag, np.array([PIECES_KG_M2]))
+    burns = LastBurns(
+        left[None], times, np.array([last_burn]), drag, piece_range_kg_m2(scenario.spacecraft.parts, left[None])
+    )
     if (safety := footprints(burns, burn_errors(scenario.dispersion))[0].safety) is None:
         return _UNBOUNDED_REACH_KM
     ahead_km = np.arange(-6000.0, 12000.0, 25.0)

@@ -1,17 +1,16 @@
 """The footprints of flown plans with an `aim`, and the limits that make such a plan a controlled re-entry."""
 
 import warnings
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr
 
 from disposal.entry.aimed import ASSUMED_RELIABILITY, AimedEntries
 from disposal.entry.coast import Area
-from disposal.entry.demise import entry_of_ellipse, surviving_pieces
-from disposal.entry.footprint import LEAST_ANGLE_DEG, PIECES_KG_M2, LastBurns
+from disposal.entry.footprint import LEAST_ANGLE_DEG, LastBurns
 from disposal.missions.aimed_burns import Staging, lowest_earlier_perigee, staging
-from disposal.missions.aiming import burn_errors
+from disposal.missions.aiming import burn_errors, piece_range_kg_m2
 from disposal.missions.entry_areas import Corners, corners_of
 from disposal.missions.failures import survival
 from disposal.missions.limits import KM, Limit
@@ -19,9 +18,8 @@ from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import ECC, INC, SMA, perigee_radius
+from disposal.orbits.elements import perigee_radius
 from disposal.orbits.epochs import to_seconds
-from disposal.orbits.parts import PartsList
 from disposal.orbits.spacecraft import Chemical
 from disposal.orbits.transfers import PLACE
 from disposal.runtime.errors import AssumptionWarning
@@ -29,7 +27,6 @@ from disposal.runtime.jit import Array
 
 # On the thrust or the Δv that is said to do, so that it still does when it is rounded or the place is another.
 _ADVICE_MARGIN = 1.02
-_surviving_pieces = lru_cache(maxsize=256)(surviving_pieces)
 
 
 def _staging_of(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> tuple[Chemical, Staging]:
@@ -48,7 +45,7 @@ def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> Aimed
         start=outcomes.coast.start,
         delta_v=np.where(plan.is_possible(engine) & (last > 0), last, np.nan),
         drag_area_mass=np.asarray(outcomes.body.cd_area_mass),
-        pieces_kg_m2=_pieces_kg_m2(craft.parts, outcomes.elements),
+        pieces_kg_m2=piece_range_kg_m2(craft.parts, outcomes.elements),
     )
     runs_dry = np.zeros(len(plans))
     if craft.propellant_kg is not None:
@@ -63,21 +60,6 @@ def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> Aimed
         warnings.warn(text, AssumptionWarning, stacklevel=1)
     is_given = np.full(len(plans), craft.reliability is not None)
     return AimedEntries.of(burns, burn_errors(scenario.dispersion), 1 - works * (1 - runs_dry), is_given)
-
-
-def _pieces_kg_m2(parts: PartsList | None, left: Array) -> Array:
-    """The usual range of ballistic coefficients, widened to hold the parts that survive each entry."""
-    pieces = np.tile(PIECES_KG_M2, (len(left), 1))
-    if parts is not None:
-        speed_km_s, angle_deg = entry_of_ellipse(left[:, SMA], left[:, ECC])
-        # Entries that are nearly alike share one analysis.
-        entries = np.column_stack(
-            [np.degrees(left[:, INC]).round(-1), speed_km_s.round(1), np.floor(2 * angle_deg) / 2]
-        )
-        for row in np.flatnonzero(np.isfinite(entries).all(axis=1)):
-            found = [*_surviving_pieces(parts, *entries[row].tolist()), *PIECES_KG_M2]
-            pieces[row] = min(found), max(found)
-    return pieces
 
 
 def aimed_limits(scenario: Scenario, plans: Plans, outcomes: Outcomes, entries: AimedEntries) -> list[Limit]:
@@ -120,7 +102,7 @@ def _footprint_limits(scenario: Scenario, outcomes: Outcomes, entries: AimedEntr
     found = [
         Limit("the satellite is down before its last burn", 1.0 * is_unmade, 1.0),
         Limit(f"the entry is under {LEAST_ANGLE_DEG:g}° steep, which is too shallow to aim", depth * is_shallow, KM),
-        Limit("with errors in the last burn it may skip out of the air", depth * may_skip, KM),
+        Limit("with errors a piece may skip out of the air, so its perigee must be lower", depth * may_skip, KM),
         Limit("land lies in the area that holds its pieces with 99.999%", 1.0 * (entries.safety_distance_km == 0), 1.0),
     ]
     if (given := scenario.search.entry_area) is not None:

@@ -80,6 +80,12 @@ def test_the_areas_hold_their_share_of_random_flights(apogee_km, perigee_km, m_s
     assert 0 < (weights * safety).mean() < 1e-5
 
 
+def test_a_piece_that_sinks_for_longer_than_a_revolution_has_not_skipped_out():
+    (found,) = footprints(last_burn(ellipse(650, 30, 98), 55)._replace(pieces_kg_m2=np.array([[0.5, 300.0]])), ERRORS)
+    assert found.impact_times[0] - EPOCH[0] > 95 * 60
+    assert found.safety is not None
+
+
 def test_a_graze_is_not_controlled():
     (found,) = footprints(last_burn(ellipse(700, 92, 98), 170), ERRORS)
     assert found.safety is None

@@ -53,7 +53,8 @@ def test_two_tonnes_at_700_km_need_about_200_m_s(result):
 
 def test_the_risk_is_that_of_a_failed_burn(result):
     """14.5 people per km² live under this orbit in 2100."""
-    assert result.recommended.value("casualty_probability") == pytest.approx(0.05 * 15 * 14.5e-6, rel=0.02)
+    for metric in ("casualty_probability", "casualty_probability_with_failures"):
+        assert result.recommended.value(metric) == pytest.approx(0.05 * 15 * 14.5e-6, rel=0.02)
 
 
 @pytest.mark.parametrize(
