@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from disposal.designs.advice import alternative, fate, headline, standing, steps
 from disposal.designs.records import Design
 from disposal.designs.result import Result
+from disposal.entry.aimed import ASSUMED_RELIABILITY
 from disposal.missions.scenario import Scenario
 from disposal.rules.criteria import Topic
 from disposal.rules.summaries import listed
@@ -139,11 +140,16 @@ def mission_assumed(result: Result) -> str:
 
 def hardware_assumed(result: Result) -> str:
     craft = result.spacecraft
+    is_aimed = any(design.aim for design in (*result.designs, *result.baselines))
+    if craft.reliability is None and is_aimed:
+        return f"Hardware never fails, but a controlled entry's risk takes a reliability of {ASSUMED_RELIABILITY:g}."
     if craft.reliability is None:
         return "Hardware never fails."
+    also = ", a controlled entry's risk" if is_aimed else ""
     return (
         f"The hardware works at the mission's end with a probability of {craft.reliability:g}, and then fails "
-        f"{craft.failures_per_year or 0:g} times a year. Only the reliability and the figures with failures count that."
+        f"{craft.failures_per_year or 0:g} times a year. "
+        f"Only the reliability{also} and the figures with failures count that."
     )
 
 
