@@ -42,8 +42,10 @@ def scenario_of(result: Result, design: Design) -> Scenario:
     wait = max(result.search.max_wait_years, min(design.wait_years + DAY / YEAR, MOST_WAIT_YEARS))
     search = result.search.replace(max_wait_years=wait)
     settings = search, result.forces, result.dispersion
-    scenario = Scenario(result.orbit, result.spacecraft, *settings, norad=result.norad)
-    return replace(scenario, flown_mission=result.flown_mission, under_way=result.under_way)
+    past, mission = result.under_way, result.flown_mission
+    return Scenario(
+        result.orbit, result.spacecraft, *settings, norad=result.norad, flown_mission=mission, under_way=past
+    )
 
 
 def stored_scenario(result: Result, design: Design, population: Orbits | None) -> Scenario:
