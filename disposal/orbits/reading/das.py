@@ -36,7 +36,7 @@ _KEYS = {
     **{f"operational_{heading}": key for heading, key in _ORBIT.items()},
     **{f"disposal_{heading}": f"disposal_{key}" for heading, key in _ORBIT.items()},
 }
-_NAMES = {"payload_name", "rocket_body_name"}
+_OWN_HEADINGS = {"payload_name", "rocket_body_name", "operational_perigee_km", "long_term_reentry_y_n"}
 _NO_DATE = (
     "epoch: is missing; DAS keeps the date as LaunchYear in das.prj, so read this file with that one beside it, or "
     "add a column epoch"
@@ -46,7 +46,7 @@ _NO_DATE = (
 @lru_cache(64)
 def is_das(headings: tuple[str, ...]) -> bool:
     plain = set(map(field_key, headings))
-    return bool(plain & _NAMES) and bool(plain & {"final_mass_kg", "final_area_to_mass_m_2_kg"})
+    return bool(plain & _OWN_HEADINGS) and bool(plain & {"final_mass_kg", "final_area_to_mass_m_2_kg"})
 
 
 def known_headings(cells: list[str]) -> int:
