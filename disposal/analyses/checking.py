@@ -248,7 +248,8 @@ class OrbitFlights:
         operations = operations_of_rows(table, missions, body, errors)
         flying_on = propagate, with_low_sun
         sources = Sources(elements, body, radius_m, coast, True, before, self.risk, *flying_on, falls, operations)
-        return Evidence(sources, self.forces, self.clearance_km, self.mission_years, floats(table["satellites"]))
+        worked_years = optional_column(table, "mission_years", np.full(len(table), self.mission_years, float))
+        return Evidence(sources, self.forces, self.clearance_km, worked_years, floats(table["satellites"]))
 
 
 def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from disposal.analyses.deorbit_sizing import hardware_columns, remarks, size_for
 from disposal.dynamics.ephemeris import mean_sun_longitude
-from disposal.missions.scenario import Scenario
+from disposal.missions.scenario import Scenario, warn_of_satellite
 from disposal.orbits.constants import DAY, TAU, YEAR
 from disposal.orbits.elements import RAAN, wrap
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG
@@ -95,6 +95,7 @@ def deorbit(
     if grid_deg is not None:
         require_range("grid_deg", grid_deg, 2, 180)
 
+    warn_of_satellite(scenario)
     scenario = scenario.at_disposal
     sizer, tell, arcs = Sizer(scenario), progress or (lambda share, label: None), np.unique(np.array(arcs_deg, float))
     tables, feasible, summary = {}, True, ""

@@ -80,9 +80,9 @@ def check(
 ) -> None:
     """Judge orbits, a front or a problem's satellite by the disposal rules."""
     orbits = orbits / "front.csv" if orbits.is_dir() else orbits
-    options = FileOptions(skip_bad_rows, osculating, cr_area_mass, cd_area_mass, mass_kg, area_m2, drag_from)
+    reading = FileOptions(skip_bad_rows, osculating, cr_area_mass, cd_area_mass, mass_kg, area_m2, drag_from)
     sun = ForceOptions(solar_activity, solar_file, f107_sfu, ap)
-    given, forces, scenario, result = given_orbits(orbits, options, sun, "verdict")
+    given, forces, scenario, result = given_orbits(orbits, reading, sun, "verdict")
     from disposal import api
     from disposal.designs.result import population_text
     from disposal.files.orbits.orbit_files import read_orbits_for

@@ -19,6 +19,8 @@ def faults_of(design: Design, result: Result) -> list[str]:
     found += [f"It breaks a limit: {limit}." for limit in design.broken_limits]
     if not result.feasible:
         found.append("It comes from a search that found no design within the limits.")
+    if result.orbit.random_node:
+        found.append("Its orbit's node was drawn at random, so it is no real orbit's plan; give raan_deg or ltan.")
     found += _too_few_successes(design, result.search.min_success)
     found += map(_unsettled, open_verdicts(design.verdicts))
     found += [f"It would fail {verdict.rule_set}: {shortfall(verdict)}." for verdict in failed if not verdict.steers]

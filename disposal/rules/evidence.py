@@ -120,7 +120,7 @@ class Evidence:
         sources: Sources,
         forces: Forces,
         clearance_km: float,
-        mission_years: float | None,
+        mission_years: Array | float | None,
         constellation_satellites: Array | int = 0,
     ) -> None:
         self._sources, self._forces = sources, forces
@@ -146,7 +146,8 @@ class Evidence:
         self.cr_area_mass_m2_kg = floats(sources.body.cr_area_mass, len(self))
         self.clearance_km = np.full(len(self), clearance_km)
         flown_years = operations.missions.years
-        self.mission_years = np.fmax(mission_years or np.nan, np.where(flown_years > 0, flown_years, np.nan))
+        stated_years = np.nan if mission_years is None else mission_years
+        self.mission_years = np.fmax(stated_years, np.where(flown_years > 0, flown_years, np.nan))
         """How long it worked; NaN if the user has not said."""
         self.can_manoeuvre = operations.can_manoeuvre
         """Whether it has an engine, or holds its orbit."""

@@ -106,7 +106,7 @@ class Sizer:
             starts = self._simulator.starts(plans)
         elements, start = starts or (np.repeat(self.elements, len(plans), axis=0), np.full(len(plans), self.epoch))
         if plans.errors:
-            elements = plans.errors.applied_to(elements, self.scenario.floor)
+            elements = plans.errors.applied_to(plans.errors.with_node_turned(elements), self.scenario.floor)
         propagate, end = self._simulator.propagator(fidelity), start + years * YEAR
         tumbles_at = tumbling_time(self.scenario, self.craft.sail, start)
         open_m2_kg = np.asarray(plans.sail_m2_kg) * plans.sail_left_open

@@ -181,3 +181,18 @@ def test_a_coefficient_of_the_problems_goes_with_the_files_own_area(tmp_path):
     with pytest.warns(disposal.InputWarning, match="cd_area_mass_m2_kg 0.03 for its 0.022"):
         craft = disposal.read_problem(tmp_path / "problem.toml").spacecraft
     assert (craft.cd_area_mass_m2_kg, craft.cr_area_mass_m2_kg, craft.area_m2) == pytest.approx((0.03, 0.052, 4))
+
+
+@pytest.mark.parametrize(
+    ("orbit", "craft", "ratios"),
+    [
+        ("", "dry_mass_kg = 1000\nCr = 1.8", (1.8 * 40 / 1000, 2.2 * 40 / 2000)),
+        ("", "area_mass_m2_kg = 0.01", (0.013, 0.022)),
+        ("", "cd_area_mass_m2_kg = 0.01\ncr_area_mass_m2_kg = 0", (0, 0.01)),
+        ("mass_kg = 1000\nCd = 3", "", (1.3 * 40 / 1000, 3 * 40 / 1000)),
+    ],
+)
+def test_a_tables_names_override_a_presets_spacecraft(tmp_path, orbit, craft, ratios):
+    """The preset has 40 m² and 2,000 kg."""
+    (tmp_path / "problem.toml").write_text(f'[orbit]\npreset = "geo"\n{orbit}\n[spacecraft]\n{craft}')
+    assert disposal.read_problem(tmp_path / "problem.toml").table[RATIOS].iloc[0].tolist() == pytest.approx(ratios)

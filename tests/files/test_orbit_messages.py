@@ -111,6 +111,7 @@ def test_a_problem_takes_from_the_message_what_it_does_not_say_itself(tmp_path, 
     (tmp_path / "pipit.opm").write_text(OPM + CRAFT)
     own, warned = craft("chemical = { isp_s = 220 }")
     assert (own.mass_kg, own.cr_area_mass_m2_kg, own.cd_area_mass_m2_kg, warned) == (100, 0.06, 0.048, "")
+    assert craft("propellant_kg = 20")[1] == ""
     heavier, warned = craft("mass_kg = 200")
     assert heavier.cd_area_mass_m2_kg == 0.024
     assert "[spacecraft] disagrees with the orbit file, and is used: mass_kg 200 for its 100" in warned

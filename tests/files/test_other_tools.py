@@ -91,6 +91,12 @@ def test_a_payload_that_manoeuvres_is_checked_as_it_is_left_and_designed_from_it
     assert (scenario.mission.years, scenario.mission.is_held, design.perigee_alt_km) == (5, True, 300)
 
 
+def test_the_french_limit_rests_on_the_length_of_that_mission(read):
+    """It is three times the mission's five years."""
+    table = disposal.check(read(MANOEUVRING), "france", fidelity="fast", dispersion=disposal.Dispersion(draws=45))
+    assert 15 in table.limit.tolist()
+
+
 def test_the_date_of_das_is_in_its_project_file(tmp_path):
     (tmp_path / "payloads.csv").write_text(PAYLOADS.replace(",epoch", "").replace(",2030-01-01", ""))
     with pytest.raises(disposal.InputError, match=r"epoch: is missing; DAS keeps the date as LaunchYear in das\.prj"):

@@ -14,7 +14,15 @@ _SELECTING = {"file", "name_contains", "constellation", "drag_from"}
 _USUAL_KEYS = [*Orbit.model_fields, "perigee_alt_km", "apogee_alt_km", "ltan", "preset", *Selection.model_fields]
 _EASILY_MISTAKEN = ("raan_deg", "argp_deg", "mean_anomaly_deg", "cd_area_mass_m2_kg", "cr_area_mass_m2_kg", "area_m2")
 # The keys of each group say the same thing in different ways.
-_ALTERNATIVES = (EPOCHS[:-1], NODES, ANOMALIES, PERIGEES, APOGEES, ("a_km", "altitude_km"))
+_ALTERNATIVES = (
+    EPOCHS[:-1],
+    NODES,
+    ANOMALIES,
+    PERIGEES,
+    APOGEES,
+    ("a_km", "altitude_km"),
+    ("area_m2", "area_mass_m2_kg"),
+)
 
 
 def selects_from_file(section: dict[str, Any]) -> bool:

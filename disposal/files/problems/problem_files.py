@@ -214,7 +214,8 @@ def _scenario(
     with _within("orbit.years_to_disposal: "):
         mission = mission_of(row) if has_mission else None
     norad = None if pd.isna(row.get("norad")) else int(row["norad"])
-    return Scenario(orbit, spacecraft=craft, norad=norad, **{"mission": mission} | settings)
+    settings = {"mission": mission, **settings}
+    return Scenario(orbit, spacecraft=craft, norad=norad, **settings)
 
 
 def _in_sections(content: dict[str, Any]) -> dict[str, Any]:
@@ -245,8 +246,10 @@ def _with_preset(content: dict[str, Any]) -> dict[str, Any]:
     typical = preset(name)
     # Naming any hardware replaces all of the preset's.
     hardware = {"chemical"} if any(isinstance(value, dict) for value in craft.values()) else set()
+    # What [orbit] says of the satellite comes before the preset's values too.
+    typical_craft = overridden(typical.spacecraft.model_dump(exclude=hardware, exclude_none=True), given)
     return content | {
         "orbit": overridden(typical.orbit.model_dump(exclude_none=True), given),
-        "spacecraft": overridden(typical.spacecraft.model_dump(exclude=hardware, exclude_none=True), craft),
+        "spacecraft": overridden({key: value for key, value in typical_craft.items() if key not in given}, craft),
         "search": typical.search.model_dump(exclude_defaults=True) | content.get("search", {}),
     }

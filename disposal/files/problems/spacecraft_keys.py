@@ -3,7 +3,6 @@
 import math
 import warnings
 from difflib import get_close_matches
-from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -13,6 +12,7 @@ from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, FORCE_COLUMNS, RA
 from disposal.orbits.reading.columns import column_named, may_hold, suggestion
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.errors import InputError, InputWarning
+from disposal.runtime.quantities import plain
 
 _OWN_AREAS = ("drag_area_m2", "solar_area_m2")
 _SHARED = (
@@ -20,6 +20,12 @@ _SHARED = (
     "failures_per_year", "mission_years",
 )  # fmt: skip
 """The columns of a table that are a spacecraft's fields too."""
+_ELSEWHERE = {
+    "satellites": "that from search.constellation",
+    "can_manoeuvre": "that from the spacecraft's engines",
+    "radius_m": "the size from area_m2",
+}
+"""The columns that change a table's verdicts, and for which a problem has other keys."""
 _DERIVED = ("dry_mass_kg", "area_mass_m2_kg", *RATIOS)
 """The columns from which a spacecraft's fields follow."""
 
@@ -33,6 +39,8 @@ def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
         warnings.warn(message, InputWarning, stacklevel=2)
     craft = Spacecraft(**_as_fields(filed, section))
     own = craft.columns | {key: getattr(craft, key) for key in _SHARED if key in section}
+    if "dry_mass_kg" not in known:
+        own[CR_AREA_MASS] = craft.cr_area_mass_m2_kg  # on the whole mass, as the row's is
     compared = [key for key in (*_SHARED, *RATIOS) if key in known and (key in section or key in RATIOS)]
     clashes = [
         f"{key} {own[key]:.4g} for its {known[key]:.4g}"
@@ -42,6 +50,9 @@ def spacecraft_of(row: pd.Series, section: dict[str, Any]) -> Spacecraft:
     if clashes:
         message = f"{row['name']}: [spacecraft] disagrees with the orbit file, and is used: {', '.join(clashes)}"
         warnings.warn(message, InputWarning, stacklevel=2)
+    for key, place in _ELSEWHERE.items():
+        if key in known and not math.isclose(known[key], own.get(key, math.nan), rel_tol=0.01):
+            warnings.warn(f"{row['name']}: its {key} is not used, since a problem takes {place}", InputWarning, 2)
     return craft
 
 
@@ -57,19 +68,27 @@ def _under_our_names(section: dict[str, Any]) -> dict[str, Any]:
     """The section, with any other name or unit that a table takes turned into ours."""
     named: dict[str, Any] = {}
     for spelt, value in section.items():
-        key = spelt
-        if spelt not in Spacecraft.model_fields:
-            column = column_named(spelt)
-            if column and column.scale and column.key in (*_SHARED, *_DERIVED, "propellant_kg"):
-                if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-                    raise InputError(f"{spelt}: should be a number, and not a negative one, not {value!r}")
-                key, value = column.key, float(value) * column.scale
-            elif meant := _mistaken_for(spelt):
+        key, column = spelt, column_named(spelt)
+        if column and column.scale and column.key in (*_SHARED, *_DERIVED, "propellant_kg"):
+            key, value = column.key, _amount(spelt, value) * column.scale
+        elif spelt not in Spacecraft.model_fields:
+            if "sail" in spelt.lower():
+                raise InputError(f"{spelt}: unknown key; a sail is given as sail = {{ max_area_mass_m2_kg = 12 }}")
+            if meant := _mistaken_for(spelt):
                 raise InputError(f"{spelt}: unknown key; {suggestion(meant, meant)}")
         if key in named:
             raise InputError(f"{spelt}: gives {key} a second time")
         named[key] = value
     return named
+
+
+def _amount(key: str, value: Any) -> float:
+    try:
+        if not isinstance(value, bool) and 0 <= (number := float(plain(key, value))) < math.inf:
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{key}: should be a finite number, and not a negative one, not {value!r}")
 
 
 def _mistaken_for(key: str) -> str | None:
@@ -103,9 +122,9 @@ def _as_fields(filed: dict[str, Any], section: dict[str, Any]) -> dict[str, Any]
     """A spacecraft's fields from both sources, with what is given as a dry mass or as a ratio worked into them."""
     fields = filed | section
     dry_kg, area_mass, *ratios = (fields.pop(key, None) for key in _DERIVED)
-    if dry_kg is not None and "mass_kg" not in fields and isinstance(fields.get("propellant_kg", 0.0), int | float):
+    if dry_kg is not None and "mass_kg" not in fields:
         fields["mass_kg"] = dry_kg + fields.get("propellant_kg", 0.0)
-    if not isinstance(mass_kg := fields.get("mass_kg"), int | float):
+    if (mass_kg := fields.get("mass_kg")) is None:
         return fields  # for `Spacecraft` to refuse
     if "dry_mass_kg" in section and dry_kg > mass_kg:
         raise InputError("dry_mass_kg: is more than mass_kg, which includes the propellant")
@@ -119,8 +138,10 @@ def _as_fields(filed: dict[str, Any], section: dict[str, Any]) -> dict[str, Any]
         fields["area_m2"] = area_mass * mass_kg
     masses = {CR_AREA_MASS: mass_kg - (fields.get("propellant_kg") or 0.0), CD_AREA_MASS: mass_kg}
     for ratio, value in zip(RATIOS, ratios):
-        if value is not None:
-            coefficient, own_area = FORCE_COLUMNS[ratio]
+        coefficient, own_area = FORCE_COLUMNS[ratio]
+        if value == 0:
+            fields[coefficient] = 0.0
+        elif value is not None:
             if own_area in section:
                 raise InputError(f"{ratio}: give either it or {own_area}, not both")
             fields[own_area] = value * masses[ratio] / (fields.get(coefficient) or TYPICAL_COEFFICIENTS[ratio])
