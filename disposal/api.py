@@ -67,6 +67,8 @@ from disposal.runtime.errors import (
 )
 from disposal.runtime.executor import use_scheduler
 from disposal.runtime.threads import use_threads
+from disposal.search.algorithms import FrontSearch, IslandDE, WorkBudget
+from disposal.search.cheapest import CheapestByDeadline
 from disposal.search.optimise import optimise
 from disposal.search.problem import DisposalProblem
 from disposal.strategies.strategy import Strategy, Variable
@@ -77,6 +79,7 @@ __all__ = [
     "Breakup",
     "Burn",
     "Case",
+    "CheapestByDeadline",
     "Chemical",
     "ChosenDesign",
     "Cloud",
@@ -94,11 +97,13 @@ __all__ = [
     "Flights",
     "Forces",
     "Fragments",
+    "FrontSearch",
     "Histories",
     "History",
     "Impacts",
     "InputError",
     "InputWarning",
+    "IslandDE",
     "KeepOut",
     "Material",
     "Measure",
@@ -136,6 +141,7 @@ __all__ = [
     "Variable",
     "Verdict",
     "Walker",
+    "WorkBudget",
     "catalogue_completeness",
     "check",
     "classify_catalogue",

@@ -30,6 +30,8 @@ class Metric:
         scale: "linear"; "log" for a positive value that spans decades; or "symlog" for one that may also be zero.
         maximise: Whether more is better. Otherwise an objective is minimised.
         negligible: On a scale that is not linear, values under this count as alike.
+        is_cost: Whether it is what a disposal costs, as Δv is. The search looks hardest for the least cost by each
+            deadline. If no objective is a cost, it takes one of your own that is minimised for one.
 
     Example:
         >>> tilt = disposal.Metric("final_i_deg", lambda flights: flights.history.last("i_deg"), unit="deg")
@@ -44,6 +46,7 @@ class Metric:
     scale: Scale = "linear"
     maximise: bool = False
     negligible: float = 1e-12
+    is_cost: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not re.fullmatch(r"[^\W\d]\w*", self.name):
@@ -71,8 +74,6 @@ class BuiltIn(Metric):
     """It is infinite for a satellite that stays up."""
     is_spread: bool = False
     """It sums up many flights with errors, so it says nothing of one of them."""
-    milestones: tuple[float, ...] = ()
-    """Round values for which people ask. The best design for each is kept, and all within the first count as alike."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """By name, since its function may be a lambda, which cannot be pickled."""

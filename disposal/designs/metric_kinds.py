@@ -11,8 +11,6 @@ from disposal.orbits.epochs import to_utc
 from disposal.runtime.jit import Array
 
 Compute = Callable[[Flights], Array]
-# People ask for the cheapest design that is down within two days, or by a round date.
-DEADLINES_YEARS = (0.0055, 5.0, 25.0, 50.0, 100.0, 150.0, np.inf)
 MJD_ZERO = np.datetime64("1858-11-17")
 
 
@@ -23,7 +21,7 @@ def to_mjd(time: Array) -> Array:
 
 
 def cost(name: str, compute: Compute, unit: str, label: str) -> BuiltIn:
-    return BuiltIn(name, compute, unit, label, scale="symlog", negligible=0.1)
+    return BuiltIn(name, compute, unit, label, scale="symlog", negligible=0.1, is_cost=True)
 
 
 def chance(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
@@ -31,4 +29,4 @@ def chance(name: str, compute: Compute, label: str, is_spread: bool = False) -> 
 
 
 def duration(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
-    return BuiltIn(name, compute, "years", label, is_lifetime=True, is_spread=is_spread, milestones=DEADLINES_YEARS)
+    return BuiltIn(name, compute, "years", label, is_lifetime=True, is_spread=is_spread)

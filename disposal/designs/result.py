@@ -74,6 +74,7 @@ class Result(Checked, Shown):
         objectives: The metrics that were optimised.
         other_metrics: The metrics with a limit, and your own.
         ranges: For each strategy that was searched, the low and high end of each variable.
+        anchored_years: For each strategy that re-enters, the deadlines by which its cheapest robust design was sought.
         threats: With a catalogue, the objects that give most of the risk of the recommended design and of leaving the
             satellite where it is.
     """
@@ -101,6 +102,7 @@ class Result(Checked, Shown):
     objectives: tuple[Measure, ...] = ()
     other_metrics: tuple[Measure, ...] = ()
     ranges: dict[str, dict[str, tuple[float, float]]] = Field(default_factory=dict)
+    anchored_years: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     threats: dict[str, tuple[Threat, ...]] = Field(default_factory=dict)
 
     @model_validator(mode="before")

@@ -30,7 +30,7 @@ def judging_test(scenario: Scenario) -> SequentialTest:
     return SequentialTest(least, (first,) if is_fixed else tuple(round(first * look) for look in _LOOKS))
 
 
-def fly_with_errors(planned: Flights, seed: int, number: int = 0, claim_years: float = np.inf) -> Arrays:
+def fly_with_errors(planned: Flights, seed: int, claim_years: float = np.inf) -> Arrays:
     """The Monte Carlo of one plan: each flight's success and years to re-entry, until it is settled if enough succeed.
 
     With `claim_years`, also until it is settled whether enough are down by then. The flights of the first look give

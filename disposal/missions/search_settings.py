@@ -221,12 +221,20 @@ class Search(Checked):
         description="The lowest perigee that a controlled re-entry may have before its last burn, so that the "
         "satellite can still hold its attitude.",
     )
+    deadlines_years: Sequence[Annotated[float, Field(gt=0, le=500)]] = Field(
+        default=(),
+        max_length=100,
+        description="Further dates, counted from the epoch, by each of which the front has its cheapest re-entry, "
+        "robust for that date. It always has one for 5, 25, 50, 100 and 150 years.",
+    )
 
     @model_validator(mode="before")
     @classmethod
     def _settle_keys(cls, given: dict[str, Any]) -> dict[str, Any]:
         given = given | {
-            key: tuple(given[key]) for key in ("strategies", "keep_out") if isinstance(given.get(key), list)
+            key: tuple(given[key])
+            for key in ("strategies", "keep_out", "deadlines_years")
+            if isinstance(given.get(key), list)
         }
         if "reentry_altitude_km" not in given:
             return given
@@ -240,6 +248,12 @@ class Search(Checked):
             raise ValueError("objectives: needs one metric or more")
         if self.objectives is not None and self.objective != "collision":
             raise ValueError("objective: has no effect beside objectives; list breakup_probability there instead")
+        return self
+
+    @model_validator(mode="after")
+    def _has_deadlines_in_reach(self) -> Self:
+        if (latest := max(self.deadlines_years, default=0.0)) > self.deadline_years:
+            raise ValueError(f"deadlines_years: {latest:g} is after the problem's deadline of {self.deadline_years:g}")
         return self
 
     def __hash__(self) -> int:

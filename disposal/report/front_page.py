@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from disposal.designs.metric_kinds import DEADLINES_YEARS
 from disposal.designs.records import Design, Summary
 from disposal.designs.result import Result
 from disposal.orbits.constants import EARTH_RADIUS
@@ -25,9 +24,11 @@ def highlights(result: Result, count: int = 10) -> list[Design]:
 
 
 def robustness_prices(result: Result) -> list[tuple[str, Summary, Design | None]]:
-    """For each strategy and goal: the lightest nominal design, and the lightest that meets that goal despite errors."""
+    """For each strategy and goal: the lightest nominal design, and the lightest that meets that goal despite errors.
+
+    Only the deadlines that were searched for are listed, since the price at any other would be too high.
+    """
     last = result.search.deadline_years
-    goals: list[float | None] = [None, last, *(years for years in DEADLINES_YEARS[:0:-1] if years < last)]
 
     def meets(years: float | None, goal: float | None) -> bool:
         return years is goal if years is None or goal is None else years <= goal
@@ -35,7 +36,9 @@ def robustness_prices(result: Result) -> list[tuple[str, Summary, Design | None]
     possible = sorted([*result.nominal, *result.designs], key=lambda design: design.mass_kg)
     prices: list[tuple[str, Summary, Design | None]] = []
     for strategy in dict.fromkeys(design.strategy for design in possible):
-        for goal in goals:
+        # A result that does not record its deadlines had these.
+        searched = result.anchored_years.get(strategy, (25.0, 50.0, 100.0))
+        for goal in (None, last, *(years for years in searched[::-1] if years < last)):
             nominal = next((d for d in possible if d.strategy == strategy and meets(d.reentry_years, goal)), None)
             own = (design for design in result.designs if design.strategy == strategy)
             robust = next((design for design in own if meets(sure_years(design, result), goal)), None)

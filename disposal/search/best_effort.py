@@ -1,4 +1,4 @@
-"""When no design meets the limits: the best that the spacecraft can do, and how much more would be enough."""
+"""When no design meets the limits: which limit binds, the best that can be done, and what would be enough."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from disposal.designs.advice import cost_of
 from disposal.designs.chosen import Given, given_baselines, write_out
-from disposal.designs.describe import plans_of
+from disposal.designs.describe import describe, plans_of
 from disposal.designs.posing import fly_decisions, fly_plans, goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
@@ -18,11 +18,11 @@ from disposal.missions.scenario import Scenario
 from disposal.missions.tank import needs_kg, reserve_kg
 from disposal.rules.summaries import compliance_sentence
 from disposal.runtime.wording import chance, figure
-from disposal.search.stages import StrategySearch
-from disposal.search.trials import Trials, joined
+from disposal.search.problem import UNDEFINED
+from disposal.search.stages import Findings
+from disposal.strategies.sizing import shortfalls
 
-_TRIED = 64
-_ROOM = 1.005  # so that a search within the new limit has more than one design to find
+_MARGIN = 1.005  # so that a search within the new limit has more than one design to find
 _DRY_SHARE = 0.2  # of the failures that `min_success` allows
 
 
@@ -34,6 +34,43 @@ class Enough(NamedTuple):
     propellant_kg: float
 
 
+def why_absent(findings: list[Findings], front: Sequence[Design]) -> list[str]:
+    """For each strategy that was searched and has no design on the front, a sentence that says why."""
+    notes = []
+    for name in dict.fromkeys(own.strategy.name for own in findings):
+        if any(design.strategy == name for design in front):
+            continue
+        variants = [own for own in findings if own.strategy.name == name]
+        if any(len(own.candidates) or own.anchors for own in variants):
+            fate = "were beaten by others, or failed" if front else "failed"
+            notes.append(f"{name}: its designs {fate} on fresh draws of errors.")
+        elif any(len(own.nominal.feasible) for own in variants):
+            notes.append(
+                f"{name}: some designs meet the limits if flown exactly, but none was found that does so often enough "
+                f"with errors: min_success = {findings[0].strategy.scenario.search.min_success:g} binds. "
+                "A higher search.effort may find one."
+            )
+        else:
+            notes.append(" ".join(_binding_limits(variants, with_sizes=not front)))
+    return notes
+
+
+def _binding_limits(variants: list[Findings], with_sizes: bool) -> Iterator[str]:
+    """What a strategy's best attempt misses. `with_sizes` adds the thrust or sail that would do."""
+    nearest = min(variants, key=lambda own: own.nominal.violation.min())
+    strategy, trials, search = nearest.strategy, nearest.nominal, nearest.strategy.scenario.search
+    too_dear = trials.delta_v_m_s > (np.inf if search.max_delta_v_m_s is None else search.max_delta_v_m_s)
+    x = trials.x[np.lexsort([trials.violation, too_dear])[:1]]
+    flown = fly_decisions(strategy, x)
+    (design,) = describe(flown, strategy, strategy.decode(x))
+    broken = "; ".join(design.broken_limits) or f"a limit on a spread under errors is missed, or {UNDEFINED}"
+    yield f"{strategy.name}: in the best attempt ({design.delta_v_m_s:,.1f} m/s), {broken}."
+    if search.rules and (criteria := flown.binding_criteria(0)):
+        yield f"What binds is {'; '.join(criteria)}."
+    if with_sizes and any(own.strategy.reenters for own in variants) and len(strategy.hardware) == 1:
+        yield from shortfalls(strategy.scenario, min(search.deadline_years, search.max_active_years), strategy.hardware)
+
+
 def is_capped(scenario: Scenario) -> bool:
     return scenario.search.max_delta_v_m_s is not None or scenario.spacecraft.propellant_kg is not None
 
@@ -41,7 +78,7 @@ def is_capped(scenario: Scenario) -> bool:
 def uncapped(scenario: Scenario) -> Scenario:
     """The problem of the least Δv that meets the other limits."""
     search = scenario.search.replace(
-        max_delta_v_m_s=None, objectives=["delta_v_m_s"], objective="collision", choose=None
+        max_delta_v_m_s=None, objectives=["delta_v_m_s"], objective="collision", choose=None, deadlines_years=()
     )
     return replace(scenario, search=search, spacecraft=scenario.spacecraft.replace(propellant_kg=None), designs=())
 
@@ -54,7 +91,7 @@ def enough_for(scenario: Scenario, front: Sequence[Design]) -> Enough:
         needs = needs_kg(free, fly_plans(free, plans_of(design), design.reentry_years is not None).outcomes)
         confidence = 1 - _DRY_SHARE * (1 - scenario.search.min_success)
         kg = float(reserve_kg(needs, confidence, craft.gauging_error_kg or 0.0)[0])
-    return Enough(design, _rounded_up(_ROOM * design.delta_v_m_s), _rounded_up(_ROOM * kg))
+    return Enough(design, _rounded_up(_MARGIN * design.delta_v_m_s), _rounded_up(_MARGIN * kg))
 
 
 def _rounded_up(value: float) -> float:
@@ -77,12 +114,10 @@ def what_would_do(scenario: Scenario, enough: Enough | None) -> Iterator[str]:
         yield "A design within the limits exists; raise search.effort to find it."
 
 
-def best_effort(
-    searches: list[StrategySearch], nominal: list[Trials], enough: Enough | None, seed: int, notes: list[str]
-) -> Result | None:
+def best_effort(findings: list[Findings], enough: Enough | None, seed: int, notes: list[str]) -> Result | None:
     """Each strategy's nearest miss that the spacecraft can fly, and then leaving it there."""
-    scenario = searches[0].strategy.scenario
-    found = [miss for search, trials in zip(searches, nominal) if (miss := _nearest_miss(search, trials))]
+    scenario = findings[0].strategy.scenario
+    found = [miss for own in findings if (miss := _nearest_miss(own))]
     if not found:
         return None
     leave, *usual = given_baselines(scenario)
@@ -96,7 +131,7 @@ def best_effort(
         scenario,
         seed,
         designs,
-        evaluations=sum(search.evaluations for search in searches),
+        evaluations=sum(own.evaluations for own in findings),
         nominal=(),
         baselines=[leaving, *write_out(usual, None)],
         recommended_name=first.name,
@@ -107,11 +142,13 @@ def best_effort(
     )
 
 
-def _nearest_miss(search: StrategySearch, nominal: Trials) -> tuple[float, Given] | None:
-    """Of those that meet the limits only if flown exactly, the one with most to spare."""
-    strategy = search.strategy
-    trials = joined([*(rungs for _, rungs in search.ladders), nominal])
-    x = trials.x[np.argsort(trials.violation, kind="stable")[:_TRIED]]
+def _nearest_miss(findings: Findings) -> tuple[float, Given] | None:
+    """The design that the spacecraft can fly and that misses its goal by least, with that miss.
+
+    Of those that meet the limits only if flown exactly, it is the last found, since the search ends with robust ones.
+    """
+    strategy, trials = findings.strategy, findings.nominal.take(slice(None, None, -1))
+    x = trials.x[np.argsort(np.maximum(trials.violation, 0.0), kind="stable")[:64]]
     flown = fly_decisions(strategy, x)
     misses = np.where(violation(plan_limits(strategy.scenario, flown.outcomes)) > 0, np.inf, flown.miss)
     if np.isinf(misses[row := int(misses.argmin())]):
@@ -127,8 +164,8 @@ def _with_shortfall(design: Design, given: Given, enough: Enough | None) -> Desi
     missed_km += [-v.margin for v in design.verdicts if v.rule_set in named and v.unit == "km" and v.margin]
     has_kg = given.scenario.spacecraft.propellant_kg
     short_kg = enough and max(enough.propellant_kg - (design.propellant_kg if has_kg is None else has_kg), 0.0)
-    shortfalls = {"shortfall_km": max(0.0, *missed_km), "shortfall_kg": short_kg}
-    return design.model_copy(update={"metrics": design.metrics | shortfalls})
+    columns = {"shortfall_km": max(0.0, *missed_km), "shortfall_kg": short_kg}
+    return design.model_copy(update={"metrics": design.metrics | columns})
 
 
 def _account(scenario: Scenario, design: Design, leaving: Design) -> Iterator[str]:

@@ -1,34 +1,32 @@
 """The main job: from a scenario to a Pareto front."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Lock
 
+import numpy as np
+
 from disposal.designs.chosen import given_baselines, given_by_user, usual_budget_kg, write_out
 from disposal.designs.describe import summaries
-from disposal.designs.objectives import Space
-from disposal.designs.posing import fly_decisions, goals_of
+from disposal.designs.posing import fly_decisions
 from disposal.designs.recommendation import recommend
-from disposal.designs.records import Design
+from disposal.designs.records import Design, Summary
 from disposal.designs.result import Result, result_of
 from disposal.dynamics.conversions import mean_table
-from disposal.missions.scenario import Scenario
+from disposal.missions.scenario import Scenario, warn_if_past
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress
 from disposal.runtime.threads import side_by_side
-from disposal.search.algorithm import AlgorithmKind, ValleySearch
-from disposal.search.best_effort import best_effort, enough_for, is_capped, uncapped, what_would_do
-from disposal.search.front import Room, by_source, choose
-from disposal.search.infeasibility import why_infeasible
-from disposal.search.judging import Ladder, judged_front
+from disposal.search.algorithms import FrontSearch, IslandDE
+from disposal.search.best_effort import best_effort, enough_for, is_capped, uncapped, what_would_do, why_absent
+from disposal.search.other_algorithms import AlgorithmKind
 from disposal.search.problem import searched_strategies
-from disposal.search.stages import StrategySearch
-from disposal.search.trials import Trials
+from disposal.search.stages import Algorithms, Findings, StrategySearch
+from disposal.search.thinning import Candidates, thin
+from disposal.search.verification import verified_front
 from disposal.strategies.strategy import Strategy
-
-_FRONT_SIZE, _MORE_PER_STRATEGY, _SMALLEST_FRONT = 14, 2, 8
-_SEARCH_SHARE = 0.75  # of the progress bar
 
 
 def optimise(
@@ -36,7 +34,8 @@ def optimise(
     *,
     seed: int = 1,
     strategies: Sequence[type[Strategy]] | None = None,
-    algorithm: AlgorithmKind = ValleySearch,
+    algorithm: AlgorithmKind = FrontSearch,
+    anchor_algorithm: AlgorithmKind = IslandDE,
     checkpoint: Folder = None,
     resume: bool = False,
     progress: Progress | None = None,
@@ -47,13 +46,15 @@ def optimise(
         scenario: The disposal to design.
         seed: The same seed gives the same result on any number of threads, and after a `resume`.
         strategies: `Strategy` classes of your own, in place of the scenario's strategies.
-        algorithm: One of pymoo's genetic algorithms, such as the class NSGA2, in place of the default.
+        algorithm: What searches the front. One of pymoo's genetic algorithms, such as the class NSGA2, can do so.
+        anchor_algorithm: What searches for the cheapest design by each deadline. So can pymoo's DE or GA.
         checkpoint: A folder in which to keep each finished piece of work.
         resume: Whether to go on from the work in that folder.
-        progress: A function that is told the share of the work that is done, and a label.
+        progress: A function that is told the share of the work that is done, and a label. If no design is within a
+            limit on Δv or propellant, a second search follows, and the share starts again from 0.
 
     Returns:
-        The front and the recommended design. Each design was confirmed at `precise`, and judged with errors.
+        The front and the recommended design. Each design was confirmed at `precise`, and verified with errors.
 
     Raises:
         NoFeasibleDesign: No design meets the limits. It names the limit that binds, and its `best_effort` holds the
@@ -67,110 +68,119 @@ def optimise(
         'graveyard'
     """
     require_range("seed", seed, 0, 2**63)
-    if not callable(algorithm):
-        raise InputError(f"algorithm: give the class, such as NSGA2, not an instance of {type(algorithm).__name__}")
     mean_table(scenario.orbit)  # says which angles were left out
-    families, chosen = searched_strategies(scenario, strategies), given_by_user(scenario, strategies or ())
+    scenario = scenario.at_disposal
+    warn_if_past(scenario)
+    searched, chosen = searched_strategies(scenario, strategies), given_by_user(scenario, strategies or ())
     for design in scenario.designs:
-        if (number := design.name.rpartition("-"))[2].isdigit() and any(number[0] == own.name for own in families):
+        prefix, _, number = design.name.rpartition("-")
+        if number.isdigit() and any(prefix == strategy.name for strategy in searched):
             raise InputError(f"design {design.name!r}: the front names its own designs so; give yours another name")
-    journal = Journal(checkpoint, resume, ("optimise", scenario, seed, algorithm, list(map(type, families))))
-    tell = progress or (lambda share, label: None)
-    searches, nominal, front, notes = _find_front(families, seed, algorithm, journal, tell)
+    algorithms = Algorithms(algorithm, anchor_algorithm)
+    journal = Journal(checkpoint, resume, ("optimise", scenario, seed, algorithms, list(map(type, searched))))
+    run = _Run(seed, algorithms, journal, progress or (lambda share, label: None))
+    budget_kg = usual_budget_kg(scenario)
+    findings, front = run.find_front(searched, budget_kg)
+    notes = why_absent(findings, front)
     if not front:
-        raise _no_design(searches, nominal, notes, seed, algorithm)
+        raise run.no_design(findings, notes)
 
-    limits, space = scenario.search, Space(goals_of(scenario.search).objectives)
     baselines = write_out(given_baselines(scenario), None) + write_out(chosen, seed)
-    ideal = []
-    if limits.min_success:
-        exact = [trials.feasible for trials in nominal]
-        for source, x in by_source(exact, choose(space, exact, Room(_front_size(families)), {})).items():
-            ideal += summaries(fly_decisions(families[source], x), families[source].name)
     choice, reason = recommend(front, baselines, scenario)
     return result_of(
         scenario,
         seed,
         front,
-        evaluations=sum(search.evaluations for search in searches),
-        nominal=sorted(ideal, key=lambda design: design.mass_kg),
+        evaluations=sum(own.evaluations for own in findings),
+        nominal=_nominal_front(findings, budget_kg) if scenario.search.min_success else [],
         baselines=baselines,
         recommended_name=choice.name,
-        reason=" ".join([reason, *_on_a_bound(choice, families)]),
+        reason=" ".join([reason, *_on_a_bound(choice, searched)]),
         notes=notes,
-        ranges={f.label(): {v.name: (v.low, v.high) for v in f.all_variables if v.low or v.high} for f in families},
+        ranges={s.label(): {v.name: (v.low, v.high) for v in s.all_variables if v.low or v.high} for s in searched},
+        anchored_years=_anchored_years(findings),
     )
 
 
-def _front_size(families: list[Strategy]) -> int:
-    effort = min(families[0].scenario.search.effort, 1)
-    return max(round((_FRONT_SIZE + _MORE_PER_STRATEGY * len(families)) * effort**0.5), _SMALLEST_FRONT)
+@dataclass(frozen=True)
+class _Run:
+    """What the first search and any second one share."""
+
+    seed: int
+    algorithms: Algorithms
+    journal: Journal
+    progress: Progress
+
+    def find_front(self, strategies: list[Strategy], budget_kg: float | None) -> tuple[list[Findings], list[Design]]:
+        """Search the strategies side by side, and verify their front. The search is 70% of the progress."""
+        searches = [StrategySearch(own, self.seed, self.algorithms, budget_kg, self.journal) for own in strategies]
+        total, done, telling = sum(search.planned_work for search in searches), 0.0, Lock()
+
+        def run(search: StrategySearch, stop_if_asked: Callable[[], None]) -> Findings:
+            def advance(work: float) -> None:
+                nonlocal done
+                with telling:
+                    stop_if_asked()
+                    done += work
+                    self.progress(0.7 * min(done / total, 1.0), "Searching")
+
+            return search.run(advance)
+
+        def tell(share: float, label: str) -> None:
+            self.progress(0.7 + 0.3 * share, label)
+
+        findings = side_by_side([partial(run, search) for search in searches])
+        size = _front_size(strategies, is_robust=strategies[0].scenario.search.min_success > 0)
+        return findings, verified_front(findings, size, budget_kg, self.seed, self.journal, tell)
+
+    def no_design(self, findings: list[Findings], notes: list[str]) -> NoFeasibleDesign:
+        """The error to raise. Only a search without the limit on Δv or propellant can tell whether that binds."""
+        scenario, enough = findings[0].strategy.scenario, None
+        if is_capped(scenario):
+            free = uncapped(scenario)
+            second = replace(self, progress=lambda share, label: self.progress(share, f"With no limit on Δv: {label}"))
+            _, front = second.find_front([type(own.strategy)(free) for own in findings], None)
+            if front:
+                enough = enough_for(scenario, front)
+            notes = [*notes, *what_would_do(scenario, enough)]
+        error = NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
+        error.best_effort = best_effort(findings, enough, self.seed, notes)
+        return error
 
 
-def _find_front(
-    families: list[Strategy], seed: int, algorithm: AlgorithmKind, journal: Journal, progress: Progress
-) -> tuple[list[StrategySearch], list[Trials], list[Design], list[str]]:
-    """The searches, their nominal trials, the front, and why each strategy that is not on it is not."""
-    searches, nominal, robust = _search(families, seed, algorithm, journal, progress)
-    feasible = [trials.feasible for trials in robust]
-    ladders = [Ladder(k, *ladder) for k, search in enumerate(searches) for ladder in search.ladders]
-    room = Room(_front_size(families), usual_budget_kg(families[0].scenario))
-    front = judged_front(families, feasible, ladders, room, seed, journal, _after_the_search(progress))
-    notes = []
-    for name in dict.fromkeys(f.name for f in families if all(d.strategy != f.name for d in front)):
-        own = [k for k, family in enumerate(families) if family.name == name]
-        if any(len(feasible[k]) for k in own) or any(len(ladder.rungs) for ladder in ladders if ladder.source in own):
-            beaten = "were beaten by others, or " * bool(front)
-            notes.append(f"{name}: its designs {beaten}failed on fresh draws of errors.")
-        else:
-            notes.append(why_infeasible([searches[k] for k in own], [nominal[k] for k in own], thorough=not front))
-    return searches, nominal, front, notes
+def _front_size(strategies: list[Strategy], is_robust: bool) -> int:
+    """A robust front is small, since each of its designs costs a search with errors. A lower effort shrinks both."""
+    effort = min(strategies[0].scenario.search.effort, 1)
+    robust = max(round((15 + 2 * len(strategies)) * effort**0.5), 8)
+    return robust if is_robust else max(round(100 * effort), robust)
 
 
-def _no_design(
-    searches: list[StrategySearch], nominal: list[Trials], notes: list[str], seed: int, algorithm: AlgorithmKind
-) -> NoFeasibleDesign:
-    scenario, enough = searches[0].strategy.scenario, None
-    if is_capped(scenario):  # only a search without the cap can tell whether it is the limit that binds
-        free = uncapped(scenario)
-        families = [type(search.strategy)(free) for search in searches]
-        if front := _find_front(families, seed, algorithm, Journal(), lambda share, label: None)[2]:
-            enough = enough_for(scenario, front)
-        notes = [*notes, *what_would_do(scenario, enough)]
-    error = NoFeasibleDesign("no design meets the limits. " + " ".join(notes))
-    error.best_effort = best_effort(searches, nominal, enough, seed, notes)
-    return error
+def _nominal_front(findings: list[Findings], budget_kg: float | None) -> list[Summary]:
+    """The front if nothing ever went wrong, lightest first."""
+    strategies = [own.strategy for own in findings]
+    candidates = Candidates.of(strategies, [(k, own.nominal.feasible) for k, own in enumerate(findings)])
+    everyone = np.arange(len(candidates))
+    rows = thin(candidates, everyone, _front_size(strategies, is_robust=False), budget_kg, everyone[:0], nominal=True)
+    found = [
+        summary
+        for strategy, _, x in candidates.by_strategy(rows)
+        for summary in summaries(fly_decisions(strategy, x), strategy.name)
+    ]
+    return sorted(found, key=lambda summary: summary.mass_kg)
 
 
-def _after_the_search(progress: Progress) -> Progress:
-    return lambda share, label: progress(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * share, label)
+def _anchored_years(findings: list[Findings]) -> dict[str, list[float]]:
+    years: dict[str, set[float]] = {}
+    for own in findings:
+        if own.strategy.reenters:
+            years.setdefault(own.strategy.name, set()).update(anchor.years for anchor in own.anchors)
+    return {name: sorted(own) for name, own in years.items()}
 
 
-def _on_a_bound(design: Design, families: list[Strategy]) -> Iterator[str]:
+def _on_a_bound(design: Design, strategies: list[Strategy]) -> Iterator[str]:
     """Say where a design is held by the end of a range that the user did not set, and could widen."""
-    family = next(own for own in families if (own.name, own.variant) == (design.strategy, design.variant))
-    for v in family.variables:
+    strategy = next(own for own in strategies if (own.name, own.variant) == (design.strategy, design.variant))
+    for v in strategy.variables:
         for end, utmost in ((v.low, v.least), (v.high, v.most)):
-            if design.variables[v.name] == end != utmost and not v.periodic and v.name not in family.bounded:
+            if design.variables[v.name] == end != utmost and not v.periodic and v.name not in strategy.bounded:
                 yield f"Its {v.name} is at {end:g}, an end of the range searched, which search.bounds can widen."
-
-
-def _search(
-    families: list[Strategy], seed: int, algorithm: AlgorithmKind, journal: Journal, progress: Progress
-) -> tuple[list[StrategySearch], list[Trials], list[Trials]]:
-    total, done = families[0].scenario.search.effort * sum(family.work for family in families), 0.0
-    telling = Lock()
-
-    def search(family: Strategy, check: Callable[[], None]) -> tuple[StrategySearch, Trials, Trials]:
-        def advance(work: float) -> None:
-            nonlocal done
-            with telling:
-                check()
-                done += work
-                progress(_SEARCH_SHARE * min(done / total, 1.0), "Searching")
-
-        own = StrategySearch(family, seed, algorithm, journal, advance)
-        return own, *own.run()
-
-    searches, nominal, robust = zip(*side_by_side([partial(search, family) for family in families]))
-    return list(searches), list(nominal), list(robust)

@@ -1,31 +1,43 @@
-"""A strategy as a plain, vectorised pymoo problem."""
+"""A strategy as a vectorised pymoo problem, with the search's own Monte Carlo test of robustness."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from disposal.designs.describe import describe, renamed
-from disposal.designs.objectives import Space
+from disposal.designs.flights import Flights
+from disposal.designs.objectives import DEADLINES_YEARS, Space, is_nondominated
 from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.records import Design
 from disposal.dynamics.fidelity import AVERAGED
-from disposal.missions.dispersion import failures_allowed, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
 from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.scenario import Scenario
+from disposal.missions.search_settings import Search
+from disposal.rules.verdicts import COMPLIANCE, FAILS
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice
 from disposal.runtime.jit import Array
-from disposal.search.fragility import fragility
+from disposal.search.algorithms import Trials
+from disposal.strategies.charts import Chart
 from disposal.strategies.registry import kinds_for, require_known_bounds, variants_of
 from disposal.strategies.strategy import Strategy
 
-_BATCH = 512  # bounds the memory that histories take
-HARD = 100.0  # a weight on the limits of a plan: where nothing works, the nearest miss must be one that can be flown
+PLAN_LIMIT_WEIGHT = 100.0
+"""Where nothing works, the nearest miss must be one that the spacecraft can fly, so its limits weigh this much more."""
+TOLERATED_SHARE = 0.4
+"""Of the failures that `min_success` allows. A design with more would too often fail its verification."""
+MOST_FLIGHTS = 1024
+"""In one batch, which bounds the memory that histories take."""
 UNDEFINED = "an objective is not a number"
+Remember = Callable[[Any, Callable[[], Arrays]], Arrays]
+"""Gives a task's answer from a checkpoint, or else computes and keeps it."""
 
 
 def searched_strategies(scenario: Scenario, kinds: Sequence[type[Strategy]] | None = None) -> list[Strategy]:
@@ -38,59 +50,52 @@ def searched_strategies(scenario: Scenario, kinds: Sequence[type[Strategy]] | No
     return strategies
 
 
+def objective_space(search: Search) -> Space:
+    """The objectives as the user listed them, with the round deadlines and the user's own."""
+    return Space(goals_of(search).objectives, tuple(sorted({*DEADLINES_YEARS, *search.deadlines_years})))
+
+
+def merging_space(search: Search) -> Space:
+    """The objectives in order, and then the metrics in which no design is dropped for a worse one."""
+    space = objective_space(search).in_order()
+    return replace(space, metrics=space.metrics + goals_of(search).also_kept)
+
+
 def _only_variant(name: str, scenario: Scenario) -> Strategy:
     first, *others = variants_of(name, scenario)
     if others:
         text = f"strategy: {name} has several variants, and {first.label()} is taken; the others are "
-        warnings.warn(text + ", ".join(kind.label() for kind in others), AssumptionWarning, stacklevel=3)
+        warnings.warn(text + ", ".join(kind.label() for kind in others), AssumptionWarning, stacklevel=4)
     strategy = first(scenario)
     require_known_bounds([strategy, *(kind(scenario) for kind in kinds_for(scenario))])
     return strategy
 
 
-class DisposalProblem(Problem):
-    """One strategy for one scenario, as a problem for any pymoo algorithm.
+class StrategyProblem(Problem):
+    """What all problems share: the columns of X are a strategy's variables, and the work of each trial is counted."""
 
-    The columns of X are `variable_names`, and those of F are `objective_names`. F holds log10 of a metric that has a
-    "log" scale, and the negative of one that is maximised. The default objectives are the mass of propellant and sail
-    in kg, the risk and, if the strategy re-enters, the years until it does. G ≤ 0 where the limits are met.
-
-    Args:
-        scenario: The disposal to design.
-        strategy: A name such as "graveyard" or "sail.passive", or a `Strategy`.
-        fidelity: "fast" or "precise".
-        robust: Whether the last column of G asks for the scenario's `min_success` despite errors. There is no such
-            column if that is 0.
-        seed: The seed from which those errors are drawn.
-    """
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        strategy: str | Strategy,
-        fidelity: str = "fast",
-        *,
-        robust: bool = True,
-        seed: int = 1,
-    ) -> None:
+    def __init__(self, scenario: Scenario, strategy: str | Strategy, fidelity: str) -> None:
         require_choice("fidelity", fidelity, AVERAGED)
-        self.strategy = _only_variant(strategy, scenario) if isinstance(strategy, str) else strategy
-        self.fidelity, self.robust, self._seed = fidelity, robust and scenario.search.min_success > 0, seed
-        variables = self.strategy.variables
-        if not variables:
+        self.strategy = _only_variant(strategy, scenario.at_disposal) if isinstance(strategy, str) else strategy
+        if not (variables := self.strategy.variables):
             raise InputError(
                 f"{self.strategy.label()}: the limits leave it nothing to choose; evaluate flies a given design"
             )
-        self.variable_names = [variable.name for variable in variables]
-        self.space = Space(goals_of(self.strategy.scenario.search).objectives).for_strategy(self.strategy.reenters)
-        self.objective_names = [metric.name for metric in self.space.metrics]
-        super().__init__(
-            n_var=len(variables),
-            n_obj=len(self.objective_names),
-            n_ieq_constr=self.score(np.empty((0, len(variables))))["G"].shape[1],
-            xl=np.array([variable.low for variable in variables]),
-            xu=np.array([variable.high for variable in variables]),
-        )
+        self.fidelity, self.variable_names = fidelity, [variable.name for variable in variables]
+        self.trials, self.work = 0, 0.0
+        self.remember: Remember | None = None
+        low, high = np.array([(variable.low, variable.high) for variable in variables]).T
+        super().__init__(n_var=len(variables), n_ieq_constr=1, xl=low, xu=high, requires_kwargs=True)
+
+    @property
+    def chart(self) -> Chart:
+        """The coordinates in which `FrontSearch` and `IslandDE` take their steps."""
+        return self.strategy.chart
+
+    @property
+    def work_per_trial(self) -> float:
+        """The mean cost of its trials so far, in the unit of `WorkBudget`."""
+        return self.work / max(self.trials, 1)
 
     def sample(self, count: int, seed: int = 0) -> Array:
         """Well-spread decisions, denser where good designs tend to be: a start for any algorithm."""
@@ -115,33 +120,204 @@ class DisposalProblem(Problem):
             raise InputError(expected)
         return rows
 
+    def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, to_beat: Any = None, **kwargs: Any) -> None:
+        x = self._checked(x)
+        scores = self._counted((x, to_beat), partial(self._score_trials, x, to_beat))
+        self.trials += len(x)
+        out.update((key, values) for key, values in scores.items() if key != "work")
+
+    def _counted(self, task: Any, compute: Callable[[], Arrays]) -> Arrays:
+        """The answer to a task, by way of any checkpoint, with its work added to the count."""
+        answer = compute() if self.remember is None else self.remember((self._settings, task), compute)
+        self.work += float(answer["work"].sum())
+        return answer
+
+    @property
+    def _settings(self) -> tuple[Any, ...]:
+        """All that a score depends on, beyond the strategy and the decisions."""
+        raise NotImplementedError
+
+    def _score_trials(self, x: Array, to_beat: Any) -> Arrays:
+        raise NotImplementedError
+
+
+def in_batches(score: Callable[[Array], Arrays], x: Array, size: int = MOST_FLIGHTS // 2) -> Arrays:
+    parts = [score(x[first : first + size]) for first in range(0, max(len(x), 1), size)]
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+
+def constraint_columns(limits: list[Limit]) -> Array:
+    return np.column_stack([limit.excess / limit.unit for limit in limits])
+
+
+class DisposalProblem(StrategyProblem):
+    """One strategy for one scenario, as a problem for any pymoo algorithm.
+
+    The columns of X are `variable_names`, and those of F are `objective_names`. F holds log10 of a metric that has a
+    "log" scale, and the negative of one that is maximised. The default objectives are the mass of propellant and sail
+    in kg, the risk and, if the strategy re-enters, the years until it does. G ≤ 0 where the limits are met.
+
+    Args:
+        scenario: The disposal to design.
+        strategy: A name such as "graveyard" or "sail.passive", or a `Strategy`.
+        fidelity: "fast" or "precise".
+        robust: Whether the last column of G asks for the scenario's `min_success` despite errors. There is no such
+            column if that is 0.
+        seed: The seed from which those errors are drawn.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        strategy: str | Strategy,
+        fidelity: str = "fast",
+        *,
+        robust: bool = True,
+        seed: int = 1,
+    ) -> None:
+        super().__init__(scenario, strategy, fidelity)
+        search = self.strategy.scenario.search
+        self.robust, self._seed = robust and search.min_success > 0, seed
+        self.space = objective_space(search).for_strategy(self.strategy.reenters)
+        self._merging_space = merging_space(search)
+        self.objective_names = [metric.name for metric in self.space.metrics]
+        self.n_obj = len(self.objective_names)
+        self.n_ieq_constr = self._score_nominal(np.empty((0, self.n_var)))["G"].shape[1] + self.robust
+
     def score(self, x: Array, worthwhile: Callable[[Array], Array] | None = None) -> Arrays:
         """F, G, Δv and the work done. Only objectives that are `worthwhile` earn a test of robustness."""
-        parts = [self._score_nominal(x[k : k + _BATCH]) for k in range(0, max(len(x), 1), _BATCH)]
-        scores = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-        if self.robust:
-            tested = (scores["G"] <= 0).all(axis=1) & (worthwhile(scores["F"]) if worthwhile else True)
-            fragile = np.ones(len(x))
-            fragile[tested], work = fragility(fly_decisions(self.strategy, x[tested], self.fidelity), self._seed)
-            scores |= {"G": np.column_stack([scores["G"], fragile]), "work": np.append(scores["work"], work)}
-        return scores
+        scores = in_batches(self._score_nominal, x)
+        tested = (scores["G"] <= 0).all(axis=1)
+        if worthwhile is not None:
+            tested &= worthwhile(scores["F"])
+        return self._with_robustness(x, scores, tested)
 
     def _score_nominal(self, x: Array) -> Arrays:
         flown, search = fly_decisions(self.strategy, x, self.fidelity), self.strategy.scenario.search
-        goals, never_years = flown.goals, search.deadline_years if self.strategy.reenters else 2 * search.horizon_years
+        never_years = search.deadline_years if self.strategy.reenters else 2 * search.horizon_years
         objectives = self.space.scores(flown.__getitem__, never_years)
-        hard = [replace(limit, unit=limit.unit / HARD) for limit in plan_limits(flown.scenario, flown.outcomes)]
-        limits = flown.goal_limits + hard + self.strategy.own_limits(flown.outcomes)
-        limits += [limit.on(flown[limit.metric.name]) for limit in goals.limits_on(spread=True)]
+        of_plans = plan_limits(flown.scenario, flown.outcomes)
+        limits = flown.goal_limits + [replace(limit, unit=limit.unit / PLAN_LIMIT_WEIGHT) for limit in of_plans]
+        limits += self.strategy.own_limits(flown.outcomes)
+        limits += [limit.on(flown[limit.metric.name]) for limit in flown.goals.limits_on(spread=True)]
         limits.append(Limit(UNDEFINED, np.where(np.isfinite(objectives).all(axis=1), 0.0, 1.0), 1.0))
         return {
             "F": np.nan_to_num(objectives, posinf=0.0, neginf=0.0),
-            "G": np.column_stack([limit.excess / limit.unit for limit in limits]),
-            "merging": Space(goals.objectives + goals.also_kept).scores(flown.__getitem__, never_years),
+            "G": constraint_columns(limits),
+            "merging": self._merging_space.scores(flown.__getitem__, never_years),
             "delta_v_m_s": 1e3 * flown.outcomes.delta_v,
             "work": np.array([flown.work]),
         }
 
+    def _with_robustness(self, x: Array, scores: Arrays, tested: Array) -> Arrays:
+        """Add the constraint of robustness, if there is one. A row that is not tested violates it by 1."""
+        if not self.robust:
+            return scores
+        excess, work = np.ones(len(x)), 0.0
+        if tested.any():
+            planned = replace(fly_decisions(self.strategy, x[tested], self.fidelity), with_risk=False)
+            excess[tested], work = excess_failures(planned, self._seed, planned.scenario.search.min_success)
+        return scores | {"G": np.column_stack([scores["G"], excess]), "work": np.append(scores["work"], work)}
+
+    @property
+    def _settings(self) -> tuple[Any, ...]:
+        return type(self), self.fidelity, self.robust
+
+    def _score_trials(self, x: Array, to_beat: Any) -> Arrays:
+        return self.score(x)
+
+
+class RankedProblem(DisposalProblem):
+    """The problem as `optimise` poses it, which also ranks trials by their compliance.
+
+    Compliance and robustness cost many more flights than the objectives do. So they are assessed only for a trial that
+    could improve on the feasible ones so far, and any other is taken to fail.
+    """
+
+    _known: Array | None = None
+    """The non-dominated feasible trials so far: their objectives, and last their compliance."""
+
+    @property
+    def _settings(self) -> tuple[Any, ...]:
+        return *super()._settings, self._known
+
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        scores = self.score(np.asarray(x, float))
-        out["F"], out["G"] = scores["F"], scores["G"]
+        super()._evaluate(x, out)
+        feasible = Trials.of(x, out).feasible
+        known = np.column_stack([feasible.objectives, feasible.compliance])
+        if self._known is not None:
+            known = np.concatenate([self._known, known])
+        if len(known):
+            self._known = known[is_nondominated(known)]
+
+    def _score_trials(self, x: Array, to_beat: Any) -> Arrays:
+        scores = in_batches(self._score_nominal, x)
+        compliance = np.full(len(x), COMPLIANCE.index(FAILS))
+        best_rank = 0 if self._known is None else self._known[:, -1].min()
+        rows = np.flatnonzero((scores["G"] <= 0).all(axis=1))
+        rows = rows[self._could_improve(scores["F"][rows], np.full(len(rows), best_rank))]
+        if len(rows):
+            assessed = in_batches(self._assess_compliance, x[rows])
+            compliance[rows], scores["work"] = assessed["compliance"], np.append(scores["work"], assessed["work"])
+        rows = rows[self._could_improve(scores["F"][rows], compliance[rows])]
+        return self._with_robustness(x, scores, np.isin(np.arange(len(x)), rows)) | {"compliance": compliance}
+
+    def _assess_compliance(self, x: Array) -> Arrays:
+        """At `fast`, whatever the problem's fidelity, since the verification has the last word."""
+        flown = fly_decisions(self.strategy, x, "fast")
+        return {"compliance": flown.compliance, "work": np.array([flown.work])}
+
+    def _could_improve(self, objectives: Array, compliance: Array) -> Array:
+        """Whether no known trial ranks as well and is as good in every objective.
+
+        Robustness is so dear to test that a trial must also gain something: 0.3% in the cost, or 2% in another.
+        """
+        if self._known is None or not len(objectives):
+            return np.ones(len(objectives), bool)
+        known, tried = np.split(
+            self.space.relative(np.concatenate([self._known[:, :-1], objectives])), [len(self._known)]
+        )
+        if self.robust:
+            tried = tried + np.where(np.arange(self.n_obj) == self.space.order[0], 0.003, 0.02)
+        is_beaten = self._known[:, -1] <= compliance[:, None]
+        for ours, theirs in zip(tried.T, known.T):
+            is_beaten &= theirs <= ours[:, None]
+        return ~is_beaten.any(axis=1)
+
+
+def excess_failures(
+    planned: Flights,
+    seed: int,
+    min_success: float,
+    violation_of: Callable[[Flights], Array] = lambda flights: flights.miss,
+    thorough: bool = False,
+) -> tuple[Array, float]:
+    """A Monte Carlo of each plan: the share of its flights that fail beyond what is tolerated, and the work it took.
+
+    Every plan meets the same draws, in rounds, and one that is two standard deviations over the tolerated share drops
+    out early. There are 40 draws in antithetic pairs, a quarter wider than stated, or a search would settle just on the
+    edge of so few. A `thorough` test has 128 as they are stated. A positive excess also holds the size of the misses,
+    which tells a search which way to go.
+    """
+    tolerated, rng = TOLERATED_SHARE * (1 - min_success), np.random.default_rng([seed, 1])
+    rounds = (16, 32, 80) if thorough else (4, 12, 24)
+    draws = rng.standard_normal((sum(rounds), DRAW_SIZE))
+    if not thorough:
+        draws = 1.25 * np.stack([draws, -draws], axis=1).reshape(-1, DRAW_SIZE)
+    # A demand over 0.9 is met with still wider errors, which cost nothing, unlike more draws.
+    draws *= max(math.log(1 - min_success) / math.log(0.1), 1.0) ** 0.5
+    failures, missed, flown = np.zeros((3, len(planned)))
+    running, seen, work = np.arange(len(planned)), 0, 0.0
+    for count in rounds:
+        for first in range(0, len(running), MOST_FLIGHTS // count):
+            rows = running[first : first + MOST_FLIGHTS // count]
+            flights = planned.with_errors(draws[seen : seen + count], planned.with_risk, rows)
+            misses = violation_of(flights).reshape(len(rows), count)
+            failures[rows] += (misses > 0).sum(axis=1)
+            missed[rows] += misses.clip(0.0, 1.0).sum(axis=1)
+            work += flights.work
+        seen += count
+        flown[running] = seen
+        running = running[failures[running] <= tolerated * seen + 2 * math.sqrt(seen * tolerated)]
+    excess = failures / flown - tolerated
+    return np.where(excess > 0, (excess + missed / flown) / 2, excess), work

@@ -1,153 +1,429 @@
-"""The search of one strategy: hunt its corners, evolve the front between them, and confirm it at `precise`."""
+"""The search of one strategy, as a sequence of pymoo runs that each start from what the last ones found.
+
+1. The curve: `FrontSearch` on `CostAgainstTime`, for a strategy that re-enters.
+2. The anchors: `IslandDE` on `CheapestByDeadline`, for each deadline and for compliance, and again with errors.
+3. The front: `FrontSearch` on `DisposalProblem`, in all the objectives, and again with errors.
+4. The confirmation of the best at `precise`, where a front without errors is also polished.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
 
+from disposal.designs.objectives import Space, is_nondominated
+from disposal.rules.verdicts import COMPLIANCE, FAILS, OPEN, REQUIRED_PROBABILITY
 from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.fingerprints import fingerprint
 from disposal.runtime.jit import Array
-from disposal.search.algorithm import AlgorithmKind, ValleySearch
-from disposal.search.corners import Corner, hunt_corners
-from disposal.search.evolution import Evolution, require_suitable
-from disposal.search.problem import DisposalProblem
-from disposal.search.selection import best, promising
-from disposal.search.trials import Trials, joined
+from disposal.runtime.threads import side_by_side
+from disposal.search.algorithms import SIMD_BATCH, Trials, WorkBudget, far_apart
+from disposal.search.cheapest import CheapestByDeadline, CostAgainstTime
+from disposal.search.other_algorithms import POPULATION, AlgorithmKind, evolve, is_ours, require_suitable
+from disposal.search.problem import RankedProblem, StrategyProblem, objective_space
+from disposal.search.thinning import FAR_TOO_DEAR, in_order_of_merit
 from disposal.strategies.strategy import Strategy
 
-_HUNT = 0.75  # of a strategy's budget
-# Shares of the rest. The last goes to robustness or, in a nominal search, to a polish at `precise`.
-_SCREEN, _EVOLVE, _CONFIRM, _FINISH = 0.1, 0.4, 0.05, 0.45
-_BLOCK, _COSTLY_BLOCK = 64, 8
-_MANY_VARIABLES = 8
-_COSTLY = 4.0  # work for each trial
-_RUNG, _LADDER = 16, (1, 2, 4, 16, 48)  # designs are confirmed in these multiples of a rung
-_RETEST_SHARE = 0.25  # of the work on robustness, for testing designs that are already known
-_FEWEST_STARTS, _MOST_SCAN_BLOCKS, _MOST_POPULATION_BLOCKS = 8, 32, 6
-_GENERATIONS, _ROOT_WORK_PER_BLOCK = 24, 32
+P = TypeVar("P", bound=StrategyProblem)
+
+
+class Shares(NamedTuple):
+    """The work of each stage, as a multiple of the strategy's `work` times the search's `effort`."""
+
+    curve: float
+    anchors: float
+    robust_anchors: float
+    front: float
+    robust_front: float
+    precise: float
+
+
+def shares_of(has_curve: bool, is_robust: bool) -> Shares:
+    """A curve leaves the anchors only their polish. A front without errors is held to every date, so it gets more."""
+    if is_robust:
+        return Shares(0.3, 0.08, 0.32, 0.05, 0.12, 0.05) if has_curve else Shares(0, 0.3, 0.32, 0.12, 0.2, 0.08)
+    return Shares(0.9, 0.15, 0, 0.12, 0, 0.4) if has_curve else Shares(0, 0.4, 0, 0.3, 0, 0.5)
+
+
+class Algorithms(NamedTuple):
+    front: AlgorithmKind
+    anchors: AlgorithmKind
+
+
+class Anchor(NamedTuple):
+    """Designs that should be down by a date, and rank no worse than some compliance, despite errors.
+
+    They run from the cheapest that may do so to fallbacks with more to spare.
+    """
+
+    years: float
+    compliance: str
+    designs: Trials
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the search of one strategy found. All its trials were flown at `precise`."""
+
+    strategy: Strategy
+    evaluations: int
+    nominal: Trials
+    """Those that were flown without errors, feasible or not."""
+    candidates: Trials
+    """The feasible ones that should pass their verification."""
+    anchors: list[Anchor]
+
+
+class _Cheapest(NamedTuple):
+    """The decisions that one ε-constraint search hands on. Each set is cheapest first."""
+
+    years: float
+    compliance: str
+    nominal: Array
+    robust: Array
+    basins: Array
 
 
 class StrategySearch:
-    """Stages last until their share of the work is spent, so that costly orbits get fewer trials."""
+    """Each stage lasts until its share of the work is spent, so orbits that are costly to fly get fewer trials."""
 
     def __init__(
-        self,
-        strategy: Strategy,
-        seed: int,
-        algorithm: AlgorithmKind = ValleySearch,
-        journal: Journal | None = None,
-        advance: Callable[[float], None] | None = None,
+        self, strategy: Strategy, seed: int, algorithms: Algorithms, budget_kg: float | None, journal: Journal
     ) -> None:
-        """`advance` is told each piece of work as it is done."""
-        self.strategy, self.evaluations = strategy, 0
-        self._problem = partial(DisposalProblem, strategy.scenario, strategy, seed=seed)
-        self.precise = self._problem("precise", robust=False)
-        require_suitable(algorithm, self.precise, _BLOCK)
+        """`budget_kg` is the mass within which a design will be recommended, if that is known."""
+        self.strategy, self._seed, self._algorithms, self._journal = strategy, seed, algorithms, journal
+        scenario, search = strategy.scenario, strategy.scenario.search
+        self._dearest_kg = FAR_TOO_DEAR * (budget_kg or np.inf)
+        self._min_success, self._last_years = search.min_success, search.deadline_years
+        self._name = fingerprint(type(strategy), search, scenario.spacecraft)
         # By name, so that a strategy's search does not depend on which others run beside it.
         self._rng = np.random.default_rng([seed, *strategy.label().encode()])
-        self._budget, self._spent = strategy.work * strategy.scenario.search.effort, 0.0
-        self._algorithm, self._block = algorithm, _BLOCK
-        self.ladders: list[tuple[float, Trials]] = []
-        """For each deadline, the designs that should meet it despite errors, cheapest first."""
-        self._kind = fingerprint(type(strategy))
-        self._journal, self._advance = journal or Journal(), advance
+        self._problems: list[StrategyProblem] = []
+        self._advance: Callable[[float], None] = lambda work: None
+        require_suitable(algorithms.front, self._ranked("fast"), "algorithm")
+        require_suitable(algorithms.anchors, CheapestByDeadline(scenario, strategy), "anchor_algorithm")
 
-    def run(self) -> tuple[Trials, Trials]:
-        """The trials confirmed at `precise`: the nominal ones, and those that also passed for robust."""
-        corners, self.evaluations = hunt_corners(self.strategy, _HUNT * self._budget, self._rng, self._remember)
-        if corners:  # or else flights are too costly for a hunt, and the evolution keeps its work
-            self._budget *= 1 - _HUNT
-        hunted, fast = self.evaluations, self._problem("fast", robust=False)
-        sample, chart = self.strategy.sample(int(self._budget) + _BLOCK, self._rng), self.strategy.chart
-        if chart.hints and not corners:
-            hints = chart.hints(int(np.clip(_SCREEN * self._budget / 4, _COSTLY_BLOCK, 4 * _BLOCK)), self._rng)
-            sample = np.concatenate([self._rng.permutation(chart.decisions(hints)), sample])
-        screened = self._scan(fast, sample, _SCREEN)
-        if self._spent > _COSTLY * (self.evaluations - hunted):
-            self._block = _COSTLY_BLOCK
-        start = joined([screened, *self._each(fast, [np.concatenate([c.ladder, c.valleys]) for c in corners])])
-        min_success = self.strategy.scenario.search.min_success
-        # Few variables soon settle, and what that spares goes to robustness.
-        spared = _EVOLVE * max(1 - len(self.strategy.variables) / _MANY_VARIABLES, 0.0) if min_success else 0.0
-        evolved = self._evolve(fast, start, _EVOLVE - spared)
-        nominal = joined([self._confirm(evolved, _CONFIRM), *self._each(self.precise, [c.ladder for c in corners])])
-        if not min_success:
-            nominal = self._evolve(self.precise, nominal, _FINISH)
-            return nominal, nominal
-        if not len(evolved.feasible):
-            return nominal, nominal.take(np.arange(0))
+        self._space = objective_space(search).for_strategy(strategy.reenters)
+        self._has_anchors = self._space.cost is not None and self._last_years > 0
+        self._has_dates = self._has_anchors and strategy.reenters and bool(self._space.in_order().time_columns)
+        # A user's algorithm may be bound to the number of objectives, so it cannot be given the curve's two.
+        shares = shares_of(self._has_dates and is_ours(algorithms.front), self._min_success > 0)
+        self._work = Shares(*(share * strategy.work * search.effort for share in shares))
 
-        confirmed = self._make_robust(screened, evolved, corners, _FINISH + spared)
-        self.ladders = [(c.deadline_years, self._evaluate(self.precise, c.robust_ladder).feasible) for c in corners]
-        return joined([nominal, confirmed, *(rungs for _, rungs in self.ladders)]), confirmed
+    @property
+    def planned_work(self) -> float:
+        return sum(self._work)
 
-    def _make_robust(self, screened: Trials, evolved: Trials, corners: list[Corner], share: float) -> Trials:
-        robust = self._problem("fast")
-        # The nominal best are often fragile, so any design that works gets its chance. One that worked as it was
-        # first drawn is likely to lie in a broad valley.
-        others = [self._rng.permutation(trials.feasible.x)[: 2 * _BLOCK] for trials in (screened, evolved)]
-        rest = np.concatenate([evolved.feasible.best(2 * _BLOCK).x, *others])
-        leading = evolved.feasible.best(max(self._block // 2, _FEWEST_STARTS), 1).x
-        hunted = [x for corner in corners for x in (corner.robust_ladder[-2:], corner.robust_valleys[:4])]
-        hinted = screened.take(np.arange(min(_FEWEST_STARTS, len(screened)))).feasible.x  # such as direct de-orbits
-        starts = np.concatenate([hinted, *hunted, leading, self._rng.permutation(rest)])
-        tested = self._scan(robust, starts, share * _RETEST_SHARE)
-        found = self._evolve(robust, tested, share * (1 - _RETEST_SHARE) - _CONFIRM / 2).feasible
-        return self._confirm(found, _CONFIRM / 2) if len(found) else found
+    def run(self, advance: Callable[[float], None]) -> Findings:
+        """Search, and tell `advance` of each piece of work as it is done."""
+        self._advance = advance
+        curve = self._search_curve()
+        found = self._search_anchors(curve)
+        work = self._work
+        # The work of the stages that could not be paid for goes to the front, unless little of it will be shown.
+        spare = (0.0 if curve else work.curve) + (0.0 if found else work.anchors + work.robust_anchors)
+        spare /= work.front + work.robust_front + work.precise
+        if curve and self._is_far_too_dear(curve):
+            spare = -0.5
+        front_work, robust_work, precise_work = (own * (1 + spare) for own in work[3:])
 
-    def _each(self, problem: DisposalProblem, decisions: list[Array]) -> list[Trials]:
-        return [self._evaluate(problem, np.concatenate(decisions))] if decisions else []
+        # The strategy's first samples are its surest, such as a direct de-orbit.
+        sure = self.strategy.sample(SIMD_BATCH, self._rng)
+        starts = [sure, *(x for own in found for x in (own.nominal[-2:], own.robust[:1]))]
+        if curve:
+            starts.append(in_order_of_merit(self._curve_space, curve, 256).x)
+        starts += [own.basins for own in found] or [self._hints(front_work / 16, self._rng)]
+        screening = 0.0 if curve else 0.3
+        fast = self._minimise(self._ranked("fast"), np.concatenate(starts), front_work, self._rng, screening=screening)
+
+        precise = self._ranked("precise")
+        best = in_order_of_merit(self._space, fast, 320).x
+        confirmed = self._evaluate(precise, np.concatenate([sure, *(own.nominal for own in found)]))
+        if self._min_success:
+            nominal = Trials.joined([confirmed, self._evaluate(precise, best, precise_work * 2 / 3)])
+            robust = self._search_robust_front(sure, fast, found, robust_work)
+            candidates = self._confirm(robust, precise_work / 3)
+        else:
+            polish = {"screening": 0.0, "temperature": (0.02, 0.005), "step_decades": (-3.3, -1.8), "batch": 128}
+            starts = [in_order_of_merit(self._space, confirmed, 32).x, best]
+            nominal = self._minimise(precise, np.concatenate(starts), precise_work, self._rng, **polish)
+            nominal = Trials.joined([confirmed, nominal])
+            candidates = nominal.feasible
+        anchors = self._anchors(found, candidates)
+        nominal = Trials.joined([nominal, candidates, *(anchor.designs for anchor in anchors)])
+        return Findings(self.strategy, sum(problem.trials for problem in self._problems), nominal, candidates, anchors)
+
+    def _search_curve(self) -> Trials | None:
+        problem = self._counted(CostAgainstTime(self.strategy.scenario, self.strategy))
+        if not self._affords(problem, 256, self._work.curve, self._rng):
+            return None
+        self._curve_space = problem.space
+
+        def stop_if_far_too_dear(algorithm: Algorithm) -> None:
+            if algorithm.termination.perc > 0.3 and self._is_far_too_dear(algorithm.elite):
+                algorithm.termination.terminate()
+
+        sure = self.strategy.sample(SIMD_BATCH, self._rng)
+        return self._minimise(problem, sure, self._work.curve, self._rng, callback=stop_if_far_too_dear)
+
+    def _is_far_too_dear(self, curve: Trials) -> bool:
+        """Whether even the cheapest re-entry is, as from GEO. Only the extremes of such a curve are ever shown."""
+        return bool(len(curve.feasible) and curve.feasible.objectives[:, 0].min() > self._dearest_kg)
+
+    def _deadlines(self, curve: Trials | None) -> list[float]:
+        """The problem's deadline, the user's others, and the round ones that would have a design of their own."""
+        search, found = self.strategy.scenario.search, list[float]()
+        asked = [years for years in search.deadlines_years if self.strategy.reenters]
+        for years in self._space.deadlines_years if self._has_dates else asked:
+            in_time = curve.feasible.objectives[curve.feasible.objectives[:, 1] <= years] if curve else []
+            if len(in_time) and years not in asked:
+                cost, soonest = in_time[in_time[:, 0].argmin()]
+                if cost > self._dearest_kg or (found and soonest < found[-1] / 2):
+                    continue
+            if years < self._last_years:
+                found.append(years)
+        return [*found, self._last_years]
+
+    def _search_anchors(self, curve: Trials | None) -> list[_Cheapest]:
+        if not self._has_anchors:
+            return []
+        deadlines = self._deadlines(curve)
+        # With fewer deadlines each gets more, but a re-entry never needs over a third.
+        parts = max(len(deadlines) - len(self.strategy.scenario.search.deadlines_years), 3 if curve else 1)
+
+        def search(years: float, rng: np.random.Generator, _: Callable[[], None]) -> list[_Cheapest]:
+            return self._search_deadline(
+                years, curve, self._work.anchors / parts, self._work.robust_anchors / parts, rng
+            )
+
+        # The longest comes first, since it takes longest.
+        jobs = [partial(search, years, rng) for years, rng in zip(deadlines[::-1], self._rng.spawn(len(deadlines)))]
+        return [own for found in side_by_side(jobs) for own in found]
+
+    def _search_deadline(
+        self, years: float, curve: Trials | None, work: float, robust_work: float, rng: np.random.Generator
+    ) -> list[_Cheapest]:
+        """The cheapest designs for one deadline and, for the problem's own, the cheapest that comply."""
+        problem = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years))
+        if not self._affords(problem, 600 if robust_work else 200, work + robust_work, rng):
+            return []
+        hints, others = self._hints(work / 16, rng), np.empty((0, problem.n_var))
+        if curve:
+            # One that is a little late may lie in the best basin.
+            near = curve.take((curve.violation <= 0) & (curve.objectives[:, 1] <= 1.05 * years))
+            others = rng.permutation(near.x)[:128]
+            starts = [self._basins(near.take(near.objectives[:, 1] <= years), 8), self._basins(near, 32)]
+            trials = self._minimise(problem, np.concatenate(starts), work, rng, screening=0.1, spread=0.01)
+        else:
+            trials = self._minimise(problem, hints, work, rng)
+        hinted = trials.take(slice(len(hints))).feasible.x
+        target = self._compliance_to_seek(trials, others, rng) if years == self._last_years else FAILS
+
+        found = []
+        if target == FAILS or not self._fails(_fallbacks(trials)[-1:]):
+            found.append(self._with_errors(problem, trials, hinted, others, robust_work, self._min_success, rng))
+        else:  # the cheapest fail the rules, so they are not worth making robust
+            found.append(self._with_errors(problem, trials, hinted, others, 0.0, 0.0, rng))
+        if target == FAILS:
+            return found
+
+        # Compliance is never sure without a margin for errors, even on a front that otherwise ignores them.
+        success = max(self._min_success, REQUIRED_PROBABILITY)
+        problem = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years, compliance=target))
+        if len(found[0].robust) and problem.holds(found[0].robust[:1], success, self._seed)[0]:
+            return [found[0]._replace(compliance=target)]
+        starts = [found[0].robust, self._basins(trials, 32), hinted, others, rng.permutation(trials.feasible.x)[:128]]
+        trials = self._minimise(problem, np.concatenate(starts), max(work, robust_work), rng)
+        hinted = trials.feasible.x[np.isin(trials.feasible.x[:, 0], hinted[:, 0])]
+        return [*found, self._with_errors(problem, trials, hinted, others[:0], max(work, robust_work), success, rng)]
+
+    def _compliance_to_seek(self, trials: Trials, others: Array, rng: np.random.Generator) -> str:
+        """The best compliance that a sample of the feasible designs reaches, if it takes a search to be sure of it.
+
+        That is "fails", which asks for nothing, where the cheapest is open and none complies. If all fail, the search
+        is for one that is at least open.
+        """
+        if not len(feasible := trials.feasible):
+            return FAILS
+        x = np.concatenate([_fallbacks(trials)[-1:], rng.permutation(np.concatenate([feasible.x[:512], others]))[:23]])
+        ranks = self._evaluate(self._ranked("fast"), x).compliance
+        best = COMPLIANCE[int(min(ranks.min(), COMPLIANCE.index(OPEN)))]
+        return FAILS if best == OPEN == COMPLIANCE[int(ranks[0])] else best
+
+    def _fails(self, x: Array) -> bool:
+        return bool(self._evaluate(self._ranked("fast"), x).compliance[0] == COMPLIANCE.index(FAILS))
+
+    def _with_errors(
+        self,
+        problem: CheapestByDeadline,
+        trials: Trials,
+        hinted: Array,
+        others: Array,
+        work: float,
+        min_success: float,
+        rng: np.random.Generator,
+    ) -> _Cheapest:
+        """Solve a problem again with errors: from its best basins, and from feasible designs elsewhere.
+
+        The nominal best are often fragile, while one that was feasible as first drawn is likely to lie in a broad
+        basin. Hints are made to withstand the largest errors, so the first-order estimate would flatter them. Where
+        there are any, the designs are sifted by Monte Carlo instead.
+        """
+        found = _Cheapest(problem.years, problem.compliance, _fallbacks(trials), trials.x[:0], self._basins(trials, 8))
+        if not min_success or not len(feasible := trials.feasible):
+            return found
+        before, basins = problem.work, self._basins(trials, 96)
+        robust = self._counted(problem.with_errors(basins[:3], min_success))
+        starts = [
+            found.nominal[-4:],
+            basins[:24],
+            rng.permutation(np.concatenate([basins[24:], others, feasible.x[:128]])),
+        ]
+        work = max(work * (0.4 if len(hinted) else 1.0) - (problem.work - before), work / 4)
+        settings = {"screening": 0.0, "islands": 8, "sampling_share": 0.25}
+        tested = self._minimise(robust, np.concatenate(starts), work, rng, **settings)
+        fallbacks = _fallbacks(tested, only_feasible=True)
+        if len(hinted):
+            costs = self._evaluate(problem, x := np.concatenate([hinted, fallbacks])).objectives[:, 0]
+            sifted = self._sift(problem, x[np.argsort(costs, kind="stable")], min_success, 2.5 * work)
+            fallbacks = sifted if len(sifted) else fallbacks
+        return found._replace(robust=fallbacks, basins=np.concatenate([self._basins(tested, 4), found.basins]))
+
+    def _sift(self, problem: CheapestByDeadline, x: Array, min_success: float, work: float) -> Array:
+        """The first four of some decisions that hold under every error, and a few later ones in case those fail."""
+        until, held = problem.work + work, x[:0]
+        while len(x) and len(held) < 4 and problem.work < until:
+            batch, x = np.split(x, [SIMD_BATCH])
+            held = np.concatenate([held, batch[problem.holds(batch, min_success, self._seed)]])
+        if len(x):
+            batch = x[np.unique(np.geomspace(1, len(x), SIMD_BATCH if len(held) < 4 else 4).astype(int) - 1)]
+            held = np.concatenate([held, batch[problem.holds(batch, min_success, self._seed)]])
+        return held
+
+    def _search_robust_front(self, sure: Array, fast: Trials, found: list[_Cheapest], work: float) -> Trials:
+        """The front again, where a design that would add to it must also pass a Monte Carlo."""
+        if not len(feasible := fast.feasible):
+            return feasible
+        starts = [sure, *(x for own in found for x in (own.robust[-1:], own.basins[:2]))]
+        best, anywhere = in_order_of_merit(self._space, feasible, 64).x, self._rng.permutation(feasible.x)[:128]
+        starts += [best[:12], self._rng.permutation(np.concatenate([best[12:], anywhere]))]
+        problem = self._ranked("fast", robust=True)
+        return self._minimise(problem, np.concatenate(starts), work, self._rng, screening=0.0, batch=64).feasible
+
+    def _confirm(self, trials: Trials, work: float) -> Trials:
+        """The best of some trials that are still feasible at `precise`."""
+        if not len(trials):
+            return trials
+        return self._evaluate(self._ranked("precise"), in_order_of_merit(self._space, trials, 64).x, work).feasible
+
+    def _anchors(self, found: list[_Cheapest], candidates: Trials) -> list[Anchor]:
+        """The robust designs of each ε-constraint search, at `precise`.
+
+        Where no such search could be paid for, the front's own designs that are in time, or comply, stand in for them.
+        """
+        anchors = [
+            Anchor(own.years, own.compliance, self._evaluate(self._ranked("precise"), own.robust).feasible)
+            for own in found
+            if len(own.robust)
+        ]
+        anchors = [anchor for anchor in anchors if len(anchor.designs)]
+        if self._min_success and self._has_dates:
+            years = candidates.merging[:, objective_space(self.strategy.scenario.search).in_order().time_columns[0]]
+            asked = self.strategy.scenario.search.deadlines_years
+            for deadline in sorted(set(self._deadlines(None)[:-1]) - {anchor.years for anchor in anchors}):
+                in_time = candidates.take(years <= deadline)
+                if len(in_time) and (deadline in asked or in_time.merging[:, 0].min() <= self._dearest_kg):
+                    anchors.append(Anchor(deadline, FAILS, in_time))
+        if len(candidates) and all(anchor.compliance == FAILS for anchor in anchors):
+            best = int(candidates.compliance.min())
+            if best == 0 or best < candidates.compliance[candidates.merging[:, 0].argmin()]:
+                anchors.append(
+                    Anchor(self._last_years, COMPLIANCE[best], candidates.take(candidates.compliance == best))
+                )
+        return anchors
+
+    def _hints(self, count: float, rng: np.random.Generator) -> Array:
+        chart = self.strategy.chart
+        if chart.hints is None:
+            return np.empty((0, len(self.strategy.variables)))
+        return rng.permutation(chart.decisions(chart.hints(int(np.clip(count, SIMD_BATCH, 2048)), rng)))
+
+    def _basins(self, trials: Trials, count: int) -> Array:
+        """Feasible decisions that are far apart, cheapest first."""
+        feasible, chart = trials.feasible, self.strategy.chart
+        return feasible.x[far_apart(chart, chart.points(feasible.x), feasible.objectives[:, 0], count, 0.05)]
+
+    def _ranked(self, fidelity: str, robust: bool = False) -> RankedProblem:
+        return self._counted(
+            RankedProblem(self.strategy.scenario, self.strategy, fidelity, robust=robust, seed=self._seed)
+        )
+
+    def _counted(self, problem: P) -> P:
+        """Have a problem's trials counted, kept in the checkpoint and shown as progress."""
+        problem.remember = self._remember
+        self._problems.append(problem)
+        return problem
 
     def _remember(self, task: Any, compute: Callable[[], Arrays]) -> Arrays:
-        scores = self._journal.remember((self._kind, task), compute)
-        if self._advance:
-            self._advance(scores["work"].sum())
-        return scores
+        answer = self._journal.remember((self._name, task), compute)
+        self._advance(float(answer["work"].sum()))
+        return answer
 
-    def _confirm(self, trials: Trials, share: float) -> Trials:
-        """The best first, then ever more of the runners-up, since chaos may fail any of them."""
-        ladder = [best(trials.space, trials.objectives, trials.violation, _RUNG * k, k) for k in _LADDER]
-        rows = np.concatenate(ladder)
-        return self._scan(self.precise, trials.x[rows[np.sort(np.unique(rows, return_index=True)[1])]], share)
+    def _affords(self, problem: StrategyProblem, trials: int, work: float, rng: np.random.Generator) -> bool:
+        """Whether some work pays for so many trials, going by a few. The cheapest of flights cost a third of a unit."""
+        if work < trials / 3:
+            return False
+        self._evaluate(problem, problem.chart.decisions(problem.chart.sample(SIMD_BATCH, rng)))
+        return trials * problem.work_per_trial <= work
 
-    def _scan(self, problem: DisposalProblem, x: Array, share: float) -> Trials:
-        """As many of the decisions as the share pays for, in order."""
-        began, done, size = self._spent, 0, self._block
-        parts: list[Trials] = []
-        while done < len(x) and (not parts or self._spent - began < share * self._budget):
-            parts.append(self._evaluate(problem, x[done : done + size]))
-            done += size
-            affordable = (share * self._budget / (self._spent - began) - 1) * done
-            size = self._block * int(np.clip(affordable / 2 / self._block, 1, _MOST_SCAN_BLOCKS))
-        return joined(parts)
+    def _evaluate(self, problem: StrategyProblem, x: Array, work: float = np.inf) -> Trials:
+        """As many of the decisions as the work pays for, in order."""
+        until, parts = problem.work + work, list[Trials]()
+        size = len(x) if np.isinf(work) else 2 * SIMD_BATCH
+        while len(x) and problem.work < until:
+            batch, x = np.split(x, [size])
+            parts.append(Trials.of(batch, problem.evaluate(batch, return_as_dictionary=True)))
+            size = int(np.clip((until - problem.work) / problem.work_per_trial, SIMD_BATCH, 8 * size))
+        return Trials.joined(parts)
 
-    def _evaluate(self, problem: DisposalProblem, x: Array, elite: Array | None = None) -> Trials:
-        worthwhile = None if elite is None else partial(promising, problem.space, elite)
-        scores = self._remember((problem.fidelity, problem.robust, x, elite), lambda: problem.score(x, worthwhile))
-        self.evaluations += len(x)
-        self._spent += scores["work"].sum()
-        violation = np.maximum(scores["G"], 0).sum(axis=1)
-        return Trials(problem.space, x, scores["F"], scores["merging"], scores["delta_v_m_s"], violation)
+    def _minimise(
+        self, problem: StrategyProblem, sampling: Array, work: float, rng: np.random.Generator, **settings: Any
+    ) -> Trials:
+        """Every trial of one pymoo run, in order. The settings are for our own algorithms, and yield to a user's."""
+        is_for_front = not isinstance(problem, CheapestByDeadline) or problem.n_obj > 1
+        kind, seed = self._algorithms.front if is_for_front else self._algorithms.anchors, int(rng.integers(2**31))
+        parts, before = list[Trials](), problem.work
+        problem.callback = lambda x, out: parts.append(Trials.of(x, out))
+        if is_ours(kind):
+            settings = {key: value for key, value in settings.items() if key not in getattr(kind, "keywords", ())}
+            minimize(problem, kind(sampling=sampling, **settings), WorkBudget(work), copy_algorithm=False, seed=seed)
+        else:
+            sample = problem.chart.decisions(problem.chart.sample(int(work) + POPULATION, rng))
+            first = self._evaluate(problem, np.concatenate([sampling, sample]), 0.3 * work)
+            space = getattr(problem, "space", Space((replace(self._space.in_order().metrics[0], scale="linear"),)))
+            parents = in_order_of_merit(space, first, POPULATION)
+            evolve(kind, problem, parents, lambda: (problem.work - before) / work, seed, is_for_front)
+        problem.callback = None
+        return Trials.joined(parts)
 
-    def _evolve(self, problem: DisposalProblem, start: Trials, share: float) -> Trials:
-        cheap = problem.fidelity == "fast" and self._block == _BLOCK
-        size = _BLOCK * (
-            int(np.clip(np.sqrt(share * self._budget) / _ROOT_WORK_PER_BLOCK, 1, _MOST_POPULATION_BLOCKS))
-            if cheap
-            else 1
-        )
-        evolution = Evolution(self._algorithm, problem, start.best(size), size, int(self._rng.integers(2**31)))
-        archive, until, elite = [start], self._spent + share * self._budget, start.feasible
-        fewest = min(self._block, _BLOCK // 2) if problem.robust or self._block < _BLOCK else size
-        began, children = self._spent, fewest
-        while self._spent < until and (asked := evolution.ask()) is not None:
-            archive.append(self._evaluate(problem, asked[:children], elite.objectives))
-            evolution.tell(archive[-1], (self._spent - began) / (until - began))
-            # Where trials are costly, as many children as leave room for some dozens of generations.
-            each = (self._spent - began) / sum(map(len, archive[1:]))
-            children = int(np.clip(share * self._budget / each / _GENERATIONS, fewest, size))
-            if problem.robust:
-                elite = joined([elite, archive[-1].feasible]).best(size, 1)
-        return joined(archive)
+
+def _fallbacks(trials: Trials, only_feasible: bool = False) -> Array:
+    """Decisions from a little cheaper than the cheapest feasible one to a fifth dearer, each with the most to spare.
+
+    The real flight may need a little less or more than the problem's model of it. With none feasible, the one
+    decision is the nearest miss.
+    """
+    cost, violation = trials.objectives[:, 0], trials.violation
+    if not (violation <= 0).any():
+        return trials.x[violation.argmin(keepdims=True)]
+    rows = np.flatnonzero(is_nondominated(np.column_stack([cost, violation])))
+    rows = rows[np.argsort(cost[rows], kind="stable")]
+    least = cost[violation <= 0].min()
+    margins = np.array([-0.01, -0.005, -0.002, 0, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.2])
+    places = np.searchsorted(cost[rows], least + abs(least) * margins[margins >= (0 if only_feasible else -1)], "right")
+    rows = rows[np.unique(places[places > 0]) - 1]
+    return trials.x[rows[cost[rows] >= least - 0.1 * abs(least)]]

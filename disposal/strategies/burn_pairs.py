@@ -28,7 +28,8 @@ def pair_chart(strategy: Strategy, most_m_s: float) -> Chart:
     waits = [v for v in strategy.variables if v.name == "wait_years"]
     leading = _TILT + 1 + len(waits)
     periodic = np.isin(np.arange(leading + _FINE), (_PLACE, _SHARE))
-    return Chart(partial(_decisions, strategy, size, waits), partial(_sample, leading), periodic, leading)
+    decisions, points = partial(_decisions, strategy, size, waits), partial(_points, strategy, size, waits)
+    return Chart(decisions, points, partial(_sample, leading), periodic, leading)
 
 
 def _sample(leading: int, count: int, rng: np.random.Generator) -> Array:
@@ -38,8 +39,12 @@ def _sample(leading: int, count: int, rng: np.random.Generator) -> Array:
     return np.column_stack([points, np.full((count, _FINE), NEUTRAL)])
 
 
+def _shares(coordinate: Array) -> Array:
+    return np.array([np.interp(coordinate, _KNOTS, own) for own in (_FIRST, _SECOND)])
+
+
 def _decisions(strategy: Strategy, size: Variable, waits: list[Variable], points: Array) -> Array:
-    shares = np.array([np.interp(points[:, _SHARE], _KNOTS, own) for own in (_FIRST, _SECOND)])
+    shares = _shares(points[:, _SHARE])
     burns = size.from_unit(points[:, _SIZE]) * shares / np.abs(shares).sum(axis=0)
     *outward, slip, twist = _FINE_TURN * (points[:, -_FINE:].T - NEUTRAL)
     tilt, place = _MOST_TILT * (2 * points[:, _TILT] - 1), 360 * points[:, _PLACE]
@@ -50,3 +55,27 @@ def _decisions(strategy: Strategy, size: Variable, waits: list[Variable], points
         values[f"normal{k}_m_s"] = np.abs(burn) * np.sin(turn)
     values |= {wait.name: wait.from_unit(points[:, _TILT + 1]) for wait in waits}
     return np.column_stack([values[variable.name] for variable in strategy.variables])
+
+
+def _points(strategy: Strategy, size: Variable, waits: list[Variable], x: Array) -> Array:
+    """The inverse of `_decisions`."""
+    values = strategy.decode(x)
+    along, outward, normal = (
+        np.array([values[f"{axis}{k}_m_s"] for k in (1, 2)]) for axis in ("along", "outward", "normal")
+    )
+    signs, in_plane = np.where(along < 0, -1.0, 1.0), np.hypot(along, outward)
+    sizes, turns = np.hypot(in_plane, normal), np.arctan2(normal, in_plane)
+    outs = np.arctan2(signs * outward, np.abs(along))
+    slip = np.radians((values["place2_deg"] - values["place1_deg"]) % 360 - 180)
+    fine = np.array([*outs, slip, turns[0] + turns[1]])
+    fine[1:, sizes[1] == 0] = 0.0
+
+    def bearing(first: Array, second: Array) -> Array:
+        """As the share's coordinate runs from 0 to 1, the pair of signed sizes turns once round."""
+        return -np.arctan2(second, first) % (2 * np.pi)
+
+    grid = np.linspace(0, 1, 1000, endpoint=False)
+    share = np.interp(bearing(*(signs * sizes)), bearing(*_shares(grid)), grid)
+    leading = [values["place1_deg"] / 360, size.to_unit(sizes.sum(axis=0)), share, (turns[0] / _MOST_TILT + 1) / 2]
+    leading += [wait.to_unit(values[wait.name]) for wait in waits]
+    return np.column_stack([*leading, *(NEUTRAL + fine / _FINE_TURN)]).clip(0, 1)

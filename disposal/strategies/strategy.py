@@ -165,15 +165,18 @@ class Strategy(ABC):
 
     @property
     def chart(self) -> Chart:
-        """The coordinates in which the cheapest designs are hunted. By default they are the variables themselves."""
+        """The coordinates in which the search takes its steps. By default they are the variables themselves."""
 
         def decisions(points: Array) -> Array:
             return np.column_stack([v.from_unit(u) for v, u in zip(self.variables, points.T)])
 
-        def sample(count: int, rng: np.random.Generator) -> Array:
-            return np.column_stack([v.to_unit(x) for v, x in zip(self.variables, self.sample(count, rng).T)])
+        def points(x: Array) -> Array:
+            return np.column_stack([v.to_unit(column) for v, column in zip(self.variables, x.T)])
 
-        return Chart(decisions, sample, np.array([v.periodic for v in self.variables]), len(self.variables))
+        def sample(count: int, rng: np.random.Generator) -> Array:
+            return points(self.sample(count, rng))
+
+        return Chart(decisions, points, sample, np.array([v.periodic for v in self.variables]), len(self.variables))
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         unit = even_points(count, len(self.variables), rng.random(len(self.variables)))

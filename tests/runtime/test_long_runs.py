@@ -35,7 +35,7 @@ def test_a_search_stopped_twice_ends_as_an_unbroken_one(small, tmp_path, monkeyp
     next(tmp_path.glob("*.npz")).write_bytes(b"cut short")
     unbroken = disposal.optimise(small)
     assert disposal.optimise(small, checkpoint=tmp_path, resume=True) == unbroken
-    monkeypatch.setattr("disposal.search.judging.judge", None)
+    monkeypatch.setattr("disposal.search.verification.verify_design", None)
     assert disposal.optimise(small, checkpoint=tmp_path, resume=True) == unbroken
     with pytest.raises(disposal.InputError, match="other inputs"):
         disposal.optimise(small, seed=2, checkpoint=tmp_path, resume=True)

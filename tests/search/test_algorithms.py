@@ -1,92 +1,64 @@
-"""Each of pymoo's algorithms that the manual names works and repeats itself, and the rest are refused."""
-
-import warnings
-from dataclasses import replace
-from functools import partial
-from importlib import import_module
+"""Our algorithms under pymoo's own `minimize`, on problems whose optima are known."""
 
 import numpy as np
 import pytest
-from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 
 import disposal
-from disposal.designs.objectives import Space
-from disposal.search.evolution import Evolution
-from disposal.search.trials import Trials
-
-TAKEN = [
-    "nsga2.NSGA2", "nsga3.NSGA3", "unsga3.UNSGA3", "sms.SMSEMOA", "spea2.SPEA2", "age.AGEMOEA", "age2.AGEMOEA2",
-    "rvea.RVEA", "ctaea.CTAEA", "omni.OmniOptimizer", "nsde.NSDE", "nsder.NSDER", "rnsga2.RNSGA2", "rnsga3.RNSGA3",
-]  # fmt: skip
+from disposal.search.problem import StrategyProblem
 
 
-def load(path, family="moo"):
-    module, name = path.split(".")
-    return getattr(import_module(f"pymoo.algorithms.{family}.{module}"), name)
+def test_the_islands_find_the_deepest_of_many_basins_and_a_constrained_optimum():
+    assert minimize(get_problem("rastrigin", n_var=2), disposal.IslandDE(), disposal.WorkBudget(8000), seed=1).F < 1e-3
+    g6 = get_problem("g6")  # its feasible region is a sliver, with 0.007% of the box
+    found = minimize(g6, disposal.IslandDE(), disposal.WorkBudget(8000), seed=1)
+    assert found.F[0] == pytest.approx(-6961.81, rel=2e-3)
+    assert (g6.evaluate(found.X)[1] <= 0).all()
 
 
-def ready(path, objectives):
-    bound = {"rnsga2": {}, "rnsga3": {"pop_per_ref_point": 21}}.get(path.split(".")[0])
-    return load(path) if bound is None else partial(load(path), ref_points=np.zeros((1, objectives)), **bound)
+def test_the_front_search_covers_a_known_front():
+    found = minimize(get_problem("zdt1", n_var=4), disposal.FrontSearch(), disposal.WorkBudget(6000), seed=1)
+    for ceiling in np.linspace(0.05, 0.95, 10):  # the front is f2 = 1 − √f1
+        assert found.F[found.F[:, 1] <= ceiling, 0].min() < (1 - ceiling) ** 2 + 0.01
 
 
-@pytest.fixture(scope="module")
-def small(galileo):
-    """Two strategies side by side, one with two objectives and one with three."""
-    return replace(galileo, search=disposal.Search(effort=0.01, horizon_years=20, min_success=0))
+@pytest.mark.parametrize(("kind", "name"), [(disposal.IslandDE, "g6"), (disposal.FrontSearch, "bnh")])
+def test_callbacks_history_output_and_ask_and_tell_work_as_in_pymoo(kind, name, capsys):
+    problem, seen = get_problem(name), []
+    options = {"seed": 1, "save_history": True, "verbose": True, "callback": lambda own: seen.append(len(own.pop))}
+    found = minimize(problem, kind(), ("n_gen", 6), **options)
+    assert len(seen) == len(found.history) == 6
+    assert np.all(np.diff([own.evaluator.n_eval for own in found.history]) > 0)
+    assert "n_eval" in capsys.readouterr().out
+
+    algorithm = kind().setup(problem, termination=("n_gen", 6), seed=1)
+    while algorithm.has_next():
+        algorithm.tell(infills=algorithm.evaluator.eval(problem, algorithm.ask()))
+    assert np.array_equal(algorithm.pop.get("X"), found.pop.get("X"))
 
 
-@pytest.mark.parametrize("path", TAKEN)
-def test_an_algorithm_gives_one_front_for_one_seed_on_any_threads(small, path):
-    if path.startswith("rnsga"):
-        small = replace(small, search=small.search.replace(strategies=["graveyard"]))
-    algorithm, results, filters = ready(path, 2), [], list(warnings.filters)
-    for threads in (1, 3):
-        with disposal.use_threads(threads):
-            results.append(disposal.optimise(small, algorithm=algorithm))
-    assert results[0] == results[1]
-    assert [f for f in warnings.filters if f[2] is Warning] == [f for f in filters if f[2] is Warning]
+def test_a_work_budget_ends_pymoos_own_algorithm_too(galileo):
+    from pymoo.algorithms.soo.nonconvex.de import DE
+
+    problem = disposal.CheapestByDeadline(galileo, "reentry", 50)
+    minimize(problem, DE(pop_size=20), disposal.WorkBudget(200), seed=1)
+    assert 200 <= problem.work < 200 + 30 * problem.work_per_trial
 
 
-def score(x, case):
-    """The front lies where the third variable is 0. Violations are all equal, as those of untested designs are."""
-    objectives = np.column_stack([x[:, 0], 1 - x[:, 0] * x[:, 1], x[:, 1]]) + x[:, 2:]
-    violation = np.where((x[:, 2] > 0.6) | (case == "none feasible"), 1.0, 0.0)
-    return Trials(Space(()), x, objectives * (case != "all alike"), objectives, x[:, 0], violation)
+def test_every_trial_of_a_search_goes_through_pymoo(galileo, monkeypatch):
+    evaluate, rows = StrategyProblem.evaluate, []
+    monkeypatch.setattr(StrategyProblem, "evaluate", lambda own, x, **k: rows.append(len(x)) or evaluate(own, x, **k))
+    search = disposal.Search(effort=0.02, horizon_years=30)
+    assert (
+        disposal.optimise(disposal.Scenario(galileo.orbit, galileo.spacecraft, search)).evaluations == sum(rows) > 500
+    )
 
 
-def evolve(path, case, generations):
-    parents = np.random.default_rng(0).random((1 if case == "one parent" else 32, 3))
-    problem = Problem(n_var=3, n_obj=3, n_ieq_constr=1, xl=0.0, xu=1.0)
-    evolution = Evolution(ready(path, 3), problem, score(parents, case), 32, seed=3)
-    for generation in range(1, generations + 1):
-        children = evolution.ask()[:16]
-        evolution.tell(score(children, case), generation / generations)
-    return children
-
-
-@pytest.mark.parametrize("path", TAKEN)
-def test_an_algorithm_nears_a_known_front_and_bears_awkward_populations(path):
-    assert np.quantile(evolve(path, "plain", 20)[:, 2], 0.25) < 0.08  # chance would give 0.25
-    for case in ("none feasible", "all alike", "one parent"):
-        assert np.array_equal(evolve(path, case, 2), evolve(path, case, 2))
-
-
-@pytest.mark.parametrize(
-    ("algorithm", "reason"),
-    [
-        (load("moead.MOEAD"), "no constraints"),
-        (lambda **given: load("moead.ParallelMOEAD")(np.eye(2)), "no constraints"),
-        (load("gde3.GDE3"), "every child"),
-        (load("dnsga2.DNSGA2"), "change with time"),
-        (load("pinsga2.PINSGA2"), "ask a person"),
-        (load("cmopso.CMOPSO"), "not one of pymoo's genetic"),
-        (load("ga.GA", "soo.nonconvex"), "single objective"),
-        (load("rnsga2.RNSGA2"), "ref_points.*functools.partial"),
-        (ready("rnsga2.RNSGA2", 2), "2 columns, but a strategy has 3"),
-        (partial(load("ctaea.CTAEA"), ref_dirs=np.ones((100, 2))), "at most 64"),
-    ],
-)
-def test_an_unsuited_algorithm_is_refused_with_the_reason(small, algorithm, reason):
-    with pytest.raises(disposal.InputError, match=f"algorithm: .*{reason}"):
-        disposal.optimise(small, algorithm=algorithm)
+def test_misuse_is_refused(galileo):
+    with pytest.raises(disposal.InputError, match="one objective, not 2"):
+        minimize(get_problem("bnh"), disposal.IslandDE())
+    with pytest.raises(disposal.InputError, match="sampling: needs a row of 2"):
+        minimize(get_problem("bnh"), disposal.FrontSearch(np.ones((4, 3))))
+    with pytest.raises(disposal.InputError, match="work"):
+        disposal.WorkBudget(0)

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 
 import disposal
 from disposal.missions.limits import Limit, complaints
-from disposal.search.judging import judge
+from disposal.search.verification import verify_design
 from disposal.strategies.registry import KINDS
 
 
@@ -59,7 +59,7 @@ def test_robust_designs_hold_on_many_more_draws_and_nominal_ones_do_not(galileo,
     nominal = disposal.optimise(searching(galileo, min_success=0, strategies=["graveyard"])).designs[0]
     robust = next(design for design in galileo_result.designs if design.strategy == "graveyard")
     shares = [
-        judge((strategy, np.array(list(d.variables.values())), 99, 0, np.inf))["success"].mean()
+        verify_design((strategy, np.array(list(d.variables.values())), 99, np.inf))["success"].mean()
         for d in (nominal, robust)
     ]
     assert shares[0] < 0.7 < 0.9 < shares[1]
