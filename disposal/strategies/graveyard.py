@@ -10,6 +10,7 @@ from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
+from disposal.runtime.sequences import even_points
 from disposal.strategies.charts import Chart
 from disposal.strategies.frozen_orbits import frozen_orbits
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
@@ -62,7 +63,7 @@ class Graveyard(Strategy):
         room = (np.abs(a_km - (scenario.home_radius or 0.0)) - scenario.search.clearance_km) / a_km
         clear = room >= min(0.0, room.max())
         shares = rng.uniform(*_ASIDE, len(room)) * rng.choice([-1, 1], len(room))
-        aside = room * shares * bool(scenario.search.min_success)
+        aside = room * shares if scenario.search.min_success else np.zeros(len(room))
         no_wait = np.zeros(clear.sum())
         values = delta_a_km[clear], *frozen_orbits(self, delta_a_km[clear], aside[clear]), no_wait
         return np.column_stack([variable.to_unit(own) for variable, own in zip(self.variables, values)]).clip(0, 1)
@@ -72,10 +73,16 @@ class Graveyard(Strategy):
         if home is not None:
             # The cheapest graveyards are nearly circular, and only just clear of the shell.
             count = len(decisions["e0"][1::2])
-            clearance = max(scenario.search.clearance_km, GEO_HALF_WIDTH * (home == GEO_RADIUS))
+            clearance = max(scenario.search.clearance_km, GEO_HALF_WIDTH if home == GEO_RADIUS else 0.0)
             offset = rng.choice([-1, 1], count) * (clearance + 10 ** rng.uniform(1, 2.2, count))
             decisions["delta_a_km"][1::2] = home + offset - scenario.orbit.a_km
             decisions["e0"][1::2] = rng.uniform(0, 1.2e-3, count)
+        elif scenario.orbit.apogee_alt_km + EARTH_RADIUS < LEO_CEILING:
+            # From LEO they are circles that clear it by some tens of km, which is what a burn's error needs.
+            count = len(decisions["e0"][1::2])
+            margins_km = 10 + 55 * even_points(count, 1, rng.random(1))[:, 0]
+            decisions["delta_a_km"][1::2] = LEO_CEILING + margins_km - scenario.orbit.a_km
+            decisions["e0"][1::2] = 0.0
         # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.
         if self.scenario.orbit.e > 0.005:
             decisions["argp0_deg"][::2] = np.degrees(self.simulator.elements[0, ARGP])
