@@ -1,157 +1,125 @@
-"""The chance that an explosion on an orbit leads to a hit on a working satellite, cheap enough to search on.
+"""The chance that a satellite's explosion leads to a hit on a working one, cheap enough to search on.
 
-A fixed sample of kicks, spread round the parent's orbit, stands for the fragments of 1 cm and more.
-Each keeps the a, e and i that it starts with, until drag removes it; nodes and perigees are
-random. The targets are `walker.WORKING`: the navigation systems, and 550 GEO satellites of 40 m².
+A fixed sample of kicks, spread round the parent's orbit, stands for the fragments of 1 cm and more, and `secular`
+follows them for a century. The targets are `walker.WORKING`: the navigation systems, and 550 GEO satellites of 40 m².
+
+The satellite is as likely to explode in any one year as in another, from the start of its disposal until ten years
+after it is left, for as long as it is in orbit. Ten such years count as one explosion.
 """
 
-import math
 from functools import cache
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import directions, draw_fragments
+from disposal.breakup.event import EXPLOSION_WINDOW_YEARS, Breakup
+from disposal.breakup.fragments import draw_fragments
+from disposal.breakup.secular import BATCH, STEP_YEARS, Targets, cloud_hits
 from disposal.breakup.walker import WORKING
-from disposal.dynamics.atmosphere import CEILING, Air, msis_air
-from disposal.dynamics.drag import yearly_loss
-from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU
-from disposal.orbits.elements import ECC, INC, RAAN, SMA
-from disposal.orbits.orbit import TYPICAL_DRAG
-from disposal.orbits.vectors import clip
-from disposal.risk.encounters import PER_M2_YEAR, PLANE_BLUR, inclination_bin, mismatch, plane_factors, velocity
+from disposal.dynamics.flight import Flight
+from disposal.orbits.constants import TAU, YEAR
+from disposal.orbits.elements import ECC, SHAPE_SIZE, SMA, elements_from_shape, plane_normal, shape_from_elements
 from disposal.risk.exposure import probability
-from disposal.runtime.jit import Array, floats, inline, kernel
+from disposal.runtime.jit import Array, floats
 from disposal.runtime.sequences import even_points
 from disposal.runtime.threads import map_slices
 
 SPAN_YEARS = 100.0
-# F10.7 and Ap of the steady Sun that gives the mean drag of the cycles since 1957.
-_STEADY_SUN = (137.0, 13.0)
-_KICKS = 256
-# Importance sampling of lg(Δv), in standard deviations. It favours the fast tail, which alone reaches distant targets.
-_SAMPLING_MEAN, _SAMPLING_SIGMA = 0.6, 1.1
-_BLUR_SIGMAS = 4  # where the blur of the apsides is cut off
-# Sunlight swings the apsides of a typical fragment (0.5 m²/kg) by about this much, km.
-_APSIS_BLUR_KM = 150.0
-# The table of radial density is fine within this distance of an apsis, km.
-_FINE_DEPTH_KM, _NODES = 1500.0, 193
-# No orbit stays on the equator: near GEO it precesses about the Laplace plane, which is tilted by this angle.
-_COS_LAPLACE_TILT = math.cos(math.radians(7.3))
-# The share of `a` that drag takes before the apogee of a transfer orbit is below the constellations.
-_HARMLESS_AFTER_LOSS = 0.3
+_BATCHES = 4
+# The kicks are evenly spaced along the track up to about the first speed, and in a geometric series on to the second.
+_EVEN_KICK_KM_S, _FASTEST_KICK_KM_S = 0.04, 1.0
+_LEAST_E = 1e-9  # gives a circle a perigee, from which to count the places of the kicks
 
 
-def hit_probability(elements: Array, mass_kg: Array | float, years: float = SPAN_YEARS) -> Array:
-    """For each parent, the chance that its explosion's fragments hit a working satellite within `years`.
+class Stay(NamedTuple):
+    """A part of each design's life in which it may explode."""
 
-    Only a, e and i of elements[n, 6] count. A row that is no closed orbit gives 0. The mass matters
-    only where it is too small to make all the fragments: the model's count does not depend on it.
+    elements: Array
+    """elements[design, k]: its orbit at moments that are spread evenly over the stay. Each gets one batch of kicks."""
+    times: Array
+    """Those moments, in seconds since J2000."""
+    years: Array
+    """How long the stay lasts."""
+
+    @classmethod
+    def in_orbit(cls, elements: Array, time: Array | float, years: Array | float = EXPLOSION_WINDOW_YEARS) -> Self:
+        """A stay in one orbit for each design, as it is at a time."""
+        count = len(elements)
+        times = np.tile(floats(time, count)[:, None], _BATCHES)
+        return cls(np.repeat(elements[:, None], _BATCHES, axis=1), times, floats(years, count))
+
+    @classmethod
+    def once_left(cls, elements: Array, coast: Flight) -> Self:
+        """The ten years after each design is left in an orbit, or as much of them as passes before it re-enters."""
+        life_years = np.where(coast.reentered, (coast.stop - coast.start) / YEAR, np.inf)
+        return cls.in_orbit(elements, coast.start, np.minimum(life_years, EXPLOSION_WINDOW_YEARS))
+
+    @classmethod
+    def along(cls, flight: Flight) -> Self:
+        """The whole of a flight under thrust or sail, which needs its history."""
+        duration = flight.stop - flight.start
+        elapsed = duration[:, None] * (np.arange(2 * _BATCHES) + 0.5) / (2 * _BATCHES)
+        sample = np.clip(np.rint(elapsed / flight.every), 0, flight.samples[:, None] - 1).astype(np.int64)
+        shapes = flight.history[np.arange(len(duration))[:, None], sample, :SHAPE_SIZE]
+        return cls(elements_from_shape(shapes), flight.start[:, None] + elapsed, duration / YEAR)
+
+
+def hit_probability(stays: list[Stay], mass_kg: Array | float) -> Array:
+    """For each design, the chance that its fragments hit a working satellite within a century of its explosion.
+
+    The mass matters only where it is too small to make all the fragments: the model's count does not depend on it.
     """
-    orbits, rate = floats(elements[:, :RAAN]), np.zeros(len(elements))
-    kicks, drag_area_mass, budget_kg = _sample()
-    targets, air = _targets(), msis_air()
-    map_slices(lambda k: _hits(orbits[k], kicks, targets, air, drag_area_mass, float(years), rate[k]), len(rate), 128)
-    return probability(rate * np.interp(np.nan_to_num(mass_kg), budget_kg, np.arange(len(budget_kg))))
+    budget_kg = _sample()[1]
+    fragments = np.interp(np.nan_to_num(mass_kg), budget_kg, np.arange(len(budget_kg)))
+    return probability(fragments * sum(_hits_of_one_fragment(stay) for stay in stays))
+
+
+def _hits_of_one_fragment(stay: Stay) -> Array:
+    """The hits that one of a stay's fragments can expect. What is no closed orbit gives none."""
+    designs, moments = stay.times.shape
+    elements = stay.elements.reshape(designs * moments, -1)[:, :5].copy()
+    is_closed = np.isfinite(elements).all(axis=1) & (elements[:, SMA] > 0) & (elements[:, ECC] < 1)
+    rows = np.flatnonzero(is_closed & np.repeat(stay.years > 0, moments))
+    elements[:, ECC] = np.maximum(elements[:, ECC], _LEAST_E)
+    parents, years = floats(shape_from_elements(elements[rows])), stay.times.ravel()[rows] / YEAR
+    kicks, batches, targets, found = _sample()[0], rows % _BATCHES, _targets(), np.zeros(len(rows))
+    map_slices(lambda k: cloud_hits(parents[k], years[k], kicks, batches[k], targets, found[k]), len(rows), 64)
+    mean = np.bincount(rows // moments, found, designs) * _BATCHES / moments
+    return mean * np.nan_to_num(stay.years) / EXPLOSION_WINDOW_YEARS
 
 
 @cache
-def _sample() -> tuple[Array, float, Array]:
-    """kicks[k] as `_hits_of` unpacks them, the typical Cd·A/m, and the mass needed for each count."""
-    table = draw_fragments(Breakup(kind="explosion", mass_kg=1e4)).table
-    lg_speed, points = np.log10(table.delta_v_m_s / 1e3), even_points(_KICKS, 4)
-    drawn = ndtri((np.arange(_KICKS) + 0.5) / _KICKS)
-    deviate = _SAMPLING_MEAN + _SAMPLING_SIGMA * drawn
-    weight = np.exp((drawn**2 - deviate**2) / 2)
-    kick = 10 ** (lg_speed.mean() + lg_speed.std() * deviate)[:, None] * directions(points[:, 1::-1])
-    anomaly, latitude_argument = TAU * points[:, 2], TAU * points[:, 3]
-    kicks = np.column_stack([kick, np.cos(anomaly), np.sin(anomaly), np.cos(latitude_argument), weight / weight.sum()])
-    budget_kg = np.append(0.0, np.sort(table.mass_kg).cumsum())
-    return floats(kicks), TYPICAL_DRAG * float((table.area_m2 / table.mass_kg).median()), budget_kg
+def _sample() -> tuple[Array, Array]:
+    """kicks[batch, k] as `cloud_hits` takes them, and the mass that is needed for each count of fragments.
+
+    The part of a kick along the track decides which constellations a fragment reaches, so it is taken from a grid.
+    For isotropic kicks of log-normal speed, its density at x is the tail beyond x of another log-normal, whose mean is
+    lower by σ². That tail is also the law of the whole speed, given x.
+    """
+    table, count = draw_fragments(Breakup(kind="explosion", mass_kg=1e4)).table, _BATCHES * BATCH
+    ln_speed, (beyond, around, place) = np.log(table.delta_v_m_s / 1e3), even_points(count, 3).T
+    mean, sigma = ln_speed.mean() - ln_speed.var(), ln_speed.std()
+    grid = np.arcsinh(_FASTEST_KICK_KM_S / _EVEN_KICK_KM_S) * (2 * np.arange(count) + 1 - count) / count
+    along = _EVEN_KICK_KM_S * np.sinh(grid)
+    tail = ndtr((mean - np.log(np.abs(along))) / sigma)
+    across = np.sqrt(np.exp(mean - sigma * ndtri(beyond * tail)) ** 2 - along**2)
+    weight = tail * np.cosh(grid)
+    columns = (
+        across * np.cos(TAU * around),
+        along,
+        across * np.sin(TAU * around),
+        np.cos(TAU * place),
+        np.sin(TAU * place),
+    )
+    kicks = np.column_stack([*columns, weight / weight.sum()])
+    # The kicks are dealt out in order, so that each batch spans the whole grid.
+    return floats(kicks.reshape(BATCH, _BATCHES, -1).swapaxes(0, 1)), np.append(0.0, np.sort(table.mass_kg).cumsum())
 
 
 @cache
-def _targets() -> tuple[Array, ...]:
-    """Each constellation's radius, total area and `plane_factors`, and the table of radial density."""
-    radius, area, i = np.array([(w.a_km, w.satellites * w.area_m2, w.i_deg) for w in WORKING.values()]).T
-    factors = [plane_factors(own) for own in inclination_bin(np.radians(i))]
-    return floats(radius), floats(area), floats(factors), _density_table()
-
-
-def _density_table() -> Array:
-    """An orbit's density in radius (the arcsine law), with its apsides blurred.
-
-    The axes are how far the radius lies above the perigee and below the apogee, each placed by `_position`.
-    """
-    warped = np.linspace(-1, 1, _NODES).clip(-0.999, 0.999)
-    depth = _FINE_DEPTH_KM * warped / (1 - abs(warped))
-    offset, half = (depth[:, None] - depth) / 2, abs(depth[:, None] + depth) / 2 + 1e-6
-    # Each slice of the blur gets the exact share of the orbit that lies in it.
-    edges = np.linspace(-_BLUR_SIGMAS, _BLUR_SIGMAS, 49)
-    below = np.arcsin(np.clip((offset[..., None] + _APSIS_BLUR_KM * edges) / half[..., None], -1, 1)) / np.pi
-    return floats(np.diff(below) @ (np.diff(ndtr(edges)) / np.diff(_APSIS_BLUR_KM * edges)))
-
-
-@inline
-def _position(depth: float) -> float:
-    return clip((_NODES - 1) / 2 * (1 + depth / (abs(depth) + _FINE_DEPTH_KM)), 0.0, _NODES - 1.000001)
-
-
-@inline
-def _bilinear(table: Array, x: float, y: float) -> float:
-    m, n = int(x), int(y)
-    near = table[m, n] + (y - n) * (table[m, n + 1] - table[m, n])
-    far = table[m + 1, n] + (y - n) * (table[m + 1, n + 1] - table[m + 1, n])
-    return near + (x - m) * (far - near)
-
-
-@inline
-def _yearly_hits(perigee: float, apogee: float, cos_i: float, targets: tuple[Array, ...]) -> float:
-    radii, areas, factors, densities = targets
-    total, tilt = 0.0, -1.0
-    for c in range(len(radii)):
-        r = radii[c]
-        if min(r - perigee, apogee - r) > -_BLUR_SIGMAS * _APSIS_BLUR_KM:
-            if tilt < 0:
-                tilt = math.acos(clip(cos_i, -1.0, 1.0) * _COS_LAPLACE_TILT) / PLANE_BLUR
-            density = _bilinear(densities, _position(r - perigee), _position(apogee - r)) * 2 * r / (perigee + apogee)
-            v_horizontal, v_radial = velocity(perigee, apogee, r)
-            speed, column, part = mismatch(v_horizontal, math.sqrt(MU_EARTH / r), v_radial)
-            total += areas[c] * density / (r * r) * speed * _bilinear(factors[c], tilt, column + part)
-    return PER_M2_YEAR / (4 * math.pi) * total
-
-
-@inline
-def _hits_of(orbit: Array, kicks: Array, targets: tuple[Array, ...], air: Air, drag: float, years: float) -> float:
-    a, e, cos_i, sin_i = orbit[0], orbit[1], math.cos(orbit[2]), math.sin(orbit[2])
-    circular, eta, total = math.sqrt(MU_EARTH / a), math.sqrt(1 - e * e), 0.0
-    for k in range(len(kicks)):
-        radial, along, normal = kicks[k, 0], kicks[k, 1], kicks[k, 2]
-        cos_anomaly, sin_anomaly, cos_latitude_argument, weight = kicks[k, 3], kicks[k, 4], kicks[k, 5], kicks[k, 6]
-        r_over_a = 1 - e * cos_anomaly
-        r = a * r_over_a
-        v_radial, v_along = circular * e * sin_anomaly / r_over_a + radial, circular * eta / r_over_a + along
-        v_horizontal_squared = v_along * v_along + normal * normal
-        inverse_a = 2 / r - (v_horizontal_squared + v_radial * v_radial) / MU_EARTH
-        if not inverse_a > 0:
-            continue
-        fragment_e = math.sqrt(max(1 - r * r * v_horizontal_squared / MU_EARTH * inverse_a, 0.0))
-        perigee, apogee, life = (1 - fragment_e) / inverse_a, (1 + fragment_e) / inverse_a, years
-        if perigee < EARTH_RADIUS + REENTRY_ALTITUDE:
-            continue
-        if perigee < EARTH_RADIUS + CEILING:
-            life /= 1 + years * yearly_loss(air, drag, _STEADY_SUN, 1 / inverse_a, perigee) / _HARMLESS_AFTER_LOSS
-        fragment_cos_i = (v_along * cos_i - normal * cos_latitude_argument * sin_i) / math.sqrt(v_horizontal_squared)
-        total += weight * r_over_a * life * _yearly_hits(perigee, apogee, fragment_cos_i, targets)
-    return total
-
-
-@kernel
-def _hits(
-    orbits: Array, kicks: Array, targets: tuple[Array, ...], air: Air, drag: float, years: float, out: Array
-) -> None:
-    """The hits that one fragment of each orbit can expect."""
-    for k in range(len(out)):
-        if orbits[k, SMA] > 0 and 0 <= orbits[k, ECC] < 1 and math.isfinite(orbits[k, SMA] + orbits[k, INC]):
-            out[k] = _hits_of(orbits[k], kicks, targets, air, drag, years)
+def _targets() -> Targets:
+    radius, area_m2, i_deg = np.array([(w.a_km, w.satellites * w.area_m2, w.i_deg) for w in WORKING.values()]).T
+    nodes = TAU * even_points(BATCH + round(SPAN_YEARS / STEP_YEARS), 1)[:, 0]
+    normals = plane_normal(*np.broadcast_arrays(np.radians(i_deg)[:, None], nodes))
+    return Targets(floats(radius), floats(area_m2), floats(normals.swapaxes(1, 2)))

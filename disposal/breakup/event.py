@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from disposal.runtime.checked import Checked
 
 CATASTROPHIC_J_G = 40.0
+# A satellite that explodes is taken to do so within this time of being left, while its tanks and batteries hold energy.
+EXPLOSION_WINDOW_YEARS = 10.0
 # This many fragments take about 2 GB once they have orbits and are written out.
 MAX_FRAGMENTS = 3_000_000
 

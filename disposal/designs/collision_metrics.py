@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from disposal.breakup.consequence import hit_probability
+from disposal.breakup.consequence import Stay, hit_probability
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
 from disposal.designs.metric_kinds import chance
 from disposal.missions.search_settings import Practice
+from disposal.orbits.constants import YEAR
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.exposure import SOURCES, probability
 from disposal.risk.manoeuvres import forced_manoeuvres
@@ -17,7 +18,14 @@ from disposal.runtime.jit import Array
 
 
 def _breakup_probability(flights: Flights) -> Array:
-    return hit_probability(flights.outcomes.elements, flights.scenario.spacecraft.mass_kg - flights["propellant_kg"])
+    """The satellite may explode while it waits, while it thrusts or sails, and for ten years once it is left."""
+    simulator, outcomes = flights.simulator, flights.outcomes
+    stays = [Stay.once_left(outcomes.elements, outcomes.coast)]
+    if outcomes.active is not None:
+        stays.append(Stay.along(outcomes.active))
+    if flights.plans.wait.any():
+        stays.append(Stay.in_orbit(*simulator.after_wait(flights.plans.wait / 2), flights.plans.wait / YEAR))
+    return hit_probability(stays, flights.scenario.spacecraft.mass_kg - flights["propellant_kg"])
 
 
 def _avoidance_manoeuvres(flights: Flights) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disposal.breakup.event import Breakup
+from disposal.breakup.event import EXPLOSION_WINDOW_YEARS, Breakup
 from disposal.breakup.fragments import draw_fragments
 from disposal.breakup.release import IN_ORBIT, release
 from disposal.dynamics.flight import Body
@@ -14,7 +14,6 @@ from disposal.orbits.orbit import elements_of, orbit_at, table_from
 from disposal.runtime.errors import InputError
 from disposal.runtime.jit import Array
 
-_EXPLOSION_WINDOW_YEARS = 10.0
 _LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
 
 
@@ -27,7 +26,7 @@ class Breakups:
         will_explode = np.isin(objects["kind"], (SPACECRAFT, ROCKET)) & (
             chance < simulation.explosion_chance * objects["count"]
         )
-        times = np.maximum(objects["retired"], inventory.start) + delay * _EXPLOSION_WINDOW_YEARS * YEAR
+        times = np.maximum(objects["retired"], inventory.start) + delay * EXPLOSION_WINDOW_YEARS * YEAR
         objects["explodes"][will_explode] = times[will_explode]
 
     def explode(self, row: int, shape: Array, time: float) -> None:
