@@ -39,12 +39,13 @@ def long_term_figure(points):
             [disposal.survivability(CASE.replace(**{key: value}), disposal.Threat(kind=kind)) for value in values]
             for key, values in (("i_deg", inclinations), ("altitude_km", altitudes))
         )
-        tilt.semilogy(inclinations, [each.band_per_km2_orbit for each in by_tilt], label=kind)
+        (line,) = tilt.semilogy(inclinations, [each.band_per_km2_orbit for each in by_tilt], label=kind)
         height.semilogy(altitudes, [each.band_per_km2_orbit for each in by_height])
-        cleared.semilogy(altitudes, [each.long_term_probability for each in by_height])
+        cleared.semilogy(altitudes, [each.hit_probability for each in by_height], color=line.get_color())
+        cleared.semilogy(altitudes, [each.paper_hit_probability for each in by_height], "--", color=line.get_color())
     tilt.set(xlabel="Inclination (deg)", ylabel="Hits per km² in a revolution", title="The fresh band, at 1,000 km")
     height.set(xlabel="Altitude (km)", ylabel="Hits per km² in a revolution", title="The fresh band, at 90°")
-    cleared.set(xlabel="Altitude (km)", ylabel="Chance of any hit in 20 years", title="With drag, at 90°")
+    cleared.set(xlabel="Altitude (km)", ylabel="Chance of any hit in 20 years", title="At 90°; the paper's is dashed")
     tilt.legend()
     return figure
 

@@ -82,10 +82,11 @@ class ConstellationProblem(Problem):
         brief, patterns = self._brief, self._patterns(np.atleast_2d(x))
         per_plane, latitude = patterns.satellites // patterns.planes, math.radians(brief.max_latitude_deg)
         gaps = [widest_gap(*pattern, latitude) for pattern in zip(patterns.i, patterns.planes, per_plane)]
+        hazard = Hazard.of(patterns, self.threat, brief.area_m2, TAU)
         return pd.DataFrame(
             {
                 "satellites": patterns.satellites,
-                "hit_probability": Hazard.of(patterns, self.threat, brief.area_m2, TAU).hit_probability,
+                "hit_probability": hazard.hit_probability,
                 "altitude_km": patterns.a - EARTH_RADIUS,
                 "i_deg": np.degrees(patterns.i),
                 "planes": patterns.planes,
@@ -94,6 +95,7 @@ class ConstellationProblem(Problem):
                 "satellite_mass_kg": patterns.mass_kg,
                 "coverage_margin_deg": np.degrees(footprint(patterns.a, math.radians(brief.min_elevation_deg)) - gaps),
                 "mass_margin_kg": brief.max_fleet_mass_kg - patterns.satellites * patterns.mass_kg,
+                "paper_hit_probability": hazard.paper_hit_probability,
             }
         )
 

@@ -17,6 +17,13 @@ def count_heavier(kind: str, parent_g: Array | float, mass_g: Array | float) -> 
     return np.divide(parent_g, mass_g) ** COLLISION_EXPONENT
 
 
+def mass_at_rank(kind: str, parent_g: float, rank: Array) -> Array:
+    """The mass of the fragment that has `rank` heavier ones, which is the inverse of `count_heavier`."""
+    if kind == "explosion":
+        return (np.log(_EXPLOSION_PER_G * parent_g / rank) / _EXPLOSION_DECAY) ** 2
+    return parent_g * rank ** (-1 / COLLISION_EXPONENT)
+
+
 def top_speed_km_s(mass_g: Array) -> Array:
     return 0.65 * mass_g**-0.159
 
@@ -36,10 +43,6 @@ def count_above(event: Breakup, size_m: float) -> float:
 
 def draw(event: Breakup, rank: Array, _: np.random.Generator) -> tuple[Array, Array, Array, Array]:
     """As `nasa.draw`. The laws give only the top speed for each mass, so every fragment has it."""
-    parent_g = 1e3 * event.mass_kg
-    if event.kind == "explosion":
-        mass_g = (np.log(_EXPLOSION_PER_G * parent_g / rank) / _EXPLOSION_DECAY) ** 2
-    else:
-        mass_g = parent_g * rank ** (-1 / COLLISION_EXPONENT)
+    mass_g = mass_at_rank(event.kind, 1e3 * event.mass_kg, rank)
     size = diameter_m(mass_g)
     return size, np.pi / 4 * size**2, mass_g / 1e3, 1e3 * top_speed_km_s(mass_g)

@@ -1,4 +1,4 @@
-"""Crowther's (1993) hits on constellations from one of their own satellites, for many designs at once."""
+"""The hits on constellations from one of their own satellites, by Crowther (1993) and by Öpik, for many designs."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
@@ -8,6 +8,7 @@ from pydantic import Field
 
 from disposal.breakup import crowther, torus
 from disposal.breakup.band import MacroFragments, decay_times, partition
+from disposal.breakup.own_fragments import Exposure, Pattern, exposures
 from disposal.dynamics.atmosphere import msis_air
 from disposal.dynamics.solar import undated_activity
 from disposal.orbits.constants import MU_EARTH, TAU, YEAR
@@ -25,8 +26,8 @@ class Threat(Checked):
         mass_kg: The satellite's mass.
         shield_g: The mass of the heaviest fragment that the other satellites' shields stop.
         years: How long the danger is counted.
-        clearance_km: A fragment stops counting once its apogee is this far below the constellation.
-        mass_classes: The number of classes into which the fragments are split by mass.
+        clearance_km: In the paper's band, a fragment stops counting once its apogee is this far below the satellites.
+        mass_classes: The number of classes into which that band is split by mass.
         solar_activity: "low", "mean" or "high".
     """
 
@@ -57,7 +58,7 @@ class Patterns(NamedTuple):
 
 @dataclass(frozen=True)
 class Hazard:
-    """Crowther's figures for each of several patterns."""
+    """The danger to each of several patterns. The arrays have a row for each."""
 
     lethal: Array
     encounter: Array
@@ -69,7 +70,11 @@ class Hazard:
     lifetimes: Array
     """Seconds for which each part of the band counts."""
     short_term_hits: Array
+    paper_long_term_hits: Array
+    """In the paper's band, which is uniform and has no relative speed."""
+    exposures: list[Exposure]
     long_term_hits: Array
+    """By Öpik's flux on sampled fragments."""
 
     @classmethod
     def of(cls, patterns: Patterns, threat: Threat, area_m2: float, node_spread: float) -> Self:
@@ -89,9 +94,19 @@ class Hazard:
         lifetimes = decay_times(msis_air(), activity, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
         each = (band.hits_per_km2 * lifetimes).sum(axis=(1, 2)) * mean_motion(a) / TAU
         passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
-        short_term, long_term = area_km2 * critical * (others > 0), area_km2 * each * others
-        return cls(lethal, encounter, phases, passage, critical, band, lifetimes, short_term, long_term)
+        short_term, in_band = area_km2 * critical * (others > 0), area_km2 * each * others
+
+        each_pattern = [Pattern(*values, node_spread) for values in zip(*patterns)]
+        exposed = exposures(each_pattern, threat.kind, threat.years, activity)
+        long_term = area_m2 * np.array([own.fluence_per_m2[-1] for own in exposed])
+        return cls(
+            lethal, encounter, phases, passage, critical, band, lifetimes, short_term, in_band, exposed, long_term
+        )
 
     @property
     def hit_probability(self) -> Array:
         return probability(self.short_term_hits + self.long_term_hits)
+
+    @property
+    def paper_hit_probability(self) -> Array:
+        return probability(self.short_term_hits + self.paper_long_term_hits)

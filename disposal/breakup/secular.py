@@ -44,9 +44,9 @@ _ECLIPTIC_POLE = (0.0, -math.sin(_OBLIQUITY), math.cos(_OBLIQUITY))
 _SUN_TIDE = 0.75 * YEAR * MU_SUN / AU**3 / math.sqrt(MU_EARTH)
 _MOON_TIDE = 0.75 * YEAR * MU_MOON / (384_400.0**3 * (1 - 0.0549**2) ** 1.5) / math.sqrt(MU_EARTH)
 _OBLATENESS = 0.75 * YEAR * J2 * EARTH_RADIUS**2 * math.sqrt(MU_EARTH)
-# An orbit that turns faster than a step can follow has its clock slowed to about this rate, rad a year. It then passes
+# The angle through which an orbit may turn in a step, rad. One that turns further has its clock slowed. It then passes
 # through the same states, and a century still holds many of its turns.
-_FASTEST_TURN = 1.2 / STEP_YEARS
+MOST_TURN = 1.2
 # At this perigee altitude, drag would take the whole height of a typical fragment's transfer orbit in a year, at
 # King-Hele's rate for Cd·A/m = 1 m²/kg and a mean Sun. From 200 to 600 km, density falls as about altitude⁻⁷.
 _YEAR_OF_LIFE_KM = 270.0
@@ -97,22 +97,45 @@ def _moved(state: State, years: float, rates: State) -> State:
 
 
 @formula
-def _step(e: Vector, j: Vector, a: float, moon_poles: Frame) -> tuple[Vector, Vector, float]:
-    """The new e, j and a after one Runge-Kutta step, with the Moon's pole at its start, its middle and its end."""
+def fastest_turn(a: float, e_squared: float) -> float:
+    """About the fastest that an orbit's node or perigee turns, rad a year."""
+    tide, j_squared = a * sqrt(a), maximum(1 - e_squared, 1e-3)
+    return 2 * _OBLATENESS / (tide * a * a * j_squared * j_squared) + 2 * tide * (_SUN_TIDE + _MOON_TIDE)
+
+
+@formula
+def evolved(e: Vector, j: Vector, a: float, years: float, moon_poles: Frame) -> tuple[State, float]:
+    """One Runge-Kutta step, with the Moon's pole at its start, its middle and its end. Also returns the peak of e².
+
+    Only the directions of the two vectors are to be trusted, and their lengths follow from e².
+    """
     state, tide = (e, j, dot(e, e)), a * sqrt(a)
     oblateness = _OBLATENESS / (tide * a * a)
-    j_squared = maximum(1 - state[2], 1e-3)
-    turn = (2 * oblateness / (j_squared * j_squared) + 2 * tide * (_SUN_TIDE + _MOON_TIDE)) / _FASTEST_TURN
-    years = STEP_YEARS / maximum(turn, 1.0)
     first = _rates(state, moon_poles[0], tide, oblateness)
     second = _rates(_moved(state, years / 2, first), moon_poles[1], tide, oblateness)
     third = _rates(_moved(state, years / 2, second), moon_poles[1], tide, oblateness)
     fourth = _rates(_moved(state, years, third), moon_poles[2], tide, oblateness)
-    e, j, e_squared = _moved(state, years / 6, _moved(_moved(first, 1.0, fourth), 2.0, _moved(second, 1.0, third)))
+    after = _moved(state, years / 6, _moved(_moved(first, 1.0, fourth), 2.0, _moved(second, 1.0, third)))
     # Where e peaks within the step, so that the perigee may dip into the air, a parabola gives the peak.
     rise, fall = maximum(first[2], 0.0), maximum(-fourth[2], 0.0)
-    peak = (state[2] + e_squared) / 2 + years * (rise * rise + fall * fall) / (4 * (rise + fall) + 1e-30)
-    return _after_drag(e, j, a, e_squared, where(rise * fall > 0, maximum(peak, e_squared), e_squared), STEP_YEARS)
+    peak = (state[2] + after[2]) / 2 + years * (rise * rise + fall * fall) / (4 * (rise + fall) + 1e-30)
+    return after, where(rise * fall > 0, maximum(peak, after[2]), after[2])
+
+
+@formula
+def with_eccentricity(e: Vector, j: Vector, eccentricity: float) -> tuple[Vector, Vector]:
+    """The two vectors at the lengths that an eccentricity gives them."""
+    return scale(eccentricity / sqrt(dot(e, e) + 1e-30), e), scale(
+        sqrt((1 - eccentricity * eccentricity) / dot(j, j)), j
+    )
+
+
+@formula
+def _step(e: Vector, j: Vector, a: float, moon_poles: Frame) -> tuple[Vector, Vector, float]:
+    """The new e, j and a after STEP_YEARS."""
+    years = STEP_YEARS / maximum(fastest_turn(a, dot(e, e)) * (STEP_YEARS / MOST_TURN), 1.0)
+    (e, j, e_squared), peak = evolved(e, j, a, years, moon_poles)
+    return _after_drag(e, j, a, e_squared, peak, STEP_YEARS)
 
 
 @formula
@@ -131,9 +154,7 @@ def _after_drag(
     life_years = cube * cube * height
     perigee = clip(a * (1 - sqrt(maximum(e_squared, 0.0))), EARTH_RADIUS, a)
     reach = (a - perigee) * life_years / (life_years + years)
-    eccentricity = reach / (perigee + reach)
-    e = scale(eccentricity / sqrt(dot(e, e) + 1e-30), e)
-    return e, scale(sqrt((1 - eccentricity * eccentricity) / dot(j, j)), j), perigee + reach
+    return *with_eccentricity(e, j, reach / (perigee + reach)), perigee + reach
 
 
 @formula
@@ -196,9 +217,15 @@ def _moon_pole(year: float) -> Vector:
 
 
 @inline
+def moon_poles_over(year: float, years: float) -> Frame:
+    """The Moon's pole at the start, the middle and the end of a step."""
+    return _moon_pole(year), _moon_pole(year + years / 2), _moon_pole(year + years)
+
+
+@inline
 def advance(batch: Array, year: float) -> None:
     """Take a batch one step on from a date, in years after J2000."""
-    moon_poles = _moon_pole(year), _moon_pole(year + STEP_YEARS / 2), _moon_pole(year + STEP_YEARS)
+    moon_poles = moon_poles_over(year, STEP_YEARS)
     for k in range(BATCH):
         e, j = _get(batch, ECCENTRICITY + k), _get(batch, MOMENTUM + k)
         e, j, batch[AXIS + k] = _step(e, j, batch[AXIS + k], moon_poles)

@@ -1,4 +1,4 @@
-"""Whether a constellation survives the breakup of one of its satellites, after Crowther (1993)."""
+"""Whether a constellation survives the breakup of one of its satellites."""
 
 import math
 import warnings
@@ -10,6 +10,7 @@ import pandas as pd
 from disposal.breakup import torus
 from disposal.breakup.band import SIDES
 from disposal.breakup.hazard import Hazard, Patterns, Threat
+from disposal.breakup.own_fragments import Exposure
 from disposal.breakup.walker import Walker, as_walker
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import mean_motion
@@ -30,15 +31,17 @@ class Survivability:
         window_deg: The gap between satellites, which the cloud must span before one can meet it.
         first_encounter_min: The time that this takes.
         critical_per_km2: The most hits in one passage through the torus, on the plane that crosses it most shallowly.
-        band_per_km2_orbit: The hits on one satellite in one revolution through the band, before any fragment decays.
+        band_per_km2_orbit: The hits on one satellite in one revolution through the paper's band, before any decay.
         short_term_probability: The chance that any satellite is hit in one critical passage.
-        long_term_probability: The chance that any is hit in the band, within the threat's years.
+        long_term_probability: The chance that any is hit within the threat's years, by Öpik's flux.
         hit_probability: The chance of either.
         short_term: Against `minutes`, each limb's growth in degrees and volume in km³, and `hits_per_km2`, which is NaN
             before the first encounter.
-        macro_fragments: For each class, its `mass_g`, `energy`, `count`, `hits_per_km2_orbit` and `decay_years`, which
-            is NaN beyond the threat's years.
-        long_term: For each `year`, the `fragments` left, `hits_per_km2_orbit`, and the `hit_probability` so far.
+        macro_fragments: For each class of the paper's band, its `mass_g`, `energy`, `count`, `hits_per_km2_orbit` and
+            `decay_years`, which is NaN beyond the threat's years.
+        long_term: For each `year`, the `fragments` that still reach the constellation, the `hits_per_km2_orbit` on a
+            satellite, and the `hit_probability` so far. The same three follow for the paper's band, as `paper_…`.
+        paper_hit_probability: `hit_probability` with the paper's band, which can be ten times too low.
     """
 
     constellation: Walker
@@ -54,10 +57,13 @@ class Survivability:
     short_term: pd.DataFrame
     macro_fragments: pd.DataFrame
     long_term: pd.DataFrame
+    paper_hit_probability: float = math.nan
 
 
 def survivability(constellation: Walker | str, threat: Threat | None = None) -> Survivability:
-    """Find the danger to a constellation from the breakup of one of its own satellites, by Crowther's model.
+    """Find the danger to a constellation from the breakup of one of its own satellites.
+
+    The fragments and the first revolutions follow Crowther (1993). The years after come from Öpik's flux.
 
     Args:
         constellation: A `Walker`, or a preset's name.
@@ -89,7 +95,8 @@ def survivability(constellation: Walker | str, threat: Threat | None = None) -> 
         hit_probability=float(hazard.hit_probability[0]),
         short_term=_short_term(hazard, walker, kick),
         macro_fragments=classes,
-        long_term=_long_term(classes, walker, threat.years),
+        long_term=_long_term(hazard.exposures[0], classes, walker),
+        paper_hit_probability=float(hazard.paper_hit_probability[0]),
     )
 
 
@@ -115,16 +122,25 @@ def _macro_fragments(hazard: Hazard, threat: Threat) -> pd.DataFrame:
     )
 
 
-def _long_term(classes: pd.DataFrame, walker: Walker, span_years: float) -> pd.DataFrame:
+def _long_term(exposure: Exposure, classes: pd.DataFrame, walker: Walker) -> pd.DataFrame:
+    span_years = exposure.years[-1]
     years = np.linspace(0, span_years, _LONG_TERM_STEPS + 1 if span_years else 1)
+    # Multiplies the hits per km² and revolution on one satellite into those per m² and year on all the others.
+    yearly = 1e-6 * (walker.satellites - 1) * mean_motion(walker.a_km) / TAU * YEAR
+    rate = np.zeros(len(years))
+    if span_years and yearly:
+        middles = (exposure.years[1:] + exposure.years[:-1]) / 2
+        rate = np.interp(years, middles, np.diff(exposure.fluence_per_m2) / np.diff(exposure.years)) / yearly
     life, hits = classes.decay_years.fillna(np.inf).to_numpy(), classes.hits_per_km2_orbit.to_numpy()
     aloft = years[:, None] <= life
-    yearly_hits = 1e-6 * walker.area_m2 * (walker.satellites - 1) * mean_motion(walker.a_km) / TAU * YEAR * hits
     return pd.DataFrame(
         {
             "year": years,
-            "fragments": aloft @ classes["count"].to_numpy(),
-            "hits_per_km2_orbit": aloft @ hits,
-            "hit_probability": probability(np.minimum(years[:, None], life) @ yearly_hits),
+            "fragments": np.interp(years, exposure.years, exposure.fragments),
+            "hits_per_km2_orbit": rate,
+            "hit_probability": probability(walker.area_m2 * np.interp(years, exposure.years, exposure.fluence_per_m2)),
+            "paper_fragments": aloft @ classes["count"].to_numpy(),
+            "paper_hits_per_km2_orbit": aloft @ hits,
+            "paper_hit_probability": probability(walker.area_m2 * yearly * np.minimum(years[:, None], life) @ hits),
         }
     )

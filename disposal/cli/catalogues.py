@@ -18,7 +18,7 @@ def impacts(
     pick: Pick = None,
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
-    """Show from where, and how fast, a population strikes a circular orbit."""
+    """Show from where, and how fast, a population strikes an orbit."""
     from disposal import api
     from disposal.files.orbits.orbit_files import read_orbits_for
     from disposal.files.problems.parents import read_parent

@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 
 from disposal.breakup.survivability import Survivability
 from disposal.report.pages import page
-from disposal.report.style import BLUE, INK, ORANGE, drawing, image
-from disposal.runtime.wording import chance, duration
+from disposal.report.style import BLUE, GREY, INK, ORANGE, drawing, image
+from disposal.runtime.wording import chance
 
 
 def survivability_report(result: Survivability) -> dict[str, bytes]:
@@ -37,17 +37,17 @@ def _short_term(result: Survivability) -> Figure:
 def _long_term(result: Survivability) -> Figure:
     table, figure = result.long_term, Figure(figsize=(10.5, 3.5))
     panels = {
-        "fragments": "Lethal fragments left",
+        "fragments": "Lethal fragments that reach it",
         "hits_per_km2_orbit": "Hits per km² in a revolution",
         "hit_probability": "Chance of a hit so far",
     }
+    marker = "o" if len(table) == 1 else ""
     for axes, (column, title) in zip(figure.subplots(1, 3), panels.items()):
-        axes.plot(table.year, table[column], marker="o" * (len(table) == 1))
-        axes.set(title=title, ylim=(0, 1.05 * table[column].max() or 1))
+        own, papers = table[column], table[f"paper_{column}"]
+        axes.plot(table.year, own, color=BLUE, marker=marker, label="Öpik's flux")
+        axes.plot(table.year, papers, color=GREY, marker=marker, linestyle="--", label="the paper's band")
+        axes.set(title=title, ylim=(0, 1.05 * max(own.max(), papers.max()) or 1))
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}" if value >= 0.001 else chance(value))
-    left = table.fragments
-    if len(table) > 1 and left[1] < 0.9 * left[0]:  # a fall too steep to read from the curve
-        note = f"{left[0] - left[1]:,.0f} are gone\nwithin {duration(table.year[1])}"
-        figure.axes[0].text(0.1, 0.95, note, va="top", transform=figure.axes[0].transAxes)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     figure.supxlabel("Years after the breakup", fontsize=10)
     return figure

@@ -1,4 +1,4 @@
-"""From where, and how fast, a population strikes a target on a circular orbit (Valsecchi and Rossi)."""
+"""From where, and how fast, a population strikes a target (Valsecchi and Rossi)."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,7 +22,6 @@ from disposal.runtime.quantities import accepts_quantities
 
 # The station's usual orbit. Its node turns 5° a day, so any will do: this is the paper's.
 _ISS: dict[str, Any] = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
-_MOST_ECCENTRIC = 0.02
 # An object may come from inside or outside, and at either node.
 _SIGNS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
 APPROACHES_EACH = len(_SIGNS)
@@ -40,7 +39,8 @@ class Impacts:
         approaches: Four rows for each object that reaches the target's radius. They have its `name`, `a_km`,
             `mutual_i_deg`, `flux_per_m2_year`, `band`, and `norad` if known. The relative velocity is given as `u`
             (over the target's speed), `speed_km_s`, `theta_deg` and `phi_deg`. It comes from `longitude_deg` and
-            `latitude_deg`, with the apex at 0 and the Earth at −90°.
+            `latitude_deg`, with the apex at 0 and the Earth at −90°. On an eccentric target the velocity is the mean
+            over the places where the two meet, weighted by flux, and `u` is over the circular speed at its `a_km`.
     """
 
     target: Orbit
@@ -60,13 +60,14 @@ class Impacts:
 
 @accepts_quantities
 def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float = SHELL_HALF_WIDTH) -> Impacts:
-    """Find from where, and how fast, a population strikes a circular orbit.
+    """Find from where, and how fast, a population strikes a target.
 
     Arguments of perigee are taken as random. Nodes are taken as they are at the target's epoch, carried there by J2.
+    The flux on an eccentric target is the mean over its orbit.
 
     Args:
         population: The objects, as `read_orbits` gives them.
-        target: An orbit whose eccentricity is at most 0.02, or "iss", whose epoch is the population's latest.
+        target: An orbit, or "iss", whose epoch is the population's latest.
         shell_km: The distance on either side of the target's radius over which the flux is averaged.
 
     Returns:
@@ -81,7 +82,9 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
     elements, found = elements_of(table), np.zeros((len(table), 5))
     elements[:, RAAN] += node_rate(*elements[:, :RAAN].T) * (to_seconds(target.epoch) - seconds_of(table))
     normal = floats(plane_normal(np.radians(target.i_deg), np.radians(target.raan_deg)))
-    approaches(floats(shape_from_elements(elements)), target.a_km, normal, float(shell_km), found)
+    approaches(
+        floats(shape_from_elements(elements)), float(target.a_km), float(target.e), normal, float(shell_km), found
+    )
     found[:, APPROACH_FLUX] *= optional_column(table, "weight", np.ones(len(table)))
     rows = np.flatnonzero(found[:, APPROACH_FLUX] > 0).repeat(APPROACHES_EACH)
     x, y, z, cos_mutual, flux = found[rows].T
@@ -113,6 +116,4 @@ def _checked_target(target: Orbit | str, population: pd.DataFrame) -> Orbit:
         target = orbit_at(mean_table(target), 0)
     if not isinstance(target, Orbit):
         raise InputError(f"target: expected a disposal.Orbit or 'iss', not {target!r}")
-    if target.e > _MOST_ECCENTRIC:
-        raise InputError(f"{target.name}: e: the target must be circular to {_MOST_ECCENTRIC}, not {target.e:g}")
     return target

@@ -1,4 +1,4 @@
-"""Öpik's geometry of a projectile and a circular target, after Rossi, Valsecchi and Perozzi.
+"""Öpik's geometry of a projectile and a target, after Rossi, Valsecchi and Perozzi.
 
 Velocities are in units of the target's, with x away from the Earth, y along its motion and z normal
 to its plane. The flux is the relative speed U times the density of the projectile on that plane:
@@ -17,11 +17,12 @@ import numpy as np
 from disposal.dynamics.precession import turn_rate
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
-from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale, vector_at
+from disposal.orbits.vectors import Vector, blend, clip, cross, dot, norm, put_vector, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR, time_below
 from disposal.runtime.jit import Array, inline, kernel
 
 _COS_MUTUAL, APPROACH_FLUX = 3, 4  # columns of `approaches`, after the relative velocity
+_SLICES = 64
 
 
 def node_rate(a: Array | float, e: Array | float, i: Array | float) -> Array:
@@ -65,17 +66,50 @@ def _unit_normal(shape: Array) -> Vector:
     return scale(1 / norm(j), j)
 
 
+@inline
+def _add_approach(
+    shape: Array, target: tuple[float, float], radius: float, share: float, shell: float, out: Array
+) -> None:
+    """Add the flux at a radius where the target spends a share of its time, and that times the relative velocity."""
+    a, e = target
+    radial, horizontal, flux = crossing(shape[A], norm(vector_at(shape, E)), radius, shell)
+    own_horizontal = math.sqrt(a * (1 - e * e) / radius)
+    own_radial = math.sqrt(max(2 - radius / a - own_horizontal**2, 0.0))
+    cos_mutual, unit = out[_COS_MUTUAL], math.sqrt(a / radius)
+    sine = math.sqrt(1 - cos_mutual**2)
+    along, across = horizontal * cos_mutual - own_horizontal, horizontal * sine
+    for outward in (abs(radial - own_radial), radial + own_radial):
+        speed = math.sqrt(outward * outward + along * along + across * across)
+        part = share / 2 * flux * speed / max(sine, shell / (2 * radius))
+        out[APPROACH_FLUX] += part
+        put_vector(out, 0, blend(1.0, vector_at(out, 0), part * unit, (outward, along, across)))
+
+
 @kernel
-def approaches(shapes: Array, radius: float, normal: Array, shell: float, out: Array) -> None:
-    """out[k]: |Ux|, Uy, |Uz|, cos I and the flux, with the argument of perigee taken as random."""
+def approaches(shapes: Array, a: float, e: float, normal: Array, shell: float, out: Array) -> None:
+    """out[k]: |Ux|, Uy, |Uz|, cos I and the flux on a target, with both arguments of perigee taken as random.
+
+    On an eccentric target the flux is the mean over its orbit, and the velocity is the mean weighted by flux, in units
+    of the circular speed at `a`. The radii that the two orbits share are cut into slices, which are thinnest at the
+    ends, where the flux is singular.
+    """
+    perigee, apogee = a * (1 - e), a * (1 + e)
     for k in range(len(shapes)):
-        radial, horizontal, flux = crossing(shapes[k, A], norm(vector_at(shapes[k], E)), radius, shell)
-        cos_mutual = clip(dot(_unit_normal(shapes[k]), vector_at(normal, 0)), -1.0, 1.0)
-        out[k, 0], out[k, 1], out[k, 2] = radial, horizontal * cos_mutual - 1, horizontal * math.sqrt(1 - cos_mutual**2)
-        out[k, _COS_MUTUAL], out[k, APPROACH_FLUX] = (
-            cos_mutual,
-            flux * passage(radial, horizontal, cos_mutual, shell / (2 * radius))[1],
-        )
+        shape, found = shapes[k], out[k]
+        found[:] = 0.0
+        found[_COS_MUTUAL] = clip(dot(_unit_normal(shape), vector_at(normal, 0)), -1.0, 1.0)
+        reach = shape[A] * norm(vector_at(shape, E)) + shell
+        low, high = max(perigee, shape[A] - reach), min(apogee, shape[A] + reach)
+        if apogee - perigee < 1e-3:
+            _add_approach(shape, (a, 0.0), a, 1.0, shell, found)
+        elif low < high:
+            middle, half, angle = (low + high) / 2, (high - low) / 2, math.pi / _SLICES
+            for part in range(_SLICES):
+                share = time_below(perigee, apogee, middle - half * math.cos((part + 1) * angle))
+                share -= time_below(perigee, apogee, middle - half * math.cos(part * angle))
+                _add_approach(shape, (a, e), middle - half * math.cos((part + 0.5) * angle), share, shell, found)
+        if found[APPROACH_FLUX] > 0:
+            put_vector(found, 0, scale(1 / found[APPROACH_FLUX], vector_at(found, 0)))
 
 
 @kernel

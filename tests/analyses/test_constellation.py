@@ -50,6 +50,12 @@ def test_many_low_satellites_are_safer_than_a_few_high_ones():
     assert low.hit_probability < high.hit_probability / 2
 
 
+def test_polar_orbits_are_the_more_dangerous_though_the_paper_has_them_safer():
+    inclined, polar = ConstellationProblem().designs(np.array([[1500, i, 6, 8, 0] for i in (45, 90)])).itertuples()
+    assert polar.hit_probability > 2 * inclined.hit_probability
+    assert polar.paper_hit_probability < inclined.paper_hit_probability
+
+
 def test_refusals():
     with pytest.raises(NoFeasibleDesign, match="coverage"):
         ConstellationProblem(planes=(2, 3), per_plane=(2, 3)).solve(generations=1)

@@ -29,7 +29,7 @@ def test_eccentricity_grows_as_under_the_precise_propagator():
         secular.advance(batch.ravel(), 30 + step * secular.STEP_YEARS)
     assert np.linalg.norm(flight.final[:, :3], axis=1).max() > 0.35
     # What is left out is the half-yearly swing, which is under 0.01.
-    assert batch[:6, :3].T == pytest.approx(flight.final[:, :6], abs=0.02)
+    assert pytest.approx(flight.final[:, :6], abs=0.02) == batch[:6, :3].T
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from disposal import InputError, ModelWarning, Threat, Walker, survivability
+from disposal import Breakup, InputError, ModelWarning, Orbit, Threat, Walker, follow_cloud, survivability
 from disposal.breakup import torus
 from disposal.breakup.band import decay_times
+from disposal.breakup.crowther import diameter_m
 from disposal.dynamics.atmosphere import ALTITUDES, still_air
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 
@@ -57,13 +58,45 @@ def test_the_partition_keeps_the_count_and_never_gains_mass(kind, classes):
     assert table["count"] @ table.mass_g <= 500e3
 
 
-def test_without_air_the_chance_is_that_of_a_steady_band():
+@pytest.mark.parametrize(
+    ("changes", "brute_force", "papers"),
+    [
+        ({}, 2.6e-2, 2.4e-3),
+        ({"altitude_km": 5000, "i_deg": 45, "node_spread_deg": 360}, 2.9e-3, 1.1e-3),
+        ({"altitude_km": 5000, "node_spread_deg": 360}, 9.1e-3, 7.9e-4),
+    ],
+)
+def test_the_headline_is_that_of_an_independent_sum_over_fragments(changes, brute_force, papers):
+    found = survivability(CASE.replace(**changes))
+    assert found.hit_probability == pytest.approx(brute_force, rel=0.15)
+    assert found.paper_hit_probability == pytest.approx(papers, rel=0.05)
+    assert found.long_term.hit_probability.iloc[-1] == pytest.approx(found.long_term_probability)
+
+
+@pytest.mark.parametrize(
+    ("walker", "kind"),
+    [
+        (Walker(altitude_km=550, i_deg=53, planes=24, satellites=480), "collision"),  # drag clears the cloud
+        (Walker.preset("gps"), "explosion"),  # the Sun and the Moon spread it
+    ],
+)
+@pytest.mark.filterwarnings("ignore::disposal.ModelWarning")
+def test_the_headline_is_that_of_the_propagated_cloud(walker, kind):
+    event = Breakup(kind=kind, mass_kg=500, model="crowther", min_size_m=diameter_m(1.0), sample=400)
+    start = Orbit(epoch="2030-01-01", a_km=walker.a_km, e=0, i_deg=walker.i_deg, raan_deg=0)
+    parents = [start.replace(raan_deg=120 * k, mean_anomaly_deg=20 + 60 * k) for k in range(3)]
+    clouds = [follow_cloud(event.replace(seed=k), own, constellations=[walker]) for k, own in enumerate(parents)]
+    propagated = np.mean([cloud.summary.hit_probability[0] for cloud in clouds])
+    assert survivability(walker, Threat(kind=kind)).hit_probability == pytest.approx(propagated, rel=0.3)
+
+
+def test_without_air_the_papers_chance_is_that_of_a_steady_band():
     walker = CASE.replace(altitude_km=10_000, area_m2=10)
     found = survivability(walker, Threat(shield_g=100, years=7))
     revolutions = 7 * YEAR / (2 * np.pi * np.sqrt(walker.a_km**3 / 398600.4418))
     expected = 1 - np.exp(-39 * 10e-6 * found.band_per_km2_orbit * revolutions)
-    assert found.long_term_probability == pytest.approx(expected)
-    assert found.long_term.hit_probability.iloc[-1] == pytest.approx(expected)
+    assert found.paper_hit_probability == pytest.approx(expected, rel=1e-3)
+    assert found.long_term.paper_hit_probability.iloc[-1] == pytest.approx(expected)
     assert found.macro_fragments.decay_years.isna().all()
 
 

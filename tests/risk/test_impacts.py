@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import disposal
-from disposal import InputError, Orbit, impacts
+from disposal import Orbit, impacts
 from disposal.orbits.elements import state_at
 from disposal.orbits.orbit import as_table, elements_of
 
@@ -41,13 +41,27 @@ def test_nodes_are_carried_to_the_targets_epoch():
 def test_a_population_that_misses_and_a_twin():
     assert impacts(TARGET.replace(a_km=9000), TARGET).bands.objects.sum() == 0
     assert np.isfinite(impacts(TARGET, TARGET).approaches.select_dtypes("number")).all(axis=None)
-    with pytest.raises(InputError, match="circular"):
-        impacts(TARGET, TARGET.replace(e=0.05))
 
 
-def test_the_real_catalogue_over_all_nodes_gives_kesslers_flux(shared):
+def test_an_eccentric_target_meets_a_circle_that_its_mean_radius_misses():
+    """The flux is that of an independent integration over the target's orbit."""
+    target = TARGET.replace(a_km=6798.137, e=0.02, i_deg=51.6)
+    found = impacts(TARGET.replace(a_km=6378.137 + 520, i_deg=53, raan_deg=90), target).bands
+    assert (found.objects.sum(), found.flux_per_m2_year.sum()) == (1, pytest.approx(1.08e-9, rel=0.02, abs=0))
+
+
+@pytest.mark.parametrize(("a_km", "e"), [(7300, 0.05), (24400, 0.72), (7000, 1e-5)])
+def test_two_ellipses_meet_alike_whichever_is_the_target(a_km, e):
+    one, other = TARGET.replace(a_km=a_km, e=e, i_deg=20), TARGET.replace(a_km=8000, e=0.15, i_deg=70, raan_deg=40)
+    there, back = impacts(one, other).approaches, impacts(other, one).approaches
+    assert there.flux_per_m2_year.sum() == pytest.approx(back.flux_per_m2_year.sum(), rel=0.02, abs=0)
+    assert there.speed_km_s[0] == pytest.approx(back.speed_km_s[0], rel=0.02)
+
+
+@pytest.mark.parametrize("e", [0, 0.08])
+def test_the_real_catalogue_over_all_nodes_gives_kesslers_flux(shared, e):
     catalogue = disposal.read_orbits(shared / "data/catalog/high_2024-11-01.csv")
-    target = TARGET.replace(a_km=7400, i_deg=51.64)
+    target = TARGET.replace(a_km=7400, e=e, i_deg=51.64)
     totals = [
         impacts(catalogue, target.replace(raan_deg=node)).bands.flux_per_m2_year.sum() for node in range(0, 360, 10)
     ]

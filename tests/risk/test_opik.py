@@ -16,7 +16,7 @@ def cloud(a, e, i_deg, argp_deg):
 
 def approach(elements, radius, normal=POLE, shell=5.0):
     out = np.zeros((len(elements), 5))
-    approaches(floats(shape_from_elements(elements)), float(radius), normal, shell, out)
+    approaches(floats(shape_from_elements(elements)), float(radius), 0.0, normal, shell, out)
     return out.T
 
 
