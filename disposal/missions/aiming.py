@@ -20,6 +20,7 @@ from disposal.missions.aimed_burns import Place, Staging, staging, tidal_shift_k
 from disposal.missions.dispersion_settings import Dispersion
 from disposal.missions.entry_areas import Corners, corners_of
 from disposal.missions.scenario import Scenario
+from disposal.missions.splitting import LONGEST_ARC
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, FLATTENING, J2, TAU
 from disposal.orbits.elements import (
     ANOMALY,
@@ -35,6 +36,7 @@ from disposal.orbits.elements import (
     wrap,
 )
 from disposal.orbits.epochs import J2000_JD
+from disposal.orbits.finite_burns import gravity_loss_factor
 from disposal.orbits.parts import PartsList
 from disposal.orbits.transfers import state_after, time_to_reach
 from disposal.runtime.jit import Array
@@ -184,10 +186,11 @@ def choose_shot(
     merit = np.minimum(room, _AMPLE_ROOM_KM) - _KM_PER_PERCENT * extra_percent - _KM_PER_DAY * last_burn / DAY
     if area is None:
         merit += np.where(_room_km(track, _USUAL_AREA) >= _LEAST_ROOM_KM, _USUAL_AREA_KM, 0.0)
+    loss = gravity_loss_factor(np.array(LONGEST_ARC / 2)) if engine.thrust_n else 1.0
     ranks = (  # the last of them counts most
         merit,
         np.minimum(room, _LEAST_ROOM_KM),
-        (plan.is_possible(engine) & (1e3 * costs <= most_m_s))[:, None, None],
+        (plan.is_possible(engine) & (1e3 * costs * loss <= most_m_s))[:, None, None],
         entries.time.reshape(room.shape) <= deadline,
         first > period / 5,  # or a long burn would have to start before the plan does
     )
@@ -230,7 +233,7 @@ def _most_laps(left: Array, period: float) -> int:
     """
     if period < _SHORTEST_RESONANT_PERIOD:
         return 0
-    return int(min(_MOST_LAPS, _LAP_SHIFT_KM / tidal_shift_km(left[SMA], EARTH_RADIUS)))
+    return min(_MOST_LAPS, int(_LAP_SHIFT_KM / tidal_shift_km(left[SMA], EARTH_RADIUS)))
 
 
 def _room_km(track: Array, area: str | Corners | None) -> Array:
