@@ -158,5 +158,5 @@ def plans_of(design: Design) -> Plans:
         for phase in design.phases
     )
     wait = np.array([design.wait_years * YEAR])
-    impulses, aim = np.reshape(burns, (1, len(burns), 4)), design.aim and aim_of(design.aim)
+    impulses, aim = np.reshape(burns, (1, len(burns), 4)), aim_of(design.aim) if design.aim else None
     return Plans(wait, impulses, phases, design.sail_m2_kg, design.sail_left_open, aim=aim)
