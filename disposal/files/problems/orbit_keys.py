@@ -52,6 +52,13 @@ def read_orbit_section(section: dict[str, Any]) -> Reading:
     return read_records([record])
 
 
+def varied(section: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """The section with one key set by a sweep. It must be our own name, which heads a column of results."""
+    if key not in _USUAL_KEYS:
+        raise InputError(f"orbit.{key}: is no key that can be varied; {hint(key, dict.fromkeys(_USUAL_KEYS))}")
+    return overridden(section, {key: value})
+
+
 def _meaning(key: str) -> str | None:
     column = column_named(key)
     return column.key if column else key if key in Orbit.model_fields else None

@@ -16,7 +16,7 @@ from disposal.dynamics.conversions import settle
 from disposal.dynamics.forces import Forces
 from disposal.files.orbits.orbit_files import read_file, table_of
 from disposal.files.parts.parts_files import read_parts
-from disposal.files.problems.orbit_keys import overridden, read_orbit_section, selects_from_file
+from disposal.files.problems.orbit_keys import overridden, read_orbit_section, selects_from_file, varied
 from disposal.files.problems.satellites import Selection, on_date, select, with_estimated_drag
 from disposal.files.problems.spacecraft_keys import mission_of, spacecraft_of
 from disposal.files.solar.solar_files import read_solar_activity
@@ -124,7 +124,7 @@ class ProblemFile:
             content = _with_preset(_in_sections(content))
             for key, value in changes.items():  # after the preset, whose hardware they would otherwise replace
                 if key.startswith("orbit."):
-                    content["orbit"] = overridden(content["orbit"], {key.removeprefix("orbit."): value})
+                    content["orbit"] = varied(content["orbit"], key.removeprefix("orbit."), value)
                 else:
                     set_key(content, key, value)
             return self._scenarios(_in_sections(content))
