@@ -237,7 +237,10 @@ class OrbitFlights:
         end = start + LONGEST_YEARS * YEAR
 
         def with_low_sun(some: Array) -> Array:
-            own, low = Body(*(floats(ratio)[some] for ratio in body[:2])), conservative_sun(self.forces)
+            own, low = (
+                Body(floats(body.cr_area_mass)[some], floats(body.cd_area_mass)[some]),
+                conservative_sun(self.forces),
+            )
             flight = propagate(
                 orbits_left(low, body._replace(sun=None))[some], start[some], end[some], own, forces=low, every=None
             )

@@ -107,7 +107,7 @@ def with_values(scenario: Scenario, values: Values) -> Scenario:
         if key == "orbit.cr_area_mass_m2_kg":
             raise InputError(f"{key}: follows from the spacecraft, so vary spacecraft.area_m2")
         set_key(changes, f"{section}.{rest}", value)
-    records = {}
+    records: dict[str, Any] = {}
     for section, own in changes.items():
         try:
             old = getattr(scenario, section)

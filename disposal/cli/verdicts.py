@@ -109,8 +109,8 @@ def check(
     if holds_orbit is not None:
         given = filled(given, "holds_orbit", float(holds_orbit))
     if scenario:  # as for its other settings, an option takes the place of the problem's own
-        options = {"can_manoeuvre": can_manoeuvre, "reliability": reliability}
-        given = given.assign(**{key: float(value) for key, value in options.items() if value is not None})
+        columns = {"can_manoeuvre": can_manoeuvre, "reliability": reliability}
+        given = given.assign(**{key: float(value) for key, value in columns.items() if value is not None})
     table = api.check(
         result if is_of_result else given,
         named,

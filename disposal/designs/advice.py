@@ -95,7 +95,8 @@ def _cost_sentence(design: Design) -> str:
 
 
 def last_date_sentence(design: Design, in_brief: bool = False) -> str:
-    if design.last_disposal_date is None or not design.propellant_kg:
+    """It is not said of a nearest miss, which is cut down to the tank and so is no way of disposal on any date."""
+    if design.last_disposal_date is None or not design.propellant_kg or "shortfall_kg" in design.metrics:
         return ""
     said = f"Start by {design.last_disposal_date:%Y-%m-%d}"
     return f"{said}." if in_brief else f"{said} to be 99% sure of the propellant."

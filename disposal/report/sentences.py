@@ -32,9 +32,12 @@ def further_advice(result: Result) -> Iterator[str]:
     yield too_late(best, result)
     if result.searched:
         yield alternative(best, result.designs, result.search)
-    yield constellation_totals(best) or with_failures(best)
+    if result.feasible:
+        yield constellation_totals(best) or with_failures(best)
     if short_kg := best.metrics.get("shortfall_kg"):
         yield f"Meeting the limits would take {figure(short_kg)} kg more of propellant."
+        if result.flown_mission and (yearly_kg := result.flown_mission.station_keeping_kg_per_year):
+            yield f"Ending the mission {duration(short_kg / yearly_kg)} sooner would save that."
     if result.feasible and best.propellant_kg and (reserve_kg := best.metrics.get("reserve_99_kg")):
         yield f"Keep {figure(reserve_kg)} kg on board to be 99% sure of finishing."
     if not result.searched and best.lifetime_years and best.lifetime_years[0] is not None:

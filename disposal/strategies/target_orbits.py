@@ -98,7 +98,7 @@ def _burns_to(present: Array, target: Apsides) -> Variables:
     burns[:, PLACE] = present[ARGP], present[ARGP] + math.pi
     burns[0, ALONG] = _speed(now.perigee, target.apogee) - _speed(now.perigee, now.apogee)
     burns[1, ALONG] = _speed(target.apogee, target.perigee) - _speed(target.apogee, now.perigee)
-    variables = {}
+    variables: Variables = {}
     for k, burn in enumerate(burns, 1):
         variables |= {f"place{k}_deg": math.degrees(burn[PLACE]) % 360, f"along{k}_m_s": 1e3 * burn[ALONG]}
         variables |= {f"outward{k}_m_s": 0.0, f"normal{k}_m_s": 0.0}

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from disposal.orbits.constants import DAY, YEAR
 from disposal.risk.exposure import probability
 from disposal.risk.small_debris import CATALOGUED_M, SMALLEST_M, with_uncatalogued
 from disposal.rules.criteria import Criterion, Topic, Words
@@ -12,7 +11,6 @@ from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance
 
 _NOTABLE_RATIO = 1.05  # the note gives the high end of a range only if it exceeds the low end by this factor
-_ONE_DAY = DAY / YEAR
 
 
 def das_collisions(facts: Evidence, text: str, applies: Array | bool = True, dodging_counts: bool = False) -> Criterion:
@@ -69,8 +67,8 @@ def small_debris_collisions(facts: Evidence, text: str, applies: Array) -> Crite
 
 
 def _undodged_hits(facts: Evidence) -> Array:
-    """The hits before it is left. There are none where it is under power throughout, with no wait and no sailing."""
-    return np.where(facts.active_years - facts.manoeuvring_years < _ONE_DAY, 0.0, facts.active_hits)
+    """The hits before it is left. Those of a wait or of sailing count, in proportion to their share of the time."""
+    return facts.active_hits * (1 - facts.manoeuvring_years / np.maximum(facts.active_years, 1e-12))
 
 
 def _within_range(text: str, applies: Array | bool, chances: tuple[Array, Array, Array], note: Words) -> Criterion:
