@@ -66,7 +66,7 @@ def ground_risk(design: Design) -> str:
     area, ends = design.metrics.get("casualty_area_m2"), f"{chance(low or 0.0)} to {chance(high)}"
     if area is None:
         return f"{said}. That is an estimate from the mass, with a range of {ends}."
-    if low == high:
+    if design.metrics.get("casualty_area_m2_low") == design.metrics.get("casualty_area_m2_high"):
         return f"{said}, for your casualty area of {area:.4g} m²."
     return f"{said}, for the {figure(area)} m² that your parts leave. Its range is {ends}."
 
