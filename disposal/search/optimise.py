@@ -13,8 +13,7 @@ from disposal.designs.posing import fly_decisions
 from disposal.designs.recommendation import recommend
 from disposal.designs.records import Design, Summary
 from disposal.designs.result import Result, result_of
-from disposal.dynamics.conversions import mean_table
-from disposal.missions.scenario import Scenario, warn_if_past
+from disposal.missions.scenario import Scenario, warn_if_past, warn_of_satellite
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
 from disposal.runtime.executor import Progress
@@ -68,7 +67,7 @@ def optimise(
         'graveyard'
     """
     require_range("seed", seed, 0, 2**63)
-    mean_table(scenario.orbit)  # says which angles were left out
+    warn_of_satellite(scenario)
     scenario = scenario.at_disposal
     warn_if_past(scenario)
     searched, chosen = searched_strategies(scenario, strategies), given_by_user(scenario, strategies or ())
