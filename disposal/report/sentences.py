@@ -87,7 +87,7 @@ def followers_assumed(result: Result) -> str:
     search = result.search
     if "collision_probability_if_followed" not in result.recommended.metrics:
         return ""
-    rate = Scenario(result.orbit, result.spacecraft, search, result.forces).retirements_per_year
+    rate = Scenario(result.orbit, result.spacecraft, search, under_way=result.under_way).retirements_per_year
     if not rate and search.constellation:
         return "No later satellites are counted, since the constellation that you gave has none."
     if not rate:

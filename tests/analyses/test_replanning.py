@@ -79,6 +79,7 @@ def electric(galileo):
 def test_a_resonant_reentry_keeps_its_date_with_less_thrust(electric, tmp_path):
     first = planned(electric, "low_thrust.steered", delta_v_m_s=1000, apse_deg=0, **staged(aim_k_deg=45, cutoff_k=0.5))
     left = closed_loop(first, tmp_path / "plan.csv")
+    disposal.save(disposal.replan(first, left, mass_kg=676.5), tmp_path)  # its page needs the working orbit too
     assert years_to_reentry(first, left) == pytest.approx(first.recommended.reentry_years, rel=0.02)
 
 
