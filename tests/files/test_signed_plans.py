@@ -104,6 +104,10 @@ def test_three_axes_reach_the_trajectory_which_starts_from_the_opms_state(three_
     assert [numbers(opm, key)[0] for key in ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")] == list(before[0])
     assert f"\nEPOCH = {dates[0]:%Y-%m-%dT%H:%M:%S.%f}\n" in opm
     assert f"MAN_EPOCH_IGNITION = {dates[-1]:%Y-%m-%dT%H:%M:%S.%f}\n" in opm
+    degrees = [min(2 * len(dates) - 1, 7) for dates, _ in segments_of(tmp_path / "plan.oem")]
+    oem = (tmp_path / "plan.oem").read_text()
+    assert numbers(oem, "INTERPOLATION_DEGREE") == degrees
+    assert f"START_TIME = {dates[0]:%Y-%m-%dT%H:%M:%S.%f}\nSTOP_TIME = {dates[-1]:%Y-%m-%dT%H:%M:%S.%f}\n" in oem
     period_s = 2 * np.pi * np.sqrt(three_axes.recommended.orbit.a_km**3 / 398600.4418)
     assert (later_dates[-1] - later_dates[0]).total_seconds() == pytest.approx(period_s, rel=1e-3)
 
@@ -174,6 +178,42 @@ def test_failed_flights_are_said_though_no_success_was_asked_for(graveyards, tmp
     assert ("of 64 flights with errors." in "".join(said)) == is_said
 
 
+def test_an_oem_lasts_for_the_days_asked_for_or_else_for_thirty_at_most(graveyards, tmp_path):
+    text, said = exported(graveyards, tmp_path / "plan.oem", "plus 600", days=2)
+    assert (segments_of(tmp_path / "plan.oem")[-1][0][-1], said) == (pd.Timestamp("2030-01-03"), [])
+    assert "goes on after" not in text
+    design = graveyards.design("plus 600")
+    first, last = design.burns
+    slow = design.replace(burns=[first, last.replace(epoch=last.epoch + pd.Timedelta(days=31))])
+    text, (said,) = exported(graveyards.replace(designs=[slow]), tmp_path / "plan.oem", "plus 600")
+    assert ("first 30 days" in said, "goes on after the 30 days" in text) == (True, True)
+    assert exported(graveyards, tmp_path / "plan.opm", "plus 600", days=0.01)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "days", "message"),
+    [("plan.opm", 0.009, "days"), ("plan.opm", 100_001, "days"), ("plan.geojson", None, "has no footprint")],
+)
+def test_what_cannot_be_written_is_refused(graveyards, tmp_path, name, days, message):
+    with pytest.raises(disposal.InputError, match=message):
+        disposal.export(graveyards, tmp_path / name, "plus 600", days=days)
+
+
+def test_a_message_names_its_satellite_within_a_line(graveyards, tmp_path):
+    named = graveyards.replace(orbit=graveyards.orbit.replace(name="~ " + "x" * 199), norad=37846)
+    text, (said,) = exported(named, tmp_path / "plan.opm", "plus 600")
+    assert f"OBJECT_NAME = ~ {'x' * 198}\n" in text and "number is 37846" in text and "cut to 200" in said
+
+
+def test_a_burn_that_is_scaled_to_give_the_promised_perigee_says_so(galileo, tmp_path):
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=24571, e=0.716, i_deg=6, raan_deg=180, argp_deg=178)
+    burn = disposal.ChosenDesign(name="down", strategy="reentry", variables={"place1_deg": 358, "along1_m_s": -40})
+    scenario = replace(galileo, orbit=orbit, search=SHORT, dispersion=disposal.Dispersion(draws=2))
+    text, said = exported(disposal.evaluate(scenario, burn), tmp_path / "plan.opm")
+    words = f"differ from the design's by {numbers(text, 'MAN_DV_1')[0] / -0.04 - 1:+.2%}"
+    assert words in text and words in said[-1]
+
+
 def test_the_command_warns_of_the_first_releases_result(run, tmp_path):
     done = run("export", Path(__file__).parents[1] / "samples/front-1.json", "--out", tmp_path / "plan.opm")
     assert (done.exit_code, "disposal 0.1.0" in done.stderr) == (0, True)
@@ -200,6 +240,7 @@ def test_a_footprint_has_its_places_in_order_and_its_warning_on_every_feature(di
     assert [area["properties"]["probability"] for area in (declared, safety)] == [0.99, 0.99999]
     places = [point["geometry"]["coordinates"] for point in (entry, *impacts)]
     assert places == [[east, north] for north, east in (footprint.entry_place, *footprint.impact_places)]
+    assert any(f"over latitude {footprint.entry_place[0]:.2f} deg" in text for text in found["comments"])
     assert any(text.startswith("WARNING: It works in") for text in found["comments"])
     assert all(f"aimed: {feature['properties']['warning']}" in said for feature in found["features"])
 

@@ -135,6 +135,18 @@ def test_the_missions_length_is_the_longer_of_the_stated_and_the_flown(stated, f
     assert (*facts.mission_years, *facts.unpowered_mission_years) == pytest.approx((years, unpowered), nan_ok=True)
 
 
+def test_a_life_of_under_a_century_is_not_flown_again():
+    spans = []
+
+    def noting(elements, start, end, body, **options):
+        spans.append((end - start) / YEAR)
+        return sink(elements, start, end, body, **options)
+
+    facts = evidence(orbits(500, 9000), sinking(10, 1), 200, propagate=noting, radius_m=np.array([3.0, 1.0]))
+    assert (facts.lowest_radius_km[1] - EARTH_RADIUS, *facts.area_m2) == pytest.approx((8900, 9 * np.pi, np.pi))
+    assert np.array(spans) == pytest.approx(np.array([[0, 100]]))
+
+
 def test_an_orbit_is_lost_if_any_part_of_its_life_is():
     def diverging(*arguments, **options):
         return replace(sink(*arguments, **options), diverged=np.array([True, False]))
@@ -239,12 +251,15 @@ def test_esas_sweep_is_of_short_lives_from_leo_and_takes_the_median_year_of_the_
 
 def test_a_satellite_that_cannot_manoeuvre_is_swept_from_the_start_of_its_mission():
     elements, body = orbits(500, 60), sinking(50, 50)
-    drifting = {"only_drifts": True, "can_manoeuvre": False, "cycle_year": 2.0}
-    left = orbits(100, 100), np.full(2, START), body, ever_faster
-    years = operations_of(elements, body, 2, **drifting).swept_years(np.arange(2), *left)
-    assert years == pytest.approx([400 / 60, 60 / 50 - 2])
-    powered = operations_of(elements, body, 2, **drifting | {"can_manoeuvre": True})
-    assert powered.swept_years(np.arange(2), *left) == pytest.approx([100 / 60] * 2)
+    drifting = {"only_drifts": True, "cycle_year": 2.0}
+
+    def swept_years(can_manoeuvre):
+        operations = replace(operations_of(elements, body, 2, **drifting), can_manoeuvre=np.array(can_manoeuvre))
+        falls = operations.swept_fall_times(np.arange(2), orbits(100, 100), np.full(2, START), body, ever_faster)
+        return (falls - START) / YEAR
+
+    assert swept_years([False, False]) == pytest.approx([400 / 60, 60 / 50 - 2])
+    assert swept_years([False, True]) == pytest.approx([400 / 60, 100 / 60])
 
 
 def test_the_sweep_puts_a_sails_dates_off_too():
@@ -255,7 +270,8 @@ def test_the_sweep_puts_a_sails_dates_off_too():
         return sink(elements, start, end, body, **options)
 
     body = sinking(50)._replace(sail=OpenSail(6500.0, START * ones, 2 * START * ones, ones, ones, ones))
-    operations_of(orbits(500), body, cycle_year=2.0).swept_years(np.arange(1), orbits(500), START * ones, body, noting)
+    operations = operations_of(orbits(500), body, cycle_year=2.0)
+    operations.swept_fall_times(np.arange(1), orbits(500), START * ones, body, noting)
     assert (sails[0].tumbles_at / YEAR, sails[0].lost_at / YEAR) == (pytest.approx(32), pytest.approx(62))
 
 
@@ -265,6 +281,8 @@ def test_the_mission_is_exposed_for_its_own_years():
     flown = replace(flown, radius_m=np.array([3.0, 2.0])).exposure(RISK, disposal.Forces(drag=False))
     assert (flown.hits, flown.small_debris_hits) == (pytest.approx([1.5, 1]), pytest.approx([7.5, 5]))
     assert flown.hits_on_area == pytest.approx(np.pi * np.outer([2, 3], [9, 4]) / 2)
+    some = operations_of(elements, body, np.array([0.5, 0.0])).exposure(RISK, disposal.Forces(drag=False))
+    assert some.hits == pytest.approx([1, 0])
     none = operations_of(elements, body).exposure(RISK, disposal.Forces())
     assert [part.tolist() for part in none] == [[0, 0], [[0, 0], [0, 0]], [0, 0]]
 
@@ -289,3 +307,20 @@ def test_what_went_before_is_read_from_a_table_or_else_nothing_did():
     assert (list(full.powered_years), list(full.leo_entry_years)) == ([4, 0, 4], [0, 0, np.inf])
     assert list(Before.of(table.assign(active_years=4.0)).powered_years) == [4] * 3
     assert list(full.columns()["active_leo_years"]) == [0, 0.5, 0]
+
+
+@pytest.mark.parametrize(("e", "entered", "entry_years"), [(0.07, 0.0, [0, 0]), (0.069, None, [10.25, np.inf])])
+def test_a_replanned_disposal_counts_what_went_before_it(e, entered, entry_years):
+    orbit, pair = SimpleNamespace(a_km=9000.0, e=e, i_deg=50.0), np.ones(2)
+    past = SimpleNamespace(
+        orbit=orbit, years=10.0, hits=0.5, residence_years=(1, 2, 3), powered_years=4.0, leo_entry_years=entered
+    )
+    rest = Before(pair, 2 * pair, np.ones((2, 3)), pair, pair, np.array([0.5, 0]), np.array([0.25, np.inf]))
+    whole = rest.following(past)
+    assert (list(whole.years), list(whole.hits), whole.residence_years.tolist()) == (
+        [11] * 2,
+        [2.5] * 2,
+        [[2, 3, 4]] * 2,
+    )
+    assert (list(whole.from_leo), whole.mission.tolist()) == ([entered == 0] * 2, [[9000, e, 50]] * 2)
+    assert (list(whole.powered_years), list(whole.leo_entry_years)) == ([10.5, 4], entry_years)

@@ -29,6 +29,11 @@ def test_the_median_flight_decides_and_the_others_give_the_probability():
     assert (failed.verdict, failed.value, failed.margin, failed.probability) == ("failed", 6, -1, 0.25)
 
 
+def test_a_doubt_is_the_first_thing_in_a_note():
+    far = [flight(500, years=years, highest_km=3e5) for years in (3, 3, 6)]
+    assert verdict_on("five_year", "Lifetime", far[0], far).note.startswith("doubtful")
+
+
 def test_a_value_on_the_limit_passes_and_one_a_little_beyond_it_fails():
     assert [(five_years(y, y).verdict, five_years(y, y).probability) for y in (5, 5.5)] == [
         ("passed", 1),
@@ -44,7 +49,8 @@ def test_a_pass_is_doubtful_under_nine_in_ten(failures, compliance):
 
 
 @pytest.mark.parametrize(
-    ("draws", "failures", "outcome"), [(45, 0, "passed"), (45, 1, "failed"), (64, 1, "passed"), (64, 2, "failed")]
+    ("draws", "failures", "outcome"),
+    [(45, 0, "passed"), (45, 1, "failed"), (61, 1, "passed"), (64, 2, "failed"), (60, 1, "failed")],
 )
 def test_france_wants_wilsons_bound_over_nine_in_ten(draws, failures, outcome):
     flights = lasting(*[26] * failures, *[20] * (draws - failures))
@@ -127,6 +133,7 @@ def test_only_the_sets_own_criteria_count_against_its_reliability():
         ([flight(12000, lowest_km=990)] * 5, False, [64]),
         ([flight(2000 + km) for km in (10, 10, 10, 10, 13)], False, [4]),
         ([flight(2000 + km) for km in (10, 10, 10, 10, 14)], False, [4, 64]),
+        ([flight(12000)] * 4 + [flight(12000, waited_geo=2)], False, [4, 64]),
         ([flight(12000)] * 4 + [flight(12000, years=199, lowest_km=12000)], False, [4, 64]),
         ([flight(12000, lowest_in_life_km=km + 6378.0) for km in (1010, 1010, 1010, 1010, 990)], False, [4, 64]),
     ],
@@ -155,13 +162,15 @@ def test_each_of_many_orbits_is_judged_on_its_own_flights():
         judge_all(MadeUp(planned), fly, 3, [RULE_SETS["france"]], (), draws=10)
 
 
-@pytest.mark.parametrize("draws", [latin_draws(64, 3), even_draws(64, 3)], ids=["latin", "even"])
-def test_the_draws_fill_every_stratum_of_the_normal_law_once(draws):
+@pytest.mark.parametrize("draw", [latin_draws, even_draws])
+def test_the_draws_fill_every_stratum_of_the_normal_law_once(draw):
+    draws = draw(64, 3)
     assert (np.sort((64 * ndtr(draws)).astype(int), axis=0) == np.arange(64)[:, None]).all()
     assert np.abs(np.corrcoef(draws.T) - np.eye(3)).max() < 0.5
 
 
 def test_even_draws_come_in_opposite_pairs():
+    assert (len(even_draws(8, 2)), len(set(np.sign(even_draws(64, 2)[:32, 0])))) == (8, 2)
     first, second = np.split(even_draws(7, 2), 2)
     assert (len(first), (first == -second).all()) == (4, True)
     assert np.sort(ndtr(abs(first[:, 0]))) == pytest.approx([9 / 16, 11 / 16, 13 / 16, 15 / 16])

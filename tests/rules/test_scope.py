@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+import disposal
+from disposal.rules.readings import APPLIES, Readings
 from disposal.rules.registry import RULE_SETS
-from tests.rules.made_up import GEO_KM, flight, judge, verdict_on
+from disposal.rules.standards.casualties import warn_of_estimated_limit
+from tests.rules.made_up import GEO_KM, MadeUp, flight, judge, verdict_on
 
 MEO, GEO, LEO = (23222, 23222), (GEO_KM, GEO_KM), (1400, 1400)
 FLIGHTS = {
@@ -60,6 +63,17 @@ def test_each_criterion_applies_to_its_own_kinds_of_disposal(rules):
     texts = {name: [verdict.criterion for verdict in judge(rules, own).verdicts] for name, own in FLIGHTS.items()}
     found = {words: {name for name in FLIGHTS if any(words in t for t in texts[name])} for words in SCOPES[rules]}
     assert found == {words: set(names.split()) for words, names in SCOPES[rules].items()}
+
+
+def test_a_flight_is_read_alike_whatever_else_is_in_its_batch():
+    exposed = [own | EXPOSED | {"casualty_m2": (2, 8, 20), "share_of_own_system": 0.5} for own in FLIGHTS.values()]
+    exposed.append(flight(2500, worked=MEO, lowest_in_life_km=7000.0))
+    together = Readings(MadeUp(exposed), RULE_SETS.values()).numbers
+    for row, own in enumerate(exposed):
+        alone = Readings(MadeUp([own]), RULE_SETS.values()).numbers[..., 0]
+        applies = alone[:, APPLIES] > 0
+        np.testing.assert_array_equal(together[:, APPLIES, row], applies)
+        np.testing.assert_array_equal(together[applies, :, row], alone[applies])
 
 
 def falls(perigee_km, apogee_km, drop_km, years=60):
@@ -257,6 +271,8 @@ def test_the_parts_of_the_risk_from_small_debris(facts, in_leo, above, small, ac
 def test_a_range_of_collision_risk_asks_for_a_debris_model():
     found = verdict_on("nasa", "4.5-1", flight(9000, century_above=5e-5))
     assert (found.verdict, "MASTER" in found.settled_by) == ("not assessed", True)
+    mostly_leo = flight(500, years=3, life_in_leo=1e-5, life_above=1e-6, mission_in_leo=1e-9)
+    assert all(words in verdict_on("nasa", "4.5-1", mostly_leo).note for words in ("or up to", "the mission and"))
     assert "or up to" not in verdict_on("nasa", "4.5-1", flight(500, years=3, life_in_leo=1e-5)).note
 
 
@@ -317,3 +333,9 @@ def test_a_controlled_entry_is_judged_on_the_chance_that_its_burn_fails():
     assert ["or more" in own.note for own in (known, judged(casualty_m2=(1, 1, 1)))] == [True, False]
     assert ["is not given" in own.note for own in (known, unknown)] == [False, True]
     assert "10.0 people per km²" in sure.note
+
+
+def test_a_limit_on_casualties_warns_if_any_area_is_only_estimated():
+    warn_of_estimated_limit(MadeUp([flight(500)]).reentries)
+    with pytest.warns(disposal.AssumptionWarning, match="estimated from the mass"):
+        warn_of_estimated_limit(MadeUp([flight(500), flight(500, is_analysed=False)]).reentries)
