@@ -169,8 +169,8 @@ class Summary(Checked):
         strategy: The name of its strategy.
         delta_v_m_s, propellant_kg, sail_mass_kg: Its costs.
         collision_probability: The chance that it is hit by a catalogued object.
-        breakup_probability: The chance that a working navigation or GEO satellite is hit, should this one explode where
-            it is left.
+        breakup_probability: The chance that a working navigation or GEO satellite is hit, should this one explode
+            during its disposal or in the ten years after. Ten years in orbit count as one explosion.
         reentry_years: The time from the problem's epoch to re-entry, or None if it stays up.
         metrics: The other metrics by name, your own among them. None stands for one that is not a finite number.
     """
