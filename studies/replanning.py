@@ -139,7 +139,6 @@ def main():
         for name, settings in list(loops.items())[: chosen.quick or None]:
             row = {"case": case.__name__, "planned again": name, "promised_years": first.recommended.reentry_years}
             rows.append(row | loop(first, *settings, chosen.out, chosen.quick))
-            print(rows[-1], flush=True)
     publish(pd.DataFrame(rows), chosen.out, "replanning")
 
 

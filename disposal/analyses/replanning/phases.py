@@ -120,7 +120,7 @@ class Retargeting:
         least_error = np.inf
         for _ in range(_ITERATIONS):
             errors = self._errors(*np.transpose([trial, *(trial - np.diag(steps))]))
-            if not (error := np.linalg.norm(errors[:, 0])) < least_error:
+            if not (error := float(np.linalg.norm(errors[:, 0]))) < least_error:
                 break
             best, least_error = trial, error
             slopes = (errors[:, :1] - errors[:, 1:]) / steps
