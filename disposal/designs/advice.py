@@ -137,6 +137,9 @@ def alternative(choice: Design, front: Sequence[Design], search: Search) -> str:
         return f"To comply as it stands, {complying[0].name} takes {cost_of(complying[0])}." if complying else ""
 
     def is_better(design: Design) -> bool:
+        is_unaimed_dive = design.metrics.get("entry_mjd") is not None and not design.aim
+        if choice.aim and is_unaimed_dive:  # to aim it would make it the choice
+            return False
         is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > _NEGLIGIBLE_RISK
         return design.mass_kg < _CHEAPER * choice.mass_kg or is_safer
 

@@ -17,14 +17,14 @@ _WIDTH_TO_HEIGHT, _CELLS_ACROSS = 1.9, 300
 
 
 def footprint_image(footprint: EntryFootprint, name: str, entry_area: str | Corners | None) -> Image:
-    with drawing():
+    with drawing(layout=False):
         return image(footprint_figure(footprint, name, entry_area))
 
 
 def footprint_figure(footprint: EntryFootprint, name: str, entry_area: str | Corners | None) -> Figure:
     """The map reaches at least to the nearest land."""
-    figure = Figure(figsize=(8.0, 4.9))
-    axes, centre = figure.add_subplot(), footprint.impact_places[0][1]
+    figure = Figure(figsize=(8.0, 5.2))
+    axes, centre = figure.add_axes((0.08, 0.2, 0.9, 0.73)), footprint.impact_places[0][1]
 
     def on_map(places: object) -> tuple[Array, Array]:
         """The longitudes, without a jump and near the footprint's, and the latitudes."""
@@ -54,7 +54,7 @@ def footprint_figure(footprint: EntryFootprint, name: str, entry_area: str | Cor
     axes.set_title(f"{literal(name)}: where the pieces land")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _degrees((value + 180) % 360 - 180, "EW")))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _degrees(value, "NS")))
-    figure.legend(loc="outside lower center", ncols=2, fontsize=9)
+    figure.legend(loc="lower center", ncols=2, fontsize=9)
     return figure
 
 
