@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from disposal.designs.metric import Metric
 from disposal.designs.records import Design, is_riskier
 from disposal.missions.search_settings import Search
+from disposal.rules.criteria import Topic
 from disposal.rules.summaries import compliance_sentence, conditions, in_brief
 from disposal.rules.verdicts import COMPLIES, FAILS, OPEN, open_verdicts
 from disposal.runtime.wording import chance, duration, figure
 
 HEADLINE_WORDS = 60
-_CHEAPER, _MUCH_SAFER = 0.95, 0.2  # as shares of the recommended design's mass and risk
+_CHEAPER, _FAR_DEARER, _MUCH_SAFER = 0.95, 5.0, 0.2  # as multiples of the recommended design's mass and risk
+_NEAR_LIMIT = 0.95  # of a rule's lifetime
 _NEGLIGIBLE_RISK = 1e-6
 _RISK_WORDS = {"collision": "collision probability", "breakup": "breakup risk"}
 
@@ -109,11 +111,17 @@ def risk_metric(search: Search) -> str:
 def _risk_sentence(design: Design, leaving: Design, search: Search, compared: bool = True) -> str:
     own, left = (chance(each.value(risk_metric(search))) for each in (design, leaving))
     said = f"Its {_RISK_WORDS[search.objective]} is {own}"
-    if compared and design.name != leaving.name:
-        said += f", against {left} if left"
-    if search.objective == "collision" and is_riskier(design, leaving):
-        return f"{said}: riskier than doing nothing."
-    return f"{said}."
+    is_of_collision = search.objective == "collision"
+    if is_of_collision and is_riskier(design, leaving):
+        against = f", against {left} if left" if compared else ""
+        return f"{said}{against}: riskier than doing nothing."
+    if not compared or design.name == leaving.name:
+        return f"{said}."
+    # A risk that is above that of doing nothing only through the followers would mislead without its other case.
+    unfollowed = design.metrics.get("collision_probability_if_usual")
+    if is_of_collision and unfollowed and unfollowed < leaving.collision_probability < design.collision_probability:
+        return f"{said} if later satellites follow, {chance(unfollowed)} if not, and {left} if left."
+    return f"{said}, against {left} if left."
 
 
 def _limits_sentence(design: Design, search: Search) -> str:
@@ -125,13 +133,29 @@ def _limits_sentence(design: Design, search: Search) -> str:
     return ""
 
 
-def alternative(choice: Design, front: Sequence[Design], search: Search) -> str:
+def is_near_a_lifetime_limit(design: Design) -> bool:
+    """Whether it is within 5% of a lifetime that a steering rule allows."""
+    return any(
+        verdict.steers and verdict.topic == Topic.LIFETIME and verdict.value > _NEAR_LIMIT * verdict.limit
+        for verdict in design.verdicts
+        if verdict.value is not None and verdict.limit is not None
+    )
+
+
+def alternative(choice: Design, designs: Sequence[Design], search: Search) -> str:
     """A sentence on the one other design that is worth knowing; empty if there is none.
 
     Beside a provisional choice, that is the lightest that complies. Beside one that complies, it is the lightest open
-    design that is cheaper or much safer, with its condition. One that merely lacks margin is no alternative.
+    design that is cheaper or much safer, with its condition, or else such a design that complies. One that lacks margin
+    or is not shown to meet the limits is no alternative, so the `designs` may include the baselines.
     """
-    by_mass, risk = sorted(front, key=lambda design: design.mass_kg), risk_metric(search)
+    sound = [
+        design
+        for design in designs
+        if (design.robustness or not search.min_success) and not _limits_sentence(design, search)
+        if not is_near_a_lifetime_limit(design)
+    ]
+    by_mass, risk = sorted(sound, key=lambda design: design.mass_kg), risk_metric(search)
     complying = [design for design in by_mass if design.compliance == COMPLIES]
     if choice.compliance != COMPLIES:
         return f"To comply as it stands, {complying[0].name} takes {cost_of(complying[0])}." if complying else ""
@@ -141,7 +165,9 @@ def alternative(choice: Design, front: Sequence[Design], search: Search) -> str:
         if choice.aim and is_unaimed_dive:  # to aim it would make it the choice
             return False
         is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > _NEGLIGIBLE_RISK
-        return design.mass_kg < _CHEAPER * choice.mass_kg or is_safer
+        return design.mass_kg < _CHEAPER * choice.mass_kg or (
+            is_safer and design.mass_kg < _FAR_DEARER * choice.mass_kg
+        )
 
     for design in filter(is_better, by_mass):
         if design.compliance == OPEN and not any(verdict.doubtful for verdict in open_verdicts(design.verdicts)):

@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from disposal.designs.advice import alternative, headline, in_a_sentence, risk_metric, standing
+from disposal.designs.advice import (
+    alternative,
+    headline,
+    in_a_sentence,
+    is_near_a_lifetime_limit,
+    risk_metric,
+    standing,
+)
 from disposal.designs.goals import Goals
 from disposal.designs.metric import Metric, traits
 from disposal.designs.objectives import Space
@@ -12,7 +19,6 @@ from disposal.designs.posing import KNEE, goals_of
 from disposal.designs.records import Design
 from disposal.missions.scenario import Scenario
 from disposal.missions.search_settings import Search, name_of
-from disposal.rules.criteria import Topic
 from disposal.rules.standards.common import RISK_LIMIT
 from disposal.rules.verdicts import COMPLIES, OPEN, failed_verdicts, open_verdicts
 from disposal.runtime.jit import Array
@@ -21,7 +27,6 @@ from disposal.strategies.baselines import USUAL
 
 _SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
 _TOO_DEAR = 2.0  # complying is not worth more than this many times an open design whose likely values pass
-_NEAR_LIMIT = 0.95  # of a rule's lifetime
 
 
 def scores_of(space: Space, designs: Sequence[Design], search: Search) -> Array:
@@ -37,7 +42,8 @@ def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Sc
         choice, why = _least_risk_for_the_budget(candidates, baselines, search)
     else:
         choice, why = _by_objectives(candidates, search, goals_of(search))
-    said = [headline(standing(choice), choice, baselines[0], search), alternative(choice, front, search), why]
+    other = alternative(choice, [*front, *baselines], search)
+    said = [headline(standing(choice), choice, baselines[0], search), other, why]
     return choice, " ".join(filter(None, said))
 
 
@@ -56,7 +62,7 @@ def _best_ranked(front: Sequence[Design]) -> list[Design]:
             for design in unsettled
             if _doubts(design)[0] == 0
             and _TOO_DEAR * design.mass_kg < complying[0].mass_kg
-            and not _is_near_a_lifetime_limit(design)
+            and not is_near_a_lifetime_limit(design)
         ]
         return far_cheaper or complying
     if unsettled:
@@ -78,17 +84,9 @@ def _failure(design: Design) -> tuple[int, float]:
     return len({verdict.topic for verdict in failed}), sum(shortfalls)
 
 
-def _is_near_a_lifetime_limit(design: Design) -> bool:
-    return any(
-        verdict.steers and verdict.topic == Topic.LIFETIME and verdict.value > _NEAR_LIMIT * verdict.limit
-        for verdict in design.verdicts
-        if verdict.value is not None and verdict.limit is not None
-    )
-
-
 def _with_time_to_spare(designs: list[Design]) -> list[Design]:
     """Without those within 5% of a rule's lifetime, if any other is left."""
-    return [design for design in designs if not _is_near_a_lifetime_limit(design)] or designs
+    return [design for design in designs if not is_near_a_lifetime_limit(design)] or designs
 
 
 def _least_risk_for_the_budget(

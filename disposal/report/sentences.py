@@ -31,7 +31,7 @@ def further_advice(result: Result) -> Iterator[str]:
     best = result.recommended
     yield too_late(best, result)
     if result.searched:
-        yield alternative(best, result.designs, result.search)
+        yield alternative(best, result.designs + result.baselines, result.search)
     if result.feasible:
         yield constellation_totals(best) or with_failures(best)
     if short_kg := best.metrics.get("shortfall_kg"):

@@ -4,8 +4,8 @@ import numpy as np
 
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import GEO_RADIUS, MU_EARTH
-from disposal.orbits.elements import SMA
+from disposal.orbits.constants import GEO_RADIUS, MU_EARTH, TAU
+from disposal.orbits.elements import SMA, mean_motion
 from disposal.orbits.regions import iadc_raise_km
 from disposal.orbits.transfers import tangent_transfer
 
@@ -26,8 +26,13 @@ def baselines(simulator: Simulator) -> dict[str, Plans]:
     name = f"{USUAL} (+{a[0] - home:.0f} km)"
     if craft.chemical:
         plans[name] = Plans(now, tangent_transfer(present, a, now, now))
+    elif craft.electric and a[0] == present[0, SMA]:
+        plans[name] = Plans(now)
     elif craft.electric:
         spiral_m_s = 1e3 * np.sqrt(MU_EARTH) * (present[:, SMA] ** -0.5 - a**-0.5)
-        phase = PhasePlan(scenario.search.max_active_years, spiral_m_s, craft.electric.max_thrust_n, 90.0, 90.0)
+        # A spiral leaves a circle only if it lasts a whole number of revolutions, so the thrust is eased to fit.
+        one_revolution_n = craft.mass_kg * spiral_m_s * mean_motion((present[:, SMA] + a) / 2) / TAU
+        thrust_n = one_revolution_n / np.maximum(np.ceil(one_revolution_n / craft.electric.max_thrust_n), 1)
+        phase = PhasePlan(scenario.search.max_active_years, spiral_m_s, thrust_n, 90.0, 90.0)
         plans[name] = Plans(now, phases=(phase,))
     return plans

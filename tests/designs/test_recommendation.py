@@ -33,7 +33,8 @@ def choose(galileo):
     """The recommendation among made-up designs, each given as (kg, risk), where usual practice burns 6 kg."""
     brief = replace(galileo, search=disposal.Search(horizon_years=1), dispersion=disposal.Dispersion(draws=2))
     leave, usual = disposal.evaluate(brief).baselines
-    template = usual.replace(metrics={}, broken_limits=())
+    always = leave.robustness.replace(draws=64, successes=64, lower_bound=0.93)
+    template = usual.replace(metrics={}, broken_limits=(), robustness=always)
     baselines = [leave.replace(collision_probability=1e-2, breakup_probability=0.5), usual.replace(propellant_kg=6)]
 
     def choose(points, marks=None, **search):
@@ -110,7 +111,17 @@ def test_a_cheaper_or_much_safer_open_design_is_named_with_its_condition(choose)
         return f"kg{point[0]} stays up" in reason and "needs a demise analysis" in reason
 
     assert is_named((8, 1e-4)) and is_named((12, 1e-5))
-    assert not is_named((12, 5e-5)) and not is_named((8, 1e-4), DOUBTFUL)
+    assert not is_named((12, 5e-5)) and not is_named((8, 1e-4), DOUBTFUL) and not is_named((51, 1e-6))
+
+
+def test_a_cheaper_design_of_the_users_own_is_named_if_it_complies_within_the_limits(choose, galileo):
+    found = choose.template.replace(name="found", propellant_kg=10, verdicts=[verdict()])
+    own = found.replace(name="yours", propellant_kg=5)
+    for changes in ({}, {"broken_limits": ["too late"]}, {"robustness": None}, {"verdicts": [lifetime(199)]}):
+        reason = recommend(
+            [found], [found.replace(name="left", broken_limits=["no"]), own.replace(**changes)], galileo
+        )[1]
+        assert ("yours" in reason) == (not changes)
 
 
 def test_the_user_can_choose_a_metric_or_the_knee(choose):
