@@ -42,7 +42,7 @@ def background_of(simulation: Simulation, start: float) -> Background:
     if simulation.population is None:
         objects, source = builtin_background(), "the built-in model"
         angles, since = np.full((len(objects), 3), np.nan), np.full(len(objects), start)
-        body = Body(*(np.full(len(objects), x) for x in TYPICAL_BODY[:2]))
+        body = Body(np.full(len(objects), TYPICAL_BODY.cr_area_mass), np.full(len(objects), TYPICAL_BODY.cd_area_mass))
     else:
         table = classify_catalogue(simulation.population)
         working = table.group.isin(simulation.systems)

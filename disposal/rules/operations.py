@@ -1,7 +1,7 @@
 """What rules ask about a satellite's working life: its mission, its ability to manoeuvre, and its reliability."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def _fall_time(flight: Flight, otherwise: float) -> Array:
 def _rows_of(body: Body, rows: Array, delay: Array) -> Body:
     """Some rows of a body under the forecast Sun, with the times of its sail put off by `delay`."""
 
-    def pick(values: Array | float) -> Array | float:
+    def pick(values: Array | float) -> Any:
         return np.asarray(values)[rows] if np.ndim(values) else values
 
     sail = body.sail and type(body.sail)(*map(pick, body.sail))

@@ -74,8 +74,8 @@ def corrected(simulator: Simulator, wait: Array, impulses: Array, goal: Array) -
             in_plane = np.subtract(apsides(shape), apsides(wanted)) * [1.0, _APOGEE_WEIGHT] / (4 * wanted[A])
         else:
             in_plane = np.append(shape[E:J] - wanted[E:J], shape[A] / wanted[A] - 1) / 2
-        tilt = shape[J:A] - wanted[J:A] if is_free[:, _NORMAL].any() else []
-        return 1e3 * np.concatenate([speed * in_plane, np.multiply(speed, tilt), _CHANGE_WEIGHT * change])
+        tilt = shape[J:A] - wanted[J:A] if is_free[:, _NORMAL].any() else np.zeros(0)
+        return 1e3 * np.concatenate([speed * in_plane, speed * tilt, _CHANGE_WEIGHT * change])
 
     return changed(least_squares(errors, np.zeros(is_free.sum()), x_scale=1e-3).x)
 
