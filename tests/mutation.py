@@ -40,7 +40,8 @@ TESTS = [
     *(f"tests/rules/test_{name}.py" for name in ("limits", "scope", "judging", "evidence")),
     *(f"tests/files/test_{name}.py" for name in ("plan_files", "signed_plans", "plan_parts")),
     "tests/designs/test_recommendation.py",
-    "-k not real_orbits and not verify and not keeps_the_promise and not is_caught and not few_words",  # the slowest
+    # These are slow, and kill little that the rest do not.
+    "-k not (real_orbits or verify or keeps_the_promise or is_caught or few_words or steep_entry)",
 ]
 NOT_APPLIED = 2  # an exit status
 OPERATORS = {
@@ -182,14 +183,23 @@ class Runner:
         fixturedef.cached_result = value, fixturedef.cache_key(request), None
         return value
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(self, item, nextitem):
+        self.reports = runtestprotocol(item, log=False, nextitem=nextitem)
+        return True
+
+    def fails(self, item, following):
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+        return any(report.failed for report in self.reports)
+
     def pytest_runtestloop(self, session):
         for item, following in zip(session.items, [*session.items[1:], None]):
             self.lines = self.reached[item]
             sys.settrace(self.trace)
-            reports = runtestprotocol(item, log=False, nextitem=following)
+            has_failed = self.fails(item, following)
             sys.settrace(None)
-            self.seconds[item] = sum(report.duration for report in reports if report.when == "call")
-            if any(report.failed for report in reports):
+            self.seconds[item] = sum(report.duration for report in self.reports if report.when == "call")
+            if has_failed:
                 print(f"\nleft out, since it fails as it is: {item.nodeid}")
                 del self.reached[item]
         self.functions = [own for own in gc.get_objects() if type(own) is FunctionType]
@@ -244,8 +254,7 @@ class Runner:
                 self.mutated_lines, items = lines, list(tests)
                 self.apply(mutant)
                 status = 1  # a crash or an endless loop kills it too
-                runs = (runtestprotocol(item, False, following) for item, following in zip(items, [*items[1:], None]))
-                status = any(report.failed for reports in runs for report in reports)
+                status = any(map(self.fails, items, [*items[1:], None]))
             finally:
                 os._exit(status)
         fate = {0: "survived", NOT_APPLIED: "void"}.get(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), "killed")

@@ -4,7 +4,9 @@ import pytest
 
 import disposal
 from disposal.designs.advice import word_count
-from disposal.designs.recommendation import recommend
+from disposal.designs.objectives import Space
+from disposal.designs.posing import goals_of
+from disposal.designs.recommendation import recommend, scores_of
 from disposal.designs.records import is_riskier
 from disposal.report.sentences import opening
 
@@ -98,6 +100,35 @@ def test_if_none_complies_the_nearest_open_design_is_provisional(choose):
 def test_if_all_fail_nothing_is_called_recommended(choose):
     kg, reason = choose(POINTS[:3], {2: FAILED, 4: FAILED.replace(margin=-1e-5), 5: FAILED})
     assert (kg, "recommended" in reason, "least bad" in reason) == (4, False, True)
+
+
+def test_the_least_bad_misses_its_limits_by_the_least_share(choose):
+    def least_bad(*shortfalls):
+        marks = {kg: FAILED.replace(limit=limit, margin=-missed) for kg, (missed, limit) in zip((2, 4), shortfalls)}
+        return choose(POINTS[:2], marks)[0]
+
+    assert (least_bad((1e-4, 1e-4), (5, 25)), least_bad((5, 25), (1e-4, 1e-4))) == (4, 2)
+    # A limit of zero has no share, so the shortfall counts as it is.
+    assert (least_bad((0.3, 0), (5, 25)), least_bad((0.1, 0), (5, 25))) == (4, 2)
+
+
+def test_the_reason_says_what_decided(choose):
+    assert "none that ranks as well is 5% safer" in choose(POINTS)[1]
+    assert "the lightest with a risk under one in a million" in choose([(2, 9.995e-7), (5, 1e-8)])[1]
+    assert "against 1.0e-2 if left" in choose(POINTS)[1]
+    assert "is greatest" in choose(POINTS, choose="max:delta_v_m_s")[1]
+    kg, reason = choose(POINTS, objectives=["delta_v_m_s"])
+    assert (kg, "is least (Δv: 6 m/s)" in reason) == (2, True)
+
+
+def test_a_lifetime_that_is_not_known_is_not_near_its_limit(choose):
+    assert choose(POINTS, {4: verdict("not assessed", topic="lifetime", limit=25, to_declare=True)})[0] == 4
+
+
+def test_a_design_that_stays_up_is_later_than_any_that_falls(choose):
+    designs = [choose.template.replace(reentry_years=years) for years in (99.0, None)]
+    search = disposal.Search(horizon_years=100, objectives=["reentry_years"])
+    assert scores_of(Space(goals_of(search).objectives), designs, search)[:, 0].tolist() == [99, 200]
 
 
 def test_a_design_within_five_per_cent_of_a_lifetime_gives_way_if_another_will_do(choose):

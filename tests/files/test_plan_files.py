@@ -15,6 +15,7 @@ DESIGNS = {
     "up": ("graveyard", {"delta_a_km": 300, "e0": 3e-4, "argp0_deg": 190}),
     "aside": ("reentry", {"place1_deg": 50, "along1_m_s": 3, "outward1_m_s": 2, "normal1_m_s": 1}),
     "spiral": ("low_thrust.graveyard", {"delta_v_m_s": 14, "imbalance": 0.1, "apse_deg": 40}),
+    "open": ("sail.passive", {"sail_m2_kg": 1, "delay_years": 0}),
     "sail": ("sail.graveyard", {"sail_m2_kg": 0.5, "years": 0.02}),
 }
 
@@ -73,7 +74,7 @@ def test_a_schedule_of_thrust_keeps_to_the_engine(result, tmp_path):
     assert len(table) > 10
     assert (table.duration_s.min() >= 3000, rests.min() >= 5000) == (True, True)
     assert 0.55 < table.duration_s[1:-1].sum() / (table.duration_s[1:-1].sum() + rests[1:].sum()) < 0.605
-    assert (set(table.along), set(table.thrust_n)) == ({1}, {0.03})
+    assert (set(table.action), set(table.along), set(table.thrust_n)) == ({"thrust"}, {1}, {0.03})
     assert table.delta_v_m_s.sum() == pytest.approx(result.design("spiral").delta_v_m_s, abs=0.03)
     assert "30 mN along the velocity within" in result.design("spiral").phases[0].summary
 
@@ -84,6 +85,20 @@ def test_a_sail_is_scheduled_but_has_no_opm(result, tmp_path):
     assert table.duration_s[1:-1].to_numpy() == pytest.approx(np.pi * np.sqrt(29600**3 / 398600.4), rel=0.01)
     with pytest.raises(disposal.InputError, match="an OPM cannot hold the sail"):
         disposal.export(result, tmp_path / "plan.opm", "sail")
+
+
+def test_a_sail_that_is_left_open_pushes_the_trajectory_and_has_its_eclipses(result, tmp_path):
+    def last_position(design):
+        disposal.export(result.replace(designs=[design]), tmp_path / "plan.oem", "open", days=0.02)
+        return np.array((tmp_path / "plan.oem").read_text().split()[-6:-3], float)
+
+    design = result.design("open")
+    apart_km = np.linalg.norm(last_position(design) - last_position(design.replace(sail_left_open=False)))
+    assert apart_km == pytest.approx(4.56e-9 / 0.983**2 * (0.02 * 86400) ** 2 / 2, rel=0.03)
+    in_season = result.replace(orbit=result.orbit.replace(raan_deg=300))
+    tables = [disposal.export(in_season, tmp_path / "plan.csv", "open", days=days) for days in (3, None)]
+    brief, whole = ((table.action == "eclipse").sum() for table in tables)
+    assert 5 <= brief <= 6 and 15 < whole < 52  # one in each revolution of 14 hours, while the season lasts
 
 
 @pytest.mark.parametrize("name", ["up", "spiral"])

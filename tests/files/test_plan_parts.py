@@ -97,11 +97,12 @@ def test_an_area_keeps_its_outline_and_its_figures():
     [
         ([(10, 170), (10, -160), (40, -160)], [50, 400]),
         ([(10, -160), (40, -160), (10, 170)], [50, 400]),
+        ([(0, 170), (0, 180), (0, -170), (10, -170), (10, 170)], [100, 100]),
         ([(0, 179.5), (0, -179.5), (1, -179.5), (1, 179.5)], [0.5, 0.5]),
-        ([(80, 30), (80, 120), (80, -150), (80, -60)], [1500, 2100]),
-        ([(-80, 30), (-80, -60), (-80, -150), (-80, 120)], [1500, 2100]),
+        ([(80, -170), (80, -80), (80, 10), (80, 100)], [100, 3500]),
+        ([(-80, 150), (-80, 60), (-80, -30), (-80, -120)], [300, 3300]),
     ],
-    ids=["from the west", "from the east", "narrow", "north pole", "south pole"],
+    ids=["from the west", "from the east", "with a point on it", "narrow", "north pole", "south pole"],
 )
 def test_an_area_is_cut_at_the_antimeridian_and_loses_nothing(outline, areas):
     geometry = features(outline)[0]["geometry"]

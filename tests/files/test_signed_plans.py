@@ -172,6 +172,11 @@ def test_each_fault_is_repeated(graveyards, tmp_path, of_design, of_result, word
     assert words in said and said.removeprefix("plus 600: ") in text
 
 
+def test_a_plan_from_a_node_that_was_drawn_at_random_says_so(graveyards, tmp_path):
+    result = graveyards.replace(orbit=graveyards.orbit.replace(random_node=True))
+    assert "drawn at random" in exported(result, tmp_path / "plan.csv", "plus 600")[0]
+
+
 @pytest.mark.parametrize(("name", "is_said"), [("plus 110", True), ("plus 600", False)])
 def test_failed_flights_are_said_though_no_success_was_asked_for(graveyards, tmp_path, name, is_said):
     _, said = exported(graveyards.replace(search=graveyards.search.replace(min_success=0)), tmp_path / "a.csv", name)
@@ -231,6 +236,11 @@ def direct():
     ]
     dispersion = disposal.Dispersion(draws=2)
     return disposal.evaluate(disposal.Scenario(orbit, craft, SHORT, dispersion=dispersion, designs=designs))
+
+
+def test_a_controlled_entry_has_a_schedule_too(direct, tmp_path):
+    exported(direct, tmp_path / "plan.csv", "aimed")
+    assert pd.read_csv(tmp_path / "plan.csv").along.tolist() == [-1] * len(direct.design("aimed").burns)
 
 
 def test_a_footprint_has_its_places_in_order_and_its_warning_on_every_feature(direct, tmp_path):

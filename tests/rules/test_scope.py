@@ -239,7 +239,7 @@ EXPOSED = {
         ("nasa", "4.5-1", {"years": 3}, 2 + 5, 6 + 7, 11, ("the mission and the rest of its life", "6.0e-5")),
         ("nasa", "4.5-1", {"worked": MEO}, 1 + 5, 4 + 7, 11, ("the mission and 100 years", "5.0e-5")),
         ("fcc", "(vi) ", {"years": 3, "can_manoeuvre": False}, 2 + 5, 6 + 7, 11, ("the mission and", "6.0e-5")),
-        ("fcc", "(vi) ", {"years": 3, "manoeuvring_years": 0.99}, 2, 6, 11, ("the whole life", "4.0e-5")),
+        ("fcc", "(vi) ", {"years": 3, "manoeuvring_years": 0.75}, 2, 6, 11 / 4, ("the whole life", "4.0e-5")),
         ("fcc", "(vi) ", {"worked": MEO, "manoeuvring_years": 1}, 1, 4, 0, ("100 years", "3.0e-5")),
         ("nasa", "4.5-1", {"years": 3, "manoeuvring_years": 1}, 2 + 5, 6 + 7, 11, ("the mission", "6.0e-5")),
     ],
