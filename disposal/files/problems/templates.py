@@ -112,7 +112,7 @@ def problem_text(source: str, norad: int | None, folder: Path, name: str | None 
 
 def _mission(mission: Mission | None) -> str:
     if mission is None:
-        return ""
+        return f"\n# [mission]\n{'# years = 5':<29} # from the orbit's epoch until the disposal starts\n"
     years, held = f"years = {mission.years:g}", f"holds_orbit = {json.dumps(mission.is_held)}"
     return f"\n[mission]\n{years:<29} # until the disposal starts\n{held:<29} # by station-keeping\n"
 
