@@ -147,7 +147,8 @@ class Result(Checked, Shown):
 def in_released_order(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its newest columns last, so that a script which reads the others by place keeps working."""
     names = list(METRICS)
-    newest = [name for name in ("compliance", *names[names.index("entry_longitude_deg") + 1 :]) if name in table]
+    later_metrics = names[names.index("entry_longitude_deg") + 1 :]
+    newest = [name for name in ("compliance", "last_disposal_date", *later_metrics) if name in table]
     return table[[name for name in table if name not in newest] + newest]
 
 
