@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 ORBIT = "name,epoch,a_km,e,i_deg,raan_deg,mass_kg,area_m2{}\n3U,2028-06-01,6898.137,0,97.6,0,4,0.035{}\n"
 GEO = """
@@ -21,6 +22,11 @@ draws = 2
 name = "up"
 perigee_alt_km = 36106
 """
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def test_options_and_columns_give_the_same_mission(run):
