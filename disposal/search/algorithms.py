@@ -476,9 +476,9 @@ class FrontSearch(BatchAlgorithm):
         limited = rng.integers(1, max(scores.shape[1], 2), count)
         for column in range(1, scores.shape[1]):
             # Ceilings go beyond both ends of the front, so that those get their share of the children.
-            ceilings = space.ceilings(front, column, rng.uniform(-0.03, 1.1, count))
+            ceilings = space.ceilings(front, column, rng.uniform(-0.02, 1.05, count))
             if column in space.time_columns:
-                ceilings = np.where(rng.random(count) < 0.2, rng.choice(space.deadlines_years, count), ceilings)
+                ceilings = np.where(rng.random(count) < 0.1, rng.choice(space.deadlines_years, count), ceilings)
             ceilings[(limited != column) & (rng.random(count) > 1 / 3)] = np.inf
             over = (scores[:, column] - ceilings[:, None]) / max(np.ptp(scores[:, column]), 1e-300)
             excess = np.maximum(excess, np.where(over > 0, 1 + over.clip(0, 1), 0.0))

@@ -46,7 +46,7 @@ def shares_of(has_curve: bool, is_robust: bool) -> Shares:
     """A curve leaves the anchors only their polish. A front without errors is held to every date, so it gets more."""
     if is_robust:
         return Shares(0.3, 0.08, 0.32, 0.05, 0.12, 0.05) if has_curve else Shares(0, 0.3, 0.32, 0.12, 0.2, 0.08)
-    return Shares(0.9, 0.15, 0, 0.12, 0, 0.4) if has_curve else Shares(0, 0.4, 0, 0.3, 0, 0.5)
+    return Shares(2.0, 0.2, 0, 0.1, 0, 0.3) if has_curve else Shares(0, 0.4, 0, 0.3, 0, 0.5)
 
 
 class Algorithms(NamedTuple):
@@ -167,8 +167,40 @@ class StrategySearch:
             if algorithm.termination.perc > 0.3 and self._is_far_too_dear(algorithm.elite):
                 algorithm.termination.terminate()
 
-        sure = self.strategy.sample(SIMD_BATCH, self._rng)
-        return self._minimise(problem, sure, self._work.curve, self._rng, callback=stop_if_far_too_dear)
+        sure, work = self.strategy.sample(SIMD_BATCH, self._rng), self._work.curve
+        if self._min_success:
+            return self._minimise(problem, sure, work, self._rng, callback=stop_if_far_too_dear)
+        exploring = {"temperature": (0.4, 0.04), "callback": stop_if_far_too_dear}
+        curve = self._minimise(problem, sure, work / 2, self._rng, **exploring)
+        if self._is_far_too_dear(curve) or not len(curve.feasible):
+            return curve
+        return Trials.joined([curve, self._refine_curve(problem, curve, work / 2)])
+
+    def _refine_curve(self, problem: CostAgainstTime, curve: Trials, work: float) -> Trials:
+        """Polish a curve at up to twenty dates, and then spread the gains along it with a third of the work.
+
+        `FrontSearch` finds the basins, but differential evolution gets to the bottom of one far sooner.
+        """
+        count = int(np.clip(work / problem.work_per_trial / 600, 1, 20))
+
+        def polish(years: float, rng: np.random.Generator, _: Callable[[], None]) -> Array:
+            dated = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years))
+            trials = self._polish(dated, curve, 2 / 3 * work / count, rng)
+            return np.concatenate([_fallbacks(trials, only_feasible=True)[:3], self._basins(trials, 3)])
+
+        dates = problem.space.ceilings(curve.feasible.objectives, 1, (np.arange(count) + 1) / (count + 0.5)).tolist()
+        polished = side_by_side([partial(polish, *own) for own in zip(dates[::-1], self._rng.spawn(count))])
+        starts = np.concatenate([*polished, in_order_of_merit(problem.space, curve, 512).x])
+        spreading = {"screening": 0.0, "temperature": (0.03, 0.01), "step_decades": (-2.9, -1.3)}
+        problem = self._counted(CostAgainstTime(self.strategy.scenario, self.strategy))
+        return self._minimise(problem, starts, work / 3, self._rng, **spreading)
+
+    def _polish(self, problem: CheapestByDeadline, curve: Trials, work: float, rng: np.random.Generator) -> Trials:
+        """Solve one deadline's problem from the curve's basins. One that is a little late may be the best."""
+        feasible = curve.feasible
+        in_time, nearly = (feasible.take(feasible.objectives[:, 1] <= late * problem.years) for late in (1, 1.05))
+        starts = np.concatenate([self._basins(in_time, 8), self._basins(nearly, 32)])
+        return self._minimise(problem, starts, work, rng, screening=0.0 if len(starts) else 0.3, spread=0.01)
 
     def _is_far_too_dear(self, curve: Trials) -> bool:
         """Whether even the cheapest re-entry is, as from GEO. Only the extremes of such a curve are ever shown."""
@@ -213,11 +245,8 @@ class StrategySearch:
             return []
         hints, others = self._hints(work / 16, rng), np.empty((0, problem.n_var))
         if curve:
-            # One that is a little late may lie in the best basin.
-            near = curve.take((curve.violation <= 0) & (curve.objectives[:, 1] <= 1.05 * years))
-            others = rng.permutation(near.x)[:128]
-            starts = [self._basins(near.take(near.objectives[:, 1] <= years), 8), self._basins(near, 32)]
-            trials = self._minimise(problem, np.concatenate(starts), work, rng, screening=0.1, spread=0.01)
+            others = rng.permutation(curve.x[(curve.violation <= 0) & (curve.objectives[:, 1] <= years)])[:128]
+            trials = self._polish(problem, curve, work, rng)
         else:
             trials = self._minimise(problem, hints, work, rng)
         hinted = trials.take(slice(len(hints))).feasible.x

@@ -95,8 +95,9 @@ def thin(candidates: Candidates, rows: Array, size: int, budget_kg: float | None
         wanted.append(own[dated.cheapest_by_deadline(scores[own])])
 
     first = _in_order_given(np.concatenate(wanted))
-    order = _covering(_excess_costs(space, scores, rank, _groups(~is_dear, kind, rank)), first, size)
-    alike = space.are_alike(scores[order]) & (source[order] == source[order, None]) & (rank[order] == rank[order, None])
+    excess = _excess_costs(space, scores, rank, _groups(~is_dear, kind), whole_curve=nominal)
+    order = _covering(excess, first, size, exchanges=3)
+    alike = space.are_alike(scores[order], 0.012 if nominal else 0.02) & (source[order] == source[order, None]) & (rank[order] == rank[order, None])
     distinct: list[int] = []
     for k, row in enumerate(rows[order]):
         if row in complying or not alike[k, distinct].any():
@@ -118,7 +119,8 @@ def in_order_of_merit(space: Space, trials: Trials, count: int) -> Trials:
         rank = trials.compliance[front]
         groups = _groups(np.ones(len(front), bool), rank)
         extremes = np.concatenate([own[space.extremes(scores[front[own]])] for own in groups])
-        layer = front[_covering(_excess_costs(space, scores[front], rank, groups), extremes, count // 2)]
+        excess = _excess_costs(space, scores[front], rank, [np.arange(len(front))], whole_curve=True)
+        layer = front[_covering(excess, extremes, count // 2)]
         is_twin = trials.compliance[left, None] >= trials.compliance[layer]
         for column in relative.T:
             is_twin &= np.abs(column[left, None] - column[layer]) <= tolerance
@@ -149,37 +151,55 @@ def _in_order_given(rows: Array) -> Array:
     return rows[np.sort(np.unique(rows, return_index=True)[1])]
 
 
-def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array]) -> Array:
+def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array], whole_curve: bool) -> Array:
     """excess[row, demand]: the logarithm of how much dearer a design is than the cheapest that meets a demand.
 
-    A demand is for a design of one group that keeps under a ceiling on one objective. The ceilings span the group. The
-    excess is at most 1, which is also that of a design that does not meet the demand. It is weighed down for designs
-    that fail the rules, and for the other objectives of a re-entry, since those mostly follow its time.
+    A demand is for a design of one group, of some compliance or better, that keeps under a ceiling on one objective.
+    The excess is at most 1, which is also that of a design that does not meet the demand. The other objectives of a
+    re-entry mostly follow its time, so they weigh less, and so does a demand that accepts designs that fail the rules.
+    Where the `whole_curve` of cost against time is wanted, all else weighs less than that curve, whatever it accepts.
     """
     cost, blocks = space.relative(scores)[:, 0], [np.zeros((len(scores), 0), np.float32)]
-    for own in groups:
-        varied = [column for column in range(1, scores.shape[1]) if np.ptp(scores[own, column]) > 0]
-        times = [column for column in varied if column in space.time_columns]
-        for column in varied:
-            ceilings = space.ceilings(scores[own], column, np.linspace(0, 1, 256 if column in times else 64))
-            costs = np.where(scores[own, column, None] <= ceilings, cost[own, None], np.inf)
-            block = np.ones((len(scores), len(ceilings)), np.float32)
-            block[own] = np.minimum(costs - costs.min(axis=0), 1.0)
-            weight = 0.3 if times and column not in times else 1.0
-            if rank[own[0]] == COMPLIANCE.index(FAILS) and rank.min() < rank[own[0]]:
-                weight /= 4
-            blocks.append(weight * block)
+    has_times = bool(np.ptp(scores[:, space.time_columns], axis=0).any())
+    for group in groups:
+        for worst in np.unique(rank[group]):
+            own = group[rank[group] <= worst]
+            varied = [column for column in range(1, scores.shape[1]) if np.ptp(scores[own, column]) > 0]
+            times = [column for column in varied if column in space.time_columns]
+            for column in varied:
+                ceilings = space.ceilings(scores[own], column, np.linspace(0, 1, 320 if column in times else 64))
+                costs = np.where(scores[own, column, None] <= ceilings, cost[own, None], np.inf)
+                block = np.ones((len(scores), len(ceilings)), np.float32)
+                block[own] = np.minimum(costs - costs.min(axis=0), 1.0)
+                weight = 1.0
+                if times and column not in times:
+                    weight /= 8
+                if whole_curve and has_times:
+                    is_the_curve = column in times and len(own) == len(group)
+                    weight /= 1 if is_the_curve else 3
+                elif worst == COMPLIANCE.index(FAILS) > rank.min():
+                    weight /= 4
+                elif not times:
+                    weight *= 2  # as if it had as many ceilings as a time has
+                blocks.append(weight * block)
     return np.concatenate(blocks, axis=1)
 
 
-def _covering(excess: Array, first: Array, size: int) -> Array:
+def _covering(excess: Array, first: Array, size: int, exchanges: int = 0) -> Array:
     """The rows `first`, and then again and again the row that most lowers the sum of the squared excesses.
 
-    It ends at `size` rows, or once every demand is met within 1.5%.
+    It ends at `size` rows, or once every demand is met within 1%. In each pass of `exchanges`, every row that was added
+    gives its place to the best for the demands that the others leave.
     """
     squares, chosen = excess**2, list(first)
-    left = squares[first].min(axis=0, initial=1.0)
-    while len(chosen) < size and left.max(initial=0.0) > 0.015**2:
-        chosen.append(np.minimum(squares, left).sum(axis=1, dtype=float).argmin())
+
+    def best_for(left: Array) -> int:
+        return int(np.minimum(squares, left).sum(axis=1, dtype=float).argmin())
+
+    left = squares[first].min(axis=0, initial=np.inf)
+    while len(chosen) < size and left.max(initial=0.0) > 0.01**2:
+        chosen.append(best_for(left))
         left = np.minimum(left, squares[chosen[-1]])
-    return np.array(chosen, int)
+    for place in [*range(len(first), len(chosen))] * exchanges:
+        chosen[place] = best_for(squares[np.delete(chosen, place)].min(axis=0))
+    return _in_order_given(np.array(chosen, int))
