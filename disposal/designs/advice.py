@@ -12,7 +12,7 @@ from disposal.runtime.wording import chance, duration, figure
 
 HEADLINE_WORDS = 60
 _CHEAPER, _FAR_DEARER, _MUCH_SAFER = 0.95, 5.0, 0.2  # as multiples of the recommended design's mass and risk
-_NEAR_LIMIT = 0.95  # of a rule's lifetime
+NEAR_LIMIT = 0.95  # of a rule's lifetime
 _NEGLIGIBLE_RISK = 1e-6
 _RISK_WORDS = {"collision": "collision probability", "breakup": "breakup risk"}
 
@@ -136,7 +136,7 @@ def _limits_sentence(design: Design, search: Search) -> str:
 def is_near_a_lifetime_limit(design: Design) -> bool:
     """Whether it is within 5% of a lifetime that a steering rule allows."""
     return any(
-        verdict.steers and verdict.topic == Topic.LIFETIME and verdict.value > _NEAR_LIMIT * verdict.limit
+        verdict.steers and verdict.topic == Topic.LIFETIME and verdict.value > NEAR_LIMIT * verdict.limit
         for verdict in design.verdicts
         if verdict.value is not None and verdict.limit is not None
     )

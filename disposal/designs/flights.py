@@ -20,7 +20,7 @@ from disposal.missions.limits import Limit, first_pass_limit, goal_limits, viola
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes, Simulator
-from disposal.orbits.constants import YEAR
+from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
@@ -37,8 +37,9 @@ from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all
-# of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty.
-_PLAN_WORK, _ACTIVE_STEP_WORK, _COASTING_STEP_WORK = 0.35, 0.008, 0.02
+# of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty,
+# unless all start with a low perigee.
+_PLAN_WORK, _ACTIVE_STEP_WORK, _COASTING_STEP_WORK, _LOW_STEP_WORK = 0.35, 0.008, 0.02, 0.006
 _FOOTPRINT_WORK = 10.0
 _RULES_WORK = 0.5  # a share more, for the century that is flown again
 _SPREAD_DRAWS, _SPREAD_PLANS = 32, 16
@@ -277,6 +278,11 @@ class Flights:
         """The same for the worst end of each range, so that it is positive where a flight is open too."""
         return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._hopeless, WORST_MARGIN)
 
+    @property
+    def lifetime_share(self) -> Array:
+        """The greatest share of a steering rule's limit on the lifetime that each flight takes."""
+        return np.where(self._hopeless, 0.0, self._steering.lifetime_share)
+
     def binding_criteria(self, row: int) -> list[str]:
         """The steering criteria that a flight fails, each after its set's name."""
         return [] if self._hopeless[row] else self._steering.failures(row)
@@ -308,6 +314,9 @@ class Flights:
     @property
     def _flying_work(self) -> float:
         coast, active = self.outcomes.coast, self.outcomes.active
-        steps = _COASTING_STEP_WORK * coast.steps.sum() + (_ACTIVE_STEP_WORK * active.steps.sum() if active else 0.0)
+        from_leo = self.scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING
+        steps = (_LOW_STEP_WORK if from_leo else _COASTING_STEP_WORK) * coast.steps.sum()
+        if active:
+            steps += _ACTIVE_STEP_WORK * active.steps.sum()
         lanes = FIDELITIES[self.fidelity].work_per_year * (coast.stop - coast.start).sum() / YEAR
         return float(_PLAN_WORK * len(self) + lanes + steps)

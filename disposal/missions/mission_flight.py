@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -28,6 +29,13 @@ _LAST_MONTH = 30 * DAY  # a mission that outlasts its orbit is ended this long b
 _EQUATORIAL = np.radians(1.0)  # station-keeping holds the whole plane of such an orbit, and so its node
 
 
+@lru_cache(maxsize=16)
+def _elements_and_time(orbit: Orbit) -> tuple[Array, Array]:
+    """Kept, since a search asks for them with every batch, and making the table takes longer than the flights."""
+    table = as_table(orbit)
+    return elements_of(table), seconds_of(table)
+
+
 @dataclass(frozen=True)
 class Missions:
     """A batch of missions. Times are seconds since J2000, and elements are mean ones in km and rad."""
@@ -41,9 +49,7 @@ class Missions:
     @classmethod
     def of(cls, flown: FlownMission, count: int = 1) -> Self:
         """That many copies of one mission."""
-        table = as_table(flown.orbit)
-        start = seconds_of(table).repeat(count)
-        elements = elements_of(table).repeat(count, axis=0)
+        elements, start = (one.repeat(count, axis=0) for one in _elements_and_time(flown.orbit))
         return cls(elements, start, start + flown.years * YEAR, np.full(count, flown.holds_orbit))
 
     @property

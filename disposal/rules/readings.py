@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from disposal.rules.criteria import RuleSet
+from disposal.rules.criteria import RuleSet, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.registry import STAND_IN
 from disposal.rules.verdicts import COMPLIANCE, COMPLIES, FAILS, OPEN
@@ -67,6 +67,14 @@ class Readings:
         return np.select(
             [fails, is_open], [COMPLIANCE.index(FAILS), COMPLIANCE.index(OPEN)], COMPLIANCE.index(COMPLIES)
         )
+
+    @property
+    def lifetime_share(self) -> Array:
+        """The greatest share of a steering limit on the lifetime that each flight takes; 0 where there is none."""
+        numbers = self.numbers[[criterion.topic == Topic.LIFETIME for _, criterion in self.criteria]]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares = np.nan_to_num(numbers[:, BEST_CASE] / numbers[:, LIMIT], posinf=10.0)
+        return np.where(numbers[:, STEERS] > 0, shares, 0.0).max(axis=0, initial=0.0)
 
     def failures(self, row: int) -> list[str]:
         """The steering criteria that a flight fails, each after its set's name."""

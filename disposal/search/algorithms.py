@@ -181,7 +181,7 @@ class BatchAlgorithm(Algorithm):
         if not self.is_initialized:
             return SIMD_BATCH
         affordable = self._trials_in(share - self.termination.perc)
-        return int(np.clip(affordable, SIMD_BATCH, min(8 * self.evaluator.n_eval, 1024)))
+        return int(np.clip(affordable, SIMD_BATCH, min(3 * self.evaluator.n_eval, 1024)))
 
     def _trials_in(self, share: float) -> float:
         """The number of trials that a share of a work budget pays for; no limit under any other termination."""
@@ -370,7 +370,8 @@ class FrontSearch(BatchAlgorithm):
         sampling: Decisions to start from, the most promising first.
         sampling_share: The most of the budget that goes to them.
         screening: Until this share of the budget is spent, it evaluates a space-filling sample.
-        batch: The most children of a generation. A `WorkBudget` that cannot pay for 30 generations takes fewer.
+        batch: The most children of a generation.
+        generations: It takes fewer children where a `WorkBudget` could not otherwise pay for so many generations.
         niches: The number of bins in each of two coordinates. Periodic ones come first, since the place of a burn and
             the line of the apsides decide which resonance an orbit meets.
         temperature: At the start and at the end, the excess in the logarithm of the cost that makes a niche e times
@@ -387,6 +388,7 @@ class FrontSearch(BatchAlgorithm):
         sampling_share: float = 0.6,
         screening: float = 0.2,
         batch: int = 512,
+        generations: int = 30,
         niches: tuple[int, int] = (8, 4),
         temperature: tuple[float, float] = (0.2, 0.015),
         step_decades: tuple[float, float] = (-2.6, -0.9),
@@ -395,7 +397,8 @@ class FrontSearch(BatchAlgorithm):
     ) -> None:
         super().__init__(sampling, screening, sampling_share, **options)
         require_range("batch", batch, 1, 1e6)
-        self.batch, self.niches, self.temperature = batch, niches, temperature
+        require_range("generations", generations, 1, 1e6)
+        self.batch, self.generations, self.niches, self.temperature = batch, generations, niches, temperature
         self.step_decades, self.line_share = step_decades, line_share
 
     def _setup(self, problem: Problem, **options: Any) -> None:
@@ -430,7 +433,7 @@ class FrontSearch(BatchAlgorithm):
 
     def _breed(self, progress: float) -> Array:
         rng, chart, niches = self.random_state, self._chart, self._elite_niches
-        count = int(np.clip(self._trials_in(1 / 30), min(SIMD_BATCH, self.batch), self.batch))
+        count = int(np.clip(self._trials_in(1 / self.generations), min(SIMD_BATCH, self.batch), self.batch))
         hot, cold = self.temperature
         # Choosing takes a pass over the whole elite, so each of at most 128 parents has several children.
         parents = np.resize(self._parents(min(count, 128), hot * (cold / hot) ** progress), count)

@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtri
 
+from disposal.designs.advice import NEAR_LIMIT
 from disposal.designs.flights import Flights
 from disposal.designs.metric import BuiltIn
 from disposal.designs.posing import goals_of
@@ -71,7 +72,8 @@ class CheapestByDeadline(StrategyProblem):
         strategy: A name such as "reentry" or "sail.passive", or a `Strategy`.
         years: The deadline, which is at most the horizon. By default it is the scenario's. A graveyard has none.
         fidelity: "fast" or "precise".
-        compliance: The worst that a design's compliance may be: "complies", "open" or "fails".
+        compliance: The worst that a design's compliance may be: "complies", "open" or "fails". Under the first two,
+            it must also keep 5% short of any rule's limit on the lifetime.
     """
 
     def __init__(
@@ -123,10 +125,15 @@ class CheapestByDeadline(StrategyProblem):
             lost = (outcomes.burns.too_high > 0) | np.any([flight.diverged for flight in outcomes.flights], axis=0)
             return np.where(lost, _FAR, (lowest - self._reentry_radius_km) / KM)[:, None]
         constraints = constraint_columns(flown.goal_limits)
+        if self.strategy.reenters:  # the deadline's own limit does not say how much time is to spare
+            spare = np.minimum(outcomes.reentry_years / max(self.years, 1e-9) - 1, 0.0)
+            constraints = np.column_stack([constraints, spare])
         if self.compliance == FAILS:
             return constraints
         rules = flown.compliance_shortfall if self.compliance == COMPLIES else flown.compliance_violation
-        return np.column_stack([constraints, rules])
+        # The recommendation passes over a design that comes nearer than this to a rule's limit on the lifetime.
+        too_near = flown.lifetime_share - (NEAR_LIMIT - 0.005)
+        return np.column_stack([constraints, rules, np.where(flown.lifetime_share > 0, too_near, 0.0)])
 
     def _plan_constraints(self, planned: Flights) -> Array:
         """The same for those that only the plan itself must meet."""

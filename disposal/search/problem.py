@@ -231,7 +231,7 @@ class RankedProblem(DisposalProblem):
     """The problem as `optimise` poses it, which also ranks trials by their compliance.
 
     Compliance and robustness cost many more flights than the objectives do. So they are assessed only for a trial that
-    could improve on the feasible ones so far, and any other is taken to fail.
+    could improve on the feasible ones so far. Any other is given the rank of those that beat it, and is not robust.
     """
 
     _known: Array | None = None
@@ -252,10 +252,10 @@ class RankedProblem(DisposalProblem):
 
     def _score_trials(self, x: Array, to_beat: Any) -> Arrays:
         scores = in_batches(self._score_nominal, x)
-        compliance = np.full(len(x), COMPLIANCE.index(FAILS))
-        best_rank = 0 if self._known is None else self._known[:, -1].min()
-        rows = np.flatnonzero((scores["G"] <= 0).all(axis=1))
-        rows = rows[self._could_improve(scores["F"][rows], np.full(len(rows), best_rank))]
+        is_feasible = (scores["G"] <= 0).all(axis=1)
+        best_rank = 0 if self._known is None else int(self._known[:, -1].min())
+        compliance, rows = np.where(is_feasible, best_rank, COMPLIANCE.index(FAILS)), np.flatnonzero(is_feasible)
+        rows = rows[self._could_improve(scores["F"][rows], compliance[rows])]
         if len(rows):
             assessed = in_batches(self._assess_compliance, x[rows])
             compliance[rows], scores["work"] = assessed["compliance"], np.append(scores["work"], assessed["work"])

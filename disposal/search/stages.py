@@ -136,9 +136,12 @@ class StrategySearch:
         starts = [sure, *(x for own in found for x in (own.nominal[-2:], own.robust[:1]))]
         if curve:
             starts.append(in_order_of_merit(self._curve_space, curve, 256).x)
-        starts += [own.basins for own in found] or [self._hints(front_work / 16, self._rng)]
-        screening = 0.0 if curve else 0.3
-        fast = self._minimise(self._ranked("fast"), np.concatenate(starts), front_work, self._rng, screening=screening)
+        else:
+            starts.append(self._hints(np.clip(front_work / 64, 32, 128), self._rng))
+        starts += [own.basins for own in found]
+        # Each generation pays the overhead of assessing the rules, so there are few.
+        settings = {"screening": 0.0 if curve else 0.3, "generations": 16}
+        fast = self._minimise(self._ranked("fast"), np.concatenate(starts), front_work, self._rng, **settings)
 
         precise = self._ranked("precise")
         best = in_order_of_merit(self._space, fast, 320).x
@@ -159,7 +162,7 @@ class StrategySearch:
 
     def _search_curve(self) -> Trials | None:
         problem = self._counted(CostAgainstTime(self.strategy.scenario, self.strategy))
-        if not self._affords(problem, 256, self._work.curve, self._rng):
+        if self._affordable(problem, self._work.curve) < 256:
             return None
         self._curve_space = problem.space
 
@@ -167,7 +170,8 @@ class StrategySearch:
             if algorithm.termination.perc > 0.3 and self._is_far_too_dear(algorithm.elite):
                 algorithm.termination.terminate()
 
-        sure, work = self.strategy.sample(SIMD_BATCH, self._rng), self._work.curve
+        sure = np.concatenate([self.strategy.sample(SIMD_BATCH, self._rng), self._hints(64, self._rng)])
+        work = self._work.curve
         if self._min_success:
             return self._minimise(problem, sure, work, self._rng, callback=stop_if_far_too_dear)
         exploring = {"temperature": (0.4, 0.04), "callback": stop_if_far_too_dear}
@@ -223,17 +227,24 @@ class StrategySearch:
     def _search_anchors(self, curve: Trials | None) -> list[_Cheapest]:
         if not self._has_anchors:
             return []
-        deadlines = self._deadlines(curve)
-        # With fewer deadlines each gets more, but a re-entry never needs over a third.
-        parts = max(len(deadlines) - len(self.strategy.scenario.search.deadlines_years), 3 if curve else 1)
+        # Where not all can be paid for, the problem's own deadline and the user's come first.
+        search, work = self.strategy.scenario.search, self._work
+        *dates, last = self._deadlines(curve)
+        round_dates = [years for years in dates if years not in search.deadlines_years]
+        pilot = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy))
+        affordable = self._affordable(pilot, work.anchors + work.robust_anchors) / (600 if self._min_success else 200)
+        if affordable < 1:
+            return []
+        dropped = round_dates[int(affordable) - 1 :]
+        deadlines = [years for years in (*dates, last) if years not in dropped]
+        # With fewer deadlines each gets more, but after a curve none needs over a third.
+        parts = max(1 + len(round_dates) - len(dropped), min(3, affordable) if curve else 1)
 
-        def search(years: float, rng: np.random.Generator, _: Callable[[], None]) -> list[_Cheapest]:
-            return self._search_deadline(
-                years, curve, self._work.anchors / parts, self._work.robust_anchors / parts, rng
-            )
+        def solve(years: float, rng: np.random.Generator, _: Callable[[], None]) -> list[_Cheapest]:
+            return self._search_deadline(years, curve, work.anchors / parts, work.robust_anchors / parts, rng)
 
         # The longest comes first, since it takes longest.
-        jobs = [partial(search, years, rng) for years, rng in zip(deadlines[::-1], self._rng.spawn(len(deadlines)))]
+        jobs = [partial(solve, years, rng) for years, rng in zip(deadlines[::-1], self._rng.spawn(len(deadlines)))]
         return [own for found in side_by_side(jobs) for own in found]
 
     def _search_deadline(
@@ -241,13 +252,12 @@ class StrategySearch:
     ) -> list[_Cheapest]:
         """The cheapest designs for one deadline and, for the problem's own, the cheapest that comply."""
         problem = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years))
-        if not self._affords(problem, 600 if robust_work else 200, work + robust_work, rng):
-            return []
-        hints, others = self._hints(work / 16, rng), np.empty((0, problem.n_var))
+        hints = others = np.empty((0, problem.n_var))
         if curve:
             others = rng.permutation(curve.x[(curve.violation <= 0) & (curve.objectives[:, 1] <= years)])[:128]
             trials = self._polish(problem, curve, work, rng)
         else:
+            hints = self._hints(work / 16, rng)
             trials = self._minimise(problem, hints, work, rng)
         hinted = trials.take(slice(len(hints))).feasible.x
         target = self._compliance_to_seek(trials, others, rng) if years == self._last_years else FAILS
@@ -341,7 +351,7 @@ class StrategySearch:
         best, anywhere = in_order_of_merit(self._space, feasible, 64).x, self._rng.permutation(feasible.x)[:128]
         starts += [best[:12], self._rng.permutation(np.concatenate([best[12:], anywhere]))]
         problem = self._ranked("fast", robust=True)
-        return self._minimise(problem, np.concatenate(starts), work, self._rng, screening=0.0, batch=64).feasible
+        return self._minimise(problem, np.concatenate(starts), work, self._rng, screening=0.0, generations=10).feasible
 
     def _confirm(self, trials: Trials, work: float) -> Trials:
         """The best of some trials that are still feasible at `precise`."""
@@ -354,12 +364,11 @@ class StrategySearch:
 
         Where no such search could be paid for, the front's own designs that are in time, or comply, stand in for them.
         """
-        anchors = [
-            Anchor(own.years, own.compliance, self._evaluate(self._ranked("precise"), own.robust).feasible)
-            for own in found
-            if len(own.robust)
-        ]
-        anchors = [anchor for anchor in anchors if len(anchor.designs)]
+        anchors, owner = [], np.repeat(np.arange(len(found)), [len(own.robust) for own in found])
+        if len(owner):
+            flown = self._evaluate(self._ranked("precise"), np.concatenate([own.robust for own in found]))
+            for k in np.unique(owner[flown.violation <= 0]):
+                anchors.append(Anchor(found[k].years, found[k].compliance, flown.take(owner == k).feasible))
         if self._min_success and self._has_dates:
             years = candidates.merging[:, objective_space(self.strategy.scenario.search).in_order().time_columns[0]]
             asked = self.strategy.scenario.search.deadlines_years
@@ -379,7 +388,7 @@ class StrategySearch:
         chart = self.strategy.chart
         if chart.hints is None:
             return np.empty((0, len(self.strategy.variables)))
-        return rng.permutation(chart.decisions(chart.hints(int(np.clip(count, SIMD_BATCH, 2048)), rng)))
+        return chart.decisions(chart.hints(int(np.clip(count, SIMD_BATCH, 2048)), rng))
 
     def _basins(self, trials: Trials, count: int) -> Array:
         """Feasible decisions that are far apart, cheapest first."""
@@ -402,12 +411,12 @@ class StrategySearch:
         self._advance(float(answer["work"].sum()))
         return answer
 
-    def _affords(self, problem: StrategyProblem, trials: int, work: float, rng: np.random.Generator) -> bool:
-        """Whether some work pays for so many trials, going by a few. The cheapest of flights cost a third of a unit."""
-        if work < trials / 3:
-            return False
-        self._evaluate(problem, problem.chart.decisions(problem.chart.sample(SIMD_BATCH, rng)))
-        return trials * problem.work_per_trial <= work
+    def _affordable(self, problem: StrategyProblem, work: float) -> float:
+        """The number of trials that some work pays for, going by the cost of a few. Little work pays for none."""
+        if work < 64:
+            return 0.0
+        self._evaluate(problem, problem.chart.decisions(problem.chart.sample(2 * SIMD_BATCH, self._rng)))
+        return work / problem.work_per_trial
 
     def _evaluate(self, problem: StrategyProblem, x: Array, work: float = np.inf) -> Trials:
         """As many of the decisions as the work pays for, in order."""

@@ -97,7 +97,11 @@ def thin(candidates: Candidates, rows: Array, size: int, budget_kg: float | None
     first = _in_order_given(np.concatenate(wanted))
     excess = _excess_costs(space, scores, rank, _groups(~is_dear, kind), whole_curve=nominal)
     order = _covering(excess, first, size, exchanges=3)
-    alike = space.are_alike(scores[order], 0.012 if nominal else 0.02) & (source[order] == source[order, None]) & (rank[order] == rank[order, None])
+    alike = (
+        space.are_alike(scores[order], 0.012 if nominal else 0.02)
+        & (source[order] == source[order, None])
+        & (rank[order] == rank[order, None])
+    )
     distinct: list[int] = []
     for k, row in enumerate(rows[order]):
         if row in complying or not alike[k, distinct].any():
@@ -156,8 +160,8 @@ def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array],
 
     A demand is for a design of one group, of some compliance or better, that keeps under a ceiling on one objective.
     The excess is at most 1, which is also that of a design that does not meet the demand. The other objectives of a
-    re-entry mostly follow its time, so they weigh less, and so does a demand that accepts designs that fail the rules.
-    Where the `whole_curve` of cost against time is wanted, all else weighs less than that curve, whatever it accepts.
+    re-entry mostly follow its time, so they weigh less. No demand accepts a design that fails the rules if another does
+    not, except where the `whole_curve` of cost against time is wanted. All else then weighs less than that curve.
     """
     cost, blocks = space.relative(scores)[:, 0], [np.zeros((len(scores), 0), np.float32)]
     has_times = bool(np.ptp(scores[:, space.time_columns], axis=0).any())
@@ -171,17 +175,13 @@ def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array],
                 costs = np.where(scores[own, column, None] <= ceilings, cost[own, None], np.inf)
                 block = np.ones((len(scores), len(ceilings)), np.float32)
                 block[own] = np.minimum(costs - costs.min(axis=0), 1.0)
-                weight = 1.0
-                if times and column not in times:
-                    weight /= 8
-                if whole_curve and has_times:
-                    is_the_curve = column in times and len(own) == len(group)
-                    weight /= 1 if is_the_curve else 3
-                elif worst == COMPLIANCE.index(FAILS) > rank.min():
-                    weight /= 4
-                elif not times:
-                    weight *= 2  # as if it had as many ceilings as a time has
-                blocks.append(weight * block)
+                weight = 2.0  # which makes up for having fewer ceilings than a time has
+                if times:
+                    weight = 1.0 if column in times else 1 / 8
+                if whole_curve and column in times and len(own) == len(group):
+                    blocks.append(block)
+                elif worst < COMPLIANCE.index(FAILS) or worst == rank.min():
+                    blocks.append(block * (weight / 3 if whole_curve and has_times else weight))
     return np.concatenate(blocks, axis=1)
 
 

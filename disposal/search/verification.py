@@ -14,7 +14,7 @@ from disposal.designs.recommendation import scores_of
 from disposal.designs.records import Design, Robustness
 from disposal.designs.robustness import fly_with_errors, summarise
 from disposal.missions.scenario import Scenario
-from disposal.rules.verdicts import COMPLIANCE, Judgement, compliance_of, sets_with
+from disposal.rules.verdicts import COMPLIANCE, FAILS, Judgement, compliance_of, sets_with
 from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.jit import Array
@@ -61,7 +61,8 @@ def verified_front(
         if not untested:
             eligible &= has_passed
         eligible[anchors] = True
-        kept = np.append(anchors, np.flatnonzero(eligible & has_passed))
+        is_lawful = candidates.compliance < COMPLIANCE.index(FAILS)
+        kept = np.append(anchors, np.flatnonzero(eligible & has_passed & (is_lawful | ~is_lawful[eligible].any())))
         chosen = thin(candidates, np.flatnonzero(eligible), size, budget_kg, kept, not scenario.search.min_success)
         return np.union1d(chosen, anchors)
 
@@ -91,7 +92,7 @@ def verified_front(
 
     claims = [claim for claim in claims if claim.is_met]
     designs, rows = [], []
-    for strategy, own, x in candidates.by_strategy(choose(0, untested=False)):
+    for strategy, own, x in candidates.by_strategy(choose(size, untested=False)):
         designs += describe(fly_decisions(strategy, x), strategy, strategy.decode(x), [records[row] for row in own])
         rows += list(own)
     is_anchor = np.isin(rows, [claim.rows[0] for claim in claims])

@@ -24,7 +24,7 @@ class Chart:
     leading: int
     """So many coordinates do nearly all that can be done. The rest stay at NEUTRAL until a basin is polished."""
     hints: Callable[[int, np.random.Generator], Array] | None = None
-    """Gives about so many points that theory favours. Each takes a few flights to find."""
+    """Gives about so many points that theory favours. Any first few of them are well spread."""
 
     def folded(self, points: Array) -> Array:
         """Points brought back into the cube."""

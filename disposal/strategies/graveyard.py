@@ -66,7 +66,8 @@ class Graveyard(Strategy):
         aside = room * shares if scenario.search.min_success else np.zeros(len(room))
         no_wait = np.zeros(clear.sum())
         values = delta_a_km[clear], *frozen_orbits(self, delta_a_km[clear], aside[clear]), no_wait
-        return np.column_stack([variable.to_unit(own) for variable, own in zip(self.variables, values)]).clip(0, 1)
+        points = np.column_stack([variable.to_unit(own) for variable, own in zip(self.variables, values)])
+        return rng.permutation(points.clip(0, 1))
 
     def refine_sample(self, decisions: Decisions, rng: np.random.Generator) -> None:
         scenario, home = self.scenario, self.scenario.home_radius

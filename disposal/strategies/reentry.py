@@ -1,5 +1,6 @@
 """One or two burns into an orbit whose eccentricity the Sun and the Moon pump up to re-entry."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +9,10 @@ from disposal.missions.limits import M_S, Limit, first_pass_limit
 from disposal.missions.plans import Plans
 from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import DAY, EARTH_RADIUS
+from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.jit import Array
+from disposal.runtime.sequences import even_points
 from disposal.strategies.burn_pairs import pair_chart
 from disposal.strategies.charts import Chart
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
@@ -58,7 +61,20 @@ class Reentry(Strategy):
     @property
     def chart(self) -> Chart:
         most = self.affordable_m_s(self._direct_m_s[-1])
-        return super().chart if self.bounded.keys() - {"wait_years"} or not most else pair_chart(self, most)
+        if self.bounded.keys() - {"wait_years"} or not most:
+            return super().chart
+        chart = pair_chart(self, most)
+        if self.scenario.orbit.perigee_alt_km + EARTH_RADIUS > LEO_CEILING:
+            return chart
+        return replace(chart, hints=lambda count, rng: chart.points(self._braking_burns(most, count, rng)))
+
+    def _braking_burns(self, most_m_s: float, count: int, rng: np.random.Generator) -> Array:
+        """Single burns of every size against the velocity at apogee, which hand a low orbit to the air most cheaply."""
+        values = {
+            "place1_deg": np.full(count, np.degrees(self.simulator.direct_burn(0.0)[PLACE]) % 360),
+            "along1_m_s": -most_m_s * even_points(count, 1, rng.random(1))[:, 0],
+        }
+        return np.column_stack([values.get(variable.name, np.zeros(count)) for variable in self.variables])
 
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         burns = [
