@@ -131,7 +131,7 @@ def check(
     if (mission_years or (scenario and scenario.spacecraft.mission_years)) and not (mission or result):
         _hint_at_mission(given, table)
     if not named:
-        say(not_checked(result.rule_sets if is_of_result else DEFAULT_RULES))
+        say(not_checked(result.rule_sets if result and is_of_result else DEFAULT_RULES))
     if (table.verdict == "failed").any():
         raise typer.Exit(FAILED)
 

@@ -140,7 +140,7 @@ def judge_flights(planned: Sample, errors: Sample) -> Judgement:
     # The flight with the median lifetime settles whether the orbit is a graveyard or a re-entry.
     typical = _flight_at_quantile(years, 0.5)
     facts, planned_row = planned.readings.facts, int(planned.rows[0])
-    caveat, meets_drag = _caveat(facts, planned_row), _meets_drag(errors.readings.facts)[errors.rows].any()
+    caveat, meets_drag = _caveat(facts, planned_row), bool(_meets_drag(errors.readings.facts)[errors.rows].any())
     found = []
     for k, (name, criterion) in enumerate(planned.readings.criteria):
         if not numbers[k, APPLIES, typical]:
