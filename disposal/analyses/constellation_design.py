@@ -30,6 +30,8 @@ _POPULATION = 60
 
 
 class _Brief(Checked):
+    """The keyword arguments of `ConstellationProblem`."""
+
     altitude_km: tuple[float, float] = (300, 2000)
     i_deg: tuple[float, float] = (30, 90)
     planes: tuple[int, int] = (2, 20)
@@ -112,6 +114,7 @@ class ConstellationProblem(Problem):
         return table[table.hit_probability < best_so_far].reset_index(drop=True)
 
     def _patterns(self, x: Array) -> Patterns:
+        """Decode decision vectors. A shield's mass is added to its satellite's."""
         planes, per_plane = np.rint(x[:, 2:4]).astype(np.int64).T
         shield_g = 10 ** x[:, 4]
         shield_kg = 4 * self._brief.area_m2 * self._brief.shield_kg_m2 * diameter_m(shield_g) / diameter_m(np.ones(1))

@@ -69,6 +69,11 @@ class Cloud:
     summary: pd.DataFrame
     matrix: pd.DataFrame | None
 
+    @property
+    def hit_probability(self) -> float:
+        """The chance that any satellite of any of the constellations is hit."""
+        return float(1 - (1 - self.summary.hit_probability).prod())
+
 
 @accepts_quantities
 def follow_cloud(
@@ -178,6 +183,7 @@ def _background(walkers: Sequence[Walker], catalogue: Orbits | None) -> Array:
 
 
 def _flux_table(walker: Walker, times: Array, flux: Array, energy_columns: Iterable[str]) -> pd.DataFrame:
+    """One constellation's flux[time, plane, column] as a row for each plane and time."""
     rows = flux.swapaxes(0, 1).reshape(-1, flux.shape[2])
     plane, year = np.repeat(np.arange(walker.planes) + 1, len(times)), np.tile(times, walker.planes)
     totals = {FLUX: rows[:, :-1].sum(axis=1), "uncorrected_per_m2_year": rows[:, -1]}
@@ -186,6 +192,7 @@ def _flux_table(walker: Walker, times: Array, flux: Array, energy_columns: Itera
 
 
 def _summary(propagator: CloudPropagator, fluxes: list[Array]) -> pd.DataFrame:
+    """Each constellation's mean and peak flux, and the chance that any of its satellites is hit."""
     rows = []
     for walker, flux in zip(propagator.constellations, fluxes):
         total = flux[..., :-1].sum(axis=2)
@@ -208,6 +215,7 @@ def _summary(propagator: CloudPropagator, fluxes: list[Array]) -> pd.DataFrame:
 def _matrix(
     event: Breakup, parent: Orbit, propagator: CloudPropagator, progress: Callable[[float, str], None]
 ) -> pd.DataFrame:
+    """The summary again for a sample of the fragments, with the parent moved into each constellation in turn."""
     sample = draw_fragments(event.replace(sample=min(event.sample or MATRIX_SAMPLE, MATRIX_SAMPLE))).table
     rows = []
     for k, walker in enumerate(propagator.constellations):

@@ -19,7 +19,15 @@ from disposal.breakup.secular import BATCH, STEP_YEARS, Targets, cloud_hits
 from disposal.breakup.walker import WORKING
 from disposal.dynamics.flight import Flight
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import ECC, SHAPE_SIZE, SMA, elements_from_shape, plane_normal, shape_from_elements
+from disposal.orbits.elements import (
+    ANOMALY,
+    ECC,
+    SHAPE_SIZE,
+    SMA,
+    elements_from_shape,
+    plane_normal,
+    shape_from_elements,
+)
 from disposal.risk.exposure import probability
 from disposal.runtime.jit import Array, floats
 from disposal.runtime.sequences import even_points
@@ -27,6 +35,8 @@ from disposal.runtime.threads import map_slices
 
 SPAN_YEARS = 100.0
 _BATCHES = 4
+# A spiral passes a constellation in a small share of its time, so a flight is looked at in many moments.
+_FLIGHT_PARTS, _MOMENTS_OF_A_PART = 8, 8
 # The kicks are evenly spaced along the track up to about the first speed, and in a geometric series on to the second.
 _EVEN_KICK_KM_S, _FASTEST_KICK_KM_S = 0.04, 1.0
 _LEAST_E = 1e-9  # gives a circle a perigee, from which to count the places of the kicks
@@ -36,9 +46,9 @@ class Stay(NamedTuple):
     """A part of each design's life in which it may explode."""
 
     elements: Array
-    """elements[design, k]: its orbit at moments that are spread evenly over the stay. Each gets one batch of kicks."""
+    """elements[design, part, k]: its orbit at even moments of each equal part of the stay. A part gets one batch."""
     times: Array
-    """Those moments, in seconds since J2000."""
+    """times[design, part]: the middle of each part, in seconds since J2000."""
     years: Array
     """How long the stay lasts."""
 
@@ -47,7 +57,7 @@ class Stay(NamedTuple):
         """A stay in one orbit for each design, as it is at a time."""
         count = len(elements)
         times = np.tile(floats(time, count)[:, None], _BATCHES)
-        return cls(np.repeat(elements[:, None], _BATCHES, axis=1), times, floats(years, count))
+        return cls(np.repeat(elements[:, None, None], _BATCHES, axis=1), times, floats(years, count))
 
     @classmethod
     def once_left(cls, elements: Array, coast: Flight) -> Self:
@@ -58,11 +68,15 @@ class Stay(NamedTuple):
     @classmethod
     def along(cls, flight: Flight) -> Self:
         """The whole of a flight under thrust or sail, which needs its history."""
-        duration = flight.stop - flight.start
-        elapsed = duration[:, None] * (np.arange(2 * _BATCHES) + 0.5) / (2 * _BATCHES)
-        sample = np.clip(np.rint(elapsed / flight.every), 0, flight.samples[:, None] - 1).astype(np.int64)
+        duration, moments = flight.stop - flight.start, _FLIGHT_PARTS * _MOMENTS_OF_A_PART
+        elapsed = duration[:, None] * (np.arange(moments) + 0.5) / moments
+        sample = np.clip(np.rint(np.nan_to_num(elapsed) / flight.every), 0, flight.samples[:, None] - 1).astype(
+            np.int64
+        )
         shapes = flight.history[np.arange(len(duration))[:, None], sample, :SHAPE_SIZE]
-        return cls(elements_from_shape(shapes), flight.start[:, None] + elapsed, duration / YEAR)
+        by_part = len(duration), _FLIGHT_PARTS, _MOMENTS_OF_A_PART
+        times = flight.start[:, None] + elapsed.reshape(by_part).mean(axis=2)
+        return cls(elements_from_shape(shapes.reshape(*by_part, SHAPE_SIZE)), times, duration / YEAR)
 
 
 def hit_probability(stays: list[Stay], mass_kg: Array | float) -> Array:
@@ -77,15 +91,15 @@ def hit_probability(stays: list[Stay], mass_kg: Array | float) -> Array:
 
 def _hits_of_one_fragment(stay: Stay) -> Array:
     """The hits that one of a stay's fragments can expect. What is no closed orbit gives none."""
-    designs, moments = stay.times.shape
-    elements = stay.elements.reshape(designs * moments, -1)[:, :5].copy()
-    is_closed = np.isfinite(elements).all(axis=1) & (elements[:, SMA] > 0) & (elements[:, ECC] < 1)
-    rows = np.flatnonzero(is_closed & np.repeat(stay.years > 0, moments))
-    elements[:, ECC] = np.maximum(elements[:, ECC], _LEAST_E)
+    designs, parts, moments, columns = stay.elements.shape
+    elements = stay.elements.reshape(designs * parts, moments, columns)[..., :ANOMALY].copy()
+    is_closed = np.isfinite(elements).all(axis=2) & (elements[..., SMA] > 0) & (elements[..., ECC] < 1)
+    rows = np.flatnonzero(is_closed.all(axis=1) & np.repeat(stay.years > 0, parts))
+    elements[..., ECC] = np.maximum(elements[..., ECC], _LEAST_E)
     parents, years = floats(shape_from_elements(elements[rows])), stay.times.ravel()[rows] / YEAR
     kicks, batches, targets, found = _sample()[0], rows % _BATCHES, _targets(), np.zeros(len(rows))
     map_slices(lambda k: cloud_hits(parents[k], years[k], kicks, batches[k], targets, found[k]), len(rows), 64)
-    mean = np.bincount(rows // moments, found, designs) * _BATCHES / moments
+    mean = np.bincount(rows // parts, found, designs) * _BATCHES / parts
     return mean * np.nan_to_num(stay.years) / EXPLOSION_WINDOW_YEARS
 
 
@@ -119,6 +133,7 @@ def _sample() -> tuple[Array, Array]:
 
 @cache
 def _targets() -> Targets:
+    """The working constellations, with as many planes as a batch meets in the span."""
     radius, area_m2, i_deg = np.array([(w.a_km, w.satellites * w.area_m2, w.i_deg) for w in WORKING.values()]).T
     nodes = TAU * even_points(BATCH + round(SPAN_YEARS / STEP_YEARS), 1)[:, 0]
     normals = plane_normal(*np.broadcast_arrays(np.radians(i_deg)[:, None], nodes))

@@ -27,6 +27,8 @@ _BATCH, _SLICE = 4096, 256
 
 
 class CloudHistory(NamedTuple):
+    """The sums over a cloud's fragments."""
+
     flux: list[Array]
     """For each constellation, as `add_cloud_flux` fills it."""
     census: Array
@@ -53,6 +55,7 @@ class CloudPropagator:
         return np.linspace(0, self.years, _STEPS + 1 if self.years else 1)
 
     def follow(self, released: pd.DataFrame, parent: Orbit, report: Callable[[float], None]) -> CloudHistory:
+        """Propagate the fragments that `release` left in orbit. `report` is told the share that is done."""
         table = released[released.fate == IN_ORBIT]
         start, times = float(to_seconds(parent.epoch)), self.times_years * YEAR
         normals = [_normals(walker, parent.raan_deg, times) for walker in self.constellations]

@@ -52,8 +52,10 @@ class Breakup(Checked):
     @property
     def shattered_kg(self) -> float:
         """The mass that sets a collision's number of fragments: both bodies if it is catastrophic, else the ejecta."""
+        if self.kind == "explosion":
+            return self.mass_kg
         if self.catastrophic:
-            return self.mass_kg + self.projectile_kg * (self.kind == "collision")
+            return self.mass_kg + self.projectile_kg
         return min(self.mass_kg, self.projectile_kg) * self.impact_speed_km_s**2
 
     @property

@@ -78,6 +78,7 @@ class Hazard:
 
     @classmethod
     def of(cls, patterns: Patterns, threat: Threat, area_m2: float, node_spread: float) -> Self:
+        """`area_m2` is one satellite's cross-section, and `node_spread` the angle over which the planes lie, rad."""
         a, kick, parent_g = patterns.a, patterns.kick, 1e3 * patterns.mass_kg
         lethal = crowther.count_heavier(threat.kind, parent_g, patterns.shield_g)
         encounter = torus.first_encounter(kick, TAU / patterns.satellites)
@@ -94,7 +95,7 @@ class Hazard:
         lifetimes = decay_times(msis_air(), activity, band.perigee, band.apogee, i, drag, safe, threat.years * YEAR)
         each = (band.hits_per_km2 * lifetimes).sum(axis=(1, 2)) * mean_motion(a) / TAU
         passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
-        short_term, in_band = area_km2 * critical * (others > 0), area_km2 * each * others
+        short_term, in_band = np.where(others > 0, area_km2 * critical, 0.0), area_km2 * each * others
 
         each_pattern = [Pattern(*values, node_spread) for values in zip(*patterns)]
         exposed = exposures(each_pattern, threat.kind, threat.years, activity)

@@ -53,6 +53,7 @@ def draw(event: Breakup, rank: Array, rng: np.random.Generator) -> tuple[Array, 
 
 
 def _lg_area_mass(body: str, size: Array, rng: np.random.Generator) -> Array:
+    """Draw lg(A/m) in m²/kg for each size in m, from the law for small fragments or from the mixture for large ones."""
     lg_size = np.log10(size)
     mean = np.interp(lg_size, (-1.75, -1.25), (-0.3, -1.0))
     spread = 0.2 + 0.1333 * np.maximum(lg_size + 3.5, 0.0)

@@ -16,7 +16,16 @@ from disposal.breakup.secular import MOST_TURN, STEP_YEARS, evolved, fastest_tur
 from disposal.dynamics.activity import Activity
 from disposal.dynamics.atmosphere import Air, density, msis_air
 from disposal.dynamics.precession import turn_rate
-from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU, YEAR
+from disposal.orbits.constants import (
+    EARTH_RADIUS,
+    FLATTENING,
+    J2,
+    MAX_APOGEE_RADIUS,
+    MU_EARTH,
+    REENTRY_ALTITUDE,
+    TAU,
+    YEAR,
+)
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J, apsides, in_plane, plane_normal, shape_from_state
 from disposal.orbits.vectors import Vector, clip, norm, vector_at
 from disposal.risk.encounters import PER_M2_YEAR
@@ -72,7 +81,8 @@ def exposures(patterns: list[Pattern], kind: str, years: float, activity: Activi
     def expose(pattern: Pattern) -> Exposure:
         fragments, (fluence, left) = _release(pattern, kind), np.zeros((2, len(dates)))
         nodes = pattern.node_spread * np.arange(pattern.planes) / pattern.planes
-        others = pattern.satellites / pattern.planes - (nodes == 0)
+        others = np.full(pattern.planes, pattern.satellites / pattern.planes)
+        others[0] -= 1  # the parent
         planes = floats([np.cos(nodes), np.sin(nodes), others])
         _expose(air, activity, fragments, float(pattern.a), float(pattern.i), planes, dates, fluence, left)
         return Exposure(dates, fluence.cumsum(), left)
@@ -105,9 +115,12 @@ def _release(pattern: Pattern, kind: str) -> Array:
 
 
 @inline
-def _decay_rates(air: Air, activity: Activity, drag: float, perigee: float, apogee: float) -> tuple[float, float]:
+def _decay_rates(air: Air, activity: Activity, drag: float, perigee: float, apogee: float, cos_i: float) -> Apsides:
     """How fast the perigee and the apogee fall, km a year, by King-Hele's formulas with the Bessel functions fitted."""
-    altitude, a, e = perigee - EARTH_RADIUS, (perigee + apogee) / 2, (apogee - perigee) / (apogee + perigee)
+    a, e = (perigee + apogee) / 2, (apogee - perigee) / (apogee + perigee)
+    # On average an inclined orbit has lower ground beneath it, and J2 holds it higher than its mean ellipse.
+    lift = FLATTENING * (1 - cos_i**2) / 2 + 0.75 * J2 * (1 - 3 * cos_i**2)
+    altitude = perigee - EARTH_RADIUS * (1 - lift)
     rho, above = density(air, altitude, activity), density(air, altitude + _SCALE_HEIGHT_SPAN_KM, activity)
     if not rho > above > 0:
         return 0.0, 0.0
@@ -179,10 +192,10 @@ def _expose(
                 interval += 1
                 continue
             a, eccentricity = (perigee + apogee) / 2, (apogee - perigee) / (apogee + perigee)
-            turn = fastest_turn(a, eccentricity**2)
+            turn, cos_i = fastest_turn(a, eccentricity**2), j[2] / norm(j)
             if turn > _FAST_TURN and apogee + _APSIS_BLUR_KM < radius:
                 break
-            perigee_rate, apogee_rate = _decay_rates(air, activity, fragment[_DRAG], perigee, apogee)
+            perigee_rate, apogee_rate = _decay_rates(air, activity, fragment[_DRAG], perigee, apogee, cos_i)
             most_fall = _PERIGEE_STEP_SHARE * (perigee - EARTH_RADIUS)
             pace = max(perigee_rate / most_fall, apogee_rate / (most_fall + _APOGEE_STEP_SHARE * (apogee - perigee)))
             if turn <= _FAST_TURN:
@@ -191,7 +204,7 @@ def _expose(
             step, jitter = later - t, (jitter + _GOLDEN) % 1
 
             # The planes may turn many times in a step, so they are taken at a moment that varies from step to step.
-            rate = -YEAR * turn_rate(a) / (1 - eccentricity**2) ** 2 * j[2] / norm(j)
+            rate = -YEAR * turn_rate(a) / (1 - eccentricity**2) ** 2 * cos_i
             seen = _turned(j, (rate - own_rate) * jitter * step - own_rate * t - fragment[_NODE])
             if turn <= _FAST_TURN:
                 e, j = with_eccentricity(e, j, eccentricity)

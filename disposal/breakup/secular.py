@@ -25,7 +25,8 @@ from disposal.orbits.constants import (
     TAU,
     YEAR,
 )
-from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, scale
+from disposal.orbits.elements import A, E, J
+from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, scale, vector_at
 from disposal.risk.encounters import PER_M2_YEAR
 from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt, where
 from disposal.runtime.jit import Array, inline, kernel
@@ -280,16 +281,15 @@ def _released(
 def cloud_hits(parents: Array, years: Array, kicks: Array, chosen: Array, targets: Targets, out: Array) -> None:
     """out[row]: the hits within as many steps as `targets` has planes for, from the batch kicks[chosen[row]].
 
-    parents[row] is a shape whose e is not zero, which explodes at years[row] after J2000. A kick is the radial,
-    transverse and normal Δv (km/s), the cosine and sine of the parent's eccentric anomaly, and a weight.
+    parents[row] holds a few shapes whose e is not zero. The kicks take turns at them, at years[row] after J2000. A kick
+    is the radial, transverse and normal Δv (km/s), the cosine and sine of the parent's eccentric anomaly, and a weight.
     """
     batch, steps = np.empty(BATCH_SIZE), targets.normals.shape[2] - BATCH
     for row in range(len(out)):
-        parent = parents[row]
-        parent_e, parent_j = (parent[0], parent[1], parent[2]), (parent[3], parent[4], parent[5])
         for k in range(BATCH):
-            kick = kicks[chosen[row], k]
-            e, j, a, weight = _released(parent_e, parent_j, parent[6], (kick[0], kick[1], kick[2]), kick[3], kick[4])
+            parent, kick = parents[row, k % parents.shape[1]], kicks[chosen[row], k]
+            parent_e, parent_j = vector_at(parent, E), vector_at(parent, J)
+            e, j, a, weight = _released(parent_e, parent_j, parent[A], vector_at(kick, 0), kick[3], kick[4])
             _put(batch, ECCENTRICITY + k, e)
             _put(batch, MOMENTUM + k, j)
             batch[AXIS + k], batch[WEIGHT + k], batch[_HITS + k] = a, weight * kick[5], 0.0

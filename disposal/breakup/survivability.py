@@ -101,6 +101,7 @@ def survivability(constellation: Walker | str, threat: Threat | None = None) -> 
 
 
 def _short_term(hazard: Hazard, walker: Walker, kick: Array) -> pd.DataFrame:
+    """The torus through its first revolutions."""
     phases = hazard.phases[0]
     columns = {"minutes": phases / mean_motion(walker.a_km) / 60}
     for name, side in (("leading", torus.LEADING), ("trailing", torus.TRAILING)):
@@ -110,6 +111,7 @@ def _short_term(hazard: Hazard, walker: Walker, kick: Array) -> pd.DataFrame:
 
 
 def _macro_fragments(hazard: Hazard, threat: Threat) -> pd.DataFrame:
+    """The paper's band, with a row for each class of mass and energy."""
     band, lifetimes = hazard.band, hazard.lifetimes.ravel()
     return pd.DataFrame(
         {
@@ -123,6 +125,7 @@ def _macro_fragments(hazard: Hazard, threat: Threat) -> pd.DataFrame:
 
 
 def _long_term(exposure: Exposure, classes: pd.DataFrame, walker: Walker) -> pd.DataFrame:
+    """Öpik's flux and the paper's band, at evenly spaced years."""
     span_years = exposure.years[-1]
     years = np.linspace(0, span_years, _LONG_TERM_STEPS + 1 if span_years else 1)
     # Multiplies the hits per km² and revolution on one satellite into those per m² and year on all the others.

@@ -77,7 +77,7 @@ def breakup(
 
 
 def _summarise(cloud: Any, folder: Path) -> None:
-    from disposal.runtime.wording import figure
+    from disposal.runtime.wording import chance, figure
 
     source, count = cloud.source, {key: f"{value:,.0f}" for key, value in cloud.counts.items()}
     mass = f"{figure(source.mass_kg)} kg of the {figure(source.event.available_kg)} kg available"
@@ -90,6 +90,7 @@ def _summarise(cloud: Any, folder: Path) -> None:
     if cloud.counts["reenter_at_once"] or cloud.counts["escape_at_once"]:
         say(f"At once, {count['reenter_at_once']} re-enter and {count['escape_at_once']} escape; they are in lost.csv.")
     say(f"After {cloud.years:g} years, {count['left']} are in orbit.")
+    say(f"The chance that they hit any of these constellations' satellites by then is {chance(cloud.hit_probability)}.")
     say("")
     print_frame(cloud.summary, digits=3)
     say("")

@@ -18,6 +18,8 @@ _LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
 
 
 class Breakups:
+    """Breaks up a run's objects, and enters their fragments in its inventory."""
+
     def __init__(self, inventory: Inventory, simulation: Simulation, rng: np.random.Generator) -> None:
         """Explosions are drawn in advance: an intact object may explode within ten years of being left."""
         self._inventory, self._simulation = inventory, simulation
@@ -38,6 +40,7 @@ class Breakups:
         self._shatter(self._event(row, **own), [row], self._at_random_anomaly(row, shape), time)
 
     def collide(self, rows: Array, states: Array, time: float) -> None:
+        """Two objects meet in those states. Both shatter, or else the lighter is lost and leaves a crater."""
         order = np.argsort(-self._inventory.objects["mass_kg"][rows], kind="stable")
         (heavier, lighter), states = rows[order], states[order]
         speed = max(float(np.linalg.norm(states[0, V] - states[1, V])), 1e-3)
@@ -52,6 +55,7 @@ class Breakups:
         return float(np.clip(self._inventory.objects["mass_kg"][row], _LIGHTEST_KG, _HEAVIEST_KG))
 
     def _event(self, row: int, **own: object) -> Breakup:
+        """An object's breakup, seeded by its key so that it is the same in every scenario."""
         parent, simulation = self._inventory.objects[row], self._simulation
         return Breakup(
             mass_kg=self._mass(row),

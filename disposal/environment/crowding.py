@@ -103,6 +103,7 @@ def _up_to(row: Array, radius: float) -> float:
 
 @kernel
 def _add(table: Array, paths: Paths, section_m2: Array) -> None:
+    """Add each slice's density to the running integral, at every edge of a shell above the slice's bottom."""
     scale = PER_M2_YEAR * INTERVAL_YEARS * _SPEED_FACTOR * math.sqrt(MU_EARTH) / (4 * math.pi)
     for orbit in range(len(section_m2)):
         for k in range(paths.dates[orbit]):
@@ -122,6 +123,7 @@ def _add(table: Array, paths: Paths, section_m2: Array) -> None:
 
 @kernel
 def _sum_hits(table: Array, paths: Paths, out: Array) -> None:
+    """Each slice meets the mean density between its two radii, for its share of the time."""
     for orbit in range(len(out)):
         for k in range(paths.dates[orbit]):
             if not _is_usable(table, paths, orbit, k):

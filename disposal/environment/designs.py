@@ -24,6 +24,8 @@ _ISP_S = 220.0
 
 
 class DesignRequest(NamedTuple):
+    """One search, for one plane and date of the grid."""
+
     orbit: Orbit
     spacecraft: Spacecraft
     search: Search
@@ -36,8 +38,9 @@ Designer = Callable[[DesignRequest], Arrays]
 
 
 def design_requests(system: Upkeep, policy: Policy, grid: DesignGrid, start: float, seed: int) -> list[DesignRequest]:
+    """A constellation's searches, date by date and then node by node."""
     area = np.pi * system.radius_m**2
-    # The optimiser gets the Cr·A/m that the simulation flies.
+    # The optimiser gets the Cr·A/m that the simulation gives them.
     craft = Spacecraft(
         mass_kg=area / TYPICAL_CR_AREA_MASS,
         area_m2=area,
@@ -81,6 +84,7 @@ class Designs:
 
     @classmethod
     def of(cls, answers: list[Arrays], grid: DesignGrid, start: float) -> Self:
+        """Gather the answers. Designs with fewer burns than others are padded with empty ones."""
         burns = np.zeros((len(answers), max(2, *(len(answer["burns"]) for answer in answers)), 4))
         for own, answer in zip(burns, answers):
             own[: len(answer["burns"])] = answer["burns"]
@@ -94,5 +98,7 @@ class Designs:
             (times[:, None] - self.start) / _LUNAR_CYCLE - date / self.grid.dates,
         )
         distance = np.hypot(*(turn - np.rint(turn) for turn in turns))
-        cell = np.argmin(distance + ~self.burns.any(axis=(1, 2)), axis=1)
+        # No distance is as great as 1, so that penalty puts every point with a design first.
+        penalty = np.where(self.burns.any(axis=(1, 2)), 0.0, 1.0)
+        cell = np.argmin(distance + penalty, axis=1)
         return self.burns[cell], self.graveyards[cell]

@@ -46,6 +46,7 @@ class OutOfBandFlux:
 
 
 def _flight_on_fixed_orbits(shapes: Array, start: float, span: float) -> Flight:
+    """Orbits that do not change, in the form in which the flux model takes them."""
     count, (perigee, apogee) = len(shapes), apsides(shapes)
     states, never = np.zeros((count, STATE_SIZE)), np.zeros(count, bool)
     states[:, :SHAPE_SIZE] = shapes

@@ -66,7 +66,7 @@ def fleet_burns(
 
 
 def candidate_burns(policy: Policy, aim_trials: int) -> Array:
-    """burns[candidate, 2]. The ellipses take turns at the apse lines, so that each is flown on half of them."""
+    """burns[candidate, 2]. The ellipses take turns at the apse lines, so that each is tried on half of them."""
     ellipses, circles = list(_ELLIPSES), list(_CIRCLES)
     if policy.clearance_km:
         ellipses += _ROUNDER_ELLIPSES
@@ -163,8 +163,8 @@ class _Planner:
         if not self._clearance_km:
             return np.zeros(len(home_km))
         floor, ceiling = home_km[:, None] - self._clearance_km, home_km[:, None] + self._clearance_km
-        flown = np.arange(paths.perigee.shape[1]) < paths.dates[:, None]
-        too_near = flown & (paths.perigee < ceiling) & (paths.apogee > floor)
+        in_orbit = np.arange(paths.perigee.shape[1]) < paths.dates[:, None]
+        too_near = in_orbit & (paths.perigee < ceiling) & (paths.apogee > floor)
         return np.where(flight.reentered, 0, too_near.sum(axis=1))
 
     def _foresee(self, elements: Array, times: Array) -> Flight:

@@ -63,7 +63,7 @@ def enter_fleet(inventory: Inventory, simulation: Simulation, name: str, rng: np
     _keep_station(inventory, rows, traffic)
 
     retiring = np.flatnonzero(traffic.retired < inventory.end)
-    # The propagator flies neighbouring rows together in SIMD lanes, which is fastest if they start at similar dates.
+    # The propagator takes neighbouring rows together in SIMD lanes, which is fastest if they start at similar dates.
     retiring = retiring[np.argsort(traffic.retired[retiring])]
     rows, times, count = rows[retiring], traffic.retired[retiring], len(retiring)
     elements = traffic.elements(retiring, times)

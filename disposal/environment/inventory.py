@@ -81,7 +81,7 @@ class Inventory:
             self._orbits[step].append((rows[part], shapes[part]))
 
     def follow(self, rows: Array, elements: Array, since: Array, body: Body, sail: Array | None = None) -> None:
-        """Fly objects from their own dates to the end. `sail` is a leg that all of them fly throughout."""
+        """Propagate objects from their own dates to the end. `sail` is a control that all of them keep throughout."""
         first = np.searchsorted(self.times, since)
         order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.times))]
         cr_area_mass, cd_area_mass = (np.broadcast_to(x, len(rows)) for x in body[:2])
@@ -99,7 +99,7 @@ class Inventory:
 
         for k in range(0, len(order), _BATCH):
             chosen = order[k : k + _BATCH]
-            # A flight is sampled from its own start, so each first flies to the middle of a step.
+            # An orbit is sampled from its own start, so each is first taken to the middle of a step.
             hop = propagate(chosen, elements[chosen], since[chosen], self.times[first[chosen]])
             up = ~(hop.reentered | hop.diverged)
             chosen = chosen[up]

@@ -1,5 +1,6 @@
 """Every scenario, run many times on shared random numbers."""
 
+import warnings
 from importlib.metadata import version
 
 import numpy as np
@@ -13,13 +14,14 @@ from disposal.environment.traffic import expected_objects
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.epochs import to_seconds
 from disposal.runtime.checkpoints import Folder, Journal
-from disposal.runtime.errors import InputError, require_range
+from disposal.runtime.errors import AssumptionWarning, InputError, require_range
 from disposal.runtime.executor import Progress, run_tasks
 
 
 def run_scenarios(
     simulation: Simulation, designer: Designer, seed: int, checkpoint: Folder, resume: bool, progress: Progress | None
 ) -> SimulationResult:
+    """Do what `simulate` describes, with `designer` making the designs of `optimised` scenarios."""
     require_range("seed", seed, 0, 2**63)
     start, catalogue = float(to_seconds(simulation.start)), simulation.population
     background = background_of(simulation, start)
@@ -33,11 +35,14 @@ def run_scenarios(
     tasks = []
     for number, (name, policy) in enumerate(simulation.scenarios.items(), 1):
         designs, grid = {}, simulation.design_grid
-        for k, (key, system) in enumerate(simulation.systems.items() if policy.policy == "optimised" else (), 1):
+        to_design = simulation.systems if policy.policy == "optimised" else {}
+        for k, (key, system) in enumerate(to_design.items(), 1):
             requests = design_requests(system, policy, grid, start, seed)
-            answers = run_tasks(
-                designer, requests, f"Designing scenario {number}, constellation {k}", journal, progress
-            )
+            label = f"Designing scenario {number}, constellation {k}"
+            with warnings.catch_warnings():
+                # The grid's problems are our own, so advice on how to complete a problem file would mislead.
+                warnings.simplefilter("ignore", AssumptionWarning)
+                answers = run_tasks(designer, requests, label, journal, progress)
             designs[key] = Designs.of(answers, grid, start)
             if failed := sum(not len(answer["burns"]) for answer in answers):
                 fate = "are left in place" if failed == len(answers) else "take the nearest design that there is"
@@ -64,6 +69,7 @@ def _require_within_object_years(simulation: Simulation, background: Background)
 
 
 def _notes_on_settings(simulation: Simulation, background: Background, start: float) -> list[str]:
+    """What the settings do that their author may not have meant."""
     low, high = simulation.band_alt_km
     notes = [
         f"{name} is outside band_alt_km, so its collisions count only in total_collisions and make no fragments."

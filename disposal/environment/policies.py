@@ -141,4 +141,7 @@ def _largest_e(flight: Flight) -> Array:
 
 
 def _rotated(burns: Array, angle: float) -> Array:
-    return burns + angle * (np.arange(4) == PLACE)
+    """The same burns, made that much further round the orbit."""
+    rotated = burns.astype(float)
+    rotated[..., PLACE] += angle
+    return rotated

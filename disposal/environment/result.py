@@ -165,6 +165,7 @@ class SimulationResult:
         return values, variance
 
     def _change(self, kind: str, other: int) -> dict[str, Array]:
+        """Each scenario's collisions of a kind less those of the scenario with the number `other`, run by run."""
         values, variance = map(_total, self._with_variance(f"{kind}_collisions"))
         # One run has no scatter, so both scenarios' sampling errors stand in for it.
         unpaired = (variance + variance[other]) * (np.arange(len(variance)) != other)[:, None, None]
@@ -183,6 +184,7 @@ class SimulationResult:
         )
 
     def _table(self, axis: dict[str, Array], columns: dict[str, Array]) -> pd.DataFrame:
+        """Columns[scenario, point] as a table with a row for each scenario and point of the axis."""
         scenarios, rows = next(iter(columns.values())).shape
         labels = {"scenario": np.repeat(np.array(list(self.simulation.scenarios), object), rows)}
         labels |= {name: np.tile(values, scenarios) for name, values in axis.items()}

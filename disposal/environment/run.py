@@ -44,6 +44,8 @@ def run_once(task: Task) -> Arrays:
 
 
 class _Run:
+    """Enters every object and its disposal when it is made. `finish` then counts what happens to them."""
+
     def __init__(self, task: Task) -> None:
         self._task, simulation = task, task.simulation
         self._out = blank_run(simulation)
@@ -71,6 +73,7 @@ class _Run:
         return np.random.default_rng([self._task.seed, self._task.run, *purpose.encode()])
 
     def _choose_burns(self, fleets: dict[str, Fleet], residents: Derelicts) -> list[Array]:
+        """Each constellation's planned burns under the scenario's policy."""
         task = self._task
         if task.policy.policy != "fleet":
             return [fleet.retirements.burns(task.policy, task.designs.get(name)) for name, fleet in fleets.items()]
@@ -176,9 +179,10 @@ class _Run:
 
     def _radii_m(self, objects: Array, step: int) -> Array:
         is_retired = objects["retired"] <= self._inventory.times[step]
-        return np.maximum(objects["radius_m"], objects["sail_radius_m"] * is_retired)
+        return np.maximum(objects["radius_m"], np.where(is_retired, objects["sail_radius_m"], 0.0))
 
     def _add_out_of_band_hits(self, step: int, rows: Array, shapes: Array) -> None:
+        """Count the hits from the objects that never reach the band."""
         inventory = self._inventory
         objects, span = inventory.objects[rows], inventory.step_years * YEAR
         for name, side in zip(OUTSIDE, self._distant):

@@ -134,6 +134,7 @@ class Simulation(Checked):
     @field_validator("constellations", mode="before")
     @classmethod
     def _over_the_defaults(cls, given: Any) -> Any:
+        """Lay the user's keys over the default constellations', and add the new ones."""
         if not isinstance(given, dict):
             return given
         merged: dict[str, Any] = dict(DEFAULTS)

@@ -39,6 +39,7 @@ def simulate(
 
 
 def _design(request: DesignRequest) -> Arrays:
+    """The optimiser's recommendation, as a `Designer` gives it."""
     try:
         design = optimise(Scenario(request.orbit, request.spacecraft, request.search), seed=request.seed).recommended
     except NoFeasibleDesign:

@@ -50,6 +50,7 @@ def expected_objects(system: Upkeep, years: float) -> float:
 
 
 def draw_traffic(system: Upkeep, start: float, end: float, rng: np.random.Generator) -> Traffic:
+    """Draw a constellation's upkeep. Its planes are full at the start, with satellites of all ages."""
     satellites: list[tuple[int, float, float]] = []
     launches: list[tuple[int, float]] = []
     full = system.satellites_per_plane + system.spares_per_plane
@@ -82,6 +83,7 @@ def draw_traffic(system: Upkeep, start: float, end: float, rng: np.random.Genera
 
 
 def _in_planes(system: Upkeep, planes: Array, rng: np.random.Generator) -> Array:
+    """Circular orbits in the numbered planes, each at a random offset within the station-keeping windows."""
     tilt, turn, argp, anomaly = rng.uniform(-1, 1, (4, len(planes)))
     i = np.arccos(np.cos(np.radians(system.i_deg + system.inclination_window_deg * tilt)))
     node = np.radians(system.raan_deg + system.node_window_deg * turn) + TAU * planes / system.planes

@@ -99,6 +99,8 @@ class SimulationFigures:
             self._with_bands(axes, self._history, "year", column)
             axes.set(title=title, xlabel="Years")
             _from_zero(axes, self._history.groupby("scenario")[column].max())
+            if axes.get_yscale() == "log":  # the curves start from nothing, so their early decades need room too
+                axes.set_ylim(bottom=axes.get_ylim()[0] / 20)
         figure.supylabel(label, fontsize="medium")
         return self._with_legend(figure)
 

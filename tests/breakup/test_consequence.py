@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from disposal import Breakup, Orbit, follow_cloud
 from disposal.breakup import secular
 from disposal.breakup.consequence import SPAN_YEARS, Stay, hit_probability
+from disposal.designs.posing import fly_plans
 from disposal.dynamics.flight import Body, elements_of_states, fly
-from disposal.orbits.constants import EARTH_RADIUS, YEAR
+from disposal.missions.plans import PhasePlan, Plans
+from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, YEAR
 from disposal.orbits.elements import shape_from_elements
 
 START = 30 * YEAR
@@ -47,7 +51,7 @@ def test_it_is_within_half_again_of_the_propagated_cloud(a_km, e, i_deg, argp_de
     parent = Orbit(epoch="2030-01-01", a_km=a_km, e=e, i_deg=i_deg, raan_deg=240, argp_deg=argp_deg)
     parent = parent.replace(mean_anomaly_deg=100)
     cloud = follow_cloud(Breakup(kind="explosion", mass_kg=1e4, scale=0.1), parent, years=SPAN_YEARS)
-    propagated = -10 * np.log1p(-cloud.summary.hit_probability).sum()
+    propagated = -10 * np.log1p(-cloud.hit_probability)
     assert 1 / 1.5 < chance(orbits(a_km, e, i_deg, argp_deg))[0] / propagated < 1.5
 
 
@@ -84,3 +88,15 @@ def test_a_flight_counts_as_the_sum_of_its_years():
     flight = fly(orbits(31000, 0.05), START, START + 40 * YEAR, Body(0.02, 0.03), fidelity="fast", every=YEAR)
     each_year = Stay.in_orbit(elements_of_states(flight.history[0, :40]), START + YEAR * np.arange(40), 1.0)
     assert hit_probability([Stay.along(flight)], 1e4) == pytest.approx(hit_probability([each_year], 1e4).sum(), rel=0.1)
+
+
+def test_a_spiral_down_to_the_entry_counts_its_years_under_thrust(galileo):
+    """A circular spiral's speed grows evenly, so the time that it spends at each radius is known."""
+    craft = galileo.spacecraft.replace(electric={"max_thrust_n": 0.025, "isp_s": 10000})
+    braking = PhasePlan(years=10, thrust_n=0.025, perigee_arc_deg=-90, apogee_arc_deg=-90)
+    flights = fly_plans(replace(galileo, spacecraft=craft), Plans(np.zeros(1), phases=(braking,)), True, "fast")
+    years, share = flights["reentry_years"][0], (np.arange(300) + 0.5) / 300
+    first, last = np.sqrt(MU_EARTH / np.array([galileo.orbit.a_km, EARTH_RADIUS + 200]))
+    circles = Stay.in_orbit(orbits(MU_EARTH / (first + share * (last - first)) ** 2), START, years / 300)
+    assert flights.outcomes.active.reentered[0]
+    assert flights["breakup_probability"][0] == pytest.approx(hit_probability([circles], 700).sum(), rel=0.3)
