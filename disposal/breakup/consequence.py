@@ -86,7 +86,7 @@ def hit_probability(stays: list[Stay], mass_kg: Array | float) -> Array:
     """
     budget_kg = _sample()[1]
     fragments = np.interp(np.nan_to_num(mass_kg), budget_kg, np.arange(len(budget_kg)))
-    return probability(fragments * sum(_hits_of_one_fragment(stay) for stay in stays))
+    return probability(fragments * np.sum([_hits_of_one_fragment(stay) for stay in stays], axis=0))
 
 
 def _hits_of_one_fragment(stay: Stay) -> Array:

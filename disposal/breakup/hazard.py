@@ -97,7 +97,7 @@ class Hazard:
         passage, area_km2 = np.where(phases < after, np.nan, hits), 1e-6 * area_m2
         short_term, in_band = np.where(others > 0, area_km2 * critical, 0.0), area_km2 * each * others
 
-        each_pattern = [Pattern(*values, node_spread) for values in zip(*patterns)]
+        each_pattern = [Pattern._make([*values, node_spread]) for values in zip(*patterns)]
         exposed = exposures(each_pattern, threat.kind, threat.years, activity)
         long_term = area_m2 * np.array([own.fluence_per_m2[-1] for own in exposed])
         return cls(
