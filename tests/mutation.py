@@ -153,6 +153,8 @@ class Runner:
 
     def __init__(self, mutants, log):
         self.mutants, self.log = mutants, log
+        logged = map(json.loads, log.read_text().splitlines() if log.exists() else [])
+        self.killed_before = {name for fate, _, name in logged if fate == "killed"}
         self.trees = {str(path): ast.parse(path.read_bytes()) for path in {mutant.path for mutant in all_mutants()}}
         self.reached, self.seconds, self.fixtures = defaultdict(set), {}, {}
         self.lines, self.mutated_lines = set(), None
@@ -244,6 +246,8 @@ class Runner:
         return dict(sorted(found.items(), key=lambda pair: pair[1]))
 
     def fate(self, mutant):
+        if mutant.name in self.killed_before:
+            return "killed"
         lines, began = self.lines_of(mutant), time.monotonic()
         tests = self.tests_of(lines)
         sys.stdout.flush()
@@ -312,11 +316,8 @@ def main():
     mutants = [mutant for mutant in all_mutants() if re.search(options.only, mutant.name)]
     if options.sample:
         mutants = random.Random(1).sample(mutants, options.sample)
-    logged = map(json.loads, options.log.read_text().splitlines() if options.log.exists() else [])
-    killed = {name for fate, _, name in logged if fate == "killed"}
-    print(f"{len(mutants)} mutants, of which {sum(mutant.name in killed for mutant in mutants)} were killed before")
     os.environ["DISPOSAL_THREADS"] = "1"
-    runner = Runner([mutant for mutant in mutants if mutant.name not in killed], options.log)
+    runner = Runner(mutants, options.log)
     arguments = ["-q", "-n", "0", "--tb=no", "--capture=no", "-p", "no:cacheprovider", "-p", "no:faulthandler"]
     pytest.main([*arguments, *options.tests], plugins=[runner])
 

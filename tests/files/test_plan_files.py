@@ -88,12 +88,12 @@ def test_a_sail_is_scheduled_but_has_no_opm(result, tmp_path):
 
 
 def test_a_sail_that_is_left_open_pushes_the_trajectory_and_has_its_eclipses(result, tmp_path):
-    def last_position(design):
-        disposal.export(result.replace(designs=[design]), tmp_path / "plan.oem", "open", days=0.02)
+    def last_position(name):
+        disposal.export(result, tmp_path / "plan.oem", name, days=0.02)
         return np.array((tmp_path / "plan.oem").read_text().split()[-6:-3], float)
 
-    design = result.design("open")
-    apart_km = np.linalg.norm(last_position(design) - last_position(design.replace(sail_left_open=False)))
+    # Sunlight presses with 4.56e-6 Pa at 1 au, and the Sun is at 0.983 au.
+    apart_km = np.linalg.norm(last_position("open") - last_position("leave it there"))
     assert apart_km == pytest.approx(4.56e-9 / 0.983**2 * (0.02 * 86400) ** 2 / 2, rel=0.03)
     in_season = result.replace(orbit=result.orbit.replace(raan_deg=300))
     tables = [disposal.export(in_season, tmp_path / "plan.csv", "open", days=days) for days in (3, None)]

@@ -24,7 +24,7 @@ START = 30 * YEAR
 
 def orbits(*altitudes_km, e=0.0, i_deg=0.0):
     """By their perigees."""
-    return np.array([[(EARTH_RADIUS + km) / (1 - e), e, np.radians(i_deg), 0, 0, 0] for km in altitudes_km])
+    return np.array([[(EARTH_RADIUS + km) / (1 - e), e, np.radians(i_deg), 1, 0, 0] for km in altitudes_km])
 
 
 def sink(elements, start, end, body, every=YEAR, continued=False):
@@ -89,7 +89,7 @@ def evidence(elements, body, horizon=10.0, before=(), operations=(), forces=None
         reentries=falls,
         operations=operations_of(elements, body, **dict(operations)),
     )
-    return Evidence(replace(sources, **changes), forces or disposal.Forces(), 100.0, mission_years, 5)
+    return Evidence(replace(sources, **changes), forces or disposal.Forces(), 100.0, mission_years, 2)
 
 
 @pytest.mark.parametrize("horizon", [10, 199.9, 300])
@@ -104,7 +104,7 @@ def test_whatever_the_horizon_a_life_lasts_until_the_fall_or_for_two_centuries(h
     assert facts.life_fluence_per_m2 == pytest.approx(np.outer([2, 3], years))
     assert facts.century_fluence_per_m2 == pytest.approx(np.outer([2, 3], century))
     assert facts.small_debris_hits == pytest.approx(10 * years)
-    assert facts.constellation_share["galileo"] == pytest.approx(3 / 20)
+    assert facts.constellation_share["galileo"] == pytest.approx([3 / 20] * 4)
     assert facts.lowest_radius_km - EARTH_RADIUS == pytest.approx([0, 600, 1740, 2910], abs=1e-6)
     assert facts.highest_radius_km == pytest.approx(facts.a_km * 1.1)
     assert facts.highest_in_life_km == pytest.approx(facts.a_km * 1.1)
@@ -148,8 +148,9 @@ def test_a_life_of_under_a_century_is_not_flown_again():
 
 
 def test_an_orbit_is_lost_if_any_part_of_its_life_is():
-    def diverging(*arguments, **options):
-        return replace(sink(*arguments, **options), diverged=np.array([True, False]))
+    def diverging(*arguments, continued):
+        assert continued  # or the monthly terms would be taken out of its elements twice
+        return replace(sink(*arguments), diverged=np.array([True, False]))
 
     assert list(evidence(orbits(9000, 9000), sinking(1, 1), propagate=diverging).is_lost) == [True, False]
 
@@ -163,7 +164,7 @@ def test_a_low_sun_is_tried_on_what_is_left_in_leo_or_falls_in_25_years():
 
 
 def test_the_time_since_entering_leo_runs_from_the_last_sample_outside():
-    elements, body = orbits(2550, 2055, 9000, 500, e=0.2), sinking(25, 25, 1, 25)
+    elements, body = orbits(2550, 2055, 9000, 500, e=0.2, i_deg=60), sinking(25, 25, 1, 25)
     years = 3 + np.array([127.5, 102.75, 0, 25])
     assert evidence(elements, body).years_since_entering_leo == pytest.approx([100.5, 100.75, 0, 25])
     early = evidence(elements, body, before={"leo_entry_years": 1.0})
@@ -199,7 +200,6 @@ def share_below(radius, a, e):
 def test_the_zones_have_the_standards_edges(i_deg, in_latitude):
     """2,000 km; 20,182 ± 300 km; and 35,786 ± 200 km within 15° of the equator."""
     elements = orbits(600, e=0.75, i_deg=i_deg)
-    elements[:, 3] = 1.0
     edges = np.array([[-EARTH_RADIUS, 2000], [19882, 20482], [35586, 35986]])
     shares = np.diff(share_below(EARTH_RADIUS + edges, *elements[0, :2]))[:, 0] * [1, 1, in_latitude]
     years = dwell_years(sink(elements, START, START + 2.25 * YEAR, sinking(1e-6)))[0]
@@ -287,13 +287,22 @@ def test_the_mission_is_exposed_for_its_own_years():
     assert [part.tolist() for part in none] == [[0, 0], [[0, 0], [0, 0]], [0, 0]]
 
 
+def test_the_mission_is_flown_with_the_satellites_own_ratios(monkeypatch):
+    def fly(missions, body, *_):
+        assert (body.cr_area_mass, body.cd_area_mass) == (1e-3, 100)
+        return sink(missions.elements, missions.start, missions.end, body)
+
+    monkeypatch.setattr(Missions, "fly", fly)
+    assert operations_of(orbits(500), sinking(100), 8).exposure(RISK, disposal.Forces()).hits == pytest.approx(2 * 5)
+
+
 def test_each_satellite_meets_its_own_constellation(monkeypatch):
     def hits(flight, shell, members, contact_m):
         return members * contact_m * years_of(flight) * (shell[0] - EARTH_RADIUS)
 
     monkeypatch.setattr("disposal.rules.evidence.own_constellation_hits", hits)
     facts = evidence(orbits(500, 600), sinking(25, 25))
-    assert facts.own_constellation_hits == pytest.approx([5 * 4 * 20 * 500, 5 * 4 * 24 * 600])
+    assert facts.own_constellation_hits == pytest.approx([2 * 4 * 20 * 500, 2 * 4 * 24 * 600])
 
 
 def test_what_went_before_is_read_from_a_table_or_else_nothing_did():

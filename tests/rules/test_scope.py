@@ -239,13 +239,21 @@ EXPOSED = {
         ("nasa", "4.5-1", {"years": 3}, 2 + 5, 6 + 7, 11, ("the mission and the rest of its life", "6.0e-5")),
         ("nasa", "4.5-1", {"worked": MEO}, 1 + 5, 4 + 7, 11, ("the mission and 100 years", "5.0e-5")),
         ("fcc", "(vi) ", {"years": 3, "can_manoeuvre": False}, 2 + 5, 6 + 7, 11, ("the mission and", "6.0e-5")),
-        ("fcc", "(vi) ", {"years": 3, "manoeuvring_years": 0.75}, 2, 6, 11 / 4, ("the whole life", "4.0e-5")),
+        (
+            "fcc",
+            "(vi) ",
+            {"years": 3, "manoeuvring_years": 3, "active_years": 4},
+            2,
+            6,
+            11 / 4,
+            ("the whole life", "4.0e-5"),
+        ),
         ("fcc", "(vi) ", {"worked": MEO, "manoeuvring_years": 1}, 1, 4, 0, ("100 years", "3.0e-5")),
         ("nasa", "4.5-1", {"years": 3, "manoeuvring_years": 1}, 2 + 5, 6 + 7, 11, ("the mission", "6.0e-5")),
     ],
 )
 def test_the_parts_of_the_risk_from_large_objects(rules, text, facts, in_leo, above, active, words):
-    found = verdict_on(rules, text, flight(1500, **EXPOSED, **facts))
+    found = verdict_on(rules, text, flight(1500, **EXPOSED | facts))
     hits = [in_leo + above, in_leo + 7**0.5 * above, in_leo + 7 * (above + active)]
     assert ends(found) == pytest.approx(1e-6 * np.array(hits))
     assert found.note.startswith(f"over {words[0]}") and found.note.endswith(words[1]) and "or up to" in found.note
@@ -339,3 +347,9 @@ def test_a_limit_on_casualties_warns_if_any_area_is_only_estimated():
     warn_of_estimated_limit(MadeUp([flight(500)]).reentries)
     with pytest.warns(disposal.AssumptionWarning, match="estimated from the mass"):
         warn_of_estimated_limit(MadeUp([flight(500), flight(500, is_analysed=False)]).reentries)
+
+
+def test_a_fall_beside_a_controlled_entry_in_its_batch_is_still_settled_by_a_demise_analysis():
+    flights = [own | {"casualty_m2": (2, 8, 20)} for own in (FLIGHTS["decay"], FLIGHTS["aimed"])]
+    (criterion,) = (own for own in RULE_SETS["iadc"].criteria(MadeUp(flights)) if own.topic == "casualty risk")
+    assert ["demise analysis" in criterion.settled_by(row) for row in (0, 1)] == [True, False]

@@ -23,7 +23,7 @@ from disposal.runtime.compiler.cache import cache_root
 os.environ["DISPOSAL_CACHE_DIR"] = str(cache_root() / "checked-integers")  # which differ by the cast below
 
 import disposal
-from disposal.breakup.consequence import hit_probability
+from disposal.breakup.consequence import Stay, hit_probability
 from disposal.breakup.geo_crossings import add_census
 from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import YEAR
@@ -86,16 +86,16 @@ def score_at_random(problem, count, rng):
 
 
 def score_everywhere(points, rng):
-    """Most points go to the strategies of burns, which cost least to fly, and can leave the wildest orbits."""
+    """Most points go to the two strategies of free burns, which cost least to fly, and can leave the wildest orbits."""
     scored = 0
     for regime in REGIMES:
         began, scenarios = time.process_time(), [scenario_in(regime, demanding) for demanding in (False, True)]
         for kind in KINDS:
-            share = 0.41 if kind.hardware == ("chemical",) else 0.02
+            share = 0.48 if kind.name in ("graveyard", "reentry") else 0.004
             count = int(np.ceil(share * points / len(REGIMES)))
-            for scenario, fidelity, part in zip(scenarios, ("fast", "precise"), (count, count // 20)):
+            for scenario, fidelity, part in zip(scenarios, ("fast", "precise"), (count, -(-count // 50))):
                 strategy = kind(scenario)
-                if part and strategy.variables:
+                if strategy.variables:
                     score_at_random(disposal.DisposalProblem(scenario, strategy, fidelity, robust=False), part, rng)
                     scored += part
         print(f"{regime}: {scored:,} points so far, {time.process_time() - began:.1f} s", flush=True)
@@ -124,7 +124,7 @@ def feed_lost_orbits(rng, count=400):
         add_census(flight.history, flight.samples, np.ones(count), np.zeros((flight.history.shape[1], 3)))
     strange = population_of(*spoilt(elements[:, :3], rng).T, 1.0, 1.0)
     flux_by_group(strange, strange)
-    hit_probability(spoilt(elements, rng), 1000.0)
+    hit_probability([Stay.in_orbit(spoilt(elements, rng), start), Stay.along(lost), Stay.along(unnoticed)], 1000.0)
     sample_encounters(unnoticed.final[:, :SHAPE_SIZE], np.arange(count), 1, 4, Cells(10.0, 500.0, ceiling=1e6))
     after_finite_burns(*(spoilt(rng.uniform(1, 7000, (count, *shape)), rng) for shape in ((6,), (3,), ())), 3.0)
 
