@@ -35,7 +35,10 @@ class Enough(NamedTuple):
 
 
 def why_absent(findings: list[Findings], front: Sequence[Design]) -> list[str]:
-    """For each strategy that was searched and has no design on the front, a sentence that says why."""
+    """For each strategy that was searched and has no design on the front, a sentence that says why.
+
+    The user's deadlines that no design meets are named too.
+    """
     notes = []
     for name in dict.fromkeys(own.strategy.name for own in findings):
         if any(design.strategy == name for design in front):
@@ -52,6 +55,11 @@ def why_absent(findings: list[Findings], front: Sequence[Design]) -> list[str]:
             )
         else:
             notes.append(" ".join(_binding_limits(variants, with_sizes=not front)))
+    search = findings[0].strategy.scenario.search
+    column = "sure_reentry_years" if search.min_success else "reentry_years"
+    for years in search.deadlines_years:
+        if front and not any(design.value(column) <= years for design in front):
+            notes.append(f"deadlines_years: no design was found that meets the limits and is down in {years:g} years.")
     return notes
 
 

@@ -42,7 +42,9 @@ Remember = Callable[[Any, Callable[[], Arrays]], Arrays]
 
 def searched_strategies(scenario: Scenario, kinds: Sequence[type[Strategy]] | None = None) -> list[Strategy]:
     """The scenario's strategies, or else these kinds. A problem that cannot be searched is refused here."""
-    goals_of(scenario.search)
+    space = objective_space(scenario.search).in_order()
+    if scenario.search.deadlines_years and not (space.cost and space.time_columns):
+        raise InputError("search.deadlines_years: needs a cost and reentry_years among the objectives")
     if failures_allowed(scenario) < 0:
         raise InputError(f"dispersion.draws: {judging_draws(scenario)} are too few to show search.min_success")
     strategies = [kind(scenario) for kind in kinds or kinds_for(scenario)]

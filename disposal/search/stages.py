@@ -210,38 +210,43 @@ class StrategySearch:
         """Whether even the cheapest re-entry is, as from GEO. Only the extremes of such a curve are ever shown."""
         return bool(len(curve.feasible) and curve.feasible.objectives[:, 0].min() > self._dearest_kg)
 
-    def _deadlines(self, curve: Trials | None) -> list[float]:
-        """The problem's deadline, the user's others, and the round ones that would have a design of their own."""
-        search, found = self.strategy.scenario.search, list[float]()
-        asked = [years for years in search.deadlines_years if self.strategy.reenters]
-        for years in self._space.deadlines_years if self._has_dates else asked:
+    def _dates(self, curve: Trials | None) -> list[float]:
+        """The deadlines before the problem's own that get an anchor: the user's, and the round ones.
+
+        A round one is left out if a curve shows that its design is far too dear, or is down long before the last.
+        """
+        asked, dates = self.strategy.scenario.search.deadlines_years, list[float]()
+        for years in self._space.deadlines_years if self._has_dates else ():
             in_time = curve.feasible.objectives[curve.feasible.objectives[:, 1] <= years] if curve else []
             if len(in_time) and years not in asked:
                 cost, soonest = in_time[in_time[:, 0].argmin()]
-                if cost > self._dearest_kg or (found and soonest < found[-1] / 2):
+                if cost > self._dearest_kg or (dates and soonest < dates[-1] / 2):
                     continue
             if years < self._last_years:
-                found.append(years)
-        return [*found, self._last_years]
+                dates.append(years)
+        return dates
 
     def _search_anchors(self, curve: Trials | None) -> list[_Cheapest]:
         if not self._has_anchors:
             return []
-        # Where not all can be paid for, the problem's own deadline and the user's come first.
+        # An anchor needs some 200 flights, or 600 with errors. Where not all can be paid for, the problem's own
+        # deadline and the user's come first, and are worth a search with even a third of that.
         search, work = self.strategy.scenario.search, self._work
-        *dates, last = self._deadlines(curve)
+        dates = self._dates(curve)
         round_dates = [years for years in dates if years not in search.deadlines_years]
         pilot = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy))
         affordable = self._affordable(pilot, work.anchors + work.robust_anchors) / (600 if self._min_success else 200)
-        if affordable < 1:
+        if affordable < 0.3:
             return []
-        dropped = round_dates[int(affordable) - 1 :]
-        deadlines = [years for years in (*dates, last) if years not in dropped]
+        dropped = round_dates[max(int(affordable) - 1, 0) :]
+        deadlines = [years for years in (*dates, self._last_years) if years not in dropped]
         # With fewer deadlines each gets more, but after a curve none needs over a third.
         parts = max(1 + len(round_dates) - len(dropped), min(3, affordable) if curve else 1)
 
         def solve(years: float, rng: np.random.Generator, _: Callable[[], None]) -> list[_Cheapest]:
-            return self._search_deadline(years, curve, work.anchors / parts, work.robust_anchors / parts, rng)
+            # Short flights cost less, so this gives every deadline about as many trials.
+            share = (0.5 + 0.5 * years / self._last_years) / parts
+            return self._search_deadline(years, curve, share * work.anchors, share * work.robust_anchors, rng)
 
         # The longest comes first, since it takes longest.
         jobs = [partial(solve, years, rng) for years, rng in zip(deadlines[::-1], self._rng.spawn(len(deadlines)))]
@@ -259,48 +264,45 @@ class StrategySearch:
         else:
             hints = self._hints(work / 16, rng)
             trials = self._minimise(problem, hints, work, rng)
-        hinted = trials.take(slice(len(hints))).feasible.x
-        target = self._compliance_to_seek(trials, others, rng) if years == self._last_years else FAILS
+        others = np.concatenate([others, rng.permutation(trials.feasible.x[:512])[:128]])
+        of_cheapest, target = (
+            self._compliance_to_seek(trials, others, rng) if years == self._last_years else (OPEN, None)
+        )
 
-        found = []
-        if target == FAILS or not self._fails(_fallbacks(trials)[-1:]):
-            found.append(self._with_errors(problem, trials, hinted, others, robust_work, self._min_success, rng))
-        else:  # the cheapest fail the rules, so they are not worth making robust
-            found.append(self._with_errors(problem, trials, hinted, others, 0.0, 0.0, rng))
-        if target == FAILS:
-            return found
+        # Designs that fail the rules are not worth making robust.
+        min_success = 0.0 if of_cheapest == FAILS and target else self._min_success
+        found = self._with_errors(problem, trials, hints, others, robust_work, min_success, rng)
+        if target is None:
+            return [found]
 
         # Compliance is never sure without a margin for errors, even on a front that otherwise ignores them.
-        success = max(self._min_success, REQUIRED_PROBABILITY)
+        min_success, work = max(self._min_success, REQUIRED_PROBABILITY), max(work, robust_work)
         problem = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years, compliance=target))
-        if len(found[0].robust) and problem.holds(found[0].robust[:1], success, self._seed)[0]:
-            return [found[0]._replace(compliance=target)]
-        starts = [found[0].robust, self._basins(trials, 32), hinted, others, rng.permutation(trials.feasible.x)[:128]]
-        trials = self._minimise(problem, np.concatenate(starts), max(work, robust_work), rng)
-        hinted = trials.feasible.x[np.isin(trials.feasible.x[:, 0], hinted[:, 0])]
-        return [*found, self._with_errors(problem, trials, hinted, others[:0], max(work, robust_work), success, rng)]
+        if len(found.robust) and problem.holds(found.robust[:1], min_success, self._seed)[0]:
+            return [found._replace(compliance=target)]
+        starts = np.concatenate([found.robust, self._basins(trials, 32), _among(hints, trials.feasible.x), others])
+        trials = self._minimise(problem, starts, work, rng)
+        others = rng.permutation(trials.feasible.x[:512])[:128]
+        return [found, self._with_errors(problem, trials, hints, others, work, min_success, rng)]
 
-    def _compliance_to_seek(self, trials: Trials, others: Array, rng: np.random.Generator) -> str:
-        """The best compliance that a sample of the feasible designs reaches, if it takes a search to be sure of it.
+    def _compliance_to_seek(self, trials: Trials, others: Array, rng: np.random.Generator) -> tuple[str, str | None]:
+        """The compliance of the cheapest feasible design, and the best that a sample of the others reaches.
 
-        That is "fails", which asks for nothing, where the cheapest is open and none complies. If all fail, the search
-        is for one that is at least open.
+        If all fail, the search is for one that is at least open. There is nothing to seek, and the second is None, if
+        no design is feasible, or if the cheapest is open and none complies.
         """
-        if not len(feasible := trials.feasible):
-            return FAILS
-        x = np.concatenate([_fallbacks(trials)[-1:], rng.permutation(np.concatenate([feasible.x[:512], others]))[:23]])
-        ranks = self._evaluate(self._ranked("fast"), x).compliance
-        best = COMPLIANCE[int(min(ranks.min(), COMPLIANCE.index(OPEN)))]
-        return FAILS if best == OPEN == COMPLIANCE[int(ranks[0])] else best
-
-    def _fails(self, x: Array) -> bool:
-        return bool(self._evaluate(self._ranked("fast"), x).compliance[0] == COMPLIANCE.index(FAILS))
+        if not len(trials.feasible):
+            return FAILS, None
+        x = np.concatenate([self._basins(trials, 1), rng.permutation(others)[: 3 * SIMD_BATCH - 1]])
+        ranks = self._evaluate(self._ranked("fast"), x).compliance.astype(int)
+        of_cheapest, best = COMPLIANCE[ranks[0]], COMPLIANCE[min(ranks.min(), COMPLIANCE.index(OPEN))]
+        return of_cheapest, None if of_cheapest == best == OPEN else best
 
     def _with_errors(
         self,
         problem: CheapestByDeadline,
         trials: Trials,
-        hinted: Array,
+        hints: Array,
         others: Array,
         work: float,
         min_success: float,
@@ -315,13 +317,9 @@ class StrategySearch:
         found = _Cheapest(problem.years, problem.compliance, _fallbacks(trials), trials.x[:0], self._basins(trials, 8))
         if not min_success or not len(feasible := trials.feasible):
             return found
-        before, basins = problem.work, self._basins(trials, 96)
+        before, basins, hinted = problem.work, self._basins(trials, 96), _among(hints, feasible.x)
         robust = self._counted(problem.with_errors(basins[:3], min_success))
-        starts = [
-            found.nominal[-4:],
-            basins[:24],
-            rng.permutation(np.concatenate([basins[24:], others, feasible.x[:128]])),
-        ]
+        starts = [found.nominal[-4:], basins[:24], rng.permutation(np.concatenate([basins[24:], others]))]
         work = max(work * (0.4 if len(hinted) else 1.0) - (problem.work - before), work / 4)
         settings = {"screening": 0.0, "islands": 8, "sampling_share": 0.25}
         tested = self._minimise(robust, np.concatenate(starts), work, rng, **settings)
@@ -372,7 +370,7 @@ class StrategySearch:
         if self._min_success and self._has_dates:
             years = candidates.merging[:, objective_space(self.strategy.scenario.search).in_order().time_columns[0]]
             asked = self.strategy.scenario.search.deadlines_years
-            for deadline in sorted(set(self._deadlines(None)[:-1]) - {anchor.years for anchor in anchors}):
+            for deadline in sorted(set(self._dates(None)) - {anchor.years for anchor in anchors}):
                 in_time = candidates.take(years <= deadline)
                 if len(in_time) and (deadline in asked or in_time.merging[:, 0].min() <= self._dearest_kg):
                     anchors.append(Anchor(deadline, FAILS, in_time))
@@ -465,3 +463,9 @@ def _fallbacks(trials: Trials, only_feasible: bool = False) -> Array:
     places = np.searchsorted(cost[rows], least + abs(least) * margins[margins >= (0 if only_feasible else -1)], "right")
     rows = rows[np.unique(places[places > 0]) - 1]
     return trials.x[rows[cost[rows] >= least - 0.1 * abs(least)]]
+
+
+def _among(x: Array, others: Array) -> Array:
+    """The rows of `x` that are rows of `others` too."""
+    known = {row.tobytes() for row in others}
+    return x[np.array([row.tobytes() in known for row in x], bool)]

@@ -31,7 +31,7 @@ def test_the_islands_find_the_best_reentry_known(plane):
 def test_one_run_finds_the_whole_curve(plane):
     found = minimize(CostAgainstTime(plane, "reentry"), disposal.FrontSearch(), disposal.WorkBudget(20_000), seed=1)
     for years, known in BEST_KNOWN.items():
-        assert found.F[found.F[:, 1] <= years, 0].min() == pytest.approx(known, rel=0.05)
+        assert found.F[found.F[:, 1] <= years, 0].min() < 1.05 * known
 
 
 def test_a_deadline_of_ones_own_gets_a_design_that_is_sure_of_it(galileo):

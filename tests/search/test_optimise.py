@@ -12,6 +12,7 @@ from pymoo.optimize import minimize
 
 import disposal
 from disposal.missions.limits import Limit, complaints
+from disposal.rules.verdicts import COMPLIANCE
 from disposal.search.verification import verify_design
 from disposal.strategies.registry import KINDS
 
@@ -23,7 +24,7 @@ def searching(scenario, **limits):
 def test_the_nominal_search_matches_brute_force(galileo):
     # A grid of 10 m/s by 6° gave 120 and 20 m/s, and one of 10 km by 1e-4 by 15° gave 8.6 m/s.
     plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=300))
-    front = disposal.optimise(searching(plane, effort=1, min_success=0), seed=3).front
+    front = disposal.optimise(searching(plane, effort=0.25, min_success=0), seed=3).front
     assert front.delta_v_m_s[front.reentry_years <= 100].min() <= 120 + 10
     assert front.delta_v_m_s[front.reentry_years <= 200].min() <= 20 + 10
     assert front.delta_v_m_s[front.strategy == "graveyard"].min() <= 8.6 + 1
@@ -34,8 +35,8 @@ def test_the_nominal_search_matches_brute_force(galileo):
 def test_the_front_is_non_dominated_and_adds_up(galileo_result):
     front = galileo_result.front
     assert set(front.strategy) == {"graveyard", "reentry"}
-    columns = ["delta_v_m_s", "collision_probability", "reentry_years", "casualty_probability"]
-    assert moocore.is_nondominated(front[columns].fillna(1e3).to_numpy()).all()
+    columns = front[["delta_v_m_s", "collision_probability", "reentry_years", "casualty_probability"]].fillna(1e3)
+    assert moocore.is_nondominated(columns.assign(rank=front.compliance.map(COMPLIANCE.index)).to_numpy()).all()
     assert front.filter(regex="^risk_").sum(axis=1).to_numpy() == pytest.approx(
         front.collision_probability.to_numpy(), abs=0, rel=1e-9
     )
@@ -100,7 +101,7 @@ def test_a_geo_graveyard_meets_the_rules_it_is_given():
 def test_waiting_is_searched_and_dated(galileo):
     plane = replace(galileo, orbit=galileo.orbit.replace(raan_deg=60))
     result = disposal.optimise(
-        searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.2)
+        searching(plane, max_reentry_years=100, max_wait_years=10, strategies=["reentry"], min_success=0, effort=0.08)
     )
     waits = (result.front.epoch - pd.Timestamp("2030-01-01")).dt.days / 365.25
     assert 1 < waits.max() <= 10.01
@@ -122,8 +123,9 @@ def test_the_consequence_of_a_breakup_can_be_the_objective(galileo):
     result = disposal.optimise(
         searching(galileo, objective="breakup", strategies=["graveyard"], min_success=0, effort=0.05)
     )
-    assert len(result.designs) > 2
-    assert (np.diff(result.front.breakup_probability) < 0).all()
+    complying = result.front[result.front.compliance == "complies"]
+    assert len(complying) > 2
+    assert (np.diff(complying.breakup_probability) < 0).all()
 
 
 @pytest.fixture(scope="module")
@@ -145,7 +147,7 @@ def test_each_problem_works_with_the_users_own_algorithm(equipped, label):
 
 @pytest.mark.parametrize("algorithm", [NSGA2, SMSEMOA])
 def test_another_algorithm_can_take_the_defaults_place(galileo, algorithm):
-    small = searching(galileo, strategies=["graveyard"], min_success=0, effort=0.2)
+    small = searching(galileo, strategies=["graveyard"], min_success=0, horizon_years=30, effort=0.03)
     theirs = disposal.optimise(small, algorithm=algorithm)
     assert theirs.designs != disposal.optimise(small).designs
     assert theirs.front.delta_v_m_s.min() < 18.45  # usual practice
@@ -183,3 +185,35 @@ def test_a_strategy_of_ones_own_is_searched(galileo):
 def test_a_near_miss_is_not_said_to_be_by_nothing():
     limit = Limit("missed by {} km", np.array([0.25, 1403.2, -1.0]), 100.0)
     assert [complaints([limit], row) for row in range(3)] == [["missed by 0.25 km"], ["missed by 1,403 km"], []]
+
+
+@pytest.mark.parametrize("engine", [{"chemical": {"isp_s": 290}}, {"electric": {"isp_s": 1800, "max_thrust_n": 0.16}}])
+def test_without_named_rules_geo_gets_its_cheapest_complying_graveyard(engine):
+    # The IADC asks for 235 + 1000 Cr·A/m = 265 km, and each m/s raises a circular orbit by 27.4 km.
+    craft = disposal.Spacecraft(mass_kg=3000, area_m2=70, **engine)
+    strategy = "graveyard" if craft.chemical else "low_thrust.graveyard"
+    search = disposal.Search(strategies=[strategy], horizon_years=100, effort=0.15)
+    result = disposal.optimise(disposal.Scenario(disposal.read_problem("geo").orbit, craft, search))
+    front = result.front
+    assert 265 / 27.4 < front.delta_v_m_s[front.compliance == "complies"].min() < 1.15 * 265 / 27.4
+    assert (front.compliance == "fails").sum() <= 2
+
+
+def test_a_graveyard_above_leo_costs_what_a_plain_circle_does():
+    # A Hohmann transfer from 1,414 to 2,050 km takes 275 m/s.
+    orbit = disposal.Orbit(epoch="2030-01-01", a_km=7792.137, e=0, i_deg=52, raan_deg=0, argp_deg=0)
+    craft = disposal.Spacecraft(mass_kg=650, area_m2=10, chemical={"isp_s": 220})
+    search = disposal.Search(strategies=["graveyard"], horizon_years=25, effort=0.02, objectives=["delta_v_m_s"])
+    assert disposal.optimise(disposal.Scenario(orbit, craft, search), seed=2).recommended.delta_v_m_s < 1.03 * 275
+
+
+def test_a_failed_search_names_the_criterion_and_its_second_search_shows_progress_and_resumes(tmp_path, monkeypatch):
+    search = {"strategies": ["graveyard"], "horizon_years": 5, "min_success": 0, "effort": 0.02}
+    short, labels = searching(disposal.read_problem("geo"), max_delta_v_m_s=8.5, **search), []
+    with pytest.raises(disposal.NoFeasibleDesign, match=r"What binds is iadc: .*would do") as first:
+        disposal.optimise(short, checkpoint=tmp_path, progress=lambda share, label: labels.append(label))
+    assert "With no limit on Δv: Searching" in labels
+    monkeypatch.setattr("disposal.search.problem.RankedProblem._score_trials", lambda *_: pytest.fail("flown again"))
+    with pytest.raises(disposal.NoFeasibleDesign) as again:
+        disposal.optimise(short, checkpoint=tmp_path, resume=True)
+    assert str(again.value) == str(first.value)
