@@ -29,7 +29,7 @@ FEW_DRAWS = disposal.Dispersion(draws=4)
 
 def on_plane(plane, **search):
     a_km, i_deg, raan_deg, epoch = plane
-    orbit = disposal.Orbit(epoch=epoch, a_km=a_km, e=0, i_deg=i_deg, raan_deg=raan_deg, argp_deg=0)
+    orbit = disposal.Orbit(epoch=epoch, a_km=a_km, e=0, i_deg=i_deg, raan_deg=raan_deg, argp_deg=0, mean_anomaly_deg=0)
     scenario = replace(GALILEO, orbit=orbit, search=disposal.Search(reentry_altitude_km=120, **search))
     return scenario if scenario.search.min_success else replace(scenario, dispersion=FEW_DRAWS)
 

@@ -127,7 +127,7 @@ class BatchAlgorithm(Algorithm):
         self._given = np.empty((0, problem.n_var)) if given is None else np.array(given, float, ndmin=2)
         if self._given.shape[1:] != (problem.n_var,):
             raise InputError(f"sampling: needs a row of {problem.n_var} variables for each design")
-        self._sample = np.empty((0, len(self._chart.periodic)))
+        self._sample = self._points = np.empty((0, len(self._chart.periodic)))
         self._breeding_from: float | None = None
 
     # pymoo's own loop builds an `Individual` for every trial, which takes about as long as its flight.
@@ -204,7 +204,7 @@ class BatchAlgorithm(Algorithm):
     def _optimum(self) -> Trials:
         trials = self._population()
         if not len(feasible := trials.feasible):
-            return trials.take(trials.violation.argmin(keepdims=True))
+            return trials.take(trials.violation.argmin(axis=0, keepdims=True))
         return feasible.take(is_nondominated(feasible.objectives))
 
     def _set_optimum(self) -> None:
@@ -283,7 +283,7 @@ class IslandDE(BatchAlgorithm):
         self._archive_points = np.concatenate([self._archive_points, points])
         if self._parent_merits is not None:
             is_better = self._merits(children) <= self._parent_merits
-            self._members.flat[is_better] = children[is_better]
+            self._members = np.where(is_better, children, self._members.ravel()).reshape(self._members.shape)
 
     def _breed(self, progress: float) -> Array:
         first, last = self.allowance
@@ -380,6 +380,10 @@ class FrontSearch(BatchAlgorithm):
         line_share: The share of children that move along the line to a neighbour, and so follow a basin's floor.
         options: Those of any pymoo algorithm, such as `seed` and `callback`.
     """
+
+    elite: Trials
+    """Each niche's front and its nearest misses."""
+    _elite_points: Array
 
     def __init__(
         self,

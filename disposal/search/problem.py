@@ -24,7 +24,7 @@ from disposal.rules.verdicts import COMPLIANCE, FAILS
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice
 from disposal.runtime.jit import Array
-from disposal.search.algorithms import Trials
+from disposal.search.algorithms import Trials, total_violation
 from disposal.strategies.charts import Chart
 from disposal.strategies.registry import kinds_for, require_known_bounds, variants_of
 from disposal.strategies.strategy import Strategy
@@ -189,7 +189,7 @@ class DisposalProblem(StrategyProblem):
     def score(self, x: Array, worthwhile: Callable[[Array], Array] | None = None) -> Arrays:
         """F, G, Δv and the work done. Only objectives that are `worthwhile` earn a test of robustness."""
         scores = in_batches(self._score_nominal, x)
-        tested = (scores["G"] <= 0).all(axis=1)
+        tested = total_violation(scores["G"]) <= 0
         if worthwhile is not None:
             tested &= worthwhile(scores["F"])
         return self._with_robustness(x, scores, tested)
@@ -254,7 +254,7 @@ class RankedProblem(DisposalProblem):
 
     def _score_trials(self, x: Array, to_beat: Any) -> Arrays:
         scores = in_batches(self._score_nominal, x)
-        is_feasible = (scores["G"] <= 0).all(axis=1)
+        is_feasible = total_violation(scores["G"]) <= 0
         best_rank = 0 if self._known is None else int(self._known[:, -1].min())
         compliance, rows = np.where(is_feasible, best_rank, COMPLIANCE.index(FAILS)), np.flatnonzero(is_feasible)
         rows = rows[self._could_improve(scores["F"][rows], compliance[rows])]
@@ -284,7 +284,7 @@ class RankedProblem(DisposalProblem):
         is_beaten = self._known[:, -1] <= compliance[:, None]
         for ours, theirs in zip(tried.T, known.T):
             is_beaten &= theirs <= ours[:, None]
-        return ~is_beaten.any(axis=1)
+        return np.asarray(~is_beaten.any(axis=1))
 
 
 def excess_failures(

@@ -216,8 +216,9 @@ class StrategySearch:
         A round one is left out if a curve shows that its design is far too dear, or is down long before the last.
         """
         asked, dates = self.strategy.scenario.search.deadlines_years, list[float]()
+        known = curve.feasible.objectives if curve else np.empty((0, 2))
         for years in self._space.deadlines_years if self._has_dates else ():
-            in_time = curve.feasible.objectives[curve.feasible.objectives[:, 1] <= years] if curve else []
+            in_time = known[known[:, 1] <= years]
             if len(in_time) and years not in asked:
                 cost, soonest = in_time[in_time[:, 0].argmin()]
                 if cost > self._dearest_kg or (dates and soonest < dates[-1] / 2):
@@ -230,13 +231,13 @@ class StrategySearch:
         if not self._has_anchors:
             return []
         # An anchor needs some 200 flights, or 600 with errors. Where not all can be paid for, the problem's own
-        # deadline and the user's come first, and are worth a search with even a third of that.
+        # deadline and the user's come first, and are worth a search with even a sixth of that.
         search, work = self.strategy.scenario.search, self._work
         dates = self._dates(curve)
         round_dates = [years for years in dates if years not in search.deadlines_years]
         pilot = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy))
         affordable = self._affordable(pilot, work.anchors + work.robust_anchors) / (600 if self._min_success else 200)
-        if affordable < 0.3:
+        if affordable < 1 / 6:
             return []
         dropped = round_dates[max(int(affordable) - 1, 0) :]
         deadlines = [years for years in (*dates, self._last_years) if years not in dropped]
@@ -455,7 +456,7 @@ def _fallbacks(trials: Trials, only_feasible: bool = False) -> Array:
     """
     cost, violation = trials.objectives[:, 0], trials.violation
     if not (violation <= 0).any():
-        return trials.x[violation.argmin(keepdims=True)]
+        return trials.x[violation.argmin(axis=0, keepdims=True)]
     rows = np.flatnonzero(is_nondominated(np.column_stack([cost, violation])))
     rows = rows[np.argsort(cost[rows], kind="stable")]
     least = cost[violation <= 0].min()

@@ -84,9 +84,11 @@ def thin(candidates: Candidates, rows: Array, size: int, budget_kg: float | None
         mass, risk = scores[:, 0], scores[:, 1]
         budget_kg = max(budget_kg, mass[rank == rank.min()].min())
         is_dear = mass > FAR_TOO_DEAR * budget_kg
-        wanted += [own[risk[own].argmin(keepdims=True)] for own in _groups((mass <= budget_kg) & ~fails, kind, rank)]
+        wanted += [
+            own[risk[own].argmin(axis=0, keepdims=True)] for own in _groups((mass <= budget_kg) & ~fails, kind, rank)
+        ]
     for own in (*_groups(~is_dear, source), *_groups(~is_dear, kind, rank)):
-        wanted.append(own[scores[own, 0].argmin(keepdims=True)])
+        wanted.append(own[scores[own, 0].argmin(axis=0, keepdims=True)])
     for own in _groups(np.ones(len(rows), bool), kind):
         dates = candidates.search.deadlines_years if is_dear[own].all() else space.deadlines_years
         dated = replace(space, deadlines_years=tuple(dates) if nominal else ())
