@@ -105,7 +105,8 @@ def arguments_by_name(number):
         "t": EPOCH + rng.uniform(0, 100) * DAY, "altitude": rng.uniform(-50, 700) * (1 + number), "negligible": 1e-6,
         "activity": (rng.uniform(70, 250), rng.uniform(2, 40)), "weights": tuple(rng.normal(size=3)), "span": DAY,
         "stage": number % 4, "start": number % 3, "first": WIDTH, "first_order": number % 3, "most_nodes": 14,
-        "revolutions": 1.0 + number % 2,
+        "revolutions": 1.0 + number % 2, "moon_poles": frame, "sizes": (a, a**0.5, 1 / a, a * size + 100),
+        "state: tuple": (e, j, size**2), "rates: tuple": effect,
     }  # fmt: skip
 
 
