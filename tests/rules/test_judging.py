@@ -339,3 +339,9 @@ def test_what_is_to_declare_and_what_was_not_checked_are_listed_once():
     assert (summaries.to_declare(verdicts), summaries.to_declare([])) == ("For you to declare: nasa (Rule; Other).", "")
     assert summaries.not_checked(DEFAULT_RULES).endswith(": fcc, esa, france.")
     assert summaries.not_checked(list(RULE_SETS)) == ""
+
+
+def test_the_share_of_a_lifetime_that_is_used_is_that_of_the_tightest_steering_limit():
+    flights = [*lasting(4, 10), flight(1400), flight(9000, century_above=5e-5)]
+    shares = [Readings(MadeUp(flights), rule_sets(DEFAULT_RULES), named).lifetime_share for named in ((), ["nasa"])]
+    assert np.array(shares) == pytest.approx(np.array([[0.8, 2, 10, 0], [0.16, 0.4, 10, 0]]))
