@@ -55,6 +55,7 @@ Its one key, `file`, names a catalogue to use in place of the built-in populatio
 """
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
+
 def _default(field):
     if field.is_required():
         return "required"
@@ -63,6 +64,7 @@ def _default(field):
         return ""
     return f"{value:g}" if isinstance(value, float) else f"`{json.dumps(value)}`"
 
+
 def _allowed(field):
     kinds = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
     choices = [f'`"{choice}"`' for kind in kinds for choice in get_args(kind)]
@@ -70,6 +72,7 @@ def _allowed(field):
         (sign, getattr(rule, key)) for rule in field.metadata for key, sign in _BOUNDS.items() if hasattr(rule, key)
     ]
     return ", ".join(choices + [f"{sign} {end:.10g}" for sign, end in sorted(ends, key=lambda pair: pair[1])])
+
 
 def _section(title, record):
     rows = [
@@ -87,8 +90,10 @@ def _section(title, record):
     header = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |\n"
     return f"\n## {title}\n\n{named}{header}" + "\n".join(rows) + "\n"
 
+
 def page():
     return _INTRODUCTION + "".join(_section(*each) for each in _SECTIONS.items()) + _POPULATION
+
 
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8")
