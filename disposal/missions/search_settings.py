@@ -124,8 +124,8 @@ class Search(Checked):
     max_reentry_years: float | None = Field(
         default=None,
         gt=0,
-        description="The deadline for designs that re-enter, counted from the epoch. By default it is the horizon. "
-        "It does not rule out graveyards.",
+        description="The deadline for designs that re-enter, from the start of disposal. By default it is the "
+        "horizon. It does not rule out graveyards.",
     )
     reentry_altitude_km: float = Field(
         default=REENTRY_ALTITUDE,
@@ -224,7 +224,7 @@ class Search(Checked):
     deadlines_years: Sequence[Annotated[float, Field(gt=0, le=500)]] = Field(
         default=(),
         max_length=100,
-        description="Further dates, counted from the epoch, by each of which the front has its cheapest re-entry, "
+        description="Further deadlines, for each of which the front has its cheapest re-entry, "
         "robust for that date. It always has one for 5, 25, 50, 100 and 150 years.",
     )
 

@@ -113,7 +113,7 @@ class Sail(Checked):
         """The share of its push that remains when it tumbles, so that all attitudes are alike.
 
         A flat mirror that reflects a share s of the light has Cr = 1 + s. At an angle θ it is pushed away from the Sun
-        by |cos θ| (1 − s + 2s cos²θ), whose mean over the sphere is ½ for any s. A film with a Cr under 1 is taken to
+        by `|cos θ| (1 − s + 2s cos²θ)`, whose mean over the sphere is ½ for any s. A film with a Cr under 1 is taken to
         let the rest of the light through.
         """
         return 0.5 / max(self.reflectivity, 1.0)
@@ -135,7 +135,7 @@ class Spacecraft(Checked):
         78.5
     """
 
-    mass_kg: float = Field(gt=0, description="The mass at the start of disposal, with the propellant and any sail.")
+    mass_kg: float = Field(gt=0, description="The mass at the orbit's epoch, with the propellant and any sail.")
     area_m2: float = Field(gt=0, description="The mean cross-section of the tumbling satellite, without its sail.")
     reflectivity: float = Field(
         default=TYPICAL_REFLECTIVITY, ge=0, le=2, description="The coefficient of solar radiation pressure, Cr."
@@ -161,12 +161,12 @@ class Spacecraft(Checked):
     casualty_area_m2: float | None = Field(
         default=None,
         ge=0,
-        description="The casualty area from a demise analysis. Without it, a range is estimated from the dry mass.",
+        description="The casualty area from your own demise analysis. Without it or `parts`, it is estimated.",
     )
     propellant_kg: float | None = Field(
         default=None,
         ge=0,
-        description="The usable propellant at the start of disposal, by the gauge. It is part of `mass_kg`, and "
+        description="The usable propellant at the orbit's epoch, by the gauge. It is part of `mass_kg`, and "
         "feeds either engine. Without it, the tank sets no limit.",
     )
     gauging_error_kg: float | None = Field(
