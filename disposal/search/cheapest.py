@@ -195,17 +195,17 @@ class CheapestByDeadline(StrategyProblem):
         widening = min(shares[dominant].sum() ** -0.5, 1.3)
         return {"steps": widening * steps[dominant], "work": np.array([work + planned.work])}
 
-    def holds(self, x: Array, min_success: float, seed: int) -> Array:
-        """Whether each design meets the limits with that probability in a Monte Carlo of every error."""
+    def excess_failures(self, x: Array, min_success: float, seed: int) -> Array:
+        """By a Monte Carlo of every error: 0 or less for each design that meets the limits with that probability."""
 
         def compute() -> Arrays:
             def violation_of(flown: Flights) -> Array:
                 return _violation(self._goal_constraints(flown))
 
             excess, work = excess_failures(self._fly(x), seed, min_success, violation_of, thorough=True)
-            return {"holds": excess <= 0, "work": np.array([work])}
+            return {"excess": excess, "work": np.array([work])}
 
-        return self._counted((x, min_success, seed), compute)["holds"]
+        return self._counted((x, min_success, seed), compute)["excess"]
 
 
 class CostAgainstTime(CheapestByDeadline):

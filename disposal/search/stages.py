@@ -29,6 +29,8 @@ from disposal.search.thinning import FAR_TOO_DEAR, in_order_of_merit
 from disposal.strategies.strategy import Strategy
 
 P = TypeVar("P", bound=StrategyProblem)
+VERIFIED_FALLBACKS = 6
+"""The most designs of one anchor that are verified. Each waits for the one before, so more would be slow."""
 
 
 class Shares(NamedTuple):
@@ -279,11 +281,14 @@ class StrategySearch:
         # Compliance is never sure without a margin for errors, even on a front that otherwise ignores them.
         min_success, work = max(self._min_success, REQUIRED_PROBABILITY), max(work, robust_work)
         problem = self._counted(CheapestByDeadline(self.strategy.scenario, self.strategy, years, compliance=target))
-        if len(found.robust) and problem.holds(found.robust[:1], min_success, self._seed)[0]:
+        if len(found.robust) and problem.excess_failures(found.robust[:1], min_success, self._seed)[0] <= 0:
             return [found._replace(compliance=target)]
         starts = np.concatenate([found.robust, self._basins(trials, 32), _among(hints, trials.feasible.x), others])
         trials = self._minimise(problem, starts, work, rng)
         others = rng.permutation(trials.feasible.x[:512])[:128]
+        if len(found.robust) and len(hints):  # those that are cheaper than any robust design need no second sifting
+            costs = self._evaluate(problem, np.concatenate([found.robust[:1], hints])).objectives[:, 0]
+            hints = hints[costs[1:] >= 0.97 * costs[0]]
         return [found, self._with_errors(problem, trials, hints, others, work, min_success, rng)]
 
     def _compliance_to_seek(self, trials: Trials, others: Array, rng: np.random.Generator) -> tuple[str, str | None]:
@@ -327,20 +332,40 @@ class StrategySearch:
         fallbacks = _fallbacks(tested, only_feasible=True)
         if len(hinted):
             costs = self._evaluate(problem, x := np.concatenate([hinted, fallbacks])).objectives[:, 0]
-            sifted = self._sift(problem, x[np.argsort(costs, kind="stable")], min_success, 2.5 * work)
-            fallbacks = sifted if len(sifted) else fallbacks
+            fallbacks = self._sift(problem, x[np.argsort(costs, kind="stable")], min_success, 2.5 * work, rng)
         return found._replace(robust=fallbacks, basins=np.concatenate([self._basins(tested, 4), found.basins]))
 
-    def _sift(self, problem: CheapestByDeadline, x: Array, min_success: float, work: float) -> Array:
-        """The first four of some decisions that hold under every error, and a few later ones in case those fail."""
-        until, held = problem.work + work, x[:0]
-        while len(x) and len(held) < 4 and problem.work < until:
-            batch, x = np.split(x, [SIMD_BATCH])
-            held = np.concatenate([held, batch[problem.holds(batch, min_success, self._seed)]])
-        if len(x):
-            batch = x[np.unique(np.geomspace(1, len(x), SIMD_BATCH if len(held) < 4 else 4).astype(int) - 1)]
-            held = np.concatenate([held, batch[problem.holds(batch, min_success, self._seed)]])
-        return held
+    def _sift(
+        self, problem: CheapestByDeadline, x: Array, min_success: float, work: float, rng: np.random.Generator
+    ) -> Array:
+        """The first four of some decisions that hold under every error, and a few later ones in case those fail.
+
+        Where none holds, or few comply, the basin is narrow. The work is then spent once more, on fresh hints whose
+        first coordinate is near that of the best so far, and the nearest misses are left to the verification.
+        """
+        tried, excess = x[:0], np.zeros(0)
+
+        def sift(queue: Array) -> Array:
+            """Test decisions in order until four hold or the work is spent, and give the rest."""
+            nonlocal tried, excess
+            until = problem.work + work
+            while len(queue) and (excess <= 0).sum() < 4 and problem.work < until:
+                batch, queue = np.split(queue, [SIMD_BATCH])
+                tried = np.concatenate([tried, batch])
+                excess = np.append(excess, problem.excess_failures(batch, min_success, self._seed))
+            return queue
+
+        if len(rest := sift(x)):
+            later = rest[np.unique(np.geomspace(1, len(rest), SIMD_BATCH).astype(int) - 1)]
+            tried = np.concatenate([tried, later])
+            excess = np.append(excess, problem.excess_failures(later, min_success, self._seed))
+        if (excess <= 0).sum() < 4 and (problem.compliance != FAILS or excess.min() > 0):
+            chart, fresh = self.strategy.chart, self._hints(work / 4, rng)
+            offsets = chart.offsets(chart.points(fresh), chart.points(tried[excess.argmin()][None]))
+            sift(fresh[np.argsort(np.abs(offsets[:, 0]), kind="stable")])
+        if excess.min() <= 0 and problem.compliance == FAILS:
+            return tried[excess <= 0]
+        return tried[np.argsort(np.maximum(excess, 0.0), kind="stable")[:VERIFIED_FALLBACKS]]
 
     def _search_robust_front(self, sure: Array, fast: Trials, found: list[_Cheapest], work: float) -> Trials:
         """The front again, where a design that would add to it must also pass a Monte Carlo."""

@@ -19,11 +19,9 @@ from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.executor import Progress, run_tasks
 from disposal.runtime.jit import Array
 from disposal.search.problem import merging_space, objective_space
-from disposal.search.stages import Findings
+from disposal.search.stages import VERIFIED_FALLBACKS, Findings
 from disposal.search.thinning import Candidates, thin
 from disposal.strategies.strategy import Strategy
-
-_ROUNDS = 5  # each round waits for the one before, and by then few designs are left to replace
 
 
 @dataclass
@@ -70,7 +68,7 @@ def verified_front(
         waiting = {int(row): np.inf for row in choose(size, untested=True) if row not in records}
         waiting |= {claim.rows[0]: claim.years for claim in claims if claim.rows and not claim.is_met}
         # A small front, as for one objective, gets further rounds until it has had as many tries as a full one.
-        if not waiting or (turn > _ROUNDS and len(records) >= min(size, 20)):
+        if not waiting or (turn > VERIFIED_FALLBACKS and len(records) >= min(size, 20)):
             break
 
         def tell(share: float, label: str, left: float = 0.25 ** (turn - 1)) -> None:
@@ -126,13 +124,14 @@ def _retry_order(rows: list[int], cost: Array) -> list[int]:
     """The cheapest of some rows, and then ever dearer ones: by 0.8%, 3%, 7% and so on.
 
     A design that costs hardly more than one that failed would fail too, and each further failure shows that the
-    search's estimate of the errors was further off.
+    search's estimate of the errors was further off. Rows that are few enough to try are all kept.
     """
+    step = 0.008 if len(rows) > VERIFIED_FALLBACKS else 0.0
     order: list[int] = []
     for row in sorted(rows, key=lambda row: cost[row]):
-        if not order or cost[row] - cost[order[-1]] >= 0.008 * len(order) ** 2 * abs(cost[order[-1]]):
+        if not order or cost[row] - cost[order[-1]] >= step * len(order) ** 2 * abs(cost[order[-1]]):
             order.append(row)
-    return order[:_ROUNDS]
+    return order[:VERIFIED_FALLBACKS]
 
 
 def _passes(scenario: Scenario, tested: Robustness, judgement: Judgement, claim_years: float) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from disposal.missions.plans import Plans
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.elements import ARGP, SMA
-from disposal.orbits.regions import GEO_HALF_WIDTH, LEO_CEILING
+from disposal.orbits.regions import CONSTELLATIONS, GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
@@ -62,6 +62,9 @@ class Graveyard(Strategy):
         a_km = scenario.orbit.a_km + delta_a_km
         room = (np.abs(a_km - (scenario.home_radius or 0.0)) - scenario.search.clearance_km) / a_km
         clear = room >= min(0.0, room.max())
+        # A neighbouring constellation may leave less room than the satellite's own.
+        to_neighbour_km = np.abs(a_km[:, None] - [system.a_km for system in CONSTELLATIONS.values()]).min(axis=1)
+        room = np.minimum(room, np.maximum(to_neighbour_km - scenario.search.clearance_km, 0.0) / a_km)
         shares = rng.uniform(*_ASIDE, len(room)) * rng.choice([-1, 1], len(room))
         aside = room * shares if scenario.search.min_success else np.zeros(len(room))
         no_wait = np.zeros(clear.sum())
