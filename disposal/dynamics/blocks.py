@@ -9,12 +9,13 @@ from disposal.dynamics.lanes import (
     LANES,
     board,
     has_strayed,
+    kick_lanes,
     leave,
     park,
     read_lane,
-    shade_lanes,
     step_lanes,
 )
+from disposal.dynamics.perturbations import HAS_PERTURBATIONS
 from disposal.dynamics.rates import is_shaded
 from disposal.dynamics.records import (
     CR_AREA_MASS,
@@ -71,14 +72,14 @@ def _sample(model: ForceModel, track: Track, node: int, block: Array, lane: int)
 
 
 @inline
-def _run_lanes(model: ForceModel, block: Array, busy: int, node: int, until: int, shaded: bool) -> tuple[int, int]:
+def _run_lanes(model: ForceModel, block: Array, busy: int, node: int, until: int, kicked: bool) -> tuple[int, int]:
     """Step to the node `until`, or until orbits stray. Returns the node reached, and how many did."""
     ephemeris, stride, strays = model.ephemeris, model.accuracy.shadow_stride, 0
     while node < until and not strays:
-        if shaded and node % stride == 0:
+        if kicked and node % stride == 0:
             push = vector_at(ephemeris.rows[node], PUSH)
             for first in range(0, busy, WIDTH):
-                shade_lanes(model, block, first, push, stride * ephemeris.step)
+                kick_lanes(model, block, first, push, stride * ephemeris.step)
         strays = step_lanes(block, busy, ephemeris.rows[node], 1.0 * model.complete)
         node += 1
     return node, strays
@@ -89,10 +90,10 @@ def _fly_block(model: ForceModel, tracks: Track, orbits: Array, handover: Handov
     """Fly up to LANES orbits from the nodes at which they are due, until each strays or is in its last step."""
     block, lane_of, rider = room  # each orbit's lane, and each lane's orbit
     ephemeris, due = model.ephemeris, handover.due
-    node, busy, strays, shaded = 0, 0, 0, False
+    node, busy, strays, kicked = 0, 0, 0, HAS_PERTURBATIONS
     for k in range(len(orbits)):
         lane_of[k] = _NO_LANE
-        shaded |= is_shaded(model, tracks.job[orbits[k], CR_AREA_MASS])
+        kicked |= is_shaded(model, tracks.job[orbits[k], CR_AREA_MASS])
     while node < NEVER:
         t, soonest = ephemeris.start + node * ephemeris.step, NEVER
         for k in range(len(orbits)):
@@ -112,7 +113,7 @@ def _fly_block(model: ForceModel, tracks: Track, orbits: Array, handover: Handov
                         lane_of[k], rider[busy], busy = busy, k, busy + 1
                     due[orbit] = _sample(model, track, node, block, lane_of[k])
             soonest = min(soonest, due[orbit])
-        node, strays = _run_lanes(model, block, busy, node, soonest, shaded) if busy else (soonest, 0)
+        node, strays = _run_lanes(model, block, busy, node, soonest, kicked) if busy else (soonest, 0)
 
 
 @kernel

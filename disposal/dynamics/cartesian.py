@@ -28,6 +28,7 @@ from disposal.dynamics.drag import drag_force
 from disposal.dynamics.ephemeris import MOON, POLE, SUN, interpolate
 from disposal.dynamics.gauss import into, out_of
 from disposal.dynamics.gravity import equator_axes, harmonics, oblateness, rotation_angle, turned
+from disposal.dynamics.perturbations import HAS_PERTURBATIONS, perturbing_acceleration
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     DRAG_AREA_MASS,
@@ -114,6 +115,9 @@ def _rates(model: ForceModel, job: Array, leg: Array, t: float, state: Array, ro
     opening = sail_opening(leg, r, v, away)
     if not (shaded and model.shadow):
         force = blend(1.0, force, per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
+    if HAS_PERTURBATIONS and model.complete:
+        sunlight = scale(per_mass * (job[CR_AREA_MASS] + opening * leg[SAIL_PUSH]), push)
+        force = add(force, perturbing_acceleration(r, v, sunlight))
     if model.drag and norm(r) < EARTH_RADIUS + CEILING:
         activity = activity_at(model.sun, t, job[START], job[FUTURE], job[SUN_WEIGHT])
         rho = density(model.air, height(model.air, norm(r), dot(r, pole) / norm(r)), activity)

@@ -11,7 +11,7 @@ import numpy as np
 
 from disposal.dynamics.averaged import milankovitch, outside_gradients, read_ephemeris, zonals
 from disposal.dynamics.gauss import add_rates
-from disposal.dynamics.rates import shadow_effect
+from disposal.dynamics.rates import add_perturbations, shadow_effect
 from disposal.dynamics.records import (
     CR_AREA_MASS,
     E_MAX,
@@ -124,11 +124,12 @@ def step_lanes(block: Array, busy: int, ephemeris_row: Array, higher_zonals: flo
 
 
 @formula
-def shade_lanes(model: ForceModel, block: Array, first: int, push: Vector, span: float) -> None:
-    """Give a pack of lanes, from the `first` on, what the shadow takes from each over a span of time, as one kick."""
+def kick_lanes(model: ForceModel, block: Array, first: int, push: Vector, span: float) -> None:
+    """Give a pack of lanes, from the `first` on, what the shadow and the listed forces do in a span of time."""
     rows: Any = Packs(block, first, LANES)
     rates: Any = [0.0] * SHAPE_SIZE
     add_rates(rows, shadow_effect(model, True, rows[_CR_AREA_MASS], rows, push), rates)
+    add_perturbations(model, rows[_CR_AREA_MASS], rows, push, rates)
     for c in range(SHAPE_SIZE):
         rows[_NOW + c] += span * rates[c]
 

@@ -24,6 +24,7 @@ from disposal.dynamics.control import (
 from disposal.dynamics.drag import averaged_drag, yearly_loss
 from disposal.dynamics.gauss import NO_EFFECT, Effect, add_rates, combined
 from disposal.dynamics.gravity import EARTH_SPIN
+from disposal.dynamics.perturbations import HAS_PERTURBATIONS, averaged_perturbations
 from disposal.dynamics.precession import precession_of
 from disposal.dynamics.records import (
     CR_AREA_MASS,
@@ -53,6 +54,13 @@ def shadow_effect(model: ForceModel, busy: bool, cr_area_mass: float, state: Any
     a, e, j = state[A], vector_at(state, E), vector_at(state, J)
     dark = busy & is_shaded(model, cr_area_mass) & may_be_shaded(a, e, j, push)
     return only_where(dark, lambda: lost_in_shadow(a, e, j, scale(cr_area_mass, push)), NO_EFFECT)
+
+
+def add_perturbations(model: ForceModel, cr_area_mass: float, state: Any, push: Vector, rates: Any) -> None:
+    """Add the rates of the listed forces, which the paper's model leaves out. With none, this writes no instruction."""
+    if HAS_PERTURBATIONS:
+        orbit, sunlight = (state[A], vector_at(state, E), vector_at(state, J)), scale(cr_area_mass, push)
+        add_rates(state, only_where(model.complete, lambda: averaged_perturbations(*orbit, sunlight), NO_EFFECT), rates)
 
 
 def total_rates(
@@ -104,6 +112,7 @@ def total_rates(
         revolutions > 0, lambda: averaged_tesserals(revolutions, t, state[LONGITUDE], a, e, j, pole), NO_EFFECT
     )
     add_rates(state, reduce(combined, (shadow, thrust, sail, drag, tesserals)), rates)
+    add_perturbations(model, cr_area_mass, state, push, rates)
 
     def longest_step() -> float:
         precession, de = precession_of(state, pole), vector_at(rates, E)
