@@ -10,50 +10,50 @@ from disposal.analyses.sweeps import Case, Sweep
 from disposal.analyses.trades import Trades, deorbit
 from disposal.analyses.verification import verify
 from disposal.breakup.cloud import Cloud, follow_cloud
-from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import Fragments, draw_fragments
-from disposal.breakup.hazard import Threat
-from disposal.breakup.survivability import Survivability, survivability
+from disposal.breakup.constellations.hazard import Threat
+from disposal.breakup.constellations.survivability import Survivability, survivability
+from disposal.breakup.constellations.walker import Walker
+from disposal.breakup.models.event import Breakup
+from disposal.breakup.models.fragments import Fragments, draw_fragments
 from disposal.breakup.uncatalogued import catalogue_completeness, uncatalogued
-from disposal.breakup.walker import Walker
 from disposal.designs.flights import Flights
 from disposal.designs.histories import Histories
-from disposal.designs.metric import Metric
+from disposal.designs.metrics.metric import Metric
 from disposal.designs.records import Band, Burn, Design, History, Phase, Robustness, Summary
 from disposal.designs.result import Measure, Result
 from disposal.dynamics.conversions import to_mean_elements, to_poliastro
 from disposal.dynamics.drag_fit import estimate_drag
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import Propagation, propagate
-from disposal.dynamics.solar_series import SolarSeries
+from disposal.dynamics.space_weather.solar_series import SolarSeries
 from disposal.entry.demise import Demise, Release
 from disposal.environment.result import SimulationResult
 from disposal.environment.settings import Simulation
 from disposal.environment.simulation import simulate
 from disposal.files.ccsds.conjunction_messages import read_conjunction
+from disposal.files.exports.plan_files import export
 from disposal.files.orbits.orbit_files import read_orbits
 from disposal.files.parts.parts_files import demise, read_parts
-from disposal.files.plan_files import export
 from disposal.files.problems.problem_files import read_fleet, read_problem
 from disposal.files.problems.problem_sweeps import sweep
-from disposal.files.results import read_result, save
-from disposal.files.simulation_files import read_simulation
+from disposal.files.problems.simulation_files import read_simulation
+from disposal.files.results.storage import read_result, save
 from disposal.files.solar.solar_files import read_solar_activity
-from disposal.missions.dispersion_settings import Dispersion
-from disposal.missions.keep_out import KeepOut
-from disposal.missions.mission import Mission
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.scenario import ChosenDesign, Scenario
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.dispersion import Dispersion
+from disposal.missions.settings.keep_out import KeepOut
+from disposal.missions.settings.mission import Mission
+from disposal.missions.settings.search import Search
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.parts import Material, Part, PartsList
 from disposal.orbits.spacecraft import Chemical, Electric, Sail, Spacecraft
-from disposal.risk.collision_rates import collision_rates
-from disposal.risk.conjunction import Conjunction, find_conjunctions
-from disposal.risk.flux import debris_flux
+from disposal.risk.conjunctions.collision_rates import collision_rates
+from disposal.risk.conjunctions.conjunction import Conjunction, find_conjunctions
+from disposal.risk.conjunctions.tracking import TrackedObject
+from disposal.risk.flux.on_orbits import debris_flux
 from disposal.risk.impacts import Impacts, impacts
-from disposal.risk.tracking import TrackedObject
-from disposal.risk.traffic import classify_catalogue
+from disposal.risk.populations.traffic import classify_catalogue
 from disposal.rules.criteria import Criterion, RuleSet
 from disposal.rules.evidence import Evidence
 from disposal.rules.verdicts import Verdict
@@ -65,8 +65,8 @@ from disposal.runtime.errors import (
     ModelWarning,
     NoFeasibleDesign,
 )
-from disposal.runtime.executor import use_scheduler
-from disposal.runtime.threads import use_threads
+from disposal.runtime.parallel.executor import use_scheduler
+from disposal.runtime.parallel.threads import use_threads
 from disposal.search.algorithms import FrontSearch, IslandDE, WorkBudget
 from disposal.search.cheapest import CheapestByDeadline
 from disposal.search.optimise import optimise

@@ -7,7 +7,7 @@ from typing import Literal, get_args, get_origin
 import disposal
 from disposal.files.problems.satellites import Selection
 from disposal.missions.presets import PRESETS
-from disposal.missions.search_settings import OwnConstellation
+from disposal.missions.settings.search import OwnConstellation
 
 PAGE = Path(__file__).with_name("problem-keys.md")
 _INTRODUCTION = """\

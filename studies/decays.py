@@ -10,8 +10,8 @@ from scipy.special import ndtri
 
 import disposal
 from disposal import SolarSeries, estimate_drag
-from disposal.dynamics import solar
 from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.space_weather import solar
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import ELEMENT_COLUMNS, elements_of, seconds_of
 

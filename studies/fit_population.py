@@ -17,7 +17,7 @@ from scipy.spatial.distance import squareform
 from sklearn.mixture import GaussianMixture
 
 import disposal
-from disposal.risk.population import from_catalogue
+from disposal.risk.populations.population import from_catalogue
 
 # By region: the most components, and the finest detail kept in each of the three coordinates.
 DETAIL = {"leo": (24, (0.01, 0.2, 0.3)), "transfer": (12, (0.05, 0.01, 1.0)), "geo": (16, (0.0001, 0.2, 0.2))}

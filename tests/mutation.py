@@ -34,7 +34,12 @@ ROOT = Path(__file__).parents[1]
 TARGETS = {
     "rules": ["rules/**/*.py"],
     "recommendation": ["designs/recommendation.py"],
-    "exports": ["files/plan_*.py", "files/footprint_files.py", "files/sail_schedule.py", "designs/faults.py"],
+    "exports": [
+        "files/exports/plan_*.py",
+        "files/exports/footprint_files.py",
+        "files/exports/sail_schedule.py",
+        "designs/faults.py",
+    ],
 }
 TESTS = [
     *(f"tests/rules/test_{name}.py" for name in ("limits", "scope", "judging", "evidence")),

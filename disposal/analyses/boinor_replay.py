@@ -9,7 +9,7 @@ from disposal.designs.records import Burn
 from disposal.orbits.constants import AU, DAY, SOLAR_PUSH
 from disposal.orbits.epochs import J2000_JD, to_seconds, to_utc
 from disposal.orbits.poliastro import boinor_orbit, state_of
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # JGM-3's tesseral harmonics, unnormalised: degree, order, C and S. boinor has none, and the propagator's are EGM2008's.
 _DEGREES, _ORDERS, _COSINES, _SINES = np.transpose(

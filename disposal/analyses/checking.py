@@ -19,15 +19,15 @@ from disposal.dynamics.assumptions import warn_of_defaults
 from disposal.dynamics.conversions import catalogue_table, judged_table, require_within_the_moon
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import warn_if_far
 from disposal.entry.ground import CasualtyArea
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import DRAW_SIZE, coasting_errors, conservative_sun, node_turns
-from disposal.missions.dispersion_settings import Dispersion
-from disposal.missions.mission import Mission
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import OwnConstellation, Search
+from disposal.missions.settings.dispersion import Dispersion
+from disposal.missions.settings.mission import Mission
+from disposal.missions.settings.search import OwnConstellation, Search
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ECC, SMA, mean_motion
 from disposal.orbits.orbit import Orbits, flagged, optional_column
@@ -40,8 +40,8 @@ from disposal.rules.lives import LONGEST_YEARS, lifetimes
 from disposal.rules.registry import DEFAULT_RULES, RULE_SETS, rule_sets, steering_sets
 from disposal.rules.summaries import compliance_sentence
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice, require_range
-from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
 
 _BATCH = 256

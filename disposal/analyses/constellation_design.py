@@ -10,14 +10,14 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
-from disposal.breakup.coverage import footprint, widest_gap
-from disposal.breakup.crowther import diameter_m
-from disposal.breakup.hazard import Hazard, Patterns, Threat
-from disposal.breakup.torus import MAX_KICK
+from disposal.breakup.constellations.coverage import footprint, widest_gap
+from disposal.breakup.constellations.hazard import Hazard, Patterns, Threat
+from disposal.breakup.constellations.torus import MAX_KICK
+from disposal.breakup.models.crowther import diameter_m
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.runtime.checked import Checked
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
-from disposal.runtime.jit import Array
 
 _RANGES = {
     "altitude_km": (200, 40_000),

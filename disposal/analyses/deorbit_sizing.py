@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
-from disposal.missions.sails import load_text
+from disposal.missions.propulsion.sails import load_text
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Spacecraft
 from disposal.rules.ensembles import even_draws
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.least_size import Sized
 from disposal.strategies.sizing import Scheme, Sizer, rounded_up, shortfall

@@ -11,7 +11,7 @@ from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
 from disposal.missions.scenario import ChosenDesign, Scenario, warn_if_past, warn_of_satellite
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.executor import Progress
+from disposal.runtime.parallel.executor import Progress
 from disposal.runtime.wording import lifetime_spread
 from disposal.strategies.strategy import Strategy
 

@@ -10,7 +10,7 @@ from disposal.designs.result import Result
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import require_range
-from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.parallel.executor import Progress, run_tasks
 from disposal.runtime.showing import Shown
 from disposal.search.problem import searched_strategies
 

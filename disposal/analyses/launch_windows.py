@@ -18,9 +18,9 @@ from disposal.rules.ensembles import DRAWS, latin_draws
 from disposal.rules.readings import Readings
 from disposal.rules.verdicts import COMPLIANCE, FAILS, OPEN
 from disposal.runtime.checkpoints import Arrays, Journal
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
-from disposal.runtime.executor import Progress, run_tasks
-from disposal.runtime.jit import Array
+from disposal.runtime.parallel.executor import Progress, run_tasks
 
 _FLIGHTS_PER_TASK = 512  # bounds the memory that histories take
 

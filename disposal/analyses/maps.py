@@ -10,9 +10,9 @@ import pandas as pd
 from disposal.analyses.launch_windows import cell_orbits, pass_probabilities
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
 from disposal.dynamics.flight import Body, Flight, fly
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.integrators.records import STATE_SIZE
 from disposal.dynamics.propagation import warn_if_far
-from disposal.dynamics.records import STATE_SIZE
 from disposal.missions.hazard import Hazard
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
@@ -26,12 +26,12 @@ from disposal.rules.criteria import RuleSet
 from disposal.rules.ensembles import DRAWS
 from disposal.rules.registry import rule_sets
 from disposal.runtime.checkpoints import Arrays, Folder, Journal
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.executor import Progress, run_tasks
-from disposal.runtime.jit import Array, floats
 from disposal.runtime.memory import require_memory
+from disposal.runtime.parallel.executor import Progress, run_tasks
+from disposal.runtime.parallel.threads import thread_count
 from disposal.runtime.showing import Shown
-from disposal.runtime.threads import thread_count
 
 # Each axis's place among the elements; the date has none, and the node's local time needs the date.
 AXES = {"delta_a_km": SMA, "e0": ECC, "i_deg": INC, "raan0_deg": RAAN, "argp0_deg": ARGP, "date": None, "ltan": None}

@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from disposal.designs.describe import plans_of
-from disposal.designs.metrics import METRICS
+from disposal.designs.metrics.registry import METRICS
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
-from disposal.dynamics.control import LEAST_MASS
 from disposal.dynamics.conversions import catalogue_table
 from disposal.dynamics.fidelity import FIDELITIES
+from disposal.dynamics.forces.control import LEAST_MASS
 from disposal.missions.manoeuvres import Manoeuvred
 from disposal.missions.pilot import Pilot
 from disposal.missions.plans import Plans, legs_of
-from disposal.missions.sails import has_ideal_sail
+from disposal.missions.propulsion.sails import has_ideal_sail
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import MOST_WAIT_YEARS
+from disposal.missions.settings.search import MOST_WAIT_YEARS
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE, YEAR
 from disposal.orbits.elements import perigee_radius

@@ -13,12 +13,12 @@ import pandas as pd
 from disposal.analyses.cases import can_manoeuvre, solve_case, unpacked
 from disposal.designs.chosen import given_by_user
 from disposal.designs.result import Result, in_released_order
-from disposal.missions.mission import Mission
 from disposal.missions.scenario import Scenario
+from disposal.missions.settings.mission import Mission
 from disposal.runtime.checked import Checked
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.parallel.executor import Progress, run_tasks
 from disposal.runtime.quantities import plain
 from disposal.runtime.showing import Shown
 from disposal.search.problem import searched_strategies

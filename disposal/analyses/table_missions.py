@@ -7,16 +7,16 @@ import pandas as pd
 
 from disposal.dynamics.assumptions import some
 from disposal.dynamics.flight import Body
-from disposal.dynamics.forces import Forces
-from disposal.missions.mission import LONGEST_MISSION_YEARS, Mission
+from disposal.dynamics.forces.settings import Forces
 from disposal.missions.mission_flight import Missions
 from disposal.missions.plans import Errors
+from disposal.missions.settings.mission import LONGEST_MISSION_YEARS, Mission
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import elements_of, flagged, optional_column, seconds_of
 from disposal.orbits.ratios import stated
 from disposal.rules.operations import Operations
+from disposal.runtime.compiler.jit import floats
 from disposal.runtime.errors import AssumptionWarning, InputError, require_range
-from disposal.runtime.jit import floats
 
 
 def with_missions(

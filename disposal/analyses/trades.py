@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from disposal.analyses.deorbit_sizing import hardware_columns, remarks, size_for
-from disposal.dynamics.ephemeris import mean_sun_longitude
+from disposal.dynamics.forces.ephemeris import mean_sun_longitude
 from disposal.missions.scenario import Scenario, warn_of_satellite
 from disposal.orbits.constants import DAY, TAU, YEAR
 from disposal.orbits.elements import RAAN, wrap
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice, require_range
-from disposal.runtime.executor import Progress
-from disposal.runtime.jit import Array
+from disposal.runtime.parallel.executor import Progress
 from disposal.runtime.quantities import accepts_quantities
 from disposal.strategies.least_size import Sized
 from disposal.strategies.sizing import Sizer

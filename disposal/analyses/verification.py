@@ -16,13 +16,13 @@ from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
 from disposal.dynamics.flight import Body, fly
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.mean_elements import state_from_mean
 from disposal.entry.reentries import place_under
 from disposal.missions.limits import complaints
 from disposal.missions.pilot import Pilot
+from disposal.missions.propulsion.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.scenario import Scenario
-from disposal.missions.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import EARTH_RADIUS, REENTRY_ALTITUDE, TAU, YEAR
 from disposal.orbits.elements import (
@@ -45,7 +45,7 @@ from disposal.orbits.regions import LEO_CEILING
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.readings import BEST_CASE, BEST_MARGIN, STEERS, WORST_CASE, WORST_MARGIN, Readings
 from disposal.rules.verdicts import Verdict
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.wording import figure
 
 _ARC_REVOLUTIONS = 3

@@ -8,24 +8,24 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from disposal.breakup.constellations.walker import WORKING, Walker, as_walker
 from disposal.breakup.drift import CloudPropagator
-from disposal.breakup.event import Breakup
-from disposal.breakup.fragments import Fragments, draw_fragments
-from disposal.breakup.release import ESCAPES, REENTERS, release
-from disposal.breakup.walker import WORKING, Walker, as_walker
+from disposal.breakup.models.event import Breakup
+from disposal.breakup.models.fragments import Fragments, draw_fragments
+from disposal.breakup.models.release import ESCAPES, REENTERS, release
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.fidelity import AVERAGED
 from disposal.dynamics.propagation import MAX_YEARS
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import Orbit, Orbits, orbit_at
 from disposal.orbits.poliastro import is_poliastro
-from disposal.risk.builtin import builtin_background
-from disposal.risk.encounters import SHELL_HALF_WIDTH
 from disposal.risk.exposure import probability
-from disposal.risk.flux import flux_by_group
-from disposal.risk.population import from_catalogue, objects_in_orbit, population_of
+from disposal.risk.flux.encounters import SHELL_HALF_WIDTH
+from disposal.risk.flux.on_orbits import flux_by_group
+from disposal.risk.populations.builtin import builtin_background
+from disposal.risk.populations.population import from_catalogue, objects_in_orbit, population_of
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import accepts_quantities
 
 MAX_CONSTELLATIONS, MAX_PLANES, MAX_ENERGY_EDGES = 12, 300, 12

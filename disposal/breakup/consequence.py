@@ -13,10 +13,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from disposal.breakup.event import EXPLOSION_WINDOW_YEARS, Breakup
-from disposal.breakup.fragments import draw_fragments
+from disposal.breakup.constellations.walker import WORKING
+from disposal.breakup.models.event import EXPLOSION_WINDOW_YEARS, Breakup
+from disposal.breakup.models.fragments import draw_fragments
 from disposal.breakup.secular import BATCH, STEP_YEARS, Targets, cloud_hits
-from disposal.breakup.walker import WORKING
 from disposal.dynamics.flight import Flight
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import (
@@ -29,9 +29,9 @@ from disposal.orbits.elements import (
     shape_from_elements,
 )
 from disposal.risk.exposure import probability
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
+from disposal.runtime.parallel.threads import map_slices
 from disposal.runtime.sequences import even_points
-from disposal.runtime.threads import map_slices
 
 SPAN_YEARS = 100.0
 _BATCHES = 4

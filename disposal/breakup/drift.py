@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from disposal.breakup.constellations.walker import Walker
 from disposal.breakup.geo_crossings import add_census
-from disposal.breakup.release import IN_ORBIT
-from disposal.breakup.walker import Walker
+from disposal.breakup.models.release import IN_ORBIT
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.propagation import TRUSTED_APOGEE
@@ -19,8 +19,8 @@ from disposal.orbits.elements import plane_normal
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, elements_of
 from disposal.risk.opik import add_cloud_flux, node_rate
-from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import map_slices
+from disposal.runtime.compiler.jit import Array, floats
+from disposal.runtime.parallel.threads import map_slices
 
 _STEPS = 240
 _BATCH, _SLICE = 4096, 256

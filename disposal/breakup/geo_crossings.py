@@ -5,7 +5,7 @@ import math
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG
 from disposal.orbits.vectors import clip, cross, dot, norm, vector_at
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.compiler.jit import Array, inline, kernel
 
 _SIN_GEO_LATITUDE = math.sin(math.radians(GEO_LATITUDE_DEG))
 _ANOMALY_STEP = 0.02

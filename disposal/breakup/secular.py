@@ -27,9 +27,9 @@ from disposal.orbits.constants import (
 )
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Frame, Vector, add, blend, clip, cross, dot, scale, vector_at
-from disposal.risk.encounters import PER_M2_YEAR
+from disposal.risk.flux.encounters import PER_M2_YEAR
 from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt, where
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.compiler.jit import Array, inline, kernel
 
 BATCH = 64
 STEP_YEARS = 2.0

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from disposal.breakup.event import MAX_FRAGMENTS
-from disposal.breakup.nasa import SIZE_EXPONENTS
+from disposal.breakup.models.event import MAX_FRAGMENTS
+from disposal.breakup.models.nasa import SIZE_EXPONENTS
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.orbit import Orbits, elements_of, optional_column, seconds_of, table_from
-from disposal.risk.population import objects_in_orbit
+from disposal.risk.populations.population import objects_in_orbit
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 
 _NEIGHBOURS = 6

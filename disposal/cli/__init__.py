@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli import (
+from disposal.cli.commands import (
     breakup,
     catalogues,
     conjunctions,

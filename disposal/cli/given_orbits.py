@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from disposal.designs.result import Result
     from disposal.dynamics.assumptions import Need
-    from disposal.dynamics.forces import Forces
+    from disposal.dynamics.forces.settings import Forces
     from disposal.missions.scenario import Scenario
 
 _MOST_RATIOS_SHOWN = 10

@@ -26,8 +26,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             from disposal.runtime.memory import require_room_to_start
 
             require_room_to_start()
-            from disposal.runtime.executor import use_scheduler
-            from disposal.runtime.threads import use_threads
+            from disposal.runtime.parallel.executor import use_scheduler
+            from disposal.runtime.parallel.threads import use_threads
 
             for kind in (InputWarning, ModelWarning):
                 warnings.simplefilter("default", kind)

@@ -34,8 +34,8 @@ def recommended_cells(result: Any) -> tuple[str, ...]:
 def summarise_result(result: Any, folder: Path) -> None:
     """A table of some designs, and at most `_MOST_WORDS` after it. The details are on the page and in the files."""
     from disposal.designs.advice import word_count
-    from disposal.report.front_page import highlights
-    from disposal.report.sentences import further_advice, opening
+    from disposal.report.fronts.front_page import highlights
+    from disposal.report.fronts.sentences import further_advice, opening
 
     shown = highlights(result)
     if result.searched:
@@ -57,8 +57,8 @@ def summarise_result(result: Any, folder: Path) -> None:
 
 def _print_designs(result: Any, designs: list[Any]) -> None:
     from disposal.designs.records import is_riskier
-    from disposal.report.columns import cells, measure_of, table_columns
-    from disposal.report.sentences import limits_missed
+    from disposal.report.fronts.columns import cells, measure_of, table_columns
+    from disposal.report.fronts.sentences import limits_missed
     from disposal.rules.summaries import in_brief
 
     columns = table_columns(result, designs)

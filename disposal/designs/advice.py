@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from disposal.designs.metric import Metric
+from disposal.designs.metrics.metric import Metric
 from disposal.designs.records import Design, is_riskier
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.search import Search
 from disposal.rules.criteria import Topic
 from disposal.rules.summaries import compliance_sentence, conditions, in_brief
 from disposal.rules.verdicts import COMPLIES, FAILS, OPEN, open_verdicts

@@ -19,7 +19,7 @@ from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import AssumptionWarning, InputError, hint
-from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.parallel.executor import Progress, run_tasks
 from disposal.strategies.baselines import LEAVE, USUAL, baselines
 from disposal.strategies.registry import variants_of
 from disposal.strategies.strategy import Decisions, Strategy

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from disposal.designs.entry_records import aim_of, aim_record, footprint_record
+from disposal.designs.flight_plans.notes import plan_notes
+from disposal.designs.flight_plans.steps import PHASE_SETTINGS, burn_records, phase_records, sail_schedule
 from disposal.designs.flights import Flights
 from disposal.designs.goals import Goals
 from disposal.designs.histories import Histories
-from disposal.designs.metric import traits
-from disposal.designs.plan_notes import plan_notes
-from disposal.designs.plan_steps import PHASE_SETTINGS, burn_records, phase_records, sail_schedule
+from disposal.designs.metrics.metric import traits
 from disposal.designs.records import Design, History, Robustness, Summary, spread_columns
 from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.limits import complaints, plan_limits
@@ -22,7 +22,7 @@ from disposal.risk.exposure import SOURCES
 from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence
 from disposal.rules.verdicts import Judgement
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy
 
 _HISTORY_POINTS = 400

@@ -8,7 +8,7 @@ from disposal.missions.plans import Aim
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import Epoch
 from disposal.runtime.checked import Checked
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 Position = tuple[float, float]
 _OUTLINE_STEP_KM = 100.0

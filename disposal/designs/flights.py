@@ -9,11 +9,11 @@ import numpy as np
 from disposal.designs.goals import Goals, rule_excess, rule_limits
 from disposal.designs.histories import Histories
 from disposal.designs.operations import operations_of
-from disposal.dynamics.control import ENDED, THRUST
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
+from disposal.dynamics.forces.control import ENDED, THRUST
 from disposal.entry.aimed import AimedEntries
 from disposal.entry.reentries import Reentries
-from disposal.missions.controlled_entry import aimed_entries, aimed_limits
+from disposal.missions.controlled.controlled_entry import aimed_entries, aimed_limits
 from disposal.missions.dispersion import DRAW_SIZE, disperse, judging_draws
 from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
@@ -32,8 +32,8 @@ from disposal.rules.readings import STEERS, WORST_MARGIN, Readings
 from disposal.rules.standards.casualties import warn_of_estimated_limit
 from disposal.rules.verdicts import COMPLIANCE, FAILS
 from disposal.rules.zones import RESIDENCE, ZONES, daily_residence_years, dwell_years, time_of_entering_leo
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice
-from disposal.runtime.jit import Array
 from disposal.runtime.lazy import lazy
 
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all

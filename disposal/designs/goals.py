@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.designs.metric import Metric, traits
+from disposal.designs.metrics.metric import Metric, traits
 from disposal.missions.limits import Limit, excess_unit
 from disposal.rules.criteria import RuleSet, Topic
 from disposal.rules.readings import APPLIES, BEST_MARGIN, WORST_MARGIN, Readings
 from disposal.rules.registry import steering_sets
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _WORST_MISS = 50.0  # in a limit's own units: a miss that is infinite or not a number counts as this
 

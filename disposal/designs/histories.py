@@ -8,7 +8,7 @@ from disposal.dynamics.flight import Flight
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.elements import SHAPE_SIZE, A, E, elements_from_shape
 from disposal.orbits.orbit import element_columns
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.lazy import lazy
 
 

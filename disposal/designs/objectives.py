@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import moocore
 import numpy as np
 
-from disposal.designs.metric import BuiltIn, Metric, traits
-from disposal.runtime.jit import Array
+from disposal.designs.metrics.metric import BuiltIn, Metric, traits
+from disposal.runtime.compiler.jit import Array
 
 DEADLINES_YEARS = (5.0, 25.0, 50.0, 100.0, 150.0)
 """The round dates by which people ask for the cheapest re-entry."""

@@ -3,13 +3,13 @@
 import numpy as np
 
 from disposal.missions.failures import first_manoeuvre_time, hardware_reliability, needs_hardware
-from disposal.missions.mission import FlownMission
 from disposal.missions.mission_flight import Missions
 from disposal.missions.plans import Plans
+from disposal.missions.settings.mission import FlownMission
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
 from disposal.rules.operations import Operations
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 
 def operations_of(simulator: Simulator, plans: Plans, outcomes: Outcomes, meets_goal: Array) -> Operations:

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from disposal.designs.flights import Flights
 from disposal.designs.goals import Goals, MetricLimit
-from disposal.designs.metric import Metric
-from disposal.designs.metrics import METRICS
+from disposal.designs.metrics.metric import Metric
+from disposal.designs.metrics.registry import METRICS
 from disposal.designs.records import Design
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Named, Search, name_of
+from disposal.missions.settings.search import Named, Search, name_of
 from disposal.missions.simulator import Simulator
 from disposal.rules.registry import DEFAULT_RULES, rule_sets
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_choice
-from disposal.runtime.jit import Array
 from disposal.strategies.strategy import Strategy
 
 KNEE = "knee"

@@ -13,15 +13,15 @@ from disposal.designs.advice import (
     standing,
 )
 from disposal.designs.goals import Goals
-from disposal.designs.metric import Metric, traits
+from disposal.designs.metrics.metric import Metric, traits
 from disposal.designs.objectives import Space
 from disposal.designs.posing import KNEE, goals_of
 from disposal.designs.records import Design
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search, name_of
+from disposal.missions.settings.search import Search, name_of
 from disposal.rules.standards.common import RISK_LIMIT
 from disposal.rules.verdicts import COMPLIES, OPEN, failed_verdicts, open_verdicts
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.baselines import USUAL
 

@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 from pydantic import Field, model_validator
 
-from disposal.designs.metric import BuiltIn, Metric, Scale
-from disposal.designs.metrics import METRICS
+from disposal.designs.metrics.metric import BuiltIn, Metric, Scale
+from disposal.designs.metrics.registry import METRICS
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design, Summary, is_riskier
 from disposal.designs.threats import Threat, threats_to
-from disposal.dynamics.forces import Forces
-from disposal.missions.dispersion_settings import Dispersion
-from disposal.missions.mission import FlownMission
+from disposal.dynamics.forces.settings import Forces
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search, name_of
-from disposal.missions.under_way import UnderWay
+from disposal.missions.settings.dispersion import Dispersion
+from disposal.missions.settings.mission import FlownMission
+from disposal.missions.settings.search import Search, name_of
+from disposal.missions.settings.under_way import UnderWay
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.rules.registry import DEFAULT_RULES, RULE_SETS

@@ -16,7 +16,7 @@ from disposal.rules.ensembles import Sample, judge_flights, latin_draws, require
 from disposal.rules.readings import Readings
 from disposal.rules.verdicts import PERCENTILES, Judgement
 from disposal.runtime.checkpoints import Arrays
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.sequential import SequentialTest
 
 _LOOKS = (1, 2.5, 5)  # as multiples of the first

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.tesseral import resonant_above
+from disposal.dynamics.forces.tesseral import resonant_above
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, flagged, optional_column
 from disposal.orbits.ratios import (
@@ -24,8 +24,8 @@ from disposal.orbits.ratios import (
 )
 from disposal.orbits.reading.columns import may_hold, refuse_if_held
 from disposal.orbits.regions import LEO_CEILING
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError
-from disposal.runtime.jit import Array
 
 Need = Literal["shape", "evolution", "verdict", "place"]
 """What a job needs of an orbit: its size and tilt, how it evolves, a real satellite's evolution, or its place too."""

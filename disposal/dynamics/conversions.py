@@ -32,8 +32,8 @@ from disposal.orbits.orbit import (
 from disposal.orbits.poliastro import boinor_orbit
 from disposal.orbits.ratios import RATIOS, filled, stated, with_ratios
 from disposal.orbits.reading.reader import Reading, read_objects
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, InputWarning, require_range
-from disposal.runtime.jit import Array
 from disposal.runtime.quantities import accepts_quantities
 
 _MOST_NOTES = 10

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.optimize.elementwise import find_root
 
-from disposal.dynamics.activity import months_at
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.flight import Body, fly
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.solar import observed
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.space_weather.activity import months_at
+from disposal.dynamics.space_weather.solar import observed
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH
 from disposal.orbits.elements import ECC, SMA, A, perigee_radius
 from disposal.orbits.orbit import Orbits, cr_area_mass_of, elements_of, optional_column, seconds_of
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_choice
-from disposal.runtime.jit import Array
 
 METHODS = ("bstar", "fit")
 # Higher up, sunlight and the noise of the element sets move `a` more than the air does.

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics import records
-from disposal.dynamics.atmosphere import CEILING
-from disposal.dynamics.blocks import fly_blocks
-from disposal.dynamics.control import LEG_SIZE
-from disposal.dynamics.cowell import fly_cowell
-from disposal.dynamics.ephemeris import Ephemeris
-from disposal.dynamics.fall import NEAR_FALL, time_to_descend
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.force_model import force_model
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.lanes import LANES
+from disposal.dynamics.forces.atmosphere import CEILING
+from disposal.dynamics.forces.control import LEG_SIZE
+from disposal.dynamics.forces.ephemeris import Ephemeris
+from disposal.dynamics.forces.force_model import force_model
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.forces.third_bodies import ROW_SIZE, monthly_table
+from disposal.dynamics.integrators import records
+from disposal.dynamics.integrators.blocks import fly_blocks
+from disposal.dynamics.integrators.cowell import fly_cowell
+from disposal.dynamics.integrators.fall import NEAR_FALL, time_to_descend
+from disposal.dynamics.integrators.lanes import LANES
+from disposal.dynamics.integrators.records import Track
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
-from disposal.dynamics.records import Track
-from disposal.dynamics.solar import warn_of_assumed_sun
-from disposal.dynamics.third_bodies import ROW_SIZE, monthly_table
+from disposal.dynamics.space_weather.solar import warn_of_assumed_sun
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
 from disposal.orbits.elements import (
     ANOMALY,
@@ -37,8 +37,8 @@ from disposal.orbits.elements import (
     wrap,
 )
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
-from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import free_threads, map_slices
+from disposal.runtime.compiler.jit import Array, floats
+from disposal.runtime.parallel.threads import free_threads, map_slices
 
 if TYPE_CHECKING:  # so that the kernels' caches do not depend on the spacecraft's fields
     from disposal.orbits.spacecraft import Spacecraft

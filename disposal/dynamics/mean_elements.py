@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from disposal.dynamics import records
-from disposal.dynamics.cowell import sample_states
-from disposal.dynamics.force_model import force_model
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.force_model import force_model
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.integrators import records
+from disposal.dynamics.integrators.cowell import sample_states
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.elements import (
     averaging_offsets,
@@ -14,8 +14,8 @@ from disposal.orbits.elements import (
     perigee_radius,
     state_from_elements,
 )
-from disposal.runtime.jit import Array, floats
-from disposal.runtime.threads import map_slices
+from disposal.runtime.compiler.jit import Array, floats
+from disposal.runtime.parallel.threads import map_slices
 
 _COASTING = Forces(drag=False, shadow=False)
 # The harmonics blow up on a revolution that goes deeper into the Earth, so such an orbit is its own mean.

@@ -11,17 +11,17 @@ from disposal.dynamics.assumptions import some, warn_of_defaults
 from disposal.dynamics.conversions import mean_table, norad_column, to_mean_elements
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.gravity import rotation_angle
-from disposal.dynamics.records import LONGITUDE
-from disposal.dynamics.tesseral import is_synchronous
+from disposal.dynamics.forces.gravity import rotation_angle
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.forces.tesseral import is_synchronous
+from disposal.dynamics.integrators.records import LONGITUDE
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, YEAR
 from disposal.orbits.elements import A, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elements_of, seconds_of
 from disposal.orbits.ratios import CR_AREA_MASS, filled
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
-from disposal.runtime.jit import Array
 from disposal.runtime.memory import require_memory
 from disposal.runtime.quantities import accepts_quantities
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from disposal.dynamics import control
-from disposal.dynamics.activity import Activity
-from disposal.dynamics.atmosphere import ALTITUDES, CEILING, density, msis_air
 from disposal.dynamics.flight import Body, Flight, fly
-from disposal.dynamics.records import SAIL_TIME
+from disposal.dynamics.forces import control
+from disposal.dynamics.forces.atmosphere import ALTITUDES, CEILING, density, msis_air
+from disposal.dynamics.integrators.records import SAIL_TIME
 from disposal.dynamics.segments import Segments
+from disposal.dynamics.space_weather.activity import Activity
 from disposal.orbits.constants import EARTH_RADIUS, MOMENT, MU_EARTH, REENTRY_ALTITUDE
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 
 _PA = 1e3  # from the table's kg/m³ × 1e3, times km²/s²
 

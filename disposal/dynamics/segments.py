@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from disposal.dynamics import control
 from disposal.dynamics.flight import Body, Flight, elements_of_states
-from disposal.dynamics.records import LONGITUDE, MASS, SAIL_TIME, STATE_SIZE
+from disposal.dynamics.forces import control
+from disposal.dynamics.integrators.records import LONGITUDE, MASS, SAIL_TIME, STATE_SIZE
 from disposal.orbits.constants import MOMENT
 from disposal.orbits.elements import LONGITUDE_TERMS
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _PER_MASS = [control.LEAST_MASS, control.THRUST, control.SAIL_PUSH, control.SAIL_DRAG]
 

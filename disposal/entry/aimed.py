@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from disposal.entry.footprint import BurnErrors, Footprint, LastBurns, Zone, footprints
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.lazy import lazy
 
 # The least that the rules allow of any disposal, which the operator must declare anyway.

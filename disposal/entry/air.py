@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from disposal.runtime.jit import Array, floats, inline
+from disposal.runtime.compiler.jit import Array, floats, inline
 
 _STEP_M, _TOP_M = 250.0, 200e3
 _GAS_CONSTANT_J_KG_K, _GRAVITY_M_S2, _RADIUS_M = 287.053, 9.80665, 6356766.0

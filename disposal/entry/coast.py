@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree

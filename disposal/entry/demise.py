@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from disposal.dynamics.gravity import EARTH_SPIN
+from disposal.dynamics.forces.gravity import EARTH_SPIN
 from disposal.entry import melting
 from disposal.entry.air import standard_air
 from disposal.entry.ground import CasualtyArea, casualty_area
@@ -18,7 +18,7 @@ from disposal.orbits.constants import EARTH_RADIUS, FLATTENING, MU_EARTH
 from disposal.orbits.parts import MOSTLY_LISTED_SHARE, Part, PartsList, material_key
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 
 ENTRY_ALTITUDE_KM = 122.0
 DECAY_SPEED_KM_S, DECAY_ANGLE_DEG = math.sqrt(MU_EARTH / (EARTH_RADIUS + ENTRY_ALTITUDE_KM)), -0.1

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from disposal.dynamics.atmosphere import Air, density, height, msis_air
-from disposal.dynamics.ephemeris import MOON, POLE, SUN, Ephemeris, daily_positions, interpolate
-from disposal.dynamics.gravity import oblateness, rotation_angle
+from disposal.dynamics.forces.atmosphere import Air, density, height, msis_air
+from disposal.dynamics.forces.ephemeris import MOON, POLE, SUN, Ephemeris, daily_positions, interpolate
+from disposal.dynamics.forces.gravity import oblateness, rotation_angle
 from disposal.entry.coast import place_at
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, MU_EARTH, MU_MOON, MU_SUN, TAU
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.finite_burns import along_axes
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, floats, inline, kernel
-from disposal.runtime.threads import map_slices
+from disposal.runtime.compiler.jit import Array, floats, inline, kernel
+from disposal.runtime.parallel.threads import map_slices
 
 # The height at which the angle of an entry is given, by custom.
 INTERFACE_KM = 120.0

@@ -16,7 +16,7 @@ import numpy as np
 from disposal.dynamics.mean_elements import state_from_mean
 from disposal.entry import descent
 from disposal.entry.coast import MEAN_RADIUS_KM, distance_to_land_km, shore_near
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.lazy import lazy
 
 DECLARED_SHARE, SAFETY_SHARE = 0.99, 0.99999

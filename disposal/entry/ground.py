@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # The usual limit on the probability of a casualty, and ESA's for a satellite of a large constellation.
 CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT = 1e-4, 1e-6

@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.gravity import EARTH_SPIN
+from disposal.dynamics.forces.gravity import EARTH_SPIN
 from disposal.entry.air import air_at, speed_of_sound_m_s
 from disposal.orbits.constants import EARTH_RADIUS, FLATTENING, J2, MU_EARTH, STANDARD_GRAVITY
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.runtime.compiler.jit import Array, inline, kernel
 
 # The columns of the parts. Row 0 is the satellite's body, and each parent comes before its children.
 PARENT, COUNT, MASS, CONTENTS, SURFACE, SPECIFIC_HEAT, MELTING, FUSION, EMISSIVITY = range(9)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from disposal.dynamics.fall import time_to_descend
-from disposal.dynamics.gravity import rotation_angle
+from disposal.dynamics.forces.gravity import rotation_angle
+from disposal.dynamics.integrators.fall import time_to_descend
 from disposal.entry.aimed import AimedEntries
 from disposal.entry.coast import coordinates_deg
 from disposal.entry.demise import area_of_parts, entry_of_ellipse
@@ -16,7 +16,7 @@ from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import ANOMALY, ECC, SMA, A, E, J, R, mean_motion, state_from_elements
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.parts import PartsList
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.lazy import lazy
 
 _ECCENTRIC = 0.1

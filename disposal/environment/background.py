@@ -10,10 +10,16 @@ from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.elements import LONGITUDE_TERMS
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, elements_of, seconds_of
-from disposal.risk.builtin import builtin_background
-from disposal.risk.population import DEBRIS_RADIUS_M, GROUP_INDEX, ROCKET_RADIUS_M, Population, from_catalogue
-from disposal.risk.traffic import classify_catalogue
-from disposal.runtime.jit import Array
+from disposal.risk.populations.builtin import builtin_background
+from disposal.risk.populations.population import (
+    DEBRIS_RADIUS_M,
+    GROUP_INDEX,
+    ROCKET_RADIUS_M,
+    Population,
+    from_catalogue,
+)
+from disposal.risk.populations.traffic import classify_catalogue
+from disposal.runtime.compiler.jit import Array
 
 TYPICAL_BODY = Body(TYPICAL_CR_AREA_MASS, TYPICAL_CR_AREA_MASS * TYPICAL_DRAG / TYPICAL_REFLECTIVITY)
 

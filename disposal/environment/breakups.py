@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from disposal.breakup.event import EXPLOSION_WINDOW_YEARS, Breakup
-from disposal.breakup.fragments import draw_fragments
-from disposal.breakup.release import IN_ORBIT, release
+from disposal.breakup.models.event import EXPLOSION_WINDOW_YEARS, Breakup
+from disposal.breakup.models.fragments import draw_fragments
+from disposal.breakup.models.release import IN_ORBIT, release
 from disposal.dynamics.flight import Body
 from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, Inventory
 from disposal.environment.settings import Simulation, StagedBreakup
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import V, elements_from_shape, elements_from_state
 from disposal.orbits.orbit import elements_of, orbit_at, table_from
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 _LIGHTEST_KG, _HEAVIEST_KG = 0.01, 1e6
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from disposal.dynamics.transition import Coast
+from disposal.dynamics.integrators.transition import Coast
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH
-from disposal.risk.cube import Encounters
-from disposal.risk.encounters import thickened, time_below
-from disposal.risk.foster import plane_axes
-from disposal.risk.tracking import rtn_axes, state_to_rtn
-from disposal.runtime.jit import Array, floats, kernel
+from disposal.risk.conjunctions.cube import Encounters
+from disposal.risk.conjunctions.foster import plane_axes
+from disposal.risk.conjunctions.tracking import rtn_axes, state_to_rtn
+from disposal.risk.flux.encounters import thickened, time_below
+from disposal.runtime.compiler.jit import Array, floats, kernel
 
 THRESHOLDS = 10 ** np.arange(-8, -1.9, 0.25)
 _SHELLS = 140

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.risk.population import PAYLOAD_RADIUS_M
+from disposal.risk.populations.population import PAYLOAD_RADIUS_M
 from disposal.runtime.checked import Checked
 
 _LOWEST_KM, _HIGHEST_KM, _MOST_OFFSET_KM = 5000.0, 60000.0, 3000.0

@@ -16,8 +16,8 @@ import numpy as np
 from disposal.dynamics.flight import Flight
 from disposal.orbits.constants import MAX_APOGEE_RADIUS, MU_EARTH, YEAR
 from disposal.orbits.elements import apsides
-from disposal.risk.encounters import PER_M2_YEAR
-from disposal.runtime.jit import Array, floats, inline, kernel
+from disposal.risk.flux.encounters import PER_M2_YEAR
+from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 
 INTERVAL_YEARS = 4.0
 """The time between the table's dates. The Sun and the Moon take decades to change an eccentricity."""

@@ -8,12 +8,12 @@ from threading import Lock
 import numpy as np
 
 from disposal.dynamics.flight import Flight
-from disposal.dynamics.records import STATE_SIZE
+from disposal.dynamics.integrators.records import STATE_SIZE
 from disposal.orbits.elements import SHAPE_SIZE, apsides
 from disposal.risk.exposure import RiskModel
-from disposal.risk.population import PAYLOAD_RADIUS_M, Population
+from disposal.risk.populations.population import PAYLOAD_RADIUS_M, Population
 from disposal.runtime.checkpoints import fingerprint
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _MARGIN_KM = 100.0  # allows for the flux model, which gives every orbit some thickness
 _MODELS_KEPT = 2  # one for each side of the band

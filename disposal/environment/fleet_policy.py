@@ -21,7 +21,7 @@ from disposal.environment.traffic import draw_traffic
 from disposal.orbits.constants import GEO_RADIUS, YEAR
 from disposal.orbits.elements import ECC, SMA
 from disposal.orbits.transfers import ALONG, PLACE
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # A candidate is two along-track burns, half a revolution apart, given here as shares of the budget. Their sum sets the
 # change of the semi-major axis, and their difference the eccentricity. Only an ellipse needs its apse line aimed.

@@ -11,8 +11,8 @@ from disposal.environment.settings import Policy, Simulation
 from disposal.environment.traffic import Traffic, draw_traffic
 from disposal.orbits.elements import shape_from_elements
 from disposal.orbits.transfers import ALONG
-from disposal.risk.population import ROCKET_RADIUS_M
-from disposal.runtime.jit import Array
+from disposal.risk.populations.population import ROCKET_RADIUS_M
+from disposal.runtime.compiler.jit import Array
 
 _STAGE_MASS_KG = 1000.0  # a Fregat, dry
 _MOST_BURN_SIGMAS = 3

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.environment.settings import MAX_OBJECT_YEARS
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.elements import INC, SHAPE_SIZE, E, J, elements_from_shape
-from disposal.risk.cube import random_keys
+from disposal.risk.conjunctions.cube import random_keys
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 SPACECRAFT, ROCKET, FRAGMENT, STEADY = range(4)
 _OBJECT = np.dtype(

@@ -15,7 +15,7 @@ from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.orbits.epochs import to_seconds
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import AssumptionWarning, InputError, require_range
-from disposal.runtime.executor import Progress, run_tasks
+from disposal.runtime.parallel.executor import Progress, run_tasks
 
 
 def run_scenarios(

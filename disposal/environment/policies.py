@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.dynamics import control
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Flight, fly
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces import control
+from disposal.dynamics.forces.settings import Forces
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.constellations import Upkeep
 from disposal.environment.designs import Designs
 from disposal.environment.inventory import FAST_FLIGHT
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.search import Search
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import ARGP, ECC, RAAN, SMA, elements_from_state, mean_motion
 from disposal.orbits.orbit import TYPICAL_DRAG
@@ -22,7 +22,7 @@ from disposal.orbits.spacecraft import Sail
 from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
 from disposal.risk.exposure import risk_model
 from disposal.risk.followers import COAST_STRETCHES, follower_hits, stretches
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _STABLE_E = 0.001
 _CLEARANCE_KM = 300.0

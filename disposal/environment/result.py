@@ -11,8 +11,8 @@ from disposal.environment.census import THRESHOLDS, altitude_edges
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice
-from disposal.runtime.jit import Array
 
 _COLLISIONS = ("collisions", "resident_collisions", "working_collisions")
 OUTSIDE = ("below_band_collisions", "above_band_collisions")

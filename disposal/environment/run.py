@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.third_bodies import ephemeris_table
+from disposal.dynamics.forces.third_bodies import ephemeris_table
 from disposal.entry.ground import casualty_area, people_under_orbit
 from disposal.environment.background import Background, enter_background
 from disposal.environment.breakups import Breakups
@@ -20,10 +20,10 @@ from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import ARGP, RAAN, apsides, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
-from disposal.risk.cube import Cells, Encounters, sample_encounters, scramble
-from disposal.risk.manoeuvres import avoidance
+from disposal.risk.conjunctions.cube import Cells, Encounters, sample_encounters, scramble
+from disposal.risk.conjunctions.manoeuvres import avoidance
 from disposal.runtime.checkpoints import Arrays
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _LEAST_FLUX = 1e-20  # under this, two objects have the same velocity and so no encounter plane
 

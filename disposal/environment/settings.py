@@ -11,8 +11,8 @@ from disposal.dynamics.conversions import catalogue_table
 from disposal.environment.constellations import DEFAULTS, Upkeep
 from disposal.orbits.epochs import LAST_YEAR
 from disposal.orbits.orbit import Epoch
-from disposal.risk.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM
-from disposal.risk.manoeuvres import THRESHOLD
+from disposal.risk.conjunctions.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM
+from disposal.risk.conjunctions.manoeuvres import THRESHOLD
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import hint, require_choice
 

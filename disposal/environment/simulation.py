@@ -9,7 +9,7 @@ from disposal.environment.settings import Simulation
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Arrays, Folder
 from disposal.runtime.errors import InputError, NoFeasibleDesign
-from disposal.runtime.executor import Progress
+from disposal.runtime.parallel.executor import Progress
 from disposal.search.optimise import optimise
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.dynamics.precession import turn_rate
+from disposal.dynamics.integrators.precession import turn_rate
 from disposal.environment.constellations import Upkeep
 from disposal.orbits.constants import AU, MU_MOON, MU_SUN, TAU, YEAR
 from disposal.orbits.elements import ECC, RAAN, SMA, mean_motion, wrap
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _NODE_EPOCH = 25 * YEAR  # the date of a constellation's `raan_deg`
 _OBLIQUITY, _MOON_DISTANCE = np.radians(23.44), 384_400.0

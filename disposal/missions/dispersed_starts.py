@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from disposal.dynamics.flight import Body, elements_of_states
-from disposal.missions.burns import make_burns
 from disposal.missions.mission_flight import Missions
 from disposal.missions.plans import Plans
+from disposal.missions.propulsion.burns import make_burns
 from disposal.orbits.constants import DAY, EARTH_RADIUS, REENTRY_ALTITUDE
 from disposal.orbits.elements import ECC, SMA, perigee_radius
 from disposal.orbits.transfers import ALONG
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 
 if TYPE_CHECKING:
     from disposal.missions.simulator import Simulator

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.solar import drawn_suns
-from disposal.missions.dispersion_settings import Dispersion
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.space_weather.solar import drawn_suns
 from disposal.missions.plans import Errors, Plans
 from disposal.missions.scenario import Scenario
+from disposal.missions.settings.dispersion import Dispersion
 from disposal.orbits.constants import MU_EARTH, TAU
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 # Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4

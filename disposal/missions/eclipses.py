@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disposal.dynamics.ephemeris import SUN, positions
+from disposal.dynamics.forces.ephemeris import SUN, positions
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU
 from disposal.orbits.elements import (
     ARGP,
@@ -18,7 +18,7 @@ from disposal.orbits.elements import (
     state_at,
 )
 from disposal.orbits.transfers import signed
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _POINTS, _ARCS_AT_ONCE = 360, 500
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states
-from disposal.dynamics.records import MASS
+from disposal.dynamics.integrators.records import MASS
 from disposal.missions.plans import Plans
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import ECC, SMA
 from disposal.orbits.spacecraft import Spacecraft
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
-from disposal.runtime.jit import Array
 
 # The manoeuvres are cut into spans of equal length, and a failure in each is taken to come at its middle.
 _SPANS = 32

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from disposal.dynamics.flight import Flight
-from disposal.dynamics.records import SAIL_TIME
+from disposal.dynamics.integrators.records import SAIL_TIME
 from disposal.missions.plans import Plans
-from disposal.missions.search_settings import Practice
+from disposal.missions.settings.search import Practice
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import DAY, GEO_RADIUS, YEAR
 from disposal.orbits.elements import ECC, RAAN, SMA
@@ -15,8 +15,8 @@ from disposal.orbits.orbit import as_table, elements_of
 from disposal.orbits.regions import CONSTELLATIONS, iadc_raise_km
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.risk.followers import ACTIVE_STRETCHES, BEGINS, COAST_STRETCHES, ENDS, RADIUS, follower_hits, stretches
-from disposal.risk.population import GROUPS, population_of
-from disposal.runtime.jit import Array
+from disposal.risk.populations.population import GROUPS, population_of
+from disposal.runtime.compiler.jit import Array
 
 _USUAL_RAISE_KM = 300.0
 

@@ -9,12 +9,12 @@ import numpy as np
 from disposal.dynamics.flight import Flight
 from disposal.missions.followers import Followers
 from disposal.missions.plans import Plans
-from disposal.missions.search_settings import Practice
+from disposal.missions.settings.search import Practice
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import DAY
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.risk.exposure import SOURCES, RiskModel, risk_model
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 
 class Hazard:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.propagation import TRUSTED_APOGEE
-from disposal.missions.electric_limits import MOST_THRUST_LOST, engine_use
+from disposal.missions.propulsion.electric_limits import MOST_THRUST_LOST, engine_use
+from disposal.missions.propulsion.splitting import MOST_BURNS
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
-from disposal.missions.splitting import MOST_BURNS
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import perigee_radius
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, LEO_CEILING, intrusion
 from disposal.orbits.spacecraft import exhaust_speed
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import figure
 
 KM, M_S, _YEARS, _SHARE = 100.0, 10.0, 5.0, 0.2  # excesses that count alike

@@ -6,26 +6,26 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.control import LEAST_MASS, THRUST
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.control import LEAST_MASS, THRUST
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import mean_from_osculating
-from disposal.dynamics.records import MASS
 from disposal.dynamics.sails import fly_legs_with_sail
-from disposal.missions.aimed_burns import aimed_burns
-from disposal.missions.burn_sequence import make_sequence
-from disposal.missions.burns import Burns, make_burns
-from disposal.missions.electric_limits import fit_arcs
+from disposal.missions.controlled.aimed_burns import aimed_burns
 from disposal.missions.plans import Errors, Plans, legs_of
-from disposal.missions.sails import has_ideal_sail
-from disposal.missions.short_thrust import with_last_arcs
-from disposal.missions.splitting import split
-from disposal.missions.trimming import TRIM_CONFIDENCE, can_be_trimmed, extra_delta_v, trimmed
+from disposal.missions.propulsion.burn_sequence import make_sequence
+from disposal.missions.propulsion.burns import Burns, make_burns
+from disposal.missions.propulsion.electric_limits import fit_arcs
+from disposal.missions.propulsion.sails import has_ideal_sail
+from disposal.missions.propulsion.short_thrust import with_last_arcs
+from disposal.missions.propulsion.splitting import split
+from disposal.missions.propulsion.trimming import TRIM_CONFIDENCE, can_be_trimmed, extra_delta_v, trimmed
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import SMA, A, E, J, elements_from_state
 from disposal.orbits.spacecraft import exhaust_speed
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 if TYPE_CHECKING:
     from disposal.missions.simulator import Simulator

@@ -10,11 +10,11 @@ from typing import Self
 import numpy as np
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
-from disposal.dynamics.forces import Forces
-from disposal.dynamics.gravity import rotation_angle
-from disposal.dynamics.tesseral import is_synchronous
-from disposal.missions.mission import FlownMission, Mission
+from disposal.dynamics.forces.gravity import rotation_angle
+from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.forces.tesseral import is_synchronous
 from disposal.missions.plans import Errors
+from disposal.missions.settings.mission import FlownMission, Mission
 from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.elements import ANOMALY, ECC, INC, RAAN, SMA, perigee_radius, wrap
 from disposal.orbits.epochs import to_utc
@@ -22,8 +22,8 @@ from disposal.orbits.orbit import Orbit, as_table, element_columns, elements_of,
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.risk.opik import node_rate
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
-from disposal.runtime.jit import Array
 
 _LAST_MONTH = 30 * DAY  # a mission that outlasts its orbit is ended this long before the fall
 _EQUATORIAL = np.radians(1.0)  # station-keeping holds the whole plane of such an orbit, and so its node

@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics import control
-from disposal.dynamics.cartesian import HELD
-from disposal.dynamics.ephemeris import SUN, positions
 from disposal.dynamics.flight import Body
+from disposal.dynamics.forces import control
+from disposal.dynamics.forces.ephemeris import SUN, positions
+from disposal.dynamics.forces.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
+from disposal.dynamics.integrators.cartesian import HELD
+from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
-from disposal.dynamics.records import MASS
 from disposal.dynamics.sails import is_lost_first
-from disposal.dynamics.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
 from disposal.missions.plans import sail_drag
-from disposal.missions.sails import tumbling_time
-from disposal.missions.short_thrust import MOST_REVOLUTIONS
+from disposal.missions.propulsion.sails import tumbling_time
+from disposal.missions.propulsion.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, MOMENT, TAU, YEAR
 from disposal.orbits.elements import SMA, R, V, elements_from_state, mean_motion, state_from_elements
 from disposal.orbits.spacecraft import exhaust_speed
 from disposal.orbits.transfers import burn_axes
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 
 _CELLS = 720
 # A steered direction is held until the law has turned it this far, which loses about 0.1% of the thrust.

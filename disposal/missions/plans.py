@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from disposal.dynamics import control
 from disposal.dynamics.flight import Body
+from disposal.dynamics.forces import control
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import RAAN, perigee_radius, shifted, wrap
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
 from disposal.orbits.transfers import ALONG
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 Values = Array | float
 FURLED = -1

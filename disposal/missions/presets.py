@@ -1,8 +1,8 @@
 """Typical satellites of each system, retiring at the start of 2030."""
 
-from disposal.missions.keep_out import KeepOut
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.keep_out import KeepOut
+from disposal.missions.settings.search import Search
 from disposal.orbits.constants import GEO_RADIUS
 from disposal.orbits.orbit import Orbit
 from disposal.orbits.regions import CONSTELLATIONS

@@ -12,13 +12,13 @@ from pydantic import Field, model_validator
 
 from disposal.dynamics.assumptions import warn_of_unreal_body
 from disposal.dynamics.conversions import mean_table
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.entry.demise import area_columns
-from disposal.missions.dispersion_settings import Dispersion
-from disposal.missions.mission import FlownMission, Mission
 from disposal.missions.mission_flight import carry
-from disposal.missions.search_settings import MOST_WAIT_YEARS, Search
-from disposal.missions.under_way import UnderWay
+from disposal.missions.settings.dispersion import Dispersion
+from disposal.missions.settings.mission import FlownMission, Mission
+from disposal.missions.settings.search import MOST_WAIT_YEARS, Search
+from disposal.missions.settings.under_way import UnderWay
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
 from disposal.orbits.poliastro import is_poliastro

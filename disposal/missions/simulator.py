@@ -12,19 +12,19 @@ import numpy as np
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
 from disposal.dynamics.sails import fly_with_sail, loss_times
-from disposal.missions.burns import Burns, make_burns
 from disposal.missions.dispersed_starts import DispersedStarts
 from disposal.missions.dispersion import conservative_sun
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
 from disposal.missions.plans import Plans, Values, require_hardware
-from disposal.missions.sails import loss_radius, tumbling_time, with_open_sail
+from disposal.missions.propulsion.burns import Burns, make_burns
+from disposal.missions.propulsion.sails import loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of, seconds_of
 from disposal.orbits.transfers import ALONG, apsis_burn
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
-from disposal.runtime.jit import Array
 
 _FIRST_PASS_REACH_KM = 100.0
 

@@ -12,9 +12,9 @@ from disposal.orbits.constants import DAY, MU_EARTH, TAU
 from disposal.orbits.elements import ARGP, INC, RAAN, angle_from_node, averaging_offsets, elements_from_shape, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.frames import teme_to_gcrs
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
-from disposal.runtime.threads import map_slices
+from disposal.runtime.parallel.threads import map_slices
 
 _JD_OF_1970 = 2440587.5
 # Samples to a revolution, between these eccentricities: a quick pass through perigee needs close ones.

@@ -10,7 +10,7 @@ An equatorial orbit has its node on the x axis, and a circular one its perigee a
 import numpy as np
 
 from disposal.orbits.constants import MU_EARTH, TAU
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # The columns of elements, and some runs of them. The last three angles add up to the mean longitude.
 SMA, ECC, INC, RAAN, ARGP, ANOMALY = range(6)

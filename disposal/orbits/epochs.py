@@ -7,7 +7,7 @@ import erfa
 import numpy as np
 
 from disposal.orbits.constants import DAY
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 J2000_JD = 2451545.0
 FIRST_YEAR, LAST_YEAR = 1957, 2500

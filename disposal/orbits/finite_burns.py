@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.vectors import Vector, add, blend, clip, cross, norm, put_vector, scale, vector_at
-from disposal.runtime.jit import Array, floats, inline, kernel
+from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 
 _STEP = 0.02  # rad of the orbit
 

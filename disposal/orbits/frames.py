@@ -8,8 +8,8 @@ import numpy as np
 
 from disposal.orbits.constants import DAY, TAU
 from disposal.orbits.epochs import J2000_JD, as_utc, to_seconds, to_utc
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 _FRAMES = {
     "GCRF": "GCRF|GCRS|ICRF[123]?",

@@ -15,8 +15,8 @@ from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, to_seconds, to_utc
 from disposal.orbits.planning import as_epoch, drawn_nodes, local_hours, node_at_local_time, size_and_eccentricity
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
 from disposal.runtime.checked import Checked
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import AssumptionWarning, InputError, require_range
-from disposal.runtime.jit import Array, floats
 from disposal.runtime.quantities import plain
 
 ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from disposal.orbits.constants import DAY
 from disposal.orbits.epochs import FIRST_YEAR, J2000_JD, LAST_YEAR, as_utc
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
 _CLOCK_TIME = re.compile(r"(\d\d?)\s*(?:[:h]\s*(\d\d)?(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.I)

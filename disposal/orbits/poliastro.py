@@ -7,8 +7,8 @@ import numpy as np
 from disposal.orbits.constants import DAY
 from disposal.orbits.elements import elements_from_state, shape_from_state
 from disposal.orbits.epochs import J2000_JD
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 
 def is_poliastro(orbit: Any) -> bool:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, TYPICAL_DRAG, TYPICAL_REFLECTIVITY, optional_column
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 CR_AREA_MASS, CD_AREA_MASS = RATIOS = "cr_area_mass_m2_kg", "cd_area_mass_m2_kg"
 FORCE_COLUMNS = {CR_AREA_MASS: ("reflectivity", "solar_area_m2"), CD_AREA_MASS: ("drag_coefficient", "drag_area_m2")}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 LEO_CEILING = EARTH_RADIUS + 2000.0
 GEO_HALF_WIDTH = 200.0
@@ -47,7 +47,7 @@ def is_member(system: Constellation, a_km: Array | float, i_deg: Array | float) 
     return np.asarray((np.abs(a_km - system.a_km) < HOME_REACH_KM) & (np.abs(i_deg - system.i_deg) < _HOME_REACH_DEG))
 
 
-def intrusion(lowest: Array, highest: Array, floor: float, ceiling: float) -> Array:
+def intrusion(lowest: Array, highest: Array, floor: Array | float, ceiling: Array | float) -> Array:
     """How far a range of radii is from clearing a shell, on the nearer side; negative if it does."""
     return np.minimum(ceiling - lowest, highest - floor)
 

@@ -12,8 +12,8 @@ from disposal.orbits.constants import DAY, STANDARD_GRAVITY
 from disposal.orbits.orbit import TYPICAL_DRAG, TYPICAL_REFLECTIVITY
 from disposal.orbits.parts import LEAST_LISTED_SHARE, MASS_TOLERANCE, MOSTLY_LISTED_SHARE, PartsList
 from disposal.runtime.checked import Checked
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputWarning
-from disposal.runtime.jit import Array
 
 MOST_THRUST_N, MOST_SAIL_M2_KG, MOST_DRAG_COEFFICIENT = 10.0, 500.0, 5.0
 # Whether a sail faces the Sun or tumbles, on average it shows the air and the traffic this share of its area.

@@ -17,7 +17,7 @@ from disposal.orbits.elements import (
     state_at,
     wrap,
 )
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # A burn: its argument of latitude, then Δv along the velocity, outward from it and normal to the plane.
 PLACE, ALONG, OUTWARD, NORMAL = range(4)

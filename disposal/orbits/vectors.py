@@ -1,7 +1,7 @@
 """Vector algebra on tuples, which kernels keep in registers."""
 
 from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector]

@@ -10,11 +10,11 @@ from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from disposal.analyses.maps import OrbitMap
-from disposal.dynamics.resonance_lines import detunings
+from disposal.dynamics.forces.resonance_lines import detunings
 from disposal.orbits.elements import RAAN
 from disposal.report.style import drawing, image, literal
 from disposal.rules.verdicts import REQUIRED_PROBABILITY
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 LABELS = {
     "delta_a_km": "Δa (km)",

@@ -10,14 +10,14 @@ from disposal.analyses.maps import OrbitMap
 from disposal.analyses.sweeps import Sweep
 from disposal.designs.records import Design
 from disposal.designs.result import Result
-from disposal.report.columns import further_columns, measure_of
-from disposal.report.fleet_page import draw_costs
-from disposal.report.front_figures import draw_front, front_axes
-from disposal.report.history_figure import draw_history
+from disposal.report.fronts.columns import further_columns, measure_of
+from disposal.report.fronts.fleet_page import draw_costs
+from disposal.report.fronts.front_figures import draw_front, front_axes
+from disposal.report.fronts.history_figure import draw_history
+from disposal.report.fronts.sweep_page import draw_against, draw_fronts, first_result
 from disposal.report.map_figure import draw_map, map_png
 from disposal.report.pages import page
 from disposal.report.style import data_uri, literal
-from disposal.report.sweep_page import draw_against, draw_fronts, first_result
 from disposal.rules.summaries import in_brief, not_checked, to_declare
 from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.wording import figure

@@ -8,13 +8,13 @@ from markupsafe import Markup, escape
 
 from disposal.designs.advice import alternative
 from disposal.designs.records import is_riskier
-from disposal.report import sentences
-from disposal.report.columns import cells, heading
-from disposal.report.footprint_figure import footprint_image
+from disposal.report.fronts import sentences
+from disposal.report.fronts.columns import cells, heading
+from disposal.report.fronts.footprint_figure import footprint_image
 from disposal.report.scripts import packed_library
 from disposal.report.style import data_uri
 from disposal.risk.exposure import SOURCES
-from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS
+from disposal.risk.populations.population import AVOIDANCE_FAILURE, DODGING_YEARS
 from disposal.rules.summaries import in_brief, not_checked, to_declare
 from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
 

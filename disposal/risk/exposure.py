@@ -9,13 +9,20 @@ import pandas as pd
 
 from disposal.dynamics.flight import Flight
 from disposal.orbits.regions import LEO_CEILING
-from disposal.risk.builtin import long_term_population
-from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS, GROUP_INDEX, GROUPS, PAYLOAD_RADIUS_M, Population
-from disposal.risk.shells import CHANNELS
-from disposal.risk.small_debris import small_leo_debris
-from disposal.risk.table import FluxTable
+from disposal.risk.flux.shells import CHANNELS
+from disposal.risk.flux.table import FluxTable
+from disposal.risk.populations.builtin import long_term_population
+from disposal.risk.populations.population import (
+    AVOIDANCE_FAILURE,
+    DODGING_YEARS,
+    GROUP_INDEX,
+    GROUPS,
+    PAYLOAD_RADIUS_M,
+    Population,
+)
+from disposal.risk.populations.small_debris import small_leo_debris
 from disposal.runtime.checkpoints import fingerprint
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.lazy import lazy
 
 SOURCES = GROUPS | {"sail": "Anything, on the sail", "dodging": "Working LEO constellations"}

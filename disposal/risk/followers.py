@@ -12,11 +12,11 @@ import math
 import numpy as np
 
 from disposal.dynamics.flight import Flight
-from disposal.dynamics.records import eccentricity
+from disposal.dynamics.integrators.records import eccentricity
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import A, J
 from disposal.orbits.vectors import clip, norm, vector_at
-from disposal.risk.overlaps import (
+from disposal.risk.flux.overlaps import (
     BLUR,
     BUNDLE_SIZE,
     CENTRE,
@@ -28,9 +28,9 @@ from disposal.risk.overlaps import (
     bundle_flux,
     overlap_table,
 )
-from disposal.risk.paths import paths_of
-from disposal.runtime.jit import Array, floats, inline, kernel
-from disposal.runtime.threads import map_slices
+from disposal.risk.flux.paths import paths_of
+from disposal.runtime.compiler.jit import Array, floats, inline, kernel
+from disposal.runtime.parallel.threads import map_slices
 
 INCLINATION_SPREAD_DEG = 0.5
 COAST_STRETCHES, ACTIVE_STRETCHES = 8, 4

@@ -13,11 +13,11 @@ from disposal.orbits.elements import RAAN, SMA, plane_normal, shape_from_element
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, elements_of, optional_column, orbit_at, seconds_of
 from disposal.orbits.poliastro import is_poliastro
-from disposal.risk.encounters import SHELL_HALF_WIDTH
+from disposal.risk.flux.encounters import SHELL_HALF_WIDTH
 from disposal.risk.opik import APPROACH_FLUX, approaches, node_rate
-from disposal.risk.population import objects_in_orbit
+from disposal.risk.populations.population import objects_in_orbit
+from disposal.runtime.compiler.jit import floats
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.jit import floats
 from disposal.runtime.quantities import accepts_quantities
 
 # The station's usual orbit. Its node turns 5° a day, so any will do: this is the paper's.

@@ -14,12 +14,12 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.precession import turn_rate
+from disposal.dynamics.integrators.precession import turn_rate
 from disposal.orbits.constants import MU_EARTH
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import Vector, blend, clip, cross, dot, norm, put_vector, scale, vector_at
-from disposal.risk.encounters import PER_M2_YEAR, time_below
-from disposal.runtime.jit import Array, inline, kernel
+from disposal.risk.flux.encounters import PER_M2_YEAR, time_below
+from disposal.runtime.compiler.jit import Array, inline, kernel
 
 _COS_MUTUAL, APPROACH_FLUX = 3, 4  # columns of `approaches`, after the relative velocity
 _SLICES = 64

@@ -11,10 +11,10 @@ import numpy as np
 
 from disposal.dynamics.flight import Flight
 from disposal.orbits.regions import LEO_CEILING
-from disposal.risk.population import AVOIDANCE_FAILURE, population_of
-from disposal.risk.shells import CHANNELS
-from disposal.risk.table import FluxTable
-from disposal.runtime.jit import Array
+from disposal.risk.flux.shells import CHANNELS
+from disposal.risk.flux.table import FluxTable
+from disposal.risk.populations.population import AVOIDANCE_FAILURE, population_of
+from disposal.runtime.compiler.jit import Array
 
 _CELLS = 700  # of radius
 

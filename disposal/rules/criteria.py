@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from disposal.rules.evidence import Evidence
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_choice
-from disposal.runtime.jit import Array
 
 Convention = Literal["median", "confident", "planned"]
 Words = str | Callable[[int], str]

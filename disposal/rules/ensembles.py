@@ -23,9 +23,9 @@ from disposal.rules.readings import (
     Readings,
 )
 from disposal.rules.verdicts import PERCENTILES, REQUIRED_PROBABILITY, Judgement, Verdict
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 FlyWithErrors = Callable[[Array, Array], Evidence]
 """Flies each of some rows under each of some draws of standard normal numbers, row by row."""

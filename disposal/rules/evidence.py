@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.flight import Body, Flight
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import is_lost
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import conservative_sun
-from disposal.missions.under_way import UnderWay
+from disposal.missions.settings.under_way import UnderWay
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, RAAN
 from disposal.orbits.orbit import elements_of, optional_column
@@ -22,7 +22,7 @@ from disposal.risk.own_constellation import own_constellation_hits
 from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, whole_life
 from disposal.rules.operations import MissionExposure, Operations
 from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years, time_of_entering_leo
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.lazy import lazy
 
 _CENTURY = 100 * YEAR

@@ -8,7 +8,7 @@ import numpy as np
 
 from disposal.dynamics.flight import Body, Flight, elements_of_states
 from disposal.orbits.constants import DAY, YEAR
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 LONGEST_YEARS = 200.0
 Propagator = Callable[..., Flight]

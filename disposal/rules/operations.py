@@ -7,13 +7,13 @@ import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Body, Flight, elements_of_states
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.missions.dispersion import CYCLE_YEARS
 from disposal.missions.mission_flight import Missions
 from disposal.orbits.constants import YEAR
 from disposal.risk.exposure import RiskModel
 from disposal.rules.lives import LONGEST_YEARS, Propagator
-from disposal.runtime.jit import Array, floats
+from disposal.runtime.compiler.jit import Array, floats
 
 # A flight without errors is started in these years of the cycle, which lie evenly about it.
 _PLANNED_CYCLE_YEARS = np.rint(CYCLE_YEARS * np.arange(5) / 5)

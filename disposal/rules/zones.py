@@ -9,8 +9,8 @@ from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import A, E, J, shape_from_elements
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
 from disposal.orbits.vectors import norm, vector_at
-from disposal.risk.encounters import time_below
-from disposal.runtime.jit import Array, floats, kernel
+from disposal.risk.flux.encounters import time_below
+from disposal.runtime.compiler.jit import Array, floats, kernel
 
 # NASA-STD-8719.14C guards the band 20,182 ± 300 km, which is GPS's alone.
 ZONES = {

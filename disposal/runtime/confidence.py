@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _Z_95 = 1.959964
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import psutil
 
-from disposal.runtime import containers
 from disposal.runtime.errors import CouldNotFinish
+from disposal.runtime.parallel import containers
 
 _LIBRARY_BYTES = 1e9  # of addresses, most of them never touched
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 
 def even_points(count: int, dimensions: int, shift: Array | float = 0.5) -> Array:

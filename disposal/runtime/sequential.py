@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.special import bdtr, bdtrc, betaincinv
 
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.confidence import wilson_lower_bound
-from disposal.runtime.jit import Array
 
 _FALSE_PASS = 0.025  # as at the low end of a two-sided 95% interval
 _HOPELESS = 0.02

@@ -17,11 +17,11 @@ from pymoo.core.termination import Termination
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from disposal.designs.metric import Metric
+from disposal.designs.metrics.metric import Metric
 from disposal.designs.objectives import Space, is_nondominated
 from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
 from disposal.strategies.charts import NEUTRAL, Chart
 

@@ -14,8 +14,8 @@ from disposal.designs.posing import fly_decisions, fly_plans, goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, result_of
 from disposal.missions.limits import KM, plan_limits, violation
+from disposal.missions.propulsion.tank import needs_kg, reserve_kg
 from disposal.missions.scenario import Scenario
-from disposal.missions.tank import needs_kg, reserve_kg
 from disposal.rules.summaries import compliance_sentence
 from disposal.runtime.wording import chance, figure
 from disposal.search.problem import UNDEFINED

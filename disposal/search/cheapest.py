@@ -15,7 +15,7 @@ from scipy.special import ndtri
 
 from disposal.designs.advice import NEAR_LIMIT
 from disposal.designs.flights import Flights
-from disposal.designs.metric import BuiltIn
+from disposal.designs.metrics.metric import BuiltIn
 from disposal.designs.posing import goals_of
 from disposal.dynamics.flight import Flight
 from disposal.missions.dispersion import DRAW_SIZE
@@ -26,8 +26,8 @@ from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.regions import LEO_CEILING
 from disposal.rules.verdicts import COMPLIANCE, COMPLIES, FAILS
 from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice
-from disposal.runtime.jit import Array
 from disposal.search.algorithms import total_violation
 from disposal.search.problem import (
     MOST_FLIGHTS,

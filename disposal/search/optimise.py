@@ -16,8 +16,8 @@ from disposal.designs.result import Result, result_of
 from disposal.missions.scenario import Scenario, warn_if_past, warn_of_satellite
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, NoFeasibleDesign, require_range
-from disposal.runtime.executor import Progress
-from disposal.runtime.threads import side_by_side
+from disposal.runtime.parallel.executor import Progress
+from disposal.runtime.parallel.threads import side_by_side
 from disposal.search.algorithms import FrontSearch, IslandDE
 from disposal.search.best_effort import best_effort, enough_for, is_capped, uncapped, what_would_do, why_absent
 from disposal.search.other_algorithms import AlgorithmKind

@@ -18,8 +18,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 from disposal.search.algorithms import BatchAlgorithm, Trials
 
 AlgorithmKind = Callable[..., Algorithm]

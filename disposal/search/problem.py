@@ -19,11 +19,11 @@ from disposal.dynamics.fidelity import AVERAGED
 from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
 from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.search import Search
 from disposal.rules.verdicts import COMPLIANCE, FAILS
 from disposal.runtime.checkpoints import Arrays
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice
-from disposal.runtime.jit import Array
 from disposal.search.algorithms import Trials, total_violation
 from disposal.strategies.charts import Chart
 from disposal.strategies.registry import kinds_for, require_known_bounds, variants_of

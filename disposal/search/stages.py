@@ -18,9 +18,9 @@ from pymoo.optimize import minimize
 from disposal.designs.objectives import Space, is_nondominated
 from disposal.rules.verdicts import COMPLIANCE, FAILS, OPEN, REQUIRED_PROBABILITY
 from disposal.runtime.checkpoints import Arrays, Journal
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.fingerprints import fingerprint
-from disposal.runtime.jit import Array
-from disposal.runtime.threads import side_by_side
+from disposal.runtime.parallel.threads import side_by_side
 from disposal.search.algorithms import SIMD_BATCH, Trials, WorkBudget, far_apart
 from disposal.search.cheapest import CheapestByDeadline, CostAgainstTime
 from disposal.search.other_algorithms import POPULATION, AlgorithmKind, evolve, is_ours, require_suitable

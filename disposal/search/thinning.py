@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disposal.designs.objectives import AT_ONCE_YEARS, Space, is_nondominated
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.search import Search
 from disposal.rules.verdicts import COMPLIANCE, COMPLIES, FAILS
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.search.algorithms import Trials
 from disposal.search.problem import objective_space
 from disposal.strategies.strategy import Strategy

@@ -16,8 +16,8 @@ from disposal.designs.robustness import fly_with_errors, summarise
 from disposal.missions.scenario import Scenario
 from disposal.rules.verdicts import COMPLIANCE, FAILS, Judgement, compliance_of, sets_with
 from disposal.runtime.checkpoints import Arrays, Journal
-from disposal.runtime.executor import Progress, run_tasks
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
+from disposal.runtime.parallel.executor import Progress, run_tasks
 from disposal.search.problem import merging_space, objective_space
 from disposal.search.stages import VERIFIED_FALLBACKS, Findings
 from disposal.search.thinning import Candidates, thin

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 NEUTRAL = 0.5
 

@@ -7,13 +7,13 @@ import numpy as np
 from disposal.entry.demise import area_after_decay
 from disposal.entry.footprint import USUAL_ANGLE_DEG
 from disposal.entry.ground import CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT, casualty_probability, people_under_orbit
-from disposal.missions.aiming import Shot, choose_shot
+from disposal.missions.controlled.aiming import Shot, choose_shot
 from disposal.missions.plans import Aim, Plans
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 
 # The footprint grows quickly once the perigee is above 50 km, and the burn's errors move it by some 10 km.

@@ -8,7 +8,7 @@ meets both such a height and the narrow strip of vectors that do not grow there.
 import numpy as np
 
 from disposal.orbits.elements import E, J
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.strategy import Strategy
 
 _PROBE_E = 2e-5  # still small after growing a thousandfold

@@ -9,7 +9,7 @@ from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.regions import CONSTELLATIONS, GEO_HALF_WIDTH, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.sequences import even_points
 from disposal.strategies.charts import Chart
 from disposal.strategies.frozen_orbits import frozen_orbits

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from disposal.dynamics.control import WHILE_E_GROWS
+from disposal.dynamics.forces.control import WHILE_E_GROWS
 from disposal.missions.limits import Limit
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.missions.simulator import Outcomes
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.low_thrust import Thrusting, arc
 from disposal.strategies.sail import Sailing
 from disposal.strategies.strategy import Decisions, Variable, angle

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _TOLERANCE = 2e-3
 _SLACK = 0.02  # the fidelities may differ by this much before the search is made again

@@ -4,7 +4,7 @@ import numpy as np
 
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.orbits.elements import ARGP
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 STAGES = 3

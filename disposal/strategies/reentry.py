@@ -11,7 +11,7 @@ from disposal.missions.simulator import Outcomes
 from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.sequences import even_points
 from disposal.strategies.burn_pairs import pair_chart
 from disposal.strategies.charts import Chart

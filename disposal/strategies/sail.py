@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from disposal.dynamics.control import ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING
+from disposal.dynamics.forces.control import ALWAYS, WHILE_E_GROWS, WHILE_RISING, WHILE_SINKING
 from disposal.missions.plans import PhasePlan, Plans
-from disposal.missions.sails import has_ideal_sail
+from disposal.missions.propulsion.sails import has_ideal_sail
 from disposal.orbits.constants import DAY, YEAR
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 
 # Neither depends on the largest sail, so that allowing a larger one takes no small one away.

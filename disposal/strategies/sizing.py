@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from disposal.dynamics.control import THRUST, WHILE_E_GROWS
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.flight import Flight, elements_of_states
-from disposal.dynamics.records import MASS
+from disposal.dynamics.forces.control import THRUST, WHILE_E_GROWS
+from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.sails import fly_legs_with_sail
 from disposal.missions.dispersion import disperse
-from disposal.missions.electric_limits import usable_share
 from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
-from disposal.missions.sails import has_ideal_sail, loss_radius, tumbling_time, with_open_sail
+from disposal.missions.propulsion.electric_limits import usable_share
+from disposal.missions.propulsion.sails import has_ideal_sail, loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import EARTH_RADIUS, MOMENT, YEAR
@@ -25,7 +25,7 @@ from disposal.orbits.elements import ARGP
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
 from disposal.orbits.transfers import ALONG
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.strategies.least_size import Ladder, Sized, Trial, Tried, least, least_despite_errors
 
 # Hardware to size where the spacecraft has none.

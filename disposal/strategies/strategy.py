@@ -10,12 +10,12 @@ import numpy as np
 from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
-from disposal.missions.search_settings import MOST_WAIT_YEARS
+from disposal.missions.settings.search import MOST_WAIT_YEARS
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
 from disposal.orbits.transfers import ALONG
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 from disposal.runtime.sequences import even_points
 from disposal.strategies.charts import Chart
 

@@ -13,8 +13,8 @@ from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, YEAR
 from disposal.orbits.elements import ARGP, ECC, SMA, E, shape_from_elements
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, InputWarning
-from disposal.runtime.jit import Array
 from disposal.strategies.graveyard import Graveyard
 from disposal.strategies.low_thrust import STAGES, ThrustToGraveyard, TwoArcs
 from disposal.strategies.reentry import Reentry

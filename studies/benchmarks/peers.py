@@ -81,7 +81,7 @@ def dsst(mean_cases, years):
 
 def dsst_with_drag_or_resonance(orbit, years):
     """The last `a` in km: with drag in our table of the air if the perigee is low, and else with the tesserals."""
-    from disposal.dynamics.atmosphere import ALTITUDES, density, msis_air
+    from disposal.dynamics.forces.atmosphere import ALTITUDES, density, msis_air
 
     case = next(orbit.itertuples())
     utc_days = (case.epoch - pd.Timestamp("2000-01-01T12:00")) / pd.Timedelta(days=1)

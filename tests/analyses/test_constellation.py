@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from disposal import ConstellationProblem, InputError, NoFeasibleDesign, Threat, Walker, survivability
-from disposal.breakup.coverage import widest_gap
-from disposal.breakup.fragments import directions
+from disposal.breakup.constellations.coverage import widest_gap
+from disposal.breakup.models.fragments import directions
 from disposal.orbits.elements import in_plane
 from disposal.runtime.sequences import even_points
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics import control
-from disposal.dynamics.cartesian import HELD
 from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.forces import control
+from disposal.dynamics.integrators.cartesian import HELD
+from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import state_from_mean
-from disposal.dynamics.records import MASS
 from disposal.orbits.constants import DAY
 from disposal.orbits.elements import elements_from_state
 from disposal.orbits.epochs import to_seconds

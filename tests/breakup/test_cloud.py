@@ -7,7 +7,7 @@ from disposal.breakup.geo_crossings import add_census
 from disposal.orbits.constants import GEO_RADIUS, MU_EARTH, TAU
 from disposal.orbits.elements import shape_from_elements, state_from_elements
 from disposal.orbits.orbit import as_table, elements_of
-from disposal.runtime.jit import floats
+from disposal.runtime.compiler.jit import floats
 
 GALILEO = Orbit(epoch="2030-01-01", a_km=29600.318, e=0, i_deg=56, raan_deg=240)
 GEO = GALILEO.replace(a_km=GEO_RADIUS, i_deg=0)

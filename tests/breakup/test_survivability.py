@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import brentq
 
 from disposal import Breakup, InputError, ModelWarning, Orbit, Threat, Walker, follow_cloud, survivability
-from disposal.breakup import torus
-from disposal.breakup.band import decay_times
-from disposal.breakup.crowther import diameter_m
-from disposal.dynamics.atmosphere import ALTITUDES, still_air
+from disposal.breakup.constellations import torus
+from disposal.breakup.constellations.band import decay_times
+from disposal.breakup.models.crowther import diameter_m
+from disposal.dynamics.forces.atmosphere import ALTITUDES, still_air
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 
 CASE = Walker(altitude_km=1000, i_deg=90, planes=5, satellites=40, node_spread_deg=180)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.designs.metrics import METRICS
+from disposal.designs.metrics.registry import METRICS
 from disposal.designs.posing import fly_decisions
 
 SHORT = {"strategies": ["graveyard"], "horizon_years": 30, "effort": 0.05}

@@ -10,7 +10,7 @@ import disposal
 from disposal.designs.describe import describe, plans_of
 from disposal.designs.posing import fly_plans
 from disposal.designs.robustness import fly_with_errors
-from disposal.report.front_page import front_report, robustness_prices
+from disposal.report.fronts.front_page import front_report, robustness_prices
 
 CASES = Path(__file__).parents[1] / "cases/verdicts"
 

@@ -8,7 +8,7 @@ from disposal.designs.objectives import Space
 from disposal.designs.posing import goals_of
 from disposal.designs.recommendation import recommend, scores_of
 from disposal.designs.records import is_riskier
-from disposal.report.sentences import opening
+from disposal.report.fronts.sentences import opening
 
 
 def verdict(outcome="passed", **more):

@@ -6,11 +6,11 @@ import pymsis
 import pytest
 
 from disposal import Forces
-from disposal.dynamics.atmosphere import ALTITUDES, density, msis_air, still_air
-from disposal.dynamics.drag import averaged_drag
-from disposal.dynamics.ephemeris import positions
 from disposal.dynamics.flight import Body, elements_of_states, fly
-from disposal.dynamics.shadow import lost_in_shadow
+from disposal.dynamics.forces.atmosphere import ALTITUDES, density, msis_air, still_air
+from disposal.dynamics.forces.drag import averaged_drag
+from disposal.dynamics.forces.ephemeris import positions
+from disposal.dynamics.forces.shadow import lost_in_shadow
 from disposal.orbits.constants import AU, DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
 from disposal.orbits.elements import shape_from_elements, state_from_elements
 

@@ -6,11 +6,11 @@ import pytest
 from scipy.special import ndtri
 
 from disposal import Forces, InputError
-from disposal.dynamics.activity import activity_at
 from disposal.dynamics.flight import Body, fly
-from disposal.dynamics.solar import LEVELS, drawn_suns, observed, sun_of
-from disposal.dynamics.solar_cycles import Cycles, futures_after
-from disposal.dynamics.solar_series import SolarSeries
+from disposal.dynamics.space_weather.activity import activity_at
+from disposal.dynamics.space_weather.solar import LEVELS, drawn_suns, observed, sun_of
+from disposal.dynamics.space_weather.solar_cycles import Cycles, futures_after
+from disposal.dynamics.space_weather.solar_series import SolarSeries
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.runtime.errors import AssumptionWarning
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from disposal.dynamics.transition import Coast
+from disposal.dynamics.integrators.transition import Coast
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2
 from disposal.orbits.elements import elements_from_state, mean_motion, state_from_elements
 

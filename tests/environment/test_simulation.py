@@ -9,7 +9,7 @@ from disposal.environment.monte_carlo import run_scenarios
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import shape_from_elements
 from disposal.orbits.orbit import elements_of
-from disposal.risk.manoeuvres import forced_manoeuvres
+from disposal.risk.conjunctions.manoeuvres import forced_manoeuvres
 
 GALILEO_ONLY = {name: {"enabled": False} for name in ("gps", "glonass", "beidou")}
 LARGE_CELLS = {"cell_height_km": 50, "cell_width_km": 1200}

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from disposal.designs.entry_records import EntryFootprint
-from disposal.files import sail_schedule
-from disposal.files.footprint_files import geojson_text
+from disposal.files.exports import sail_schedule
+from disposal.files.exports.footprint_files import geojson_text
 
 NAN, INF = math.nan, math.inf
 

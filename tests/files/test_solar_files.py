@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from disposal import InputError
-from disposal.dynamics.solar import observed
+from disposal.dynamics.space_weather.solar import observed
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.runtime.errors import InputWarning
 

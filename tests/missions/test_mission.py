@@ -9,7 +9,7 @@ from scipy.stats import norm
 import disposal
 from disposal.designs.chosen import given_by_user
 from disposal.designs.posing import fly_plans
-from disposal.dynamics.gravity import rotation_angle
+from disposal.dynamics.forces.gravity import rotation_angle
 from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.plans import Plans
 from disposal.orbits.constants import EARTH_RADIUS

@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 
 import disposal
 from disposal import PhasePlan, Plans
-from disposal.dynamics.control import WHILE_E_GROWS
-from disposal.dynamics.records import MASS, SAIL_TIME
+from disposal.dynamics.forces.control import WHILE_E_GROWS
+from disposal.dynamics.integrators.records import MASS, SAIL_TIME
 from disposal.missions.hazard import Hazard
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH, YEAR

@@ -5,8 +5,8 @@ import pytest
 
 import disposal
 from disposal import PhasePlan, Plans
-from disposal.dynamics.control import WHILE_E_GROWS, WHILE_RISING
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.control import WHILE_E_GROWS, WHILE_RISING
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.missions.dispersion import DRAW_SIZE, disperse, failures_allowed
 from disposal.missions.hazard import Hazard

@@ -6,7 +6,7 @@ import pytest
 
 import disposal
 from disposal.designs.threats import Threat
-from disposal.report.front_page import front_report, robustness_prices
+from disposal.report.fronts.front_page import front_report, robustness_prices
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

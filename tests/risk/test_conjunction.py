@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.stats import ncx2
 
 import disposal
-from disposal.dynamics.transition import Coast
+from disposal.dynamics.integrators.transition import Coast
 from disposal.orbits.constants import MU_EARTH
-from disposal.risk.curvature import curved_probability
-from disposal.risk.foster import foster_probability
-from disposal.risk.tracking import inertial_covariance, state_of
+from disposal.risk.conjunctions.curvature import curved_probability
+from disposal.risk.conjunctions.foster import foster_probability
+from disposal.risk.conjunctions.tracking import inertial_covariance, state_of
 
 SPEED = np.sqrt(MU_EARTH / 7000)
 

@@ -4,7 +4,7 @@ import pytest
 
 import disposal
 from disposal.orbits.elements import shape_from_elements
-from disposal.risk.cube import Cells, random_keys, sample_encounters
+from disposal.risk.conjunctions.cube import Cells, random_keys, sample_encounters
 
 
 def swarm(rng, count, a, e, i_deg):

@@ -10,10 +10,10 @@ from disposal.orbits.constants import MU_EARTH, YEAR
 from disposal.orbits.elements import elements_from_shape
 from disposal.orbits.orbit import as_table, elements_of
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.risk.builtin import builtin_today, long_term_population
 from disposal.risk.exposure import SOURCES, RiskModel
-from disposal.risk.flux import flux_by_group
-from disposal.risk.population import GROUP_INDEX, GROUPS, population_of
+from disposal.risk.flux.on_orbits import flux_by_group
+from disposal.risk.populations.builtin import builtin_today, long_term_population
+from disposal.risk.populations.population import GROUP_INDEX, GROUPS, population_of
 
 SAIL = list(SOURCES).index("sail")
 # Kessler's spatial densities, binned at 10 km and 0.25°, on the catalogue of November 2024.

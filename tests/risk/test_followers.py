@@ -5,9 +5,9 @@ from scipy.special import ndtri
 from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import elements_from_shape
-from disposal.risk.flux import flux_by_group
+from disposal.risk.flux.on_orbits import flux_by_group
 from disposal.risk.followers import COAST_STRETCHES, INCLINATION_SPREAD_DEG, follower_hits, stretches
-from disposal.risk.population import population_of
+from disposal.risk.populations.population import population_of
 from disposal.runtime.sequences import even_points
 
 EPOCH = 30 * YEAR

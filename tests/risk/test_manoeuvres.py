@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from disposal.risk.foster import foster_probability
-from disposal.risk.manoeuvres import avoidance, forced_manoeuvres
+from disposal.risk.conjunctions.foster import foster_probability
+from disposal.risk.conjunctions.manoeuvres import avoidance, forced_manoeuvres
 
 CROSS_SECTION_KM2 = np.pi * 0.01**2
 

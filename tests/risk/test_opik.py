@@ -4,7 +4,7 @@ import pytest
 from disposal.orbits.constants import DAY, MU_EARTH, TAU, YEAR
 from disposal.orbits.elements import plane_normal, shape_from_elements, state_from_elements
 from disposal.risk.opik import add_cloud_flux, approaches, node_rate
-from disposal.runtime.jit import floats
+from disposal.runtime.compiler.jit import floats
 
 POLE = np.array([0.0, 0.0, 1.0])
 

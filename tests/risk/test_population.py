@@ -3,8 +3,8 @@ import pytest
 
 import disposal
 from disposal.orbits.regions import CONSTELLATIONS
-from disposal.risk.builtin import long_term_population
-from disposal.risk.population import objects_in_orbit
+from disposal.risk.populations.builtin import long_term_population
+from disposal.risk.populations.population import objects_in_orbit
 
 ORBIT = {"a_km": 6800.0, "e": 0.01, "i_deg": 70.0, "raan_deg": 0.0, "argp_deg": 0.0, "mean_anomaly_deg": 0.0}
 CATALOGUE = pd.DataFrame(

@@ -9,11 +9,11 @@ import pytest
 from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import elements_from_shape
-from disposal.risk.builtin import builtin_today
-from disposal.risk.by_object import hits_by_object
 from disposal.risk.exposure import SOURCES, RiskModel
-from disposal.risk.flux import flux_by_group
-from disposal.risk.population import AVOIDANCE_FAILURE, DODGING_YEARS, from_catalogue, population_of
+from disposal.risk.flux.by_object import hits_by_object
+from disposal.risk.flux.on_orbits import flux_by_group
+from disposal.risk.populations.builtin import builtin_today
+from disposal.risk.populations.population import AVOIDANCE_FAILURE, DODGING_YEARS, from_catalogue, population_of
 
 START, RADIUS_M = 30.4 * YEAR, 2.0
 

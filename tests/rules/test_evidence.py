@@ -9,7 +9,7 @@ import pytest
 
 import disposal
 from disposal.dynamics.flight import Body, Flight, OpenSail
-from disposal.dynamics.records import STATE_SIZE
+from disposal.dynamics.integrators.records import STATE_SIZE
 from disposal.entry.reentries import Reentries
 from disposal.missions.mission_flight import Missions
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR

@@ -29,11 +29,11 @@ from disposal.dynamics.flight import Body, fly
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import SHAPE_SIZE
 from disposal.orbits.finite_burns import after_finite_burns
-from disposal.risk.cube import Cells, sample_encounters
-from disposal.risk.flux import flux_by_group
+from disposal.risk.conjunctions.cube import Cells, sample_encounters
+from disposal.risk.flux.on_orbits import flux_by_group
+from disposal.risk.flux.table import FluxTable
 from disposal.risk.followers import follower_hits, stretches
-from disposal.risk.population import population_of
-from disposal.risk.table import FluxTable
+from disposal.risk.populations.population import population_of
 from disposal.strategies.registry import KINDS
 
 # Each has a_km, e and i_deg.

@@ -13,8 +13,8 @@ import pytest
 import disposal
 from disposal.runtime import software
 from disposal.runtime.checkpoints import Journal
-from disposal.runtime.executor import run_tasks
 from disposal.runtime.fingerprints import fingerprint
+from disposal.runtime.parallel.executor import run_tasks
 
 USERS_CODE = """
 from pymoo.algorithms.moo.nsga2 import NSGA2

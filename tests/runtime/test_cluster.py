@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 
 import disposal
 from disposal.runtime.errors import CouldNotFinish
-from disposal.runtime.executor import run_tasks
+from disposal.runtime.parallel.executor import run_tasks
 from disposal.runtime.parallel.relay import gathered_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore")

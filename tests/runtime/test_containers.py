@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from disposal.runtime import containers, threads
+from disposal.runtime.parallel import containers, threads
 
 SECOND = {
     "cgroup": "0::/job/step",
@@ -29,7 +29,6 @@ UNLIMITED = {"cgroup": "1:cpu:/", "cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_per
 
 @pytest.mark.parametrize(
     ("files", "free_bytes", "cores"),
-    [(SECOND, 1800, 2), (FIRST, 1800, 2), (UNLIMITED, math.inf, 64), ({}, math.inf, 64)],
     [(SECOND, 1800, 2), (FIRST, 1800, 2), (UNLIMITED, math.inf, 64), ({}, math.inf, 64)],
 )
 def test_memory_and_threads_follow_what_the_container_leaves(tmp_path, monkeypatch, files, free_bytes, cores):

@@ -16,12 +16,13 @@ import numpy as np
 import pytest
 
 import disposal
-from disposal.dynamics import control, lanes, records, slots
-from disposal.dynamics.averaged import read_ephemeris
-from disposal.dynamics.force_model import force_model
-from disposal.dynamics.gauss import frame_along
-from disposal.dynamics.tesseral import SYNCHRONOUS
-from disposal.dynamics.third_bodies import AXIS, PUSH
+from disposal.dynamics.forces import control
+from disposal.dynamics.forces.averaged import read_ephemeris
+from disposal.dynamics.forces.force_model import force_model
+from disposal.dynamics.forces.gauss import frame_along
+from disposal.dynamics.forces.tesseral import SYNCHRONOUS
+from disposal.dynamics.forces.third_bodies import AXIS, PUSH
+from disposal.dynamics.integrators import lanes, records, slots
 from disposal.orbits.constants import DAY, MU_EARTH, YEAR
 from disposal.orbits.elements import SHAPE_SIZE, A, E, J, shape_from_elements
 from disposal.orbits.vectors import Vector
@@ -155,7 +156,7 @@ def numbers(tree):
 
 
 def test_the_formulas_are_found():
-    assert ("disposal.dynamics.drag", "averaged_drag") in FORMULAS
+    assert ("disposal.dynamics.forces.drag", "averaged_drag") in FORMULAS
 
 
 @pytest.mark.parametrize(("module", "name"), FORMULAS)

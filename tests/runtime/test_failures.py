@@ -9,8 +9,8 @@ import pytest
 
 import disposal
 from disposal.cli import app
-from disposal.runtime import containers
 from disposal.runtime.errors import CouldNotFinish
+from disposal.runtime.parallel import containers
 
 COMMAND = [sys.executable, "-m", "disposal"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
@@ -41,7 +41,7 @@ def test_an_accident_gets_one_line_and_status_3(orbits, monkeypatch, capsys, err
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("disposal.runtime.threads.use_threads", fail)
+    monkeypatch.setattr("disposal.runtime.parallel.threads.use_threads", fail)
     assert app(["check", str(orbits)], standalone_mode=False) == 3
     (line,) = errors(capsys.readouterr().err)
     assert message in line
@@ -94,7 +94,8 @@ def test_numba_without_its_compiler_is_refused_in_one_sentence(orbits, tmp_path)
 def test_piped_help_survives_a_windows_code_page(code_page):
     script = """
 import sys, typer
-from disposal.cli import app, main
+from disposal.cli import app
+from disposal.cli import main
 for name in typer.main.get_command(app).commands:
     sys.argv[1:] = name, "--help"
     try:

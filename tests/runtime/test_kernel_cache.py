@@ -6,7 +6,7 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from disposal.runtime.compiler import cache, sealed_cache
-from disposal.runtime.jit import kernel
+from disposal.runtime.compiler.jit import kernel
 
 
 def double(x):

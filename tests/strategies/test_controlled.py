@@ -7,7 +7,7 @@ import pytest
 
 import disposal
 from disposal.entry.coast import arc_km, place_at
-from disposal.files.footprint_files import geojson_text
+from disposal.files.exports.footprint_files import geojson_text
 from disposal.runtime.errors import AssumptionWarning
 from disposal.strategies.controlled import Controlled
 from disposal.strategies.registry import kinds_for

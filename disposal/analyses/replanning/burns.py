@@ -3,14 +3,14 @@
 import numpy as np
 
 from disposal.designs.records import Burn, Design
-from disposal.missions.burns import make_burns
+from disposal.missions.propulsion.burns import make_burns
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, MU_EARTH
 from disposal.orbits.elements import SMA, A, E, J, apsides, shape_from_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE, signed
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _NORMAL = ALONG + 2
 # A change of the burns weighs this much against the same Δv of error in the orbit, so the least change is found.

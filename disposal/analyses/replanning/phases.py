@@ -8,14 +8,14 @@ import numpy as np
 from disposal.designs.describe import plans_of
 from disposal.designs.records import Design
 from disposal.missions.plans import PhasePlan, Plans, Values
+from disposal.missions.settings.under_way import UnderWay
 from disposal.missions.simulator import Simulator
-from disposal.missions.under_way import UnderWay
 from disposal.orbits.constants import MOMENT, YEAR
 from disposal.orbits.elements import ARGP, ECC, SMA
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import signed
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _POINTS, _REFINEMENTS, _DATE_POINTS, _ITERATIONS, _DIFFERENCE = 13, 4, 49, 5, 0.003
 # As shares of the Δv that the first plan's thrust gives: the most that may be added to it, the most that is changed for

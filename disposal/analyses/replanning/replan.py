@@ -19,17 +19,17 @@ from disposal.designs.result import Result, population_text
 from disposal.dynamics.conversions import mean_table
 from disposal.dynamics.flight import elements_of_states
 from disposal.missions.plans import FURLED, Plans
+from disposal.missions.propulsion.trimming import trim_burns
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.simulator import Simulator
-from disposal.missions.trimming import trim_burns
 from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.elements import RAAN
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, orbit_at
 from disposal.orbits.spacecraft import exhaust_speed
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
-from disposal.runtime.executor import Progress
-from disposal.runtime.jit import Array
+from disposal.runtime.parallel.executor import Progress
 from disposal.runtime.quantities import accepts_quantities
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.strategy import Decisions, Strategy, Variable

@@ -11,8 +11,8 @@ from disposal.files.ccsds.conjunction_formats import Entry, split_messages
 from disposal.files.text import read_text
 from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.orbits.reading.cells import decimal_mark, parse_epoch, parse_number
-from disposal.risk.conjunction import Conjunction
-from disposal.risk.tracking import TrackedObject
+from disposal.risk.conjunctions.conjunction import Conjunction
+from disposal.risk.conjunctions.tracking import TrackedObject
 from disposal.runtime.errors import InputError, require_choice
 from disposal.runtime.quantities import accepts_quantities
 

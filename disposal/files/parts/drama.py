@@ -11,8 +11,8 @@ from defusedxml import DefusedXmlException, ElementTree
 from disposal.files.parts.part_tables import Notes, within
 from disposal.orbits.parts import Material, Part, PartsList, material_named
 from disposal.orbits.reading.cells import parse_number
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.jit import Array
 
 # For each of DRAMA's shapes, the element that gives each of our sizes, and the factor from a radius to a diameter.
 _ROUND = {"width_m": ("radius", 2), "length_m": ("height", 1)}

@@ -11,7 +11,7 @@ from disposal.dynamics.assumptions import Need
 from disposal.files.orbits.orbit_files import read_orbits_for
 from disposal.files.problems.problem_files import read_problem
 from disposal.files.problems.satellites import newest_sets
-from disposal.files.results import read_result
+from disposal.files.results.storage import read_result
 from disposal.missions.presets import PRESETS
 from disposal.orbits.orbit import Orbit, orbit_at
 from disposal.orbits.ratios import stated

@@ -13,7 +13,7 @@ import pandas as pd
 from disposal.analyses.sweeps import set_key
 from disposal.dynamics.assumptions import Need, without_zeros
 from disposal.dynamics.conversions import settle
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.files.orbits.orbit_files import read_file, table_of
 from disposal.files.parts.parts_files import read_parts
 from disposal.files.problems.orbit_keys import overridden, read_orbit_section, selects_from_file, varied
@@ -21,11 +21,11 @@ from disposal.files.problems.satellites import Selection, on_date, select, with_
 from disposal.files.problems.spacecraft_keys import mission_of, spacecraft_of
 from disposal.files.solar.solar_files import read_solar_activity
 from disposal.files.text import read_toml
-from disposal.missions.dispersion_settings import Dispersion
-from disposal.missions.mission import Mission
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import ChosenDesign, Scenario
-from disposal.missions.search_settings import Search
+from disposal.missions.settings.dispersion import Dispersion
+from disposal.missions.settings.mission import Mission
+from disposal.missions.settings.search import Search
 from disposal.orbits.orbit import ELEMENT_COLUMNS, MAX_CR_AREA_MASS, Orbit, orbit_at
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked

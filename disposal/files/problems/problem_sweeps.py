@@ -9,7 +9,7 @@ from disposal.files.problems.problem_files import ProblemFile
 from disposal.missions.scenario import Scenario
 from disposal.runtime.checkpoints import Folder
 from disposal.runtime.errors import require_range
-from disposal.runtime.executor import Progress
+from disposal.runtime.parallel.executor import Progress
 
 
 def sweep(

@@ -9,14 +9,14 @@ from pydantic import Field
 from disposal.dynamics.assumptions import some
 from disposal.dynamics.drag_fit import estimate_drag
 from disposal.dynamics.flight import Body
-from disposal.dynamics.forces import Forces
+from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import orbit_on
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import Epoch, Orbit
 from disposal.orbits.ratios import CD_AREA_MASS
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.orbits.spacecraft import MOST_DRAG_COEFFICIENT, Spacecraft
-from disposal.risk.traffic import classify_catalogue
+from disposal.risk.populations.traffic import classify_catalogue
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_choice
 

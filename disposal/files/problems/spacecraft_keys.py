@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from disposal.missions.mission import Mission
+from disposal.missions.settings.mission import Mission
 from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, FORCE_COLUMNS, RATIOS, TYPICAL_COEFFICIENTS
 from disposal.orbits.reading.columns import column_named, may_hold, suggestion
 from disposal.orbits.spacecraft import Spacecraft

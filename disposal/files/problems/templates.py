@@ -9,9 +9,9 @@ from typing import Any
 from disposal.files.orbits.orbit_files import read_file, table_of
 from disposal.files.problems.satellites import Selection, select
 from disposal.files.problems.spacecraft_keys import mission_of, spacecraft_of
-from disposal.missions.mission import Mission
 from disposal.missions.presets import PRESETS, preset
 from disposal.missions.scenario import Scenario
+from disposal.missions.settings.mission import Mission
 from disposal.orbits.orbit import TYPICAL_DRAG, orbit_at
 from disposal.orbits.regions import HOME_REACH_KM
 from disposal.orbits.spacecraft import Spacecraft

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.activity import FIRST_YEAR
-from disposal.dynamics.solar_series import SolarSeries
+from disposal.dynamics.space_weather.activity import FIRST_YEAR
+from disposal.dynamics.space_weather.solar_series import SolarSeries
 from disposal.files.solar.solar_formats import solar_rows
 from disposal.files.text import read_text
 from disposal.runtime.errors import InputError, InputWarning

@@ -17,8 +17,8 @@ from disposal.orbits.reading.columns import ANOMALIES, NODES, refuse_if_held
 from disposal.orbits.reading.element_sets import from_omm, from_tle
 from disposal.orbits.reading.layouts import APOGEES, FLAGS, PERIGEES, STATE_COLUMNS
 from disposal.orbits.reading.rows import Row
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
-from disposal.runtime.jit import Array
 
 Notes = dict[str, type[Warning]]
 # An OPM's elements may be rounded, and rest on another GM.

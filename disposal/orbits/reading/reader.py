@@ -25,8 +25,8 @@ from disposal.orbits.reading.columns import ANOMALIES, field_key
 from disposal.orbits.reading.forms import Notes, read_row
 from disposal.orbits.reading.layouts import EPOCHS, KEPT_COLUMNS, Layout, layout_of
 from disposal.orbits.reading.rows import Record, Row
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
-from disposal.runtime.jit import Array
 from disposal.runtime.quantities import plain
 
 OPTIONAL_ANGLES = ("argp_deg", "mean_anomaly_deg")

@@ -13,8 +13,8 @@ from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.common import is_stored
 from disposal.rules.standards.controlled_entry import with_failed_burn
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
-from disposal.runtime.jit import Array
 from disposal.runtime.wording import chance, figure
 
 _CROWDED_LAND_PER_KM2 = 1000.0  # about that of the Ganges plain, the densest land as large as a footprint

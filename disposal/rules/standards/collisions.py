@@ -3,11 +3,11 @@
 import numpy as np
 
 from disposal.risk.exposure import probability
-from disposal.risk.small_debris import CATALOGUED_M, SMALLEST_M, with_uncatalogued
+from disposal.risk.populations.small_debris import CATALOGUED_M, SMALLEST_M, with_uncatalogued
 from disposal.rules.criteria import Criterion, Topic, Words
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.common import RISK_LIMIT, is_stored
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import chance
 
 _NOTABLE_RATIO = 1.05  # the note gives the high end of a range only if it exceeds the low end by this factor

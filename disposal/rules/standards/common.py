@@ -11,7 +11,7 @@ from disposal.rules.criteria import Criterion, Topic, Words, words_for
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.zones import ZONE_NAMES, ZONES
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 RISK_LIMIT = 1e-3
 NEAR_CIRCULAR = 0.1

@@ -18,7 +18,7 @@ from disposal.rules.standards.reliability import (
     engine_lasts,
     reliability,
 )
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _LIFETIME_LIMIT_YEARS = 5.0
 _CONSTELLATION_APOGEE_KM = 375.0

@@ -23,7 +23,7 @@ from disposal.rules.standards.common import (
 )
 from disposal.rules.standards.controlled_entry import clear_of_territorial_waters
 from disposal.rules.standards.reliability import CONSTELLATION_RELIABILITY_LIMIT, RELIABILITY_LIMIT, reliability
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 # The lifetime allowed is a multiple of the mission's length, kept between two limits.
 _TIMES_THE_MISSION = 3.0

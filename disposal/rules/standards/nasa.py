@@ -24,7 +24,7 @@ from disposal.rules.standards.common import (
 from disposal.rules.standards.controlled_entry import far_from_land
 from disposal.rules.standards.reliability import reliability
 from disposal.rules.zones import ZONE_NAMES, ZONES
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 _DECAY_LIMIT_YEARS = 25.0
 _DWELL_LIMIT_YEARS = 25.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
-from disposal.runtime.jit import Array
+from disposal.runtime.compiler.jit import Array
 
 RELIABILITY_LIMIT = 0.9
 CONSTELLATION_RELIABILITY_LIMIT = 0.95

@@ -97,8 +97,8 @@ def _remote() -> Callable[..., Any]:
         worker, theirs = get_worker().address, {}
         try:
             theirs["disposal"] = version("disposal")
+            from disposal.runtime.parallel.threads import use_threads
             from disposal.runtime.software import software
-            from disposal.runtime.threads import use_threads
 
             theirs = software()
         except ImportError as error:

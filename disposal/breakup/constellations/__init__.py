@@ -1,0 +1,1 @@
+"""A constellation among the fragments of one of its own satellites."""

@@ -1,0 +1,1 @@
+"""The fragments that a breakup makes, and their first orbits."""

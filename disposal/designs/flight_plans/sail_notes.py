@@ -1,0 +1,123 @@
+"""What a plan asks of its sail: the attitude and for how long, the air that it meets, and what follows its loss."""
+
+import numpy as np
+
+from disposal.designs.flights import Flights
+from disposal.dynamics.forces.control import ALWAYS, ENDED, SAIL_MODE, SAIL_PUSH, WHILE_E_GROWS
+from disposal.dynamics.sails import radius_of_pressure
+from disposal.missions.propulsion.sails import has_ideal_sail, high_activity, load_text, tumbling_time, with_open_sail
+from disposal.orbits.constants import DAY, EARTH_RADIUS, SOLAR_PUSH, YEAR
+from disposal.orbits.epochs import as_utc, to_utc
+from disposal.orbits.spacecraft import Sail
+from disposal.runtime.wording import duration
+
+_SUNLIGHT_PA = 1e3 * SOLAR_PUSH
+_SAME_LIFETIME = 0.02
+
+
+def sail_notes(flown: Flights, k: int) -> list[str]:
+    """The notes on the sail of one plan of a batch."""
+    sail, outcomes = flown.scenario.spacecraft.sail, flown.outcomes
+    if sail is None or not outcomes.sail_area_m2[k]:
+        return []
+    notes, steered_until = _switching(flown, k)
+    left_at, lost_at, coast = outcomes.coast.start[k], outcomes.sail_lost_at[k], outcomes.coast
+    if outcomes.open_sail_m2[k] and coast.stop[k] > left_at:
+        tumbles_at = float(tumbling_time(flown.scenario, sail, outcomes.burns.done[k]))
+        end = min(lost_at, coast.stop[k])
+        notes.append(_left_open(flown, k, sail, tumbles_at, end))
+    elif notes and np.isinf(lost_at) and coast.stop[k] > left_at:
+        notes.append(f"The sail must be furled or cast off on {_day(steered_until)}, or these figures do not hold.")
+    if has_ideal_sail(flown.scenario):
+        return [*notes, 'With model = "paper" the sail never tumbles and bears any load, which no real one does.']
+    return [*notes, *_steering_in_air(flown, k, steered_until), *_loss(flown, k, sail)]
+
+
+def _day(seconds: float) -> str:
+    return f"{as_utc(to_utc(seconds)):%Y-%m-%d}"
+
+
+def _span(start: float, end: float) -> str:
+    return f"{duration((end - start) / YEAR)}, from {_day(start)} to {_day(end)}"
+
+
+def _switching(flown: Flights, k: int) -> tuple[list[str], float]:
+    """The attitude that the phases need, and when the last that needs one ends."""
+    active = flown.outcomes.active
+    if active is None:
+        return [], -np.inf
+    legs = active.legs[k]
+    starts = np.append(active.start[k], legs[:-1, ENDED])
+    ends = np.minimum(legs[:, ENDED], flown.outcomes.sail_lost_at[k])
+    sailing = (legs[:, SAIL_PUSH] > 0) & (ends > starts)
+    if not sailing.any():
+        return [], -np.inf
+    modes, start, end = set(legs[sailing, SAIL_MODE]), starts[sailing][0], ends[sailing][-1]
+    attitude = "facing the Sun and edge-on to it by turns, twice in each revolution,"
+    if modes == {ALWAYS}:
+        attitude = "facing the Sun"
+    elif modes <= {ALWAYS, WHILE_E_GROWS}:
+        attitude = "facing the Sun in its open seasons, and edge-on or furled between them,"
+    return [f"The satellite must hold its sail {attitude} for {_span(start, end)}."], end
+
+
+def _left_open(flown: Flights, k: int, sail: Sail, tumbles_at: float, end: float) -> str:
+    """For a sail that stays open from when the satellite is left until `end`."""
+    start = flown.outcomes.coast.start[k]
+    tumbling = f"tumbles, and sunlight pushes it {sail.tumbling_share:.0%} as hard"
+    if tumbles_at < start + DAY:
+        return f"Once max_active_years are over, on {_day(start)}, the sail {tumbling}."
+    if sail.self_stabilising:
+        needs = f"The sail must keep facing the Sun by itself (self_stabilising) for {_span(start, end)}."
+    else:
+        needs = f"The satellite must hold its sail facing the Sun for {_span(start, min(tumbles_at, end))}."
+    if tumbles_at < end:
+        needs += f" Then max_active_years are over, the sail {tumbling}."
+    if has_ideal_sail(flown.scenario) or not flown.outcomes.coast.reentered[k]:
+        return needs
+    years, horizon = _years_if_tumbling(flown, k), flown.scenario.search.horizon_years
+    if abs(years / flown.outcomes.reentry_years[k] - 1) < _SAME_LIFETIME:
+        return (
+            "The sail needs no particular attitude. It is flown facing the Sun, and if it tumbles from the start the "
+            f"lifetime changes by under {_SAME_LIFETIME:.0%}."
+        )
+    fate = f"is down after {duration(years)}" if np.isfinite(years) else f"is still up after {horizon:g} years"
+    planned = duration(flown.outcomes.reentry_years[k])
+    return f"{needs} If it tumbles from {_day(start)} on, the satellite {fate}, against {planned}."
+
+
+def _years_if_tumbling(flown: Flights, k: int) -> float:
+    """The time to re-entry if the sail tumbles as soon as the satellite is left."""
+    simulator, outcomes, rows = flown.simulator, flown.outcomes, np.array([k])
+    craft, plans, start = flown.scenario.spacecraft, flown.plans.take(rows), outcomes.coast.start[rows]
+    body = with_open_sail(plans, craft, np.asarray(plans.sail_m2_kg), start, start, simulator.sail_loss_radius)
+    body = simulator.body_with(plans, 1 - outcomes.propellant_kg[rows] / craft.mass_kg, body, passivated=True)
+    end = start + flown.scenario.search.horizon_years * YEAR
+    coast = simulator.propagator("precise")(outcomes.elements[rows], start, end, body)
+    return float((coast.stop[0] - simulator.epoch) / YEAR) if coast.reentered[0] else np.inf
+
+
+def _steering_in_air(flown: Flights, k: int, steered_until: float) -> list[str]:
+    """Where a switched sail has to be turned against the air."""
+    active, scenario = flown.outcomes.active, flown.scenario
+    if active is None or np.isinf(steered_until):
+        return []
+    radius = radius_of_pressure(_SUNLIGHT_PA, scenario.orbit.a_km, high_activity(scenario))
+    if active.min_perigee[k] > radius:
+        return []
+    return [
+        f"Under {radius - EARTH_RADIUS:,.0f} km, which the perigee reaches meanwhile, the air can press harder than "
+        "sunlight. The attitude control is taken to hold the sail against it."
+    ]
+
+
+def _loss(flown: Flights, k: int, sail: Sail) -> list[str]:
+    lost_at, coast = flown.outcomes.sail_lost_at[k], flown.outcomes.coast
+    if np.isinf(lost_at):
+        return []
+    altitude, after = flown.simulator.sail_loss_radius - EARTH_RADIUS, duration((coast.stop[k] - lost_at) / YEAR)
+    fate = f"falls {after} later" if coast.reentered[k] else f"is still up {after} later"
+    return [
+        f"The sail is lost on {_day(lost_at)}, when the perigee is down to {altitude:,.0f} km and the air can exceed "
+        f"{load_text(sail)}. Without it the satellite {fate}."
+    ]

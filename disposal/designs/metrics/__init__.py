@@ -1,0 +1,1 @@
+"""The quantities by which designs are compared."""

@@ -1,0 +1,63 @@
+"""J2's steady turning of an orbit, and axes that follow it through a step.
+
+In those axes only the small forces are left to integrate, so a step may be long (Lawson's method). The change of
+axes is exact, however far the true rates move from those at the start of the step.
+"""
+
+from typing import Any, NamedTuple
+
+from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH
+from disposal.orbits.elements import A, E, J
+from disposal.orbits.vectors import Vector, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.runtime.compiler.formulas import cos_sin, formula, sqrt
+from disposal.runtime.compiler.jit import Elementwise
+
+# The cosine and sine of the angles through which the node and the perigee have turned.
+Turns = tuple[tuple[float, float], tuple[float, float]]
+
+
+class Precession(NamedTuple):
+    """The plane turns about the pole, and the perigee about the normal."""
+
+    pole: Vector
+    normal: Vector
+    node_rate: float
+    perigee_rate: float
+
+
+@formula
+def turn_rate(a: Elementwise) -> Elementwise:
+    """The scale of J2's precession on a circular orbit."""
+    return 1.5 * J2 * sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / a) ** 2
+
+
+def precession_of(state: Any, pole: Vector) -> Precession:
+    j = vector_at(state, J)
+    normal, pole = scale(1 / norm(j), j), scale(1 / norm(pole), pole)
+    rate, cos_i = turn_rate(state[A]) / dot(j, j) ** 2, dot(normal, pole)
+    return Precession(pole, normal, -rate * cos_i, rate * (2.5 * cos_i**2 - 0.5))
+
+
+def turns_in(precession: Precession, elapsed: float) -> Turns:
+    return cos_sin(precession.node_rate * elapsed), cos_sin(precession.perigee_rate * elapsed)
+
+
+def _about(axis: Vector, cos: float, sin: float, u: Vector) -> Vector:
+    return blend(1.0, blend(cos, u, sin, cross(axis, u)), (1 - cos) * dot(axis, u), axis)
+
+
+def to_fixed_axes(precession: Precession, turns: Turns, state: Any) -> None:
+    e = _about(precession.normal, *turns[1], vector_at(state, E))
+    put_vector(state, E, _about(precession.pole, *turns[0], e))
+    put_vector(state, J, _about(precession.pole, *turns[0], vector_at(state, J)))
+
+
+def to_turning_axes(precession: Precession, turns: Turns, turning_state: Any, rates: Any) -> None:
+    """Turn rates in fixed axes into those of the same state in the turning ones."""
+    pole, normal, node_rate, perigee_rate = precession
+    node_back, perigee_back = ((cos, -sin) for cos, sin in turns)
+    e, j = vector_at(turning_state, E), vector_at(turning_state, J)
+    de = _about(normal, *perigee_back, _about(pole, *node_back, vector_at(rates, E)))
+    spin = blend(node_rate, _about(normal, *perigee_back, pole), perigee_rate, normal)
+    put_vector(rates, E, blend(1.0, de, -1.0, cross(spin, e)))
+    put_vector(rates, J, blend(1.0, _about(pole, *node_back, vector_at(rates, J)), -node_rate, cross(pole, j)))

@@ -1,0 +1,1 @@
+"""A design's plan, written for those who will fly it."""

@@ -1,0 +1,1 @@
+"""Results, written to a folder and read again."""

@@ -1,0 +1,1 @@
+"""What engines, tanks and sails can really do with a plan."""

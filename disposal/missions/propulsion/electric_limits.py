@@ -1,0 +1,88 @@
+"""An electric engine's duty cycle, and its least times on and off."""
+
+import numpy as np
+
+from disposal.dynamics.flight import Flight, elements_of_states
+from disposal.dynamics.forces import control
+from disposal.dynamics.forces.ephemeris import SUN, circular_sun
+from disposal.dynamics.forces.thrust_pattern import ON, SECONDS, WANTED, thrust_pattern
+from disposal.orbits.constants import DAY, TAU
+from disposal.orbits.elements import ECC, SMA, mean_from_true, mean_motion, state_from_elements
+from disposal.orbits.spacecraft import Electric
+from disposal.runtime.compiler.jit import Array
+
+MOST_THRUST_LOST = 0.02
+_ARCS = [control.PERIGEE_ARC, control.APOGEE_ARC]
+# Arcs are fitted this far inside the engine's limits, since the orbit changes under them.
+_ROOM = 0.015
+_ORBITS_CHECKED = 16
+
+
+def rough_suns(seconds: Array) -> Array:
+    """Directions to the Sun that are good to 2°, which is enough to place an eclipse among a revolution's arcs."""
+    return circular_sun(seconds / DAY)[:, SUN : SUN + 3]
+
+
+def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
+    """legs[design, k] with the arcs of the two-arc law narrowed until the engine can fly them on these orbits.
+
+    An arc that is then too short for the engine is left out.
+    """
+    e, period = elements[:, ECC, None], TAU / mean_motion(elements[:, SMA, None])
+    half_widths = np.moveaxis(np.abs(legs[..., _ARCS]), -1, 0)
+
+    def shares(factor: Array) -> Array:
+        low, high = (factor * half_widths).clip(0, np.pi / 2)
+        return np.array([mean_from_true(low, e), mean_from_true(high, -e)]) / np.pi
+
+    def fits(factor: Array) -> Array:
+        own = shares(factor)
+        off = 1 - own.sum(axis=0)
+        rested = off * period / np.maximum((own > 0).sum(axis=0), 1) >= engine.min_off_s + _ROOM * period / 2
+        within_duty = (engine.duty_cycle == 1) | (1 - off <= engine.duty_cycle * (1 - _ROOM))
+        return within_duty & (rested | (off < 1e-9) | (engine.min_off_s == 0))
+
+    high = np.ones(legs.shape[:2])
+    low = 1.0 * fits(high)
+    for _ in range(14):
+        middle = (low + high) / 2
+        good = fits(middle)
+        low, high = np.where(good, middle, low), np.where(good, high, middle)
+    own = shares(low)
+    kept = (own * period >= engine.min_on_s * (1 + _ROOM)) | (own.sum(axis=0) > 1 - 1e-9)
+    legs = legs.copy()
+    legs[..., _ARCS] *= np.moveaxis(low * kept, 0, -1)
+    return legs
+
+
+def engine_use(active: Flight, start: Array, engine: Electric) -> tuple[Array, Array]:
+    """Along each flight: the largest share of a revolution with the engine on, and the share of the law's thrust that
+    falls in arcs or after gaps too short for the engine."""
+    count, rows = len(start), np.arange(len(start))[:, None]
+    ends, thrusting = active.legs[..., control.ENDED], active.legs[..., control.THRUST] > 0
+    last = np.where(thrusting, ends, active.start[:, None]).max(axis=1)
+    times = np.linspace(active.start, last, _ORBITS_CHECKED, axis=1)
+    elements = np.repeat(start[:, None], _ORBITS_CHECKED, axis=1)
+    if active.every:
+        samples = np.minimum(np.rint((times - active.start[:, None]) / active.every), active.samples[:, None] - 1)
+        elements = elements_of_states(active.history[rows, samples.astype(int)])
+    legs = active.legs[rows, (times[..., None] > ends[:, None, :-1]).sum(axis=-1)].reshape(-1, control.LEG_SIZE)
+    states = state_from_elements(elements).reshape(-1, 6)
+    pattern = thrust_pattern(legs, states, rough_suns(times.ravel()), engine.least_seconds)
+    weights = pattern[..., SECONDS] / pattern[..., SECONDS].sum(axis=1, keepdims=True)
+    wanted, on = (np.nan_to_num((weights * pattern[..., part]).sum(axis=1)).reshape(count, -1) for part in (WANTED, ON))
+    return on.max(axis=1), (wanted - on).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1e-12)
+
+
+def usable_share(ideal: Flight, start: Array, engine: Electric) -> Array:
+    """The share of its thrust that an engine gives, on average, under the laws of some flights with an ideal one.
+
+    The engine rests evenly over a law's arcs, for as much as the most demanding revolution needs. Shorter arcs in the
+    best places would do somewhat better.
+    """
+    with np.errstate(invalid="ignore"):  # a thrust far too high leaves samples that are no orbit
+        on, lost = engine_use(ideal, start, engine)
+    period = TAU / mean_motion(start[:, SMA])
+    longest_s = engine.duty_cycle * period
+    duty = np.where(longest_s >= engine.min_on_s, longest_s / np.maximum(period, longest_s + engine.min_off_s), 0.0)
+    return (1 - lost) * np.where(on > engine.duty_cycle, duty / np.maximum(on, engine.duty_cycle), 1.0).clip(max=1)

@@ -1,0 +1,1 @@
+"""The records with which a user describes a problem."""

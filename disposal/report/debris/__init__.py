@@ -1,0 +1,1 @@
+"""The pages and figures of breakups, impacts and simulations."""

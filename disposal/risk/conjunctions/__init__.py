@@ -1,0 +1,1 @@
+"""Close approaches: the collision probability of one, and the rates among many objects."""

@@ -1,0 +1,1 @@
+"""The objects that a satellite can hit."""
