@@ -1,4 +1,4 @@
-"""The navigation constellations and the protected regions."""
+"""The protected regions, the navigation constellations, and the eccentricities that tell kinds of orbit apart."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,18 @@ GEO_HALF_WIDTH = 200.0
 GEO_FLOOR, GEO_CEILING = GEO_RADIUS - GEO_HALF_WIDTH, GEO_RADIUS + GEO_HALF_WIDTH
 GEO_LATITUDE_DEG = 15.0
 HOME_REACH_KM, _HOME_REACH_DEG = 1000.0, 5.0
+
+NEAR_CIRCULAR_E = 0.1
+"""Under this an orbit is near-circular, as the rules use the word. Above it, the Sun and the Moon can bring a high
+perigee down into the air, and the satellite then falls near that perigee."""
+SHELL_E = 0.05
+"""Up to this an orbit keeps to one shell of altitudes. It then has a home to vacate, and the two burns of a transfer
+between such orbits may be made in either order."""
+FROZEN_START_E = 0.02
+"""Under this a satellite is near enough to the frozen graveyards for the search to start from them."""
+KEEP_APSIDES_BURN_E, KEEP_APSIDES_THRUST_E = 0.005, 0.01
+"""Above these it is dear to turn the line of apsides, by burns and by low thrust, so the search starts from the
+orbit's own."""
 
 
 @dataclass(frozen=True)
