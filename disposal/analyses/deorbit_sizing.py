@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, monte_carlo_draws
 from disposal.missions.propulsion.sails import load_text
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Spacecraft
@@ -71,7 +71,7 @@ def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizi
             return _Row(name, part, nominal)
         if np.isnan(nominal.value[0]):
             return _Row(name, part, nominal, _UNSIZED)
-        draws, spare = even_draws(judging_draws(scenario), DRAW_SIZE), max(failures_allowed(scenario), 0)
+        draws, spare = even_draws(monte_carlo_draws(scenario), DRAW_SIZE), max(failures_allowed(scenario), 0)
         return _Row(name, part, nominal, sizer.least_despite_errors(scheme, nominal.value[0], draws, spare))
 
     burn = [row("one burn at apogee", "chemical", sizer.burn(years))] if craft.chemical else []

@@ -61,11 +61,17 @@ def evaluate(
     goals_of(scenario.search)  # refuses a bad metric or rule set before anything is flown
     chosen = given_by_user(scenario, strategies)
     leave, *usual = given_baselines(scenario)
-    flown = write_out([*chosen, leave], seed, progress)
-    first, leaving = flown[0], flown[-1]
+    evaluated = write_out([*chosen, leave], seed, progress)
+    first, leaving = evaluated[0], evaluated[-1]
     reason = _reason(first, leaving, scenario)
-    found = {"evaluations": len(flown), "nominal": (), "notes": (), "recommended_name": first.name, "reason": reason}
-    return result_of(scenario, seed, flown, baselines=[leaving, *write_out(usual, None)], searched=False, **found)
+    found = {
+        "evaluations": len(evaluated),
+        "nominal": (),
+        "notes": (),
+        "recommended_name": first.name,
+        "reason": reason,
+    }
+    return result_of(scenario, seed, evaluated, baselines=[leaving, *write_out(usual, None)], searched=False, **found)
 
 
 def _chosen(design: Chosen) -> ChosenDesign:

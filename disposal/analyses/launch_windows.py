@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from disposal.analyses.checking import OrbitFlights
-from disposal.analyses.table_missions import with_missions
+from disposal.analyses.table_evidence import OrbitFlights, with_missions
 from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.scenario import Scenario
 from disposal.orbits.epochs import to_utc
@@ -47,14 +46,14 @@ def pass_probabilities(
     """The share of each cell's flights with errors that fail no criterion of the rule sets."""
     size = max(_FLIGHTS_PER_TASK // (scenario.dispersion.draws or DRAWS), 1)
     tasks = [(scenario, cells[first : first + size], rules, fidelity) for first in range(0, len(cells), size)]
-    parts = run_tasks(_fly_with_errors, tasks, "Flying each cell with errors", journal, progress)
+    parts = run_tasks(_monte_carlo_task, tasks, "Flying each cell with errors", journal, progress)
     if any(part["open"].any() for part in parts):
         text = "in some cells a criterion cannot be assessed, and the map counts it as met; check says what settles it"
         warnings.warn(f"rules: {text}", AssumptionWarning, stacklevel=3)
     return np.concatenate([part["passed"] for part in parts])
 
 
-def _fly_with_errors(task: tuple[Scenario, pd.DataFrame, Sequence[RuleSet], str]) -> Arrays:
+def _monte_carlo_task(task: tuple[Scenario, pd.DataFrame, Sequence[RuleSet], str]) -> Arrays:
     scenario, cells, rules, fidelity = task
     craft, spread, forces = scenario.spacecraft, scenario.dispersion, scenario.forces.replace(drag=True)
     risk = risk_model(scenario.population, scenario.norad, craft.radius_m)

@@ -208,7 +208,7 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
 def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     scenario, elements, start, quantity, fidelity = task
     body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
-    every = FIDELITIES[fidelity].sample_time * (quantity in _HISTORIES)
+    every = FIDELITIES[fidelity].sample_time if quantity in _HISTORIES else 0.0
 
     def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
         return fly(
@@ -219,7 +219,7 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
     tile = {"e_max": flight.e_max, "reentry_years": years, "max_apogee": flight.max_apogee}
     if quantity == "risk":
-        tile["collision_probability"] = probability(Hazard.of(Simulator.of(scenario)).hits_when_left(flight))
+        tile["collision_probability"] = probability(Hazard.of(Simulator.of(scenario)).hits_on_derelicts(flight))
     if quantity == "chaos":
         # Drag and shadow switch on and off, which would part the twins without any chaos.
         smooth = scenario.forces.replace(drag=False, shadow=False)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from disposal.analyses.boinor_replay import cowell_arc, replay_burns
-from disposal.analyses.replay import Replaying, chosen_design, stored_scenario
+from disposal.analyses.replay import Replaying
+from disposal.analyses.stored_scenarios import chosen_design, stored_scenario
 from disposal.designs.describe import plans_of
 from disposal.designs.flights import Flights
 from disposal.designs.posing import goals_of
@@ -19,8 +20,8 @@ from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.mean_elements import state_from_mean
 from disposal.entry.reentries import place_under
+from disposal.missions.commanded import CommandedTrajectory
 from disposal.missions.limits import complaints
-from disposal.missions.pilot import Pilot
 from disposal.missions.propulsion.short_thrust import MOST_REVOLUTIONS
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes
@@ -122,7 +123,7 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
         "whole horizon, at full": [
             *_horizon(scenario, chosen, flown.outcomes, all_hold),
-            *_place_of_entry(chosen, simulator.pilot),
+            *_place_of_entry(chosen, simulator.commanded),
             *limits,
             _risk(chosen, flown, population_text(scenario.population) == result.population, all_hold),
         ],
@@ -137,7 +138,7 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
         return []
     found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
-    promised = shape_from_elements(flown.burns.left if design.phases else elements_of(as_table(design.orbit)))[0]
+    promised = shape_from_elements(flown.burns.final if design.phases else elements_of(as_table(design.orbit)))[0]
     normals = [shape[J:A] / np.linalg.norm(shape[J:A]) for shape in (promised, found)]
     return [
         Row("semi-major axis", promised[A], found[A], 0.01, "km"),
@@ -237,20 +238,20 @@ def _date_of_reentry(scenario: Scenario, design: Design, years: float, flown: Ou
     return _excused(row, all_hold, stated=design.robustness.reentry_years[-1] if design.robustness else None)
 
 
-def _place_of_entry(design: Design, pilot: Pilot) -> list[Row]:
+def _place_of_entry(design: Design, commanded: CommandedTrajectory) -> list[Row]:
     """How far from the promised place the commands bring a direct de-orbit down to 80 km, with drag."""
     latitude_deg, longitude_deg = (design.metrics.get(f"entry_{name}_deg") for name in ("latitude", "longitude"))
     if latitude_deg is None or longitude_deg is None:
         return []
-    osculating, body = elements_from_state(pilot.state[None]), pilot.simulator.body
+    osculating, body = elements_from_state(commanded.state[None]), commanded.simulator.body
     fall = fly(
         osculating,
-        pilot.t,
-        pilot.t + float(_MOST_PASSES * TAU / mean_motion(design.orbit.a_km)),
-        Body(body.cr_area_mass / pilot.mass, body.cd_area_mass / pilot.mass),
+        commanded.t,
+        commanded.t + float(_MOST_PASSES * TAU / mean_motion(design.orbit.a_km)),
+        Body(body.cr_area_mass / commanded.mass, body.cd_area_mass / commanded.mass),
         fidelity="full",
-        forces=pilot.simulator.with_drag.scenario.forces,
-        cartesian=pilot.state[None],
+        forces=commanded.simulator.with_drag.scenario.forces,
+        cartesian=commanded.state[None],
     )
     apart_km, note = math.inf, f"it is still up after {_MOST_PASSES} revolutions"
     if fall.reentered[0]:

@@ -127,9 +127,10 @@ def _risk_sentence(design: Design, leaving: Design, search: Search, compared: bo
 def _limits_sentence(design: Design, search: Search) -> str:
     if design.broken_limits:
         return f"It breaks a limit: {design.broken_limits[0]}."
-    tested = design.robustness
-    if tested and tested.lower_bound < search.min_success:
-        return f"It works in only {tested.successes} of {tested.draws} flights with errors, too few for min_success."
+    robustness = design.robustness
+    if robustness and robustness.lower_bound < search.min_success:
+        count = f"{robustness.successes} of {robustness.draws}"
+        return f"It works in only {count} flights with errors, too few for min_success."
     return ""
 
 
@@ -165,9 +166,8 @@ def alternative(choice: Design, designs: Sequence[Design], search: Search) -> st
         if choice.aim and is_unaimed_dive:  # to aim it would make it the choice
             return False
         is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > _NEGLIGIBLE_RISK
-        return design.mass_kg < _CHEAPER * choice.mass_kg or (
-            is_safer and design.mass_kg < _FAR_DEARER * choice.mass_kg
-        )
+        is_cheaper = design.mass_kg < _CHEAPER * choice.mass_kg
+        return is_cheaper or (is_safer and design.mass_kg < _FAR_DEARER * choice.mass_kg)
 
     for design in filter(is_better, by_mass):
         if design.compliance == OPEN and not any(verdict.doubtful for verdict in open_verdicts(design.verdicts)):

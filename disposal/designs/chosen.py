@@ -10,8 +10,9 @@ import numpy as np
 from disposal.designs.describe import describe, renamed
 from disposal.designs.flights import Flights
 from disposal.designs.posing import fly_plans
+from disposal.designs.recommendation import has_usual_budget
 from disposal.designs.records import Design
-from disposal.designs.robustness import fly_with_errors, summarise
+from disposal.designs.robustness import monte_carlo, summarise
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.simulator import Simulator
@@ -20,7 +21,7 @@ from disposal.orbits.regions import LEO_CEILING
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.errors import AssumptionWarning, InputError, hint
 from disposal.runtime.parallel.executor import Progress, run_tasks
-from disposal.strategies.baselines import LEAVE, USUAL, baselines
+from disposal.strategies.baselines import LEAVE, USUAL, usual_practice
 from disposal.strategies.registry import variants_of
 from disposal.strategies.strategy import Decisions, Strategy
 from disposal.strategies.target_orbits import with_variables
@@ -41,19 +42,23 @@ class Given(NamedTuple):
 
 def given_baselines(scenario: Scenario) -> list[Given]:
     """Leaving it there, and then usual practice if there is any."""
-    found = [Given(name, scenario, plans, False) for name, plans in baselines(Simulator.of(scenario)).items()]
-    # What is left in LEO or falls by itself is judged as a re-entry, and anything else as a graveyard.
-    falls = scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING or found[0].flown().outcomes.coast.reentered[0]
-    return [found[0]._replace(reenters=bool(falls)), *found[1:]]
+    leaving = Given(LEAVE, scenario, Plans(np.zeros(1)), reenters=False)
+    # What is left in LEO or falls by itself counts as a re-entry, and anything else as a graveyard.
+    if scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING or leaving.flown().outcomes.coast.reentered[0]:
+        leaving = leaving._replace(reenters=True)
+    if (usual := usual_practice(Simulator.of(scenario))) is None:
+        return [leaving]
+    name, plans = usual
+    return [leaving, Given(name, scenario, plans, reenters=False)]
 
 
 def usual_budget_kg(scenario: Scenario) -> float | None:
     """The propellant of usual practice, where that is the budget by which a design is recommended."""
-    search = scenario.search
-    usual = [plans for name, plans in baselines(Simulator.of(scenario)).items() if name.startswith(USUAL)]
-    if not usual or any(own is not None for own in (search.objectives, search.choose, search.max_delta_v_m_s)):
+    usual = usual_practice(Simulator.of(scenario))
+    if usual is None or not has_usual_budget(scenario.search):
         return None
-    return float(fly_plans(scenario, usual[0], False)["added_mass_kg"][0])
+    _, plans = usual
+    return float(fly_plans(scenario, plans, False)["added_mass_kg"][0])
 
 
 def given_by_user(scenario: Scenario, kinds: Sequence[type[Strategy]] = ()) -> list[Given]:
@@ -101,7 +106,7 @@ def write_out(given: Sequence[Given], seed: int | None, progress: Progress | Non
     judged: list[list[Any] | None] = [None] * len(given)
     if seed is not None:
         tasks = [(own, seed) for own in given]
-        flights = run_tasks(_fly_with_errors, tasks, "Flying with errors", progress=progress)
+        flights = run_tasks(_monte_carlo_task, tasks, "Flying with errors", progress=progress)
         judged = [[summarise(each, own.scenario)] for each, own in zip(flights, given)]
     return [
         renamed(describe(own.flown(), own.strategy, own.decisions, judgement, searched=False)[0], own.name)
@@ -109,6 +114,6 @@ def write_out(given: Sequence[Given], seed: int | None, progress: Progress | Non
     ]
 
 
-def _fly_with_errors(task: tuple[Given, int]) -> Arrays:
+def _monte_carlo_task(task: tuple[Given, int]) -> Arrays:
     given, seed = task
-    return fly_with_errors(given.flown(), seed)
+    return monte_carlo(given.flown(), seed)

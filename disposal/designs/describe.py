@@ -23,6 +23,7 @@ from disposal.rules.ensembles import judge_all
 from disposal.rules.evidence import Before, Evidence
 from disposal.rules.verdicts import Judgement
 from disposal.runtime.compiler.jit import Array
+from disposal.strategies.baselines import NO_STRATEGY
 from disposal.strategies.strategy import Decisions, Strategy
 
 _HISTORY_POINTS = 400
@@ -39,26 +40,26 @@ _DIGITS = {
 _CONTEXT = ("cd_area_mass_m2_kg", "radius_m", *Before.COLUMNS)
 
 
-def _values(flown: Flights, names: Iterable[str], kind: type[Summary]) -> list[dict[str, Any]]:
+def _values(flights: Flights, names: Iterable[str], kind: type[Summary]) -> list[dict[str, Any]]:
     """Some metrics for each flight, as a record of that kind takes them: in its own fields, and the rest together."""
-    columns = {name: [value if np.isfinite(value) else None for value in flown[name].tolist()] for name in names}
+    columns = {name: [value if np.isfinite(value) else None for value in flights[name].tolist()] for name in names}
     fields = [name for name in columns if name in kind.model_fields]
     others = [name for name in columns if name not in fields]
     return [
         {name: columns[name][k] for name in fields} | {"metrics": {name: columns[name][k] for name in others}}
-        for k in range(len(flown))
+        for k in range(len(flights))
     ]
 
 
-def summaries(flown: Flights, strategy: str) -> list[Summary]:
+def summaries(flights: Flights, strategy: str) -> list[Summary]:
     """Designs' places on the front, in the objectives that one flight can show."""
-    shown = [metric.name for metric in flown.goals.objectives if not traits(metric).is_spread]
-    names = [name for name in (*Summary.model_fields, *shown) if name in flown.goals.metrics]
-    return [Summary(strategy=strategy, **values) for values in _values(flown, names, Summary)]
+    shown = [metric.name for metric in flights.goals.objectives if not traits(metric).is_spread]
+    names = [name for name in (*Summary.model_fields, *shown) if name in flights.goals.metrics]
+    return [Summary(strategy=strategy, **values) for values in _values(flights, names, Summary)]
 
 
 def describe(
-    flown: Flights,
+    flights: Flights,
     strategy: Strategy | None = None,
     decisions: Decisions | None = None,
     judged: Sequence[tuple[Robustness | None, Judgement]] | None = None,
@@ -68,15 +69,17 @@ def describe(
 
     A strategy's own limits only steer its search, so they bind only a design that was `searched`.
     """
-    scenario, plans, outcomes = flown.scenario, flown.plans, flown.outcomes
-    name = strategy.name if strategy else "baseline"
+    scenario, plans, outcomes = flights.scenario, flights.plans, flights.outcomes
+    name = strategy.name if strategy else NO_STRATEGY
     orbits = table_from(name, outcomes.coast.start, outcomes.elements, outcomes.body.cr_area_mass)
-    orbits["suborbital"] = flown["suborbital"]
+    orbits["suborbital"] = flights["suborbital"]
     own_limits = strategy.plan_limits(outcomes) if strategy and searched else plan_limits(scenario, outcomes)
-    judged = [(None, judgement) for judgement in _judge(flown)] if judged is None else judged
+    judged = [(None, judgement) for judgement in _judge(flights)] if judged is None else judged
     is_split = scenario.spacecraft.chemical and not scenario.spacecraft.chemical.is_ideal
     apart = {*_CONTEXT, *orbits, *(f"risk_{source}" for source in SOURCES), "added_mass_kg"}
-    names = [name for name, metric in flown.goals.metrics.items() if name not in apart and not traits(metric).is_spread]
+    names = [
+        name for name, metric in flights.goals.metrics.items() if name not in apart and not traits(metric).is_spread
+    ]
     return [
         Design(
             **values,
@@ -84,47 +87,47 @@ def describe(
             strategy=name,
             variant=strategy.variant if strategy else "",
             orbit=orbit_at(orbits, k),
-            context={key: flown[key][k] for key in _CONTEXT},
-            wait_years=flown.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
-            burns=burn_records(flown, outcomes.burns, k),
-            impulses=burn_records(flown, outcomes.impulses, k) if is_split or plans.aim else (),
+            context={key: flights[key][k] for key in _CONTEXT},
+            wait_years=flights.simulator.wait_days(plans.wait)[k] * DAY / YEAR,
+            burns=burn_records(flights, outcomes.burns, k),
+            impulses=burn_records(flights, outcomes.impulses, k) if is_split or plans.aim else (),
             aim=plans.aim and aim_record(plans.aim, k),
-            footprint=footprint_record(flown.reentries.aimed.footprints[k]),
-            plan_notes=plan_notes(flown, k),
-            phases=phase_records(flown, outcomes.active, k) if outcomes.active else (),
+            footprint=footprint_record(flights.reentries.aimed.footprints[k]),
+            plan_notes=plan_notes(flights, k),
+            phases=phase_records(flights, outcomes.active, k) if outcomes.active else (),
             sail_m2_kg=np.asarray(plans.sail_m2_kg)[k],
             sail_left_open=plans.sail_left_open,
             sail_schedule=sail_schedule(plans, outcomes.active, k) if outcomes.active else (),
             variables={key: column[k] for key, column in (decisions or {}).items()},
-            risk_by_source={source: flown[f"risk_{source}"][k] for source in SOURCES},
-            broken_limits=complaints(flown.goal_limits + own_limits, k)
-            + missed_spreads(flown.goals, tested, judgement),
+            risk_by_source={source: flights[f"risk_{source}"][k] for source in SOURCES},
+            broken_limits=complaints(flights.goal_limits + own_limits, k)
+            + broken_spread_limits(flights.goals, robustness, judgement),
             verdicts=judgement.verdicts,
             lifetime_years=judgement.lifetime_years,
-            robustness=tested,
-            history=_history(flown.history, k),
+            robustness=robustness,
+            history=_history(flights.history, k),
         )
-        for k, (values, (tested, judgement)) in enumerate(zip(_values(flown, names, Design), judged))
+        for k, (values, (robustness, judgement)) in enumerate(zip(_values(flights, names, Design), judged))
     ]
 
 
-def missed_spreads(goals: Goals, tested: Robustness | None, judgement: Judgement) -> list[str]:
+def broken_spread_limits(goals: Goals, robustness: Robustness | None, judgement: Judgement) -> list[str]:
     """The limits on a spread under errors that a design's own flights with errors break."""
-    if tested is None:
+    if robustness is None:
         return []
     columns = {
         name: np.array([np.inf if np.isnan(x) and traits(goals.metrics[name]).is_lifetime else x])
-        for name, x in spread_columns(tested, judgement.lifetime_years).items()
+        for name, x in spread_columns(robustness, judgement.lifetime_years).items()
     }
     return complaints([limit.on(columns[limit.metric.name]) for limit in goals.limits_on(spread=True)], 0)
 
 
-def _judge(flown: Flights) -> list[Judgement]:
+def _judge(flights: Flights) -> list[Judgement]:
     def fly(rows: Array, draws: Array) -> Evidence:
-        return flown.with_errors(draws, rows=rows).evidence()
+        return flights.with_errors(draws, rows=rows).evidence()
 
-    goals, draws = flown.goals, flown.scenario.dispersion.draws
-    return judge_all(flown.facts, fly, DRAW_SIZE, goals.judged_rules, goals.rule_names, draws)
+    goals, draws = flights.goals, flights.scenario.dispersion.draws
+    return judge_all(flights.facts, fly, DRAW_SIZE, goals.judged_rules, goals.rule_names, draws)
 
 
 def _history(histories: Histories, k: int) -> History:

@@ -34,12 +34,12 @@ def faults_of(design: Design, result: Result) -> list[str]:
 
 
 def _too_few_successes(design: Design, min_success: float) -> Iterator[str]:
-    tested = design.robustness
-    if tested is None:
+    robustness = design.robustness
+    if robustness is None:
         if design.burns or design.phases or design.sail_m2_kg:
             yield "It has not been flown with errors."
-    elif tested.lower_bound < min_success or (not min_success and tested.successes < tested.draws):
-        said = f"It works in {tested.successes} of {tested.draws} flights with errors"
+    elif robustness.lower_bound < min_success or (not min_success and robustness.successes < robustness.draws):
+        said = f"It works in {robustness.successes} of {robustness.draws} flights with errors"
         yield f"{said}, too few to show min_success = {min_success:g}." if min_success else f"{said}."
 
 

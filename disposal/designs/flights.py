@@ -6,32 +6,27 @@ from functools import partial
 
 import numpy as np
 
+from disposal.designs.evidence import before_of, lifetime_propagator, low_sun_lifetimes, operations_of, reentries_of
 from disposal.designs.goals import Goals, rule_excess, rule_limits
 from disposal.designs.histories import Histories
-from disposal.designs.operations import operations_of
-from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
-from disposal.dynamics.forces.control import ENDED, THRUST
+from disposal.dynamics.fidelity import FIDELITIES
 from disposal.entry.aimed import AimedEntries
 from disposal.entry.reentries import Reentries
 from disposal.missions.controlled.controlled_entry import aimed_entries, aimed_limits
-from disposal.missions.dispersion import DRAW_SIZE, disperse, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE, disperse, monte_carlo_draws
 from disposal.missions.hazard import Hazard
 from disposal.missions.limits import Limit, first_pass_limit, goal_limits, violation
 from disposal.missions.plans import Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import perigee_radius
-from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.rules.ensembles import even_draws, require_enough_draws
 from disposal.rules.evidence import Before, Evidence, Sources
-from disposal.rules.lives import Propagator, lifetimes, whole_life
 from disposal.rules.readings import STEERS, WORST_MARGIN, Readings
 from disposal.rules.standards.casualties import warn_of_estimated_limit
 from disposal.rules.verdicts import COMPLIANCE, FAILS
-from disposal.rules.zones import RESIDENCE, ZONES, daily_residence_years, dwell_years, time_of_entering_leo
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice
 from disposal.runtime.lazy import lazy
@@ -122,55 +117,17 @@ class Flights:
 
     @lazy
     def before(self) -> Before:
-        simulator, outcomes, orbit = self.simulator, self.outcomes, self.scenario.orbit
-        days = simulator.wait_days(self.plans.wait)
-        residence, entry = np.zeros((len(self), len(ZONES))), np.full(len(self), np.inf)
-        if days.any():
-            daily = daily_residence_years(simulator.waiting_orbits[: days.max() + 1])
-            residence = (np.cumsum(daily, axis=0) - daily)[days]
-        if outcomes.active is not None:
-            residence = residence + dwell_years(outcomes.active)[:, RESIDENCE]
-            entry = time_of_entering_leo(outcomes.active)
-        from_leo = np.repeat(perigee_radius(simulator.elements) < LEO_CEILING, len(self))
-        before = Before(
-            years=(outcomes.coast.start - simulator.epoch) / YEAR,
-            hits=self.hits[0],
-            residence_years=residence,
-            from_leo=from_leo,
-            mission=np.tile([orbit.a_km, orbit.e, orbit.i_deg], (len(self), 1)),
-            powered_years=(self._last_use_of_an_engine() - simulator.epoch) / YEAR,
-            leo_entry_years=np.where(from_leo, 0.0, (entry - simulator.epoch) / YEAR),
-        )
-        return before if self.scenario.under_way is None else before.following(self.scenario.under_way)
-
-    def _last_use_of_an_engine(self) -> Array:
-        """The time; that of the start of disposal where none is used."""
-        burns, active = self.outcomes.burns, self.outcomes.active
-        last = np.where(burns.sizes.any(axis=1), burns.done, self.simulator.epoch)
-        if active is not None:
-            ends = np.where(active.legs[..., THRUST] > 0, active.legs[..., ENDED], -np.inf)
-            last = np.maximum(last, ends.max(axis=1))
-        return np.minimum(last, self.outcomes.coast.start)
+        """What happens to each satellite from the start of disposal until its last manoeuvre has ended."""
+        return before_of(self.simulator, self.plans, self.outcomes, self.hits[0])
 
     @lazy
     def reentries(self) -> Reentries:
-        left, coast, craft = self.outcomes, self.outcomes.coast, self.scenario.spacecraft
-        return Reentries(
-            left=left.elements,
-            start=coast.start,
-            final=coast.final,
-            stop=coast.stop,
-            down=coast.reentered,
-            direct=left.first_pass,
-            given_area_m2=np.full(len(self), craft.casualty_area_m2, float),
-            dry_mass_kg=np.minimum(craft.dry_mass_kg, craft.mass_kg - left.propellant_kg),
-            parts=craft.parts,
-            aims=self._aims,
-        )
+        """The falls that end the trajectories, from which the risk on the ground follows."""
+        return reentries_of(self.scenario.spacecraft, self.outcomes, self._aims)
 
     @lazy
     def _aims(self) -> AimedEntries | None:
-        if self.plans.aim and self._is_of_plans:
+        if self.plans.aim and self._is_nominal:
             self.add_work(_FOOTPRINT_WORK * len(self))
             return aimed_entries(self.scenario, self.plans, self.outcomes)
         return self.planned_aims
@@ -188,9 +145,9 @@ class Flights:
         if each not in self._values:
             parts = []
             for rows in np.array_split(np.arange(len(self)), -(-len(self) // _SPREAD_PLANS)):
-                flown = self.with_errors(even_draws(_SPREAD_DRAWS, DRAW_SIZE), rows=rows)
-                parts.append(each(flown))
-                self._further_work.append(flown.work)
+                dispersed = self.with_errors(even_draws(_SPREAD_DRAWS, DRAW_SIZE), rows=rows)
+                parts.append(each(dispersed))
+                self._further_work.append(dispersed.work)
             self._values[each] = np.concatenate(parts).reshape(len(self), -1)
         return self._values[each]
 
@@ -213,28 +170,24 @@ class Flights:
         simulator, scenario = self.simulator, self.scenario
         if simulator.with_drag is not simulator or not self._has_histories:
             return replace(self, simulator=simulator.with_drag, with_risk=True).evidence(skipped)
-        left = self.outcomes
-        orbits = left.elements, left.body, self.radius_m, left.coast, scenario.perigee_floor is None, self.before
-        flying_on = self._flying_on(simulator), self._low_sun_lifetimes
-        operations = operations_of(simulator, self.plans, left, violation(self._own_limits) <= 0)
-        sources = Sources(*orbits, self.hazard.risk, *flying_on, self.reentries, operations, skipped)
+        outcomes = self.outcomes
+        sources = Sources(
+            elements=outcomes.elements,
+            body=outcomes.body,
+            radius_m=self.radius_m,
+            coast=outcomes.coast,
+            real=scenario.perigee_floor is None,
+            before=self.before,
+            risk=self.hazard.risk,
+            propagate=lifetime_propagator(simulator, self.fidelity),
+            with_low_sun=partial(low_sun_lifetimes, simulator, self.plans, self.fidelity),
+            operations=operations_of(simulator, self.plans, outcomes, violation(self._own_limits) <= 0),
+            reentries=self.reentries,
+            skipped=skipped,
+        )
         search, mission_years = scenario.search, scenario.spacecraft.mission_years
         satellites = search.constellation.satellites if search.constellation else 0
         return Evidence(sources, scenario.forces, search.clearance_km, mission_years, satellites)
-
-    def _flying_on(self, simulator: Simulator) -> Propagator:
-        # A check at `full` over a short horizon is not made to last two centuries.
-        is_short = self.fidelity not in AVERAGED and self.scenario.search.horizon_years < 100
-        fidelity = "precise" if is_short else self.fidelity
-        return partial(simulator.propagator(fidelity), floor=None, every=FIDELITIES[fidelity].sample_time)
-
-    def _low_sun_lifetimes(self, rows: Array) -> Array:
-        simulator, plans = self.simulator.with_low_sun, self.plans.take(rows)
-        plans = replace(plans, errors=plans.errors and plans.errors._replace(sun=None))
-        left = simulator.fly(plans, self.fidelity, False, histories=False)
-        propagate, real = partial(self._flying_on(simulator), every=None), self.scenario.perigee_floor is None
-        start = to_seconds(self.scenario.working_orbit.epoch)
-        return lifetimes(whole_life(left.coast, real, left.body, propagate), start)
 
     @lazy
     def facts(self) -> Evidence:
@@ -246,59 +199,59 @@ class Flights:
         found = goal_limits(self.scenario, self.outcomes, self.reenters)
         if self.direct is not None:
             found.append(first_pass_limit(self.scenario, self.outcomes, self.direct))
-        if self._aims and self._is_of_plans:
+        if self._aims and self._is_nominal:
             found += aimed_limits(self.scenario, self.plans, self.outcomes, self._aims)
         return found
 
     @lazy
-    def _hopeless(self) -> Array:
+    def _misses_own_goal(self) -> Array:
         """The re-entries that miss their own goal. Two centuries of them can be costly, and would change nothing."""
         return (violation(self._own_limits) > 0) & self.reenters
 
     @lazy
     def _steering(self) -> Readings:
-        facts = self.evidence(self._hopeless) if self._hopeless.any() else self.facts
+        facts = self.evidence(self._misses_own_goal) if self._misses_own_goal.any() else self.facts
         readings = Readings(facts, self.goals.steering_rules, self.goals.rule_names)
-        require_enough_draws(readings.criteria, judging_draws(self.scenario))
+        require_enough_draws(readings.criteria, monte_carlo_draws(self.scenario))
         self.add_work(_RULES_WORK * self._flying_work)
         return readings
 
     @property
     def compliance(self) -> Array:
         """Each flight's place in `COMPLIANCE`, as it is flown. A re-entry that misses its own goal fails."""
-        return np.where(self._hopeless, COMPLIANCE.index(FAILS), self._steering.ranks)
+        return np.where(self._misses_own_goal, COMPLIANCE.index(FAILS), self._steering.ranks)
 
     @lazy
     def compliance_violation(self) -> Array:
         """Positive where a flight fails a steering criterion, and else minus the margin of the tightest."""
-        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._hopeless)
+        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._misses_own_goal)
 
     @lazy
     def compliance_shortfall(self) -> Array:
         """The same for the worst end of each range, so that it is positive where a flight is open too."""
-        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._hopeless, WORST_MARGIN)
+        return rule_excess(self._steering, self._steering.numbers[:, STEERS] > 0, self._misses_own_goal, WORST_MARGIN)
 
     @property
     def lifetime_share(self) -> Array:
         """The greatest share of a steering rule's limit on the lifetime that each flight takes."""
-        return np.where(self._hopeless, 0.0, self._steering.lifetime_share)
+        return np.where(self._misses_own_goal, 0.0, self._steering.lifetime_share)
 
     def binding_criteria(self, row: int) -> list[str]:
         """The steering criteria that a flight fails, each after its set's name."""
-        return [] if self._hopeless[row] else self._steering.failures(row)
+        return [] if self._misses_own_goal[row] else self._steering.failures(row)
 
     @lazy
     def goal_limits(self) -> list[Limit]:
         """What a flight must meet to count as a success: its goal, and the scenario's limits and named rules."""
         found = list(self._own_limits)
         if self.goals.named_rules:
-            found += rule_limits(self._steering, self._hopeless, self._is_of_plans)
-        if self._is_of_plans and any(limit.metric.name == "casualty_probability" for limit in self.goals.limits):
+            found += rule_limits(self._steering, self._misses_own_goal, self._is_nominal)
+        if self._is_nominal and any(limit.metric.name == "casualty_probability" for limit in self.goals.limits):
             warn_of_estimated_limit(self.reentries)
         return found + [limit.on(self[limit.metric.name]) for limit in self.goals.limits_on(spread=False)]
 
     @property
-    def _is_of_plans(self) -> bool:
+    def _is_nominal(self) -> bool:
         return self.plans.errors is None
 
     @property

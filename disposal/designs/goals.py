@@ -13,7 +13,7 @@ from disposal.rules.readings import APPLIES, BEST_MARGIN, WORST_MARGIN, Readings
 from disposal.rules.registry import steering_sets
 from disposal.runtime.compiler.jit import Array
 
-_WORST_MISS = 50.0  # in a limit's own units: a miss that is infinite or not a number counts as this
+_WORST_VIOLATION = 50.0  # in a limit's own units: a violation that is infinite or not a number counts as this
 
 
 class MetricLimit(NamedTuple):
@@ -25,12 +25,11 @@ class MetricLimit(NamedTuple):
     def on(self, values: Array) -> Limit:
         unit, over = float(excess_unit(self.metric.unit, self.value)), self.side == "max"
         excess = values - self.value if over else self.value - values
-        excess = np.nan_to_num(excess, True, _WORST_MISS * unit, _WORST_MISS * unit, -unit)
+        excess = np.nan_to_num(excess, True, _WORST_VIOLATION * unit, _WORST_VIOLATION * unit, -unit)
         words = f"{self.metric.name} is {'over' if over else 'under'} its limit of {self.value:g}"
-        # A miss that is not finite has no size to tell.
-        return Limit(
-            f"{words} by {{}} {self.metric.unit}".rstrip() if np.isfinite(values).all() else words, excess, unit
-        )
+        if np.isfinite(values).all():  # any other violation has no size to tell
+            words = f"{words} by {{}} {self.metric.unit}".rstrip()
+        return Limit(words, excess, unit)
 
 
 @dataclass(frozen=True)
@@ -65,13 +64,15 @@ def rule_excess(readings: Readings, counted: Array, ignored: Array, which: int =
     Where all are met, it is negative, and is that of the criterion with least to spare. `which` picks the end of a
     range: a flight that misses at the best end fails, and one that misses at the worst end does not comply.
     """
-    excesses = [np.full(len(readings.facts), -_WORST_MISS)]
+    excesses = [np.full(len(readings.facts), -_WORST_VIOLATION)]
     for (_, criterion), numbers, counts in zip(readings.criteria, readings.numbers, counted & ~ignored):
         if criterion.value is not None:
-            excess = np.clip(-numbers[which] / excess_unit(criterion.unit, criterion.limit), -_WORST_MISS, _WORST_MISS)
-            excesses.append(np.where(counts, excess, -_WORST_MISS))
+            excess = np.clip(
+                -numbers[which] / excess_unit(criterion.unit, criterion.limit), -_WORST_VIOLATION, _WORST_VIOLATION
+            )
+            excesses.append(np.where(counts, excess, -_WORST_VIOLATION))
         elif which == WORST_MARGIN and not criterion.is_to_declare:
-            excesses.append(np.where(counts, 1.0, -_WORST_MISS))
+            excesses.append(np.where(counts, 1.0, -_WORST_VIOLATION))
     missed = np.clip(excesses, 0.0, None).sum(axis=0)
     return np.where(missed > 0, missed, np.max(excesses, axis=0))
 

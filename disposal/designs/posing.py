@@ -42,8 +42,10 @@ def goals_of(search: Search) -> Goals:
     if search.choose not in (None, KNEE):
         # The front holds the best of a metric only if the search has looked for it.
         chosen = objective("choose", search.choose or "")
-        if ":" in name_of(search.choose or "") or all(chosen.name != own.name for own in objectives):
-            objectives += [chosen] * (chosen not in objectives)
+        has_sense = ":" in name_of(search.choose or "")
+        is_new = all(chosen.name != own.name for own in objectives)
+        if is_new or (has_sense and chosen not in objectives):
+            objectives.append(chosen)
     if len({metric.name for metric in objectives}) < len(objectives):
         raise InputError("search.objectives: a metric is there twice, or is chosen the other way by search.choose")
     limits = [
@@ -65,10 +67,8 @@ def _metrics(search: Search) -> dict[str, Metric]:
             continue
         if not isinstance(given, Metric):
             raise InputError(f"search: expected a metric's name or a disposal.Metric, not {given!r}")
-        if (
-            given.name in _TAKEN | (Design.model_fields.keys() - METRICS)
-            or metrics.setdefault(given.name, given) != given
-        ):
+        is_a_column = given.name in _TAKEN | (Design.model_fields.keys() - METRICS)
+        if is_a_column or metrics.setdefault(given.name, given) != given:
             raise InputError(f"search: {given.name} is already a column or another metric; give yours another name")
     for given in search.metrics:
         require_choice("search.metrics", name_of(given), metrics)

@@ -23,7 +23,7 @@ from disposal.rules.standards.common import RISK_LIMIT
 from disposal.rules.verdicts import COMPLIES, OPEN, failed_verdicts, open_verdicts
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import duration, figure
-from disposal.strategies.baselines import USUAL
+from disposal.strategies.baselines import NO_STRATEGY
 
 _SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
 _TOO_DEAR = 2.0  # complying is not worth more than this many times an open design whose likely values pass
@@ -38,13 +38,22 @@ def recommend(front: Sequence[Design], baselines: Sequence[Design], scenario: Sc
     """The design of a front to recommend, and the reason: what it does, the alternative, and how it was chosen."""
     search = scenario.search
     candidates = _best_ranked(sorted(front, key=lambda design: design.mass_kg))
-    if search.objectives is None and search.choose is None:
+    if _is_chosen_by_budget(search):
         choice, why = _least_risk_for_the_budget(candidates, baselines, search)
     else:
         choice, why = _by_objectives(candidates, search, goals_of(search))
     other = alternative(choice, [*front, *baselines], search)
     said = [headline(standing(choice), choice, baselines[0], search), other, why]
     return choice, " ".join(filter(None, said))
+
+
+def _is_chosen_by_budget(search: Search) -> bool:
+    return search.objectives is None and search.choose is None
+
+
+def has_usual_budget(search: Search) -> bool:
+    """Whether usual practice sets the budget, as it does unless the user gives objectives, a choice or a Δv limit."""
+    return _is_chosen_by_budget(search) and search.max_delta_v_m_s is None
 
 
 def _best_ranked(front: Sequence[Design]) -> list[Design]:
@@ -93,8 +102,8 @@ def _least_risk_for_the_budget(
     candidates: Sequence[Design], baselines: Sequence[Design], search: Search
 ) -> tuple[Design, str]:
     """The budget is the user's limit, or else the mass of usual practice or of the cheapest candidate, if more."""
-    usual = next((design for design in baselines if design.name.startswith(USUAL)), None)
-    if search.max_delta_v_m_s is not None:
+    usual = next((design for design in baselines[1:] if design.strategy == NO_STRATEGY), None)
+    if not has_usual_budget(search):
         affordable, budget = list(candidates), f"your limit of {search.max_delta_v_m_s:,g} m/s"
     elif usual is not None and usual.mass_kg >= candidates[0].mass_kg:
         affordable = [design for design in candidates if design.mass_kg <= usual.mass_kg]

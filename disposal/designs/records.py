@@ -310,15 +310,20 @@ _FIRST_SPREAD_COLUMNS = [
 _RELIABILITY_COLUMNS = ["disposal_reliability", "constellation_derelicts"]
 
 
-def spread_columns(tested: Robustness | None, lifetime_years: Percentiles | None) -> dict[str, float]:
+def spread_columns(robustness: Robustness | None, lifetime_years: Percentiles | None) -> dict[str, float]:
     """The columns that come from the flights with errors; NaN where there were none, or the time has no end."""
     values: list[float | None] = [None] * (len(_FIRST_SPREAD_COLUMNS) + 1)
-    if tested:
-        success = tested.successes / tested.draws, tested.lower_bound
-        values = [*success, *tested.collision_probability[::2], *tested.reentry_years[::2], tested.sure_reentry_years]
+    if robustness:
+        success = robustness.successes / robustness.draws, robustness.lower_bound
+        values = [
+            *success,
+            *robustness.collision_probability[::2],
+            *robustness.reentry_years[::2],
+            robustness.sure_reentry_years,
+        ]
     names = *_FIRST_SPREAD_COLUMNS, "sure_reentry_years", *LIFETIME_COLUMNS
     columns = dict(zip(names, map(_number, [*values, *(lifetime_years or [None] * 3)])))
-    return columns | {name: _number(getattr(tested, name, None)) for name in _RELIABILITY_COLUMNS}
+    return columns | {name: _number(getattr(robustness, name, None)) for name in _RELIABILITY_COLUMNS}
 
 
 def _number(value: float | None) -> float:

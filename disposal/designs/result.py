@@ -48,7 +48,8 @@ class Measure(Checked):
     @property
     def title(self) -> str:
         """For an axis or a table's head."""
-        return (self.label or self.name) + f" ({self.unit})" * bool(self.unit)
+        label = self.label or self.name
+        return f"{label} ({self.unit})" if self.unit else label
 
 
 class Result(Checked, Shown):

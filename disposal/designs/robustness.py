@@ -9,7 +9,7 @@ import numpy as np
 from disposal.designs.flights import Flights
 from disposal.designs.histories import Histories
 from disposal.designs.records import Band, Robustness
-from disposal.missions.dispersion import DRAW_SIZE, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE, monte_carlo_draws
 from disposal.missions.scenario import Scenario
 from disposal.rules.criteria import Topic
 from disposal.rules.ensembles import Sample, judge_flights, latin_draws, require_enough_draws
@@ -23,56 +23,56 @@ _LOOKS = (1, 2.5, 5)  # as multiples of the first
 _BATCH, _BAND_POINTS = 256, 120
 
 
-def judging_test(scenario: Scenario) -> SequentialTest:
+def monte_carlo_test(scenario: Scenario) -> SequentialTest:
     """A number of draws that the user has given is kept to."""
-    first, least = judging_draws(scenario), scenario.search.min_success
+    first, least = monte_carlo_draws(scenario), scenario.search.min_success
     is_fixed = scenario.dispersion.draws is not None or not least
     return SequentialTest(least, (first,) if is_fixed else tuple(round(first * look) for look in _LOOKS))
 
 
-def fly_with_errors(planned: Flights, seed: int, claim_years: float = np.inf) -> Arrays:
+def monte_carlo(nominal: Flights, seed: int, claim_years: float = np.inf) -> Arrays:
     """The Monte Carlo of one plan: each flight's success and years to re-entry, until it is settled if enough succeed.
 
     With `claim_years`, also until it is settled whether enough are down by then. The flights of the first look give
     the risk, and their first batch the verdicts and the band. The errors depend on the seed alone, so a design gets
     the same verdicts from every command. A late re-entry flies on, since the rules need its real fall.
     """
-    test, planned = judging_test(planned.scenario), replace(planned, past_deadline=True)
+    test, nominal = monte_carlo_test(nominal.scenario), replace(nominal, past_deadline=True)
     success, years, risk, found = np.zeros(0, bool), np.zeros(0), np.zeros(0), {}
     for look in test.looks:
         for first in range(len(success), look, _BATCH):
             draws = latin_draws(min(_BATCH, look - first), DRAW_SIZE, seed, first)
-            flown = planned.with_errors(draws, look == test.looks[0])
-            success, years = np.append(success, flown.miss <= 0), np.append(years, flown["reentry_years"])
-            if flown.with_risk:
-                risk = np.append(risk, flown["collision_probability"])
+            dispersed = nominal.with_errors(draws, look == test.looks[0])
+            success, years = np.append(success, dispersed.miss <= 0), np.append(years, dispersed["reentry_years"])
+            if dispersed.with_risk:
+                risk = np.append(risk, dispersed["collision_probability"])
             if not first:
-                judgement = np.frombuffer(_judgement(planned, flown).model_dump_json().encode(), np.uint8)
-                found = {"judgement": judgement, "band": _band(flown.history)}
+                judgement = np.frombuffer(_judgement(nominal, dispersed).model_dump_json().encode(), np.uint8)
+                found = {"judgement": judgement, "band": _band(dispersed.history)}
         if not any(test.is_open(int((~met).sum()), look) for met in (success, success & (years <= claim_years))):
             break
     return found | {
         "success": success,
         "risk": risk,
         "reentry_years": years,
-        "hardware": planned["hardware_reliability"],
+        "hardware": nominal["hardware_reliability"],
     }
 
 
-def judge_plan(planned: Flights, seed: int) -> Judgement:
-    """The verdicts alone that `fly_with_errors` gives for one plan."""
-    planned = replace(planned, past_deadline=True)
-    draws = latin_draws(min(_BATCH, judging_draws(planned.scenario)), DRAW_SIZE, seed)
-    return _judgement(planned, planned.with_errors(draws))
+def monte_carlo_verdicts(nominal: Flights, seed: int) -> Judgement:
+    """The verdicts alone that `monte_carlo` gives for one plan."""
+    nominal = replace(nominal, past_deadline=True)
+    draws = latin_draws(min(_BATCH, monte_carlo_draws(nominal.scenario)), DRAW_SIZE, seed)
+    return _judgement(nominal, nominal.with_errors(draws))
 
 
-def _judgement(planned: Flights, flown: Flights) -> Judgement:
-    goals = planned.goals
+def _judgement(nominal: Flights, dispersed: Flights) -> Judgement:
+    goals = nominal.goals
     as_planned, with_errors = (
         Sample(Readings(own.facts, goals.judged_rules, goals.rule_names), np.arange(len(own)))
-        for own in (planned, flown)
+        for own in (nominal, dispersed)
     )
-    require_enough_draws(as_planned.readings.criteria, len(flown))
+    require_enough_draws(as_planned.readings.criteria, len(dispersed))
     return judge_flights(as_planned, with_errors)
 
 
@@ -88,14 +88,14 @@ def _band(history: Histories) -> Array:
     return np.array(rows)
 
 
-def summarise(flights: Arrays, scenario: Scenario) -> tuple[Robustness, Judgement]:
-    test, min_success = judging_test(scenario), scenario.search.min_success
-    draws, successes = len(flights["success"]), int(flights["success"].sum())
-    risk, years = (np.quantile(flights[key], PERCENTILES, method="nearest") for key in ("risk", "reentry_years"))
-    latest = np.sort(np.where(flights["success"], flights["reentry_years"], np.inf))[::-1]
+def summarise(samples: Arrays, scenario: Scenario) -> tuple[Robustness, Judgement]:
+    test, min_success = monte_carlo_test(scenario), scenario.search.min_success
+    draws, successes = len(samples["success"]), int(samples["success"].sum())
+    risk, years = (np.quantile(samples[key], PERCENTILES, method="nearest") for key in ("risk", "reentry_years"))
+    latest = np.sort(np.where(samples["success"], samples["reentry_years"], np.inf))[::-1]
     sure = latest[min(max(test.failures_to_spare(draws), 0), draws - 1)]
-    judgement = Judgement(**json.loads(flights["judgement"].tobytes()))
-    reliability, own = _reliability(flights, judgement), scenario.search.constellation
+    judgement = Judgement(**json.loads(samples["judgement"].tobytes()))
+    reliability, own = _reliability(samples, judgement), scenario.search.constellation
     robustness = Robustness(
         draws=draws,
         successes=successes,
@@ -103,16 +103,16 @@ def summarise(flights: Arrays, scenario: Scenario) -> tuple[Robustness, Judgemen
         collision_probability=risk.tolist(),
         reentry_years=[value if math.isfinite(value) else None for value in years],
         sure_reentry_years=sure if min_success and math.isfinite(sure) else None,
-        band=Band(**dict(zip(Band.model_fields, flights["band"].tolist()))),
+        band=Band(**dict(zip(Band.model_fields, samples["band"].tolist()))),
         disposal_reliability=reliability,
         constellation_derelicts=None if own is None or reliability is None else own.satellites * (1 - reliability),
     )
     return robustness, judgement
 
 
-def _reliability(flights: Arrays, judgement: Judgement) -> float | None:
+def _reliability(samples: Arrays, judgement: Judgement) -> float | None:
     """The hardware's, times the share of the flights that succeed. A steering rule's figure holds if lower."""
-    if np.isnan(hardware := flights["hardware"][0]):
+    if np.isnan(hardware := samples["hardware"][0]):
         return None
     judged = [v.value for v in judgement.verdicts if v.topic == Topic.RELIABILITY and v.steers and v.value is not None]
-    return min([float(hardware * flights["success"].mean()), *judged])
+    return min([float(hardware * samples["success"].mean()), *judged])

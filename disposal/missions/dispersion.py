@@ -35,10 +35,10 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
             f"burns: a plan may have {_MOST_BURNS} at most, not {count}; "
             "to make one in several pieces, give the engine a max_burn_m_s or a thrust_n"
         )
-    spread, orbit = scenario.dispersion, scenario.orbit
+    dispersion, orbit = scenario.dispersion, scenario.orbit
     z = np.tile(draws, (len(plans), 1))
     plans = plans.take(np.repeat(np.arange(len(plans)), len(draws)))
-    pointing = math.radians(spread.pointing_deg)
+    pointing = math.radians(dispersion.pointing_deg)
 
     burns = plans.burns.copy()
     sizes = np.linalg.norm(burns[..., ALONG:], axis=-1)
@@ -46,24 +46,24 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
     ranks = np.argsort(np.argsort(-sizes, axis=1, kind="stable"), axis=1)
     per_burn = np.take_along_axis(z[:, _BURNS:].reshape(len(z), _MOST_BURNS, _PER_BURN), ranks[..., None], axis=1)
     aimed = burns[..., ALONG:] + np.cross(pointing * per_burn[..., _POINTING:], burns[..., ALONG:])
-    size = sizes * (1 + spread.burn_size * per_burn[..., _SIZE])
+    size = sizes * (1 + dispersion.burn_size * per_burn[..., _SIZE])
     burns[..., ALONG:] = aimed * (size / np.maximum(np.linalg.norm(aimed, axis=-1), 1e-300))[..., None]
     # The angular rate of the present orbit there: h / r².
     lever = (1 + orbit.e * np.cos(burns[..., PLACE] - math.radians(orbit.argp_deg))) ** 2
     rate = lever * math.sqrt(MU_EARTH / (orbit.a_km * (1 - orbit.e**2)) ** 3)
-    burns[..., PLACE] += spread.timing_s * rate * per_burn[..., _TIMING]
+    burns[..., PLACE] += dispersion.timing_s * rate * per_burn[..., _TIMING]
 
-    strength = 1 + spread.thrust * z[:, _THRUST]
+    strength = 1 + dispersion.thrust * z[:, _THRUST]
     phases = tuple(
         phase._replace(
             thrust_n=phase.thrust_n * strength,
             delta_v_m_s=phase.delta_v_m_s * strength,
-            apse_deg=phase.apse_deg + spread.pointing_deg * z[:, _APSE],
+            apse_deg=phase.apse_deg + dispersion.pointing_deg * z[:, _APSE],
         )
         for phase in plans.phases
     )
     craft = scenario.spacecraft
-    errors = coasting_errors(spread, scenario.forces, z, craft.drag_fitted)._replace(intended=plans.burns)
+    errors = coasting_errors(dispersion, scenario.forces, z, craft.drag_fitted)._replace(intended=plans.burns)
     # An entry that is aimed at a place is planned anew from the real orbit, whatever its node turns out to be.
     if orbit.random_node and not plans.aim:
         errors = errors._replace(node_turn=node_turns(z))
@@ -73,17 +73,17 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
     return replace(plans, burns=burns, phases=phases, errors=errors)
 
 
-def coasting_errors(spread: Dispersion, forces: Forces, draws: Array, drag_fitted: Array | bool = False) -> Errors:
+def coasting_errors(dispersion: Dispersion, forces: Forces, draws: Array, drag_fitted: Array | bool = False) -> Errors:
     """The errors that remain once the satellite is left: those of its orbit, its area, the air and the Sun."""
-    scales = [spread.injection_e] * 3 + [math.radians(spread.injection_i_deg)] * 3 + [spread.injection_a_km]
-    sun = drawn_suns(forces, draws[:, _SUN], spread.solar_activity)
-    drag_area = np.where(drag_fitted, spread.drag_area_error(True), spread.drag_area_error(False))
+    scales = [dispersion.injection_e] * 3 + [math.radians(dispersion.injection_i_deg)] * 3 + [dispersion.injection_a_km]
+    sun = drawn_suns(forces, draws[:, _SUN], dispersion.solar_activity)
+    drag_area = np.where(drag_fitted, dispersion.drag_area_error(True), dispersion.drag_area_error(False))
     return Errors(
         shape=draws[:, _SHAPE:SHAPE_SIZE] * scales,
-        area=np.exp(spread.area * draws[:, _AREA]),
+        area=np.exp(dispersion.area * draws[:, _AREA]),
         sun=sun,
         drag_area=np.exp(drag_area * draws[:, _AREA]),
-        density=np.exp(spread.density * draws[:, _DENSITY]),
+        density=np.exp(dispersion.density * draws[:, _DENSITY]),
         cycle_year=np.minimum(np.floor(CYCLE_YEARS * ndtr(draws[:, _CYCLE_YEAR])), CYCLE_YEARS - 1),
     )
 
@@ -99,7 +99,7 @@ def conservative_sun(forces: Forces) -> Forces:
     return forces.replace(solar_activity="low", solar_series=series, f107_sfu=None, ap=None)
 
 
-def judging_draws(scenario: Scenario) -> int:
+def monte_carlo_draws(scenario: Scenario) -> int:
     """The user's number, or enough to show `min_success` with one failure among them."""
     needed = 32 * math.ceil(round(0.2 / (1 - scenario.search.min_success), 6))
     return scenario.dispersion.draws or max(needed, 64)
@@ -107,4 +107,4 @@ def judging_draws(scenario: Scenario) -> int:
 
 def failures_allowed(scenario: Scenario) -> int:
     """Among the judging draws, for `min_success` to be shown."""
-    return failures_to_spare(judging_draws(scenario), scenario.search.min_success)
+    return failures_to_spare(monte_carlo_draws(scenario), scenario.search.min_success)

@@ -85,11 +85,13 @@ def strandings(simulator: Simulator, plans: Plans, outcomes: Outcomes) -> Strand
     time = begin + length / 2
     elements, mass = _orbits_at(craft, outcomes, plan, time)
     # Only the mean risk of these is wanted, which `fast` gives to within a few percent.
-    flight = left_alone(simulator, elements, time, simulator.body_with(plans.take(plan), mass), "fast")
+    flight = propagate_derelicts(simulator, elements, time, simulator.body_with(plans.take(plan), mass), "fast")
     return Strandings(plan, alive(begin) - alive(begin + length), (span + 0.5) / spans[plan], flight)
 
 
-def left_alone(simulator: Simulator, elements: Array, time: Array | float, body: Body, fidelity: str) -> Flight:
+def propagate_derelicts(
+    simulator: Simulator, elements: Array, time: Array | float, body: Body, fidelity: str
+) -> Flight:
     """Propagate dead satellites over the scenario's horizon, with their histories."""
     end = time + simulator.scenario.search.horizon_years * YEAR
     return simulator.propagator(fidelity)(elements, time, end, body, every=FIDELITIES[fidelity].sample_time)
@@ -99,7 +101,7 @@ def _orbits_at(craft: Spacecraft, outcomes: Outcomes, plan: Array, time: Array) 
     """The elements and the share of the mass that some plans have at a time within their manoeuvres."""
     burns = outcomes.burns
     made = burns.times[plan] <= time[:, None]
-    orbits = np.concatenate([burns.orbits[plan], burns.left[plan, None]], axis=1)
+    orbits = np.concatenate([burns.orbits[plan], burns.final[plan, None]], axis=1)
     elements = orbits[np.arange(len(plan)), made.sum(axis=1)]
     mass = craft.after_burns((burns.sizes[plan] * made).sum(axis=1))
     if (active := outcomes.active) is not None:

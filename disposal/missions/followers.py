@@ -21,6 +21,13 @@ from disposal.runtime.compiler.jit import Array
 _USUAL_RAISE_KM = 300.0
 
 
+def usual_raise_km(home_radius: float, cr_area_mass_m2_kg: float) -> float:
+    """How far usual practice raises a circular orbit: by 300 km, or at GEO by the IADC's height if that is more."""
+    if home_radius == GEO_RADIUS:
+        return max(_USUAL_RAISE_KM, float(iadc_raise_km(cr_area_mass_m2_kg)))
+    return _USUAL_RAISE_KM
+
+
 class Followers:
     """They keep to the "design" of the satellite before them, or to "usual" practice."""
 
@@ -60,7 +67,7 @@ class Followers:
         hits = self.per_year * follower_hits(own, others)
         return np.array([hits[:, :-COAST_STRETCHES].sum(axis=1), hits[:, -COAST_STRETCHES:].sum(axis=1)])
 
-    def hits_when_left(self, flight: Flight, practice: Practice) -> Array:
+    def hits_on_derelicts(self, flight: Flight, practice: Practice) -> Array:
         if not self._are_counted(practice):
             return np.zeros(len(flight.start))
         own = stretches(flight, flight.start, COAST_STRETCHES, self._spread_km, self._radius_m)
@@ -77,7 +84,7 @@ class Followers:
         radius_m = np.sqrt(self._radius_m**2 + sail_m2 * open_share / np.pi)
         return stretches(flight, self._simulator.epoch, count, self._spread_km, radius_m)
 
-    def _flown(self, elements: Array, years: float, every: float) -> Flight:
+    def _propagate(self, elements: Array, years: float, every: float) -> Flight:
         simulator = self._simulator
         end = simulator.epoch + years * YEAR
         return simulator.propagator("fast")(elements, simulator.epoch, end, simulator.body, every=every)
@@ -85,7 +92,7 @@ class Followers:
     @cached_property
     def _waiting(self) -> Array:
         years = self._simulator.scenario.longest_wait_years
-        return self._cut(self._flown(self._simulator.elements, years, years * YEAR / 8), 1)
+        return self._cut(self._propagate(self._simulator.elements, years, years * YEAR / 8), 1)
 
     @cached_property
     def _usual(self) -> Array:
@@ -96,11 +103,10 @@ class Followers:
             low, high = CONSTELLATIONS[self.system].graveyard_km
             rise, spread_km = (low + high) / 2, (high - low) / np.sqrt(12)
         else:
-            least = float(iadc_raise_km(scenario.spacecraft.cr_area_mass_m2_kg)) * (home == GEO_RADIUS)
-            rise, spread_km = max(_USUAL_RAISE_KM, least), self._spread_km
+            rise, spread_km = usual_raise_km(home, scenario.spacecraft.cr_area_mass_m2_kg), self._spread_km
         circle = self._working.copy()
         circle[:, SMA], circle[:, ECC] = home + rise, 0.0
-        flight = self._flown(circle, search.horizon_years, 202 * DAY)
+        flight = self._propagate(circle, search.horizon_years, 202 * DAY)
         # The other of each pair bears half of `follower_spread_km`'s variance.
         own_share_km = np.sqrt(max(2 * spread_km**2 - self._spread_km**2, 1.0))
         path = stretches(flight, simulator.epoch, COAST_STRETCHES, own_share_km, self._radius_m)

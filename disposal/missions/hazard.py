@@ -83,12 +83,13 @@ class Hazard:
         met = self.followers.hits(plans, outcomes, practice)
         if by_source:
             on_body, sources = self.followers.hits(plans, outcomes, practice, on_body=True), np.array(list(SOURCES))
-            met = on_body[..., None] * (sources == self.followers.group) + (met - on_body)[..., None] * (
-                sources == "sail"
-            )
+            on_sail = met - on_body
+            met = on_body[..., None] * (sources == self.followers.group) + on_sail[..., None] * (sources == "sail")
         return before + met[0], after + met[1]
 
-    def hits_when_left(self, flight: Flight) -> Array:
+    def hits_on_derelicts(self, flight: Flight) -> Array:
         """All the hits on satellites that are left as they are, each at its flight's start."""
         practice = self.simulator.scenario.search.followers
-        return self._model(practice).total_hits(flight, flight.start) + self.followers.hits_when_left(flight, practice)
+        return self._model(practice).total_hits(flight, flight.start) + self.followers.hits_on_derelicts(
+            flight, practice
+        )

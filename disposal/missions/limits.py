@@ -63,7 +63,7 @@ def hardware_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
         years, most = (burns.done - burns.times.min(axis=1, initial=np.inf)) / YEAR, scenario.search.max_active_years
         found.append(Limit(f"the burns last {{}} years over max_active_years = {most:g}", years - most, _YEARS))
     if (engine := craft.electric) and not engine.is_ideal and outcomes.active is not None:
-        duty, lost = engine_use(outcomes.active, burns.left, engine)
+        duty, lost = engine_use(outcomes.active, burns.final, engine)
         text = f"the engine is on for too long: duty_cycle = {engine.duty_cycle:g} is exceeded by {{}}"
         found.append(Limit(text, duty - engine.duty_cycle - 1e-9, _SHARE))
         text = f"min_on_s and min_off_s forbid {{}}% more of the thrust than the {MOST_THRUST_LOST:.0%} allowed for"
@@ -80,7 +80,7 @@ def _propellant_unit(scenario: Scenario) -> float:
 
 def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> Limit:
     """For the flights that are meant to be `direct` de-orbits."""
-    excess = np.maximum(perigee_radius(outcomes.burns.left) - scenario.floor, 1.0)
+    excess = np.maximum(perigee_radius(outcomes.burns.final) - scenario.floor, 1.0)
     text = "the perigee is {} km too high to come down on the first pass"
     return Limit(text, np.where(direct & ~outcomes.first_pass, excess, 0.0), KM)
 
@@ -110,9 +110,8 @@ def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[
 
     lowest, highest = coast.min_perigee, coast.max_apogee
     text = "the perigee dips {} km into the LEO protected region"
-    if (
-        scenario.working_orbit.a_km * (1 - scenario.working_orbit.e) < LEO_CEILING
-    ):  # the depth says nothing of what began there
+    orbit = scenario.working_orbit
+    if orbit.a_km * (1 - orbit.e) < LEO_CEILING:  # the depth says nothing of what began there
         text = "it is left in the LEO protected region"
     found.append(Limit(text, LEO_CEILING - lowest, KM))
     into_geo = intrusion(lowest, highest, GEO_FLOOR, GEO_CEILING)

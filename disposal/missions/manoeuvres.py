@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import mean_from_osculating
 from disposal.dynamics.sails import fly_legs_with_sail
 from disposal.missions.controlled.aimed_burns import aimed_burns
-from disposal.missions.plans import Errors, Plans, legs_of
+from disposal.missions.departure import Departure
+from disposal.missions.plans import Errors, Plans, intended_burns, legs_of
 from disposal.missions.propulsion.burn_sequence import make_sequence
 from disposal.missions.propulsion.burns import Burns, make_burns
 from disposal.missions.propulsion.electric_limits import fit_arcs
@@ -26,9 +27,6 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import SMA, A, E, J, elements_from_state
 from disposal.orbits.spacecraft import exhaust_speed
 from disposal.runtime.compiler.jit import Array
-
-if TYPE_CHECKING:
-    from disposal.missions.simulator import Simulator
 
 
 class Manoeuvred(NamedTuple):
@@ -48,15 +46,17 @@ class Manoeuvred(NamedTuple):
     sail_lost_at: Array | float = np.inf
 
 
-def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
-    scenario, errors, floor = simulator.scenario, plans.errors, simulator.scenario.floor
-    craft, engine, start = scenario.spacecraft, scenario.spacecraft.chemical, simulator.starts(plans)
-    reserve, trims, tank = np.zeros(len(plans)), np.zeros(len(plans), bool), None
+def after_burns(departure: Departure, plans: Plans) -> Manoeuvred:
+    scenario, errors, floor = departure.scenario, plans.errors, departure.scenario.floor
+    craft, engine = scenario.spacecraft, scenario.spacecraft.chemical
+    start = departure.starts(plans)
+    reserve, trims = np.zeros(len(plans)), np.zeros(len(plans), bool)
+    tank = None
     if engine and errors is not None and errors.propellant_kg is not None:
         tank = -exhaust_speed(engine.isp_s) * np.log1p(-errors.propellant_kg / craft.mass_kg)
 
     def drift(rows: Array, elements: Array, since: Array, until: Array, mass: Array) -> Flight:
-        return simulator.propagator("precise")(elements, since, until, simulator.body_with(plans.take(rows), mass))
+        return departure.propagator("precise")(elements, since, until, departure.body_with(plans.take(rows), mass))
 
     make: Callable[..., Burns] = partial(make_burns, *start, floor=floor)
     if engine and plans.aim:
@@ -64,7 +64,7 @@ def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
     elif engine is None or not plans.burns.shape[1] or (engine.is_ideal and not engine.trim):
         ideal = burns = make(plans.burns, tank=tank)
     else:
-        intended = plans.burns if errors is None or errors.intended is None else errors.intended
+        intended = intended_burns(plans)
         ideal = make(intended)
         if not engine.is_ideal:
             make = partial(
@@ -72,19 +72,19 @@ def after_burns(simulator: "Simulator", plans: Plans) -> Manoeuvred:
             )
         burns, trims = make(plans.burns, tank=tank), engine.trim & can_be_trimmed(ideal, floor)
         if trims.any() and errors is not None:
-            burns = trimmed(burns, errors.applied_to(make(intended).left, floor), trims, floor, tank)
+            burns = trimmed(burns, errors.applied_to(make(intended).final, floor), trims, floor, tank)
         elif trims.any():
             reserve = trims * np.quantile(extra_delta_v(ideal, scenario.dispersion, trims), TRIM_CONFIDENCE, axis=1)
     delta_v = burns.sizes.sum(axis=1) + reserve
     mass = craft.after_burns(delta_v)
     short_kg = craft.mass_kg * mass * (1 - craft.after_burns(burns.unmade))
-    return Manoeuvred(ideal, burns, None, burns.left, burns.done, mass, delta_v, reserve, trims, short_kg)
+    return Manoeuvred(ideal, burns, None, burns.final, burns.done, mass, delta_v, reserve, trims, short_kg)
 
 
 def after_phases(
-    simulator: "Simulator", plans: Plans, done: Manoeuvred, fidelity: str, deadline: float, histories: bool
+    departure: Departure, plans: Plans, done: Manoeuvred, fidelity: str, deadline: float, histories: bool
 ) -> Manoeuvred:
-    scenario, errors = simulator.scenario, plans.errors
+    scenario, errors = departure.scenario, plans.errors
     craft, engine = scenario.spacecraft, scenario.spacecraft.electric
     legs = legs_of(plans, craft, done.mass, has_ideal_sail(scenario))
     wanted, dry = np.ones(len(plans)), np.zeros(len(plans))
@@ -95,22 +95,21 @@ def after_phases(
         wanted = np.where(thrusting, legs[..., LEAST_MASS], 1.0).min(axis=1)
         legs[..., LEAST_MASS] = np.maximum(legs[..., LEAST_MASS], thrusting * dry[:, None])
     stop = np.minimum(done.t + scenario.search.max_active_years * YEAR, deadline)
-    body, every = simulator.body_with(plans, done.mass), FIDELITIES[fidelity].active_sample_time * histories
-    propagate, floors = (
-        partial(simulator.propagator(fidelity), every=every),
-        (simulator.sail_loss_radius, scenario.perigee_floor),
-    )
+    body = departure.body_with(plans, done.mass)
+    every = FIDELITIES[fidelity].active_sample_time if histories else 0.0
+    propagate = partial(departure.propagator(fidelity), every=every)
+    floors = departure.sail_loss_radius, scenario.perigee_floor
     active, sail_lost_at = fly_legs_with_sail(propagate, done.elements, done.t, stop, body, legs, *floors)
-    elements, t, kept = _left_by(active, done.elements, body, scenario.forces)
-    short_kg = craft.mass_kg * done.mass * (kept <= dry + 1e-8) * np.maximum(kept - wanted, 0.0)
+    elements, t, mass_share = _after_thrust(active, done.elements, body, scenario.forces)
+    short_kg = craft.mass_kg * done.mass * (mass_share <= dry + 1e-8) * np.maximum(mass_share - wanted, 0.0)
     if engine and FIDELITIES[fidelity].averaged:
-        elements, t, kept = with_last_arcs(active, done.elements, elements, kept, engine)
+        elements, t, mass_share = with_last_arcs(active, done.elements, elements, mass_share, engine)
     return done._replace(
         active=active,
         elements=elements,
         t=t,
-        mass=done.mass * kept,
-        delta_v=done.delta_v + craft.electric_delta_v(kept),
+        mass=done.mass * mass_share,
+        delta_v=done.delta_v + craft.electric_delta_v(mass_share),
         trimmed=np.zeros(len(plans), bool),
         short_kg=done.short_kg + short_kg,
         sail_lost_at=sail_lost_at,
@@ -124,7 +123,7 @@ def with_orbit_errors(done: Manoeuvred, errors: Errors, floor: float) -> Manoeuv
     return done._replace(elements=errors._replace(shape=shape).applied_to(done.elements, floor))
 
 
-def _left_by(active: Flight, before: Array, body: Body, forces: Forces) -> tuple[Array, Array, Array]:
+def _after_thrust(active: Flight, before: Array, body: Body, forces: Forces) -> tuple[Array, Array, Array]:
     """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
     final = np.where(active.diverged[:, None], np.nan, active.final)
     elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))

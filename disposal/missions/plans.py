@@ -182,6 +182,13 @@ class Plans:
         return type(self)(self.wait[rows], self.burns[rows], phases, sail_m2_kg, self.sail_left_open, errors, aim)
 
 
+def intended_burns(plans: Plans) -> Array:
+    """The burns as they were planned, before any errors were added to them."""
+    if plans.errors is None or plans.errors.intended is None:
+        return plans.burns
+    return plans.errors.intended
+
+
 def require_hardware(plans: Plans, craft: Spacecraft) -> None:
     """Without the hardware, a plan's burns or sail would cost nothing and its thrust would do nothing."""
     needs = {

@@ -22,12 +22,11 @@ from disposal.missions.settings.under_way import UnderWay
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, GEO_RADIUS, MAX_APOGEE_RADIUS
 from disposal.orbits.orbit import MAX_CR_AREA_MASS, Orbit, as_table, orbit_at
 from disposal.orbits.poliastro import is_poliastro
-from disposal.orbits.regions import CONSTELLATIONS, HOME_REACH_KM, LEO_CEILING, is_member
+from disposal.orbits.regions import CONSTELLATIONS, HOME_REACH_KM, LEO_CEILING, SHELL_E, is_member
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import AssumptionWarning, InputError
 
-_NEAR_CIRCULAR = 0.05
 _SAME_SHELL_KM = 100.0
 _HIGHEST_TARGET_KM = 300_000.0
 
@@ -204,7 +203,7 @@ class Scenario:
         """The radius of the satellite's own constellation, or of its own orbit if it has none.
         None for low and eccentric orbits, which have no such shell to vacate."""
         orbit = self.working_orbit
-        if orbit.e > _NEAR_CIRCULAR or orbit.a_km < LEO_CEILING:
+        if orbit.e > SHELL_E or orbit.a_km < LEO_CEILING:
             return None
         if system := self.navigation_system:
             return CONSTELLATIONS[system].a_km
@@ -218,7 +217,7 @@ class Scenario:
             key: abs(c.a_km - orbit.a_km) for key, c in CONSTELLATIONS.items() if is_member(c, orbit.a_km, orbit.i_deg)
         }
         near = [key for key in sorted(gaps, key=gaps.__getitem__) if gaps[key] < reach]
-        return near[0] if near and orbit.e <= _NEAR_CIRCULAR else None
+        return near[0] if near and orbit.e <= SHELL_E else None
 
     @property
     def retirements_per_year(self) -> float:

@@ -10,18 +10,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states, with_last_fall
-from disposal.dynamics.sails import fly_with_sail, loss_times
-from disposal.missions.dispersed_starts import DispersedStarts
+from disposal.dynamics.flight import Body, Flight, with_last_fall
+from disposal.dynamics.sails import loss_times
+from disposal.missions.departure import Departure
 from disposal.missions.dispersion import conservative_sun
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
 from disposal.missions.plans import Plans, Values, require_hardware
 from disposal.missions.propulsion.burns import Burns, make_burns
-from disposal.missions.propulsion.sails import loss_radius, tumbling_time, with_open_sail
+from disposal.missions.propulsion.sails import tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
-from disposal.orbits.constants import DAY, EARTH_RADIUS, TAU, YEAR
-from disposal.orbits.elements import SMA, elements_from_state, mean_motion, perigee_radius, state_from_elements
-from disposal.orbits.orbit import as_table, elements_of, seconds_of
+from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
+from disposal.orbits.elements import SMA, mean_motion, perigee_radius
 from disposal.orbits.transfers import ALONG, apsis_burn
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
@@ -63,24 +62,14 @@ class Outcomes:
     @property
     def first_pass(self) -> Array:
         """Whether burns alone brought it down within a revolution of the last."""
-        revolution = TAU / mean_motion(self.burns.left[:, SMA])
+        revolution = TAU / mean_motion(self.burns.final[:, SMA])
         return self.coast.reentered & (self.coast.stop <= self.burns.done + revolution) & self.burns.sizes.any(axis=1)
 
 
-class Simulator:
+class Simulator(Departure):
     """Flies plans for one scenario. `Simulator.of` shares one among all who ask."""
 
     _shared: ClassVar[WeakKeyDictionary[Scenario, "Simulator"]] = WeakKeyDictionary()
-
-    def __init__(self, scenario: Scenario) -> None:
-        scenario = scenario.at_disposal
-        self.scenario = replace(scenario)  # a copy, or the key of `_shared` would never be freed
-        table = as_table(scenario.orbit)
-        self.epoch = float(seconds_of(table)[0])
-        # By way of the state, so that an equatorial orbit counts its angles as later ones will.
-        self.elements = elements_from_state(state_from_elements(elements_of(table)))
-        self.body = Body.of(scenario.spacecraft)
-        self._dispersed_starts = DispersedStarts()
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulator":
@@ -91,16 +80,6 @@ class Simulator:
                 warnings.warn(text, AssumptionWarning, stacklevel=1)
             cls._shared[scenario] = cls(scenario)
         return cls._shared[scenario]
-
-    def propagator(self, fidelity: str) -> Callable[..., Flight]:
-        """`fly` with the scenario's forces and floor."""
-        scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
-        floor = scenario.perigee_floor
-        return partial(fly_with_sail, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
-
-    @cached_property
-    def sail_loss_radius(self) -> float:
-        return loss_radius(self.scenario, self.scenario.spacecraft.sail)
 
     @cached_property
     def with_drag(self) -> "Simulator":
@@ -121,26 +100,6 @@ class Simulator:
         """The cost of a direct de-orbit, which is the yardstick for every other."""
         return float(-1e3 * self.direct_burn(self.scenario.floor - EARTH_RADIUS)[ALONG])
 
-    @cached_property
-    def waiting_orbits(self) -> Array:
-        """The elements on each day of the longest wait, drifting freely."""
-        end = self.epoch + self.scenario.longest_wait_years * YEAR
-        drift = self.propagator("precise")(self.elements, self.epoch, end, self.body, every=DAY)
-        return elements_of_states(drift.history[0, : drift.samples[0]])
-
-    def wait_days(self, wait: Array) -> Array:
-        return np.minimum(np.rint(wait / DAY).astype(int), len(self.waiting_orbits) - 1)
-
-    def after_wait(self, wait: Array) -> tuple[Array, Array]:
-        """The elements and the time after a wait, which is rounded to whole days."""
-        days = self.wait_days(wait)
-        return self.waiting_orbits[days], self.epoch + DAY * days
-
-    def starts(self, plans: Plans) -> tuple[Array, Array]:
-        """The same for some plans, after a mission that is flown with their errors."""
-        elements, time = self._dispersed_starts(self, plans)
-        return elements if plans.errors is None else plans.errors.with_node_turned(elements), time
-
     def fly(
         self, plans: Plans, fidelity: str, to_deadline: bool, histories: bool = True, years: float | None = None
     ) -> Outcomes:
@@ -154,7 +113,7 @@ class Simulator:
         body = with_open_sail(plans, craft, open_m2_kg, done.t, tumbles_at, self.sail_loss_radius)
         body = self.body_with(plans, done.mass, body, passivated=True)
         end = deadline if to_deadline else done.t + (years or scenario.search.horizon_years) * YEAR
-        propagate = partial(self.propagator(fidelity), every=FIDELITIES[fidelity].sample_time * histories)
+        propagate = partial(self.propagator(fidelity), every=FIDELITIES[fidelity].sample_time if histories else 0.0)
         coast = _coast(propagate, done, end, body, scenario.perigee_floor is None)
         sail_lost_at = np.full(len(plans), done.sail_lost_at)
         if body.sail is not None:
@@ -189,25 +148,12 @@ class Simulator:
         """Which plans are direct de-orbits. Only those that aim near the floor need a flight to tell."""
         if plans.aim:
             return np.ones(len(plans), bool)
-        left = make_burns(*self.after_wait(plans.wait), plans.burns, self.scenario.floor).left
-        direct = perigee_radius(left) < self.scenario.floor + _FIRST_PASS_REACH_KM
+        disposal_orbit = make_burns(*self.after_wait(plans.wait), plans.burns, self.scenario.floor).final
+        direct = perigee_radius(disposal_orbit) < self.scenario.floor + _FIRST_PASS_REACH_KM
         if direct.any():
             burns_alone = Plans(plans.wait[direct], plans.burns[direct])
             direct[direct] = self.fly(burns_alone, "precise", False, histories=False, years=0.05).first_pass
         return direct
-
-    def body_with(self, plans: Plans, mass: Array, body: Body | None = None, passivated: bool = False) -> Body:
-        """The spacecraft, or another `body` at its starting mass, with that share of its mass left.
-
-        Passivation should empty the tank. Sunlight, and so the IADC's formula, is then reckoned on the dry mass, while
-        drag is still reckoned on what the plan leaves: each is the safer of the two.
-        """
-        scenario, craft = self.scenario, self.scenario.spacecraft
-        lightest = np.minimum(mass, craft.dry_mass_kg / craft.mass_kg) if passivated else mass
-        if scenario.forces.model != "complete":
-            mass = lightest = np.ones(len(mass))
-        body = body or plans.bare_body(craft)
-        return body._replace(cr_area_mass=body.cr_area_mass / lightest, cd_area_mass=body.cd_area_mass / mass)
 
 
 def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:

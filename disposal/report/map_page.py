@@ -6,8 +6,7 @@ import numpy as np
 
 from disposal.analyses.maps import OrbitMap
 from disposal.report.map_figure import LABELS, is_logarithmic, map_png
-from disposal.report.pages import page
-from disposal.report.scripts import packed_data, rounded
+from disposal.report.pages import packed_data, page, rounded
 
 _MOST_CELLS = 250_000
 

@@ -1,6 +1,12 @@
-"""HTML from templates, with every value escaped."""
+"""Pages rendered from templates, with their data and the plotting library packed into the one file."""
 
+import base64
+import gzip
+import json
 import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,12 +17,36 @@ from disposal.designs.records import is_riskier
 from disposal.report.fronts import sentences
 from disposal.report.fronts.columns import cells, heading
 from disposal.report.fronts.footprint_figure import footprint_image
-from disposal.report.scripts import packed_library
 from disposal.report.style import data_uri
 from disposal.risk.exposure import SOURCES
 from disposal.risk.populations.population import AVOIDANCE_FAILURE, DODGING_YEARS
 from disposal.rules.summaries import in_brief, not_checked, to_declare
+from disposal.runtime.errors import CouldNotFinish
 from disposal.runtime.wording import amount, chance, duration, figure, lifetime_spread
+
+
+def _packed(content: bytes) -> str:
+    return base64.b64encode(gzip.compress(content, compresslevel=3, mtime=0)).decode()
+
+
+def packed_data(data: Any) -> str:
+    """No text of a user's can end the element that holds this."""
+    return _packed(json.dumps(data, separators=(",", ":"), allow_nan=False).encode())
+
+
+@cache
+def packed_library() -> str:
+    """plotly.js, read from its Python package without the time that importing that takes."""
+    spec = find_spec("plotly")
+    script = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
+    if script is None or not script.is_file():
+        raise CouldNotFinish("the report needs plotly.min.js from the package plotly; install that again")
+    return _packed(script.read_bytes())
+
+
+def rounded(value: float | None, digits: int = 6) -> float | None:
+    """A number as JSON can hold it; None where it is not finite."""
+    return None if value is None or not abs(value) < float("inf") else float(f"{value:.{digits}g}")
 
 
 def _unbroken(text: str) -> Markup:

@@ -59,8 +59,11 @@ def _sail(figure: Figure, table: pd.DataFrame) -> str:
         if not rows.sail_m2_kg.max() > 0:
             mesh.set_clim(0, 1)
         figure.colorbar(mesh, label=_SAIL)
-        title = mode.capitalize() + " (grey: no size will do)" * bool(rows.sail_m2_kg.isna().any())
-        title += ": none needed" * bool((rows.sail_m2_kg == 0).all())
+        title = mode.capitalize()
+        if rows.sail_m2_kg.isna().any():
+            title += " (grey: no size will do)"
+        if (rows.sail_m2_kg == 0).all():
+            title += ": none needed"
         axes.set(title=title, xlabel="Initial node (°)", ylabel="Initial longitude of the Sun (°)")
     return f"the least sail that is down in {table.years.iloc[0]:g} years"
 
@@ -70,7 +73,9 @@ def _two_phase(figure: Figure, table: pd.DataFrame) -> str:
     for axes, (scheme, own) in zip(figure.subplots(1, 2, sharey=True), table.groupby("scheme", sort=False)):
         for years, rows in own.groupby("sail_years"):
             axes.plot(1e3 * rows.thrust_n, rows.sail_m2_kg, marker=".", label=f"then {years:g} years of sail")
-        title = titles[scheme] + ": no sail needed" * bool((own.sail_m2_kg == 0).all())
+        title = titles[scheme]
+        if (own.sail_m2_kg == 0).all():
+            title += ": no sail needed"
         axes.set(title=title, xlabel="Thrust (mN)", ylabel=_SAIL)
     axes.set_ylim(0, None)
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=4)

@@ -16,7 +16,7 @@ from disposal.designs.objectives import DEADLINES_YEARS, Space, is_nondominated
 from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.records import Design
 from disposal.dynamics.fidelity import AVERAGED
-from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, judging_draws
+from disposal.missions.dispersion import DRAW_SIZE, failures_allowed, monte_carlo_draws
 from disposal.missions.limits import Limit, plan_limits
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.search import Search
@@ -46,7 +46,7 @@ def searched_strategies(scenario: Scenario, kinds: Sequence[type[Strategy]] | No
     if scenario.search.deadlines_years and not (space.cost and space.time_columns):
         raise InputError("search.deadlines_years: needs a cost and reentry_years among the objectives")
     if failures_allowed(scenario) < 0:
-        raise InputError(f"dispersion.draws: {judging_draws(scenario)} are too few to show search.min_success")
+        raise InputError(f"dispersion.draws: {monte_carlo_draws(scenario)} are too few to show search.min_success")
     strategies = [kind(scenario) for kind in kinds or kinds_for(scenario)]
     require_known_bounds(strategies)
     return strategies

@@ -7,12 +7,12 @@ from itertools import compress, count
 
 import numpy as np
 
-from disposal.designs.describe import describe, missed_spreads, renamed
+from disposal.designs.describe import broken_spread_limits, describe, renamed
 from disposal.designs.objectives import is_nondominated
 from disposal.designs.posing import fly_decisions, goals_of
 from disposal.designs.recommendation import scores_of
 from disposal.designs.records import Design, Robustness
-from disposal.designs.robustness import fly_with_errors, summarise
+from disposal.designs.robustness import monte_carlo, summarise
 from disposal.missions.scenario import Scenario
 from disposal.rules.verdicts import COMPLIANCE, FAILS, Judgement, compliance_of, sets_with
 from disposal.runtime.checkpoints import Arrays, Journal
@@ -37,7 +37,7 @@ class _Claim:
 def verify_design(task: tuple[Strategy, Array, int, float]) -> Arrays:
     """Fly one design with errors at `precise`. The task is (strategy, decision, seed, the deadline that it claims)."""
     strategy, x, seed, claim_years = task
-    return fly_with_errors(fly_decisions(strategy, x[None]), seed, claim_years)
+    return monte_carlo(fly_decisions(strategy, x[None]), seed, claim_years)
 
 
 def verified_front(
@@ -136,7 +136,9 @@ def _retry_order(rows: list[int], cost: Array) -> list[int]:
 
 def _passes(scenario: Scenario, tested: Robustness, judgement: Judgement, claim_years: float) -> bool:
     goals = goals_of(scenario.search)
-    if set(sets_with(judgement.verdicts, "failed")) & set(goals.rule_names) or missed_spreads(goals, tested, judgement):
+    if set(sets_with(judgement.verdicts, "failed")) & set(goals.rule_names) or broken_spread_limits(
+        goals, tested, judgement
+    ):
         return False
     in_time = np.isinf(claim_years) or (tested.sure_reentry_years or np.inf) <= claim_years
     return bool(in_time) and tested.lower_bound >= scenario.search.min_success

@@ -7,7 +7,7 @@ import numpy as np
 from disposal.entry.demise import area_after_decay
 from disposal.entry.footprint import USUAL_ANGLE_DEG
 from disposal.entry.ground import CASUALTY_LIMIT, CONSTELLATION_CASUALTY_LIMIT, casualty_probability, people_under_orbit
-from disposal.missions.controlled.aiming import Shot, choose_shot
+from disposal.missions.controlled.aiming import EntryPlan, choose_entry
 from disposal.missions.plans import Aim, Plans
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
@@ -50,7 +50,9 @@ class Controlled(Strategy):
     def own_plans(self, decisions: Decisions, wait: Array) -> Plans:
         heights, days = decisions["perigee_height_km"], self.simulator.wait_days(wait)
         rounded = _SAME_AIM_KM * np.round(heights / _SAME_AIM_KM)
-        shots = np.reshape([self._shot(*key) for key in zip(days.tolist(), rounded.tolist())], (-1, len(Shot._fields)))
+        shots = np.reshape(
+            [self._shot(*key) for key in zip(days.tolist(), rounded.tolist())], (-1, len(EntryPlan._fields))
+        )
         place, delta_v, delay, laps, perigee_radius = shots.T
         burns = np.zeros((len(wait), 1, 4))
         burns[:, 0, PLACE], burns[:, 0, ALONG] = place, -delta_v
@@ -61,15 +63,15 @@ class Controlled(Strategy):
         decisions["perigee_height_km"][:1] = self.all_variables[0].high
 
     @cached_property
-    def _shots(self) -> dict[tuple[int, float], Shot]:
+    def _shots(self) -> dict[tuple[int, float], EntryPlan]:
         return {}
 
-    def _shot(self, day: int, height_km: float) -> Shot:
+    def _shot(self, day: int, height_km: float) -> EntryPlan:
         if (day, height_km) not in self._shots:
             simulator, scenario = self.simulator, self.scenario
             start, deadline = simulator.epoch + DAY * day, simulator.epoch + YEAR * scenario.search.deadline_years
             orbit, most_m_s = simulator.waiting_orbits[day], self.affordable_m_s(np.inf)
-            self._shots[day, height_km] = choose_shot(scenario, orbit, (start, deadline), height_km, most_m_s)
+            self._shots[day, height_km] = choose_entry(scenario, orbit, (start, deadline), height_km, most_m_s)
         return self._shots[day, height_km]
 
 

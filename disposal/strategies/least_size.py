@@ -28,7 +28,7 @@ class Sized(NamedTuple):
     delta_v_m_s: Array
 
 
-class Ladder(NamedTuple):
+class Scan(NamedTuple):
     """The values that are tried first: from `first` up to `most`, each `ratio` times the last."""
 
     first: Array | float
@@ -40,9 +40,9 @@ Trial = Callable[[Array, Array, str], Tried]
 """Flies the cases in some rows, with a value for each, at a fidelity."""
 
 
-def least(trial: Trial, count: int, ladder: Ladder) -> Sized:
+def least(trial: Trial, count: int, scan: Scan) -> Sized:
     """Found at `fast` and confirmed at `precise`. Where the two differ by much, it is found again at `precise`."""
-    sized, first = Sized(*np.full((3, count), np.nan)), np.minimum(np.broadcast_to(ladder.first, count), ladder.most)
+    sized, first = Sized(*np.full((3, count), np.nan)), np.minimum(np.broadcast_to(scan.first, count), scan.most)
 
     def confirmed(rows: Array, values: Array) -> Array:
         tried = trial(rows, values, "precise")
@@ -51,7 +51,7 @@ def least(trial: Trial, count: int, ladder: Ladder) -> Sized:
             column[rows[down]] = found[down]
         return tried.lateness
 
-    values = _search(trial, np.arange(count), ladder._replace(first=first), "fast")
+    values = _search(trial, np.arange(count), scan._replace(first=first), "fast")
     rows, early = np.flatnonzero(values >= 0), np.zeros(count, bool)
     for _ in range(_CONFIRMATIONS):
         if len(rows):
@@ -59,12 +59,12 @@ def least(trial: Trial, count: int, ladder: Ladder) -> Sized:
             early[rows] = (lateness < -_SLACK) & (values[rows] > 0)
             rows, lateness = rows[lateness > 0], lateness[lateness > 0]
             # A lifetime is roughly inverse to the size.
-            values[rows] = np.minimum(values[rows] * np.exp(np.minimum(lateness, _SLACK) + _TOLERANCE), ladder.most)
+            values[rows] = np.minimum(values[rows] * np.exp(np.minimum(lateness, _SLACK) + _TOLERANCE), scan.most)
     if len(ample := np.flatnonzero(early)):
         values[ample] *= 1 - _SLACK
         rows = np.append(rows, ample[confirmed(ample, values[ample]) <= 0])
     if len(rows):
-        again = Ladder(np.where(values[rows] > 0, values[rows], first[rows]), ladder.most, min(ladder.ratio, 1.5))
+        again = Scan(np.where(values[rows] > 0, values[rows], first[rows]), scan.most, min(scan.ratio, 1.5))
         values = _search(trial, rows, again, "precise")
         if (found := values >= 0).any():
             confirmed(rows[found], values[found])
@@ -99,14 +99,14 @@ class _Brackets:
         return np.flatnonzero(bounded & (self.high > self.low + _TOLERANCE))
 
 
-def _search(trial: Trial, rows: Array, ladder: Ladder, fidelity: str) -> Array:
+def _search(trial: Trial, rows: Array, scan: Scan, fidelity: str) -> Array:
     """Nothing at all is tried first, and the ladder is climbed from below, since more is not always better."""
-    known, top = _Brackets(trial, rows, fidelity), np.log(ladder.most)
+    known, top = _Brackets(trial, rows, fidelity), np.log(scan.most)
     known.attempt(np.arange(len(rows)), np.full(len(rows), -np.inf))
     needy = np.flatnonzero(np.isposinf(known.high))
-    known.attempt(needy, np.log(np.asarray(ladder.first)[needy]))
+    known.attempt(needy, np.log(np.asarray(scan.first)[needy]))
     while len(late := np.flatnonzero(np.isposinf(known.high) & (known.low < top))):
-        known.attempt(late, np.minimum(known.low[late] + np.log(ladder.ratio), top))
+        known.attempt(late, np.minimum(known.low[late] + np.log(scan.ratio), top))
     for descent in range(_MOST_DESCENTS):
         early = np.flatnonzero(np.isneginf(known.low) & np.isfinite(known.high))
         lower = known.high[early] - np.log(_DESCENT)
@@ -126,7 +126,7 @@ def _search(trial: Trial, rows: Array, ladder: Ladder, fidelity: str) -> Array:
 
 
 def least_despite_errors(
-    trial: Callable[[Array], Trial], draws: Array, spare: int, nominal: float, ladder: Ladder
+    trial: Callable[[Array], Trial], draws: Array, spare: int, nominal: float, scan: Scan
 ) -> Sized:
     """The least value that is in time under all but `spare` of the draws, and the most that it then burns.
 
@@ -150,7 +150,7 @@ def least_despite_errors(
         others = np.setdiff1d(everyone, chosen)
         worst = others[np.argsort(-tried.lateness[others], kind="stable")]
         chosen = np.append(chosen, worst[: max(spare + 2, len(chosen))])
-        sized = least(on_worst(chosen), 1, ladder._replace(first=value or ladder.first))
+        sized = least(on_worst(chosen), 1, scan._replace(first=value or scan.first))
         value, fidelity = sized.value[0], "precise"
         if np.isnan(value) or len(chosen) == len(draws):
             return sized

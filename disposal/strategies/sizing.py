@@ -26,7 +26,7 @@ from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG, MOST_THRUST_N, Electric, Sail, Spacecraft
 from disposal.orbits.transfers import ALONG
 from disposal.runtime.compiler.jit import Array
-from disposal.strategies.least_size import Ladder, Sized, Trial, Tried, least, least_despite_errors
+from disposal.strategies.least_size import Scan, Sized, Trial, Tried, least, least_despite_errors
 
 # Hardware to size where the spacecraft has none.
 _TYPICAL_ENGINE, _TYPICAL_SAIL = Electric(isp_s=3000, max_thrust_n=0.1), Sail(max_area_mass_m2_kg=1)
@@ -45,7 +45,7 @@ class Scheme(NamedTuple):
     plans: Callable[[Array, Array], Plans]
     """For some rows, with a value for each."""
     years: Array
-    ladder: Ladder
+    scan: Scan
     starts: tuple[Array, Array] | None = None
     """Each case's elements and epoch, if they are not the scenario's."""
 
@@ -69,11 +69,11 @@ class Sizer:
         """For how long it can thrust and steer its sail. The paper's satellite never dies."""
 
     def least(self, scheme: Scheme) -> Sized:
-        return least(self._trial(scheme), len(scheme.years), scheme.ladder)
+        return least(self._trial(scheme), len(scheme.years), scheme.scan)
 
     def least_despite_errors(self, scheme: Scheme, nominal: float, draws: Array, spare: int) -> Sized:
         """For a scheme of one case, whose least value without errors is `nominal`."""
-        return least_despite_errors(lambda some: self._trial(scheme, some), draws, spare, nominal, scheme.ladder)
+        return least_despite_errors(lambda some: self._trial(scheme, some), draws, spare, nominal, scheme.scan)
 
     def _trial(self, scheme: Scheme, draws: Array | None = None) -> Trial:
         def trial(rows: Array, values: Array, fidelity: str) -> Tried:
@@ -84,8 +84,10 @@ class Sizer:
                 rows = np.zeros(len(rows), int)
             years = scheme.years[rows]
             if plans.burns.size:
-                left = self._simulator.fly(plans, fidelity, False, histories=False, years=_OVERRUN * years.max())
-                return Tried(self._lateness(left.coast, self.epoch, years), left.propellant_kg, 1e3 * left.delta_v)
+                outcomes = self._simulator.fly(plans, fidelity, False, histories=False, years=_OVERRUN * years.max())
+                return Tried(
+                    self._lateness(outcomes.coast, self.epoch, years), outcomes.propellant_kg, 1e3 * outcomes.delta_v
+                )
             starts = scheme.starts and (scheme.starts[0][rows], scheme.starts[1][rows])
             flight = self._fly(plans, _OVERRUN * years, fidelity, starts)
             return Tried(self._lateness(flight, flight.start, years), *self._burnt(flight.final[:, MASS]))
@@ -123,10 +125,10 @@ class Sizer:
         open_m2_kg = np.where(np.isinf(lost_at), open_m2_kg, 0.0)
         body = with_open_sail(plans, self.craft, open_m2_kg, active.stop, tumbles_at, self.loss_radius)
         # A flight that is over may have no valid state, so it is given another row's and is flown for no time.
-        left = np.where(is_over[:, None], active.final[np.argmin(is_over)], active.final)
-        body = self._simulator.body_with(plans, left[:, MASS], body)
+        final = np.where(is_over[:, None], active.final[np.argmin(is_over)], active.final)
+        body = self._simulator.body_with(plans, final[:, MASS], body)
         coast = propagate(
-            elements_of_states(left), active.stop, np.where(is_over, active.stop, end), body, continued=True
+            elements_of_states(final), active.stop, np.where(is_over, active.stop, end), body, continued=True
         )
         return replace(
             active,
@@ -176,7 +178,7 @@ class Sizer:
             burns[:, 0, ALONG] = -delta_v_m_s / 1e3
             return Plans(np.zeros(len(rows)), burns)
 
-        return Scheme(plans, np.array([years]), Ladder(most_m_s / 4, most_m_s, 1.5))
+        return Scheme(plans, np.array([years]), Scan(most_m_s / 4, most_m_s, 1.5))
 
     def two_arcs(self, years: Array, arc_deg: Array, sail_m2_kg: float = 0.0) -> Scheme:
         """The thrust for the paper's law: with the velocity about perigee, against it about apogee."""
@@ -186,7 +188,7 @@ class Sizer:
             phase = PhasePlan(_OVERRUN * years[rows], np.inf, thrust_n, arc_deg[rows], -arc_deg[rows], sail=mode)
             return self._phased(len(rows), phase, sail_m2_kg=sail_m2_kg)
 
-        return Scheme(plans, years, Ladder(self._even_thrust_n(years) * 180 / arc_deg, MOST_THRUST_N, 3.0))
+        return Scheme(plans, years, Scan(self._even_thrust_n(years) * 180 / arc_deg, MOST_THRUST_N, 3.0))
 
     def sail(self, years: float, modulated: bool, starts: tuple[Array, Array] | None = None) -> Scheme:
         """The sail's Cr·A/m."""
@@ -196,16 +198,16 @@ class Sizer:
                 return self._phased(len(rows), PhasePlan(_OVERRUN * years, sail=WHILE_E_GROWS), sail_m2_kg=sail_m2_kg)
             return Plans(np.zeros(len(rows)), sail_m2_kg=sail_m2_kg, sail_left_open=True)
 
-        # Above the air a passive sail works by resonances, which a coarse ladder would step over.
-        resonant = Ladder(_LEAST_RESONANT_M2_KG, MOST_SAIL_M2_KG, _RESONANCE_RATIO)
-        ladder = self._sail_ladder() if modulated or self.in_the_air else resonant
-        return Scheme(plans, np.full(len(starts[1]) if starts else 1, years), ladder, starts)
+        # Above the air a passive sail works by resonances, which a coarse scan would step over.
+        resonant = Scan(_LEAST_RESONANT_M2_KG, MOST_SAIL_M2_KG, _RESONANCE_RATIO)
+        scan = self._sail_scan() if modulated or self.in_the_air else resonant
+        return Scheme(plans, np.full(len(starts[1]) if starts else 1, years), scan, starts)
 
-    def _sail_ladder(self) -> Ladder:
+    def _sail_scan(self) -> Scan:
         if self.in_the_air:
-            return Ladder(0.3, MOST_SAIL_M2_KG, 3.0)
+            return Scan(0.3, MOST_SAIL_M2_KG, 3.0)
         # Once a sail is lost the Sun and the Moon must finish its work, which they do only for some sizes.
-        return Ladder(3.0, MOST_SAIL_M2_KG, _RESONANCE_RATIO if self.loss_radius else 3.0)
+        return Scan(3.0, MOST_SAIL_M2_KG, _RESONANCE_RATIO if self.loss_radius else 3.0)
 
     def two_phases(self, thrust_n: Array, thrust_years: float, sail_years: Array, pumping: bool) -> Scheme:
         """The sail that finishes what a period of thrust began, by pumping e or by spiralling down."""
@@ -216,7 +218,7 @@ class Sizer:
             sailing = PhasePlan(_OVERRUN * years[rows], sail=WHILE_E_GROWS)
             return self._phased(len(rows), thrusting, sailing, sail_m2_kg=sail_m2_kg)
 
-        return Scheme(plans, years, self._sail_ladder())
+        return Scheme(plans, years, self._sail_scan())
 
     def _steer(self, x: Array, thrust_n: Values, years: float) -> Plans:
         """x[case] holds each stage's aim, then each stage's cutoff. Stages share a typical Δv equally."""
@@ -260,7 +262,7 @@ class Sizer:
             return self._phased(len(rows), PhasePlan(span, delta_v_m_s, thrust_n, **steering), PhasePlan(span))
 
         direct_m_s = self._simulator.direct_m_s
-        found = self.least(Scheme(plans, np.full(len(cutoff), years), Ladder(direct_m_s, 4 * direct_m_s, 2.0)))
+        found = self.least(Scheme(plans, np.full(len(cutoff), years), Scan(direct_m_s, 4 * direct_m_s, 2.0)))
         best = [np.argmin(np.nan_to_num(found.value, nan=np.inf))]
         thrust = np.where(found.value[best] > 0, thrust_n, found.value[best])
         return Sized(thrust, found.propellant_kg[best], found.delta_v_m_s[best])
@@ -273,7 +275,7 @@ class Sizer:
             def plans(rows: Array, thrust_n: Array) -> Plans:
                 return self._steer(x[rows], thrust_n, _OVERRUN * years)
 
-            return Scheme(plans, np.full(len(x), years), Ladder(1.2 * even_n, MOST_THRUST_N, 2.0))
+            return Scheme(plans, np.full(len(x), years), Scan(1.2 * even_n, MOST_THRUST_N, 2.0))
 
         if self._starts_low:  # the orbit changes too little to need stages
             x = np.outer(_LOW_AIMS_DEG, np.arange(2 * _STAGES) < _STAGES)

@@ -142,7 +142,7 @@ def _thrust_to(strategy: Strategy, design: ChosenDesign, present: Array, target:
         plans = strategy.own_plans({name: np.array([value]) for name, value in variables(x).items()}, wait)
         return strategy.simulator.manoeuvre(plans, "precise", np.inf, False).elements[0]
 
-    def misses_km(x: Array) -> Array:
+    def residuals_km(x: Array) -> Array:
         elements = reached(x)
         if is_circle:  # the apsides have a corner at e = 0, where the eccentricity vector is smooth
             return np.append(elements[SMA] - target.a, target.a * shape_from_elements(elements[None])[0, E : E + 3])
@@ -154,16 +154,16 @@ def _thrust_to(strategy: Strategy, design: ChosenDesign, present: Array, target:
     imbalance = np.clip(math.pi / 2 * (apogee_move - perigee_move) / (apogee_move + perigee_move or 1.0), -3, 3)
     count = given.sum() + is_circle
     first, scales = np.array([spiral_m_s, imbalance, 0.0])[:count], np.array([abs(spiral_m_s), 1.0, 1.0])[:count]
-    best, least_miss_km = first, np.inf
+    best, least_residual_km = first, np.inf
     for offset in _STARTS:
         # The unknowns are counted from 1, so that the steps of the derivatives have the same relative size.
         start = 1 + np.array(offset[:count])
         solved = least_squares(
-            lambda u: misses_km(first + (u - 1) * scales), start, diff_step=0.01, xtol=1e-4, max_nfev=_MOST_STEPS
+            lambda u: residuals_km(first + (u - 1) * scales), start, diff_step=0.01, xtol=1e-4, max_nfev=_MOST_STEPS
         )
-        if (miss_km := np.abs(solved.fun).max()) < least_miss_km:
-            best, least_miss_km = first + (solved.x - 1) * scales, miss_km
-        if least_miss_km <= _NEAR_KM:
+        if (residual_km := np.abs(solved.fun).max()) < least_residual_km:
+            best, least_residual_km = first + (solved.x - 1) * scales, residual_km
+        if least_residual_km <= _NEAR_KM:
             break
     else:
         orbit = " × ".join(f"{radius - EARTH_RADIUS:,.0f}" for radius in Apsides.of(reached(best)))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import disposal
-from disposal.strategies.least_size import Ladder, Tried, least, least_despite_errors
+from disposal.strategies.least_size import Scan, Tried, least, least_despite_errors
 from disposal.strategies.sizing import Sizer
 
 ORBIT = disposal.Orbit(epoch="2027-06-01", a_km=6953.137, e=0.001, i_deg=97.7, raan_deg=100)
@@ -77,14 +77,14 @@ def inverse(needs, bias=1.0):
 @pytest.mark.parametrize("bias", [1.0, 1.01, 1.5])
 def test_no_end_of_the_ladder_is_given_as_an_answer(bias):
     needs = np.array([0, 1e-6, 0.7, 3.0, 60.0, 200.0])
-    found = least(inverse(needs, bias), len(needs), Ladder(1.0, 100.0, 3.0)).value
+    found = least(inverse(needs, bias), len(needs), Scan(1.0, 100.0, 3.0)).value
     assert found[:-1] == pytest.approx(bias * needs[:-1], rel=0.005) and np.isnan(found[-1])
     assert (found[:-1] >= bias * needs[:-1]).all()
 
 
 def test_all_but_the_spare_draws_are_in_time():
     needs = np.random.default_rng(0).permutation(np.linspace(1, 4, 31))
-    assert least_despite_errors(inverse, needs, 2, 1.0, Ladder(1.0, 100.0, 3.0)).value == pytest.approx(3.8, rel=0.003)
+    assert least_despite_errors(inverse, needs, 2, 1.0, Scan(1.0, 100.0, 3.0)).value == pytest.approx(3.8, rel=0.003)
 
 
 def test_an_engine_that_rests_half_the_time_needs_twice_the_thrust_and_the_tank_binds():

@@ -9,7 +9,7 @@ import pytest
 import disposal
 from disposal.designs.describe import describe, plans_of
 from disposal.designs.posing import fly_plans
-from disposal.designs.robustness import fly_with_errors
+from disposal.designs.robustness import monte_carlo
 from disposal.report.fronts.front_page import front_report, robustness_prices
 
 CASES = Path(__file__).parents[1] / "cases/verdicts"
@@ -28,7 +28,7 @@ def stage_result(stage):
 
 def flown_again(scenario, design, draws):
     scenario = replace(scenario, dispersion=scenario.dispersion.replace(draws=draws))
-    return fly_with_errors(fly_plans(scenario, plans_of(design), True), seed=99, number=0)
+    return monte_carlo(fly_plans(scenario, plans_of(design), True), seed=99, number=0)
 
 
 def test_setting_the_altitude_chooses_the_perigee_rule_however_it_is_set():

@@ -69,7 +69,7 @@ def corrected(simulator: Simulator, wait: Array, impulses: Array, goal: Array) -
 
     def errors(change: Array) -> Array:
         """Roughly the Δv that would mend each error of the orbit, in m/s."""
-        shape = shape_from_elements(make_burns(elements, start, changed(change)[None], 0.0).left[0])
+        shape = shape_from_elements(make_burns(elements, start, changed(change)[None], 0.0).final[0])
         if apsides(wanted)[0] < LEO_CEILING:
             in_plane = np.subtract(apsides(shape), apsides(wanted)) * [1.0, _APOGEE_WEIGHT] / (4 * wanted[A])
         else:

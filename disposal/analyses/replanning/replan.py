@@ -10,7 +10,7 @@ from disposal.analyses.evaluation import evaluate
 from disposal.analyses.replanning.burns import burns_made, corrected, impulses_left, rest_days
 from disposal.analyses.replanning.past import flown_until, scenario_from, under_way
 from disposal.analyses.replanning.phases import RemainingPhases, Retargeting
-from disposal.analyses.replay import chosen_design, stored_scenario
+from disposal.analyses.stored_scenarios import chosen_design, stored_scenario
 from disposal.designs.describe import plans_of
 from disposal.designs.flights import Flights
 from disposal.designs.posing import fly_plans
@@ -112,7 +112,7 @@ def rest_of(planned: Flights, design: Design, orbit: Orbit, mass_kg: float) -> t
     scenario = scenario_from(planned, design, orbit, mass_kg, burnt_m_s + thrust_m_s, past)
     is_left = now > outcomes.coast.start[0] + _LEFT_AFTER
 
-    impulses, goal = impulses_left(design, made), outcomes.burns.left[0]
+    impulses, goal = impulses_left(design, made), outcomes.burns.final[0]
     is_trim = bool(outcomes.trim_reserve[0]) and not (len(impulses) or design.phases or is_left)
     if craft.chemical and (len(impulses) or is_trim):
         rest_years = rest_days(design, made, now, craft.chemical.min_gap_s) * DAY / YEAR
@@ -175,7 +175,7 @@ def _warn_if_far(planned: Flights, measured: Orbit) -> None:
         warnings.warn(text, InputWarning, stacklevel=4)
         return
     burns = planned.outcomes.burns
-    expected = [elements_of_states(flown_until(planned, now)[-1].final[0]), *burns.orbits[0], burns.left[0]]
+    expected = [elements_of_states(flown_until(planned, now)[-1].final[0]), *burns.orbits[0], burns.final[0]]
     a, e, i = np.array(expected).T[:RAAN]
     gaps = np.abs([measured.a_km / a - 1, measured.e - e, measured.i_deg - np.degrees(i)]).T
     if (gaps > _FAR).any(axis=1).all():

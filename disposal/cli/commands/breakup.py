@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.debris_options import CONSTELLATION_HELP, Pick, Years, parse_walker
-from disposal.cli.options import Folder, Seed, SkipBadRows, Threads
+from disposal.cli.options import CONSTELLATION_HELP, Folder, Pick, Seed, SkipBadRows, Threads, Years, parse_walker
 from disposal.cli.terminal import print_frame, progress_bar, say
 from disposal.runtime.errors import InputError
 

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from disposal.cli.debris_options import CIRCLE_FORM, Pick, parse_circle
-from disposal.cli.options import Folder, OrbitsFile, Seed, SkipBadRows
+from disposal.cli.options import CIRCLE_FORM, Folder, OrbitsFile, Pick, Seed, SkipBadRows, parse_circle
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_frame, say
 

@@ -43,7 +43,8 @@ def conjunction(
                 rows.append((name, float("nan"), f"not read: {str(found).removeprefix(f'{path}: ')}", *[None] * 6))
                 continue
             if warning := "; ".join(found.warnings):
-                say(f"warning: {path}: " + f"message {number}: " * (len(conjunctions) > 1) + warning, err=True)
+                where = f"{path}: message {number}" if len(conjunctions) > 1 else path
+                say(f"warning: {where}: {warning}", err=True)
             geometry = found.epoch, found.miss_distance_m, found.relative_speed_m_s, found.radius_m
             rows.append((name, found.collision_probability, warning, *geometry, found.first.norad, found.second.norad))
     if failures < len(rows):

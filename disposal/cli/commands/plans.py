@@ -103,7 +103,7 @@ def replan(
     """Plan the rest of a design again, from a measured orbit and mass."""
     from disposal import api
     from disposal.analyses.replanning.replan import against_first_plan
-    from disposal.analyses.replay import chosen_design
+    from disposal.analyses.stored_scenarios import chosen_design
     from disposal.files.orbits.orbit_files import read_orbits_for
 
     result, source = _read(saved), saved if saved.is_dir() else saved.parent

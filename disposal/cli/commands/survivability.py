@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from disposal.cli.debris_options import CONSTELLATION_HELP, Years, parse_walker
-from disposal.cli.options import Folder
+from disposal.cli.options import CONSTELLATION_HELP, Folder, Years, parse_walker
 from disposal.cli.terminal import say
 
 

@@ -19,14 +19,14 @@ _TRUSTED = math.radians(1.0)
 _LEAD_DAYS = 7
 
 
-def plan_notes(flown: Flights, k: int) -> list[str]:
-    outcomes, craft = flown.outcomes, flown.scenario.spacecraft
+def plan_notes(flights: Flights, k: int) -> list[str]:
+    outcomes, craft = flights.outcomes, flights.scenario.spacecraft
     if not (outcomes.delta_v[k] or outcomes.sail_area_m2[k]):
         return []
-    if flown.plans.aim:
-        return [*_after_the_wait(flown, k), *_before_the_last_burn(flown, k)]
-    notes = [*_after_the_wait(flown, k), *_between_burns(flown, k), *_under_thrust_or_sail(flown, k)]
-    notes += sail_notes(flown, k)
+    if flights.plans.aim:
+        return [*_after_the_wait(flights, k), *_before_the_last_burn(flights, k)]
+    notes = [*_after_the_wait(flights, k), *_between_burns(flights, k), *_under_thrust_or_sail(flights, k)]
+    notes += sail_notes(flights, k)
     if reserve := outcomes.trim_reserve[k]:
         notes.append(
             f"Measure the orbit after the last burn, and trim it with two more onto the one promised. The Δv includes "
@@ -42,12 +42,12 @@ def _lag(times: Array, error_km: Array, a_km: float) -> Array:
     return 1.5 * mean_motion(a_km) / a_km * np.cumsum(error_km * np.diff(times, prepend=times[0]))
 
 
-def _after_the_wait(flown: Flights, k: int) -> list[str]:
-    simulator, spread = flown.simulator, flown.scenario.dispersion
-    days = int(simulator.wait_days(flown.plans.wait)[k])
+def _after_the_wait(flights: Flights, k: int) -> list[str]:
+    simulator, dispersion = flights.simulator, flights.scenario.dispersion
+    days = int(simulator.wait_days(flights.plans.wait)[k])
     a = simulator.waiting_orbits[: days + 1, SMA]
-    decay = np.hypot(spread.area, spread.solar_activity) * (a[0] - a).clip(min=0)
-    lag = _lag(DAY * np.arange(days + 1.0), np.hypot(spread.injection_a_km, decay), a[0])
+    decay = np.hypot(dispersion.area, dispersion.solar_activity) * (a[0] - a).clip(min=0)
+    lag = _lag(DAY * np.arange(days + 1.0), np.hypot(dispersion.injection_a_km, decay), a[0])
     if lag[-1] <= _TRUSTED:
         return []
     lead = int(np.clip(np.sum(lag[1:] <= _TRUSTED), 1, _LEAD_DAYS))
@@ -59,13 +59,13 @@ def _after_the_wait(flown: Flights, k: int) -> list[str]:
     ]
 
 
-def _between_burns(flown: Flights, k: int) -> list[str]:
-    burns, spread = flown.outcomes.burns, flown.scenario.dispersion
+def _between_burns(flights: Flights, k: int) -> list[str]:
+    burns, dispersion = flights.outcomes.burns, flights.scenario.dispersion
     used = np.flatnonzero(burns.sizes[k])
     if len(used) < 2:
         return []
     a = burns.orbits[k, used, SMA]
-    lag = _lag(burns.times[k, used], np.hypot(spread.burn_size * (a - a[0]), spread.injection_a_km), a.mean())
+    lag = _lag(burns.times[k, used], np.hypot(dispersion.burn_size * (a - a[0]), dispersion.injection_a_km), a.mean())
     if lag[-1] <= _TRUSTED:
         return []
     first = int(np.argmax(lag > _TRUSTED)) + 1
@@ -75,22 +75,22 @@ def _between_burns(flown: Flights, k: int) -> list[str]:
     ]
 
 
-def _before_the_last_burn(flown: Flights, k: int) -> list[str]:
+def _before_the_last_burn(flights: Flights, k: int) -> list[str]:
     """For a controlled re-entry."""
     notes = [
         "Measure the orbit before each burn, and correct its time and size. The footprint holds the errors of the "
         "last burn only."
     ]
-    perigee_km, least_km = flown.scenario.orbit.perigee_alt_km, flown.scenario.search.min_perigee_alt_km
+    perigee_km, least_km = flights.scenario.orbit.perigee_alt_km, flights.scenario.search.min_perigee_alt_km
     if perigee_km < least_km:
         notes.append(f"The perigee, at {perigee_km:.0f} km, is under min_perigee_alt_km = {least_km:g} from the start.")
-    if flown.scenario.orbit.random_node:
+    if flights.scenario.orbit.random_node:
         notes.append("The node was drawn at random, so the times and the footprint are only an example.")
     return notes
 
 
-def _under_thrust_or_sail(flown: Flights, k: int) -> list[str]:
-    active, spread = flown.outcomes.active, flown.scenario.dispersion
+def _under_thrust_or_sail(flights: Flights, k: int) -> list[str]:
+    active, dispersion = flights.outcomes.active, flights.scenario.dispersion
     if active is None:
         return []
     ran = active.legs[k, np.diff(active.legs[k, :, ENDED], prepend=active.start[k]) > 0]
@@ -100,9 +100,9 @@ def _under_thrust_or_sail(flown: Flights, k: int) -> list[str]:
         return [seasons] if WHILE_E_GROWS in modes else []
     a = np.append(active.history[k, : active.samples[k], A], active.final[k, A])
     span = active.stop[k] - active.start[k]
-    share = spread.thrust if thrusts else spread.area
+    share = dispersion.thrust if thrusts else dispersion.area
     times = np.linspace(0.0, min(span, 365 * DAY), 2000)
-    error = np.hypot(share * np.abs(np.diff(a)).sum() * times / span, spread.injection_a_km)
+    error = np.hypot(share * np.abs(np.diff(a)).sum() * times / span, dispersion.injection_a_km)
     held = times[_lag(times, error, a[0]) <= _TRUSTED][-1]
     if held == times[-1]:
         return []

@@ -15,22 +15,22 @@ _SUNLIGHT_PA = 1e3 * SOLAR_PUSH
 _SAME_LIFETIME = 0.02
 
 
-def sail_notes(flown: Flights, k: int) -> list[str]:
+def sail_notes(flights: Flights, k: int) -> list[str]:
     """The notes on the sail of one plan of a batch."""
-    sail, outcomes = flown.scenario.spacecraft.sail, flown.outcomes
+    sail, outcomes = flights.scenario.spacecraft.sail, flights.outcomes
     if sail is None or not outcomes.sail_area_m2[k]:
         return []
-    notes, steered_until = _switching(flown, k)
+    notes, steered_until = _switching(flights, k)
     left_at, lost_at, coast = outcomes.coast.start[k], outcomes.sail_lost_at[k], outcomes.coast
     if outcomes.open_sail_m2[k] and coast.stop[k] > left_at:
-        tumbles_at = float(tumbling_time(flown.scenario, sail, outcomes.burns.done[k]))
+        tumbles_at = float(tumbling_time(flights.scenario, sail, outcomes.burns.done[k]))
         end = min(lost_at, coast.stop[k])
-        notes.append(_left_open(flown, k, sail, tumbles_at, end))
+        notes.append(_left_open(flights, k, sail, tumbles_at, end))
     elif notes and np.isinf(lost_at) and coast.stop[k] > left_at:
         notes.append(f"The sail must be furled or cast off on {_day(steered_until)}, or these figures do not hold.")
-    if has_ideal_sail(flown.scenario):
+    if has_ideal_sail(flights.scenario):
         return [*notes, 'With model = "paper" the sail never tumbles and bears any load, which no real one does.']
-    return [*notes, *_steering_in_air(flown, k, steered_until), *_loss(flown, k, sail)]
+    return [*notes, *_steering_in_air(flights, k, steered_until), *_loss(flights, k, sail)]
 
 
 def _day(seconds: float) -> str:
@@ -41,14 +41,14 @@ def _span(start: float, end: float) -> str:
     return f"{duration((end - start) / YEAR)}, from {_day(start)} to {_day(end)}"
 
 
-def _switching(flown: Flights, k: int) -> tuple[list[str], float]:
+def _switching(flights: Flights, k: int) -> tuple[list[str], float]:
     """The attitude that the phases need, and when the last that needs one ends."""
-    active = flown.outcomes.active
+    active = flights.outcomes.active
     if active is None:
         return [], -np.inf
     legs = active.legs[k]
     starts = np.append(active.start[k], legs[:-1, ENDED])
-    ends = np.minimum(legs[:, ENDED], flown.outcomes.sail_lost_at[k])
+    ends = np.minimum(legs[:, ENDED], flights.outcomes.sail_lost_at[k])
     sailing = (legs[:, SAIL_PUSH] > 0) & (ends > starts)
     if not sailing.any():
         return [], -np.inf
@@ -61,9 +61,9 @@ def _switching(flown: Flights, k: int) -> tuple[list[str], float]:
     return [f"The satellite must hold its sail {attitude} for {_span(start, end)}."], end
 
 
-def _left_open(flown: Flights, k: int, sail: Sail, tumbles_at: float, end: float) -> str:
+def _left_open(flights: Flights, k: int, sail: Sail, tumbles_at: float, end: float) -> str:
     """For a sail that stays open from when the satellite is left until `end`."""
-    start = flown.outcomes.coast.start[k]
+    start = flights.outcomes.coast.start[k]
     tumbling = f"tumbles, and sunlight pushes it {sail.tumbling_share:.0%} as hard"
     if tumbles_at < start + DAY:
         return f"Once max_active_years are over, on {_day(start)}, the sail {tumbling}."
@@ -73,33 +73,33 @@ def _left_open(flown: Flights, k: int, sail: Sail, tumbles_at: float, end: float
         needs = f"The satellite must hold its sail facing the Sun for {_span(start, min(tumbles_at, end))}."
     if tumbles_at < end:
         needs += f" Then max_active_years are over, the sail {tumbling}."
-    if has_ideal_sail(flown.scenario) or not flown.outcomes.coast.reentered[k]:
+    if has_ideal_sail(flights.scenario) or not flights.outcomes.coast.reentered[k]:
         return needs
-    years, horizon = _years_if_tumbling(flown, k), flown.scenario.search.horizon_years
-    if abs(years / flown.outcomes.reentry_years[k] - 1) < _SAME_LIFETIME:
+    years, horizon = _years_if_tumbling(flights, k), flights.scenario.search.horizon_years
+    if abs(years / flights.outcomes.reentry_years[k] - 1) < _SAME_LIFETIME:
         return (
             "The sail needs no particular attitude. It is flown facing the Sun, and if it tumbles from the start the "
             f"lifetime changes by under {_SAME_LIFETIME:.0%}."
         )
     fate = f"is down after {duration(years)}" if np.isfinite(years) else f"is still up after {horizon:g} years"
-    planned = duration(flown.outcomes.reentry_years[k])
+    planned = duration(flights.outcomes.reentry_years[k])
     return f"{needs} If it tumbles from {_day(start)} on, the satellite {fate}, against {planned}."
 
 
-def _years_if_tumbling(flown: Flights, k: int) -> float:
+def _years_if_tumbling(flights: Flights, k: int) -> float:
     """The time to re-entry if the sail tumbles as soon as the satellite is left."""
-    simulator, outcomes, rows = flown.simulator, flown.outcomes, np.array([k])
-    craft, plans, start = flown.scenario.spacecraft, flown.plans.take(rows), outcomes.coast.start[rows]
+    simulator, outcomes, rows = flights.simulator, flights.outcomes, np.array([k])
+    craft, plans, start = flights.scenario.spacecraft, flights.plans.take(rows), outcomes.coast.start[rows]
     body = with_open_sail(plans, craft, np.asarray(plans.sail_m2_kg), start, start, simulator.sail_loss_radius)
     body = simulator.body_with(plans, 1 - outcomes.propellant_kg[rows] / craft.mass_kg, body, passivated=True)
-    end = start + flown.scenario.search.horizon_years * YEAR
+    end = start + flights.scenario.search.horizon_years * YEAR
     coast = simulator.propagator("precise")(outcomes.elements[rows], start, end, body)
     return float((coast.stop[0] - simulator.epoch) / YEAR) if coast.reentered[0] else np.inf
 
 
-def _steering_in_air(flown: Flights, k: int, steered_until: float) -> list[str]:
+def _steering_in_air(flights: Flights, k: int, steered_until: float) -> list[str]:
     """Where a switched sail has to be turned against the air."""
-    active, scenario = flown.outcomes.active, flown.scenario
+    active, scenario = flights.outcomes.active, flights.scenario
     if active is None or np.isinf(steered_until):
         return []
     radius = radius_of_pressure(_SUNLIGHT_PA, scenario.orbit.a_km, high_activity(scenario))
@@ -111,11 +111,11 @@ def _steering_in_air(flown: Flights, k: int, steered_until: float) -> list[str]:
     ]
 
 
-def _loss(flown: Flights, k: int, sail: Sail) -> list[str]:
-    lost_at, coast = flown.outcomes.sail_lost_at[k], flown.outcomes.coast
+def _loss(flights: Flights, k: int, sail: Sail) -> list[str]:
+    lost_at, coast = flights.outcomes.sail_lost_at[k], flights.outcomes.coast
     if np.isinf(lost_at):
         return []
-    altitude, after = flown.simulator.sail_loss_radius - EARTH_RADIUS, duration((coast.stop[k] - lost_at) / YEAR)
+    altitude, after = flights.simulator.sail_loss_radius - EARTH_RADIUS, duration((coast.stop[k] - lost_at) / YEAR)
     fate = f"falls {after} later" if coast.reentered[k] else f"is still up {after} later"
     return [
         f"The sail is lost on {_day(lost_at)}, when the perigee is down to {altitude:,.0f} km and the air can exceed "

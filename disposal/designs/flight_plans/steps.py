@@ -15,7 +15,7 @@ from disposal.dynamics.forces.gravity import EARTH_SPIN, rotation_angle
 from disposal.dynamics.integrators.records import SAIL_TIME
 from disposal.missions.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.missions.propulsion.burns import Burns
-from disposal.orbits.constants import DAY, EARTH_RADIUS, GEO_RADIUS
+from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.elements import (
     ARGP,
     ECC,
@@ -35,14 +35,14 @@ from disposal.orbits.finite_burns import after_finite_burns
 from disposal.orbits.orbit import Orbit, element_columns
 from disposal.orbits.spacecraft import exhaust_speed
 from disposal.orbits.transfers import ALONG, PLACE, signed, state_after
+from disposal.rules.standards.common import is_near_geo
 from disposal.runtime.compiler.jit import Array
 
 PHASE_SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delta_v_m_s", "sail")]
-_NEAR_GEO_KM, _NEAR_GEO_E = 2500.0, 0.1
 
 
-def burn_records(flown: Flights, made: Burns, k: int) -> list[Burn]:
-    craft, used = flown.scenario.spacecraft, np.flatnonzero(made.sizes[k])
+def burn_records(flights: Flights, made: Burns, k: int) -> list[Burn]:
+    craft, used = flights.scenario.spacecraft, np.flatnonzero(made.sizes[k])
     if craft.chemical is None or not len(used):
         return []
     times, vectors, sizes, seconds = (own[k, used] for own in (made.times, made.vectors, made.sizes, made.durations))
@@ -62,9 +62,9 @@ def burn_records(flown: Flights, made: Burns, k: int) -> list[Burn]:
         "duration_s": seconds,
         "propellant_kg": -craft.mass_kg * np.diff(craft.after_burns(np.cumsum(sizes)), prepend=1.0),
     }
-    near = (np.abs(after[:, SMA] - GEO_RADIUS) < _NEAR_GEO_KM) & (after[:, ECC] < _NEAR_GEO_E)
-    geo = _geo_columns(flown, times, states, after) if near.any() else {}
-    orbits, name = element_columns(after), flown.scenario.orbit.name
+    near = is_near_geo(after[:, SMA], after[:, ECC])
+    geo = _geo_columns(flights, times, states, after) if near.any() else {}
+    orbits, name = element_columns(after), flights.scenario.orbit.name
     return [
         Burn(
             **_row(columns, m),
@@ -84,10 +84,10 @@ def _row(columns: dict[str, Array], m: int) -> dict[str, Any]:
     return {name: column[m] for name, column in columns.items()}
 
 
-def _geo_columns(flown: Flights, times: Array, states: Array, after: Array) -> dict[str, Array]:
+def _geo_columns(flights: Flights, times: Array, states: Array, after: Array) -> dict[str, Array]:
     """The drift is that of the mean longitude in the day after each burn, with every force."""
     position = erfa.rxp(erfa.c2i00b(J2000_JD, times / DAY), states[:, R])
-    day = flown.simulator.propagator("precise")(after, times, times + DAY, flown.simulator.body)
+    day = flights.simulator.propagator("precise")(after, times, times + DAY, flights.simulator.body)
     kepler = mean_motion(after[:, SMA]) * DAY
     gained = signed((elements_of_states(day.final) - after)[:, LONGITUDE_TERMS].sum(axis=1) - kepler)
     sun = angle_from_node(positions(times / DAY)[:, SUN : SUN + 3], after[:, INC], after[:, RAAN])
@@ -98,25 +98,24 @@ def _geo_columns(flown: Flights, times: Array, states: Array, after: Array) -> d
     }
 
 
-def phase_records(flown: Flights, active: Flight, k: int) -> list[Phase]:
-    plans, craft, outcomes = flown.plans, flown.scenario.spacecraft, flown.outcomes
+def phase_records(flights: Flights, active: Flight, k: int) -> list[Phase]:
+    plans, craft, outcomes = flights.plans, flights.scenario.spacecraft, flights.outcomes
     legs, seconds = active.legs[k], np.append(active.start[k], active.legs[k, :, control.ENDED])
     spent = np.diff(craft.electric_delta_v(legs[:, control.MASS_AT_END]), prepend=0.0)
     # The last arcs of a short flight change its time and Δv a little; the last phase that thrusts is given that.
     last = np.flatnonzero(spent).max(initial=0)
     seconds[last + 1 :] += outcomes.coast.start[k] - active.stop[k]
-    spent[last] += spent.any() * (
-        (outcomes.delta_v - outcomes.trim_reserve)[k] - outcomes.burns.sizes[k].sum() - spent.sum()
-    )
+    if spent.any():
+        electric = (outcomes.delta_v - outcomes.trim_reserve)[k] - outcomes.burns.sizes[k].sum()
+        spent[last] += electric - spent.sum()
     times, phases = to_utc(seconds), []
     for m, planned in enumerate(plans.phases):
         own = {key: np.broadcast_to(value, len(plans))[k].item() for key, value in planned._asdict().items()}
         if craft.electric and not craft.electric.is_ideal and own["thrust_n"]:
-            own["perigee_arc_deg"], own["apogee_arc_deg"] = np.degrees(
-                legs[m, [control.PERIGEE_ARC, control.APOGEE_ARC]]
-            )
+            own["perigee_arc_deg"] = np.degrees(legs[m, control.PERIGEE_ARC])
+            own["apogee_arc_deg"] = np.degrees(legs[m, control.APOGEE_ARC])
         midway = min((seconds[m : m + 2].mean() - seconds[0]) / (active.every or np.inf), active.samples[k] - 1)
-        orbit = elements_of_states(active.history[k, round(midway)]) if active.every else outcomes.burns.left[k]
+        orbit = elements_of_states(active.history[k, round(midway)]) if active.every else outcomes.burns.final[k]
         phase = Phase(
             start=times[m],
             end=times[m + 1],

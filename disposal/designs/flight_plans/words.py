@@ -26,13 +26,15 @@ def phase_summary(phase: Phase, leg: Array, elements: Array, craft: Spacecraft) 
     words = []
     if phase.thrust_n and craft.electric:
         how = _steering(leg, elements, craft.electric.least_seconds) if phase.steered else _two_arcs(phase)
-        shadow = ", but not in eclipse" * bool(leg[SUNLIT_ONLY])
+        shadow = ", but not in eclipse" if leg[SUNLIT_ONLY] else ""
         words.append(f"Thrust at {figure(1e3 * phase.thrust_n)} mN {how}{shadow}." if how else "The engine stays off.")
         if phase.apse_pull:
             words.append("The arcs lean a little off the apsides, so as to turn them.")
     if phase.sail in _SAIL_WORDS:
         words.append(_SAIL_WORDS[phase.sail])
-    return " ".join(words) or "Coast" + ", with the sail furled" * bool(craft.sail) + "."
+    if words:
+        return " ".join(words)
+    return "Coast, with the sail furled." if craft.sail else "Coast."
 
 
 def _sense(forward: bool) -> str:
@@ -62,8 +64,10 @@ def _steering(leg: Array, elements: Array, least_s: tuple[float, float]) -> str:
     for side, place in ((np.abs(anomaly) > np.pi / 2, "apogee"), (np.abs(anomaly) < np.pi / 2, "perigee")):
         if (arc := on & side).any():
             forward = bool(np.cos(cells[arc, PITCH]) @ cells[arc, SECONDS] > 0)
-            off_line = np.degrees(np.abs(signed(cells[arc, PITCH] - np.pi * (not forward))).max())
-            steered = f" (steered by up to {off_line:.0f}° in the plane)" * bool(off_line > _LEAST_PITCH_DEG)
+            off_line = np.degrees(np.abs(signed(cells[arc, PITCH] - (0.0 if forward else np.pi))).max())
+            steered = f" (steered by up to {off_line:.0f}° in the plane)" if off_line > _LEAST_PITCH_DEG else ""
             parts.append(f"{_sense(forward)} for {cells[arc, SECONDS].sum() / 60:,.0f} min about {place}{steered}")
+    if not parts:
+        return ""
     period = f" of each {cells[:, SECONDS].sum() / 60:,.0f} min revolution, as it is midway through the phase"
-    return ", and ".join(parts) + period * bool(parts)
+    return ", and ".join(parts) + period

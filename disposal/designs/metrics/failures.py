@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.designs.flights import Flights
-from disposal.designs.metrics.kinds import Compute, chance
-from disposal.designs.metrics.metric import BuiltIn
+from disposal.designs.metrics.metric import BuiltIn, Compute, chance
 from disposal.dynamics.fidelity import AVERAGED
 from disposal.dynamics.flight import Flight
 from disposal.entry.demise import area_after_decay
 from disposal.entry.ground import casualty_probability, people_under_orbit
-from disposal.missions.failures import hardware_reliability, left_alone, strandings
+from disposal.missions.failures import hardware_reliability, propagate_derelicts, strandings
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import INC, elements_from_shape
 from disposal.orbits.regions import LEO_CEILING
@@ -76,7 +75,7 @@ def _with_failures(flights: Flights) -> Array:
         risks += [np.bincount(stranded.plan, stranded.probability * risk, count) for risk in on_the_way]
     never_started = 1 - finished - np.bincount(stranded.plan, stranded.probability, count)
     fidelity = flights.fidelity if flights.fidelity in AVERAGED else "precise"
-    unmoved = left_alone(simulator, simulator.elements, simulator.epoch, simulator.body, fidelity)
+    unmoved = propagate_derelicts(simulator, simulator.elements, simulator.epoch, simulator.body, fidelity)
     flights.add_work(len(stranded.plan) + 1)
     in_place = _derelict_risks(flights, unmoved, 0.0)
     return risks + [never_started.clip(min=0.0) * risk for risk in in_place]

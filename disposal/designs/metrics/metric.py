@@ -1,13 +1,15 @@
-"""What a metric is."""
+"""What a metric is, and the usual kinds of built-in one, each with its scale."""
 
 import re
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from disposal.orbits.constants import DAY
+from disposal.orbits.epochs import to_utc
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_choice
 
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
     from disposal.designs.flights import Flights
 
 Scale = Literal["linear", "log", "symlog"]
+Compute = Callable[["Flights"], Array]
+MJD_ZERO = np.datetime64("1858-11-17")
 
 
 @dataclass(frozen=True)
@@ -75,16 +79,24 @@ class BuiltIn(Metric):
     is_spread: bool = False
     """It sums up many flights with errors, so it says nothing of one of them."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """By name, since its function may be a lambda, which cannot be pickled."""
-        return _built_in, (self.name, self.maximise)
-
-
-def _built_in(name: str, maximise: bool) -> Metric:
-    from disposal.designs.metrics.registry import METRICS
-
-    return replace(METRICS[name], maximise=maximise)
-
 
 def traits(metric: Metric) -> BuiltIn:
     return metric if isinstance(metric, BuiltIn) else BuiltIn(metric.name, metric.compute)
+
+
+def to_mjd(time: Array) -> Array:
+    """Seconds since J2000 as modified Julian dates in UTC, which is how a metric gives a date. NaN stays NaN."""
+    seconds = (to_utc(np.nan_to_num(time)) - MJD_ZERO) / np.timedelta64(1, "s")
+    return np.where(np.isnan(time), np.nan, seconds / DAY)
+
+
+def cost(name: str, compute: Compute, unit: str, label: str) -> BuiltIn:
+    return BuiltIn(name, compute, unit, label, scale="symlog", negligible=0.1, is_cost=True)
+
+
+def chance(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
+    return BuiltIn(name, compute, "", label, scale="log", negligible=1e-7, is_spread=is_spread)
+
+
+def duration(name: str, compute: Compute, label: str, is_spread: bool = False) -> BuiltIn:
+    return BuiltIn(name, compute, "years", label, is_lifetime=True, is_spread=is_spread)

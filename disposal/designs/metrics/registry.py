@@ -1,6 +1,8 @@
 """The built-in metrics. One that is added here is a column of the front, and can be an objective or a limit."""
 
+import copyreg
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +11,8 @@ from disposal.designs.metrics.collisions import collision_metrics
 from disposal.designs.metrics.costs import LAST_DISPOSAL, cost_metrics
 from disposal.designs.metrics.failures import failure_metrics
 from disposal.designs.metrics.ground import casualty_area_range, footprint_metrics, ground_metrics
-from disposal.designs.metrics.kinds import Compute, chance, duration
-from disposal.designs.metrics.metric import BuiltIn
-from disposal.missions.dispersion import failures_allowed, judging_draws
+from disposal.designs.metrics.metric import BuiltIn, Compute, chance, duration
+from disposal.missions.dispersion import failures_allowed, monte_carlo_draws
 from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.orbit import ELEMENT_COLUMNS, element_columns
 from disposal.rules.evidence import Before
@@ -55,12 +56,12 @@ def _succeeds(flights: Flights) -> Array:
 
 
 def _success_bound(flights: Flights) -> Array:
-    draws = judging_draws(flights.scenario)
+    draws = monte_carlo_draws(flights.scenario)
     return wilson_lower_bound(draws * _success(flights), draws)
 
 
 def _sure_years(flights: Flights) -> Array:
-    share = 1 - max(failures_allowed(flights.scenario), 0) / judging_draws(flights.scenario)
+    share = 1 - max(failures_allowed(flights.scenario), 0) / monte_carlo_draws(flights.scenario)
     years = np.where(flights.under_errors(_succeeds), flights.under_errors(METRICS["reentry_years"]), np.inf)
     return np.quantile(years, share, axis=1, method="higher")
 
@@ -89,3 +90,11 @@ METRICS = {metric.name: metric for metric in (*cost_metrics(), *collision_metric
 METRICS |= {metric.name: metric for metric in (*_under_errors(), *ground_metrics())}
 METRICS |= {metric.name: metric for metric in (*failure_metrics(), LAST_DISPOSAL)}
 METRICS |= {metric.name: metric for metric in (*casualty_area_range(), *footprint_metrics())}
+
+
+def _built_in(name: str, maximise: bool) -> BuiltIn:
+    return replace(METRICS[name], maximise=maximise)
+
+
+# A built-in metric is sent to other processes by name, since its function may be a lambda, which cannot be pickled.
+copyreg.pickle(BuiltIn, lambda metric: (_built_in, (metric.name, metric.maximise)))

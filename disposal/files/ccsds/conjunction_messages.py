@@ -112,7 +112,8 @@ def read_conjunctions(path: Path, radius_m: float | None) -> list[Conjunction | 
         try:
             found.append(_conjunction(entries, radius_m))
         except InputError as error:
-            found.append(InputError(f"{path}: " + f"message {number}: " * (len(messages) > 1) + str(error)))
+            where = f"{path}: message {number}" if len(messages) > 1 else path
+            found.append(InputError(f"{where}: {error}"))
     return found
 
 

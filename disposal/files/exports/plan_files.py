@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from disposal.analyses.replay import burn_factor, chosen_design, fly_commands, scenario_of
+from disposal.analyses.replay import burn_factor, fly_commands
+from disposal.analyses.stored_scenarios import chosen_design, scenario_of
 from disposal.designs.entry_records import EntryFootprint
 from disposal.designs.faults import faults_of
 from disposal.designs.records import Design
@@ -17,7 +18,7 @@ from disposal.files.exports.footprint_files import geojson_text
 from disposal.files.exports.plan_messages import oem_text, opm_text
 from disposal.files.exports.sail_schedule import SAIL_COLUMNS, sail_rows
 from disposal.files.tables import csv_bytes
-from disposal.missions.pilot import Pilot
+from disposal.missions.commanded import CommandedTrajectory
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, TAU
 from disposal.orbits.elements import mean_motion
@@ -74,22 +75,22 @@ def export(
         require_range("days", days, 0.01, 100_000)
     require_writable(path)
     span = days or (_OEM_DAYS if suffix == ".oem" else math.inf)
-    pilot = fly_commands(Simulator.of(scenario_of(result, chosen)), chosen, span, sampled=suffix == ".oem")
+    commanded = fly_commands(Simulator.of(scenario_of(result, chosen)), chosen, span, sampled=suffix == ".oem")
     if faults := faults_of(chosen, result):
         warnings.warn(f"{chosen.name}: {' '.join(faults)}", InputWarning, stacklevel=2)
     comments = _comments(chosen, faults)
-    if change := burn_factor(pilot.simulator, chosen) - 1:
+    if change := burn_factor(commanded.simulator, chosen) - 1:
         comments.append(f"The burns differ from the design's by {change:+.2%}, so as to give the promised perigee.")
         warnings.warn(comments[-1], AssumptionWarning, stacklevel=2)
-    if not pilot.is_flying and not pilot.is_down:
+    if not commanded.is_flying and not commanded.is_down:
         comments.append(f"The plan goes on after the {span:g} days that are written here.")
         if days is None:
             warnings.warn(f"{path}: holds the plan's first {span:g} days; `days` gives more", AssumptionWarning, 2)
     if suffix == ".oem":
-        _coast_on(pilot, chosen, to_the_end=days is not None)
+        _coast_on(commanded, chosen, to_the_end=days is not None)
     elif chosen.sail_left_open:  # for its eclipses
-        pilot.leave(pilot.last_moment if days else pilot.t + _OEM_DAYS * DAY, chosen.sail_m2_kg)
-    schedule = _with_faults(_schedule(pilot, chosen), faults)
+        commanded.leave(commanded.last_moment if days else commanded.t + _OEM_DAYS * DAY, chosen.sail_m2_kg)
+    schedule = _with_faults(_schedule(commanded, chosen), faults)
     if suffix == ".geojson" and chosen.footprint:
         content = geojson_text(chosen.name, chosen.footprint, comments, " ".join(faults)).encode()
     elif suffix == ".csv":
@@ -97,7 +98,7 @@ def export(
         is_bare = schedule.empty and faults
         content = csv_bytes(_with_faults(schedule.reindex([0]).assign(action="none"), faults) if is_bare else schedule)
     else:
-        content = (opm_text if suffix == ".opm" else oem_text)(pilot, comments).encode("ascii")
+        content = (opm_text if suffix == ".opm" else oem_text)(commanded, comments).encode("ascii")
     write_files({path: content})
     return schedule
 
@@ -125,16 +126,16 @@ def _entry_promise(footprint: EntryFootprint) -> str:
     return f"It is promised to pass 80 km at {footprint.entry_epoch:%Y-%m-%dT%H:%M:%S}, over {place}."
 
 
-def _coast_on(pilot: Pilot, design: Design, to_the_end: bool) -> None:
+def _coast_on(commanded: CommandedTrajectory, design: Design, to_the_end: bool) -> None:
     """For a revolution after the last manoeuvre, or else to the end of the days asked for."""
-    left = max(pilot.t, float(to_seconds(design.orbit.epoch)))
-    until = pilot.last_moment if to_the_end else left + float(TAU / mean_motion(design.orbit.a_km))
-    pilot.leave(until, design.sail_m2_kg if design.sail_left_open else 0.0)
+    left = max(commanded.t, float(to_seconds(design.orbit.epoch)))
+    until = commanded.last_moment if to_the_end else left + float(TAU / mean_motion(design.orbit.a_km))
+    commanded.leave(until, design.sail_m2_kg if design.sail_left_open else 0.0)
 
 
-def _schedule(pilot: Pilot, design: Design) -> pd.DataFrame:
-    mass_kg, burns, rows = pilot.scenario.spacecraft.mass_kg, iter(design.burns), []
-    for firing in pilot.firings:
+def _schedule(commanded: CommandedTrajectory, design: Design) -> pd.DataFrame:
+    mass_kg, burns, rows = commanded.scenario.spacecraft.mass_kg, iter(design.burns), []
+    for firing in commanded.firings:
         spent_kg = mass_kg * (firing.mass_before - firing.mass_after)
         exhaust_m_s = 1e3 * firing.delta_v / math.log(firing.mass_before / firing.mass_after)
         row: dict[str, Any] = {
@@ -152,7 +153,7 @@ def _schedule(pilot: Pilot, design: Design) -> pd.DataFrame:
             row |= {key: getattr(burn, key) for key in _OF_A_BURN}
             row |= {key: getattr(burn.orbit, key, None) for key in ELEMENT_COLUMNS}
         rows.append(row)
-    rows += sail_rows(pilot, design)
+    rows += sail_rows(commanded, design)
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:], float))
     table = table.sort_values("start", kind="stable", ignore_index=True)
     ends = pd.Series(to_utc((table.start + table.duration_s.fillna(0.0)).to_numpy())).where(table.duration_s.notna())

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from disposal.missions.pilot import Firing, Pilot
+from disposal.missions.commanded import CommandedTrajectory, Firing
 from disposal.orbits.epochs import to_utc
 from disposal.runtime.errors import InputWarning
 
@@ -35,11 +35,11 @@ def _header(kind: str, comments: Iterable[str]) -> list[str]:
     return [f"CCSDS_{kind}_VERS = 3.0", *_comments(comments), created, "ORIGINATOR = DISPOSAL", ""]
 
 
-def _metadata(pilot: Pilot) -> list[str]:
-    name = _ascii(pilot.scenario.orbit.name).strip() or "UNKNOWN"
+def _metadata(commanded: CommandedTrajectory) -> list[str]:
+    name = _ascii(commanded.scenario.orbit.name).strip() or "UNKNOWN"
     if len(name) > _LONGEST_NAME:
         warnings.warn(f"orbit.name: is cut to {_LONGEST_NAME} characters, to fit a line", InputWarning, stacklevel=1)
-    norad = pilot.scenario.norad
+    norad = commanded.scenario.norad
     return [
         *_comments([] if norad is None else [f"Its catalogue number is {norad}."]),
         f"OBJECT_NAME = {name[:_LONGEST_NAME]}",
@@ -64,12 +64,12 @@ def _manoeuvre(firing: Firing, ignition: str, mass_kg: float) -> list[str]:
     ]
 
 
-def opm_text(pilot: Pilot, comments: Sequence[str]) -> str:
-    craft, (start, state) = pilot.scenario.spacecraft, pilot.tracks[0][0]
+def opm_text(commanded: CommandedTrajectory, comments: Sequence[str]) -> str:
+    craft, (start, state) = commanded.scenario.spacecraft, commanded.tracks[0][0]
     held = "Each manoeuvre has constant thrust, and its direction is held in TNW as that frame turns."
     lines = [
         *_header("OPM", [*comments, held]),
-        *_metadata(pilot),
+        *_metadata(commanded),
         "",
         "COMMENT The osculating state, worked out from the problem's mean elements",
         f"EPOCH = {_dates([start])[0]}",
@@ -82,15 +82,15 @@ def opm_text(pilot: Pilot, comments: Sequence[str]) -> str:
         f"DRAG_AREA = {craft.drag_area_m2 or craft.area_m2:.6f} [m**2]",
         f"DRAG_COEFF = {craft.drag_coefficient:.6f}",
     ]
-    for firing, ignition in zip(pilot.firings, _dates([firing.start for firing in pilot.firings])):
+    for firing, ignition in zip(commanded.firings, _dates([firing.start for firing in commanded.firings])):
         lines += _manoeuvre(firing, ignition, craft.mass_kg)
     return "\n".join(lines) + "\n"
 
 
-def oem_text(pilot: Pilot, comments: Sequence[str]) -> str:
+def oem_text(commanded: CommandedTrajectory, comments: Sequence[str]) -> str:
     """A new segment starts at each edge of a chemical burn, so that no reader interpolates across one."""
-    lines, metadata = _header("OEM", comments), _metadata(pilot)
-    for track in pilot.tracks:
+    lines, metadata = _header("OEM", comments), _metadata(commanded)
+    for track in commanded.tracks:
         if len(track) > 1:
             dates = _dates([t for t, _ in track])
             lines += ["META_START", *metadata, f"START_TIME = {dates[0]}", f"STOP_TIME = {dates[-1]}"]

@@ -7,41 +7,41 @@ import numpy as np
 
 from disposal.designs.describe import plans_of
 from disposal.designs.records import Design
+from disposal.missions.commanded import CommandedTrajectory
 from disposal.missions.eclipses import eclipses
-from disposal.missions.pilot import Pilot
 from disposal.orbits.constants import MOMENT
 
 SAIL_COLUMNS = ["sail_area_m2", "eclipse_s"]
 
 
-def sail_rows(pilot: Pilot, design: Design) -> list[dict[str, Any]]:
-    """Each opening of the sail, each eclipse of the pilot's flight, and when the sail tumbles and is lost.
+def sail_rows(commanded: CommandedTrajectory, design: Design) -> list[dict[str, Any]]:
+    """Each opening of the sail, each eclipse of the trajectory, and when the sail tumbles and is lost.
 
-    A sail that is left open may outlast the pilot's flight, and is then lost on the design's own date.
+    A sail that is left open may outlast the trajectory, and is then lost on the design's own date.
     """
     if not design.sail_m2_kg:
         return []
-    spans = [("sail open", start, end) for start, end in pilot.sail_open]
-    lost_at = pilot.sail_lost_at
-    if (left_at := pilot.sail_left_at) is not None:
+    spans = [("sail open", start, end) for start, end in commanded.sail_open]
+    lost_at = commanded.sail_lost_at
+    if (left_at := commanded.sail_left_at) is not None:
         end = lost_at
-        if pilot.is_down:
-            end = min(end, pilot.t)
-        elif pilot.has_sail:
-            planned = pilot.simulator.fly(plans_of(design), "precise", to_deadline=False)
-            end = lost_at = max(float(planned.sail_lost_at[0]), pilot.t)
+        if commanded.is_down:
+            end = min(end, commanded.t)
+        elif commanded.has_sail:
+            planned = commanded.simulator.fly(plans_of(design), "precise", to_deadline=False)
+            end = lost_at = max(float(planned.sail_lost_at[0]), commanded.t)
         left = [
-            ("sail open", left_at, min(pilot.tumbles_at, end)),
-            ("sail tumbles", max(pilot.tumbles_at, left_at), end),
+            ("sail open", left_at, min(commanded.tumbles_at, end)),
+            ("sail tumbles", max(commanded.tumbles_at, left_at), end),
         ]
         spans += [(action, start, stop) for action, start, stop in left if stop > start + MOMENT]
 
     dark = np.empty((0, 2))
-    if len(pilot.sail_track) > 1:
-        dark = eclipses(*map(np.array, zip(*pilot.sail_track)))
+    if len(commanded.sail_track) > 1:
+        dark = eclipses(*map(np.array, zip(*commanded.sail_track)))
     rows: list[dict[str, Any]] = []
     for action, start, end in spans:
-        shaded_s = (dark.clip(start, end) @ [-1, 1]).sum() if end <= pilot.t + MOMENT else math.nan
+        shaded_s = (dark.clip(start, end) @ [-1, 1]).sum() if end <= commanded.t + MOMENT else math.nan
         seconds = end - start if math.isfinite(end) else math.nan
         area_m2 = design.sail_side_m**2
         rows.append(
@@ -51,4 +51,4 @@ def sail_rows(pilot: Pilot, design: Design) -> list[dict[str, Any]]:
         rows.append({"action": "eclipse", "start": start, "duration_s": end - start, "eclipse_s": end - start})
     if math.isfinite(lost_at):
         rows.append({"action": "sail lost", "start": lost_at, "duration_s": 0.0, "sail_area_m2": 0.0})
-    return [row for row in rows if row["start"] <= pilot.last_moment]
+    return [row for row in rows if row["start"] <= commanded.last_moment]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.dynamics.flight import elements_of_states
-from disposal.missions.plans import Plans
+from disposal.missions.plans import Plans, intended_burns
 from disposal.missions.propulsion.burn_sequence import Drift, apsis_turn, time_to_pass
 from disposal.missions.propulsion.burns import LEAST_BURN, Burns
 from disposal.missions.propulsion.splitting import LONGEST_ARC, MOST_BURNS
@@ -124,18 +124,18 @@ def staging(scenario: Scenario, engine: Chemical, elements: Array, place: Array,
     plan = Staging(safe + _SLACK_KM, none, none, np.zeros(len(total)), last, thrust_n, too_many)
 
     # What the engine cannot do is planned as a few impulses, so that it still has a cost.
-    largest, left, pieces = np.where(plan.is_possible(engine), largest / loss, np.inf), planned, []
+    largest, remaining, pieces = np.where(plan.is_possible(engine), largest / loss, np.inf), planned, []
     least = np.where(plan.is_possible(engine, 1 + _SPARE_SHARE), _SPARE_SHARE * last, 0.0) + LEAST_BURN
-    while (left > least).any():
-        even = left / np.maximum(np.ceil(left / largest - 1e-9), 1)
-        piece = np.minimum(even, (left + slack) / (1 + _SIGMAS * scenario.dispersion.burn_size))
-        pieces.append(np.where(left > least, piece, 0.0))
-        left = left - pieces[-1]
+    while (remaining > least).any():
+        even = remaining / np.maximum(np.ceil(remaining / largest - 1e-9), 1)
+        piece = np.minimum(even, (remaining + slack) / (1 + _SIGMAS * scenario.dispersion.burn_size))
+        pieces.append(np.where(remaining > least, piece, 0.0))
+        remaining = remaining - pieces[-1]
     earlier = np.array(pieces).reshape(len(pieces), len(total))
     periods = TAU / mean_motion(at.semi_major_axis(np.cumsum(earlier, axis=0)))
     # Two burns' halves take at most half a revolution between them.
     gaps = engine.min_gap_s / periods + (0.5 if engine.thrust_n else 0.01)
-    return plan._replace(earlier=earlier.T, revolutions=(np.ceil(gaps) * (earlier > 0)).T, spare=left)
+    return plan._replace(earlier=earlier.T, revolutions=(np.ceil(gaps) * (earlier > 0)).T, spare=remaining)
 
 
 def tidal_shift_km(a: Array, perigee: float) -> Array:
@@ -152,7 +152,7 @@ def aimed_burns(
     It is left out where the satellite falls before it, or where the tank is dry by then.
     """
     assert plans.aim is not None
-    intended = (plans.burns if plans.errors is None or plans.errors.intended is None else plans.errors.intended)[:, 0]
+    intended = intended_burns(plans)[:, 0]
     plan = staging(scenario, engine, start[0], intended[:, PLACE], plans.aim.perigee_radius)
     craft, (count, last) = scenario.spacecraft, plan.earlier.shape
     elements, t, place = start[0].copy(), start[1].copy(), intended[:, PLACE].copy()

@@ -89,9 +89,14 @@ def time_to_pass(elements: Array, place: Array, soonest: Array) -> Array:
     return soonest + ((ahead - motion * soonest + 1e-9) % TAU - 1e-9) / motion
 
 
+def j2_turn_rate(elements: Array) -> Array:
+    """The factor 1.5 n J2 (R/p)², in rad/s, that the first-order secular rates under J2 share."""
+    a, e = elements[..., SMA], elements[..., ECC]
+    return 1.5 * J2 * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * mean_motion(a)
+
+
 def apsis_turn(before: Array, after: Array, seconds: Array) -> Array:
     """How far a line of apsides has moved from the node. The orbit's own line cannot tell, if it is nearly a circle."""
-    a, e, cos_i = before[:, SMA], before[:, ECC], np.cos(before[:, INC])
-    turn = 1.5 * J2 * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * mean_motion(a) * seconds
+    turn, cos_i = j2_turn_rate(before) * seconds, np.cos(before[:, INC])
     other_node_shift = signed(after[:, RAAN] - before[:, RAAN] + turn * cos_i)
     return turn * (2.5 * cos_i**2 - 0.5) - cos_i * other_node_shift

@@ -25,7 +25,7 @@ class Burns:
     """The place and the parts of each, as in `orbits.transfers`."""
     sizes: Array
     durations: Array
-    left: Array
+    final: Array
     """The elements after the last, at the time `done`."""
     done: Array
     too_high: Array

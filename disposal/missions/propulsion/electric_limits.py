@@ -14,7 +14,7 @@ from disposal.runtime.compiler.jit import Array
 MOST_THRUST_LOST = 0.02
 _ARCS = [control.PERIGEE_ARC, control.APOGEE_ARC]
 # Arcs are fitted this far inside the engine's limits, since the orbit changes under them.
-_ROOM = 0.015
+_MARGIN = 0.015
 _ORBITS_CHECKED = 16
 
 
@@ -38,8 +38,8 @@ def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
     def fits(factor: Array) -> Array:
         own = shares(factor)
         off = 1 - own.sum(axis=0)
-        rested = off * period / np.maximum((own > 0).sum(axis=0), 1) >= engine.min_off_s + _ROOM * period / 2
-        within_duty = (engine.duty_cycle == 1) | (1 - off <= engine.duty_cycle * (1 - _ROOM))
+        rested = off * period / np.maximum((own > 0).sum(axis=0), 1) >= engine.min_off_s + _MARGIN * period / 2
+        within_duty = (engine.duty_cycle == 1) | (1 - off <= engine.duty_cycle * (1 - _MARGIN))
         return within_duty & (rested | (off < 1e-9) | (engine.min_off_s == 0))
 
     high = np.ones(legs.shape[:2])
@@ -49,7 +49,7 @@ def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
         good = fits(middle)
         low, high = np.where(good, middle, low), np.where(good, high, middle)
     own = shares(low)
-    kept = (own * period >= engine.min_on_s * (1 + _ROOM)) | (own.sum(axis=0) > 1 - 1e-9)
+    kept = (own * period >= engine.min_on_s * (1 + _MARGIN)) | (own.sum(axis=0) > 1 - 1e-9)
     legs = legs.copy()
     legs[..., _ARCS] *= np.moveaxis(low * kept, 0, -1)
     return legs

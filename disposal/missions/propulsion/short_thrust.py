@@ -19,41 +19,45 @@ from disposal.runtime.compiler.jit import Array
 # After more, the place at which the thrust ends is not known well enough.
 MOST_REVOLUTIONS = 100
 # What is summed along a revolution: the time, the time with the engine on, and the changes of e and a.
-_TIME, _LIT, _E, _A = 0, 1, slice(2, 5), 5
+_TIME, _ON_TIME, _E, _A = 0, 1, slice(2, 5), 5
 
 
 def with_last_arcs(
-    active: Flight, start: Array, left: Array, kept: Array, engine: Electric
+    active: Flight, start: Array, final: Array, mass_share: Array, engine: Electric
 ) -> tuple[Array, Array, Array]:
     """The elements, the time and the share of the mass after the phases, from those of the averaged flight."""
     span = active.stop - active.start
-    angle = span * (mean_motion(start[:, SMA]) + mean_motion(left[:, SMA])) / 2
-    angle += signed((left - start)[:, ARGP:].sum(axis=1) - angle)  # from the node, as the laws count
+    angle = span * (mean_motion(start[:, SMA]) + mean_motion(final[:, SMA])) / 2
+    angle += signed((final - start)[:, ARGP:].sum(axis=1) - angle)  # from the node, as the laws count
     is_short = (span > 0) & (angle < TAU * MOST_REVOLUTIONS) & ~active.reentered & ~active.diverged
     rows = np.flatnonzero(is_short & active.legs[..., control.THRUST].any(axis=1))
     if not len(rows):
-        return left, active.stop, kept
-    left, stop, kept = left.copy(), active.stop.copy(), kept.copy()
-    orbit, rate, since = left[rows], angle[rows] / span[rows], active.start[rows]
+        return final, active.stop, mass_share
+    final, stop, mass_share = final.copy(), active.stop.copy(), mass_share.copy()
+    orbit, rate, since = final[rows], angle[rows] / span[rows], active.start[rows]
     change, delay, spent = np.zeros((len(rows), SHAPE_SIZE)), np.zeros(len(rows)), np.zeros(len(rows))
     for leg in np.moveaxis(active.legs[rows], 1, 0):
         there = orbit.copy()
         there[:, ANOMALY] += rate * (since + delay - stop[rows])
         pattern = thrust_pattern(leg, state_from_elements(there), rough_suns(since), engine.least_seconds)
         by_delta_v = leg[:, control.MASS_AT_END] <= leg[:, control.LEAST_MASS] + 1e-8
-        missed = _missed(pattern, rate * (leg[:, control.ENDED] - since) / TAU, by_delta_v, engine.min_on_s)
+        error = _averaging_error(pattern, rate * (leg[:, control.ENDED] - since) / TAU, by_delta_v, engine.min_on_s)
         acceleration = leg[:, control.THRUST] / leg[:, control.MASS_AT_END]
-        change[:, E:J] += acceleration[:, None] * missed[:, _E]
-        change[:, A] += acceleration * missed[:, _A]
-        spent += missed[:, _LIT] * leg[:, control.THRUST] / np.maximum(leg[:, control.EXHAUST_SPEED], 1e-9)
-        delay, since = delay + missed[:, _TIME], leg[:, control.ENDED]
+        change[:, E:J] += acceleration[:, None] * error[:, _E]
+        change[:, A] += acceleration * error[:, _A]
+        spent += error[:, _ON_TIME] * leg[:, control.THRUST] / np.maximum(leg[:, control.EXHAUST_SPEED], 1e-9)
+        delay, since = delay + error[:, _TIME], leg[:, control.ENDED]
     delay = delay.clip(min=0)  # one that is done early coasts to the averaged flight's end
     orbit[:, ANOMALY] += mean_motion(orbit[:, SMA]) * delay
-    left[rows], stop[rows], kept[rows] = shifted(orbit, change), stop[rows] + delay, np.minimum(kept[rows] - spent, 1.0)
-    return left, stop, kept
+    final[rows], stop[rows], mass_share[rows] = (
+        shifted(orbit, change),
+        stop[rows] + delay,
+        np.minimum(mass_share[rows] - spent, 1.0),
+    )
+    return final, stop, mass_share
 
 
-def _missed(pattern: Array, revolutions: Array, by_delta_v: Array, min_on_s: float) -> Array:
+def _averaging_error(pattern: Array, revolutions: Array, by_delta_v: Array, min_on_s: float) -> Array:
     """The sums over the real arcs, less those over so many averaged revolutions."""
     rows, seconds = np.arange(len(pattern)), pattern[..., SECONDS, None]
     effects = np.concatenate([seconds, pattern[..., E_CHANGE : A_CHANGE + 1]], axis=-1)
@@ -62,9 +66,9 @@ def _missed(pattern: Array, revolutions: Array, by_delta_v: Array, min_on_s: flo
     off = pattern[..., ON] == 0
     # The rest of an arc that the satellite is in at the start may be too short for the engine.
     first = total[rows, off.argmax(axis=1)] * (np.arange(real.shape[-1]) != _TIME)
-    first *= (off.any(axis=1) & (first[:, _LIT] < min_on_s))[:, None]
+    first *= (off.any(axis=1) & (first[:, _ON_TIME] < min_on_s))[:, None]
 
-    clock = np.where(by_delta_v & (total[:, -1, _LIT] > 0), _LIT, _TIME)
+    clock = np.where(by_delta_v & (total[:, -1, _ON_TIME] > 0), _ON_TIME, _TIME)
     whole, rest = np.divmod((averaged + first)[rows, clock], total[rows, -1, clock])
     cell = (total[rows, :, clock] < rest[:, None]).sum(axis=1).clip(max=real.shape[1] - 1)
     over = (total[rows, cell, clock] - rest) / np.maximum(real[rows, cell, clock], 1e-9)
@@ -75,6 +79,6 @@ def _missed(pattern: Array, revolutions: Array, by_delta_v: Array, min_on_s: flo
     gap = np.where(off, behind, real.shape[1]).argmin(axis=1)
     last = found - (whole - (gap > cell))[:, None] * total[:, -1] - total[rows, gap]
     last[:, _TIME] = 0.0
-    last *= (off.any(axis=1) & (last[:, _LIT] < min_on_s))[:, None]
-    found[:, _LIT:] = ((found - first - last) * ((found - first - last)[:, _LIT, None] > 0))[:, _LIT:]
+    last *= (off.any(axis=1) & (last[:, _ON_TIME] < min_on_s))[:, None]
+    found[:, _ON_TIME:] = ((found - first - last) * ((found - first - last)[:, _ON_TIME, None] > 0))[:, _ON_TIME:]
     return found - averaged

@@ -7,7 +7,7 @@ import numpy as np
 from disposal.missions.propulsion.burns import LEAST_BURN, Burns
 from disposal.orbits.elements import ARGP, ECC, SMA, R, V, mean_motion, perigee_radius, state_at
 from disposal.orbits.finite_burns import gravity_loss_factor
-from disposal.orbits.regions import LEO_CEILING
+from disposal.orbits.regions import LEO_CEILING, SHELL_E
 from disposal.orbits.spacecraft import Chemical, mass_left
 from disposal.orbits.transfers import ALONG, OUTWARD, PLACE, polar_form, speed_at
 from disposal.runtime.compiler.jit import Array
@@ -15,7 +15,6 @@ from disposal.runtime.compiler.jit import Array
 MOST_BURNS = 200
 # A burn over a sixth of a revolution loses 2.3%, and the loss grows with the square of the arc.
 LONGEST_ARC = np.pi / 3
-_NEAR_CIRCULAR = 0.05
 
 
 class Pieces(NamedTuple):
@@ -50,7 +49,7 @@ def split(ideal: Burns, engine: Chemical, mass_kg: float) -> Pieces:
     impulse = (numbers[:, None] >= ends[:, None, :-1]).sum(axis=-1)
     share = (numbers < ends[:, -1:]) / np.maximum(counts[rows, impulse], 1)
     if (alternating := alternating & (too_many == 0)).any():
-        pair = ideal.orbits[alternating, 0], ideal.left[alternating], ideal.vectors[alternating], counts[alternating]
+        pair = ideal.orbits[alternating, 0], ideal.final[alternating], ideal.vectors[alternating], counts[alternating]
         impulse[alternating], share[alternating] = _alternate(*pair, len(numbers))
 
     pieces = share * sizes[rows, impulse]
@@ -64,7 +63,7 @@ def _is_round_transfer(ideal: Burns, sizes: Array) -> Array:
     if sizes.shape[1] != 2:
         return np.zeros(len(sizes), bool)
     tangent = (sizes > LEAST_BURN) & ~ideal.vectors[..., OUTWARD:].any(axis=-1)
-    return tangent.all(axis=1) & (np.maximum(ideal.orbits[:, 0, ECC], ideal.left[:, ECC]) < _NEAR_CIRCULAR)
+    return tangent.all(axis=1) & (np.maximum(ideal.orbits[:, 0, ECC], ideal.final[:, ECC]) < SHELL_E)
 
 
 def _alternate(start: Array, goal: Array, burns: Array, counts: Array, length: int) -> tuple[Array, Array]:
@@ -80,17 +79,17 @@ def _alternate(start: Array, goal: Array, burns: Array, counts: Array, length: i
     steps = np.column_stack([first, goal_level - level - first]) / counts
     rising, falling = (goal[:, SMA] > start[:, SMA])[:, None], (perigee_radius(goal) < LEO_CEILING)[:, None]
     impulse, share = np.zeros((len(start), length), int), np.zeros((len(start), length))
-    rows, left = np.arange(len(start)), counts.copy()
+    rows, remaining = np.arange(len(start)), counts.copy()
     for k in range(counts.sum(axis=1).max()):
         levels, tilts = level + steps, tilt - steps * places
         per_perigee, per_apogee = levels + np.abs(tilts), levels - np.abs(tilts)
         merit = np.where(rising, -per_perigee, np.where(falling, per_perigee, per_apogee))
-        chosen = rows, np.argmax(np.where(left > 0, merit, -np.inf), axis=1)
+        chosen = rows, np.argmax(np.where(remaining > 0, merit, -np.inf), axis=1)
         gain = speed_at(levels, tilts, places) - speed_at(level, tilt, places)
-        going = left.any(axis=1)
+        going = remaining.any(axis=1)
         impulse[:, k], share[:, k] = chosen[1], going * (gain / along)[chosen]
         level, tilt = (
             np.where(going, new[chosen], old[:, 0])[:, None] for new, old in ((levels, level), (tilts, tilt))
         )
-        left[chosen] -= going
+        remaining[chosen] -= going
     return impulse, share

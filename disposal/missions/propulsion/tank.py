@@ -17,14 +17,14 @@ LAST_DATE_CONFIDENCE = 0.99
 
 def needs_kg(scenario: Scenario, outcomes: Outcomes) -> Array:
     """needs[design, draw]: the propellant that each plan takes under errors of its burns and its thrust."""
-    craft, spread, ideal = scenario.spacecraft, scenario.dispersion, outcomes.impulses
+    craft, dispersion, ideal = scenario.spacecraft, scenario.dispersion, outcomes.impulses
     burnt, mass = outcomes.burns.sizes.sum(axis=1, keepdims=True), np.ones((len(outcomes.delta_v), 1))
     if craft.chemical:
-        extra = extra_delta_v(ideal, spread, craft.chemical.trim & can_be_trimmed(ideal, scenario.floor))
+        extra = extra_delta_v(ideal, dispersion, craft.chemical.trim & can_be_trimmed(ideal, scenario.floor))
         mass = mass_left(burnt + extra, craft.chemical.isp_s)
     if craft.electric:
         thrusting = (outcomes.delta_v - outcomes.trim_reserve)[:, None] - burnt
-        mass = mass * mass_left(thrusting * (1 + spread.thrust * standard_errors(0)), craft.electric.isp_s)
+        mass = mass * mass_left(thrusting * (1 + dispersion.thrust * standard_errors(0)), craft.electric.isp_s)
     return craft.mass_kg * (1 - mass)
 
 

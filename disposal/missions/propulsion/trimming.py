@@ -20,7 +20,7 @@ _DRAWS = 1024
 
 
 def can_be_trimmed(planned: Burns, floor: float) -> Array:
-    return planned.sizes.any(axis=1) & (perigee_radius(planned.left) > floor + _LEAST_HEIGHT_KM)
+    return planned.sizes.any(axis=1) & (perigee_radius(planned.final) > floor + _LEAST_HEIGHT_KM)
 
 
 def trim_burns(elements: Array, goal: Array) -> Array:
@@ -30,12 +30,12 @@ def trim_burns(elements: Array, goal: Array) -> Array:
     return np.nan_to_num(tangent_transfer(elements, goal[:, SMA], goal[:, ECC], argp))
 
 
-def trimmed(flown: Burns, goal: Array, rows: Array, floor: float, tank: Array | None) -> Burns:
+def trimmed(made: Burns, goal: Array, rows: Array, floor: float, tank: Array | None) -> Burns:
     """With the `trim_burns` to `goal` added for the chosen rows."""
-    trims = trim_burns(flown.left, goal)
+    trims = trim_burns(made.final, goal)
     trims[~rows] = 0.0
-    rest = None if tank is None else tank - flown.sizes.sum(axis=1)
-    return flown.followed_by(make_burns(flown.left, flown.done, trims, floor, rest))
+    rest = None if tank is None else tank - made.sizes.sum(axis=1)
+    return made.followed_by(make_burns(made.final, made.done, trims, floor, rest))
 
 
 @cache
@@ -44,7 +44,7 @@ def standard_errors(column: int) -> Array:
     return np.random.default_rng(column).permutation(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS))
 
 
-def extra_delta_v(ideal: Burns, spread: Dispersion, with_trim: Array) -> Array:
+def extra_delta_v(ideal: Burns, dispersion: Dispersion, with_trim: Array) -> Array:
     """extra[design, draw]: the Δv that errors add to a plan's, or take from it, to first order.
 
     Two tangent burns mend errors in a and in the eccentricity vector for the larger of what each would cost alone.
@@ -55,20 +55,20 @@ def extra_delta_v(ideal: Burns, spread: Dispersion, with_trim: Array) -> Array:
         np.reshape([standard_errors(4 + 3 * k + part) for k in range(sizes.shape[1])], (-1, _DRAWS))
         for part in range(3)
     )
-    extra = (sizes * spread.burn_size * size).sum(axis=1)
+    extra = (sizes * dispersion.burn_size * size).sum(axis=1)
     if not with_trim.any():
         return extra
     burns, orbits = ideal.vectors * (sizes > 0), ideal.orbits
     place, along, outward = (burns[..., part, None] for part in (PLACE, ALONG, ALONG + 1))
     radius = np.linalg.norm(state_at(orbits, burns[..., PLACE])[..., :3], axis=-1)
     rate = (np.sqrt(MU_EARTH * orbits[..., SMA] * (1 - orbits[..., ECC] ** 2)) / radius**2)[..., None]
-    turned = math.radians(spread.pointing_deg) * tilt
-    faster = spread.burn_size * size * along + turned * np.sqrt((sizes**2 - along**2).clip(min=0))
-    higher = spread.burn_size * size * outward + turned * np.sqrt((sizes**2 - outward**2).clip(min=0))
-    late = spread.timing_s * timing * rate
-    a = ideal.left[:, SMA, None]
+    turned = math.radians(dispersion.pointing_deg) * tilt
+    faster = dispersion.burn_size * size * along + turned * np.sqrt((sizes**2 - along**2).clip(min=0))
+    higher = dispersion.burn_size * size * outward + turned * np.sqrt((sizes**2 - outward**2).clip(min=0))
+    late = dispersion.timing_s * timing * rate
+    a = ideal.final[:, SMA, None]
     per_share = np.sqrt(MU_EARTH / a) / 2
-    in_a = faster.sum(axis=1) + per_share * spread.injection_a_km / a * standard_errors(1)
+    in_a = faster.sum(axis=1) + per_share * dispersion.injection_a_km / a * standard_errors(1)
     in_e = ((faster - 0.5j * higher + late * (1j * along + outward / 2)) * np.exp(1j * place)).sum(axis=1)
-    in_e += per_share * spread.injection_e * (standard_errors(2) + 1j * standard_errors(3))
+    in_e += per_share * dispersion.injection_e * (standard_errors(2) + 1j * standard_errors(3))
     return extra + with_trim[:, None] * np.maximum(np.abs(in_a), np.abs(in_e))

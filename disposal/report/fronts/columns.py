@@ -18,7 +18,9 @@ SHORTFALLS = (
 def measures(result: Result) -> dict[str, Measure]:
     """Every metric that the result may have, by name."""
     known = {name: Measure.of(metric) for name, metric in METRICS.items()}
-    known |= {own.name: own for own in result.other_metrics + result.objectives + SHORTFALLS * (not result.feasible)}
+    known |= {own.name: own for own in result.other_metrics + result.objectives}
+    if not result.feasible:
+        known |= {own.name: own for own in SHORTFALLS}
     craft = result.spacecraft
     mass = (
         "Propellant" if not craft.sail else "Propellant and sail" if craft.chemical or craft.electric else "Sail's mass"

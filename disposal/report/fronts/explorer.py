@@ -12,8 +12,7 @@ from disposal.report.fronts.front_figures import front_axes
 from disposal.report.fronts.history_figure import ZONES
 from disposal.report.fronts.markers import kind_of, markers
 from disposal.report.fronts.sentences import limits_missed
-from disposal.report.pages import page
-from disposal.report.scripts import packed_data, rounded
+from disposal.report.pages import packed_data, page, rounded
 from disposal.report.style import INK, series_colour
 from disposal.rules.summaries import in_brief
 from disposal.rules.verdicts import FAILS

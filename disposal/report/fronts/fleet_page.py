@@ -49,7 +49,7 @@ def fleet_report(fleet: Fleet) -> dict[str, bytes]:
     members = list(zip(fleet.members, member_folders(fleet)))
     alike = Counter(member.name for member in fleet.members)
     entries = [
-        Entry(member.result, design, member.name + f" ({k})" * (alike[member.name] > 1), {})
+        Entry(member.result, design, f"{member.name} ({k})" if alike[member.name] > 1 else member.name, {})
         for k, member in enumerate(fleet.members, 1)
         if member.result
         for design in member.result.designs

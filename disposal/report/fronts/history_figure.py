@@ -43,7 +43,10 @@ def draw_history(axes: Axes, design: Design, start_alt_km: float) -> None:
     _draw_zones(axes, low, high)
     axes.set(xlim=(0, max(last * per_year, 1e-3)), ylim=(low, high), ylabel="Altitude (km)")
     axes.set_xlabel(f"{'Days' if in_days else 'Years'} from the epoch")
-    axes.set_title(literal(design.name) + "; shaded: nine in ten flights with errors" * bool(band), y=1, loc="left")
+    title = literal(design.name)
+    if band:
+        title += "; shaded: nine in ten flights with errors"
+    axes.set_title(title, y=1, loc="left")
     axes.grid(False)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, borderpad=0.2)

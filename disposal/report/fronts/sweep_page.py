@@ -39,7 +39,9 @@ def draw_fronts(axes: Axes, sweep: Sweep, x: Measure, y: Measure) -> None:
     """Every case's designs, with a ring about its recommended one."""
     for k, case in enumerate(sweep.cases):
         designs, colour = case.result.designs if case.result else (), series_colour(k, len(sweep.cases))
-        label = _label(case, sweep.keys) + ": no design" * (not designs)
+        label = _label(case, sweep.keys)
+        if not designs:
+            label += ": no design"
         look: dict[str, Any] = {
             "linestyle": "",
             "color": colour,
@@ -100,7 +102,9 @@ def _is_drawn(sweep: Sweep, measure: Measure) -> bool:
 
 def _recommended_figure(sweep: Sweep, result: Result, key: str) -> Figure:
     best = [case.result.recommended for case in sweep.cases if case.result]
-    names = dict.fromkeys(["delta_v_m_s"] * result.searched + [own.name for own in result.objectives])
+    names = [own.name for own in result.objectives]
+    if result.searched:
+        names = list(dict.fromkeys(["delta_v_m_s", *names]))
     shown = [own for own in (measure_of(result, name) for name in names) if np.nan_to_num(column(best, own)).any()]
     figure = Figure(figsize=(10.5, 3.8))
     grid = figure.subplots(1, max(len(shown), 1), squeeze=False)[0]

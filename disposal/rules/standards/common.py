@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from disposal.orbits.constants import GEO_RADIUS
-from disposal.orbits.regions import LEO_CEILING, iadc_raise_km, intrusion
+from disposal.orbits.regions import LEO_CEILING, NEAR_CIRCULAR_E, iadc_raise_km, intrusion
 from disposal.rules.criteria import Criterion, Topic, Words, words_for
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
@@ -14,7 +14,6 @@ from disposal.rules.zones import ZONE_NAMES, ZONES
 from disposal.runtime.compiler.jit import Array
 
 RISK_LIMIT = 1e-3
-NEAR_CIRCULAR = 0.1
 LARGE_CONSTELLATION = 100
 """The number of satellites from which ESA and France set stricter limits."""
 _NEAR_GEO_KM = 2500.0
@@ -35,7 +34,7 @@ def is_stored(facts: Evidence) -> Array:
 
 
 def is_near_geo(a_km: Array, e: Array) -> Array:
-    return (np.abs(a_km - GEO_RADIUS) < _NEAR_GEO_KM) & (e < NEAR_CIRCULAR)
+    return (np.abs(a_km - GEO_RADIUS) < _NEAR_GEO_KM) & (e < NEAR_CIRCULAR_E)
 
 
 def gap_to_shell_km(facts: Evidence, applies: Array, floor: Array | float, ceiling: Array | float) -> Array:

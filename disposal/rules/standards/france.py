@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from disposal.entry.ground import CASUALTY_LIMIT
-from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, is_member
+from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, NEAR_CIRCULAR_E, is_member
 from disposal.risk.exposure import probability
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.common import (
     LARGE_CONSTELLATION,
-    NEAR_CIRCULAR,
     RISK_LIMIT,
     clear_of,
     is_near_geo,
@@ -39,7 +38,7 @@ def france(facts: Evidence) -> Iterator[Criterion]:
 
     a, e = facts.mission_a_km, facts.mission_e
     from_geo = is_near_geo(a, e) | ((a * (1 - e) < GEO_CEILING) & (a * (1 + e) > GEO_FLOOR))
-    height, applies = facts.a_km * (1 - facts.e) - GEO_CEILING, stored & from_geo & (facts.e < NEAR_CIRCULAR)
+    height, applies = facts.a_km * (1 - facts.e) - GEO_CEILING, stored & from_geo & (facts.e < NEAR_CIRCULAR_E)
     text, topic = "Art. 41-8 graveyard above the GEO zone", Topic.PROTECTED_REGIONS
     yield Criterion(text, applies, height, 0.0, "km", at_least=True, convention="planned", topic=topic)
     for zone in ("leo", "geo"):
@@ -97,7 +96,7 @@ def _all_reentries(facts: Evidence) -> Criterion:
 def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
     share, known = np.zeros(len(facts)), np.zeros(len(facts), bool)
     for key, system in CONSTELLATIONS.items():
-        member = is_member(system, facts.mission_a_km, facts.mission_i_deg) & (facts.mission_e < NEAR_CIRCULAR)
+        member = is_member(system, facts.mission_a_km, facts.mission_i_deg) & (facts.mission_e < NEAR_CIRCULAR_E)
         if member.any():
             share, known = share + member * facts.constellation_share[key], known | member
     text, note = "Art. 48-4 collision probability within the constellation", "over its life, or 200 years"

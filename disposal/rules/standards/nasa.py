@@ -6,14 +6,13 @@ import numpy as np
 
 from disposal.entry.ground import CASUALTY_LIMIT, casualty_probability
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
-from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR
+from disposal.orbits.regions import CONSTELLATIONS, GEO_CEILING, GEO_FLOOR, NEAR_CIRCULAR_E
 from disposal.rules.criteria import Criterion, Topic
 from disposal.rules.evidence import Evidence
 from disposal.rules.lives import LONGEST_YEARS
 from disposal.rules.standards.casualties import casualties
 from disposal.rules.standards.collisions import das_collisions
 from disposal.rules.standards.common import (
-    NEAR_CIRCULAR,
     clear_of,
     climb_out_of_leo,
     gap_to_shell_km,
@@ -40,7 +39,7 @@ def nasa(facts: Evidence) -> Iterator[Criterion]:
     long_term = ~stored & _falls_by_resonance(facts) & (slowest > _DECAY_LIMIT_YEARS)
     decaying = ~stored & ~long_term
     above = stored & (facts.a_km > GEO_RADIUS)
-    eccentric = stored & ~above & (facts.e >= NEAR_CIRCULAR)
+    eccentric = stored & ~above & (facts.e >= NEAR_CIRCULAR_E)
     circular = stored & ~above & ~eccentric
 
     yield lifetime(
@@ -90,7 +89,7 @@ def _falls_by_resonance(facts: Evidence) -> Array:
 def _clear_of_constellations(facts: Evidence, applies: Array) -> Criterion:
     """Storage must keep off the altitudes of near-circular missions of ten or more spacecraft, its own included."""
     shells: dict[str, Array | float] = {system.label: system.a_km for system in CONSTELLATIONS.values()}
-    is_own = (facts.constellation_satellites >= _LEAST_CONSTELLATION) & (facts.mission_e < NEAR_CIRCULAR)
+    is_own = (facts.constellation_satellites >= _LEAST_CONSTELLATION) & (facts.mission_e < NEAR_CIRCULAR_E)
     shells |= {"O3b": _O3B_A_KM, "its own": np.where(is_own, facts.mission_a_km, np.inf)}
     gaps = np.array([gap_to_shell_km(facts, applies, a_km, a_km) for a_km in shells.values()])
 

@@ -44,7 +44,7 @@ class Firing(NamedTuple):
     """Shares of the mass at the start of disposal."""
 
 
-class Pilot:
+class CommandedTrajectory:
     """Flies from the end of a plan's wait, for at most some `days`, and keeps a log."""
 
     def __init__(self, simulator: Simulator, wait: Array, days: float = math.inf, sampled: bool = False) -> None:
@@ -189,9 +189,9 @@ class Pilot:
         seconds, on = legs[:, control.DURATION], legs[:, control.THRUST] > 0
         edges, span = np.append(0.0, np.cumsum(seconds)), end - self.t
         if on.any():
-            left = (self.mass - law[control.LEAST_MASS]) * law[control.EXHAUST_SPEED] / law[control.THRUST]
-            if left < seconds @ on:
-                span = min(span, edges[on.argmax()] + left)
+            thrust_s = (self.mass - law[control.LEAST_MASS]) * law[control.EXHAUST_SPEED] / law[control.THRUST]
+            if thrust_s < seconds @ on:
+                span = min(span, edges[on.argmax()] + thrust_s)
         legs[:, control.DURATION] = np.diff(edges.clip(max=span))
         engine = self.scenario.spacecraft.electric
         if engine and seconds @ on < engine.min_on_s and not (on[0] and self._rest_s < MOMENT):
@@ -234,7 +234,9 @@ class Pilot:
         Where re-entry is a perigee under a floor, that ends a phase, but not a burn that is under way.
         """
         scenario, body = self.scenario, self.simulator.body
-        floor = scenario.perigee_floor and scenario.perigee_floor * perigee_counts
+        floor = scenario.perigee_floor
+        if floor is not None and not perigee_counts:
+            floor = 0.0
         self._is_sail_out |= bool(legs[:, control.SAIL_PUSH].any())
         is_sailing = self._is_sail_out and self.has_sail
         if is_sailing and not self.sail_track:
