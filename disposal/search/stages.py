@@ -48,7 +48,7 @@ def shares_of(has_curve: bool, is_robust: bool) -> Shares:
     """A curve leaves the anchors only their polish. A front without errors is held to every date, so it gets more."""
     if is_robust:
         return Shares(0.3, 0.08, 0.32, 0.05, 0.12, 0.05) if has_curve else Shares(0, 0.3, 0.32, 0.12, 0.2, 0.08)
-    return Shares(2.0, 0.2, 0, 0.1, 0, 0.3) if has_curve else Shares(0, 0.4, 0, 0.3, 0, 0.5)
+    return Shares(2.0, 0.2, 0, 0.1, 0, 0.3) if has_curve else Shares(0, 0.4, 0, 1.0, 0, 0.5)
 
 
 class Algorithms(NamedTuple):

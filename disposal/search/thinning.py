@@ -163,7 +163,7 @@ def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array],
     A demand is for a design of one group, of some compliance or better, that keeps under a ceiling on one objective.
     The excess is at most 1, which is also that of a design that does not meet the demand. The other objectives of a
     re-entry mostly follow its time, so they weigh less. No demand accepts a design that fails the rules if another does
-    not, except where the `whole_curve` of cost against time is wanted. All else then weighs less than that curve.
+    not, except where the `whole_curve` is wanted. All else then weighs less than the cost against time, if that varies.
     """
     cost, blocks = space.relative(scores)[:, 0], [np.zeros((len(scores), 0), np.float32)]
     has_times = bool(np.ptp(scores[:, space.time_columns], axis=0).any())
@@ -184,6 +184,8 @@ def _excess_costs(space: Space, scores: Array, rank: Array, groups: list[Array],
                     blocks.append(block)
                 elif worst < COMPLIANCE.index(FAILS) or worst == rank.min():
                     blocks.append(block * (weight / 3 if whole_curve and has_times else weight))
+                elif whole_curve and not has_times:
+                    blocks.append(block * weight / 3)
     return np.concatenate(blocks, axis=1)
 
 

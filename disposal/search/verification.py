@@ -121,15 +121,15 @@ def _candidates(findings: Sequence[Findings]) -> tuple[Candidates, list[_Claim],
 
 
 def _retry_order(rows: list[int], cost: Array) -> list[int]:
-    """The cheapest of some rows, and then ever dearer ones: by 0.8%, 3%, 7% and so on.
+    """The cheapest of some rows, and then ever dearer ones: by 0.6%, 1.7%, 3% and so on.
 
     A design that costs hardly more than one that failed would fail too, and each further failure shows that the
     search's estimate of the errors was further off. Rows that are few enough to try are all kept.
     """
-    step = 0.008 if len(rows) > VERIFIED_FALLBACKS else 0.0
+    step = 0.006 if len(rows) > VERIFIED_FALLBACKS else 0.0
     order: list[int] = []
     for row in sorted(rows, key=lambda row: cost[row]):
-        if not order or cost[row] - cost[order[-1]] >= step * len(order) ** 2 * abs(cost[order[-1]]):
+        if not order or cost[row] - cost[order[-1]] >= step * len(order) ** 1.5 * abs(cost[order[-1]]):
             order.append(row)
     return order[:VERIFIED_FALLBACKS]
 
