@@ -61,6 +61,10 @@ def remarks(sizer: Sizer, sized: Sized) -> list[str]:
 
 
 def size_for(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) -> Sizing:
+    """Size each scheme for one deadline, and say whether the spacecraft's own hardware is enough.
+
+    The schemes that lead the answer are sized again by Monte Carlo, so that they show `min_success`.
+    """
     scenario, craft = sizer.scenario, sizer.scenario.spacecraft
     own = [part for part in _PARTS if getattr(craft, part)]
     leading = own or ["sail"]
@@ -156,6 +160,7 @@ def _need(row: _Row) -> float:
 
 
 def _other_thrusts(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float, weakest: _Row) -> list[_Row]:
+    """The rows for steering at a greater thrust than the least, and for each arc with and without a sail."""
     plain, helped = (sizer.least(sizer.two_arcs(np.full(len(arcs), years), arcs, sail)) for sail in (0.0, sail_m2_kg))
     thrusts, rows = {f"steered, thrust of ±{arcs[-1]:g}° arcs": plain.value[-1]}, []
     if engine := sizer.scenario.spacecraft.electric:
@@ -173,6 +178,8 @@ def _other_thrusts(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float, w
 
 
 def _cells(sizer: Sizer, row: _Row) -> pd.DataFrame:
+    """One scheme's row of the table."""
+
     def columns(sized: Sized) -> dict[str, Array | float]:
         thrust_n = sized.value if row.part == "electric" else 0.0
         return hardware_columns(sizer, sized, thrust_n, sized.value if row.part == "sail" else row.helping_m2_kg)
@@ -196,6 +203,8 @@ def _unaided(sizer: Sizer, years: float) -> str:
 
 
 def _answer(sizer: Sizer, row: _Row, despite: str) -> str:
+    """The sentence on what one scheme needs, without errors and despite them."""
+
     def size(sized: Sized) -> str:
         value, propellant = sized.value[0], f"{figure(sized.propellant_kg[0])} kg of propellant"
         if not value > 0:

@@ -54,11 +54,12 @@ def pass_probabilities(
 
 
 def _monte_carlo_task(task: tuple[Scenario, pd.DataFrame, Sequence[RuleSet], str]) -> Arrays:
+    """For each of some cells, the share of its Monte Carlo samples that do not fail, and whether any is open."""
     scenario, cells, rules, fidelity = task
-    craft, spread, forces = scenario.spacecraft, scenario.dispersion, scenario.forces.replace(drag=True)
+    craft, dispersion, forces = scenario.spacecraft, scenario.dispersion, scenario.forces.replace(drag=True)
     risk = risk_model(scenario.population, scenario.norad, craft.radius_m)
-    flights = OrbitFlights(cells, forces, fidelity, spread, risk, scenario.search.clearance_km, craft.mission_years)
-    facts = flights.evidence(np.arange(len(cells)), latin_draws(spread.draws or DRAWS, DRAW_SIZE))
+    flights = OrbitFlights(cells, forces, fidelity, dispersion, risk, scenario.search.clearance_km, craft.mission_years)
+    facts = flights.evidence(np.arange(len(cells)), latin_draws(dispersion.draws or DRAWS, DRAW_SIZE))
     ranks = Readings(facts, rules).ranks.reshape(len(cells), -1)
     is_open = (ranks == COMPLIANCE.index(OPEN)).any(axis=1)
     return {"passed": (ranks != COMPLIANCE.index(FAILS)).mean(axis=1), "open": is_open}

@@ -127,7 +127,7 @@ def map_orbits(
     named = _rule_sets(scenario, quantity, rules)
     scenario = scenario if named else scenario.at_disposal
     require_range("the number of cells", len(x[1]) * len(y[1]), 1, MAX_CELLS)
-    _require_room(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
+    _require_memory_for(len(x[1]) * len(y[1]), scenario.search.horizon_years, quantity, fidelity)
     axes = dict(zip((x[0], y[0]), (grid.ravel() for grid in np.meshgrid(_values(*x), _values(*y)))))
     elements, start = _cells(scenario.orbit, axes)
     if elements[:, SMA].min() <= 0 or (elements[:, SMA] * (1 + elements[:, ECC])).max() > MAX_APOGEE_RADIUS:
@@ -164,19 +164,16 @@ def _rule_sets(
     return named
 
 
-def _require_room(cells: int, years: float, quantity: str, fidelity: str) -> None:
-    states = (
-        _HISTORIES.get(quantity, 0)
-        * years
-        * YEAR
-        / FIDELITIES[fidelity].sample_time
-        * min(cells, _TILE * thread_count())
-    )
+def _require_memory_for(cells: int, years: float, quantity: str, fidelity: str) -> None:
+    """Refuse a map whose cells and histories would not fit into the memory."""
+    samples = _HISTORIES.get(quantity, 0) * years * YEAR / FIDELITIES[fidelity].sample_time
+    states = samples * min(cells, _TILE * thread_count())
     remedy = "take fewer cells or threads" if quantity in _HISTORIES else "take fewer cells"
     require_memory(cells * _CELL_BYTES + states * STATE_SIZE * 8, f"a map of {cells:,} cells", remedy)
 
 
 def _values(name: str, values: Sequence[Any]) -> Array:
+    """The values of one axis, once they are checked to be in range and in rising order."""
     require_choice("axis", name, AXES)
     try:
         array = np.array([as_utc(v) for v in values], "datetime64[us]") if name == "date" else floats(values)
@@ -192,6 +189,7 @@ def _values(name: str, values: Sequence[Any]) -> Array:
 
 
 def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
+    """The elements and the starting time of each cell: those of the orbit, with the axes' values put in."""
     table, shape = as_table(orbit), next(iter(axes.values())).shape
     elements = floats(elements_of(table)[0], (*shape, 6))
     for name, values in axes.items():
@@ -206,16 +204,17 @@ def _cells(orbit: Orbit, axes: dict[str, Array]) -> tuple[Array, Array]:
 
 
 def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
+    """Propagate some of the map's cells, and give their columns."""
     scenario, elements, start, quantity, fidelity = task
     body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
     every = FIDELITIES[fidelity].sample_time if quantity in _HISTORIES else 0.0
 
-    def flown(orbits: Array, forces: Forces = scenario.forces) -> Flight:
+    def propagated(orbits: Array, forces: Forces = scenario.forces) -> Flight:
         return fly(
             orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.perigee_floor, every=every
         )
 
-    flight = flown(elements)
+    flight = propagated(elements)
     years = np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan)
     tile = {"e_max": flight.e_max, "reentry_years": years, "max_apogee": flight.max_apogee}
     if quantity == "risk":
@@ -224,7 +223,7 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
         # Drag and shadow switch on and off, which would part the twins without any chaos.
         smooth = scenario.forces.replace(drag=False, shadow=False)
         offset = _TWIN_OFFSET * np.array([0.3, -0.5, 0.4, 0.5, 0.3, -0.4, 0.0])
-        tile["fli"] = _growth(flown(elements, smooth), flown(shifted(elements, offset), smooth))
+        tile["fli"] = _growth(propagated(elements, smooth), propagated(shifted(elements, offset), smooth))
     return tile
 
 

@@ -71,6 +71,7 @@ class Replaying(Simulator):
         self.commanded = fly_commands(self, design)
 
     def manoeuvre(self, plans: Plans, fidelity: str, deadline: float, histories: bool) -> Manoeuvred:
+        """The state after the manoeuvres, which is the commanded trajectory's for a nominal plan at `full`."""
         done, commanded = super().manoeuvre(plans, fidelity, deadline, histories), self.commanded
         if FIDELITIES[fidelity].averaged or plans.errors is not None:
             return done

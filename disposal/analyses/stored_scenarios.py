@@ -20,6 +20,7 @@ from disposal.runtime.errors import AssumptionWarning, InputError
 
 
 def chosen_design(result: Result, name: str | None) -> Design:
+    """The design of that name, or the recommended one."""
     if not isinstance(result, Result):
         raise InputError("result: must be the front of one satellite")
     return result.recommended if name is None else result.design(name)
@@ -64,6 +65,10 @@ class ResultChanges(NamedTuple):
 
 
 def changed_scenario(result: Result, named: list[RuleSet], changes: ResultChanges) -> Scenario:
+    """The result's scenario for `check`, with the `named` rules and the changed settings in place of its own.
+
+    It warns of the rule sets and the catalogue that the result was made with and does not store.
+    """
     scenario = scenario_of(result, max(result.designs, key=lambda design: design.wait_years))
     stored = _built_in_rules(result.search)
     if not named and (lost := [str(name) for name in result.search.rules if name not in stored]):

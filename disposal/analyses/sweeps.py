@@ -139,6 +139,7 @@ def _merged(old: Any, changes: Any) -> Any:
 def run_sweep(
     cases: Sequence[tuple[Values, Scenario]], seed: int, checkpoint: Folder, resume: bool, progress: Progress | None
 ) -> Sweep:
+    """Solve each case as a task of its own, so that a stopped sweep can go on from its checkpoint."""
     for _, scenario in cases:  # a bad value is refused before any work is spent
         given_by_user(scenario)
         if can_manoeuvre(scenario):

@@ -1,4 +1,4 @@
-"""The missions and the hardware that the columns of an orbit table describe."""
+"""What the rules are told of the orbits in a table: their missions, hardware, trajectories and falls."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -65,12 +65,13 @@ def with_missions(
 
 
 def missions_of(table: pd.DataFrame) -> Missions:
+    """Each row's mission, which has no length without the column `years_to_disposal`."""
     start, years = seconds_of(table), np.nan_to_num(stated(table, "years_to_disposal"))
     return Missions(elements_of(table), start, start + years * YEAR, flagged(table, "holds_orbit"))
 
 
 def operations_of_rows(table: pd.DataFrame, missions: Missions, body: Body, errors: Errors | None) -> Operations:
-    """A table does not say how much of its `active_years` was a wait, so all of them count as one."""
+    """Each row's working life. A table does not say how much of its `active_years` was a wait, so all count as one."""
     active_years, rate = np.nan_to_num(stated(table, "active_years")), stated(table, "failures_per_year")
     reliability = stated(table, "reliability") * np.exp(-np.nan_to_num(rate) * active_years)
     return Operations(
@@ -101,7 +102,7 @@ class OrbitFlights:
     mission_years: float | None
 
     def evidence(self, rows: Array, draws: Array | None = None) -> Evidence:
-        """On some rows as they are given, or on each of them under each draw."""
+        """The evidence on some rows as they are given, or on their Monte Carlo samples, one for each draw."""
         table = self.table.iloc[rows if draws is None else np.repeat(rows, len(draws))]
         missions, body, before, errors = missions_of(table), Body.of_rows(table), Before.of(table), None
         if draws is not None:
@@ -140,6 +141,7 @@ class OrbitFlights:
 
 
 def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries:
+    """The falls that end the coasts, with the masses and the casualty areas that the table gives."""
     mass_kg = optional_column(table, "dry_mass_kg", stated(table, "mass_kg"))
     if (mass_kg == 0).any():
         raise InputError(f"{table['name'][mass_kg == 0].iloc[0]}: its mass must be above zero")

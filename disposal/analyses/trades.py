@@ -131,6 +131,7 @@ def _thrust_study(sizer: Sizer, years: float, arcs: Array, sail_m2_kg: float) ->
 
 
 def _sail_study(sizer: Sizer, years: float, grid_deg: float) -> pd.DataFrame:
+    """The least passive and modulated sail, on a grid of the node and of the Sun's longitude."""
     node, sun = _grid(np.arange(0, 360, grid_deg), np.arange(0, 360, grid_deg))
     elements = np.repeat(sizer.elements, len(node), axis=0)
     elements[:, RAAN] = np.radians(node)
@@ -145,6 +146,7 @@ def _sail_study(sizer: Sizer, years: float, grid_deg: float) -> pd.DataFrame:
 
 
 def _two_phase_study(sizer: Sizer, years: float, thrust_years: float) -> pd.DataFrame:
+    """The least sail that finishes what some years of thrust began, for several thrusts and sailing times."""
     sail_years, thrust_n = _grid(
         years * np.array(_SAIL_TIME_FACTORS), sizer.engine.max_thrust_n * np.array(_THRUST_SHARES)
     )

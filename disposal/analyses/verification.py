@@ -225,6 +225,7 @@ def _excused(
 
 
 def _date_of_reentry(scenario: Scenario, design: Design, years: float, flown: Outcomes, all_hold: bool) -> Row:
+    """The promised time of re-entry against that which is found, within a share of the time and a revolution."""
     # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
     revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
     perigee = design.orbit.perigee_alt_km + EARTH_RADIUS
@@ -270,6 +271,7 @@ def _limits(design: Design, flown: Flights) -> list[Row]:
 
 
 def _risk(design: Design, flown: Flights, same_population: bool, all_hold: bool) -> Row:
+    """The promised collision probability against that which is found, on the same population."""
     promised, note = design.collision_probability, ""
     stated = design.robustness.collision_probability[-1] if design.robustness else None
     if not same_population:
@@ -304,6 +306,7 @@ def _value_at_full(criterion: Criterion, numbers: Array) -> str:
 
 
 def _against_verdict(quantity: str, verdict: Verdict, met: float, found: str) -> Row:
+    """A promised verdict against whether its criterion is `met` by the trajectory without averaging."""
     said = ", ".join(filter(None, [verdict.wording, verdict.value_text]))
     row = Row(quantity, _MET[verdict.verdict], met, 0.0, "met", f"{said}; {found}")
     # One flight cannot contradict a verdict that was itself shown as going either way.

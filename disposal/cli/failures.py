@@ -52,6 +52,7 @@ def exit_statuses() -> Iterator[None]:
 
 
 def _explain(error: BaseException) -> tuple[int, str]:
+    """The exit status and the message for an error."""
     if isinstance(error, KeyboardInterrupt):
         return _INTERRUPTED, "Stopped"
     for kind, status in ((CouldNotFinish, _UNFINISHED), (InputError, BAD_INPUT), (NoFeasibleDesign, FAILED)):

@@ -20,6 +20,8 @@ from disposal.runtime.errors import (
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Make a function a command, with its exit statuses, its warnings shown, and its threads or scheduler in use."""
+
     @wraps(function)
     def run(**options: Any) -> None:
         with exit_statuses(), warnings.catch_warnings():

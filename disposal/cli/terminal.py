@@ -34,6 +34,7 @@ def say(text: object, err: bool = False) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """Yield a function that shows the share of the work that is done. It shows nothing without a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 

@@ -97,7 +97,10 @@ def _cost_sentence(design: Design) -> str:
 
 
 def last_date_sentence(design: Design, in_brief: bool = False) -> str:
-    """It is not said of a nearest miss, which is cut down to the tank and so is no way of disposal on any date."""
+    """The last date on which the propellant suffices, if that is known.
+
+    It is not said of a nearest miss, which is cut down to the tank and so is no way of disposal on any date.
+    """
     if design.last_disposal_date is None or not design.propellant_kg or "shortfall_kg" in design.metrics:
         return ""
     said = f"Start by {design.last_disposal_date:%Y-%m-%d}"
@@ -109,6 +112,7 @@ def risk_metric(search: Search) -> str:
 
 
 def _risk_sentence(design: Design, leaving: Design, search: Search, compared: bool = True) -> str:
+    """The design's risk, beside that of `leaving` the satellite where it is if they are to be `compared`."""
     own, left = (chance(each.value(risk_metric(search))) for each in (design, leaving))
     said = f"Its {_RISK_WORDS[search.objective]} is {own}"
     is_of_collision = search.objective == "collision"
@@ -125,6 +129,7 @@ def _risk_sentence(design: Design, leaving: Design, search: Search, compared: bo
 
 
 def _limits_sentence(design: Design, search: Search) -> str:
+    """The first limit that the design breaks, or its lack of successes. It is empty if there is neither."""
     if design.broken_limits:
         return f"It breaks a limit: {design.broken_limits[0]}."
     robustness = design.robustness

@@ -28,6 +28,8 @@ from disposal.strategies.target_orbits import with_variables
 
 
 class Given(NamedTuple):
+    """One design's plan before it is propagated, with the strategy and the decisions that it comes from, if any."""
+
     name: str
     scenario: Scenario
     plans: Plans
@@ -80,6 +82,7 @@ def given_by_user(scenario: Scenario, kinds: Sequence[type[Strategy]] = ()) -> l
 
 
 def _strategy(field: str, design: ChosenDesign, scenario: Scenario, kinds: Sequence[type[Strategy]]) -> Strategy:
+    """The one strategy or variant that a design names. The user's own `kinds` come before the built-in ones."""
     own = [kind for kind in kinds if design.strategy in (kind.name, kind.label())]
     variants = [kind(scenario) for kind in own or variants_of(design.strategy, scenario, f"{field}: strategy")]
     if len(variants) > 1:
@@ -89,6 +92,7 @@ def _strategy(field: str, design: ChosenDesign, scenario: Scenario, kinds: Seque
 
 
 def _decisions(field: str, design: ChosenDesign, strategy: Strategy) -> Decisions:
+    """The design's variables as a batch of one, once they are checked. One that is left out is 0, with a warning."""
     variables = {variable.name: variable for variable in strategy.all_variables}
     for name, value in design.variables.items():
         if name not in variables:
@@ -102,7 +106,7 @@ def _decisions(field: str, design: ChosenDesign, strategy: Strategy) -> Decision
 
 
 def write_out(given: Sequence[Given], seed: int | None, progress: Progress | None = None) -> list[Design]:
-    """The designs. With a `seed` each is flown with errors, as those of a front are."""
+    """The records of the given designs. With a `seed` each gets a Monte Carlo, as those of a front do."""
     judged: list[list[Any] | None] = [None] * len(given)
     if seed is not None:
         tasks = [(own, seed) for own in given]

@@ -1,4 +1,4 @@
-"""Flown plans written out as designs that a person can read, and read back as plans."""
+"""Propagated plans written out as designs that a person can read, and read back as plans."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -112,7 +112,7 @@ def describe(
 
 
 def broken_spread_limits(goals: Goals, robustness: Robustness | None, judgement: Judgement) -> list[str]:
-    """The limits on a spread under errors that a design's own flights with errors break."""
+    """The limits on a spread under errors that a design's own Monte Carlo breaks, in words."""
     if robustness is None:
         return []
     columns = {
@@ -123,6 +123,8 @@ def broken_spread_limits(goals: Goals, robustness: Robustness | None, judgement:
 
 
 def _judge(flights: Flights) -> list[Judgement]:
+    """The verdicts on designs that have had no Monte Carlo. Those with an uncertain outcome get one here."""
+
     def fly(rows: Array, draws: Array) -> Evidence:
         return flights.with_errors(draws, rows=rows).evidence()
 
@@ -131,6 +133,7 @@ def _judge(flights: Flights) -> list[Judgement]:
 
 
 def _history(histories: Histories, k: int) -> History:
+    """One trajectory's elements, thinned to about `_HISTORY_POINTS` and rounded for storage."""
     years = histories.years[k][np.isfinite(histories.years[k])]
     # The first sample in each of some even spans, and the end.
     spans = np.floor(_HISTORY_POINTS * (years - years[0]) / max(years[-1] - years[0], 1e-9))

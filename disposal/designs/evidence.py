@@ -1,4 +1,4 @@
-"""The working life of the satellites in a batch of flown plans, as the rules ask for it."""
+"""What the rules are told of a batch of propagated plans: the working life, the active years and the fall."""
 
 from dataclasses import replace
 from functools import partial
@@ -27,6 +27,7 @@ from disposal.runtime.compiler.jit import Array
 
 
 def operations_of(simulator: Simulator, plans: Plans, outcomes: Outcomes, meets_goal: Array) -> Operations:
+    """The mission and the hardware behind each plan. Without a mission, one of no length is taken."""
     scenario, craft, count = simulator.scenario, simulator.scenario.spacecraft, len(plans)
     mission = scenario.flown_mission or FlownMission(orbit=scenario.working_orbit, years=0.0, holds_orbit=False)
     wait_years = (first_manoeuvre_time(simulator, plans, outcomes) - simulator.epoch) / YEAR
@@ -49,6 +50,10 @@ def operations_of(simulator: Simulator, plans: Plans, outcomes: Outcomes, meets_
 
 
 def before_of(simulator: Simulator, plans: Plans, outcomes: Outcomes, hits: Array) -> Before:
+    """What happens from the start of disposal until the last manoeuvre has ended, with the `hits` in that time.
+
+    For a disposal that is under way, the part that is already past counts too.
+    """
     orbit, past = simulator.scenario.orbit, simulator.scenario.under_way
     days = simulator.wait_days(plans.wait)
     residence, entry = np.zeros((len(plans), len(ZONES))), np.full(len(plans), np.inf)
@@ -72,7 +77,7 @@ def before_of(simulator: Simulator, plans: Plans, outcomes: Outcomes, hits: Arra
 
 
 def _last_use_of_an_engine(outcomes: Outcomes, epoch: float) -> Array:
-    """The time; that of the start of disposal where none is used."""
+    """When an engine is last used, or the `epoch` of the disposal where none is."""
     burns, active = outcomes.burns, outcomes.active
     last = np.where(burns.sizes.any(axis=1), burns.done, epoch)
     if active is not None:
@@ -82,6 +87,7 @@ def _last_use_of_an_engine(outcomes: Outcomes, epoch: float) -> Array:
 
 
 def reentries_of(craft: Spacecraft, outcomes: Outcomes, aims: AimedEntries | None) -> Reentries:
+    """The falls that end the coasts, with what the spacecraft says of the parts that survive."""
     coast = outcomes.coast
     return Reentries(
         left=outcomes.elements,

@@ -34,6 +34,7 @@ def faults_of(design: Design, result: Result) -> list[str]:
 
 
 def _too_few_successes(design: Design, min_success: float) -> Iterator[str]:
+    """The fault of a design whose Monte Carlo is missing, or does not show `min_success`."""
     robustness = design.robustness
     if robustness is None:
         if design.burns or design.phases or design.sail_m2_kg:
@@ -44,6 +45,7 @@ def _too_few_successes(design: Design, min_success: float) -> Iterator[str]:
 
 
 def _unsettled(verdict: Verdict) -> str:
+    """The sentence on a criterion whose pass is doubtful, or which is not assessed."""
     criterion = f'{verdict.rule_set}: "{verdict.criterion}"'
     if verdict.doubtful:
         return f"Its pass is doubtful for {criterion}, which {verdict.probability:.0%} of the flights with errors meet."

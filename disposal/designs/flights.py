@@ -1,4 +1,4 @@
-"""A batch of flown plans, and all that is asked about them. Each answer is worked out on first use."""
+"""A batch of propagated plans, and all that is asked about them. Each answer is worked out on first use."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -93,6 +93,7 @@ class Flights:
 
     @lazy
     def outcomes(self) -> Outcomes:
+        """The plans propagated to their end, from which all the other answers follow."""
         to_deadline = self.reenters and not self.past_deadline
         return self.simulator.fly(self.plans, self.fidelity, to_deadline, self._has_histories)
 
@@ -102,7 +103,7 @@ class Flights:
 
     @lazy
     def hits(self) -> tuple[Array, Array]:
-        """Those to expect until each is left alone, and from then on."""
+        """The hits to expect on each until its last manoeuvre has ended, and from then on."""
         return self.hazard.hits(self.plans, self.outcomes)
 
     @lazy
@@ -111,7 +112,7 @@ class Flights:
 
     @property
     def radius_m(self) -> Array:
-        """Of a sphere as large as the satellite once it is left, with any open sail."""
+        """The radius of a sphere as large as the satellite in its disposal orbit, with any open sail."""
         sail = SAIL_MEAN_SHARE * self.outcomes.open_sail_m2
         return np.sqrt((self.scenario.spacecraft.area_m2 + sail) / np.pi)
 
@@ -127,13 +128,14 @@ class Flights:
 
     @lazy
     def _aims(self) -> AimedEntries | None:
+        """The footprints of controlled re-entries. A Monte Carlo sample has that of its nominal plan."""
         if self.plans.aim and self._is_nominal:
             self.add_work(_FOOTPRINT_WORK * len(self))
             return aimed_entries(self.scenario, self.plans, self.outcomes)
         return self.planned_aims
 
     def with_errors(self, draws: Array, with_risk: bool = True, rows: Array | None = None) -> "Flights":
-        """Each plan, or those of some rows, under each draw of errors."""
+        """The Monte Carlo samples of each plan, or of those in some rows: one for each draw of errors."""
         plans = self.plans if rows is None else self.plans.take(rows)
         direct = np.repeat(self.simulator.is_direct(plans), len(draws)) if self.reenters else None
         aims = self._aims and self._aims.take(np.repeat(np.arange(len(self)) if rows is None else rows, len(draws)))
@@ -141,7 +143,7 @@ class Flights:
         return replace(self, plans=dispersed, with_risk=with_risk, direct=direct, planned_aims=aims)
 
     def under_errors(self, each: Callable[["Flights"], Array]) -> Array:
-        """A function of flights as values[plan, draw], on a few fixed draws."""
+        """A function of flights as values[plan, draw], from a small Monte Carlo on fixed draws."""
         if each not in self._values:
             parts = []
             for rows in np.array_split(np.arange(len(self)), -(-len(self) // _SPREAD_PLANS)):
@@ -196,6 +198,7 @@ class Flights:
 
     @lazy
     def _own_limits(self) -> list[Limit]:
+        """The limits that follow from the plans' own goal, without the user's limits and rules."""
         found = goal_limits(self.scenario, self.outcomes, self.reenters)
         if self.direct is not None:
             found.append(first_pass_limit(self.scenario, self.outcomes, self.direct))
@@ -210,6 +213,7 @@ class Flights:
 
     @lazy
     def _steering(self) -> Readings:
+        """The readings of the criteria that decide compliance."""
         facts = self.evidence(self._misses_own_goal) if self._misses_own_goal.any() else self.facts
         readings = Readings(facts, self.goals.steering_rules, self.goals.rule_names)
         require_enough_draws(readings.criteria, monte_carlo_draws(self.scenario))
@@ -256,7 +260,7 @@ class Flights:
 
     @property
     def miss(self) -> Array:
-        """By how much each flight misses those; 0 for a success."""
+        """The constraint violation of each flight on its `goal_limits`, which is 0 for a success."""
         return violation(self.goal_limits)
 
     @property
@@ -266,6 +270,7 @@ class Flights:
 
     @property
     def _flying_work(self) -> float:
+        """The cost of the propagation alone, in 200-year flights at `fast`."""
         coast, active = self.outcomes.coast, self.outcomes.active
         from_leo = self.scenario.orbit.perigee_alt_km + EARTH_RADIUS < LEO_CEILING
         steps = (_LOW_STEP_WORK if from_leo else _COASTING_STEP_WORK) * coast.steps.sum()

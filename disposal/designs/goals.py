@@ -23,6 +23,7 @@ class MetricLimit(NamedTuple):
     value: float
 
     def on(self, values: Array) -> Limit:
+        """The limit as a constraint on some values of its metric. A value that is not a number breaks it."""
         unit, over = float(excess_unit(self.metric.unit, self.value)), self.side == "max"
         excess = values - self.value if over else self.value - values
         excess = np.nan_to_num(excess, True, _WORST_VIOLATION * unit, _WORST_VIOLATION * unit, -unit)
@@ -34,6 +35,8 @@ class MetricLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Goals:
+    """What a scenario's designs are compared by, and what they must meet."""
+
     metrics: dict[str, Metric]
     """The built-in ones and the user's own."""
     objectives: tuple[Metric, ...]

@@ -25,6 +25,7 @@ _TAKEN = {
 
 
 def goals_of(search: Search) -> Goals:
+    """The metrics and rule sets that a search's settings name. An unknown or clashing name is an `InputError`."""
     metrics = _metrics(search)
 
     def find(field: str, given: str | Named) -> Metric:
@@ -61,6 +62,7 @@ def goals_of(search: Search) -> Goals:
 
 
 def _metrics(search: Search) -> dict[str, Metric]:
+    """The built-in metrics, and those of the user's own that the settings hold, by name."""
     metrics: dict[str, Metric] = dict(METRICS)
     for given in (*search.metrics, *(search.objectives or ()), *search.limits, search.choose):
         if given is None or isinstance(given, str):
@@ -76,8 +78,10 @@ def _metrics(search: Search) -> dict[str, Metric]:
 
 
 def fly_plans(scenario: Scenario, plans: Plans, reenters: bool, fidelity: str = "precise") -> Flights:
+    """A batch of plans under the scenario's goals. It is propagated when it is first asked about."""
     return Flights(Simulator.of(scenario), goals_of(scenario.search), plans, fidelity, reenters)
 
 
 def fly_decisions(strategy: Strategy, x: Array, fidelity: str = "precise") -> Flights:
+    """The same for a strategy's decision vectors, of which `x` has one in each row."""
     return fly_plans(strategy.scenario, strategy.plans(x), strategy.reenters, fidelity)

@@ -30,6 +30,7 @@ _TOO_DEAR = 2.0  # complying is not worth more than this many times an open desi
 
 
 def scores_of(space: Space, designs: Sequence[Design], search: Search) -> Array:
+    """The designs' objectives as scores[design, objective], all to be minimised."""
     rows = [design.columns() for design in designs]
     return space.scores(lambda name: np.array([row[name] for row in rows], float), 2 * search.horizon_years)
 
@@ -101,7 +102,10 @@ def _with_time_to_spare(designs: list[Design]) -> list[Design]:
 def _least_risk_for_the_budget(
     candidates: Sequence[Design], baselines: Sequence[Design], search: Search
 ) -> tuple[Design, str]:
-    """The budget is the user's limit, or else the mass of usual practice or of the cheapest candidate, if more."""
+    """The lightest candidate that is within 5% of the least risk that the budget buys, and why.
+
+    The budget is the user's limit, or else the mass of usual practice or of the cheapest candidate, if that is more.
+    """
     usual = next((design for design in baselines[1:] if design.strategy == NO_STRATEGY), None)
     if not has_usual_budget(search):
         affordable, budget = list(candidates), f"your limit of {search.max_delta_v_m_s:,g} m/s"
@@ -123,6 +127,7 @@ def _least_risk_for_the_budget(
 
 
 def _by_objectives(candidates: Sequence[Design], search: Search, goals: Goals) -> tuple[Design, str]:
+    """The candidate that is best in the metric of `search.choose`, or else the knee of the front, and why."""
     space, wanted = Space(goals.objectives), name_of(search.choose or KNEE).rpartition(":")[2]
     scores = scores_of(space, candidates, search)
     if wanted == KNEE and len(space.metrics) > 1:

@@ -1,4 +1,4 @@
-"""How a design fares when it is flown with errors that no search has seen."""
+"""The Monte Carlo verification of a design, on errors that no search has seen."""
 
 import json
 import math
@@ -24,7 +24,7 @@ _BATCH, _BAND_POINTS = 256, 120
 
 
 def monte_carlo_test(scenario: Scenario) -> SequentialTest:
-    """A number of draws that the user has given is kept to."""
+    """The sequential test of `min_success`. It has one look only if the user has given the number of draws."""
     first, least = monte_carlo_draws(scenario), scenario.search.min_success
     is_fixed = scenario.dispersion.draws is not None or not least
     return SequentialTest(least, (first,) if is_fixed else tuple(round(first * look) for look in _LOOKS))
@@ -38,7 +38,8 @@ def monte_carlo(nominal: Flights, seed: int, claim_years: float = np.inf) -> Arr
     the same verdicts from every command. A late re-entry flies on, since the rules need its real fall.
     """
     test, nominal = monte_carlo_test(nominal.scenario), replace(nominal, past_deadline=True)
-    success, years, risk, found = np.zeros(0, bool), np.zeros(0), np.zeros(0), {}
+    success, years, risk = np.zeros(0, bool), np.zeros(0), np.zeros(0)
+    found = {}
     for look in test.looks:
         for first in range(len(success), look, _BATCH):
             draws = latin_draws(min(_BATCH, look - first), DRAW_SIZE, seed, first)
@@ -67,6 +68,7 @@ def monte_carlo_verdicts(nominal: Flights, seed: int) -> Judgement:
 
 
 def _judgement(nominal: Flights, dispersed: Flights) -> Judgement:
+    """The verdicts on one plan, from its nominal trajectory and its Monte Carlo samples."""
     goals = nominal.goals
     as_planned, with_errors = (
         Sample(Readings(own.facts, goals.judged_rules, goals.rule_names), np.arange(len(own)))
@@ -89,6 +91,7 @@ def _band(history: Histories) -> Array:
 
 
 def summarise(samples: Arrays, scenario: Scenario) -> tuple[Robustness, Judgement]:
+    """The statistics and the verdicts of one plan, from the samples that `monte_carlo` returns."""
     test, min_success = monte_carlo_test(scenario), scenario.search.min_success
     draws, successes = len(samples["success"]), int(samples["success"].sum())
     risk, years = (np.quantile(samples[key], PERCENTILES, method="nearest") for key in ("risk", "reentry_years"))
@@ -111,7 +114,7 @@ def summarise(samples: Arrays, scenario: Scenario) -> tuple[Robustness, Judgemen
 
 
 def _reliability(samples: Arrays, judgement: Judgement) -> float | None:
-    """The hardware's, times the share of the flights that succeed. A steering rule's figure holds if lower."""
+    """The hardware's reliability times the share of samples that succeed, or a steering rule's figure if lower."""
     if np.isnan(hardware := samples["hardware"][0]):
         return None
     judged = [v.value for v in judgement.verdicts if v.topic == Topic.RELIABILITY and v.steers and v.value is not None]

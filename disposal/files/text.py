@@ -117,6 +117,7 @@ def text_pieces(pieces: Iterable[bytes]) -> Iterator[str]:
 
 
 def _decode(content: bytes, path: Path) -> str:
+    """The text in the encoding that the file marks or declares, or in UTF-8, or else in Windows-1252 with a warning."""
     for mark, cause in _OTHER_BINARIES.items():
         if re.match(mark, content):
             raise InputError(f"{path}: {cause}")

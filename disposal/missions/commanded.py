@@ -1,4 +1,4 @@
-"""One plan flown as an operator would command it: without averaging, and with engine and sail switched by the clock."""
+"""One plan propagated as an operator would command it: without averaging, and switched by the clock."""
 
 import math
 from typing import NamedTuple
@@ -45,14 +45,21 @@ class Firing(NamedTuple):
 
 
 class CommandedTrajectory:
-    """Flies from the end of a plan's wait, for at most some `days`, and keeps a log."""
+    """A trajectory from the end of a plan's wait, for at most some `days`, with a log of engine and sail.
+
+    `state` is the position and velocity in km and km/s at the time `t`, in seconds since J2000. `mass` is the share of
+    the starting mass that remains.
+    """
 
     def __init__(self, simulator: Simulator, wait: Array, days: float = math.inf, sampled: bool = False) -> None:
         self.simulator, self.scenario = simulator, simulator.scenario
         elements, start = simulator.after_wait(wait)
         self.state = state_from_mean(elements, start, floats([simulator.body.cr_area_mass]), self.scenario.forces)[0]
-        self.t, self.mass, self.is_down = float(start[0]), 1.0, False
-        self.last_moment, self._sampled = self.t + days * DAY, sampled
+        self.t = float(start[0])
+        self.mass = 1.0
+        self.is_down = False
+        self.last_moment = self.t + days * DAY
+        self._sampled = sampled
         self.firings: list[Firing] = []
         self.sail_open: list[tuple[float, float]] = []
         self.sail_lost_at = self.tumbles_at = math.inf
@@ -70,19 +77,21 @@ class CommandedTrajectory:
 
     @property
     def mean_elements(self) -> Array:
-        osculating, push = elements_from_state(self.state[None]), floats([self.simulator.body.cr_area_mass / self.mass])
+        """The present mean elements, or the osculating ones once the satellite is down."""
+        osculating = elements_from_state(self.state[None])
+        cr_area_mass = floats([self.simulator.body.cr_area_mass / self.mass])
         if self.is_down:
             return osculating
-        return mean_from_osculating(osculating, floats([self.t]), push, self.scenario.forces)
+        return mean_from_osculating(osculating, floats([self.t]), cr_area_mass, self.scenario.forces)
 
     @property
     def has_sail(self) -> bool:
         return math.isinf(self.sail_lost_at)
 
-    def coast(self, until: float, push_m2_kg: float = 0.0, drag_m2_kg: float = 0.0) -> None:
-        """The ratios are the Cr·A/m and the Cd·A/m of an open sail, at the starting mass."""
+    def coast(self, until: float, cr_area_mass: float = 0.0, cd_area_mass: float = 0.0) -> None:
+        """Coast until a time. The ratios are the Cr·A/m and the Cd·A/m of an open sail, at the starting mass."""
         leg = np.zeros(control.LEG_SIZE)
-        leg[control.DURATION], leg[_SAIL] = until - self.t, (push_m2_kg, drag_m2_kg)
+        leg[control.DURATION], leg[_SAIL] = until - self.t, (cr_area_mass, cd_area_mass)
         self._fly(leg[None])
 
     def leave(self, until: float, open_sail_m2_kg: float) -> None:
@@ -97,13 +106,17 @@ class CommandedTrajectory:
         self.coast(until)
 
     def burn(self, start: float, seconds: float, impulse: Array) -> None:
-        """A chemical burn. One that starts within the days to be flown is finished."""
+        """Coast to the `start` of a chemical burn and make it. One that starts within the span is finished.
+
+        The impulse is in km/s along the velocity, outward and normal. It is spread over `seconds` at constant thrust.
+        """
         self.coast(start)
         engine, size = self.scenario.spacecraft.chemical, float(np.linalg.norm(impulse))
         if engine is None or not size or not self.is_flying:
             return
         exhaust, before = exhaust_speed(engine.isp_s), self.mass
-        after, self.last_moment = before * math.exp(-size / exhaust), max(self.last_moment, start + seconds + 1)
+        after = before * math.exp(-size / exhaust)
+        self.last_moment = max(self.last_moment, start + seconds + 1)
         self.firings.append(Firing("chemical", start, seconds, tuple(impulse / size), size, before, after))
         if seconds:
             leg = np.zeros(control.LEG_SIZE)
@@ -199,6 +212,7 @@ class CommandedTrajectory:
         return legs[seconds > 0], span > edges[-1]
 
     def _fly_and_log(self, legs: Array) -> None:
+        """Propagate some segments of a phase, and log the firings and the times for which the sail is open."""
         start, mass = self.t, self.mass
         self._fly(legs, perigee_counts=True)
         for leg in legs:
@@ -270,7 +284,8 @@ class CommandedTrajectory:
                 cartesian=self.state[None],
             )
             self.t, self.state = float(flight.stop[0]), np.asarray(flight.cartesian)[0]
-            self.mass, self.is_down = self.mass * flight.final[0, MASS], bool(flight.reentered[0] | flight.diverged[0])
+            self.mass = self.mass * flight.final[0, MASS]
+            self.is_down = bool(flight.reentered[0] | flight.diverged[0])
             if self._sampled and self.t > self.tracks[-1][-1][0]:
                 self.tracks[-1].append((self.t, self.state))
             if is_sailing and self.t > self.sail_track[-1][0] + MOMENT:

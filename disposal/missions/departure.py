@@ -39,13 +39,14 @@ class Departure:
         """The mission's last orbit for each body and Sun, since a search tries many plans under the same errors."""
 
     def propagator(self, fidelity: str) -> Callable[..., Flight]:
-        """`fly` with the scenario's forces and floor."""
+        """The propagator of that fidelity, with the scenario's forces and its re-entry radius."""
         scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
         floor = scenario.perigee_floor
         return partial(fly_with_sail, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
 
     @cached_property
     def sail_loss_radius(self) -> float:
+        """The perigee radius in km under which the air tears the sail off."""
         return loss_radius(self.scenario, self.scenario.spacecraft.sail)
 
     @cached_property
@@ -56,6 +57,7 @@ class Departure:
         return elements_of_states(drift.history[0, : drift.samples[0]])
 
     def wait_days(self, wait: Array) -> Array:
+        """Each wait, given in seconds, as the nearest row of `waiting_orbits`."""
         return np.minimum(np.rint(wait / DAY).astype(int), len(self.waiting_orbits) - 1)
 
     def after_wait(self, wait: Array) -> tuple[Array, Array]:
@@ -84,6 +86,12 @@ class Departure:
         return elements, time
 
     def _after_dispersed_mission(self, plans: Plans) -> tuple[Array, Array]:
+        """The orbit and the time of each first manoeuvre, after a mission that is propagated with the plan's errors.
+
+        A plan's burns and thrust stay as they were planned, and are timed by the measured orbit. So only the size and
+        the eccentricity of its first orbit differ. Burns that aim at the atmosphere are worked out anew from the
+        measured orbit, so they start as planned.
+        """
         planned, time = self.after_wait(plans.wait)
         past = self.scenario.flown_mission
         if past is None or past.holds_orbit or not past.years or not len(plans):
@@ -105,6 +113,7 @@ class Departure:
         return np.where(aimed[:, None], planned, real), time
 
     def _mission_end(self, mission: Missions, body: Body, count: int) -> Array:
+        """The mission's last orbit for each of `count` bodies. Each distinct body and Sun is propagated only once."""
         suns = np.zeros((count, 2)) if body.sun is None else body.sun
         cases = np.column_stack([floats(body.cr_area_mass, count), floats(body.cd_area_mass, count), suns])
         cases, which = np.unique(cases, axis=0, return_inverse=True)

@@ -1,4 +1,4 @@
-"""Plans as they may really be flown."""
+"""The Monte Carlo model: plans with random errors of their burns, thrust, orbit, area, air and Sun."""
 
 import math
 from dataclasses import replace
@@ -29,7 +29,12 @@ CYCLE_YEARS = 11
 
 
 def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
-    """Each plan under each draw, plan by plan."""
+    """A Monte Carlo sample for each plan under each draw, with the samples of one plan together.
+
+    `draws` has a row of `DRAW_SIZE` standard normal numbers for each sample. A burn gets errors of size, pointing and
+    timing, and a phase those of thrust and of its line of apsides, with the standard deviations of the scenario's
+    `Dispersion`. All are taken as small and independent.
+    """
     if (count := plans.burns.shape[1]) > _MOST_BURNS:
         raise InputError(
             f"burns: a plan may have {_MOST_BURNS} at most, not {count}; "
@@ -74,7 +79,7 @@ def disperse(scenario: Scenario, plans: Plans, draws: Array) -> Plans:
 
 
 def coasting_errors(dispersion: Dispersion, forces: Forces, draws: Array, drag_fitted: Array | bool = False) -> Errors:
-    """The errors that remain once the satellite is left: those of its orbit, its area, the air and the Sun."""
+    """The errors that remain in the disposal orbit: those of the orbit, the area, the air and the Sun."""
     scales = [dispersion.injection_e] * 3 + [math.radians(dispersion.injection_i_deg)] * 3 + [dispersion.injection_a_km]
     sun = drawn_suns(forces, draws[:, _SUN], dispersion.solar_activity)
     drag_area = np.where(drag_fitted, dispersion.drag_area_error(True), dispersion.drag_area_error(False))
@@ -100,11 +105,11 @@ def conservative_sun(forces: Forces) -> Forces:
 
 
 def monte_carlo_draws(scenario: Scenario) -> int:
-    """The user's number, or enough to show `min_success` with one failure among them."""
+    """The number of Monte Carlo samples: the user's, or enough to show `min_success` with one failure among them."""
     needed = 32 * math.ceil(round(0.2 / (1 - scenario.search.min_success), 6))
     return scenario.dispersion.draws or max(needed, 64)
 
 
 def failures_allowed(scenario: Scenario) -> int:
-    """Among the judging draws, for `min_success` to be shown."""
+    """How many of the Monte Carlo samples may fail, for `min_success` to be shown."""
     return failures_to_spare(monte_carlo_draws(scenario), scenario.search.min_success)

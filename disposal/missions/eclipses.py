@@ -54,7 +54,7 @@ def _shadow_clearances(times: Array, states: Array) -> tuple[Array, Array]:
     )
 
     def mean_anomaly(true: Array, e: Array) -> Array:
-        """It counts whole turns as the true anomaly does."""
+        """The mean anomaly in rad, with as many whole turns as the true anomaly has."""
         return true + signed(mean_from_true(true, e) - true)
 
     behind = mean_motion(orbits[:, SMA]) * seconds - (mean_anomaly(end, e) - mean_anomaly(begin, e))

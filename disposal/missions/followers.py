@@ -29,11 +29,13 @@ def usual_raise_km(home_radius: float, cr_area_mass_m2_kg: float) -> float:
 
 
 class Followers:
-    """They keep to the "design" of the satellite before them, or to "usual" practice."""
+    """The later retirements, which keep to the "design" of the satellite before them or to "usual" practice."""
 
     def __init__(self, simulator: Simulator) -> None:
-        self._simulator, scenario = simulator, simulator.scenario
-        self._spread_km, self._radius_m = scenario.search.follower_spread_km, scenario.spacecraft.radius_m
+        scenario = simulator.scenario
+        self._simulator = simulator
+        self._spread_km = scenario.search.follower_spread_km
+        self._radius_m = scenario.spacecraft.radius_m
         self._is_described = scenario.search.constellation is not None
         self.system = scenario.navigation_system
         """The navigation system whose retirements they are, if any."""
@@ -49,7 +51,11 @@ class Followers:
         return practice == "usual" and not self._is_described
 
     def hits(self, plans: Plans, outcomes: Outcomes, practice: Practice, on_body: bool = False) -> Array:
-        """hits[until it is left or from then on, design], beyond those that are tabulated."""
+        """The hits to expect from them beyond those that are tabulated, as hits[stage, design].
+
+        The first stage lasts until the last manoeuvre has ended, and the second is the coast. With `on_body`, a sail's
+        area does not count.
+        """
         if not self._are_counted(practice):
             return np.zeros((2, len(plans)))
         sail_m2, parts = SAIL_MEAN_SHARE * outcomes.sail_area_m2, []
@@ -68,6 +74,7 @@ class Followers:
         return np.array([hits[:, :-COAST_STRETCHES].sum(axis=1), hits[:, -COAST_STRETCHES:].sum(axis=1)])
 
     def hits_on_derelicts(self, flight: Flight, practice: Practice) -> Array:
+        """The hits to expect from them on satellites that make no manoeuvre."""
         if not self._are_counted(practice):
             return np.zeros(len(flight.start))
         own = stretches(flight, flight.start, COAST_STRETCHES, self._spread_km, self._radius_m)
@@ -91,6 +98,7 @@ class Followers:
 
     @cached_property
     def _waiting(self) -> Array:
+        """The longest wait before a first manoeuvre, as one stretch."""
         years = self._simulator.scenario.longest_wait_years
         return self._cut(self._propagate(self._simulator.elements, years, years * YEAR / 8), 1)
 

@@ -1,4 +1,4 @@
-"""The collisions that a scenario's flown plans can expect."""
+"""The collisions to expect along the trajectories of a scenario's plans."""
 
 from functools import cached_property
 from typing import ClassVar
@@ -48,7 +48,7 @@ class Hazard:
         return self.risk if self.followers.are_tabulated(practice) else self._without_followers
 
     def _waiting_hits(self, model: RiskModel) -> Array:
-        """hits[day, source] before each of those days."""
+        """The hits to expect in the mission's orbit before each day of the longest wait, as hits[day, source]."""
         if model not in self._waits:
             simulator = self.simulator
             days = simulator.epoch + DAY * np.arange(len(simulator.waiting_orbits))
@@ -69,7 +69,8 @@ class Hazard:
         simulator = self.simulator
         practice = practice or simulator.scenario.search.followers
         model = self._model(practice)
-        before, along = self._waiting_hits(model)[simulator.wait_days(plans.wait)], model.hits_by_source
+        before = self._waiting_hits(model)[simulator.wait_days(plans.wait)]
+        along = model.hits_by_source
         if not by_source:
             before, along = before.sum(axis=1), model.total_hits
         sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)

@@ -21,6 +21,8 @@ KM, M_S, _YEARS, _SHARE = 100.0, 10.0, 5.0, 0.2  # excesses that count alike
 
 @dataclass(frozen=True)
 class Limit:
+    """A constraint on a batch. It is broken where `excess` is positive, and an excess of `unit` counts as one."""
+
     complaint: str
     """What to tell the user, with a place for the excess."""
     excess: Array
@@ -33,10 +35,12 @@ def excess_unit(unit: str, limit: Array | float) -> Array | float:
 
 
 def violation(limits: list[Limit]) -> Array:
+    """The constraint violation of each row: the sum of its excesses, each in its own unit. It is 0 if all are met."""
     return np.sum([np.maximum(limit.excess, 0.0) / limit.unit for limit in limits], axis=0)
 
 
 def complaints(limits: list[Limit], row: int) -> list[str]:
+    """A sentence on each limit that one row breaks."""
     return [limit.complaint.replace("{}", figure(limit.excess[row])) for limit in limits if limit.excess[row] > 0]
 
 
@@ -60,7 +64,8 @@ def hardware_limits(scenario: Scenario, outcomes: Outcomes) -> list[Limit]:
     if craft.chemical and not craft.chemical.is_ideal:
         text = f"the engine would need {{}} burns more than the {MOST_BURNS} that a plan may have"
         found.append(Limit(text, burns.too_many, MOST_BURNS))
-        years, most = (burns.done - burns.times.min(axis=1, initial=np.inf)) / YEAR, scenario.search.max_active_years
+        years = (burns.done - burns.times.min(axis=1, initial=np.inf)) / YEAR
+        most = scenario.search.max_active_years
         found.append(Limit(f"the burns last {{}} years over max_active_years = {most:g}", years - most, _YEARS))
     if (engine := craft.electric) and not engine.is_ideal and outcomes.active is not None:
         duty, lost = engine_use(outcomes.active, burns.final, engine)
@@ -79,14 +84,18 @@ def _propellant_unit(scenario: Scenario) -> float:
 
 
 def first_pass_limit(scenario: Scenario, outcomes: Outcomes, direct: Array) -> Limit:
-    """For the flights that are meant to be `direct` de-orbits."""
+    """The limit that a plan which is meant as a `direct` de-orbit comes down on its first pass."""
     excess = np.maximum(perigee_radius(outcomes.burns.final) - scenario.floor, 1.0)
     text = "the perigee is {} km too high to come down on the first pass"
     return Limit(text, np.where(direct & ~outcomes.first_pass, excess, 0.0), KM)
 
 
 def _deadline_limit(scenario: Scenario, outcomes: Outcomes) -> Limit:
-    """In years where the flights went on until they fell, and else in the height that their perigees still had."""
+    """The limit that the satellite is down by the deadline.
+
+    The excess is in years where all were propagated until they fell, and else in the height that their perigees still
+    had.
+    """
     search = scenario.search
     key = "max_reentry_years" if search.deadline_years < search.horizon_years else "horizon_years"
     deadline, late_years = f"{key} = {search.deadline_years:g}", outcomes.reentry_years - search.deadline_years
@@ -99,7 +108,7 @@ def _deadline_limit(scenario: Scenario, outcomes: Outcomes) -> Limit:
 
 
 def goal_limits(scenario: Scenario, outcomes: Outcomes, reenters: bool) -> list[Limit]:
-    """What a flight must meet to count as a success."""
+    """What a trajectory must meet to count as a success: a re-entry in time, or a graveyard that stays clear."""
     search, coast = scenario.search, outcomes.coast
     lost = outcomes.burns.too_high + TRUSTED_APOGEE * np.any([flight.diverged for flight in outcomes.flights], axis=0)
     found = [Limit("the satellite leaves the Earth's hold", lost, KM)]

@@ -47,6 +47,11 @@ class Manoeuvred(NamedTuple):
 
 
 def after_burns(departure: Departure, plans: Plans) -> Manoeuvred:
+    """Make each plan's burns as the chemical engine can: as impulses, as finite pieces, or aimed at an entry.
+
+    A Monte Carlo sample makes its trims, and its burns end when its tank is dry. A nominal plan keeps a reserve of Δv
+    for the trims instead.
+    """
     scenario, errors, floor = departure.scenario, plans.errors, departure.scenario.floor
     craft, engine = scenario.spacecraft, scenario.spacecraft.chemical
     start = departure.starts(plans)
@@ -56,6 +61,7 @@ def after_burns(departure: Departure, plans: Plans) -> Manoeuvred:
         tank = -exhaust_speed(engine.isp_s) * np.log1p(-errors.propellant_kg / craft.mass_kg)
 
     def drift(rows: Array, elements: Array, since: Array, until: Array, mass: Array) -> Flight:
+        """Let some of the batch coast between two burns."""
         return departure.propagator("precise")(elements, since, until, departure.body_with(plans.take(rows), mass))
 
     make: Callable[..., Burns] = partial(make_burns, *start, floor=floor)
@@ -84,6 +90,10 @@ def after_burns(departure: Departure, plans: Plans) -> Manoeuvred:
 def after_phases(
     departure: Departure, plans: Plans, done: Manoeuvred, fidelity: str, deadline: float, histories: bool
 ) -> Manoeuvred:
+    """Propagate the phases of thrust and sailing, until they end, the active years are over or the `deadline`.
+
+    Thrust also ends where a Monte Carlo sample's tank is dry. Samples of the elements are kept only with `histories`.
+    """
     scenario, errors = departure.scenario, plans.errors
     craft, engine = scenario.spacecraft, scenario.spacecraft.electric
     legs = legs_of(plans, craft, done.mass, has_ideal_sail(scenario))
@@ -117,7 +127,11 @@ def after_phases(
 
 
 def with_orbit_errors(done: Manoeuvred, errors: Errors, floor: float) -> Manoeuvred:
-    """A trim has already aimed at the size and shape that the error of the measurement makes it take for right."""
+    """Add the errors of the disposal orbit.
+
+    A trimmed orbit gets only those of its plane, since its trim has already aimed at the size and shape that the error
+    of the measurement makes it take for right.
+    """
     shape = errors.shape.copy()
     shape[done.trimmed, E:J] = shape[done.trimmed, A] = 0.0
     return done._replace(elements=errors._replace(shape=shape).applied_to(done.elements, floor))
@@ -130,6 +144,6 @@ def _after_thrust(active: Flight, before: Array, body: Body, forces: Forces) -> 
     elements[:, SMA] -= 1e-6 * active.reentered  # so that round-off cannot lift a re-entered perigee off the floor
     if active.cartesian is not None and (up := ~(active.reentered | active.diverged)).any():
         # A mean over the last revolution under thrust is not the orbit that is left when the thrust stops.
-        osculating, push = elements_from_state(active.cartesian[up]), np.asarray(body.cr_area_mass)[up]
-        elements[up] = mean_from_osculating(osculating, active.stop[up], push, forces)
+        osculating, cr_area_mass = elements_from_state(active.cartesian[up]), np.asarray(body.cr_area_mass)[up]
+        elements[up] = mean_from_osculating(osculating, active.stop[up], cr_area_mass, forces)
     return elements, active.stop, np.nan_to_num(final[:, MASS], nan=1.0)

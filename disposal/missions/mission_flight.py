@@ -78,7 +78,10 @@ class Missions:
         return np.where(self.holds_orbit[:, None], self._held(drifted), drifted)
 
     def _held(self, drifted: Array) -> Array:
-        """The first orbits with their nodes moved on. A synchronous satellite also keeps its longitude."""
+        """The orbits that station-keeping leaves: the first ones with their nodes moved on.
+
+        A synchronous satellite also keeps its longitude.
+        """
         held = self.elements.copy()
         a, e, i = held[:, SMA], held[:, ECC], held[:, INC]
         # In LEO a free orbit's inclination wanders, which would move a sun-synchronous node away from its local time.

@@ -173,6 +173,8 @@ class Plans:
         return body if self.errors is None else self.errors.on_body(body)
 
     def take(self, rows: Array) -> Self:
+        """The plans in some rows, which may repeat, with their errors and aims."""
+
         def pick(value: Any) -> Any:
             return value[rows] if np.ndim(value) else value
 
@@ -190,7 +192,7 @@ def intended_burns(plans: Plans) -> Array:
 
 
 def require_hardware(plans: Plans, craft: Spacecraft) -> None:
-    """Without the hardware, a plan's burns or sail would cost nothing and its thrust would do nothing."""
+    """Refuse plans for which the spacecraft lacks the hardware, since they would cost nothing or do nothing."""
     needs = {
         "chemical": ("makes burns", plans.burns[..., ALONG:].any()),
         "electric": ("uses low thrust", any(np.any(phase.thrust_n) for phase in plans.phases)),

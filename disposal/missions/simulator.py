@@ -1,4 +1,4 @@
-"""Plans flown to their end."""
+"""A batch of plans propagated through their manoeuvres and the coast that follows."""
 
 import warnings
 from collections.abc import Callable
@@ -33,12 +33,12 @@ class Outcomes:
     """What comes of a batch of plans."""
 
     impulses: Burns
-    """The plans' own, before they are split, lengthened or trimmed."""
+    """The plans' own impulses, before they are split, lengthened or trimmed."""
     burns: Burns
     active: Flight | None
     """The flight through the phases, if there are any."""
     elements: Array
-    """The orbit in which the satellite is left, at `coast.start`."""
+    """The disposal orbit, at `coast.start`."""
     body: Body
     coast: Flight
     delta_v: Array
@@ -53,7 +53,7 @@ class Outcomes:
     sail_lost_at: Array
     """When the air tears the sail off; infinite where it does not."""
     reentry_years: Array
-    """From the scenario's epoch; infinite where the satellite stays up."""
+    """The years from the scenario's epoch to re-entry; infinite where the satellite stays up."""
 
     @property
     def flights(self) -> list[Flight]:
@@ -67,12 +67,13 @@ class Outcomes:
 
 
 class Simulator(Departure):
-    """Flies plans for one scenario. `Simulator.of` shares one among all who ask."""
+    """Propagates plans for one scenario. `Simulator.of` shares one among all who ask."""
 
     _shared: ClassVar[WeakKeyDictionary[Scenario, "Simulator"]] = WeakKeyDictionary()
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulator":
+        """The scenario's own simulator, which is made on first use and lives as long as the scenario."""
         scenario = scenario.at_disposal
         if scenario not in cls._shared:
             if scenario.spacecraft.propellant_kg is not None and scenario.spacecraft.gauging_error_kg is None:
@@ -89,6 +90,7 @@ class Simulator(Departure):
 
     @cached_property
     def with_low_sun(self) -> "Simulator":
+        """The simulator under a low forecast of solar activity, which gives the longest lifetimes."""
         return Simulator(replace(self.scenario, forces=conservative_sun(self.scenario.forces)))
 
     def direct_burn(self, altitude_km: float) -> Array:
@@ -138,7 +140,7 @@ class Simulator(Departure):
         )
 
     def manoeuvre(self, plans: Plans, fidelity: str, deadline: float, histories: bool) -> Manoeuvred:
-        """The burns and then the phases."""
+        """Make each plan's burns, go through its phases, and add the errors of the disposal orbit."""
         done = after_burns(self, plans)
         if plans.phases:
             done = after_phases(self, plans, done, fidelity, deadline, histories)
@@ -157,6 +159,7 @@ class Simulator(Departure):
 
 
 def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:
+    """The free coast after the last manoeuvre. A satellite that fell during its phases stays down."""
     if done.active is None:
         coast = propagate(done.elements, done.t, end, body)
         return coast if real_fall else with_last_fall(coast, done.elements)

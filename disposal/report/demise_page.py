@@ -35,6 +35,7 @@ def demise_report(result: Demise) -> dict[str, bytes]:
 
 
 def headline(result: Demise) -> str:
+    """The casualty area with its range, and how much lands."""
     if not result.casualty_area_m2_high:
         return "The casualty area is 0 m². Nothing lands with over 15 J, even with 30% less heating."
     totals = next(result.summary.itertuples())
@@ -75,6 +76,7 @@ def risks(result: Demise) -> pd.DataFrame:
 
 
 def _altitude_against_range(result: Demise) -> Figure:
+    """The fall of each part, with the names of those that have the largest casualty areas."""
     picture = Figure(figsize=(10.5, 5.6))
     axes = picture.subplots()
     tracks = {row: track[["range_km", "alt_km"]].to_numpy() for row, track in result.tracks.groupby("row")}

@@ -45,6 +45,7 @@ def map_png(orbit_map: OrbitMap) -> bytes:
 
 
 def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
+    """Colour the map by one column, and mark the resonances or the cells that pass."""
     x, y, values = (orbit_map.grid(name) for name in (orbit_map.x, orbit_map.y, column))
     known = values[values > 0]
     wide = is_logarithmic(column, values)
@@ -70,6 +71,7 @@ def draw_map(axes: Axes, orbit_map: OrbitMap, column: str) -> None:
 
 
 def _draw_resonances(axes: Axes, orbit_map: OrbitMap) -> bool:
+    """Draw the lunisolar resonances that cross the map, and say whether there are any."""
     a, e, i = np.moveaxis(orbit_map.elements[..., :RAAN], -1, 0)
     x, y = axes.convert_xunits(orbit_map.grid(orbit_map.x)[0]), axes.convert_yunits(orbit_map.grid(orbit_map.y)[:, 0])
     drawn = False

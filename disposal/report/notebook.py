@@ -26,6 +26,7 @@ _COLUMNS = ["name", "delta_v_m_s", "propellant_kg", "collision_probability", "re
 
 
 def plot(shown: object, axes: Axes | None, x: str | None, y: str | None) -> Axes:
+    """Draw a result, sweep, design, map or fleet on the axes, or on new ones."""
     if axes is None:
         from matplotlib import pyplot  # only here, so that nothing else touches the user's backend
 
@@ -74,12 +75,12 @@ def _plot_sweep(axes: Axes, sweep: Sweep, x: str | None, y: str | None) -> None:
 
 
 def as_html(shown: object) -> str:
+    """What a notebook shows for a result, design, map, sweep or fleet."""
     if isinstance(shown, Result):
         table = shown.front[_COLUMNS + [own.name for own in further_columns(shown) if own.name not in _COLUMNS]]
         table = table.assign(compliance=[in_brief(design.verdicts) for design in shown.designs])
-        return _paragraphs(shown.reason, to_declare(shown.recommended.verdicts), not_checked(shown.rule_sets)) + _table(
-            table
-        )
+        text = _paragraphs(shown.reason, to_declare(shown.recommended.verdicts), not_checked(shown.rule_sets))
+        return text + _table(table)
     if isinstance(shown, Design):
         return page("design_card.html", design=shown).decode()
     if isinstance(shown, OrbitMap):

@@ -92,4 +92,5 @@ _ENVIRONMENT.globals.update(
 
 
 def page(template: str, **values: Any) -> bytes:
+    """A page from its template, with every value escaped."""
     return _ENVIRONMENT.get_template(template).render(values).encode()

@@ -26,6 +26,7 @@ def trade_figures(trades: Trades) -> dict[str, bytes]:
 
 
 def _thrust(figure: Figure, table: pd.DataFrame) -> str:
+    """Draw the thrust and the propellant against the time to re-entry, and return the words for the title."""
     thrust, propellant = figure.subplots(1, 2)
     for k, (arc, own) in enumerate(table.groupby("arc_deg")):
         for sail, rows in own.groupby("sail_m2_kg"):
@@ -51,6 +52,7 @@ def _thrust(figure: Figure, table: pd.DataFrame) -> str:
 
 
 def _sail(figure: Figure, table: pd.DataFrame) -> str:
+    """Draw the least sail by node and Sun, and return the words for the title."""
     for axes, (mode, rows) in zip(figure.subplots(1, 2, sharey=True), table.groupby("mode", sort=False)):
         grid = rows.pivot(index="sun_longitude_deg", columns="raan_deg", values="sail_m2_kg")
         axes.grid(False)
@@ -69,6 +71,7 @@ def _sail(figure: Figure, table: pd.DataFrame) -> str:
 
 
 def _two_phase(figure: Figure, table: pd.DataFrame) -> str:
+    """Draw the least sail against the thrust that goes before it, and return the words for the title."""
     titles = {"spiral": "Spiralling down first", "pump": "Pumping the eccentricity first"}
     for axes, (scheme, own) in zip(figure.subplots(1, 2, sharey=True), table.groupby("scheme", sort=False)):
         for years, rows in own.groupby("sail_years"):

@@ -43,6 +43,10 @@ class Readings:
         return numbers
 
     def _steering(self, applies: Array) -> Array:
+        """Which criteria decide compliance, as steers[criterion, flight].
+
+        Where sets are named, theirs do. The stand-in set fills in on each topic for which they have no figure.
+        """
         if not self.named:
             return applies
         steers = np.zeros_like(applies)

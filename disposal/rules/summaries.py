@@ -40,6 +40,7 @@ def conditions(verdicts: Sequence[Verdict]) -> str:
 
 
 def compliance_sentence(verdicts: Sequence[Verdict]) -> str:
+    """What fails, or else what is still open, or else with which sets the design complies."""
     if failed := failed_verdicts(verdicts):
         return f"It fails {listed(verdict.rule_set for verdict in failed)}: {shortfall(failed[0])}."
     if open_verdicts(verdicts):

@@ -29,7 +29,7 @@ class Sized(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """The values that are tried first: from `first` up to `most`, each `ratio` times the last."""
+    """A geometric scan of the values that are tried first: from `first` up to `most`, each `ratio` times the last."""
 
     first: Array | float
     most: float
@@ -41,7 +41,10 @@ Trial = Callable[[Array, Array, str], Tried]
 
 
 def least(trial: Trial, count: int, scan: Scan) -> Sized:
-    """Found at `fast` and confirmed at `precise`. Where the two differ by much, it is found again at `precise`."""
+    """The least value that is down in time, for each of `count` cases.
+
+    It is found at `fast` and confirmed at `precise`. Where the two differ by much, it is found again at `precise`.
+    """
     sized, first = Sized(*np.full((3, count), np.nan)), np.minimum(np.broadcast_to(scan.first, count), scan.most)
 
     def confirmed(rows: Array, values: Array) -> Array:
@@ -80,6 +83,7 @@ class _Brackets:
         self._tried = np.full((2, 2, len(rows)), np.nan)  # the last two values that gave a lateness, and those
 
     def attempt(self, which: Array, logs: Array) -> None:
+        """Try the values with these logarithms on some cases, and narrow their brackets."""
         if not len(which):
             return
         lateness = self._trial(self._rows[which], np.exp(logs), self._fidelity).lateness
@@ -89,18 +93,23 @@ class _Brackets:
         self._tried[1][:, which[told]] = logs[told], lateness[told]
 
     def secant(self) -> Array:
+        """The logarithm at which the lateness is zero by the secant method. Without a falling slope, −1 is taken."""
         (x0, y0), (x1, y1) = self._tried
         with np.errstate(all="ignore"):
             slope = (y1 - y0) / (x1 - x0)
             return x1 - y1 / np.where(slope < 0, slope, -1.0)
 
     def wide(self) -> Array:
+        """The cases whose brackets are closed, but still wider than the tolerance."""
         bounded = np.isfinite(self.low) & np.isfinite(self.high)
         return np.flatnonzero(bounded & (self.high > self.low + _TOLERANCE))
 
 
 def _search(trial: Trial, rows: Array, scan: Scan, fidelity: str) -> Array:
-    """Nothing at all is tried first, and the ladder is climbed from below, since more is not always better."""
+    """Bracket each case's least value, and then close in on it by secants and bisection.
+
+    Zero is tried first, and the scan goes up from below, since more is not always better.
+    """
     known, top = _Brackets(trial, rows, fidelity), np.log(scan.most)
     known.attempt(np.arange(len(rows)), np.full(len(rows), -np.inf))
     needy = np.flatnonzero(np.isposinf(known.high))

@@ -76,6 +76,8 @@ class Sizer:
         return least_despite_errors(lambda some: self._trial(scheme, some), draws, spare, nominal, scheme.scan)
 
     def _trial(self, scheme: Scheme, draws: Array | None = None) -> Trial:
+        """The trial of a scheme's cases or, with `draws`, of the Monte Carlo samples of its one case."""
+
         def trial(rows: Array, values: Array, fidelity: str) -> Tried:
             if draws is None:
                 plans = scheme.plans(rows, values)
@@ -99,6 +101,7 @@ class Sizer:
         return np.where(flight.reentered, np.log(np.maximum(flight.stop - start, 1.0) / (years * YEAR)), np.inf)
 
     def _burnt(self, mass_share: Array) -> tuple[Array, Array]:
+        """The propellant in kg and the Δv in m/s of the electric engine, from the share of the mass that remains."""
         mass_share = np.maximum(mass_share, 1e-9)  # a thrust far too high burns the whole satellite
         return self.craft.mass_kg * (1 - mass_share), 1e3 * self.craft.electric_delta_v(mass_share)
 
@@ -155,11 +158,12 @@ class Sizer:
         return fly(fidelity)
 
     def _phased(self, count: int, *phases: PhasePlan, sail_m2_kg: Values = 0.0) -> Plans:
+        """Plans that go through these phases at once, about the orbit's own line of apsides."""
         turned = tuple(phase._replace(apse_deg=self._apse_deg) for phase in phases)
         return Plans(np.zeros(count), phases=turned, sail_m2_kg=sail_m2_kg, sail_left_open=True)
 
     def _even_thrust_n(self, years: Values) -> Values:
-        """That which gives the Δv of a direct de-orbit over those years, or over the active ones."""
+        """The thrust that gives the Δv of a direct de-orbit over those years, or over the active ones."""
         on_seconds = np.minimum(years, self.active_years) * YEAR * self.engine.duty_cycle
         return self.craft.mass_kg * self._simulator.direct_m_s / on_seconds
 
@@ -230,7 +234,11 @@ class Sizer:
         return self._phased(len(x), *phases)
 
     def _best_steering(self, cost: Callable[[Flight], Array], thrust_n: float, years: float, cutoff: float) -> Array:
-        """That with the least `cost`, which is under 1, and no more than that `cutoff`."""
+        """The steering with the least `cost`, which must be under 1, found by differential evolution.
+
+        No stage has more than that `cutoff`. A steering that does not re-enter costs over 1, and more the higher it
+        stays.
+        """
 
         def of_steering(x: Array) -> Array:
             flight = self._fly(self._steer(x.T, thrust_n, years), years, "fast")
@@ -301,6 +309,7 @@ def shortfall(part: str, has: float, needs: float, years: float, how: str = "") 
 
 
 def shortfalls(scenario: Scenario, years: float, hardware: tuple[str, ...]) -> list[str]:
+    """A sentence on each kind of `hardware` that is too small to be down in those years."""
     craft, sizer, found = scenario.spacecraft, Sizer(scenario), []
     if craft.electric and "electric" in hardware:
         found += shortfall("electric", craft.electric.max_thrust_n, sizer.least(sizer.steered(years)).value[0], years)

@@ -81,11 +81,13 @@ def _target(design: ChosenDesign, present: Apsides) -> Apsides:
 
 
 def _graveyard(present: Array, target: Apsides) -> Variables:
+    """The variables of the graveyard strategy for the target, about the present line of apsides."""
     e = (target.apogee - target.perigee) / (2 * target.a)
     return {"delta_a_km": target.a - present[SMA], "e0": e, "argp0_deg": math.degrees(present[ARGP])}
 
 
 def _speed(radius: float, other_apsis: float) -> float:
+    """The speed in km/s at one apsis of a Kepler orbit, from the radii of both in km."""
     return math.sqrt(2 * MU_EARTH * other_apsis / (radius * (radius + other_apsis)))
 
 

@@ -28,7 +28,7 @@ def stage_result(stage):
 
 def flown_again(scenario, design, draws):
     scenario = replace(scenario, dispersion=scenario.dispersion.replace(draws=draws))
-    return monte_carlo(fly_plans(scenario, plans_of(design), True), seed=99, number=0)
+    return monte_carlo(fly_plans(scenario, plans_of(design), True), seed=99)
 
 
 def test_setting_the_altitude_chooses_the_perigee_rule_however_it_is_set():

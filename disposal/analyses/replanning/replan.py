@@ -140,6 +140,7 @@ def rest_of(planned: Flights, design: Design, orbit: Orbit, mass_kg: float) -> t
 
 
 def _measured_orbit(orbits: Orbits, before: Scenario) -> Orbit:
+    """The satellite's one orbit among those given. It may not be older than that of the last replanning."""
     table = mean_table(orbits, before.spacecraft.cr_area_mass_m2_kg)
     if before.norad is not None and "norad" in table and table["norad"].notna().any():
         table = table[table["norad"].eq(before.norad).fillna(False)]
@@ -169,6 +170,7 @@ def _measured_mass(mass_kg: float, before: Scenario) -> float:
 
 
 def _warn_if_far(planned: Flights, measured: Orbit) -> None:
+    """Warn if the measured orbit is far from every orbit that the plan may have by then."""
     now, coast = float(to_seconds(measured.epoch)), planned.outcomes.coast
     if coast.reentered[0] and now > coast.stop[0]:
         text = f"orbit: by the plan, the satellite is down before {measured.epoch:%Y-%m-%d}"

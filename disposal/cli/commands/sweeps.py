@@ -48,6 +48,7 @@ def sweep(
 
 
 def _axis(text: str) -> tuple[str, list[Any]]:
+    """The key and the values of one `--vary`, which gives a list or a range of numbers or dates."""
     import numpy as np
     import pandas as pd
 

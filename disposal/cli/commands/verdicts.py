@@ -137,6 +137,7 @@ def check(
 
 
 def _mission(years: float | None, end: str | None, holds_orbit: bool | None) -> Any:
+    """The mission that the options describe, if any. An error names the option, and not the field."""
     from disposal import api
 
     if years is not None and end is not None:
@@ -206,6 +207,7 @@ def _counts(words: Any) -> str:
 
 
 def _cells(row: dict[str, Any]) -> tuple[str, ...]:
+    """One verdict's row of the printed table."""
     from disposal.rules.verdicts import Verdict
     from disposal.runtime.wording import figure
 

@@ -20,6 +20,7 @@ _LEAD_DAYS = 7
 
 
 def plan_notes(flights: Flights, k: int) -> list[str]:
+    """The notes on plan `k` of a batch. A plan that does nothing has none."""
     outcomes, craft = flights.outcomes, flights.scenario.spacecraft
     if not (outcomes.delta_v[k] or outcomes.sail_area_m2[k]):
         return []
@@ -38,11 +39,15 @@ def plan_notes(flights: Flights, k: int) -> list[str]:
 
 
 def _lag(times: Array, error_km: Array, a_km: float) -> Array:
-    """How far along the orbit an error in the semi-major axis has carried the satellite by each time, rad."""
+    """How far along the orbit, in rad, an error in the semi-major axis has carried the satellite by each time.
+
+    By Kepler's third law the mean motion is off by 1.5 n Δa / a, for an error that is small against a.
+    """
     return 1.5 * mean_motion(a_km) / a_km * np.cumsum(error_km * np.diff(times, prepend=times[0]))
 
 
 def _after_the_wait(flights: Flights, k: int) -> list[str]:
+    """The note on when to measure the orbit, if the wait makes the place along it uncertain."""
     simulator, dispersion = flights.simulator, flights.scenario.dispersion
     days = int(simulator.wait_days(flights.plans.wait)[k])
     a = simulator.waiting_orbits[: days + 1, SMA]
@@ -60,6 +65,7 @@ def _after_the_wait(flights: Flights, k: int) -> list[str]:
 
 
 def _between_burns(flights: Flights, k: int) -> list[str]:
+    """The note on the first burn whose date the errors of the earlier ones make uncertain."""
     burns, dispersion = flights.outcomes.burns, flights.scenario.dispersion
     used = np.flatnonzero(burns.sizes[k])
     if len(used) < 2:
@@ -76,7 +82,7 @@ def _between_burns(flights: Flights, k: int) -> list[str]:
 
 
 def _before_the_last_burn(flights: Flights, k: int) -> list[str]:
-    """For a controlled re-entry."""
+    """The notes on a controlled re-entry."""
     notes = [
         "Measure the orbit before each burn, and correct its time and size. The footprint holds the errors of the "
         "last burn only."
@@ -90,6 +96,7 @@ def _before_the_last_burn(flights: Flights, k: int) -> list[str]:
 
 
 def _under_thrust_or_sail(flights: Flights, k: int) -> list[str]:
+    """The note on how often to plan again, so that engine and sail are switched at the right places."""
     active, dispersion = flights.outcomes.active, flights.scenario.dispersion
     if active is None:
         return []

@@ -62,7 +62,7 @@ def _switching(flights: Flights, k: int) -> tuple[list[str], float]:
 
 
 def _left_open(flights: Flights, k: int, sail: Sail, tumbles_at: float, end: float) -> str:
-    """For a sail that stays open from when the satellite is left until `end`."""
+    """The note on a sail that stays open from the last manoeuvre until `end`, and on what tumbling would change."""
     start = flights.outcomes.coast.start[k]
     tumbling = f"tumbles, and sunlight pushes it {sail.tumbling_share:.0%} as hard"
     if tumbles_at < start + DAY:
@@ -98,7 +98,7 @@ def _years_if_tumbling(flights: Flights, k: int) -> float:
 
 
 def _steering_in_air(flights: Flights, k: int, steered_until: float) -> list[str]:
-    """Where a switched sail has to be turned against the air."""
+    """The note on a switched sail that has to be turned against the air, if it comes that low."""
     active, scenario = flights.outcomes.active, flights.scenario
     if active is None or np.isinf(steered_until):
         return []
@@ -112,6 +112,7 @@ def _steering_in_air(flights: Flights, k: int, steered_until: float) -> list[str
 
 
 def _loss(flights: Flights, k: int, sail: Sail) -> list[str]:
+    """The note on when the air tears the sail off, and on what follows."""
     lost_at, coast = flights.outcomes.sail_lost_at[k], flights.outcomes.coast
     if np.isinf(lost_at):
         return []

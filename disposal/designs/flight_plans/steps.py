@@ -42,6 +42,7 @@ PHASE_SETTINGS = [key for key in PhasePlan._fields if key not in ("years", "delt
 
 
 def burn_records(flights: Flights, made: Burns, k: int) -> list[Burn]:
+    """The burns that plan `k` has `made`, each with the mean orbit after it."""
     craft, used = flights.scenario.spacecraft, np.flatnonzero(made.sizes[k])
     if craft.chemical is None or not len(used):
         return []
@@ -85,7 +86,10 @@ def _row(columns: dict[str, Array], m: int) -> dict[str, Any]:
 
 
 def _geo_columns(flights: Flights, times: Array, states: Array, after: Array) -> dict[str, Array]:
-    """The drift is that of the mean longitude in the day after each burn, with every force."""
+    """The longitude, drift and perigee's direction of burns near GEO.
+
+    The drift is that of the mean longitude in the day after each burn, with every force.
+    """
     position = erfa.rxp(erfa.c2i00b(J2000_JD, times / DAY), states[:, R])
     day = flights.simulator.propagator("precise")(after, times, times + DAY, flights.simulator.body)
     kepler = mean_motion(after[:, SMA]) * DAY
@@ -99,6 +103,7 @@ def _geo_columns(flights: Flights, times: Array, states: Array, after: Array) ->
 
 
 def phase_records(flights: Flights, active: Flight, k: int) -> list[Phase]:
+    """The phases of plan `k`, with the dates, the Δv and the arcs that they had when they were propagated."""
     plans, craft, outcomes = flights.plans, flights.scenario.spacecraft, flights.outcomes
     legs, seconds = active.legs[k], np.append(active.start[k], active.legs[k, :, control.ENDED])
     spent = np.diff(craft.electric_delta_v(legs[:, control.MASS_AT_END]), prepend=0.0)

@@ -22,7 +22,7 @@ _LEAST_ARC_DEG, _LEAST_PITCH_DEG = 0.05, 3.0
 
 
 def phase_summary(phase: Phase, leg: Array, elements: Array, craft: Spacecraft) -> str:
-    """`elements` are those of the orbit midway through the phase."""
+    """What the engine and the sail do in a phase. `elements` are those of the orbit midway through it."""
     words = []
     if phase.thrust_n and craft.electric:
         how = _steering(leg, elements, craft.electric.least_seconds) if phase.steered else _two_arcs(phase)
@@ -42,6 +42,7 @@ def _sense(forward: bool) -> str:
 
 
 def _two_arcs(phase: Phase) -> str:
+    """Where the law of two arcs thrusts, in words. It is empty if both arcs are too short to tell."""
     arcs = phase.perigee_arc_deg, phase.apogee_arc_deg
     if arcs[0] * arcs[1] > 0 and abs(sum(arcs)) > 180 - _LEAST_ARC_DEG:
         return f"{_sense(arcs[0] > 0)} all round the orbit"
@@ -56,6 +57,7 @@ def _two_arcs(phase: Phase) -> str:
 
 
 def _steering(leg: Array, elements: Array, least_s: tuple[float, float]) -> str:
+    """Where and for how long the steered law thrusts in one revolution, in words."""
     leg, at_perigee = leg.copy(), np.append(elements[:ANOMALY], 0.0)
     leg[SUNLIT_ONLY] = 0.0
     cells = thrust_pattern(leg[None], state_from_elements(at_perigee[None]), np.ones((1, 3)), least_s)[0]

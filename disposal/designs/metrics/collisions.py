@@ -17,7 +17,10 @@ from disposal.runtime.compiler.jit import Array
 
 
 def _breakup_probability(flights: Flights) -> Array:
-    """The satellite may explode while it waits, while it thrusts or sails, and for ten years once it is left."""
+    """The chance that an explosion's fragments hit a working satellite.
+
+    The satellite may explode while it waits, while it thrusts or sails, and for ten years in its disposal orbit.
+    """
     simulator, outcomes = flights.simulator, flights.outcomes
     stays = [Stay.once_left(outcomes.elements, outcomes.coast)]
     if outcomes.active is not None:
@@ -33,6 +36,8 @@ def _avoidance_manoeuvres(flights: Flights) -> Array:
 
 
 def _risk_from(source: str) -> BuiltIn:
+    """The metric of one source's part of the collision probability, in proportion to its hits."""
+
     def share(flights: Flights) -> Array:
         hits = flights.hits_by_source
         return flights["collision_probability"] * hits[:, list(SOURCES).index(source)] / hits.sum(axis=1).clip(1e-300)
@@ -41,6 +46,8 @@ def _risk_from(source: str) -> BuiltIn:
 
 
 def _risk_if(practice: Practice, name: str, words: str) -> BuiltIn:
+    """The metric of the collision probability if later satellites keep to that practice."""
+
     def risk(flights: Flights) -> Array:
         if practice == flights.scenario.search.followers:
             return flights["collision_probability"]

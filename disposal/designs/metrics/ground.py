@@ -13,6 +13,8 @@ from disposal.runtime.compiler.jit import Array
 
 
 def _casualties(end: str) -> Compute:
+    """The casualty probability for the "low", "likely" or "high" end of the casualty area."""
+
     def compute(flights: Flights) -> Array:
         falls = flights.reentries
         # What is meant to fall, or reaches into LEO, is not safe merely because its flight ended first.

@@ -81,6 +81,7 @@ class BuiltIn(Metric):
 
 
 def traits(metric: Metric) -> BuiltIn:
+    """The metric with the traits of a built-in one. The user's own is neither a lifetime nor a spread."""
     return metric if isinstance(metric, BuiltIn) else BuiltIn(metric.name, metric.compute)
 
 

@@ -61,6 +61,7 @@ def _success_bound(flights: Flights) -> Array:
 
 
 def _sure_years(flights: Flights) -> Array:
+    """An estimate of the earliest deadline that enough Monte Carlo samples meet for `min_success`."""
     share = 1 - max(failures_allowed(flights.scenario), 0) / monte_carlo_draws(flights.scenario)
     years = np.where(flights.under_errors(_succeeds), flights.under_errors(METRICS["reentry_years"]), np.inf)
     return np.quantile(years, share, axis=1, method="higher")
@@ -71,7 +72,7 @@ def _lifetime(flights: Flights) -> Array:
 
 
 def _under_errors() -> Iterator[BuiltIn]:
-    """The search estimates these. The front has them from the flights on which each design is judged."""
+    """The metrics of a Monte Carlo. The search estimates them, and the front has them from each design's own."""
     yield BuiltIn("success_probability", _success, "", "Chance of success", maximise=True, is_spread=True)
     yield BuiltIn("success_lower_bound", _success_bound, "", "Least chance of success", maximise=True, is_spread=True)
     yield duration("sure_reentry_years", _sure_years, "Deadline that is met despite errors", True)

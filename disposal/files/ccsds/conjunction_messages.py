@@ -130,6 +130,7 @@ def _conjunction(entries: list[Entry], radius_m: float | None) -> Conjunction:
 
 
 def _sections(entries: list[Entry]) -> list[_Section]:
+    """A message's header and its two objects. A key that appears twice must have the same value."""
     sections = [_Section("header")]
     for entry in entries:
         if entry.key == "fault":
@@ -154,6 +155,7 @@ def _closest_approach(header: _Section) -> datetime:
 
 
 def _tracked(section: _Section, epoch: datetime) -> TrackedObject:
+    """One object's state in GCRS, with its covariance."""
     if section.has("orbit_center"):
         require_choice(f"{section.title}: ORBIT_CENTER", section.text("orbit_center").upper(), ["EARTH"])
     frame = require_frame(f"{section.title}: REF_FRAME", section.text("ref_frame"))
@@ -206,6 +208,10 @@ def _own_radius(section: _Section) -> tuple[float, str | None] | None:
 
 
 def _radius(header: _Section, objects: list[_Section], chosen: float | None) -> tuple[float, list[str]]:
+    """The combined hard-body radius in m, and any warnings about it.
+
+    The `chosen` radius comes first, then one that the message states, and then an estimate from both objects' data.
+    """
     comments = [section.number("comment_hbr") for section in (header, *objects) if section.has("comment_hbr")]
     if header.has("comment_hbr") or len(comments) == 1:
         radii, doubts = comments[:1], []

@@ -69,6 +69,7 @@ class _Segment:
             self.commented[match[1].upper()] = match[2], match[3]
 
     def add_state(self, where: str, cells: list[str]) -> None:
+        """Take one line of an ephemeris. Only the last usable state is kept."""
         self.states += 1
         if self.fault:
             return
@@ -115,6 +116,7 @@ def _lines(pieces: Iterable[str]) -> Iterator[str]:
 
 
 def _kvn_segments(pieces: Iterable[str]) -> Iterator[_Segment]:
+    """The segments of messages in keyword = value notation, read line by line. A file cut short is refused."""
     segment, in_covariance = _Segment(), False
     state: list[str] = []
     previous: list[str] = []

@@ -36,6 +36,7 @@ def _point(name: str, place: Position, epoch: datetime) -> dict[str, Any]:
 
 
 def _area_feature(area: ImpactArea) -> dict[str, Any]:
+    """An impact area as a GeoJSON feature, cut in two if it crosses the antimeridian."""
     properties = {
         "name": f"{100 * area.probability:g}% area",
         "probability": area.probability,

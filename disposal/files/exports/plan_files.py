@@ -134,6 +134,7 @@ def _coast_on(commanded: CommandedTrajectory, design: Design, to_the_end: bool) 
 
 
 def _schedule(commanded: CommandedTrajectory, design: Design) -> pd.DataFrame:
+    """A row for each firing and each event of the sail, in the order of time."""
     mass_kg, burns, rows = commanded.scenario.spacecraft.mass_kg, iter(design.burns), []
     for firing in commanded.firings:
         spent_kg = mass_kg * (firing.mass_before - firing.mass_after)

@@ -65,6 +65,7 @@ def _manoeuvre(firing: Firing, ignition: str, mass_kg: float) -> list[str]:
 
 
 def opm_text(commanded: CommandedTrajectory, comments: Sequence[str]) -> str:
+    """A CCSDS orbit parameter message with the first state and each firing as a manoeuvre."""
     craft, (start, state) = commanded.scenario.spacecraft, commanded.tracks[0][0]
     held = "Each manoeuvre has constant thrust, and its direction is held in TNW as that frame turns."
     lines = [

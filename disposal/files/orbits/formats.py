@@ -48,6 +48,7 @@ def file_records(path: Path, notes: Notes) -> list[Record]:
 
 
 def _text_records(text: str, path: Path) -> list[Record]:
+    """The records of a text file, whose format is told from its content."""
     head = text[:_HEAD_BYTES]
     if text.lstrip().startswith("<"):
         return stela.records(text) if stela.SIGN.search(head) else xml_records([text])
@@ -69,6 +70,7 @@ def _text_records(text: str, path: Path) -> list[Record]:
 
 
 def _workbook_records(content: bytes, notes: Notes) -> list[Record]:
+    """The records of the first sheet that holds orbits. A note names the sheets that are not read."""
     sheets = read_sheets(content)
     found = {title: sheet_records(rows, orbit_headings) for title, rows in sheets.items()}
     tables = {title: records for title, records in found.items() if records is not None}

@@ -34,6 +34,7 @@ _BREAKUP_RANGE_KM = 40.0, 122.0
 
 
 def _root(text: str, expected: str) -> Element:
+    """The root of the XML, with the namespaces taken off all tags."""
     try:
         # The text is already decoded, so its declaration of an encoding no longer holds.
         root: Element = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text.lstrip()))

@@ -166,6 +166,7 @@ def _own_materials(given: Materials, usual_file: Path | None) -> list[Material]:
 
 
 def _read_materials(file: Path) -> list[Material]:
+    """The materials in DRAMA's XML, a text table or a workbook."""
     content, notes = read_bytes(file), Notes()
     text = "" if content.startswith(ZIP_MARK) else text_of(content, file)
     with within(str(file)):

@@ -47,6 +47,7 @@ def _from_front(path: Path, pick: str | None) -> tuple[Orbit, float]:
 
 
 def _from_catalogue(table: pd.DataFrame, path: Path, pick: str | None) -> tuple[Orbit, float | None]:
+    """The orbit that `pick` names or numbers, or the only one, with its mass if the file gives it."""
     if "norad" in table:
         table = newest_sets(table)
     if pick is None and len(table) > 1:

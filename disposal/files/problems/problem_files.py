@@ -175,6 +175,7 @@ class ProblemFile:
         return settings
 
     def _scenarios(self, content: dict[str, Any]) -> tuple[list[Scenario], bool]:
+        """A scenario for each satellite of the problem, and whether they are a fleet."""
         given, section = dict(content["orbit"]), self._with_parts(content.get("spacecraft", {}))
         if not selects_from_file(given):
             return [self._written_out(given, section, content)], False
@@ -219,6 +220,7 @@ def _scenario(
 
 
 def _in_sections(content: dict[str, Any]) -> dict[str, Any]:
+    """The content as it is, once each of its keys is known to be a section and the orbit's is among them."""
     for key, section in content.items():
         if key not in _SECTIONS:
             home = next((name for name, kind in _RECORDS.items() if key in kind.model_fields), None)

@@ -52,6 +52,7 @@ def _arrays(file: Path) -> Arrays:
 
 
 def _result(arrays: Arrays) -> SimulationResult:
+    """A simulation's result from its stored arrays, in this format or an earlier one."""
     header = json.loads(arrays.pop("header").item())
     if (found := header["format_version"]) not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"has format version {found}, but this release reads up to {FORMAT_VERSION}; upgrade disposal")

@@ -40,6 +40,7 @@ def save(result: object, folder: str | PathLike[str], *, figures: str = "png") -
 
 
 def _contents(result: object, folder: Path, figures: str) -> dict[Path, bytes | None]:
+    """Each file of a result by its path, with those of the results that it holds in their own folders."""
     name = next((name for name, kind in KINDS.items() if isinstance(result, kind.type)), None)
     if name is None:
         raise InputError(f"result: a {type(result).__name__} cannot be saved")

@@ -62,6 +62,7 @@ def _is_mark(key: str, value: float) -> bool:
 
 
 def _form_of(text: str) -> Form:
+    """The name of the file's form, its rows with their places, and the function that reads one."""
     if text.lstrip().startswith("["):
         return "NOAA's form", _noaa_entries(text), _noaa
     lines = [(f"line {k}", line) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -114,6 +115,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _table_reader(header: list[str], delimiter: str, rows: list[str]) -> Callable[[str], Row]:
+    """The function that reads one row of a table. The decimal mark and the order of dates are told from all."""
     flux = next((name for name in _FLUX_NAMES if name in header), None)
     if flux is None:
         raise InputError("has a date column, but no F10.7_OBS or f107_sfu")

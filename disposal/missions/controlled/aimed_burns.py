@@ -52,6 +52,7 @@ class Place(NamedTuple):
 
     @classmethod
     def on(cls, elements: Array, latitude_argument: Array) -> "Place":
+        """The place at an argument of latitude, in rad, on each orbit. Its radius is in km and its speed in km/s."""
         e, anomaly = elements[:, ECC], latitude_argument - elements[:, ARGP]
         semi_latus = elements[:, SMA] * (1 - e * e)
         radius = semi_latus / (1 + e * np.cos(anomaly))
@@ -59,13 +60,17 @@ class Place(NamedTuple):
         return cls(radius, np.sqrt(MU_EARTH * semi_latus) / (radius * speed), speed)
 
     def braking_for(self, perigee: Array | float) -> Array:
-        """The Δv that lowers the perigee to a radius. It is 0 where the perigee is that low already."""
+        """The Δv in km/s that lowers the perigee to a radius, or 0 where the perigee is that low already.
+
+        It follows from the energy and the angular momentum of a Kepler orbit, at an unchanged flight-path angle.
+        """
         lever, drop = self.radius * self.cos_slope / perigee, 1 / perigee - 1 / self.radius
         is_above = lever > 1 + 1e-9
         wanted = np.sqrt(2 * MU_EARTH * np.abs(drop) / np.where(is_above, lever**2 - 1, 1.0))
         return np.where(is_above, np.maximum(self.speed - wanted, 0.0), 0.0)
 
     def semi_major_axis(self, braked: Array | float = 0.0) -> Array:
+        """The semi-major axis in km after braking by some km/s, by the vis-viva equation."""
         return 1 / (2 / self.radius - (self.speed - braked) ** 2 / MU_EARTH)
 
     def turn_rate(self, braked: Array | float = 0.0) -> Array:
@@ -139,7 +144,10 @@ def staging(scenario: Scenario, engine: Chemical, elements: Array, place: Array,
 
 
 def tidal_shift_km(a: Array, perigee: float) -> Array:
-    """The most by which the Sun and the Moon move a perigee in a revolution, by the averaged quadrupole."""
+    """The most by which the Sun and the Moon move a perigee in a revolution, by the averaged quadrupole.
+
+    The semi-major axis and the perigee radius are in km. It holds for orbits well inside the Moon's.
+    """
     e = np.abs(1 - perigee / a)
     return 7.5 * np.pi * _TIDES / MU_EARTH * a**4 * e * np.sqrt(1 - e * e)
 

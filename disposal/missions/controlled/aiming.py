@@ -70,7 +70,7 @@ class EntryPlan(NamedTuple):
 
 
 def burn_errors(dispersion: Dispersion) -> BurnErrors:
-    """The drag of a satellite that tumbles and falls is never known from a fit to its decay."""
+    """The errors of a last burn. The drag of a satellite that tumbles and falls is never known from a fit."""
     return BurnErrors(
         dispersion.burn_size,
         np.radians(dispersion.pointing_deg),
@@ -105,7 +105,7 @@ def _margin_map(area: str | Corners | None) -> Array:
 
 
 def _j2_rates(elements: Array) -> Array:
-    """The secular rates of all six elements."""
+    """The secular rates of all six mean elements in rad/s, to first order in J2."""
     a, e, cos_i = elements[..., SMA], elements[..., ECC], np.cos(elements[..., INC])
     turn, rates = j2_turn_rate(elements), np.zeros(elements.shape)
     rates[..., RAAN], rates[..., ARGP] = -turn * cos_i, turn * (2.5 * cos_i**2 - 0.5)
@@ -114,6 +114,7 @@ def _j2_rates(elements: Array) -> Array:
 
 
 def _braked(elements: Array, places: Array, delta_v: Array) -> Array:
+    """The elements after an impulse of `delta_v` km/s against the velocity, at each argument of latitude."""
     burns = np.column_stack([places, -delta_v, np.zeros((len(places), 2))])
     return elements_from_state(state_after(elements, burns))
 
@@ -128,6 +129,7 @@ class _Entries(NamedTuple):
 
     @classmethod
     def of(cls, entry_orbit: Array, start: Array) -> "_Entries":
+        """The entries of Kepler orbits that have these elements at the times `start`."""
         seconds = time_to_descend(entry_orbit, BREAKUP_ALTITUDE)
         anomaly = true_from_mean(
             entry_orbit[:, ANOMALY] + seconds * mean_motion(entry_orbit[:, SMA]), entry_orbit[:, ECC]
@@ -249,7 +251,7 @@ def _most_laps(entry_orbit: Array, period: float) -> int:
 
 
 def _margin_km(track: Array, area: str | Corners | None) -> Array:
-    """The least room along each track."""
+    """The least margin along each track, interpolated in the map."""
     latitude, longitude = coordinates_deg(track)
     cells = [(latitude + 90) / _MAP_STEP_DEG, (longitude + 180) / _MAP_STEP_DEG]
     return map_coordinates(_margin_map(area), cells, order=1, mode="nearest").min(axis=-1)

@@ -37,7 +37,10 @@ def _staging_of(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> tuple[C
 
 
 def aimed_entries(scenario: Scenario, plans: Plans, outcomes: Outcomes) -> AimedEntries:
-    """For plans with an `aim` and no errors. A plan is not aimed if the engine cannot make its last burn."""
+    """The footprints of nominal plans with an `aim`, and the probability that their last burn fails.
+
+    It fails if the hardware does, or if the tank runs dry. A plan is not aimed if the engine cannot make that burn.
+    """
     craft, last = scenario.spacecraft, outcomes.burns.sizes[:, -1]
     engine, plan = _staging_of(scenario, plans, outcomes)
     burns = LastBurns(
@@ -72,7 +75,7 @@ def aimed_limits(scenario: Scenario, plans: Plans, outcomes: Outcomes, entries: 
 
 
 def _engine_limits(engine: Chemical, plan: Staging) -> list[Limit]:
-    """The excess of each is the figure that would do, so that the complaint can name it."""
+    """The limits that the engine sets on the last burn. Each excess is the figure that would do, to be named."""
 
     def needed(value: Array, available: float) -> Array:
         return np.where(value > available, _ADVICE_MARGIN * value, 0.0)
@@ -88,12 +91,14 @@ def _engine_limits(engine: Chemical, plan: Staging) -> list[Limit]:
 
 
 def _perigee_limit(scenario: Scenario, outcomes: Outcomes) -> Limit:
+    """The limit that the perigee stays above `min_perigee_alt_km` until the last burn."""
     least_km = scenario.search.min_perigee_alt_km
     excess = np.maximum(EARTH_RADIUS + least_km - lowest_earlier_perigee(outcomes.burns), -KM)
     return Limit(f"before the last burn the perigee is {{}} km under min_perigee_alt_km = {least_km:g}", excess, KM)
 
 
 def _footprint_limits(scenario: Scenario, outcomes: Outcomes, entries: AimedEntries) -> list[Limit]:
+    """The limits that the entry is steep enough, and that its pieces land at sea and within `entry_area`."""
     is_unmade = outcomes.burns.sizes[:, -1] <= 0
     # A deeper perigee is what mends an entry that is too shallow.
     depth = np.maximum(perigee_radius(outcomes.elements) - EARTH_RADIUS, 1.0)

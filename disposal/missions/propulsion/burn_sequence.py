@@ -43,7 +43,11 @@ def make_sequence(
     impulses: Array,
     tank: Array | None = None,
 ) -> Burns:
-    """The pieces of impulses[design, k], each centred on the first pass of its place for which the engine is ready."""
+    """Make the pieces of impulses[design, k] as finite burns, between which the orbit drifts.
+
+    Each is centred on the first pass of its place for which the engine is ready. `floor` is the re-entry radius in km,
+    and `tank` the Δv on board in km/s.
+    """
     count = len(t)
     vectors = impulses[np.arange(count)[:, None], pieces.impulse]
     vectors[..., ALONG:] *= pieces.share[..., None]
@@ -51,7 +55,8 @@ def make_sequence(
     sizes = np.linalg.norm(vectors[..., ALONG:], axis=-1)
     masses = mass_left(np.cumsum(sizes, axis=1) - sizes, engine.isp_s)
     durations = engine.burn_seconds(sizes, mass_kg * masses) * (pieces.too_many == 0)[:, None]
-    elements, t, ready, places = elements.copy(), t.copy(), t.copy(), impulses[..., PLACE].copy()
+    elements, t, places = elements.copy(), t.copy(), impulses[..., PLACE].copy()
+    ready = t.copy()
     times, orbits, too_high = np.zeros(sizes.shape), np.zeros((*sizes.shape, 6)), np.zeros(count)
     going = np.ones(count, bool)
     for k in range(sizes.shape[1]):
@@ -68,7 +73,8 @@ def make_sequence(
         soonest = np.maximum(earliest[rows] - arrival, -np.pi / mean_motion(drifted[:, SMA]))
         t[rows] = arrival + time_to_pass(drifted, places[own], soonest)
         elements[rows], vectors[rows, k, PLACE] = drifted, wrap(places[own])
-        times[:, k], orbits[:, k], ready = t, elements, t + durations[:, k] / 2 + engine.min_gap_s
+        times[:, k], orbits[:, k] = t, elements
+        ready = t + durations[:, k] / 2 + engine.min_gap_s
         sizes[~going, k] = 0.0
 
         before = state_at(drifted, places[own])
@@ -90,7 +96,11 @@ def time_to_pass(elements: Array, place: Array, soonest: Array) -> Array:
 
 
 def j2_turn_rate(elements: Array) -> Array:
-    """The factor 1.5 n J2 (R/p)², in rad/s, that the first-order secular rates under J2 share."""
+    """The factor 1.5 n J2 (R/p)², in rad/s, that the first-order secular rates under J2 share.
+
+    It takes mean elements in km and rad, and holds for any ellipse. The node turns at −cos i times this rate, and the
+    perigee at (5 cos² i − 1) / 2 times it.
+    """
     a, e = elements[..., SMA], elements[..., ECC]
     return 1.5 * J2 * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * mean_motion(a)
 

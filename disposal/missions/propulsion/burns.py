@@ -18,7 +18,7 @@ class Burns:
     """The burns as they were made."""
 
     times: Array
-    """Of the middle of each."""
+    """The time of the middle of each."""
     orbits: Array
     """The elements just before each."""
     vectors: Array
@@ -42,6 +42,7 @@ class Burns:
 
 
 def sizes_of(burns: Array) -> Array:
+    """The Δv of each burn in km/s. One under `LEAST_BURN` is not made, and counts as 0."""
     sizes = np.linalg.norm(burns[..., ALONG:], axis=-1)
     return np.where(sizes < LEAST_BURN, 0.0, sizes)
 
@@ -58,6 +59,7 @@ def within_tank(burns: Array, tank: Array | None) -> tuple[Array, Array]:
 
 
 def past_the_moon(shape: Array) -> Array:
+    """By how many km each apogee is beyond the greatest that is propagated. An open orbit gets the most."""
     apogee = apsides(shape)[1]
     return np.where(apogee > 0, apogee - MAX_APOGEE_RADIUS, np.inf).clip(0, MAX_APOGEE_RADIUS)
 

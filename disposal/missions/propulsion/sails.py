@@ -56,12 +56,13 @@ def with_open_sail(
         return bare
     facing = plans.area_factor * sail_m2_kg
     tumbling = bare.cr_area_mass + facing * craft.sail.tumbling_share
-    push = np.where(tumbles_at <= now + MOMENT, tumbling, bare.cr_area_mass + facing)
+    cr_area_mass = np.where(tumbles_at <= now + MOMENT, tumbling, bare.cr_area_mass + facing)
     drag = plans.cd_area_mass(craft, sail_m2_kg)
 
     def share(part: Values, whole: Array) -> Array:
         return np.divide(part, whole, out=np.ones(len(whole)), where=whole > 0)
 
-    shares = share(tumbling, push), share(bare.cr_area_mass, push), share(bare.cd_area_mass, np.asarray(drag))
-    sail = OpenSail(lost_under, tumbles_at, np.where(sail_m2_kg > 0, np.inf, -np.inf), *shares)
-    return bare._replace(cr_area_mass=push, cd_area_mass=drag, sail=sail)
+    of_sunlight = share(tumbling, cr_area_mass), share(bare.cr_area_mass, cr_area_mass)
+    of_drag = share(bare.cd_area_mass, np.asarray(drag))
+    sail = OpenSail(lost_under, tumbles_at, np.where(sail_m2_kg > 0, np.inf, -np.inf), *of_sunlight, of_drag)
+    return bare._replace(cr_area_mass=cr_area_mass, cd_area_mass=drag, sail=sail)

@@ -25,7 +25,11 @@ _TIME, _ON_TIME, _E, _A = 0, 1, slice(2, 5), 5
 def with_last_arcs(
     active: Flight, start: Array, final: Array, mass_share: Array, engine: Electric
 ) -> tuple[Array, Array, Array]:
-    """The elements, the time and the share of the mass after the phases, from those of the averaged flight."""
+    """Correct an averaged trajectory's end for the arcs of thrust that really fit into its revolutions.
+
+    It returns the elements, the time and the share of the mass after the phases. The correction is of first order in
+    the thrust, and is made only where the thrust lasts under `MOST_REVOLUTIONS`.
+    """
     span = active.stop - active.start
     angle = span * (mean_motion(start[:, SMA]) + mean_motion(final[:, SMA])) / 2
     angle += signed((final - start)[:, ARGP:].sum(axis=1) - angle)  # from the node, as the laws count
@@ -49,11 +53,9 @@ def with_last_arcs(
         delay, since = delay + error[:, _TIME], leg[:, control.ENDED]
     delay = delay.clip(min=0)  # one that is done early coasts to the averaged flight's end
     orbit[:, ANOMALY] += mean_motion(orbit[:, SMA]) * delay
-    final[rows], stop[rows], mass_share[rows] = (
-        shifted(orbit, change),
-        stop[rows] + delay,
-        np.minimum(mass_share[rows] - spent, 1.0),
-    )
+    final[rows] = shifted(orbit, change)
+    stop[rows] += delay
+    mass_share[rows] = np.minimum(mass_share[rows] - spent, 1.0)
     return final, stop, mass_share
 
 
@@ -80,5 +82,6 @@ def _averaging_error(pattern: Array, revolutions: Array, by_delta_v: Array, min_
     last = found - (whole - (gap > cell))[:, None] * total[:, -1] - total[rows, gap]
     last[:, _TIME] = 0.0
     last *= (off.any(axis=1) & (last[:, _ON_TIME] < min_on_s))[:, None]
-    found[:, _ON_TIME:] = ((found - first - last) * ((found - first - last)[:, _ON_TIME, None] > 0))[:, _ON_TIME:]
+    usable = found - first - last
+    found[:, _ON_TIME:] = (usable * (usable[:, _ON_TIME, None] > 0))[:, _ON_TIME:]
     return found - averaged

@@ -20,6 +20,7 @@ _DRAWS = 1024
 
 
 def can_be_trimmed(planned: Burns, floor: float) -> Array:
+    """Whether each plan makes burns, and then stays up for long enough that its orbit can be measured."""
     return planned.sizes.any(axis=1) & (perigee_radius(planned.final) > floor + _LEAST_HEIGHT_KM)
 
 
@@ -31,7 +32,7 @@ def trim_burns(elements: Array, goal: Array) -> Array:
 
 
 def trimmed(made: Burns, goal: Array, rows: Array, floor: float, tank: Array | None) -> Burns:
-    """With the `trim_burns` to `goal` added for the chosen rows."""
+    """The burns that were `made`, followed by the `trim_burns` to `goal` in the chosen rows."""
     trims = trim_burns(made.final, goal)
     trims[~rows] = 0.0
     rest = None if tank is None else tank - made.sizes.sum(axis=1)

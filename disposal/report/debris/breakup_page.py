@@ -52,6 +52,7 @@ def _most_of(lows: Any, highs: Any, own: Any) -> tuple[float, float]:
 
 
 def gabbard_figure(cloud: Cloud) -> Figure:
+    """Gabbard's diagram: the perigee and the apogee of each fragment against its period."""
     table = _dots(cloud.fragments[cloud.fragments.fate == IN_ORBIT])
     hours = TAU / mean_motion(table.a_km.to_numpy()) / 3600
     figure = Figure(figsize=(10.5, 4.8))
@@ -74,6 +75,7 @@ def gabbard_figure(cloud: Cloud) -> Figure:
 
 
 def fragments_figure(cloud: Cloud) -> Figure:
+    """The fragments' sizes, ratios of area to mass, and Δv."""
     table = _dots(cloud.fragments.assign(larger=cloud.fragments.weight.cumsum()))
     area_mass = table.area_m2 / table.mass_kg
     figure = Figure(figsize=(10.5, 3.5))
@@ -90,6 +92,7 @@ def fragments_figure(cloud: Cloud) -> Figure:
 
 
 def census_figure(cloud: Cloud) -> Figure:
+    """The fragments that are in orbit and in the GEO protected region, by year."""
     census, look = cloud.census, {"marker": "" if cloud.years else "o"}
     figure = Figure(figsize=(10.5, 3.2))
     aloft, region = figure.subplots(1, 2)
@@ -146,6 +149,7 @@ def _flux_limits(flux: pd.Series, background: float) -> tuple[float, float]:
 
 
 def _draw_planes(axes: Axes, table: pd.DataFrame, column: str, background: float) -> None:
+    """Draw one column by year for each plane of a constellation, beside the background's level."""
     for plane, rows in table.groupby("plane"):
         named = plane <= _NAMED_PLANES
         look = {"color": PALETTE[plane - 1] if named else GREY, "zorder": 2 + named}
@@ -162,6 +166,7 @@ def _draw_planes(axes: Axes, table: pd.DataFrame, column: str, background: float
 
 
 def matrix_figure(matrix: pd.DataFrame) -> Figure:
+    """The chance that a breakup in each constellation hits a satellite of each."""
     names = list(dict.fromkeys(matrix.source))
     values = matrix.hit_probability.to_numpy().reshape(len(names), -1)
     top = values.max() or 1.0

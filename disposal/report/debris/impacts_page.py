@@ -21,6 +21,7 @@ def impacts_report(result: Impacts) -> dict[str, bytes]:
 
 
 def _speed_angle(result: Impacts) -> Figure:
+    """The approaches in Öpik's plane of U and cos θ, with lines of constant semi-major axis."""
     table, figure = result.approaches[::APPROACHES_EACH], Figure(figsize=(10.5, 5.2))
     axes = figure.subplots()
     axes.plot(table.u, np.cos(np.radians(table.theta_deg)), ".", color=BLUE, markersize=4, alpha=0.6, markeredgewidth=0)
@@ -52,6 +53,7 @@ def _hammer(longitude_deg: Array | float, latitude_deg: Array | float) -> tuple[
 
 
 def _sky(result: Impacts) -> Figure:
+    """The directions from which impacts come, on an equal-area map for each band of speed."""
     maps, cell = {}, np.diff(_EDGES[0])[0] * np.diff(_EDGES[1])[0]
     for band, rows in result.approaches.groupby("band", observed=False):
         points = _hammer(rows.longitude_deg, rows.latitude_deg)

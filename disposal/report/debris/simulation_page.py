@@ -63,6 +63,7 @@ class SimulationFigures:
         return self._over_time(_OBJECTS, "Objects from MEO")
 
     def altitudes(self) -> Figure:
+        """The objects and their density by altitude, in each scenario's last year and in the first."""
         figure, panels = self._panels(2, 1, sharex=True)
         table = self._result.altitudes
         first = table[table.scenario == table.scenario[0]]
@@ -78,6 +79,7 @@ class SimulationFigures:
         return self._with_legend(figure)
 
     def manoeuvres(self) -> Figure:
+        """What avoidance costs and what it averts, against the probability threshold."""
         figure, panels = self._panels(2, 2, sharex=True)
         table = self._result.manoeuvres
         titles = {
@@ -98,6 +100,7 @@ class SimulationFigures:
         return self._with_legend(figure)
 
     def trade(self) -> Figure:
+        """Each scenario's collisions against its total Δv of disposal."""
         figure, panels = self._panels(len(self._collisions) // _ACROSS, _ACROSS)
         for axes, (column, title) in zip(panels, self._collisions.items()):
             for k, rows, style in _by_scenario(self._result.summary):

@@ -49,15 +49,19 @@ class Explorer(NamedTuple):
 
 
 def explorer_of(entries: Sequence[Entry]) -> Explorer:
+    """The data and the panels of the page's interactive chart.
+
+    Panels are made until their share of the page's size is spent, starting with each result's first design.
+    """
     is_crowded = len(entries) > _MOST_POINTS and bool(entries[0].group)
     shown = [own for own in entries if own.is_first or not is_crowded]
-    first, panels, histories, room = shown[0].result, {}, {}, float(_PANEL_BYTES)
+    first, panels, histories, bytes_to_spare = shown[0].result, {}, {}, float(_PANEL_BYTES)
     for k in sorted(range(len(shown)), key=lambda k: not shown[k].is_first):
-        if room < 0:
+        if bytes_to_spare < 0:
             break
         panel = page("panel.html", design=shown[k].design, result=shown[k].result, place=k)
         panels[k], histories[k] = Markup(panel.decode()), _history(shown[k].design)
-        room -= len(panel) + len(str(histories[k])) / _PACKING
+        bytes_to_spare -= len(panel) + len(str(histories[k])) / _PACKING
     columns = table_columns(first, [own.design for own in shown])
     axes, values = _axes(shown, columns)
     across, up = front_axes(first)
@@ -86,6 +90,8 @@ def _axes(entries: Sequence[Entry], columns: Sequence[Measure]) -> tuple[dict[st
 
 
 def _points(entries: Sequence[Entry]) -> list[dict[str, Any]]:
+    """Each design's series, marker and status, as the page's script reads them."""
+
     def is_found(own: Entry) -> bool:
         return bool(own.group) or all(own.design.name != other.name for other in own.result.baselines)
 

@@ -32,6 +32,7 @@ def draw_costs(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def fleet_report(fleet: Fleet) -> dict[str, bytes]:
+    """`report.html` and the figure of each satellite's cost and risk, by file name."""
     table = fleet.table
     with drawing():
         figure = Figure(figsize=(10.5, 1.8 + 0.24 * min(len(table), 150)))

@@ -45,6 +45,7 @@ def front_axes(result: Result) -> tuple[list[Measure], list[Measure]]:
 
 
 def front_figure(result: Result) -> Figure:
+    """The front, with a panel for each pair of its axes."""
     across, up = front_axes(result)
     figure = Figure(figsize=(10.5, 1.4 + 3.1 * len(up)))
     grid = figure.subplots(len(up), len(across), sharex="col", sharey="row", squeeze=False)
@@ -60,6 +61,8 @@ def front_figure(result: Result) -> Figure:
 
 
 def draw_front(axes: Axes, result: Result, x: Measure, y: Measure) -> None:
+    """Draw the designs by kind and compliance, with the recommended one, the nominal front and the baselines."""
+
     def mark(some: Sequence[Summary], label: str, **look: Any) -> None:
         if some:
             axes.plot(column(some, x), column(some, y), linestyle="", label=literal(label), **look)

@@ -55,6 +55,7 @@ def action(design: Design) -> str:
 
 
 def ground_risk(design: Design) -> str:
+    """The design's casualty probability and what it rests on. It is empty where there is none."""
     likely, low, high = (design.metrics.get(f"casualty_probability{end}") for end in ("", "_low", "_high"))
     if likely is None or not high:
         return ""
@@ -84,6 +85,7 @@ def follower_risk(design: Design) -> str:
 
 
 def followers_assumed(result: Result) -> str:
+    """What is assumed of the satellites that retire later."""
     search = result.search
     if "collision_probability_if_followed" not in result.recommended.metrics:
         return ""
@@ -142,6 +144,7 @@ def mission_assumed(result: Result) -> str:
 
 
 def hardware_assumed(result: Result) -> str:
+    """What is assumed of failures, and which figures count them."""
     craft = result.spacecraft
     is_aimed = any(design.aim for design in (*result.designs, *result.baselines))
     if craft.reliability is None and is_aimed:
@@ -166,6 +169,7 @@ def dodging_risk(design: Design) -> str:
 
 
 def reserves(design: Design) -> str:
+    """The Δv that is kept for trims, the propellant to keep on board, and the chance of running dry."""
     usual, safe, dry, trim = map(
         design.metrics.get, ("reserve_90_kg", "reserve_99_kg", "dry_probability", "trim_reserve_m_s")
     )

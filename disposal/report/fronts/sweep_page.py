@@ -84,6 +84,7 @@ def draw_against(axes: Axes, sweep: Sweep, key: str, y: Measure) -> None:
 
 
 def _fronts_figure(sweep: Sweep, result: Result) -> Figure:
+    """All the cases' fronts, with a panel for each objective after the first."""
     across, up = front_axes(result)
     up = [own for own in result.objectives[1:] if _is_drawn(sweep, own)] or up
     figure = Figure(figsize=(10.5, 1.6 + 3.1 * len(up)))
@@ -101,6 +102,7 @@ def _is_drawn(sweep: Sweep, measure: Measure) -> bool:
 
 
 def _recommended_figure(sweep: Sweep, result: Result, key: str) -> Figure:
+    """The recommended designs' costs and objectives against one of the keys that are varied."""
     best = [case.result.recommended for case in sweep.cases if case.result]
     names = [own.name for own in result.objectives]
     if result.searched:
@@ -116,6 +118,7 @@ def _recommended_figure(sweep: Sweep, result: Result, key: str) -> Figure:
 
 
 def sweep_report(sweep: Sweep) -> dict[str, bytes]:
+    """`report.html` and its figures, by file name."""
     figures, result = {}, first_result(sweep)
     if result:
         with drawing():

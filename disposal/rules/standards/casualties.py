@@ -79,6 +79,7 @@ def _rounded_down(area_m2: float) -> str:
 
 
 def _area_note(falls: Reentries, row: int) -> str:
+    """The note on where one satellite's casualty area comes from, and on its range."""
     likely, ends = falls.area.likely[row], (falls.area.low[row], falls.area.high[row])
     if np.isnan(likely):
         return "neither casualty_area_m2 nor mass_kg is given"
@@ -98,6 +99,7 @@ def _people_note(falls: Reentries, row: int) -> str:
 
 
 def _place_note(falls: Reentries, row: int) -> str:
+    """The note on where one satellite falls, if its latitude can be told."""
     if np.isnan(latitude := falls.likely_latitude_deg[row]):
         return ""
     there = f"{falls.people_there_per_km2[row]:.1f} people per km² live within some 25° of that latitude"

@@ -72,6 +72,7 @@ def _undodged_hits(facts: Evidence) -> Array:
 
 
 def _within_range(text: str, applies: Array | bool, chances: tuple[Array, Array, Array], note: Words) -> Criterion:
+    """A criterion on a collision probability that is known only as a low, a likely and a high estimate."""
     low, likely, high = chances
     analysis = f"a debris model such as MASTER showing a collision risk under {chance(RISK_LIMIT)}"
     return Criterion(

@@ -25,6 +25,7 @@ def clear_of_territorial_waters(facts: Evidence, text: str, note: str = "") -> C
 
 
 def _distance(facts: Evidence, text: str, least_km: float, *notes: str) -> Criterion:
+    """A criterion on the distance from a controlled re-entry's safety area to land."""
     return Criterion(
         text,
         facts.is_controlled,

@@ -94,6 +94,7 @@ def _all_reentries(facts: Evidence) -> Criterion:
 
 
 def _own_constellation(facts: Evidence) -> Iterator[Criterion]:
+    """The criterion of Art. 48-4. It is not assessed where the satellite's constellation is unknown."""
     share, known = np.zeros(len(facts)), np.zeros(len(facts), bool)
     for key, system in CONSTELLATIONS.items():
         member = is_member(system, facts.mission_a_km, facts.mission_i_deg) & (facts.mission_e < NEAR_CIRCULAR_E)

@@ -35,6 +35,7 @@ _O3B_A_KM = 14444.0
 
 
 def nasa(facts: Evidence) -> Iterator[Criterion]:
+    """NASA's criteria, for the option that each orbit falls under: decay, storage or long-term re-entry."""
     stored, slowest = is_stored(facts) & ~is_left_in_leo(facts), facts.low_sun_lifetime_years
     long_term = ~stored & _falls_by_resonance(facts) & (slowest > _DECAY_LIMIT_YEARS)
     decaying = ~stored & ~long_term
@@ -109,6 +110,8 @@ def _casualties(facts: Evidence, long_term: Array) -> Criterion:
 
 
 def _dwell(facts: Evidence, heading: str, applies: Array, zone: str) -> Criterion:
+    """A criterion on the years that the satellite really spends inside a protected zone."""
+
     def note(row: int) -> str:
         years = facts.crossing_years[zone][row]
         return f"time really inside; once left, the orbit reaches into it for {years:.1f} years"
