@@ -25,7 +25,7 @@ from disposal.orbits.orbit import Orbits, flagged
 from disposal.orbits.ratios import filled
 from disposal.risk.exposure import risk_model
 from disposal.rules.criteria import RuleSet
-from disposal.rules.ensembles import judge_all
+from disposal.rules.ensembles import verdicts_by_monte_carlo
 from disposal.rules.registry import DEFAULT_RULES, rule_sets, steering_sets
 from disposal.rules.summaries import compliance_sentence
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
@@ -125,7 +125,9 @@ def check(
         warn_if_far(flights.table["name"], planned.highest_in_life_km, fidelity)
         lowest += planned.lowest_in_life_km.tolist()
         sets, random_node = steering_sets(named), flagged(flights.table, "random_node")
-        judged += judge_all(planned, flights.evidence, DRAW_SIZE, sets, names, spread.draws, random_node=random_node)
+        judged += verdicts_by_monte_carlo(
+            planned, flights.evidence, DRAW_SIZE, sets, names, spread.draws, random_node=random_node
+        )
     warn_of_defaults(given, lowest=np.array(lowest), area_m2=area if area_m2 is None else None)
     numbers = table["norad"] if "norad" in table else [None] * len(table)
     return _verdict_table(zip(table["name"], numbers, judged), [own.name for own in named] or DEFAULT_RULES)

@@ -11,6 +11,7 @@ import pandas as pd
 from disposal.analyses.boinor_replay import cowell_arc, replay_burns
 from disposal.analyses.replay import Replaying
 from disposal.analyses.stored_scenarios import chosen_design, stored_scenario
+from disposal.designs.advice import SMALL_RISK
 from disposal.designs.describe import plans_of
 from disposal.designs.flights import Flights
 from disposal.designs.posing import goals_of
@@ -59,8 +60,8 @@ _A_KM, _E, _CHANGE_SHARE = 1.0, 2e-5, 0.002
 # a tenth of the length of its 99% area.
 _UNAIMED_KM, _FOOTPRINT_SHARE = 1000.0, 0.1
 _MOST_PASSES = 3  # for which a direct de-orbit is followed
-# While every limit and verdict holds, a risk this small decides nothing, nor does a difference of so many tolerances.
-_SMALL_RISK, _HARMLESS_TOLERANCES = 1e-6, 5.0
+# While every limit and verdict holds, a difference of so many tolerances decides nothing.
+_HARMLESS_TOLERANCES = 5.0
 _MET = {"passed": 1.0, "not assessed": 0.5, "failed": 0.0}
 
 
@@ -113,32 +114,32 @@ def verify(result: Result, design: str | None = None, *, population: Orbits | No
     chosen = chosen_design(result, design)
     scenario = stored_scenario(result, chosen, population)
     simulator, reenters = Replaying(scenario, chosen), chosen.reentry_years is not None
-    flown = Flights(simulator, goals_of(scenario.search), plans_of(chosen), "full", reenters, past_deadline=True)
-    elements, start = flown.simulator.after_wait(flown.plans.wait)
-    limits, verdicts = _limits(chosen, flown), _verdicts(chosen, flown)
+    flights = Flights(simulator, goals_of(scenario.search), plans_of(chosen), "full", reenters, past_deadline=True)
+    elements, start = flights.simulator.after_wait(flights.plans.wait)
+    limits, verdicts = _limits(chosen, flights), _verdicts(chosen, flights)
     all_hold = all(row.agrees for row in limits + verdicts)
     checks = {
-        "burns, by boinor's Maneuver": _burns(chosen, flown.outcomes, elements, start[0]),
-        "the plan as exported, at full": _as_exported(scenario, chosen, flown.outcomes),
+        "burns, by boinor's Maneuver": _burns(chosen, flights.outcomes, elements, start[0]),
+        "the plan as exported, at full": _as_exported(scenario, chosen, flights.outcomes),
         "short arc, by boinor's Cowell": _short_arc(scenario, chosen, elements, start[0]),
         "whole horizon, at full": [
-            *_horizon(scenario, chosen, flown.outcomes, all_hold),
+            *_horizon(scenario, chosen, flights.outcomes, all_hold),
             *_place_of_entry(chosen, simulator.commanded),
             *limits,
-            _risk(chosen, flown, population_text(scenario.population) == result.population, all_hold),
+            _risk(chosen, flights, population_text(scenario.population) == result.population, all_hold),
         ],
         "verdicts, at full": verdicts,
     }
     return pd.DataFrame([{"check": check} | row.columns() for check, rows in checks.items() for row in rows])
 
 
-def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> list[Row]:
+def _burns(design: Design, outcomes: Outcomes, elements: Array, seconds: float) -> list[Row]:
     """boinor's impulses follow each other on Kepler orbits, so those of a real engine are left to the next check."""
     if not design.burns or design.impulses:
         return []
     found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
-    promised = shape_from_elements(flown.burns.final if design.phases else elements_of(as_table(design.orbit)))[0]
+    promised = shape_from_elements(outcomes.burns.final if design.phases else elements_of(as_table(design.orbit)))[0]
     normals = [shape[J:A] / np.linalg.norm(shape[J:A]) for shape in (promised, found)]
     return [
         Row("semi-major axis", promised[A], found[A], 0.01, "km"),
@@ -147,13 +148,13 @@ def _burns(design: Design, flown: Outcomes, elements: Array, seconds: float) -> 
     ]
 
 
-def _as_exported(scenario: Scenario, design: Design, flown: Outcomes) -> list[Row]:
+def _as_exported(scenario: Scenario, design: Design, outcomes: Outcomes) -> list[Row]:
     """The orbit that the commands leave. After long thrusting or sailing only the horizon can be compared."""
     orbit, start = design.orbit, scenario.orbit
     revolutions = sum((own.end - own.start).total_seconds() for own in design.phases) * mean_motion(start.a_km) / TAU
     if not design.delta_v_m_s or revolutions > MOST_REVOLUTIONS or orbit.perigee_alt_km < REENTRY_ALTITUDE:
         return []
-    a, e = flown.elements[0, [SMA, ECC]]
+    a, e = outcomes.elements[0, [SMA, ECC]]
     change = max(abs(orbit.a_km / start.a_km - 1), abs(orbit.e - start.e))
     return [
         Row("semi-major axis as left", orbit.a_km, a, _A_KM + _CHANGE_SHARE * change * start.a_km, "km"),
@@ -188,15 +189,15 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     return [Row(f"position after {_ARC_REVOLUTIONS} revolutions, apart by", 0.0, apart, tolerance, "km", note)]
 
 
-def _horizon(scenario: Scenario, design: Design, flown: Outcomes, all_hold: bool) -> list[Row]:
+def _horizon(scenario: Scenario, design: Design, outcomes: Outcomes, all_hold: bool) -> list[Row]:
     """The propellant, and the date of re-entry or else the orbit's extremes."""
     rows = []
     if design.phases:
         tolerance = 0.02 * design.propellant_kg + 1e-3
-        rows.append(Row("propellant", design.propellant_kg, flown.propellant_kg[0], tolerance, "kg"))
+        rows.append(Row("propellant", design.propellant_kg, outcomes.propellant_kg[0], tolerance, "kg"))
     if design.reentry_years is not None:
-        return [*rows, _date_of_reentry(scenario, design, design.reentry_years, flown, all_hold)]
-    coast, tolerance = flown.coast, max(0.03 * design.e_max, 1e-4)
+        return [*rows, _date_of_reentry(scenario, design, design.reentry_years, outcomes, all_hold)]
+    coast, tolerance = outcomes.coast, max(0.03 * design.e_max, 1e-4)
     reach = tolerance * design.orbit.a_km
     largest = Row("largest eccentricity", design.e_max, coast.e_max[0], tolerance)
     lowest = Row("lowest perigee", design.min_perigee_alt_km, coast.min_perigee[0] - EARTH_RADIUS, reach, "km")
@@ -224,7 +225,7 @@ def _excused(
     return row
 
 
-def _date_of_reentry(scenario: Scenario, design: Design, years: float, flown: Outcomes, all_hold: bool) -> Row:
+def _date_of_reentry(scenario: Scenario, design: Design, years: float, outcomes: Outcomes, all_hold: bool) -> Row:
     """The promised time of re-entry against that which is found, within a share of the time and a revolution."""
     # The fall comes at a perigee, so it may slip by a revolution, unless it is promised for the first.
     revolution = float(TAU / mean_motion(design.orbit.a_km)) / YEAR
@@ -232,8 +233,8 @@ def _date_of_reentry(scenario: Scenario, design: Design, years: float, flown: Ou
     is_direct = perigee <= scenario.floor and not design.phases
     share = _DRAG_SHARE if perigee < LEO_CEILING else _RESONANCE_SHARE
     tolerance = share * (years - design.wait_years) + revolution * (0.25 if is_direct else 1.0)
-    note = "" if flown.coast.reentered[0] else "it is still up at the horizon"
-    row = Row("re-entry", years, flown.reentry_years[0], tolerance, "years", note)
+    note = "" if outcomes.coast.reentered[0] else "it is still up at the horizon"
+    row = Row("re-entry", years, outcomes.reentry_years[0], tolerance, "years", note)
     if is_direct:  # another time is another place
         return row
     return _excused(row, all_hold, stated=design.robustness.reentry_years[-1] if design.robustness else None)
@@ -263,31 +264,32 @@ def _place_of_entry(design: Design, commanded: CommandedTrajectory) -> list[Row]
     return [Row("place of entry, apart by", 0.0, apart_km, tolerance_km, "km", note)]
 
 
-def _limits(design: Design, flown: Flights) -> list[Row]:
+def _limits(design: Design, flights: Flights) -> list[Row]:
+    """The row for the limits that the design breaks at `full`. There is none if it broke some already."""
     if design.broken_limits:
         return []
-    broken = complaints(flown.goal_limits, 0)
+    broken = complaints(flights.goal_limits, 0)
     return [Row("limits broken", 0, len(broken), 0, note="; ".join(broken))]
 
 
-def _risk(design: Design, flown: Flights, same_population: bool, all_hold: bool) -> Row:
+def _risk(design: Design, flights: Flights, same_population: bool, all_hold: bool) -> Row:
     """The promised collision probability against that which is found, on the same population."""
     promised, note = design.collision_probability, ""
     stated = design.robustness.collision_probability[-1] if design.robustness else None
     if not same_population:
-        promised, stated = replace(flown, fidelity="precise")["collision_probability"][0], None
+        promised, stated = replace(flights, fidelity="precise")["collision_probability"][0], None
         note = "the catalogue was not given, so both figures are for the built-in population"
-    found, tolerance = flown["collision_probability"][0], _RISK_SHARE * promised + _NEGLIGIBLE_RISK
+    found, tolerance = flights["collision_probability"][0], _RISK_SHARE * promised + _NEGLIGIBLE_RISK
     row = Row("collision probability", promised, found, tolerance, note=note)
-    if all_hold and found < _SMALL_RISK:
+    if all_hold and found < SMALL_RISK:
         return row._replace(excuse="the risk is under one in a million")
     return _excused(row, all_hold, stated=stated, tolerances=1.0)
 
 
-def _verdicts(design: Design, flown: Flights) -> list[Row]:
+def _verdicts(design: Design, flights: Flights) -> list[Row]:
     """Each criterion as 1 where it is met, 0 where it is not, and ½ where only the best end of its range is."""
     promised = {(verdict.rule_set, verdict.criterion): verdict for verdict in design.verdicts}
-    readings, rows = Readings(flown.evidence(), flown.goals.judged_rules, flown.goals.rule_names), []
+    readings, rows = Readings(flights.evidence(), flights.goals.judged_rules, flights.goals.rule_names), []
     for (name, criterion), numbers in zip(readings.criteria, readings.numbers[..., 0]):
         if criterion.value is None or criterion.topic == Topic.RELIABILITY:  # one flight says nothing of a reliability
             continue

@@ -13,7 +13,8 @@ from disposal.runtime.wording import chance, duration, figure
 HEADLINE_WORDS = 60
 _CHEAPER, _FAR_DEARER, _MUCH_SAFER = 0.95, 5.0, 0.2  # as multiples of the recommended design's mass and risk
 NEAR_LIMIT = 0.95  # of a rule's lifetime
-_NEGLIGIBLE_RISK = 1e-6
+SMALL_RISK = 1e-6
+"""Under this, a thousandth of the rules' limit, a difference in the risk decides nothing."""
 _RISK_WORDS = {"collision": "collision probability", "breakup": "breakup risk"}
 
 
@@ -170,7 +171,7 @@ def alternative(choice: Design, designs: Sequence[Design], search: Search) -> st
         is_unaimed_dive = design.metrics.get("entry_mjd") is not None and not design.aim
         if choice.aim and is_unaimed_dive:  # to aim it would make it the choice
             return False
-        is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > _NEGLIGIBLE_RISK
+        is_safer = design.value(risk) < _MUCH_SAFER * choice.value(risk) and choice.value(risk) > SMALL_RISK
         is_cheaper = design.mass_kg < _CHEAPER * choice.mass_kg
         return is_cheaper or (is_safer and design.mass_kg < _FAR_DEARER * choice.mass_kg)
 

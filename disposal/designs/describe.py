@@ -19,7 +19,7 @@ from disposal.missions.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.orbit import orbit_at, table_from
 from disposal.risk.exposure import SOURCES
-from disposal.rules.ensembles import judge_all
+from disposal.rules.ensembles import verdicts_by_monte_carlo
 from disposal.rules.evidence import Before, Evidence
 from disposal.rules.verdicts import Judgement
 from disposal.runtime.compiler.jit import Array
@@ -125,11 +125,11 @@ def broken_spread_limits(goals: Goals, robustness: Robustness | None, judgement:
 def _judge(flights: Flights) -> list[Judgement]:
     """The verdicts on designs that have had no Monte Carlo. Those with an uncertain outcome get one here."""
 
-    def fly(rows: Array, draws: Array) -> Evidence:
+    def monte_carlo(rows: Array, draws: Array) -> Evidence:
         return flights.with_errors(draws, rows=rows).evidence()
 
     goals, draws = flights.goals, flights.scenario.dispersion.draws
-    return judge_all(flights.facts, fly, DRAW_SIZE, goals.judged_rules, goals.rule_names, draws)
+    return verdicts_by_monte_carlo(flights.facts, monte_carlo, DRAW_SIZE, goals.judged_rules, goals.rule_names, draws)
 
 
 def _history(histories: Histories, k: int) -> History:

@@ -26,7 +26,7 @@ class MetricLimit(NamedTuple):
         """The limit as a constraint on some values of its metric. A value that is not a number breaks it."""
         unit, over = float(excess_unit(self.metric.unit, self.value)), self.side == "max"
         excess = values - self.value if over else self.value - values
-        excess = np.nan_to_num(excess, True, _WORST_VIOLATION * unit, _WORST_VIOLATION * unit, -unit)
+        excess = np.nan_to_num(excess, nan=_WORST_VIOLATION * unit, posinf=_WORST_VIOLATION * unit, neginf=-unit)
         words = f"{self.metric.name} is {'over' if over else 'under'} its limit of {self.value:g}"
         if np.isfinite(values).all():  # any other violation has no size to tell
             words = f"{words} by {{}} {self.metric.unit}".rstrip()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from disposal.designs.advice import (
+    SMALL_RISK,
     alternative,
     headline,
     in_a_sentence,
@@ -19,13 +20,12 @@ from disposal.designs.posing import KNEE, goals_of
 from disposal.designs.records import Design
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.search import Search, name_of
-from disposal.rules.standards.common import RISK_LIMIT
 from disposal.rules.verdicts import COMPLIES, OPEN, failed_verdicts, open_verdicts
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.baselines import NO_STRATEGY
 
-_SAME_RISK, _SMALL_RISK = 1.05, RISK_LIMIT / 1000
+_SAME_RISK = 1.05
 _TOO_DEAR = 2.0  # complying is not worth more than this many times an open design whose likely values pass
 
 
@@ -119,9 +119,9 @@ def _least_risk_for_the_budget(
         }
         return candidates[0], why.get(candidates[0].compliance, "")
     risk = risk_metric(search)
-    enough = max(_SAME_RISK * min(design.value(risk) for design in affordable), _SMALL_RISK)
+    enough = max(_SAME_RISK * min(design.value(risk) for design in affordable), SMALL_RISK)
     choice = next(design for design in affordable if design.value(risk) <= enough)
-    if enough == _SMALL_RISK:
+    if enough == SMALL_RISK:
         return choice, f"Within {budget}, it is the lightest with a risk under one in a million."
     return choice, f"Within {budget}, none that ranks as well is 5% safer."
 

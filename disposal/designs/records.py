@@ -9,7 +9,7 @@ from pydantic import Field
 
 from disposal.designs.entry_records import EntryAim, EntryFootprint
 from disposal.orbits.orbit import ORBIT_COLUMNS, Epoch, Orbit
-from disposal.rules.verdicts import LIFETIME_COLUMNS, Verdict, compliance_of, sets_with
+from disposal.rules.verdicts import DOUBTFUL, LIFETIME_COLUMNS, Verdict, compliance_of, sets_with
 from disposal.runtime.checked import Checked
 from disposal.runtime.errors import require_choice
 from disposal.runtime.showing import Shown
@@ -275,7 +275,7 @@ class Design(Summary, Shown):
     @property
     def doubtful_rules(self) -> list[str]:
         """The rule sets with a criterion that is passed with a probability under 0.9."""
-        return sets_with(self.verdicts, "passed, doubtful")
+        return sets_with(self.verdicts, DOUBTFUL)
 
     @property
     def not_assessed(self) -> list[str]:

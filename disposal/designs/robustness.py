@@ -12,7 +12,7 @@ from disposal.designs.records import Band, Robustness
 from disposal.missions.dispersion import DRAW_SIZE, monte_carlo_draws
 from disposal.missions.scenario import Scenario
 from disposal.rules.criteria import Topic
-from disposal.rules.ensembles import Sample, judge_flights, latin_draws, require_enough_draws
+from disposal.rules.ensembles import Sample, latin_draws, require_enough_draws, verdicts_from_samples
 from disposal.rules.readings import Readings
 from disposal.rules.verdicts import PERCENTILES, Judgement
 from disposal.runtime.checkpoints import Arrays
@@ -75,7 +75,7 @@ def _judgement(nominal: Flights, dispersed: Flights) -> Judgement:
         for own in (nominal, dispersed)
     )
     require_enough_draws(as_planned.readings.criteria, len(dispersed))
-    return judge_flights(as_planned, with_errors)
+    return verdicts_from_samples(as_planned, with_errors)
 
 
 def _band(history: Histories) -> Array:

@@ -12,7 +12,6 @@ from disposal.missions.plans import Plans
 from disposal.missions.settings.search import Practice
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import DAY
-from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.risk.exposure import SOURCES, RiskModel, risk_model
 from disposal.runtime.compiler.jit import Array
 
@@ -73,7 +72,7 @@ class Hazard:
         along = model.hits_by_source
         if not by_source:
             before, along = before.sum(axis=1), model.total_hits
-        sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * outcomes.sail_area_m2 / np.pi)
+        sail_radius_m = outcomes.sail_radius_m
         if plans.aim:  # the hours until its last burn count as if spent in the orbit that it starts from
             orbits, start = simulator.after_wait(plans.wait)
             hours = simulator.propagator("precise")(orbits, start, outcomes.burns.done, simulator.body, every=2 * DAY)

@@ -21,6 +21,7 @@ from disposal.missions.propulsion.sails import tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
 from disposal.orbits.elements import SMA, mean_motion, perigee_radius
+from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.orbits.transfers import ALONG, apsis_burn
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning
@@ -58,6 +59,11 @@ class Outcomes:
     @property
     def flights(self) -> list[Flight]:
         return [self.coast] if self.active is None else [self.active, self.coast]
+
+    @property
+    def sail_radius_m(self) -> Array:
+        """The radius of a circle as large as the open sail's mean cross-section."""
+        return np.sqrt(SAIL_MEAN_SHARE * self.sail_area_m2 / np.pi)
 
     @property
     def first_pass(self) -> Array:

@@ -85,9 +85,8 @@ class Criterion:
     def margin(self) -> Array:
         """Positive where the limit is met. A value that is not a number never meets it."""
         value = np.asarray(self.value, float)
-        return np.nan_to_num(
-            value - self.limit if self.at_least else self.limit - value, False, -np.inf, np.inf, -np.inf
-        )
+        margin = value - self.limit if self.at_least else self.limit - value
+        return np.nan_to_num(margin, copy=False, nan=-np.inf, posinf=np.inf, neginf=-np.inf)
 
 
 def words_for(words: Words, row: int) -> str:

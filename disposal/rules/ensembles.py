@@ -27,8 +27,8 @@ from disposal.runtime.compiler.jit import Array
 from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.errors import InputError
 
-FlyWithErrors = Callable[[Array, Array], Evidence]
-"""Flies each of some rows under each of some draws of standard normal numbers, row by row."""
+MonteCarlo = Callable[[Array, Array], Evidence]
+"""Gives the evidence on each of some rows under each of some draws of standard normal numbers, row by row."""
 
 DRAWS = 64
 _STREAM = 2  # of random numbers; a search draws its errors from another
@@ -78,9 +78,9 @@ def require_enough_draws(criteria: Iterable[tuple[str, Criterion]], draws: int) 
             )
 
 
-def judge_all(
+def verdicts_by_monte_carlo(
     planned: Evidence,
-    fly: FlyWithErrors,
+    monte_carlo: MonteCarlo,
     draw_size: int,
     rule_sets: Sequence[RuleSet],
     named: Collection[str],
@@ -93,18 +93,20 @@ def judge_all(
     An orbit that stays clear of drag is first flown four times with wide errors. Only if that pilot sample leaves a
     verdict in doubt does it get the full Monte Carlo. Four flights say too little of one with a `random_node`.
     """
-    as_planned, found = Readings(planned, rule_sets, named), {}
+    as_planned = Readings(planned, rule_sets, named)
+    found = {}
     require_enough_draws(as_planned.criteria, draws or DRAWS)
     uncertain = _meets_drag(planned) | random_node
     for normals, is_pilot in ((_pilot(draw_size), True), (latin_draws(draws or DRAWS, draw_size, seed), False)):
-        waiting, size = np.flatnonzero(uncertain != is_pilot), max(_MOST_FLIGHTS // len(normals), 1)
+        waiting = np.flatnonzero(uncertain != is_pilot)
+        size = max(_MOST_FLIGHTS // len(normals), 1)
         for first in range(0, len(waiting), size):
             rows = waiting[first : first + size]
-            readings = Readings(fly(rows, normals), rule_sets, named)
+            readings = Readings(monte_carlo(rows, normals), rule_sets, named)
             for row, own in zip(rows, np.arange(len(readings.facts)).reshape(len(rows), -1)):
                 uncertain[row] = is_pilot and _is_uncertain(Sample(readings, own))
                 if not uncertain[row]:
-                    found[row] = judge_flights(Sample(as_planned, np.array([row])), Sample(readings, own))
+                    found[row] = verdicts_from_samples(Sample(as_planned, np.array([row])), Sample(readings, own))
     return [found[row] for row in range(len(planned))]
 
 
@@ -129,7 +131,7 @@ def _is_uncertain(pilot: Sample) -> bool:
     return bool(varies or (close & applies.any(axis=1)).any() or _meets_drag(pilot.readings.facts)[pilot.rows].any())
 
 
-def judge_flights(planned: Sample, errors: Sample) -> Judgement:
+def verdicts_from_samples(planned: Sample, errors: Sample) -> Judgement:
     """Judge one orbit by its planned flight and its flights with errors.
 
     If no criterion of a named rule set applies, a verdict says so, since an empty list could be read as a pass.
@@ -160,9 +162,8 @@ def judge_flights(planned: Sample, errors: Sample) -> Judgement:
         if all(verdict.rule_set != name for verdict in found):
             text = "No criterion of this set applies"
             found.append(Verdict(rule_set=name, criterion=text, unit="", note="", steers=False, **_NOT_ASSESSED))
-    return Judgement(
-        verdicts=found, lifetime_years=[_finite(years[_flight_at_quantile(years, p)]) for p in PERCENTILES]
-    )
+    percentiles = [_finite(years[_flight_at_quantile(years, share)]) for share in PERCENTILES]
+    return Judgement(verdicts=found, lifetime_years=percentiles)
 
 
 def _share_that_succeeds(errors: Sample, rule_set: str) -> float:

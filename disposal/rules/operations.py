@@ -71,27 +71,29 @@ class Operations:
         small = risk.small_debris_hits(flight, flight.start, radius_m)
         return MissionExposure(*(each[..., which.ravel()] for each in (hits, on_area, small)))
 
-    def swept_fall_times(self, rows: Array, elements: Array, left: Array, body: Body, propagate: Propagator) -> Array:
+    def swept_fall_times(
+        self, rows: Array, elements: Array, coast_start: Array, body: Body, propagate: Propagator
+    ) -> Array:
         """The time of each fall when the whole flight is put off by some years of a solar cycle, less those years.
 
         The Sun is the forecast itself, and not a drawn one. A flight with errors has its own year, and one without has
-        the median of several. `elements`, `left` and `body` are the orbit, the time and the body with which each is
-        left. A satellite that cannot manoeuvre is flown from the start of its mission, and may fall before its end.
+        the median of several. `elements`, `coast_start` and `body` are the disposal orbit, its time and the body in it.
+        A satellite that cannot manoeuvre is propagated from the start of its mission, and may fall before its end.
         """
         if self.cycle_year is None:
             shifts = np.tile(_PLANNED_CYCLE_YEARS, (len(rows), 1))
         else:
             shifts = self.cycle_year[rows, None]
         rows, delay = rows.repeat(shifts.shape[1]), YEAR * shifts.ravel()
-        missions, elements, left = self.missions.take(rows), elements[rows], left[rows] + delay
+        missions, elements, coast_start = self.missions.take(rows), elements[rows], coast_start[rows] + delay
         fell_at = np.full(len(rows), np.nan)
         if (drifts := (self.only_drifts & ~self.can_manoeuvre)[rows]).any():
             start, early_body = missions.start[drifts] + delay[drifts], _rows_of(self.body, rows[drifts], delay[drifts])
-            early = propagate(missions.elements[drifts], start, left[drifts], early_body, every=None)
+            early = propagate(missions.elements[drifts], start, coast_start[drifts], early_body, every=None)
             elements[drifts] = np.where(early.diverged[:, None], elements[drifts], elements_of_states(early.final))
             fell_at[drifts] = _fall_time(early, np.nan)
-        end = np.where(np.isnan(fell_at), left + LONGEST_YEARS * YEAR, left)
-        coast = propagate(elements, left, end, _rows_of(body, rows, delay), every=None)
+        end = np.where(np.isnan(fell_at), coast_start + LONGEST_YEARS * YEAR, coast_start)
+        coast = propagate(elements, coast_start, end, _rows_of(body, rows, delay), every=None)
         times = np.where(np.isnan(fell_at), _fall_time(coast, np.inf), fell_at) - delay
         return np.sort(times.reshape(shifts.shape), axis=1)[:, shifts.shape[1] // 2]
 

@@ -113,10 +113,12 @@ def open_verdicts(verdicts: Iterable[Verdict]) -> list[Verdict]:
 
 
 def compliance_of(verdicts: Sequence[Verdict]) -> str:
+    """A design fails if a steering verdict does, is open if one is open, and otherwise complies."""
     if failed_verdicts(verdicts):
         return FAILS
     return OPEN if open_verdicts(verdicts) else COMPLIES
 
 
 def sets_with(verdicts: Sequence[Verdict], wording: str) -> list[str]:
+    """The names of the rule sets that have a verdict with this outcome, each once."""
     return list(dict.fromkeys(verdict.rule_set for verdict in verdicts if verdict.wording == wording))

@@ -26,6 +26,11 @@ _GEO_ZONE, _SIN_GEO_LATITUDE = list(ZONES).index("geo"), math.sin(math.radians(G
 
 @kernel
 def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Array) -> None:
+    """Add up the years for which each history is inside each zone, and for which its orbit crosses it.
+
+    The share of a revolution between two radii follows from Kepler's equation. For the GEO zone, the share within its
+    latitudes is that of a circular orbit, and is taken to be independent of the radius.
+    """
     for orbit in range(len(out)):
         for k in range(samples[orbit]):
             state, left = history[orbit, k], spans[orbit] - k * every
@@ -45,7 +50,7 @@ def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Arra
 
 
 def dwell_years(flight: Flight) -> Array:
-    """years[orbit, residence or crossing, zone]."""
+    """The time in each zone along some trajectories, as years[orbit, residence or crossing, zone]."""
     years = np.zeros((len(flight.start), 2, len(ZONES)))
     _dwell(flight.history, flight.samples, floats(flight.stop - flight.start), flight.every, years)
     return years

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from disposal.rules.ensembles import Sample, judge_flights
+from disposal.rules.ensembles import Sample, verdicts_from_samples
 from disposal.rules.readings import Readings
 from disposal.rules.registry import RULE_SETS
 
@@ -93,7 +93,7 @@ def judge(rules, planned, with_errors=None, named=(), **options):
         Sample(Readings(MadeUp(flights, **options), sets, named), np.arange(len(flights)))
         for flights in ([planned], with_errors or [planned])
     )
-    return judge_flights(*samples)
+    return verdicts_from_samples(*samples)
 
 
 def verdict_on(rules, text, planned, with_errors=None):

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 import disposal
 from disposal.rules import summaries
-from disposal.rules.ensembles import even_draws, judge_all, latin_draws, require_enough_draws
+from disposal.rules.ensembles import even_draws, latin_draws, require_enough_draws, verdicts_by_monte_carlo
 from disposal.rules.readings import Readings
 from disposal.rules.registry import DEFAULT_RULES, RULE_SETS, rule_sets, steering_sets
 from disposal.rules.verdicts import COMPLIANCE, Judgement
@@ -145,7 +145,7 @@ def test_four_wide_flights_suffice_only_where_nothing_is_in_doubt(flights, rando
         flown.append(normals)
         return MadeUp(flights[1:] * (len(normals) // 4))
 
-    (found,) = judge_all(MadeUp(flights[:1]), fly, 3, [RULE_SETS["iadc"]], (), random_node=random_node)
+    (found,) = verdicts_by_monte_carlo(MadeUp(flights[:1]), fly, 3, [RULE_SETS["iadc"]], (), random_node=random_node)
     assert ([len(normals) for normals in flown], len(found.verdicts) > 2) == (draws, True)
     assert draws[0] != 4 or flown[0].tolist() == [[2, 2, 2], [2, -2, 2], [-2, -2, -2], [-2, 2, -2]]
 
@@ -156,10 +156,10 @@ def test_each_of_many_orbits_is_judged_on_its_own_flights():
     def fly(rows, normals):
         return MadeUp([planned[row] for row in rows for _ in normals])
 
-    found = judge_all(MadeUp(planned), fly, 3, [RULE_SETS["five_year"]], (), draws=100)
+    found = verdicts_by_monte_carlo(MadeUp(planned), fly, 3, [RULE_SETS["five_year"]], (), draws=100)
     assert [own.verdicts[0].value for own in found] == list(range(1, 8))
     with pytest.raises(disposal.InputError, match="too few"):
-        judge_all(MadeUp(planned), fly, 3, [RULE_SETS["france"]], (), draws=10)
+        verdicts_by_monte_carlo(MadeUp(planned), fly, 3, [RULE_SETS["france"]], (), draws=10)
 
 
 @pytest.mark.parametrize("draw", [latin_draws, even_draws])

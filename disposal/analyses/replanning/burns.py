@@ -34,7 +34,7 @@ def _vector(burn: Burn) -> Array:
     return np.append(np.radians(burn.latitude_argument_deg), parts)
 
 
-def impulses_left(design: Design, made: int) -> Array:
+def remaining_impulses(design: Design, made: int) -> Array:
     """Rows as in `Plans.burns`. An impulse that the engine splits keeps the share of its burns that is not made."""
     if not design.impulses:
         return np.reshape([_vector(burn) for burn in design.burns[made:]], (-1, 4))

@@ -15,14 +15,13 @@ from disposal.missions.settings.under_way import UnderWay
 from disposal.orbits.constants import DAY, YEAR
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit
-from disposal.orbits.spacecraft import SAIL_MEAN_SHARE
 from disposal.rules.lives import until
 from disposal.rules.zones import RESIDENCE, dwell_years, time_of_entering_leo
 
 _NO_TIME_YEARS = 1e-9  # a limit on a time must be above 0
 
 
-def flown_until(planned: Flights, now: float) -> list[Flight]:
+def trajectories_until(planned: Flights, now: float) -> list[Flight]:
     """The wait, the phases and the coast of one plan, as far as they lie before a time."""
     simulator = planned.simulator
     waited = np.clip(now, simulator.epoch, simulator.after_wait(planned.plans.wait)[1])
@@ -33,8 +32,8 @@ def flown_until(planned: Flights, now: float) -> list[Flight]:
 
 def under_way(planned: Flights, design: Design, now: float) -> UnderWay:
     """The disposal up to a time, which is taken to have gone as planned."""
-    scenario, epoch, flights = planned.scenario, planned.simulator.epoch, flown_until(planned, now)
-    sail_radius_m = np.sqrt(SAIL_MEAN_SHARE * planned.outcomes.sail_area_m2 / np.pi)
+    scenario, epoch, flights = planned.scenario, planned.simulator.epoch, trajectories_until(planned, now)
+    sail_radius_m = planned.outcomes.sail_radius_m
     hits = sum(planned.hazard.risk.total_hits(flight, epoch, sail_radius_m, switching=True)[0] for flight in flights)
     residence = np.sum([dwell_years(flight)[0, RESIDENCE] for flight in flights], axis=0)
     reentry = design.reentry_years and scenario.orbit.epoch + timedelta(seconds=design.reentry_years * YEAR)
@@ -74,9 +73,8 @@ def scenario_from(
     wait_days = max(design.wait_years * YEAR + planned.simulator.epoch - now, 0.0) / DAY
     limits = {"max_active_years": max(active_years, _NO_TIME_YEARS), "bounds": {}}
     if search.max_reentry_years is not None:
-        limits["max_reentry_years"] = max(
-            search.max_reentry_years - (now - planned.simulator.epoch) / YEAR, _NO_TIME_YEARS
-        )
+        past_years = (now - planned.simulator.epoch) / YEAR
+        limits["max_reentry_years"] = max(search.max_reentry_years - past_years, _NO_TIME_YEARS)
     if search.max_delta_v_m_s is not None:
         limits["max_delta_v_m_s"] = max(search.max_delta_v_m_s - spent_m_s, 0.0)
     return replace(

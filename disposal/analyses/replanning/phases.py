@@ -100,11 +100,11 @@ class Retargeting:
         return replace(self._plan.take(np.zeros(len(given_m_s), int)), phases=self._rest.after(given_m_s, pull))
 
     def _errors(self, given_m_s: Array, pull: Values) -> Array:
-        """errors[3, plan] of the orbit as left: in a as a share, in e, and in e across the line of apsides."""
-        left = self._simulator.manoeuvre(self._plans(given_m_s, pull), "precise", np.inf, histories=False).elements
+        """The errors[3, plan] of the disposal orbit: in a as a share, in e, and in e across the line of apsides."""
+        final = self._simulator.manoeuvre(self._plans(given_m_s, pull), "precise", np.inf, histories=False).elements
         promised = self._past.promised_orbit
-        turned = signed(left[:, ARGP] - np.radians(promised.argp_deg))
-        return np.array([left[:, SMA] / promised.a_km - 1, left[:, ECC] - promised.e, promised.e * turned])
+        turned = signed(final[:, ARGP] - np.radians(promised.argp_deg))
+        return np.array([final[:, SMA] / promised.a_km - 1, final[:, ECC] - promised.e, promised.e * turned])
 
     def _error_in_size_and_shape(self, given_m_s: Array) -> Array:
         return np.hypot(*self._errors(given_m_s, 0.0)[:2])
@@ -151,7 +151,7 @@ class Retargeting:
 
 
 def _least(error: Callable[[Array], Array], low: float, high: float) -> float:
-    """Where a function with one valley is least, by grids that close in on it. Each grid is one batch of flights."""
+    """Where a function with one minimum is least, by grids that close in on it. Each grid is one batch of flights."""
     for _ in range(_REFINEMENTS + 1):
         points = np.linspace(low, high, _POINTS)
         best = int(np.argmin(error(points)))

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from disposal.analyses.evaluation import evaluate
-from disposal.analyses.replanning.burns import burns_made, corrected, impulses_left, rest_days
-from disposal.analyses.replanning.past import flown_until, scenario_from, under_way
+from disposal.analyses.replanning.burns import burns_made, corrected, remaining_impulses, rest_days
+from disposal.analyses.replanning.past import scenario_from, trajectories_until, under_way
 from disposal.analyses.replanning.phases import RemainingPhases, Retargeting
 from disposal.analyses.stored_scenarios import chosen_design, stored_scenario
 from disposal.designs.describe import plans_of
@@ -34,8 +34,8 @@ from disposal.runtime.quantities import accepts_quantities
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 
-# So long after its last manoeuvre was due, a satellite counts as left, and its orbit is no longer corrected.
-_LEFT_AFTER = 60 * DAY
+# So long after its last manoeuvre was due, a disposal counts as finished, and its orbit is no longer corrected.
+_FINISHED_AFTER = 60 * DAY
 # A measured orbit this far from the planned one is probably another satellite's: a as a share, e, and i in degrees.
 _FAR = 0.05, 0.1, 3.0
 _MASS_ROUNDING = 1e-3
@@ -90,7 +90,8 @@ def replan(
     scenario, plan = rest_of(planned, chosen, measured, mass_kg)
 
     kind, variables = _strategy_of(chosen, scenario, plan), {"wait_years": plan.wait[0] / YEAR}
-    name, kinds = chosen.name if chosen.variables else f"rest of {chosen.name}", [kind]
+    name = chosen.name if chosen.variables else f"rest of {chosen.name}"
+    kinds = [kind]
     if chosen.aim and plan.burns.size:
         # An aimed entry is aimed anew by its own strategy, which makes only the burns that are still needed.
         variables, kinds = chosen.variables | variables, []
@@ -110,10 +111,10 @@ def rest_of(planned: Flights, design: Design, orbit: Orbit, mass_kg: float) -> t
         thrust_m_s = 1e3 * exhaust_speed(craft.electric.isp_s) * max(math.log(after_burns_kg / mass_kg), 0.0)
     past = under_way(planned, design, now)
     scenario = scenario_from(planned, design, orbit, mass_kg, burnt_m_s + thrust_m_s, past)
-    is_left = now > outcomes.coast.start[0] + _LEFT_AFTER
+    is_finished = now > outcomes.coast.start[0] + _FINISHED_AFTER
 
-    impulses, goal = impulses_left(design, made), outcomes.burns.final[0]
-    is_trim = bool(outcomes.trim_reserve[0]) and not (len(impulses) or design.phases or is_left)
+    impulses, goal = remaining_impulses(design, made), outcomes.burns.final[0]
+    is_trim = bool(outcomes.trim_reserve[0]) and not (len(impulses) or design.phases or is_finished)
     if craft.chemical and (len(impulses) or is_trim):
         rest_years = rest_days(design, made, now, craft.chemical.min_gap_s) * DAY / YEAR
         search = scenario.search.replace(max_wait_years=max(scenario.search.max_wait_years, rest_years))
@@ -130,7 +131,7 @@ def rest_of(planned: Flights, design: Design, orbit: Orbit, mass_kg: float) -> t
     plan = Plans(wait, impulses[None], (), sail_m2_kg, design.sail_left_open and sail_m2_kg > 0)
     rest = RemainingPhases(design, now, past)
     given_m_s = thrust_m_s - rest.given_before_m_s
-    if rest.planned_m_s and not is_left:
+    if rest.planned_m_s and not is_finished:
         phases = Retargeting(simulator, plan, rest, past).phases(given_m_s)
     else:
         phases = rest.unspent_after(given_m_s)
@@ -177,7 +178,7 @@ def _warn_if_far(planned: Flights, measured: Orbit) -> None:
         warnings.warn(text, InputWarning, stacklevel=4)
         return
     burns = planned.outcomes.burns
-    expected = [elements_of_states(flown_until(planned, now)[-1].final[0]), *burns.orbits[0], burns.final[0]]
+    expected = [elements_of_states(trajectories_until(planned, now)[-1].final[0]), *burns.orbits[0], burns.final[0]]
     a, e, i = np.array(expected).T[:RAAN]
     gaps = np.abs([measured.a_km / a - 1, measured.e - e, measured.i_deg - np.degrees(i)]).T
     if (gaps > _FAR).any(axis=1).all():
@@ -220,10 +221,9 @@ def against_first_plan(result: Result) -> str:
             late = rest.reentry_years - (past.promised_reentry - measured.epoch).total_seconds() / YEAR
             sentences.append(f"{first}, and this one is {duration(abs(late))} {'later' if late > 0 else 'sooner'}.")
     elif rest.burns or rest.phases:
-        left, promised = rest.orbit, past.promised_orbit
-        gap_km = max(
-            abs(left.perigee_alt_km - promised.perigee_alt_km), abs(left.apogee_alt_km - promised.apogee_alt_km)
-        )
+        perigee_gap_km = abs(rest.orbit.perigee_alt_km - past.promised_orbit.perigee_alt_km)
+        apogee_gap_km = abs(rest.orbit.apogee_alt_km - past.promised_orbit.apogee_alt_km)
+        gap_km = max(perigee_gap_km, apogee_gap_km)
         sentences.append(f"Its perigee and apogee are left within {figure(round(gap_km, 2))} km of the first plan's.")
     sentences.append(f"Verdicts and lifetimes count from the start of disposal, on {past.orbit.epoch:%Y-%m-%d}.")
     return " ".join(sentences)
