@@ -82,9 +82,10 @@ class Graveyard(Strategy):
             decisions["delta_a_km"][1::2] = home + offset - scenario.orbit.a_km
             decisions["e0"][1::2] = rng.uniform(0, 1.2e-3, count)
         elif scenario.orbit.apogee_alt_km + EARTH_RADIUS < LEO_CEILING:
-            # From LEO they are circles that clear it by some tens of km, which is what a burn's error needs.
+            # From LEO they are circles that clear it by the few percent of the climb that a burn's error needs.
             count = len(decisions["e0"][1::2])
-            margins_km = 10 + 55 * even_points(count, 1, rng.random(1))[:, 0]
+            climb_km = LEO_CEILING - scenario.orbit.a_km
+            margins_km = 10 + 0.09 * climb_km * even_points(count, 1, rng.random(1))[:, 0]
             decisions["delta_a_km"][1::2] = LEO_CEILING + margins_km - scenario.orbit.a_km
             decisions["e0"][1::2] = 0.0
         # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.

@@ -132,7 +132,8 @@ def test_the_consequence_of_a_breakup_can_be_the_objective(galileo):
 def equipped(galileo):
     hardware = {"electric": {"isp_s": 3000, "max_thrust_n": 0.05}, "sail": {"max_area_mass_m2_kg": 70}}
     limits = disposal.Search(horizon_years=30, max_active_years=10, min_success=0, effort=0.02)
-    return replace(galileo, spacecraft=galileo.spacecraft.replace(**hardware), search=limits)
+    craft = galileo.spacecraft.replace(**hardware)
+    return replace(galileo, spacecraft=craft, search=limits, dispersion=disposal.Dispersion(draws=4))
 
 
 @pytest.mark.parametrize("label", [kind.label() for kind in KINDS])

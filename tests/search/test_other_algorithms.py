@@ -33,7 +33,8 @@ def ready(path, objectives):
 @pytest.fixture(scope="module")
 def small(galileo):
     """Two strategies side by side, one with two objectives and one with three."""
-    return replace(galileo, search=disposal.Search(effort=0.01, horizon_years=20, min_success=0))
+    search = disposal.Search(effort=0.01, horizon_years=20, min_success=0)
+    return replace(galileo, search=search, dispersion=disposal.Dispersion(draws=2))
 
 
 @pytest.mark.parametrize("path", TAKEN)
