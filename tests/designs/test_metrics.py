@@ -40,7 +40,7 @@ def test_the_least_e_max_is_that_of_a_fine_grid(galileo):
 
 def test_a_metric_of_ones_own_is_searched_shown_and_stored(galileo, tmp_path):
     search = {"objectives": ["delta_v_m_s", replace(HIGH, maximise=True)], "bounds": {"delta_a_km": [0, 600]}}
-    result = disposal.optimise(posed(galileo, **search, choose="years_high"))
+    result = disposal.optimise(posed(galileo, **search, choose="years_high", rules=["iadc"]))
     assert (result.front.years_high.diff().dropna() > 0).all()
     assert result.recommended.value("years_high") == pytest.approx(30, abs=0.01)
     assert "above <400 km> $ is greatest" in result.reason

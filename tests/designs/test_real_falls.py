@@ -77,12 +77,12 @@ def test_each_row_of_what_robustness_costs_holds_for_its_own_deadline(galileo, g
 
 def test_crossings_of_geo_are_to_be_declared_and_a_design_riskier_than_nothing_is_said():
     scenario = disposal.read_problem(CASES / "igso_iadc.toml")
-    search = scenario.search.replace(effort=0.02, max_delta_v_m_s=7, min_success=0)
+    search = scenario.search.replace(effort=0.04, max_delta_v_m_s=12, min_success=0)
     result = disposal.optimise(
         replace(scenario, spacecraft=scenario.spacecraft.replace(casualty_area_m2=1), search=search)
     )
-    assert "riskier than doing nothing" in result.reason
     assert result.front.riskier_than_leaving.any()
     page = front_report(result)["report.html"].decode()
+    assert "riskier than doing nothing" in page
     assert "crosses GEO&#39;s altitude for 1" in page
     assert "For you to declare: iadc (Crossings of the GEO zone" in page
