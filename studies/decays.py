@@ -10,8 +10,8 @@ from scipy.special import ndtri
 
 import disposal
 from disposal import SolarSeries, estimate_drag
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.space_weather import solar
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import ELEMENT_COLUMNS, elements_of, seconds_of
 
@@ -130,7 +130,9 @@ def forecast_ranks(orbits, drag_errors, draws):
             drag, body = np.exp(error * np.tile(shuffled, len(rows))), Body.of_rows(many)
             body = Body(body.cr_area_mass, drag * body.cd_area_mass, suns)
             with patch.object(solar, "observed", return_value=then):
-                flight = fly(elements_of(many), start, start + YEAR * years_left(many), body, fidelity="fast")
+                flight = propagate_elements(
+                    elements_of(many), start, start + YEAR * years_left(many), body, fidelity="fast"
+                )
             ranks[k, rows] = flight.reentered.reshape(-1, draws).mean(axis=1)
     return ranks
 

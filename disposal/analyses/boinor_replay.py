@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from disposal.designs.records import Burn
-from disposal.orbits.constants import AU, DAY, SOLAR_PUSH
+from disposal.orbits.constants import AU, DAY, SRP_AT_1_AU
 from disposal.orbits.epochs import J2000_JD, to_seconds, to_utc
 from disposal.orbits.poliastro import boinor_orbit, state_of
 from disposal.runtime.compiler.jit import Array
@@ -75,7 +75,7 @@ def cowell_arc(state: Array, seconds: float, duration: float, cr_area_mass: floa
     moon_at, sun_at = CubicSpline(times, moon - earth), CubicSpline(times, sun - earth)
     to_date, radius = pmat06(orbit.epoch.jd1, orbit.epoch.jd2), Earth.R.to_value("km")
     # Sunlight falls off as gravity does, so it is a weaker Sun for the satellite alone.
-    light, mu_moon, mu_sun = SOLAR_PUSH * AU**2 * cr_area_mass, *(body.k.to_value("km3/s2") for body in (Moon, Sun))
+    light, mu_moon, mu_sun = SRP_AT_1_AU * AU**2 * cr_area_mass, *(body.k.to_value("km3/s2") for body in (Moon, Sun))
 
     to_equator = c2i06a(orbit.epoch.jd1, orbit.epoch.jd2)
     utc_days = (to_utc(seconds) - np.datetime64("2000-01-01T12")) / np.timedelta64(1, "D")

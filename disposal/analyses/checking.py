@@ -29,8 +29,8 @@ from disposal.rules.ensembles import verdicts_by_monte_carlo
 from disposal.rules.registry import DEFAULT_RULES, rule_sets, steering_sets
 from disposal.rules.summaries import compliance_sentence
 from disposal.rules.verdicts import LIFETIME_COLUMNS, Judgement, Verdict
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.errors import AssumptionWarning, InputError, require_choice, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 _BATCH = 256
 _TYPICAL_AREA_M2 = 10.0

@@ -9,10 +9,10 @@ import pandas as pd
 
 from disposal.analyses.launch_windows import cell_orbits, pass_probabilities
 from disposal.dynamics.fidelity import AVERAGED, FIDELITIES
-from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.integrators.records import STATE_SIZE
 from disposal.dynamics.propagation import warn_if_far
+from disposal.dynamics.trajectories import Body, Trajectories, propagate_elements
 from disposal.missions.hazard import Hazard
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
@@ -209,9 +209,16 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     body, end = Body.of(scenario.spacecraft), start + scenario.search.horizon_years * YEAR
     every = FIDELITIES[fidelity].sample_time if quantity in _HISTORIES else 0.0
 
-    def propagated(orbits: Array, forces: Forces = scenario.forces) -> Flight:
-        return fly(
-            orbits, start, end, body, fidelity=fidelity, forces=forces, floor=scenario.perigee_floor, every=every
+    def propagated(orbits: Array, forces: Forces = scenario.forces) -> Trajectories:
+        return propagate_elements(
+            orbits,
+            start,
+            end,
+            body,
+            fidelity=fidelity,
+            forces=forces,
+            reentry_radius=scenario.perigee_floor,
+            every=every,
         )
 
     flight = propagated(elements)
@@ -227,7 +234,7 @@ def _fly_tile(task: tuple[Scenario, Array, Array, str, str]) -> Arrays:
     return tile
 
 
-def _growth(flight: Flight, twin: Flight) -> Array:
+def _growth(flight: Trajectories, twin: Trajectories) -> Array:
     both = (np.arange(flight.history.shape[1]) < np.minimum(flight.samples, twin.samples)[:, None])[..., None]
     ours, theirs = (np.where(both, one.history[..., E : J + 3], 0.0) for one in (flight, twin))
     apart = np.linalg.norm(ours - theirs, axis=-1)

@@ -11,7 +11,7 @@ from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.forces.control import LEAST_MASS
 from disposal.missions.commanded import CommandedTrajectory
 from disposal.missions.manoeuvres import Manoeuvred
-from disposal.missions.plans import Plans, legs_of
+from disposal.missions.plans import Plans, segments_of
 from disposal.missions.propulsion.sails import has_ideal_sail
 from disposal.missions.scenario import Scenario
 from disposal.missions.simulator import Simulator
@@ -57,7 +57,7 @@ def fly_commands(
     commanded = _after_burns(
         CommandedTrajectory(simulator, plans.wait, days, sampled), design, burn_factor(simulator, design)
     )
-    laws = legs_of(plans, scenario.spacecraft, ideal_sail=has_ideal_sail(scenario))[0]
+    laws = segments_of(plans, scenario.spacecraft, ideal_sail=has_ideal_sail(scenario))[0]
     laws[:, LEAST_MASS] *= commanded.mass
     commanded.follow(laws)
     return commanded

@@ -15,11 +15,10 @@ from disposal.designs.chosen import given_by_user
 from disposal.designs.result import Result, in_released_order
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.mission import Mission
-from disposal.runtime.checked import Checked
+from disposal.runtime.checked import Checked, plain
 from disposal.runtime.checkpoints import Folder, Journal
 from disposal.runtime.errors import InputError, require_choice, require_range
 from disposal.runtime.parallel.executor import Progress, run_tasks
-from disposal.runtime.quantities import plain
 from disposal.runtime.showing import Shown
 from disposal.search.problem import searched_strategies
 

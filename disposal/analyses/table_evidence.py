@@ -9,8 +9,8 @@ import pandas as pd
 
 from disposal.dynamics.assumptions import some
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.trajectories import Body, Trajectories, propagate_elements
 from disposal.entry.ground import CasualtyArea
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import coasting_errors, conservative_sun, node_turns
@@ -119,7 +119,7 @@ class OrbitFlights:
 
         elements, start = disposal_orbits(self.forces, body), missions.end
         propagate = partial(
-            fly, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time
+            propagate_elements, fidelity=self.fidelity, forces=self.forces, every=FIDELITIES[self.fidelity].sample_time
         )
         end = start + LONGEST_YEARS * YEAR
 
@@ -140,7 +140,7 @@ class OrbitFlights:
         return Evidence(sources, self.forces, self.clearance_km, worked_years, floats(table["satellites"]))
 
 
-def _reentries(table: pd.DataFrame, elements: Array, coast: Flight) -> Reentries:
+def _reentries(table: pd.DataFrame, elements: Array, coast: Trajectories) -> Reentries:
     """The falls that end the coasts, with the masses and the casualty areas that the table gives."""
     mass_kg = optional_column(table, "dry_mass_kg", stated(table, "mass_kg"))
     if (mass_kg == 0).any():

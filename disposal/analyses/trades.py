@@ -13,10 +13,10 @@ from disposal.missions.scenario import Scenario, warn_of_satellite
 from disposal.orbits.constants import DAY, TAU, YEAR
 from disposal.orbits.elements import RAAN, wrap
 from disposal.orbits.spacecraft import MOST_SAIL_M2_KG
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice, require_range
 from disposal.runtime.parallel.executor import Progress
-from disposal.runtime.quantities import accepts_quantities
 from disposal.strategies.least_size import Sized
 from disposal.strategies.sizing import Sizer
 

@@ -17,9 +17,9 @@ from disposal.designs.flights import Flights
 from disposal.designs.posing import goals_of
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.mean_elements import state_from_mean
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.entry.reentries import place_under
 from disposal.missions.commanded import CommandedTrajectory
 from disposal.missions.limits import complaints
@@ -37,9 +37,9 @@ from disposal.orbits.elements import (
     elements_from_state,
     mean_motion,
     perigee_radius,
-    shape_from_elements,
-    shape_from_state,
     state_from_elements,
+    state_to_vector_elements,
+    to_vector_elements,
 )
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbits, as_table, elements_of
@@ -137,9 +137,9 @@ def _burns(design: Design, outcomes: Outcomes, elements: Array, seconds: float) 
     """boinor's impulses follow each other on Kepler orbits, so those of a real engine are left to the next check."""
     if not design.burns or design.impulses:
         return []
-    found = shape_from_state(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
+    found = state_to_vector_elements(replay_burns(state_from_elements(elements)[0], seconds, design.burns))
     # With phases after the burns, the stored orbit is a later one.
-    promised = shape_from_elements(outcomes.burns.final if design.phases else elements_of(as_table(design.orbit)))[0]
+    promised = to_vector_elements(outcomes.burns.final if design.phases else elements_of(as_table(design.orbit)))[0]
     normals = [shape[J:A] / np.linalg.norm(shape[J:A]) for shape in (promised, found)]
     return [
         Row("semi-major axis", promised[A], found[A], 0.01, "km"),
@@ -171,14 +171,14 @@ def _short_arc(scenario: Scenario, design: Design, elements: Array, seconds: flo
     cr_area_mass, coasting = design.orbit.cr_area_mass_m2_kg or 0.0, Forces(drag=False, shadow=False)
     duration = float(_ARC_REVOLUTIONS * TAU / mean_motion(elements[0, SMA]))
     state = state_from_mean(elements, floats([seconds]), floats([cr_area_mass]))
-    ours = fly(
+    ours = propagate_elements(
         elements,
         seconds,
         seconds + duration,
         Body(cr_area_mass, 0.0),
         fidelity="full",
         forces=coasting,
-        floor=0.0,
+        reentry_radius=0.0,
         cartesian=state,
     )
     theirs = cowell_arc(state[0], seconds, duration, cr_area_mass)
@@ -246,7 +246,7 @@ def _place_of_entry(design: Design, commanded: CommandedTrajectory) -> list[Row]
     if latitude_deg is None or longitude_deg is None:
         return []
     osculating, body = elements_from_state(commanded.state[None]), commanded.simulator.body
-    fall = fly(
+    fall = propagate_elements(
         osculating,
         commanded.t,
         commanded.t + float(_MOST_PASSES * TAU / mean_motion(design.orbit.a_km)),

@@ -24,9 +24,9 @@ from disposal.risk.flux.encounters import SHELL_HALF_WIDTH
 from disposal.risk.flux.on_orbits import flux_by_group
 from disposal.risk.populations.builtin import builtin_background
 from disposal.risk.populations.population import from_catalogue, objects_in_orbit, population_of
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 MAX_CONSTELLATIONS, MAX_PLANES, MAX_ENERGY_EDGES = 12, 300, 12
 MATRIX_SAMPLE = 2000
@@ -177,6 +177,7 @@ def _checked_edges(energy_edges_j: Sequence[float]) -> Array:
 
 
 def _background(walkers: Sequence[Walker], catalogue: Orbits | None) -> Array:
+    """The flux per m² and year on each constellation from a catalogue, or from the built-in population."""
     a, i = np.array([(walker.a_km, math.radians(walker.i_deg)) for walker in walkers]).T
     population = builtin_background() if catalogue is None else from_catalogue(objects_in_orbit(catalogue))
     return flux_by_group(population_of(a, np.zeros(len(a)), i, 0.0, 1.0), population).sum(axis=1)

@@ -17,25 +17,25 @@ from disposal.breakup.constellations.walker import WORKING
 from disposal.breakup.models.event import EXPLOSION_WINDOW_YEARS, Breakup
 from disposal.breakup.models.fragments import draw_fragments
 from disposal.breakup.secular import BATCH, STEP_YEARS, Targets, cloud_hits
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import TAU, YEAR
 from disposal.orbits.elements import (
     ANOMALY,
     ECC,
-    SHAPE_SIZE,
     SMA,
-    elements_from_shape,
+    VECTOR_ELEMENTS_SIZE,
+    from_vector_elements,
     plane_normal,
-    shape_from_elements,
+    to_vector_elements,
 )
 from disposal.risk.exposure import probability
 from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.parallel.threads import map_slices
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 SPAN_YEARS = 100.0
 _BATCHES = 4
-# A spiral passes a constellation in a small share of its time, so a flight is looked at in many moments.
+# A spiral passes a constellation in a small share of its time, so a trajectory is looked at in many moments.
 _FLIGHT_PARTS, _MOMENTS_OF_A_PART = 8, 8
 # The kicks are evenly spaced along the track up to about the first speed, and in a geometric series on to the second.
 _EVEN_KICK_KM_S, _FASTEST_KICK_KM_S = 0.04, 1.0
@@ -60,23 +60,24 @@ class Stay(NamedTuple):
         return cls(np.repeat(elements[:, None, None], _BATCHES, axis=1), times, floats(years, count))
 
     @classmethod
-    def once_left(cls, elements: Array, coast: Flight) -> Self:
+    def once_left(cls, elements: Array, coast: Trajectories) -> Self:
         """The ten years after each design is left in an orbit, or as much of them as passes before it re-enters."""
         life_years = np.where(coast.reentered, (coast.stop - coast.start) / YEAR, np.inf)
         return cls.in_orbit(elements, coast.start, np.minimum(life_years, EXPLOSION_WINDOW_YEARS))
 
     @classmethod
-    def along(cls, flight: Flight) -> Self:
-        """The whole of a flight under thrust or sail, which needs its history."""
-        duration, moments = flight.stop - flight.start, _FLIGHT_PARTS * _MOMENTS_OF_A_PART
+    def along(cls, trajectories: Trajectories) -> Self:
+        """The whole of a trajectory under thrust or sail, which needs its history."""
+        duration, moments = trajectories.stop - trajectories.start, _FLIGHT_PARTS * _MOMENTS_OF_A_PART
         elapsed = duration[:, None] * (np.arange(moments) + 0.5) / moments
-        sample = np.clip(np.rint(np.nan_to_num(elapsed) / flight.every), 0, flight.samples[:, None] - 1).astype(
-            np.int64
-        )
-        shapes = flight.history[np.arange(len(duration))[:, None], sample, :SHAPE_SIZE]
+        nearest = np.rint(np.nan_to_num(elapsed) / trajectories.every)
+        sample = np.clip(nearest, 0, trajectories.samples[:, None] - 1).astype(np.int64)
+        vector_elements = trajectories.history[np.arange(len(duration))[:, None], sample, :VECTOR_ELEMENTS_SIZE]
         by_part = len(duration), _FLIGHT_PARTS, _MOMENTS_OF_A_PART
-        times = flight.start[:, None] + elapsed.reshape(by_part).mean(axis=2)
-        return cls(elements_from_shape(shapes.reshape(*by_part, SHAPE_SIZE)), times, duration / YEAR)
+        times = trajectories.start[:, None] + elapsed.reshape(by_part).mean(axis=2)
+        return cls(
+            from_vector_elements(vector_elements.reshape(*by_part, VECTOR_ELEMENTS_SIZE)), times, duration / YEAR
+        )
 
 
 def hit_probability(stays: list[Stay], mass_kg: Array | float) -> Array:
@@ -96,7 +97,7 @@ def _hits_of_one_fragment(stay: Stay) -> Array:
     is_closed = np.isfinite(elements).all(axis=2) & (elements[..., SMA] > 0) & (elements[..., ECC] < 1)
     rows = np.flatnonzero(is_closed.all(axis=1) & np.repeat(stay.years > 0, parts))
     elements[..., ECC] = np.maximum(elements[..., ECC], _LEAST_E)
-    parents, years = floats(shape_from_elements(elements[rows])), stay.times.ravel()[rows] / YEAR
+    parents, years = floats(to_vector_elements(elements[rows])), stay.times.ravel()[rows] / YEAR
     kicks, batches, targets, found = _sample()[0], rows % _BATCHES, _targets(), np.zeros(len(rows))
     map_slices(lambda k: cloud_hits(parents[k], years[k], kicks, batches[k], targets, found[k]), len(rows), 64)
     mean = np.bincount(rows // parts, found, designs) * _BATCHES / parts

@@ -12,8 +12,8 @@ from disposal.breakup.constellations.walker import Walker
 from disposal.breakup.geo_crossings import add_census
 from disposal.breakup.models.release import IN_ORBIT
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.propagation import TRUSTED_APOGEE
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import plane_normal
 from disposal.orbits.epochs import to_seconds
@@ -63,15 +63,20 @@ class CloudPropagator:
         totals, fates = [np.zeros(size) for size in sizes], np.zeros(3)
         # Tesseral resonances move `a` by far less than a cloud's width, yet near GPS they cost a hundred times more.
         resonances = FIDELITIES[self.fidelity].cloud_resonances
-        propagate = partial(fly, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR)
+        propagate = partial(
+            propagate_elements, fidelity=self.fidelity, resonances=resonances, every=times[-1] / _STEPS or YEAR
+        )
         for first in range(0, len(table), _BATCH):
             report(first / len(table))
             batch = table.iloc[first : first + _BATCH]
             body = Body(floats(batch.cr_area_mass_m2_kg), floats(batch.cd_area_mass_m2_kg))
-            flight = propagate(elements_of(batch), start, start + times[-1], body)
+            trajectories = propagate(elements_of(batch), start, start + times[-1], body)
             weight = floats(batch.weight)
-            cloud = flight.history, flight.samples, floats(batch.mass_kg), weight
-            fates += np.array([flight.reentered, flight.diverged, flight.max_apogee > TRUSTED_APOGEE]) @ weight
+            cloud = trajectories.history, trajectories.samples, floats(batch.mass_kg), weight
+            fates += (
+                np.array([trajectories.reentered, trajectories.diverged, trajectories.max_apogee > TRUSTED_APOGEE])
+                @ weight
+            )
             for parts in self._measure(cloud, normals, sizes):
                 for total, part in zip(totals, parts):
                     total += part

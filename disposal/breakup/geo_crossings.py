@@ -12,9 +12,9 @@ _ANOMALY_STEP = 0.02
 
 
 @inline
-def _share_inside(shape: Array) -> float:
+def _share_inside(vectors: Array) -> float:
     """The share of a revolution that is spent in the region."""
-    a, e, j = shape[A], vector_at(shape, E), vector_at(shape, J)
+    a, e, j = vectors[A], vector_at(vectors, E), vector_at(vectors, J)
     ecc = max(norm(e), 1e-12)
     if a * (1 - ecc) >= GEO_CEILING or a * (1 + ecc) <= GEO_FLOOR:
         return 0.0

@@ -21,7 +21,8 @@ from disposal.orbits.constants import (
     MU_EARTH,
     MU_MOON,
     MU_SUN,
-    SOLAR_PUSH,
+    OBLIQUITY,
+    SRP_AT_1_AU,
     TAU,
     YEAR,
 )
@@ -38,9 +39,9 @@ STEP_YEARS = 2.0
 ECCENTRICITY, MOMENTUM = 0, 3 * BATCH
 AXIS, WEIGHT, _HITS, _HALF_RANGE, _ROOT_AXIS, _PER_AXIS, BATCH_SIZE = range(6 * BATCH, 13 * BATCH, BATCH)
 
-_OBLIQUITY, _MOON_TILT = math.radians(23.439), math.radians(5.145)
+_MOON_TILT = math.radians(5.145)
 _MOON_NODE_AT_J2000, _MOON_NODE_RATE = math.radians(125.045), math.radians(-19.341)
-_ECLIPTIC_POLE = (0.0, -math.sin(_OBLIQUITY), math.cos(_OBLIQUITY))
+_ECLIPTIC_POLE = (0.0, -math.sin(OBLIQUITY), math.cos(OBLIQUITY))
 # Each rate is one of these factors times a power of the semi-major axis.
 _SUN_TIDE = 0.75 * YEAR * MU_SUN / AU**3 / math.sqrt(MU_EARTH)
 _MOON_TIDE = 0.75 * YEAR * MU_MOON / (384_400.0**3 * (1 - 0.0549**2) ** 1.5) / math.sqrt(MU_EARTH)
@@ -54,7 +55,7 @@ _YEAR_OF_LIFE_KM = 270.0
 # Within a year, the Sun's tide and its light swing e by these times e √(1 − e²) a^1.5 and √(1 − e²) √a. The amplitudes
 # are 15 n☉ / 8n and 3F / (2 n a n☉) in the ecliptic, for Cr·A/m = 0.6 m²/kg. An inclined orbit has about 0.8 of each.
 _TIDAL_SWING = 0.8 * 15 / 8 * (TAU / YEAR) / math.sqrt(MU_EARTH)
-_SUNLIGHT_SWING = 0.8 * 1.5 * 0.6 * SOLAR_PUSH / (TAU / YEAR) / math.sqrt(MU_EARTH)
+_SUNLIGHT_SWING = 0.8 * 1.5 * 0.6 * SRP_AT_1_AU / (TAU / YEAR) / math.sqrt(MU_EARTH)
 # Sunlight swings the apsides of a typical fragment by about this much.
 _APSIS_BLUR_KM = 100.0
 _LEAST_SINE = math.sin(math.radians(1.0))  # of the angle between two planes
@@ -126,9 +127,9 @@ def evolved(e: Vector, j: Vector, a: float, years: float, moon_poles: Frame) -> 
 @formula
 def with_eccentricity(e: Vector, j: Vector, eccentricity: float) -> tuple[Vector, Vector]:
     """The two vectors at the lengths that an eccentricity gives them."""
-    return scale(eccentricity / sqrt(dot(e, e) + 1e-30), e), scale(
-        sqrt((1 - eccentricity * eccentricity) / dot(j, j)), j
-    )
+    e = scale(eccentricity / sqrt(dot(e, e) + 1e-30), e)
+    j = scale(sqrt((1 - eccentricity * eccentricity) / dot(j, j)), j)
+    return e, j
 
 
 @formula
@@ -212,7 +213,7 @@ def _put(batch: Array, start: int, u: Vector) -> None:
 def _moon_pole(year: float) -> Vector:
     """The normal to the Moon's orbit, some years after J2000."""
     node = _MOON_NODE_AT_J2000 + _MOON_NODE_RATE * year
-    across = (0.0, math.cos(_OBLIQUITY), math.sin(_OBLIQUITY))
+    across = (0.0, math.cos(OBLIQUITY), math.sin(OBLIQUITY))
     tilted = blend(math.sin(node), (1.0, 0.0, 0.0), -math.cos(node), across)
     return blend(math.cos(_MOON_TILT), _ECLIPTIC_POLE, math.sin(_MOON_TILT), tilted)
 
@@ -281,8 +282,9 @@ def _released(
 def cloud_hits(parents: Array, years: Array, kicks: Array, chosen: Array, targets: Targets, out: Array) -> None:
     """out[row]: the hits within as many steps as `targets` has planes for, from the batch kicks[chosen[row]].
 
-    parents[row] holds a few shapes whose e is not zero. The kicks take turns at them, at years[row] after J2000. A kick
-    is the radial, transverse and normal Δv (km/s), the cosine and sine of the parent's eccentric anomaly, and a weight.
+    parents[row] holds the vector elements of a few orbits whose e is not zero. The kicks take turns at them, at
+    years[row] after J2000. A kick is the radial, transverse and normal Δv (km/s), the cosine and sine of the parent's
+    eccentric anomaly, and a weight.
     """
     batch, steps = np.empty(BATCH_SIZE), targets.normals.shape[2] - BATCH
     for row in range(len(out)):

@@ -12,9 +12,9 @@ from disposal.orbits.constants import EARTH_RADIUS, TAU
 from disposal.orbits.elements import ARGP, SMA
 from disposal.orbits.orbit import Orbits, elements_of, optional_column, seconds_of, table_from
 from disposal.risk.populations.population import objects_in_orbit
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 _NEIGHBOURS = 6
 # Differences that count as equal in finding neighbours: in ln(perigee radius), ln(apogee radius) and inclination.
@@ -71,7 +71,11 @@ def uncatalogued(
     limit, missing = seen.detection_limit_m.to_numpy(), weight * (seen.factor.to_numpy() - 1)
     total = round(missing.sum()) if count is None else count
     require_range("count", total, 0, MAX_FRAGMENTS)
-    shares = missing if count is None else weight if "weight" in table else None
+    shares = None
+    if count is None:
+        shares = missing
+    elif "weight" in table:
+        shares = weight
     templates = rng.choice(len(table), total, p=None if shares is None else shares / shares.sum())
     size = limit[templates]
     if count is not None:
@@ -79,9 +83,8 @@ def uncatalogued(
         top, bottom = np.maximum(size, min_size_m) ** exponent, min_size_m**exponent
         size = (top + rng.random(total) * (bottom - top)) ** (1 / exponent)
     names = [f"UNCATALOGUED DEB {k + 1}" for k in range(total)]
-    return table_from(names, seconds_of(table)[templates], _similar_orbits(elements, templates, rng)).assign(
-        radius_m=size / 2
-    )
+    orbits = table_from(names, seconds_of(table)[templates], _similar_orbits(elements, templates, rng))
+    return orbits.assign(radius_m=size / 2)
 
 
 def _similar_orbits(elements: Array, templates: Array, rng: np.random.Generator) -> Array:

@@ -81,7 +81,7 @@ def _last_use_of_an_engine(outcomes: Outcomes, epoch: float) -> Array:
     burns, active = outcomes.burns, outcomes.active
     last = np.where(burns.sizes.any(axis=1), burns.done, epoch)
     if active is not None:
-        ends = np.where(active.legs[..., THRUST] > 0, active.legs[..., ENDED], -np.inf)
+        ends = np.where(active.segments[..., THRUST] > 0, active.segments[..., ENDED], -np.inf)
         last = np.maximum(last, ends.max(axis=1))
     return np.minimum(last, outcomes.coast.start)
 
@@ -108,7 +108,7 @@ def lifetime_propagator(simulator: Simulator, fidelity: str) -> Propagator:
     # A check at `full` over a short horizon is not made to last two centuries.
     if fidelity not in AVERAGED and simulator.scenario.search.horizon_years < 100:
         fidelity = "precise"
-    return partial(simulator.propagator(fidelity), floor=None, every=FIDELITIES[fidelity].sample_time)
+    return partial(simulator.propagator(fidelity), reentry_radius=None, every=FIDELITIES[fidelity].sample_time)
 
 
 def low_sun_lifetimes(simulator: Simulator, plans: Plans, fidelity: str, rows: Array) -> Array:

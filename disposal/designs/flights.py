@@ -29,7 +29,7 @@ from disposal.rules.standards.casualties import warn_of_estimated_limit
 from disposal.rules.verdicts import COMPLIANCE, FAILS
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_choice
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 # Costs in 200-year flights at `fast`: of handling a plan, and of a step outside the lanes. Under thrust or sail all
 # of a batch take such steps together. In a coast only a few do, and they leave their packs partly empty,

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import SHAPE_SIZE, A, E, elements_from_shape
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, E, from_vector_elements
 from disposal.orbits.orbit import element_columns
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 
 class Histories:
@@ -18,13 +18,16 @@ class Histories:
     Samples are 202 days apart in a search and 46 in a report; under thrust or sail, 20 and 4. The last is the end.
     """
 
-    def __init__(self, flights: Sequence[Flight], epoch: float) -> None:
+    def __init__(self, flights: Sequence[Trajectories], epoch: float) -> None:
         times, shapes = [], []
         for flight in flights:
             sample = np.arange(flight.samples.max(initial=1))
             own = np.where(sample < flight.samples[:, None], flight.start[:, None] + sample * flight.every, np.nan)
             times += [own, np.where(flight.diverged, np.nan, flight.stop)[:, None]]
-            shapes += [flight.history[:, : len(sample), :SHAPE_SIZE], flight.final[:, None, :SHAPE_SIZE]]
+            shapes += [
+                flight.history[:, : len(sample), :VECTOR_ELEMENTS_SIZE],
+                flight.final[:, None, :VECTOR_ELEMENTS_SIZE],
+            ]
         states = np.hstack(shapes)
         # A flight that diverges may leave samples that are no orbit.
         years = np.where(np.isfinite(states).all(axis=2), (np.hstack(times) - epoch) / YEAR, np.nan)
@@ -58,7 +61,7 @@ class Histories:
 
     @lazy
     def _elements(self) -> dict[str, Array]:
-        columns = element_columns(elements_from_shape(self._shapes.reshape(-1, SHAPE_SIZE)))
+        columns = element_columns(from_vector_elements(self._shapes.reshape(-1, VECTOR_ELEMENTS_SIZE)))
         return {name: values.reshape(self.years.shape) for name, values in columns.items()}
 
     @property

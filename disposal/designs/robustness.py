@@ -17,7 +17,7 @@ from disposal.rules.readings import Readings
 from disposal.rules.verdicts import PERCENTILES, Judgement
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequential import SequentialTest
+from disposal.runtime.sampling import SequentialTest
 
 _LOOKS = (1, 2.5, 5)  # as multiples of the first
 _BATCH, _BAND_POINTS = 256, 120

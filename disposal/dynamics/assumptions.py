@@ -23,14 +23,12 @@ from disposal.orbits.ratios import (
     with_ratios,
 )
 from disposal.orbits.reading.columns import may_hold, refuse_if_held
-from disposal.orbits.regions import LEO_CEILING
+from disposal.orbits.regions import LEO_CEILING, NEAR_CIRCULAR_E
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError
 
 Need = Literal["shape", "evolution", "verdict", "place"]
 """What a job needs of an orbit: its size and tilt, how it evolves, a real satellite's evolution, or its place too."""
-# From this eccentricity, the Sun and the Moon can bring a high perigee down into the air.
-_ECCENTRIC = 0.1
 # The perigee of an orbit that keeps this near to a circle moves as far by itself, under J3 or sunlight.
 _NEARLY_ROUND_KM = 10.0
 _SYMBOLS = {CR_AREA_MASS: "Cr·A/m", CD_AREA_MASS: "Cd·A/m"}
@@ -53,13 +51,15 @@ def say_of(table: pd.DataFrame, rows: Array, text: str) -> None:
 
 
 def _apsides(table: pd.DataFrame) -> tuple[Array, Array]:
+    """The perigee and apogee radii of each row, in km."""
     a, e = table.a_km.to_numpy(), table.e.to_numpy()
     return a * (1 - e), a * (1 + e)
 
 
 def _where_ratios_matter(table: pd.DataFrame) -> dict[str, Array]:
+    """For Cd·A/m and for Cr·A/m, the rows on which its force can act enough to change the answer."""
     perigee, apogee = _apsides(table)
-    may_meet_air = (perigee < LEO_CEILING) | (table.e.to_numpy() > _ECCENTRIC)
+    may_meet_air = (perigee < LEO_CEILING) | (table.e.to_numpy() > NEAR_CIRCULAR_E)
     return {CD_AREA_MASS: may_meet_air, CR_AREA_MASS: apogee > LEO_CEILING}
 
 
@@ -103,7 +103,7 @@ def require_no_hidden_ratios(table: pd.DataFrame, unused: Collection[str]) -> No
 def warn_of_defaults(
     table: pd.DataFrame, *, lowest: Array | None = None, drag: bool = True, area_m2: float | None = None
 ) -> None:
-    """Say which orbits are flown with a default Cd·A/m or Cr·A/m, or are sized by the default `area_m2`.
+    """Say which orbits are propagated with a default Cd·A/m or Cr·A/m, or are sized by the default `area_m2`.
 
     `lowest` is the least perigee radius that each reaches, if that is known.
     """

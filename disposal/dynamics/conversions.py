@@ -32,9 +32,9 @@ from disposal.orbits.orbit import (
 from disposal.orbits.poliastro import boinor_orbit
 from disposal.orbits.ratios import RATIOS, filled, stated, with_ratios
 from disposal.orbits.reading.reader import Reading, read_objects
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, InputWarning, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 _MOST_NOTES = 10
 _OPTION_RANGES = dict.fromkeys(RATIOS, (0.0, MAX_CR_AREA_MASS)) | {"mass_kg": (1e-9, 1e8), "area_m2": (1e-9, 1e8)}
@@ -171,6 +171,7 @@ def to_mean_elements(orbits: Orbits, cr_area_mass_m2_kg: float | None = None) ->
 
 
 def _averaged(table: pd.DataFrame, cr_area_mass_m2_kg: float | None) -> pd.DataFrame:
+    """The table with mean elements in place of its osculating ones."""
     require_within_the_moon(table)
     if table.empty:
         return table
@@ -179,6 +180,7 @@ def _averaged(table: pd.DataFrame, cr_area_mass_m2_kg: float | None) -> pd.DataF
 
 
 def require_within_the_moon(table: pd.DataFrame) -> None:
+    """Refuse an orbit whose apogee reaches the Moon, since it has no mean elements."""
     beyond = table[table.a_km * (1 + table.e) > MAX_APOGEE_RADIUS]
     if len(beyond):
         raise InputError(f"{beyond['name'].iloc[0]}: a_km and e put the apogee at the Moon or beyond it")

@@ -4,13 +4,12 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from scipy.optimize.elementwise import find_root
 
 from disposal.dynamics.conversions import mean_table
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.space_weather.activity import months_at
 from disposal.dynamics.space_weather.solar import observed
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH
 from disposal.orbits.elements import ECC, SMA, A, perigee_radius
 from disposal.orbits.orbit import Orbits, cr_area_mass_of, elements_of, optional_column, seconds_of
@@ -51,12 +50,14 @@ def estimate_drag(
     if needed not in table:
         raise InputError(f"{needed}: the orbits have none; drag is estimated from element sets (TLE or OMM)")
     drag = optional_column(table, "cd_area_mass_m2_kg", np.full(len(table), np.nan))
-    found = (_from_bstar if method == "bstar" else _from_fall)(table, forces, np.isnan(drag))
+    estimate = _from_bstar if method == "bstar" else _from_fall
+    found = estimate(table, forces, np.isnan(drag))
 
     refused = found[found["refusal"] != ""]
     if len(refused):
-        others = f" (and {len(refused) - 1:,} more cannot be estimated)" * (len(refused) > 1)
-        message = f"{table['name'][refused.index[0]]}: no drag from {method}: {refused['refusal'].iloc[0]}{others}"
+        message = f"{table['name'][refused.index[0]]}: no drag from {method}: {refused['refusal'].iloc[0]}"
+        if len(refused) > 1:
+            message += f" (and {len(refused) - 1:,} more cannot be estimated)"
         if not skip_bad_rows or len(refused) == len(found):
             raise InputError(message)
         warnings.warn(f"{message}; left out", InputWarning, stacklevel=2)
@@ -84,7 +85,7 @@ def sgp4_sinking(elements: Array, bstar: Array) -> Array:
 
 
 def _from_bstar(table: pd.DataFrame, forces: Forces, wanted: Array) -> pd.DataFrame:
-    """`drag` and `refusal` for each row."""
+    """Estimate Cd·A/m from B*. Each row gets its `drag`, or a `refusal` that says why it has none."""
     elements, bstar = elements_of(table), table["bstar"].to_numpy(float)
     refusal = _first_that_holds(
         (~wanted, ""),
@@ -100,11 +101,11 @@ def _from_bstar(table: pd.DataFrame, forces: Forces, wanted: Array) -> pd.DataFr
     intervals = pd.DataFrame({"owner": rows, "span": span, "fall": sinking * span})
     # Without these, nothing but drag changes `a`.
     found, _ = _match_falls(sets, intervals, forces.replace(shadow=False), resonances=False)
-    return _verdicts(found, refusal, table.index)
+    return _estimates(found, refusal, table.index)
 
 
 def _from_fall(table: pd.DataFrame, forces: Forces, wanted: Array) -> pd.DataFrame:
-    """`drag` and `refusal` for the newest row of each object."""
+    """Fit Cd·A/m to each object's decay. Its newest row gets the `drag`, or a `refusal` that says why it has none."""
     # A row without a number is an object of its own.
     number = np.where(table["norad"].isna(), -1 - table.index, table["norad"].fillna(0)).astype(int)
     ordered = table.assign(number=number).sort_values("epoch", kind="stable")
@@ -130,7 +131,7 @@ def _from_fall(table: pd.DataFrame, forces: Forces, wanted: Array) -> pd.DataFra
     found, fitted = _match_falls(table.loc[intervals.index], intervals, forces, resonances=True)
     odd = np.maximum(intervals.fall - _WEATHER * fitted, fitted / _WEATHER - intervals.fall) > intervals.noise
     refusal[total(odd) > 0] = "its fall is too uneven for drag alone, as in a manoeuvre"
-    return _verdicts(found, refusal, pd.Index(objects["owner"].last()).sort_values())
+    return _estimates(found, refusal, pd.Index(objects["owner"].last()).sort_values())
 
 
 def _noise_km(a_km: pd.Series) -> Array:
@@ -139,15 +140,18 @@ def _noise_km(a_km: pd.Series) -> Array:
 
 
 def _too_high(elements: Array) -> tuple[Array, str]:
+    """The orbits that are too high for an estimate, and the reason to give."""
     reason = f"its perigee is above {MAX_PERIGEE_ALT_KM:,.0f} km, where drag is too weak to measure"
     return perigee_radius(elements) > EARTH_RADIUS + MAX_PERIGEE_ALT_KM, reason
 
 
 def _first_that_holds(*cases: tuple[Array, str]) -> Array:
+    """For each row, the text of the first case whose condition is true, or an empty text."""
     return np.select([holds for holds, _ in cases], [text for _, text in cases], "").astype(object)
 
 
-def _verdicts(found: pd.Series, refusal: Array, rows: pd.Index) -> pd.DataFrame:
+def _estimates(found: pd.Series, refusal: Array, rows: pd.Index) -> pd.DataFrame:
+    """The estimates and the refusals of some rows as one table. A fit that found no root is refused too."""
     refusal[found.index[found.isna()]] = f"no Cd·A/m from {_LEAST:g} to {_MOST:g} m²/kg gives its fall"
     return pd.DataFrame({"drag": found.reindex(rows), "refusal": refusal[rows]}, rows)
 
@@ -157,8 +161,10 @@ def _match_falls(
 ) -> tuple[pd.Series, Array]:
     """The Cd·A/m of each owner at which the falls of its intervals add up, or NaN; and the fall of each at that.
 
-    Each interval is flown from its own row of `sets`.
+    Each interval is propagated from its own row of `sets`.
     """
+    from scipy.optimize.elementwise import find_root  # slow to import, and seldom needed
+
     owners, owner = np.unique(intervals.owner, return_inverse=True)
     elements, start, cr_area_mass = elements_of(sets), seconds_of(sets), cr_area_mass_of(sets, None)
     end, seen = start + intervals.span.to_numpy(), np.bincount(owner, intervals.fall, len(owners))
@@ -167,8 +173,8 @@ def _match_falls(
         """Those of the intervals whose owner has a drag, and 0 for the rest."""
         k, fall = ~np.isnan(drag[owner]), np.zeros(len(owner))
         body = Body(cr_area_mass[k], drag[owner[k]])
-        flight = fly(elements[k], start[k], end[k], body, forces=forces, resonances=resonances)
-        fall[k] = elements[k, SMA] - np.where(flight.reentered, EARTH_RADIUS, flight.final[:, A])
+        trajectories = propagate_elements(elements[k], start[k], end[k], body, forces=forces, resonances=resonances)
+        fall[k] = elements[k, SMA] - np.where(trajectories.reentered, EARTH_RADIUS, trajectories.final[:, A])
         return fall
 
     def misfit(log_drag: Array, which: Array) -> Array:

@@ -22,27 +22,27 @@ class Accuracy(NamedTuple):
     least_shaded_cr_area_mass: float
     """The shadow is left out under this. On an ordinary satellite it does less than the Moon's month."""
     shadow_stride: int
-    """Eclipse seasons last weeks, so the lanes apply the shadow only once in this many steps."""
+    """Eclipse seasons last weeks, so the fixed-step integrator applies the shadow only once in this many steps."""
 
 
 @dataclass(frozen=True)
 class Fidelity:
     averaged: bool
-    """Over the orbit."""
+    """Whether the forces are averaged over the orbit."""
     filtered: bool
-    """Over the Moon's month too."""
+    """Whether they are averaged over the Moon's month too."""
     table_step_days: int
-    """Of the ephemeris, and so of the lanes."""
+    """The step of the ephemeris, and so of the fixed-step integrator."""
     resonances: bool
-    """Whether a search flies the tesseral resonances. They cost only an orbit that is in one, while it is."""
+    """Whether a search includes the tesseral resonances. They cost only an orbit that is in one, while it is."""
     cloud_resonances: bool
     """Whether clouds of fragments do."""
     sample_time: float
-    """Off the beat of the month, the half-year and the year, which would otherwise be sampled in one phase."""
+    """The time between samples. It is off the beat of the month and the year, so that all their phases are met."""
     active_sample_time: float
-    """Under thrust or sail."""
+    """The time between samples under thrust or sail."""
     work_per_year: float
-    """What a year in the lanes costs a search, in 200-year flights at `fast`."""
+    """What a year of fixed steps costs a search, in 200-year propagations at `fast`."""
     accuracy: Accuracy
 
 

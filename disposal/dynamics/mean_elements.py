@@ -1,4 +1,4 @@
-"""Between osculating and mean elements, by flying the revolutions about the epoch with every force."""
+"""Conversions between osculating and mean elements, by integrating the revolutions about the epoch."""
 
 import numpy as np
 
@@ -30,6 +30,10 @@ def cartesian_states(states: Array) -> Array:
 
 
 def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
+    """The mean elements of osculating ones, as their average over a revolution either side of the epoch.
+
+    Every force acts but drag. The epochs are `seconds` since J2000, and Cr·A/m is in m²/kg.
+    """
     model = force_model(forces.replace(drag=False), "full", seconds, seconds.max())
     jobs = np.zeros((len(elements), records.JOB_SIZE))
     jobs[:, records.START], jobs[:, records.CR_AREA_MASS] = seconds, cr_area_mass
@@ -49,7 +53,7 @@ def mean_from_osculating(elements: Array, seconds: Array, cr_area_mass: Array, f
 
 
 def state_from_mean(elements: Array, seconds: Array, cr_area_mass: Array, forces: Forces = _COASTING) -> Array:
-    """The position and velocity whose mean elements are those given."""
+    """The position and velocity whose mean elements are those given, found by fixed-point iteration."""
     goal = state = state_from_elements(elements)
     for _ in range(4):
         reached = mean_from_osculating(elements_from_state(state), seconds, cr_area_mass, forces)

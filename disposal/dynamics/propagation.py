@@ -10,20 +10,20 @@ import pandas as pd
 from disposal.dynamics.assumptions import some, warn_of_defaults
 from disposal.dynamics.conversions import mean_table, norad_column, to_mean_elements
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces.gravity import rotation_angle
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.forces.tesseral import is_synchronous
 from disposal.dynamics.integrators.records import LONGITUDE
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states, propagate_elements
 from disposal.orbits.constants import EARTH_RADIUS, MAX_APOGEE_RADIUS, YEAR
-from disposal.orbits.elements import A, elements_from_shape, wrap
+from disposal.orbits.elements import A, from_vector_elements, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, as_table, element_columns, elements_of, seconds_of
 from disposal.orbits.ratios import CR_AREA_MASS, filled
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, ModelWarning, require_choice, require_range
 from disposal.runtime.memory import require_memory
-from disposal.runtime.quantities import accepts_quantities
 
 # Beyond this the Moon is too close for its pull to be averaged over a revolution.
 TRUSTED_APOGEE = 100_000.0
@@ -77,8 +77,8 @@ def propagate(
         The summary and the history of each orbit.
 
     Example:
-        >>> flown = disposal.propagate(disposal.read_problem("galileo").table, years=10)
-        >>> bool(flown.summary.e_max[0] < 0.01), len(flown.history)
+        >>> propagated = disposal.propagate(disposal.read_problem("galileo").table, years=10)
+        >>> bool(propagated.summary.e_max[0] < 0.01), len(propagated.history)
         (True, 11)
     """
     require_choice("fidelity", fidelity, FIDELITIES)
@@ -95,51 +95,60 @@ def propagate(
         )
 
     start = seconds_of(table)
-    flight = fly(
+    trajectories = propagate_elements(
         elements_of(table),
         start,
         start + years * YEAR,
         Body.of_rows(table, cr_area_mass_m2_kg),
         fidelity=fidelity,
         forces=forces or Forces(),
-        floor=None if reentry_altitude_km is None else EARTH_RADIUS + reentry_altitude_km,
+        reentry_radius=None if reentry_altitude_km is None else EARTH_RADIUS + reentry_altitude_km,
         every=every_years and every_years * YEAR,
     )
     averaged = FIDELITIES[fidelity].averaged
-    lost = is_lost(flight, averaged)
+    lost = is_lost(trajectories, averaged)
     if lost.any():
         cause = "reaches the Moon, so it needs --fidelity full" if averaged else "leaves the Earth's hold"
         warnings.warn(f"{some(table['name'][lost])}: {cause}; its results are left empty", ModelWarning, stacklevel=3)
-    warn_if_far(table["name"][~lost], flight.max_apogee[~lost], fidelity)
+    warn_if_far(table["name"][~lost], trajectories.max_apogee[~lost], fidelity)
     if years:
         given = table if cr_area_mass_m2_kg is None else filled(table, CR_AREA_MASS, cr_area_mass_m2_kg)
-        warn_of_defaults(given, lowest=flight.min_perigee, drag=forces is None or forces.drag)
+        warn_of_defaults(given, lowest=trajectories.min_perigee, drag=forces is None or forces.drag)
     summary = pd.DataFrame(
         {
             "name": table["name"],
-            "e_max": flight.e_max,
-            "min_perigee_alt_km": flight.min_perigee - EARTH_RADIUS,
-            "max_apogee_alt_km": flight.max_apogee - EARTH_RADIUS,
-            "reentry_years": np.where(flight.reentered, (flight.stop - start) / YEAR, np.nan),
+            "e_max": trajectories.e_max,
+            "min_perigee_alt_km": trajectories.min_perigee - EARTH_RADIUS,
+            "max_apogee_alt_km": trajectories.max_apogee - EARTH_RADIUS,
+            "reentry_years": np.where(trajectories.reentered, (trajectories.stop - start) / YEAR, np.nan),
         }
     )
     summary.loc[lost, summary.columns[1:]] = np.nan
-    return Propagation(summary.assign(**norad_column(table)), _history(table, flight, lost))
+    return Propagation(summary.assign(**norad_column(table)), _history(table, trajectories, lost))
 
 
-def _history(table: pd.DataFrame, flight: Flight, lost: Array) -> pd.DataFrame:
-    orbit, sample = replace(flight, samples=np.where(lost, np.minimum(flight.samples, 1), flight.samples)).sampled()
-    states, seconds, span = flight.history[orbit, sample], sample * flight.every, flight.stop - flight.start
-    # A flight seldom ends just on a sample.
-    unsampled = np.flatnonzero(~lost & (flight.samples > 0) & (span > (flight.samples - 1) * flight.every + _SAME_S))
+def _history(table: pd.DataFrame, trajectories: Trajectories, lost: Array) -> pd.DataFrame:
+    """The sampled states as a table, with each orbit's last state added. A `lost` orbit keeps only its first."""
+    orbit, sample = replace(
+        trajectories, samples=np.where(lost, np.minimum(trajectories.samples, 1), trajectories.samples)
+    ).sampled()
+    states, seconds, span = (
+        trajectories.history[orbit, sample],
+        sample * trajectories.every,
+        trajectories.stop - trajectories.start,
+    )
+    # A trajectory seldom ends just on a sample.
+    unsampled = np.flatnonzero(
+        ~lost & (trajectories.samples > 0) & (span > (trajectories.samples - 1) * trajectories.every + _SAME_S)
+    )
     ends = np.searchsorted(orbit, unsampled, side="right")
-    states = np.insert(states, ends, flight.final[unsampled], axis=0)
+    states = np.insert(states, ends, trajectories.final[unsampled], axis=0)
     orbit, seconds = np.insert(orbit, ends, unsampled), np.insert(seconds, ends, span[unsampled])
-    longitude = np.degrees(wrap(states[:, LONGITUDE] - rotation_angle(flight.start[orbit] + seconds)))
+    longitude = np.degrees(wrap(states[:, LONGITUDE] - rotation_angle(trajectories.start[orbit] + seconds)))
     history = {
         "name": table["name"].to_numpy()[orbit],
         "year": np.round(seconds / YEAR, 9),
-        **element_columns(elements_from_shape(states)),
+        **element_columns(from_vector_elements(states)),
         "lon_deg": np.where(is_synchronous(states[:, A]), longitude, np.nan),
         **norad_column(table, orbit),
     }
@@ -149,19 +158,20 @@ def _history(table: pd.DataFrame, flight: Flight, lost: Array) -> pd.DataFrame:
 def orbit_on(orbit: Orbit, epoch: datetime, body: Body, forces: Forces) -> Orbit:
     """The orbit after drifting freely until a later date."""
     table = as_table(orbit)
-    flight = fly(elements_of(table), seconds_of(table), to_seconds([epoch]), body, forces=forces)
-    if flight.reentered[0]:
+    trajectories = propagate_elements(elements_of(table), seconds_of(table), to_seconds([epoch]), body, forces=forces)
+    if trajectories.reentered[0]:
         raise InputError(f"epoch: {orbit.name} re-enters before {epoch:%Y-%m-%d}")
-    later = element_columns(elements_of_states(flight.final))
+    later = element_columns(elements_of_states(trajectories.final))
     return orbit.replace(epoch=epoch, random_node=orbit.random_node, **{key: value[0] for key, value in later.items()})
 
 
-def is_lost(flight: Flight, averaged: bool) -> Array:
+def is_lost(trajectories: Trajectories, averaged: bool) -> Array:
     """Whether the propagator could not follow each orbit: it escaped, or an averaged one reached the Moon."""
-    return flight.diverged | ((flight.max_apogee > MAX_APOGEE_RADIUS) & averaged)
+    return trajectories.diverged | ((trajectories.max_apogee > MAX_APOGEE_RADIUS) & averaged)
 
 
 def warn_if_far(names: pd.Series, max_apogee: Array, fidelity: str) -> None:
+    """Warn of the orbits that an averaged propagator has followed too near to the Moon."""
     if FIDELITIES[fidelity].averaged and len(far := names[max_apogee > TRUSTED_APOGEE]):
         cause = f"the apogee passes {TRUSTED_APOGEE:,.0f} km, where the Moon's pull cannot be averaged"
         warnings.warn(f"{some(far)}: {cause}; use --fidelity full", ModelWarning, stacklevel=4)

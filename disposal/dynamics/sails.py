@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, fly
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.atmosphere import ALTITUDES, CEILING, density, msis_air
 from disposal.dynamics.integrators.records import SAIL_TIME
-from disposal.dynamics.segments import Segments
+from disposal.dynamics.piecewise import PiecewisePropagation
 from disposal.dynamics.space_weather.activity import Activity
+from disposal.dynamics.trajectories import Body, Trajectories, propagate_elements
 from disposal.orbits.constants import EARTH_RADIUS, MOMENT, MU_EARTH, REENTRY_ALTITUDE
 from disposal.runtime.compiler.jit import Array, floats
 
@@ -37,87 +37,100 @@ def radius_of_pressure(pressure_pa: float, a: float, activity: Activity) -> floa
     return EARTH_RADIUS + brentq(excess, lowest, highest, xtol=1e-3)
 
 
-def is_lost_first(loss_radius: float, floor: float | None) -> bool:
+def is_lost_first(loss_radius: float, reentry_radius: float | None) -> bool:
     """Whether a sinking perigee loses the sail before it counts as a re-entry."""
-    return loss_radius > (floor or EARTH_RADIUS + REENTRY_ALTITUDE)
+    return loss_radius > (reentry_radius or EARTH_RADIUS + REENTRY_ALTITUDE)
 
 
-def fly_with_sail(
-    elements: Array, start: Array | float, end: Array | float, body: Body, *, floor: float | None = None, **options: Any
-) -> Flight:
-    """`fly`, which also follows what becomes of `body.sail` in a coast: it faces the Sun, tumbles, and is lost.
+def propagate_with_sail(
+    elements: Array,
+    start: Array | float,
+    end: Array | float,
+    body: Body,
+    *,
+    reentry_radius: float | None = None,
+    **options: Any,
+) -> Trajectories:
+    """`propagate_elements`, which also follows what becomes of `body.sail` in a coast: it faces the Sun, tumbles, and
+    is lost.
 
     The states' SAIL_TIME is the time for which the sail has been there.
     """
     sail, count = body.sail, len(elements)
     if sail is None or not count:
-        return fly(elements, start, end, body, floor=floor, **options)
+        return propagate_elements(elements, start, end, body, reentry_radius=reentry_radius, **options)
     start, end = floats(start, count), floats(end, count)
-    can_be_lost = is_lost_first(sail.loss_radius, floor)
-    sail_floor = sail.loss_radius if can_be_lost else floor
+    can_be_lost = is_lost_first(sail.loss_radius, reentry_radius)
+    stop_radius = sail.loss_radius if can_be_lost else reentry_radius
     was_lost = sail.lost_at <= start + MOMENT
     faces_until = np.where(was_lost, start, np.clip(sail.tumbles_at, start, end))
-    first = fly(elements, start, faces_until, body, floor=sail_floor, **options)
-    segments = Segments(partial(fly, **options), first, elements, end, options.get("continued", False))
-    flight = segments.flight
-
-    tumbles = ~(was_lost | flight.reentered | flight.diverged) & (faces_until < end)
-    segments.extend(tumbles, end, body._replace(cr_area_mass=body.cr_area_mass * sail.tumbling_push), sail_floor)
-    is_lost = was_lost | (flight.reentered & can_be_lost)
-    kept_s = flight.stop - start
-    bare = body._replace(
-        cr_area_mass=body.cr_area_mass * sail.bare_push, cd_area_mass=body.cd_area_mass * sail.bare_drag
+    first = propagate_elements(elements, start, faces_until, body, reentry_radius=stop_radius, **options)
+    pieces = PiecewisePropagation(
+        partial(propagate_elements, **options), first, elements, end, options.get("continued", False)
     )
-    segments.extend(is_lost, end, bare, floor)
+    trajectories = pieces.trajectories
 
-    flight.history[..., SAIL_TIME] = np.minimum(flight.every * np.arange(flight.history.shape[1]), kept_s[:, None])
-    flight.final[:, SAIL_TIME] = kept_s
-    return flight
+    tumbles = ~(was_lost | trajectories.reentered | trajectories.diverged) & (faces_until < end)
+    pieces.extend(tumbles, end, body._replace(cr_area_mass=body.cr_area_mass * sail.tumbling_cr_share), stop_radius)
+    is_lost = was_lost | (trajectories.reentered & can_be_lost)
+    kept_s = trajectories.stop - start
+    bare = body._replace(
+        cr_area_mass=body.cr_area_mass * sail.bare_cr_share, cd_area_mass=body.cd_area_mass * sail.bare_cd_share
+    )
+    pieces.extend(is_lost, end, bare, reentry_radius)
+
+    trajectories.history[..., SAIL_TIME] = np.minimum(
+        trajectories.every * np.arange(trajectories.history.shape[1]), kept_s[:, None]
+    )
+    trajectories.final[:, SAIL_TIME] = kept_s
+    return trajectories
 
 
-def loss_times(coast: Flight) -> Array:
-    """When each sail was lost in a coast of `fly_with_sail`; infinite where it was kept to the end."""
+def loss_times(coast: Trajectories) -> Array:
+    """When each sail was lost in a coast of `propagate_with_sail`; infinite where it was kept to the end."""
     kept_until = coast.start + coast.final[:, SAIL_TIME]
     return np.where(kept_until < coast.stop - MOMENT, kept_until, np.inf)
 
 
-def fly_legs_with_sail(
-    propagate: Callable[..., Flight],
+def propagate_segments_with_sail(
+    propagate: Callable[..., Trajectories],
     elements: Array,
     start: Array | float,
     end: Array | float,
     body: Body,
-    legs: Array,
+    segments: Array,
     loss_radius: float,
-    floor: float | None,
-) -> tuple[Flight, Array]:
-    """Fly legs whose sail is lost if the perigee sinks under `loss_radius` at any time after it is first opened.
+    reentry_radius: float | None,
+) -> tuple[Trajectories, Array]:
+    """Propagate segments whose sail is lost if the perigee sinks under `loss_radius` once it has been opened.
 
-    Thrust goes on without the sail, and a flight with no thrust ahead stops there. Also returns the times of the
+    Thrust goes on without the sail, and an orbit with no thrust ahead stops there. Also returns the times of the
     losses, which are infinite where there is none.
     """
-    count, sailing = len(elements), legs[..., control.SAIL_PUSH] > 0
-    if not (sailing.any() and is_lost_first(loss_radius, floor)):
-        return propagate(elements, start, end, body, legs=legs), np.full(count, np.inf)
+    count, sailing = len(elements), segments[..., control.SAIL_CR_AREA_MASS] > 0
+    if not (sailing.any() and is_lost_first(loss_radius, reentry_radius)):
+        return propagate(elements, start, end, body, segments=segments), np.full(count, np.inf)
     end = floats(end, count)
-    first = propagate(elements, start, end, body, legs=legs, floor=loss_radius)
-    segments = Segments(propagate, first, elements, end)
-    flight, has_sail = segments.flight, sailing.any(axis=1)
+    first = propagate(elements, start, end, body, segments=segments, reentry_radius=loss_radius)
+    pieces = PiecewisePropagation(propagate, first, elements, end)
+    trajectories, has_sail = pieces.trajectories, sailing.any(axis=1)
 
     first_open = sailing.argmax(axis=1)
-    is_stowed = flight.reentered & (segments.legs_over().sum(axis=1) < first_open)
-    for stowed_legs in np.unique(first_open[is_stowed]):
-        segments.extend(is_stowed & (first_open == stowed_legs), end, body, floor, stowed_legs)
-    never_opens = is_stowed & (flight.reentered | flight.diverged | (flight.stop >= end - MOMENT))
-    segments.extend(is_stowed & ~never_opens, end, body, loss_radius)
+    is_stowed = trajectories.reentered & (pieces.segments_over().sum(axis=1) < first_open)
+    for stowed_segments in np.unique(first_open[is_stowed]):
+        pieces.extend(is_stowed & (first_open == stowed_segments), end, body, reentry_radius, stowed_segments)
+    never_opens = is_stowed & (trajectories.reentered | trajectories.diverged | (trajectories.stop >= end - MOMENT))
+    pieces.extend(is_stowed & ~never_opens, end, body, loss_radius)
 
-    goes_on = flight.reentered & ~never_opens
-    lost_at = np.where(goes_on & has_sail, flight.stop, np.inf)
-    planned = flight.legs.copy()
-    thrusting = (planned[..., control.THRUST] > 0) & ~segments.legs_over()
+    goes_on = trajectories.reentered & ~never_opens
+    lost_at = np.where(goes_on & has_sail, trajectories.stop, np.inf)
+    planned = trajectories.segments.copy()
+    thrusting = (planned[..., control.THRUST] > 0) & ~pieces.segments_over()
     thrust_ahead = np.logical_or.accumulate(thrusting[:, ::-1], axis=1)[:, ::-1]
-    flight.legs[(goes_on & has_sail)[:, None] & ~thrust_ahead, control.DURATION] = 0.0
-    flight.legs[goes_on, :, control.SAIL_PUSH] = flight.legs[goes_on, :, control.SAIL_DRAG] = 0.0
-    segments.extend(goes_on, end, body, floor)
-    flight.legs[..., : control.ENDED] = planned[..., : control.ENDED]
-    return flight, lost_at
+    trajectories.segments[(goes_on & has_sail)[:, None] & ~thrust_ahead, control.DURATION] = 0.0
+    trajectories.segments[goes_on, :, control.SAIL_CR_AREA_MASS] = trajectories.segments[
+        goes_on, :, control.SAIL_CD_AREA_MASS
+    ] = 0.0
+    pieces.extend(goes_on, end, body, reentry_radius)
+    trajectories.segments[..., : control.ENDED] = planned[..., : control.ENDED]
+    return trajectories, lost_at

@@ -1,4 +1,4 @@
-"""Which of a batch of flights are aimed re-entries, and what their footprints say."""
+"""Which of a batch of trajectories are aimed re-entries, and what their footprints say."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -8,7 +8,7 @@ import numpy as np
 
 from disposal.entry.footprint import BurnErrors, Footprint, LastBurns, Zone, footprints
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 # The least that the rules allow of any disposal, which the operator must declare anyway.
 ASSUMED_RELIABILITY = 0.9
@@ -16,10 +16,13 @@ ASSUMED_RELIABILITY = 0.9
 
 @dataclass(frozen=True)
 class AimedEntries:
-    """Each array has a row for each flight. A flight with errors has the row of its plan, whose footprint holds it."""
+    """The aimed re-entries among a batch of trajectories. Each array has a row for each trajectory.
+
+    A Monte Carlo sample has the row of its plan, whose footprint holds it.
+    """
 
     footprints: Array
-    """A `Footprint`, or None where the flight is not aimed."""
+    """A `Footprint`, or None where the trajectory is not aimed."""
     is_aimed: Array
     failure_probability: Array
     """The chance that the last burn is not made in full."""

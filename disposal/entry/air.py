@@ -1,4 +1,4 @@
-"""The U.S. Standard Atmosphere of 1976, from the ground to 200 km. Demise programs fly their parts through it."""
+"""The U.S. Standard Atmosphere of 1976, from the ground to 200 km. Demise programs use it by custom."""
 
 import math
 from functools import cache

@@ -23,6 +23,7 @@ _CELL_REACH_KM = MEAN_RADIUS_KM * np.radians(_CELL_DEG) / np.sqrt(2)
 
 
 def place_at(latitude_deg: Array | float, longitude_deg: Array | float) -> Array:
+    """The place at a geodetic latitude and an east longitude."""
     latitude, longitude = np.broadcast_arrays(np.radians(latitude_deg), np.radians(longitude_deg))
     return np.stack([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)], -1)
 
@@ -62,6 +63,7 @@ def _shore() -> "KDTree":
 
 
 def is_land(places: Array) -> Array:
+    """Whether any land touches the cell of the grid in which each place lies."""
     land, (latitude, longitude) = land_grid(), coordinates_deg(places)
     rows = np.minimum(((latitude + 90) / _CELL_DEG).astype(int), len(land) - 1)
     return land[rows, ((longitude + 180) / _CELL_DEG).astype(int) % land.shape[1]]

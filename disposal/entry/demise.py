@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from disposal.dynamics.forces.gravity import EARTH_SPIN
 from disposal.entry import melting
 from disposal.entry.air import standard_air
 from disposal.entry.ground import CasualtyArea, casualty_area
-from disposal.orbits.constants import EARTH_RADIUS, FLATTENING, MU_EARTH
+from disposal.orbits.constants import EARTH_RADIUS, EARTH_SPIN, FLATTENING, MU_EARTH
 from disposal.orbits.parts import MOSTLY_LISTED_SHARE, Part, PartsList, material_key
 from disposal.orbits.spacecraft import Spacecraft
 from disposal.runtime.checked import Checked
@@ -60,7 +59,7 @@ class Demise:
     """What becomes of a satellite's parts when it re-enters.
 
     Attributes:
-        parts_list: The parts that were flown.
+        parts_list: The parts that were followed.
         inclination_deg: The inclination of the last orbit.
         speed_km_s, angle_deg: The inertial speed and flight-path angle at 122 km; None after a given `release`.
         release: The given state of the break-up, if any.
@@ -136,7 +135,7 @@ class _Case(NamedTuple):
 class DemiseModel:
     """A parts list as the kernel takes it, and the table of its casualty area by entry speed, angle and inclination.
 
-    The table's nodes are flown when a design first needs them, and then kept.
+    The table's nodes are worked out when a design first needs them, and then kept.
     """
 
     def __init__(self, parts: PartsList) -> None:
@@ -154,6 +153,7 @@ class DemiseModel:
         self._nodes: dict[tuple[float, float, float], tuple[float, float, float]] = {}
 
     def _tabulated(self) -> Array:
+        """The parts as the table that `melting.fall_apart` takes, with the satellite's body in row 0."""
         table = np.zeros((len(self._rows) + 1, melting.PART_COLUMNS))
         for row, part, parent in zip(self._rows, self._list.parts, self._list.parents()):
             material = part.material
@@ -188,6 +188,7 @@ class DemiseModel:
         return table
 
     def _fall(self, case: _Case, start: Array, i_deg: float, tracks: Array, released: bool = False) -> Array:
+        """The fates of the parts in one case. If `released`, the satellite breaks up at once."""
         table = self._charring if case.composite_chars else self._table
         if released:
             table = table.copy()
@@ -199,7 +200,7 @@ class DemiseModel:
         return [self._fall(case, start, i_deg, np.zeros((len(self._table), 0, 2))) for case in self._cases]
 
     def _casualty_areas_m2(self, fates: Array) -> Array:
-        """For each of the kernel's rows."""
+        """The casualty area of each of the kernel's rows, which is zero unless it lands with over 15 J."""
         return np.where(_impact_energy_j(fates) > melting.HARMFUL_ENERGY_J, self._areas_m2, 0.0)
 
     def demise(self, i_deg: float, speed_km_s: float, angle_deg: float, release: Release | None = None) -> Demise:
@@ -226,6 +227,7 @@ class DemiseModel:
         )
 
     def _parts_table(self, fates: Array, areas_m2: Array, numbers: Array) -> pd.DataFrame:
+        """The table `Demise.parts`, from the fates in the likely case and the areas in every case."""
         parts, fate = self._list.parts, fates[:, melting.FATE]
         lands, is_exposed = fate == melting.LANDED, fate != melting.ENCLOSED
         columns = {
@@ -266,6 +268,7 @@ class DemiseModel:
         return self._nodes[key]
 
     def _at_nodes(self, *coordinates: Array | float) -> Array:
+        """The low, likely and high casualty area at each of some nodes, a row each."""
         nodes, places = np.unique(np.column_stack(np.broadcast_arrays(*coordinates)), axis=0, return_inverse=True)
         return np.array([self._node(*node) for node in nodes.tolist()]).reshape(-1, 3)[places.ravel()]
 

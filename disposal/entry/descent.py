@@ -13,20 +13,20 @@ import numpy as np
 
 from disposal.dynamics.forces.atmosphere import Air, density, height, msis_air
 from disposal.dynamics.forces.ephemeris import MOON, POLE, SUN, Ephemeris, daily_positions, interpolate
-from disposal.dynamics.forces.gravity import oblateness, rotation_angle
+from disposal.dynamics.forces.gravity import oblateness, point_mass, rotation_angle, third_body
 from disposal.entry.coast import place_at
 from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, MU_EARTH, MU_MOON, MU_SUN, TAU
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.finite_burns import along_axes
-from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
+from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, vector_at
 from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 from disposal.runtime.parallel.threads import map_slices
 
 # The height at which the angle of an entry is given, by custom.
 INTERFACE_KM = 120.0
-# The columns of a case, in km, s and m²/kg. The burn's error and the piece's push each have three parts: along the
+# The columns of a case, in km, s and m²/kg. The burn's error and the piece's kick each have three parts: along the
 # velocity, outward and normal. The wind blows toward the east and the north. DENSITY is a factor on that of the air.
-BURN, BURN_ERROR, DELAY, DENSITY, BODY_DRAG, BREAKUP, PIECE_DRAG, PUSH, WIND, CASE_SIZE = 0, 1, 4, 5, 6, 7, 8, 9, 12, 14
+BURN, BURN_ERROR, DELAY, DENSITY, BODY_DRAG, BREAKUP, PIECE_DRAG, KICK, WIND, CASE_SIZE = 0, 1, 4, 5, 6, 7, 8, 9, 12, 14
 # The events of a fall: it passes INTERFACE_KM, then BREAKUP_ALTITUDE, and then the piece lands.
 INTERFACE, ENTRY, IMPACT = range(3)
 
@@ -63,17 +63,13 @@ class Descents(NamedTuple):
 
 
 @inline
-def _pull(mu: float, offset: Vector) -> Vector:
-    return scale(mu / norm(offset) ** 3, offset)
-
-
-@inline
 def _altitude(air: Air, r: Vector, pole: Vector) -> float:
     return height(air, norm(r), dot(r, pole) / norm(r))
 
 
 @inline
 def _air_velocity(air: Air, wind: Wind, r: Vector, pole: Vector) -> Vector:
+    """The inertial velocity of the air in km/s: the Earth's rotation, and the wind."""
     east = cross(pole, r)
     per_km = 1 / max(norm(east), 1e-9)
     return blend(air.spin + per_km * wind[0], east, per_km * wind[1] / norm(r), cross(r, east))
@@ -83,7 +79,7 @@ def _air_velocity(air: Air, wind: Wind, r: Vector, pole: Vector) -> Vector:
 def _acceleration(air: Air, sky: Array, drag: float, wind: Wind, r: Vector, v: Vector) -> tuple[Vector, float]:
     """The acceleration, and the share of the speed through the air that drag takes in a second."""
     pole, braking = vector_at(sky, POLE), 0.0
-    total = add(_pull(-MU_EARTH, r), oblateness(r, pole))
+    total = add(point_mass(-MU_EARTH, r), oblateness(r, pole))
     altitude = _altitude(air, r, pole)
     if altitude < _AIR_TOP_KM:
         through_air = blend(1.0, v, -1.0, _air_velocity(air, wind, r, pole))
@@ -93,7 +89,7 @@ def _acceleration(air: Air, sky: Array, drag: float, wind: Wind, r: Vector, v: V
             braking *= _SUBSONIC_SHARE
         return blend(1.0, total, -braking, through_air), braking
     for mu, body in ((MU_MOON, vector_at(sky, MOON)), (MU_SUN, vector_at(sky, SUN))):
-        total = add(total, add(_pull(mu, blend(1.0, body, -1.0, r)), _pull(-mu, body)))
+        total = add(total, third_body(mu, body, r))
     return total, braking
 
 
@@ -141,12 +137,14 @@ def _fall(
 
 @inline
 def _change_velocity(now: Array, parts: Vector) -> None:
+    """Apply an impulse whose parts lie along the velocity, outward from it and normal to the plane."""
     r, v = vector_at(now, 0), vector_at(now, 3)
     put_vector(now, 3, add(v, along_axes(parts, r, v)))
 
 
 @kernel
 def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events: Array) -> None:
+    """Make each case's last burn with its errors, follow the fall, and record its time and state at each event."""
     sky, now, calm = np.zeros(ephemeris.rows.shape[1]), np.zeros(7), (0.0, 0.0)
     for row in range(len(starts)):
         case, drag, wind = cases[row], cases[row, DENSITY] * cases[row, BODY_DRAG], calm
@@ -157,7 +155,12 @@ def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events
         # The planned burn is taken back, to be made again at its real time (event -1) and with its errors.
         _change_velocity(now, (case[BURN], 0.0, 0.0))
         while event <= IMPACT:
-            stop_km = INTERFACE_KM if event == INTERFACE else BREAKUP_ALTITUDE if event == ENTRY else 0.0
+            if event == INTERFACE:
+                stop_km = INTERFACE_KM
+            elif event == ENTRY:
+                stop_km = BREAKUP_ALTITUDE
+            else:
+                stop_km = 0.0
             breaks = is_whole and event > INTERFACE and case[BREAKUP] > stop_km
             if breaks:
                 stop_km = case[BREAKUP]
@@ -168,7 +171,7 @@ def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events
             elif not _altitude(air, r, pole) <= stop_km + _NEAR_KM:
                 break
             elif breaks:
-                _change_velocity(now, vector_at(case, PUSH))
+                _change_velocity(now, vector_at(case, KICK))
                 drag, wind = case[DENSITY] * case[PIECE_DRAG], (case[WIND], case[WIND + 1])
                 is_whole = False
                 continue
@@ -179,7 +182,7 @@ def _descend(air: Air, ephemeris: Ephemeris, starts: Array, cases: Array, events
 
 
 def descend(states: Array, times: Array, cases: Array) -> Descents:
-    """Fly cases[row, k] from each row's time and state in GCRS, which is the one just after a braking burn.
+    """Propagate cases[row, k] from each row's time and state in GCRS, which is the one just after a braking burn.
 
     A fall that is not deep in the air one revolution later has skipped out of it.
     """

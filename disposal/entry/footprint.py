@@ -2,9 +2,9 @@
 
 No Monte Carlo run is large enough to show 99.999%, so the areas come from the first-order reliability method. The
 errors are independent and normal, and only two combinations of them move a piece's place of impact. In the plane of
-those two, a circle of radius √(−2 ln q) leaves out a share q of the flights. Errors on that circle are flown in full,
-for the lightest piece and for the heaviest, each with half of the share that may be left out. The area is the convex
-hull of where they land.
+those two, a circle of radius √(−2 ln q) leaves out a share q of the entries. Errors on that circle are propagated in
+full, for the lightest piece and for the heaviest, each with half of the share that may be left out. The area is the
+convex hull of where they land.
 """
 
 import math
@@ -17,7 +17,7 @@ from disposal.dynamics.mean_elements import state_from_mean
 from disposal.entry import descent
 from disposal.entry.coast import MEAN_RADIUS_KM, distance_to_land_km, shore_near
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 DECLARED_SHARE, SAFETY_SHARE = 0.99, 0.99999
 # Lift is not modelled, and would matter in an entry that is shallower than the first. The second is ESA's practice.
@@ -28,7 +28,7 @@ BREAKUP_KM = 78.0
 # The ballistic coefficients, m/(Cd A), of the lightest piece that can hurt and of the heaviest.
 PIECES_KG_M2 = (15.0, 300.0)
 # Assumed standard deviations. Those of the air's density and of a piece's drag are relative, and log-normal.
-_DENSITY_ERROR, _PIECE_ERROR, _BREAKUP_ERROR_KM, _PUSH_ERROR_KM_S, _WIND_ERROR_KM_S = 0.2, 0.2, 4.0, 0.02, 0.015
+_DENSITY_ERROR, _PIECE_ERROR, _BREAKUP_ERROR_KM, _KICK_ERROR_KM_S, _WIND_ERROR_KM_S = 0.2, 0.2, 4.0, 0.02, 0.015
 ERROR_COUNT = 13
 # Pieces that spread further than this have all but skipped out of the air, and the method no longer holds.
 _LONGEST_KM = 5000.0
@@ -100,6 +100,7 @@ class Zone:
         return float(_distance_km(self.corners[:, None], self.corners).max())
 
     def holds(self, places: Array) -> Array:
+        """Whether each place lies inside."""
         normals, offsets = self._hull.equations[:, :2], self._hull.equations[:, 2]
         return (places @ self._centre > 0) & (self._projected(places) @ normals.T + offsets <= 0).all(axis=1)
 
@@ -132,7 +133,7 @@ class Footprint:
     """Those of the lightest piece and of the heaviest."""
     declared: Zone | None
     safety: Zone | None
-    """The areas that hold the pieces with 99% and 99.999%. Both are None if a flight with such errors skips out."""
+    """The areas that hold the pieces with 99% and 99.999%. Both are None if an entry with such errors skips out."""
 
     @property
     def is_controlled(self) -> bool:
@@ -153,27 +154,28 @@ def cases_of(burns: LastBurns, errors: BurnErrors, pieces_kg_m2: Array, draws: A
     cases[..., descent.BODY_DRAG] = burns.drag_area_mass[:, None] * np.exp(errors.area * area)
     cases[..., descent.BREAKUP] = BREAKUP_KM + _BREAKUP_ERROR_KM * breakup
     cases[..., descent.PIECE_DRAG] = np.exp(_PIECE_ERROR * piece) / pieces_kg_m2
-    cases[..., descent.PUSH : descent.WIND] = _PUSH_ERROR_KM_S * np.stack(others[:3], axis=-1)
+    cases[..., descent.KICK : descent.WIND] = _KICK_ERROR_KM_S * np.stack(others[:3], axis=-1)
     cases[..., descent.WIND :] = _WIND_ERROR_KM_S * np.stack(others[3:], axis=-1)
     return cases
 
 
 def footprints(burns: LastBurns, errors: BurnErrors) -> list[Footprint]:
+    """The footprint of each aimed re-entry, by the method that this module describes."""
     count = len(burns.start)
     if not count:
         return []
     states = state_from_mean(burns.elements, burns.start, np.zeros(count))
 
-    def fly(draws: Array) -> descent.Descents:
-        """draws[row, piece, k], flown as [row, piece and k]."""
+    def descents(draws: Array) -> descent.Descents:
+        """draws[row, piece, k], propagated as [row, piece and k]."""
         pieces = np.repeat(burns.pieces_kg_m2, draws.shape[2], axis=1)
         cases = cases_of(burns, errors, pieces, draws.reshape(count, -1, ERROR_COUNT))
         return descent.descend(states, burns.start, cases)
 
     one_at_a_time = np.eye(ERROR_COUNT + 1, ERROR_COUNT, -1)
-    probes = fly(np.broadcast_to(one_at_a_time, (count, 2, *one_at_a_time.shape)))
+    probes = descents(np.broadcast_to(one_at_a_time, (count, 2, *one_at_a_time.shape)))
     landed = probes.places(descent.IMPACT).reshape(count, 2, -1, 3)
-    rings = fly(_ring_draws(landed)).places(descent.IMPACT).reshape(count, 2, 2, _RING_POINTS, 3)
+    rings = descents(_ring_draws(landed)).places(descent.IMPACT).reshape(count, 2, 2, _RING_POINTS, 3)
     entries, angles = probes.places(descent.ENTRY)[:, 0], probes.angles_deg[:, 0]
     found = []
     for row in range(count):

@@ -45,12 +45,12 @@ def _looked_up(table: str, year: Array, share: Array) -> Array:
 
 
 def people_under_orbit(i_deg: Array, year: Array) -> Array:
-    """Per km², averaged over the time that a circular orbit spends at each latitude, and over longitude."""
+    """The people per km², averaged over longitude and over the time that a circular orbit spends at each latitude."""
     return _looked_up("under_orbit", year, np.minimum(i_deg, 180 - i_deg) / 90)
 
 
 def people_about_latitude(latitude_deg: Array, year: Array) -> Array:
-    """Per km², averaged over longitude and some 25° either way."""
+    """The people per km², averaged over longitude and over some 25° of latitude either way."""
     return _looked_up("about_latitude", year, (latitude_deg + 90) / 180)
 
 
@@ -65,6 +65,7 @@ def casualty_area(given_m2: Array, dry_mass_kg: Array) -> CasualtyArea:
 
 
 def casualty_probability(area_m2: Array | float, people_per_km2: Array) -> Array:
+    """The chance of at least one casualty, by Poisson's law."""
     return -np.expm1(-1e-6 * area_m2 * people_per_km2)
 
 

@@ -10,9 +10,8 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.forces.gravity import EARTH_SPIN
 from disposal.entry.air import air_at, speed_of_sound_m_s
-from disposal.orbits.constants import EARTH_RADIUS, FLATTENING, J2, MU_EARTH, STANDARD_GRAVITY
+from disposal.orbits.constants import EARTH_RADIUS, EARTH_SPIN, FLATTENING, J2, MU_EARTH, STANDARD_GRAVITY
 from disposal.runtime.compiler.jit import Array, inline, kernel
 
 # The columns of the parts. Row 0 is the satellite's body, and each parent comes before its children.
@@ -40,7 +39,7 @@ _LEAST_STEP_S, _MOST_STEPS = 1e-3, 20_000
 _POINT_SPACING_M = 750.0
 
 State = tuple[float, float, float, float, float, float, float]
-"""The position and the velocity in axes that turn with the Earth, and the distance flown over the ground."""
+"""The position and the velocity in axes that turn with the Earth, and the distance covered over the ground."""
 
 
 @inline
@@ -64,6 +63,7 @@ def _advanced(s: State, rate: State, dt: float) -> State:
 
 @inline
 def _altitude(state: State) -> float:
+    """The height in m over the ellipsoid, to first order in the flattening."""
     squared = state[0] ** 2 + state[1] ** 2 + state[2] ** 2
     return math.sqrt(squared) - RADIUS_M * (1 - FLATTENING * state[2] ** 2 / squared)
 
@@ -75,7 +75,7 @@ def _speed(state: State) -> float:
 
 @inline
 def _climb_rate(state: State) -> float:
-    """Over the ellipsoid, whose slope is as large as that of a decay."""
+    """The rate of climb in m/s over the ellipsoid, whose slope is as large as that of a decay."""
     x, y, z, vx, vy, vz, _ = state
     r = math.sqrt(x * x + y * y + z * z)
     outward = (x * vx + y * vy + z * vz) / r
@@ -157,6 +157,7 @@ def _landing_speed(part: Array, mass: float) -> float:
 
 @inline
 def _is_harmless(part: Array, mass: float) -> bool:
+    """Whether a part of this mass would land with under HARMFUL_ENERGY_J."""
     return mass * _landing_speed(part, mass) ** 2 / 2 < HARMFUL_ENERGY_J
 
 
@@ -175,7 +176,7 @@ def _thermal_step(part: Array, fate: Array, watts: float, least_s: float) -> flo
 def _step(
     parts: Array, fates: Array, group: Array, state: State, air: Array, heating: float, watts: Array
 ) -> tuple[State, float]:
-    """One step of the midpoint rule for parts that fly as one. It also gives their drag over their weight."""
+    """One step of the midpoint rule for parts that fall as one. It also gives their drag over their weight."""
     altitude, speed, sink = _altitude(state), _speed(state), -_climb_rate(state)
     density, air_k = air_at(air, altitude)
     drag_area = mass = 0.0
@@ -215,6 +216,7 @@ def _step(
 
 @inline
 def _open(fate: Array, state: State) -> None:
+    """Free a part's children, and record the state from which they fall. Only the first call counts."""
     if not fate[IS_OPEN]:
         fate[IS_OPEN], fate[CONTENTS_LEFT] = 1.0, 0.0
         for column in range(7):
@@ -235,7 +237,7 @@ def _record(track: Array, fate: Array, distance: float, altitude: float, is_end:
 
 @inline
 def _drop_melted(parts: Array, fates: Array, group: Array, state: State, tracks: Array) -> int:
-    """Open the parts that have melted or reached their altitude. Those that fly on move up, and are counted."""
+    """Open the parts that have melted or reached their altitude. Those that fall on move up, and are counted."""
     altitude, size = _altitude(state), 0
     for row in group:
         part, fate = parts[row], fates[row]
@@ -268,6 +270,7 @@ def _is_settled(part: Array, fate: Array, state: State, load: float, air: Array,
 
 @inline
 def _land(part: Array, fate: Array, state: State, load: float, track: Array) -> None:
+    """Record a part's landing. One that is still in the air is taken down at its terminal speed."""
     speed, distance = _speed(state), state[6]
     if _altitude(state) > 0:
         distance += _rate(state, 0.0)[6] * speed / (_GRAVITY_M_S2 * max(load, 1.0))  # the drift until drag ends it
@@ -282,7 +285,7 @@ def _fall(
     parts: Array, fates: Array, group: Array, state: State, decay: Array, air: Array, heating: float, work: Array,
     tracks: Array,
 ) -> None:  # fmt: skip
-    """Fly the body and its outside parts until the break-up, or one freed part until it melts or lands."""
+    """Follow the body and its outside parts until the break-up, or one freed part until it melts or lands."""
     first, size, load = group[0], len(group), 0.0
     part, fate = parts[first], fates[first]
     for _ in range(_MOST_STEPS):

@@ -16,10 +16,10 @@ from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, YEAR
 from disposal.orbits.elements import ANOMALY, ECC, SMA, A, E, J, R, mean_motion, state_from_elements
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.parts import PartsList
+from disposal.orbits.regions import NEAR_CIRCULAR_E
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
-_ECCENTRIC = 0.1
 _PLUNGING_PERIGEE_KM = 50.0  # nothing with so low a perigee leaves the air again
 
 
@@ -40,6 +40,8 @@ def place_under(positions: Array, times: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Reentries:
+    """The re-entries of a batch of satellites. Each array has a row for each, and times are seconds since J2000."""
+
     left: Array
     """The elements in which each satellite is left, at the time `start`."""
     start: Array
@@ -58,12 +60,11 @@ class Reentries:
     """With `given_high_m2`, the range of a given area; NaN where it has none."""
     aims: AimedEntries | None = None
     """None if none of them is aimed."""
+    given_high_m2: Array | float = np.nan
 
     @lazy
     def aimed(self) -> AimedEntries:
         return self.aims or AimedEntries.none(len(self.left))
-
-    given_high_m2: Array | float = np.nan
 
     @property
     def is_analysed(self) -> Array:
@@ -72,6 +73,7 @@ class Reentries:
 
     @lazy
     def area(self) -> CasualtyArea:
+        """The casualty areas: those of the parts, the user's own, or an estimate from the dry mass."""
         if self.parts is not None:
             return area_of_parts(self.parts, self.dry_mass_kg, self.i_deg, *self._speed_and_angle)
         low, likely, high = casualty_area(self.given_area_m2, self.dry_mass_kg)
@@ -85,7 +87,7 @@ class Reentries:
         controlled entry endangers people only if its burn fails, so it too has the area of a decay.
         """
         last_a, last_e = self.final[:, A], np.linalg.norm(self.final[:, E : E + 3], axis=1)
-        plunges = self.down & (last_e > _ECCENTRIC) & (last_a * (1 - last_e) < EARTH_RADIUS + _PLUNGING_PERIGEE_KM)
+        plunges = self.down & (last_e > NEAR_CIRCULAR_E) & (last_a * (1 - last_e) < EARTH_RADIUS + _PLUNGING_PERIGEE_KM)
         a_km = np.select([self.aimed.is_controlled, self.direct, plunges], [np.nan, self.left[:, SMA], last_a], np.nan)
         return entry_of_ellipse(a_km, np.where(self.direct, self.left[:, ECC], last_e))
 
@@ -101,6 +103,7 @@ class Reentries:
 
     @lazy
     def i_deg(self) -> Array:
+        """The inclination of the last orbit to the equator of date."""
         return np.degrees(np.arccos(self._toward_pole(J)))
 
     @lazy
@@ -114,7 +117,7 @@ class Reentries:
 
     @lazy
     def entry(self) -> Entry:
-        """That of an aimed flight's own fall. Any other is on its last ellipse, so with neither drag nor J2."""
+        """That of an aimed trajectory's own fall. Any other is on its last ellipse, so with neither drag nor J2."""
         found = np.full((3, len(self.left)), np.nan)
         if self.direct.any():
             elements = self.left[self.direct]
@@ -130,10 +133,11 @@ class Reentries:
     @lazy
     def likely_latitude_deg(self) -> Array:
         """That of a direct entry, or of an eccentric orbit's last perigee; NaN where there is no telling."""
-        eccentric = self.down & (np.linalg.norm(self.final[:, E : E + 3], axis=1) > _ECCENTRIC)
+        eccentric = self.down & (np.linalg.norm(self.final[:, E : E + 3], axis=1) > NEAR_CIRCULAR_E)
         perigee = np.where(eccentric, np.degrees(np.arcsin(self._toward_pole(E))), np.nan)
         return np.where(self.direct, self.entry.latitude_deg, perigee)
 
     @lazy
     def people_there_per_km2(self) -> Array:
+        """The density of people about `likely_latitude_deg`."""
         return people_about_latitude(self.likely_latitude_deg, self.year)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from disposal.dynamics.flight import Body
+from disposal.dynamics.trajectories import Body
 from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, STEADY, Derelicts, Inventory
 from disposal.environment.settings import Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU

@@ -5,11 +5,11 @@ import numpy as np
 from disposal.breakup.models.event import EXPLOSION_WINDOW_YEARS, Breakup
 from disposal.breakup.models.fragments import draw_fragments
 from disposal.breakup.models.release import IN_ORBIT, release
-from disposal.dynamics.flight import Body
+from disposal.dynamics.trajectories import Body
 from disposal.environment.inventory import FRAGMENT, ROCKET, SPACECRAFT, Inventory
 from disposal.environment.settings import Simulation, StagedBreakup
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import V, elements_from_shape, elements_from_state
+from disposal.orbits.elements import V, elements_from_state, from_vector_elements
 from disposal.orbits.orbit import elements_of, orbit_at, table_from
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
@@ -31,13 +31,15 @@ class Breakups:
         times = np.maximum(objects["retired"], inventory.start) + delay * EXPLOSION_WINDOW_YEARS * YEAR
         objects["explodes"][will_explode] = times[will_explode]
 
-    def explode(self, row: int, shape: Array, time: float) -> None:
+    def explode(self, row: int, vectors: Array, time: float) -> None:
+        """Make an object explode at a random place along its orbit."""
         self._inventory.objects["explodes"][row] = np.inf
-        self._shatter(self._event(row, kind="explosion"), [row], self._at_random_anomaly(row, shape), time)
+        self._shatter(self._event(row, kind="explosion"), [row], self._at_random_anomaly(row, vectors), time)
 
-    def stage(self, staged: StagedBreakup, row: int, shape: Array, time: float) -> None:
+    def stage(self, staged: StagedBreakup, row: int, vectors: Array, time: float) -> None:
+        """Break an object up as the scenario prescribes, at a random place along its orbit."""
         own = staged.model_dump(include={"kind", "projectile_kg", "impact_speed_km_s"})
-        self._shatter(self._event(row, **own), [row], self._at_random_anomaly(row, shape), time)
+        self._shatter(self._event(row, **own), [row], self._at_random_anomaly(row, vectors), time)
 
     def collide(self, rows: Array, states: Array, time: float) -> None:
         """Two objects meet in those states. Both shatter, or else the lighter is lost and leaves a crater."""
@@ -66,9 +68,10 @@ class Breakups:
             **own,
         )
 
-    def _at_random_anomaly(self, row: int, shape: Array) -> Array:
+    def _at_random_anomaly(self, row: int, vectors: Array) -> Array:
+        """An object's Keplerian elements, with a mean anomaly that depends only on its key."""
         anomaly = TAU * int(self._inventory.objects["key"][row]) / 2**64
-        return np.append(elements_from_shape(shape[None]), anomaly)[None]
+        return np.append(from_vector_elements(vectors[None]), anomaly)[None]
 
     def _shatter(self, event: Breakup, rows: list[int], orbits: Array, time: float) -> None:
         """Each parent's orbit gets a share of the fragments, by its mass."""

@@ -1,6 +1,7 @@
 """How crowded each radius is on each date, and the hits that an orbit can expect from that.
 
-This is Kessler's flux (see `risk.encounters`) with one relative speed for each radius, which serves to rank orbits:
+This is Kessler's flux (see `risk.flux.encounters`) with one relative speed for each radius, which serves to rank
+orbits:
 
     hits = σ ∫ dt ∫ p₁(r) p₂(r) k v(r) / (4πr²) dr
 
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import MAX_APOGEE_RADIUS, MU_EARTH, YEAR
 from disposal.orbits.elements import apsides
 from disposal.risk.flux.encounters import PER_M2_YEAR
@@ -49,10 +50,12 @@ class Crowding:
         self._start = start
         self._table = np.zeros((self._date(np.array(end)) + 2, math.ceil(top / _SHELL_KM) + 1))
 
-    def paths(self, flight: Flight) -> Paths:
-        """The paths of a flight that was sampled every INTERVAL_YEARS."""
-        with np.errstate(all="ignore"):  # the rows after a flight's end hold anything
-            return Paths(self._date(flight.start), flight.samples, *map(floats, apsides(flight.history)))
+    def paths(self, trajectories: Trajectories) -> Paths:
+        """The paths of a trajectory that was sampled every INTERVAL_YEARS."""
+        with np.errstate(all="ignore"):  # the rows after a trajectory's end hold anything
+            return Paths(
+                self._date(trajectories.start), trajectories.samples, *map(floats, apsides(trajectories.history))
+            )
 
     def add(self, paths: Paths, section_m2: Array | float) -> None:
         """Enter objects, each with the cross-section of its collisions. A negative one takes an object out again."""

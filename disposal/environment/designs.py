@@ -12,14 +12,14 @@ import numpy as np
 from disposal.environment.constellations import Upkeep
 from disposal.environment.settings import DesignGrid, Policy
 from disposal.missions.settings.search import OwnConstellation, Search
-from disposal.orbits.constants import TAU, YEAR
+from disposal.orbits.constants import LUNAR_CYCLE_YEARS, TAU, YEAR
 from disposal.orbits.epochs import to_utc
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbit
 from disposal.orbits.spacecraft import Chemical, Spacecraft
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.compiler.jit import Array
 
-_LUNAR_CYCLE = 18.613 * YEAR
+_LUNAR_CYCLE = LUNAR_CYCLE_YEARS * YEAR
 _ISP_S = 220.0
 
 

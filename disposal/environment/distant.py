@@ -7,9 +7,9 @@ from threading import Lock
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
 from disposal.dynamics.integrators.records import STATE_SIZE
-from disposal.orbits.elements import SHAPE_SIZE, apsides
+from disposal.dynamics.trajectories import Trajectories
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, apsides
 from disposal.risk.exposure import RiskModel
 from disposal.risk.populations.population import PAYLOAD_RADIUS_M, Population
 from disposal.runtime.checkpoints import fingerprint
@@ -35,22 +35,22 @@ class OutOfBandFlux:
                 _models[key] = RiskModel(objects, PAYLOAD_RADIUS_M)
             self._model = _models.get(key)
 
-    def hits(self, shapes: Array, radius_m: Array, middle: float, span: float) -> Array:
+    def hits(self, vector_elements: Array, radius_m: Array, middle: float, span: float) -> Array:
         """On each object, if it keeps its orbit for a span of time."""
-        perigee, apogee = apsides(shapes)
-        near, hits = (perigee < self._highest) & (apogee > self._lowest), np.zeros(len(shapes))
+        perigee, apogee = apsides(vector_elements)
+        near, hits = (perigee < self._highest) & (apogee > self._lowest), np.zeros(len(vector_elements))
         if self._model and near.any() and span:
-            held = _flight_on_fixed_orbits(shapes[near], middle - span / 2, span)
+            held = _fixed_orbits(vector_elements[near], middle - span / 2, span)
             hits[near] = self._model.hits_on_sphere(held, self._epoch, radius_m[near])
         return hits
 
 
-def _flight_on_fixed_orbits(shapes: Array, start: float, span: float) -> Flight:
+def _fixed_orbits(vector_elements: Array, start: float, span: float) -> Trajectories:
     """Orbits that do not change, in the form in which the flux model takes them."""
-    count, (perigee, apogee) = len(shapes), apsides(shapes)
+    count, (perigee, apogee) = len(vector_elements), apsides(vector_elements)
     states, never = np.zeros((count, STATE_SIZE)), np.zeros(count, bool)
-    states[:, :SHAPE_SIZE] = shapes
-    return Flight(
+    states[:, :VECTOR_ELEMENTS_SIZE] = vector_elements
+    return Trajectories(
         start=np.full(count, start),
         stop=np.full(count, start + span),
         reentered=never,
@@ -63,6 +63,6 @@ def _flight_on_fixed_orbits(shapes: Array, start: float, span: float) -> Flight:
         history=states[:, None].copy(),
         samples=np.ones(count, np.int64),
         steps=np.zeros(count),
-        legs=np.zeros((count, 0, 0)),
+        segments=np.zeros((count, 0, 0)),
         cartesian=None,
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.environment.background import Background
 from disposal.environment.constellations import Upkeep
 from disposal.environment.crowding import INTERVAL_YEARS, Crowding, Paths
@@ -151,23 +151,23 @@ class _Planner:
         for first in range(0, len(retirees.times), batch):
             times, elements, _, home_km = (column[first : first + batch].repeat(count, axis=0) for column in retirees)
             burns = np.tile(self.candidates, (len(times) // count, 1, 1))
-            flight = self._foresee(after_burns(elements, burns), times)
-            paths = self._crowding.paths(flight)
-            # A flight that diverged ends early, and must not seem safe for that.
-            objections = np.where(flight.diverged, np.inf, self._dates_too_near(flight, paths, home_km))
+            trajectories = self._foresee(after_burns(elements, burns), times)
+            paths = self._crowding.paths(trajectories)
+            # A trajectory that diverged ends early, and must not seem safe for that.
+            objections = np.where(trajectories.diverged, np.inf, self._dates_too_near(trajectories, paths, home_km))
             for row in range(0, len(times), count):
                 yield paths.select(slice(row, row + count)), objections[row : row + count]
 
-    def _dates_too_near(self, flight: Flight, paths: Paths, home_km: Array) -> Array:
+    def _dates_too_near(self, trajectories: Trajectories, paths: Paths, home_km: Array) -> Array:
         """On how many dates each path is within the clearance. As in `optimise`, one that re-enters may cross."""
         if not self._clearance_km:
             return np.zeros(len(home_km))
         floor, ceiling = home_km[:, None] - self._clearance_km, home_km[:, None] + self._clearance_km
         in_orbit = np.arange(paths.perigee.shape[1]) < paths.dates[:, None]
         too_near = in_orbit & (paths.perigee < ceiling) & (paths.apogee > floor)
-        return np.where(flight.reentered, 0, too_near.sum(axis=1))
+        return np.where(trajectories.reentered, 0, too_near.sum(axis=1))
 
-    def _foresee(self, elements: Array, times: Array) -> Flight:
+    def _foresee(self, elements: Array, times: Array) -> Trajectories:
         return foresee(elements, times, self._end, every=INTERVAL_YEARS * YEAR)
 
     def _schedule(self, news: list[tuple[float, Paths, float]]) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.inventory import ROCKET, SPACECRAFT, Derelicts, Inventory
-from disposal.environment.policies import Retirements, after_burns, delta_v, sail_area_mass, sail_leg
+from disposal.environment.policies import Retirements, after_burns, delta_v, sail_area_mass, sail_segment
 from disposal.environment.settings import Policy, Simulation
 from disposal.environment.traffic import Traffic, draw_traffic
-from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.elements import to_vector_elements
 from disposal.orbits.transfers import ALONG
 from disposal.risk.populations.population import ROCKET_RADIUS_M
 from disposal.runtime.compiler.jit import Array
@@ -19,7 +19,7 @@ _MOST_BURN_SIGMAS = 3
 
 
 @dataclass(frozen=True)
-class Fleet:
+class SimulatedFleet:
     """A constellation in a run, with its disposals still to be chosen."""
 
     derelicts: list[Derelicts]
@@ -36,7 +36,7 @@ class Fleet:
         burns[..., ALONG:] *= self.burn_factors[:, np.arange(burns.shape[1]) % 2, None]
         sail = None
         if cr_area_mass := policy.sail_cr_area_mass_m2_kg:
-            sail = sail_leg(cr_area_mass)
+            sail = sail_segment(cr_area_mass)
             sail_area_m2 = sail_area_mass(cr_area_mass) * system.mass_kg
             inventory.objects["sail_radius_m"][self.rows] = np.sqrt(system.radius_m**2 + sail_area_m2 / np.pi)
         left = after_burns(self.retirements.elements, burns)
@@ -44,7 +44,7 @@ class Fleet:
         return delta_v(burns)
 
 
-def enter_fleet(inventory: Inventory, simulation: Simulation, name: str, rng: np.random.Generator) -> Fleet:
+def enter_fleet(inventory: Inventory, simulation: Simulation, name: str, rng: np.random.Generator) -> SimulatedFleet:
     """Enter all that does not depend on the policy, so every scenario meets the same launches, failures and errors."""
     system = simulation.systems[name]
     traffic = draw_traffic(system, inventory.start, inventory.end, rng)
@@ -81,7 +81,7 @@ def enter_fleet(inventory: Inventory, simulation: Simulation, name: str, rng: np
         simulation.aim_trials,
         scatter[succeeds],
     )
-    return Fleet(derelicts, retirements, rows[succeeds], 1 + errors[succeeds])
+    return SimulatedFleet(derelicts, retirements, rows[succeeds], 1 + errors[succeeds])
 
 
 def _keep_station(inventory: Inventory, rows: Array, traffic: Traffic) -> None:
@@ -89,4 +89,4 @@ def _keep_station(inventory: Inventory, rows: Array, traffic: Traffic) -> None:
     first, last = np.searchsorted(inventory.times, [traffic.launched, traffic.retired])
     satellite = np.repeat(np.arange(len(rows)), last - first)
     step = first[satellite] + np.arange(len(satellite)) - np.searchsorted(satellite, satellite)
-    inventory.record(rows[satellite], step, shape_from_elements(traffic.elements(satellite, inventory.times[step])))
+    inventory.record(rows[satellite], step, to_vector_elements(traffic.elements(satellite, inventory.times[step])))

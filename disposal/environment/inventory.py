@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states, propagate_elements
 from disposal.environment.settings import MAX_OBJECT_YEARS
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.elements import INC, SHAPE_SIZE, E, J, elements_from_shape
+from disposal.orbits.elements import INC, VECTOR_ELEMENTS_SIZE, E, J, from_vector_elements
 from disposal.risk.conjunctions.cube import random_keys
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
@@ -31,8 +31,8 @@ _OBJECT = np.dtype(
 )
 _DOOMED_PERIGEE = EARTH_RADIUS + 500.0
 _BATCH = 256  # bounds the memory that histories take
-# The tesseral resonances, and the shadow except for sails, are left out for speed (see `dynamics.lanes`).
-FAST_FLIGHT: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
+# The tesseral resonances, and the shadow except for sails, are left out for speed.
+FAST_PROPAGATION: dict[str, Any] = {"fidelity": "fast", "resonances": False, "continued": True}
 
 
 class Derelicts(NamedTuple):
@@ -65,8 +65,8 @@ class Inventory:
         self.objects = np.concatenate([self.objects, new])
         return np.arange(len(self.objects) - rows, len(self.objects))
 
-    def record(self, rows: Array, steps: Array, shapes: Array) -> None:
-        """Note that each object has that shape in that step."""
+    def record(self, rows: Array, steps: Array, vector_elements: Array) -> None:
+        """Note that each object has those vector elements in that step."""
         self._object_years += len(rows)
         if self._object_years > MAX_OBJECT_YEARS:
             raise InputError(
@@ -74,11 +74,11 @@ class Inventory:
                 "lower it, explosion_chance or years"
             )
         order = np.argsort(steps, kind="stable")
-        rows, shapes = rows[order], shapes[order].astype(np.float32)
+        rows, vector_elements = rows[order], vector_elements[order].astype(np.float32)
         edges = np.searchsorted(steps[order], np.arange(len(self.times) + 1))
         for step in np.flatnonzero(np.diff(edges)):
             part = slice(edges[step], edges[step + 1])
-            self._orbits[step].append((rows[part], shapes[part]))
+            self._orbits[step].append((rows[part], vector_elements[part]))
 
     def follow(self, rows: Array, elements: Array, since: Array, body: Body, sail: Array | None = None) -> None:
         """Propagate objects from their own dates to the end. `sail` is a control that all of them keep throughout."""
@@ -86,16 +86,22 @@ class Inventory:
         order = np.argsort(first, kind="stable")[: np.count_nonzero(first < len(self.times))]
         cr_area_mass, cd_area_mass = (np.broadcast_to(x, len(rows)) for x in body[:2])
 
-        def propagate(chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None) -> Flight:
-            legs = None if sail is None else np.tile(sail, (len(chosen), 1, 1))
+        def propagate(
+            chosen: Array, orbits: Array, start: Array, end: Array, every: float | None = None
+        ) -> Trajectories:
+            segments = None if sail is None else np.tile(sail, (len(chosen), 1, 1))
             own, forces = Body(cr_area_mass[chosen], cd_area_mass[chosen]), Forces(shadow=sail is not None)
-            flight = fly(orbits, start, end, own, forces=forces, legs=legs, every=every, **FAST_FLIGHT)
+            trajectories = propagate_elements(
+                orbits, start, end, own, forces=forces, segments=segments, every=every, **FAST_PROPAGATION
+            )
             # A sail's last plunge can be too steep for the integrator, which then gives up in the air.
-            down = flight.reentered | (flight.diverged & (flight.min_perigee < _DOOMED_PERIGEE))
-            self.objects["reenters"][rows[chosen[down]]] = flight.stop[down]
-            inclination = np.where(flight.diverged, orbits[:, INC], elements_from_shape(flight.final)[:, INC])
+            down = trajectories.reentered | (trajectories.diverged & (trajectories.min_perigee < _DOOMED_PERIGEE))
+            self.objects["reenters"][rows[chosen[down]]] = trajectories.stop[down]
+            inclination = np.where(
+                trajectories.diverged, orbits[:, INC], from_vector_elements(trajectories.final)[:, INC]
+            )
             self.objects["last_inclination"][rows[chosen[down]]] = inclination[down]
-            return flight
+            return trajectories
 
         for k in range(0, len(order), _BATCH):
             chosen = order[k : k + _BATCH]
@@ -104,11 +110,13 @@ class Inventory:
             up = ~(hop.reentered | hop.diverged)
             chosen = chosen[up]
             span = elements_of_states(hop.final[up]), self.times[first[chosen]], self.times[-1]
-            flight = propagate(chosen, *span, every=(self.step_years or 1.0) * YEAR)
-            orbit, sample = flight.sampled()
-            shapes = flight.history[orbit, sample, :SHAPE_SIZE]
-            bound = np.vecdot(shapes[:, E:J], shapes[:, E:J]) < 1  # a step that diverged leaves samples too
-            self.record(rows[chosen][orbit][bound], (first[chosen][orbit] + sample)[bound], shapes[bound])
+            trajectories = propagate(chosen, *span, every=(self.step_years or 1.0) * YEAR)
+            orbit, sample = trajectories.sampled()
+            vector_elements = trajectories.history[orbit, sample, :VECTOR_ELEMENTS_SIZE]
+            bound = (
+                np.vecdot(vector_elements[:, E:J], vector_elements[:, E:J]) < 1
+            )  # a step that diverged leaves samples too
+            self.record(rows[chosen][orbit][bound], (first[chosen][orbit] + sample)[bound], vector_elements[bound])
 
     def abandon(self, rows: Array, elements: Array, since: Array, body: Body) -> Derelicts:
         """Follow objects that no policy moves, and return what an operator can learn of them."""
@@ -116,10 +124,10 @@ class Inventory:
         return Derelicts(since, elements, self.objects["radius_m"][rows], self.objects["count"][rows])
 
     def in_orbit(self, step: int) -> tuple[Array, Array]:
-        """The rows and shapes of a step."""
-        rows, shapes = map(np.concatenate, zip(*self._orbits[step]))
+        """The rows and the vector elements of the objects that are in orbit in a step."""
+        rows, vector_elements = map(np.concatenate, zip(*self._orbits[step]))
         left = self.objects["count"][rows] > 0
-        return rows[left], shapes[left].astype(float)
+        return rows[left], vector_elements[left].astype(float)
 
     def destroy(self, row: int) -> None:
         """Take out one of the objects that a row stands for. Steady traffic is always replaced."""

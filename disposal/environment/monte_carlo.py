@@ -59,6 +59,7 @@ def run_scenarios(
 
 
 def _require_within_object_years(simulation: Simulation, background: Background) -> None:
+    """Refuse, before any work, a simulation whose runs would hold too many object-years."""
     # An object that is launched meanwhile stays for half of the time.
     launched = sum(expected_objects(system, simulation.years / 2) for system in simulation.systems.values())
     if (size := (len(background.objects) + launched) * simulation.steps) > MAX_OBJECT_YEARS:

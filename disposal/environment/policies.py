@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Flight, fly
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.trajectories import Trajectories, propagate_elements
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.constellations import Upkeep
 from disposal.environment.designs import Designs
-from disposal.environment.inventory import FAST_FLIGHT
+from disposal.environment.inventory import FAST_PROPAGATION
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy
 from disposal.missions.settings.search import Search
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import ARGP, ECC, RAAN, SMA, elements_from_state, mean_motion
 from disposal.orbits.orbit import TYPICAL_DRAG
-from disposal.orbits.spacecraft import Sail
+from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Sail
 from disposal.orbits.transfers import ALONG, PLACE, state_after, tangent_transfer
 from disposal.risk.exposure import risk_model
 from disposal.risk.followers import COAST_STRETCHES, follower_hits, stretches
@@ -31,10 +31,12 @@ _SAIL_REFLECTIVITY = Sail.model_fields["reflectivity"].default
 
 
 def delta_v(burns: Array) -> Array:
+    """Each satellite's total Δv in km/s."""
     return np.linalg.norm(burns[..., ALONG:], axis=-1).sum(axis=-1)
 
 
 def after_burns(elements: Array, burns: Array) -> Array:
+    """The elements after each satellite's impulsive burns, made in their order."""
     for k in range(burns.shape[1]):
         elements = elements_from_state(state_after(elements, burns[:, k]))
     return elements
@@ -42,15 +44,18 @@ def after_burns(elements: Array, burns: Array) -> Array:
 
 def sail_area_mass(cr_area_mass: float) -> float:
     """A flat sail's mean cross-section for each kg. Whatever its attitude, debris meets half its area on average."""
-    return cr_area_mass / _SAIL_REFLECTIVITY / 2
+    return cr_area_mass / _SAIL_REFLECTIVITY * SAIL_MEAN_SHARE
 
 
-def sail_leg(cr_area_mass: float) -> Array:
+def sail_segment(cr_area_mass: float) -> Array:
     """Open whenever it raises the eccentricity, until re-entry (Rossi et al., section 6.2)."""
-    leg = np.zeros(control.LEG_SIZE)
-    leg[control.DURATION], leg[control.SAIL_MODE] = 1e4 * YEAR, control.WHILE_E_GROWS
-    leg[control.SAIL_PUSH], leg[control.SAIL_DRAG] = cr_area_mass, TYPICAL_DRAG * sail_area_mass(cr_area_mass)
-    return leg
+    segment = np.zeros(control.SEGMENT_SIZE)
+    segment[control.DURATION], segment[control.SAIL_MODE] = 1e4 * YEAR, control.WHILE_E_GROWS
+    segment[control.SAIL_CR_AREA_MASS], segment[control.SAIL_CD_AREA_MASS] = (
+        cr_area_mass,
+        TYPICAL_DRAG * sail_area_mass(cr_area_mass),
+    )
+    return segment
 
 
 def apse_lines(count: int) -> Array:
@@ -59,10 +64,12 @@ def apse_lines(count: int) -> Array:
     return np.pi * (k / count + k % 2)
 
 
-def foresee(elements: Array, times: Array, end: float, every: float | None = None) -> Flight:
+def foresee(elements: Array, times: Array, end: float, every: float | None = None) -> Trajectories:
     """Propagate trial orbits as an operator would: to the simulation's end, or for 50 years if that is longer."""
     forces = Forces(drag=False, shadow=False)
-    return fly(elements, times, _foreseen_until(times, end), TYPICAL_BODY, forces=forces, every=every, **FAST_FLIGHT)
+    return propagate_elements(
+        elements, times, _foreseen_until(times, end), TYPICAL_BODY, forces=forces, every=every, **FAST_PROPAGATION
+    )
 
 
 def _foreseen_until(times: Array, end: float) -> Array:
@@ -119,25 +126,27 @@ class Retirements:
             trial[..., ALONG:] *= (budget / np.maximum(delta_v(trial), max(budget, 1e-12)))[:, None, None]
         return self._best(trials, self._risk_score, FIDELITIES["fast"].sample_time)
 
-    def _reentry_score(self, flight: Flight) -> Array:
-        """Least for the flight that re-enters soonest, or else dips lowest."""
-        return np.where(flight.reentered, flight.stop - _foreseen_until(self.times, self.end), flight.min_perigee)
+    def _reentry_score(self, trajectories: Trajectories) -> Array:
+        """Least for the trajectory that re-enters soonest, or else dips lowest."""
+        return np.where(
+            trajectories.reentered, trajectories.stop - _foreseen_until(self.times, self.end), trajectories.min_perigee
+        )
 
-    def _risk_score(self, flight: Flight) -> Array:
+    def _risk_score(self, trajectories: Trajectories) -> Array:
         """The optimiser's objective: the hits from the built-in population and from followers."""
         system = self.system
-        own = stretches(flight, flight.start, COAST_STRETCHES, _SPREAD_KM, system.radius_m)
+        own = stretches(trajectories, trajectories.start, COAST_STRETCHES, _SPREAD_KM, system.radius_m)
         followers = system.satellites / system.lifetime_years * follower_hits(own, own).sum(axis=1)
-        return followers + risk_model(None, None, system.radius_m).total_hits(flight, flight.start)
+        return followers + risk_model(None, None, system.radius_m).total_hits(trajectories, trajectories.start)
 
-    def _best(self, trials: list[Array], score: Callable[[Flight], Array], every: float | None = None) -> Array:
+    def _best(self, trials: list[Array], score: Callable[[Trajectories], Array], every: float | None = None) -> Array:
         """Each satellite's trial with the lowest score."""
         scores = [score(foresee(after_burns(self.elements, burns), self.times, self.end, every)) for burns in trials]
         return np.array(trials)[np.argmin(scores, axis=0), np.arange(len(self.times))]
 
 
-def _largest_e(flight: Flight) -> Array:
-    return flight.e_max
+def _largest_e(trajectories: Trajectories) -> Array:
+    return trajectories.e_max
 
 
 def _rotated(burns: Array, angle: float) -> Array:

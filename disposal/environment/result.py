@@ -157,9 +157,11 @@ class SimulationResult:
         return self._table({"threshold": THRESHOLDS}, columns)
 
     def _sampled(self, name: str, reduce: Callable[[Array], Array]) -> dict[str, Array]:
+        """The mean and the standard error of what CUBE samples, after `reduce` has summed it over the steps."""
         return _estimate(name, *map(reduce, self._with_variance(name)))
 
     def _with_variance(self, name: str) -> tuple[Array, Array]:
+        """A quantity's values and its sampling variances, as [scenario, run, step]."""
         parts = ("collisions", *OUTSIDE) if name == "total_collisions" else (name,)
         values, variance = (np.sum([self.arrays[part + end] for part in parts], axis=0) for end in ("", "_variance"))
         return values, variance
@@ -178,6 +180,7 @@ class SimulationResult:
     def _per_satellite_year(
         self, name: str, key: str, reduce: Callable[[Array], Array], working: Array
     ) -> dict[str, Array]:
+        """The mean and the standard error of a count, divided by the years for which satellites have worked."""
         years, runs = self._satellite_years(working), self.arrays
         return _estimate(
             f"{name}_per_satellite_year", reduce(runs[key]) / years, reduce(runs[f"{key}_variance"]) / years**2

@@ -12,12 +12,12 @@ from disposal.environment.census import THRESHOLDS, altitude_edges, error_area, 
 from disposal.environment.designs import Designs
 from disposal.environment.distant import OutOfBandFlux
 from disposal.environment.fleet_policy import fleet_burns
-from disposal.environment.fleets import Fleet, enter_fleet
+from disposal.environment.fleets import SimulatedFleet, enter_fleet
 from disposal.environment.inventory import FRAGMENT, STEADY, Derelicts, Inventory
 from disposal.environment.result import OUTSIDE, blank_run
 from disposal.environment.settings import LEAST_FORESIGHT_YEARS, Policy, Simulation
 from disposal.orbits.constants import EARTH_RADIUS, TAU, YEAR
-from disposal.orbits.elements import ARGP, RAAN, apsides, shape_from_elements
+from disposal.orbits.elements import ARGP, RAAN, apsides, to_vector_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import GEO_FLOOR, LEO_CEILING
 from disposal.risk.conjunctions.cube import Cells, Encounters, sample_encounters, scramble
@@ -40,6 +40,7 @@ class Task(NamedTuple):
 
 
 def run_once(task: Task) -> Arrays:
+    """Make one Monte Carlo run, and return its arrays."""
     return _Run(task).finish()
 
 
@@ -50,7 +51,7 @@ class _Run:
         self._task, simulation = task, task.simulation
         self._out = blank_run(simulation)
         self._inventory = inventory = Inventory(float(to_seconds(simulation.start)), simulation.years, simulation.steps)
-        # Made once for the whole run, or it would be made again each time that a flight reached further.
+        # Made once for the whole run, or it would be made again each time that a trajectory reached further.
         earliest = task.background.since.min(initial=inventory.start)
         ephemeris_table(earliest, inventory.end + LEAST_FORESIGHT_YEARS * YEAR, "fast", complete=True)
         residents, self._steady = enter_background(inventory, task.background, self._stream("background"))
@@ -72,7 +73,7 @@ class _Run:
         """Random numbers that all the scenarios of a run share."""
         return np.random.default_rng([self._task.seed, self._task.run, *purpose.encode()])
 
-    def _choose_burns(self, fleets: dict[str, Fleet], residents: Derelicts) -> list[Array]:
+    def _choose_burns(self, fleets: dict[str, SimulatedFleet], residents: Derelicts) -> list[Array]:
         """Each constellation's planned burns under the scenario's policy."""
         task = self._task
         if task.policy.policy != "fleet":
@@ -92,13 +93,13 @@ class _Run:
         """Go through the steps, and return the run's arrays."""
         rng, (steady, elements) = self._stream("snapshots"), self._steady
         for step in range(len(self._inventory.times)):
-            rows, shapes = self._inventory.in_orbit(step)
+            rows, vector_elements = self._inventory.in_orbit(step)
             elements[:, [RAAN, ARGP]] = TAU * rng.random((len(steady), 2))
-            everything = np.concatenate([rows, steady]), np.concatenate([shapes, shape_from_elements(elements)])
+            everything = np.concatenate([rows, steady]), np.concatenate([vector_elements, to_vector_elements(elements)])
             self._count_objects(step, *everything)
             self._sample_collisions(step, *everything, int(rng.integers(2**62)))
-            self._add_out_of_band_hits(step, rows, shapes)
-            self._break_up(step, rows, shapes)
+            self._add_out_of_band_hits(step, rows, vector_elements)
+            self._break_up(step, rows, vector_elements)
         hits, sharpness = map(np.concatenate, zip(*self._working_encounters))
         for k, threshold in enumerate(THRESHOLDS):
             manoeuvres, avoided = avoidance(hits, sharpness, threshold)
@@ -125,10 +126,11 @@ class _Run:
         """Pairs are rare and nearly independent, so their sum has Poisson's variance."""
         self._out[name][index], self._out[f"{name}_variance"][index] = weights.sum(), np.square(weights).sum()
 
-    def _count_objects(self, step: int, rows: Array, shapes: Array) -> None:
+    def _count_objects(self, step: int, rows: Array, vector_elements: Array) -> None:
+        """Record a step's census: the objects by kind, those that reach LEO or GEO, and at the ends their altitudes."""
         inventory, out = self._inventory, self._out
         count, kind = inventory.objects["count"][rows], inventory.objects["kind"][rows]
-        perigee, apogee = apsides(shapes)
+        perigee, apogee = apsides(vector_elements)
         followed = kind != STEADY
         intact = followed & (kind != FRAGMENT)
         out["objects"][step], out["fragments"][step] = count[followed].sum(), count[kind == FRAGMENT].sum()
@@ -139,11 +141,11 @@ class _Run:
             if step == when:
                 out[name] = objects_by_altitude(perigee, apogee, count, altitude_edges(self._task.simulation))
 
-    def _sample_collisions(self, step: int, rows: Array, shapes: Array, seed: int) -> None:
+    def _sample_collisions(self, step: int, rows: Array, vector_elements: Array, seed: int) -> None:
         """Find a step's close pairs by CUBE, and count the collisions and manoeuvres that they stand for."""
         inventory, simulation = self._inventory, self._task.simulation
         found = sample_encounters(
-            shapes, inventory.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells
+            vector_elements, inventory.objects["key"][rows], seed, simulation.snapshots_per_year, self._cells
         )
         sides = np.array([found.first, found.second])
         pair = inventory.objects[rows[sides]]
@@ -168,7 +170,7 @@ class _Run:
         self._working_encounters.append((hits[with_working], radius[with_working] ** 2 / area))
         manoeuvres, avoided = avoidance(*self._working_encounters[-1], simulation.tracking.threshold)
         self._tally("collisions", step, hits)
-        self._tally("resident_collisions", step, hits[(apsides(shapes[sides])[0] >= LEO_CEILING).all(axis=0)])
+        self._tally("resident_collisions", step, hits[(apsides(vector_elements[sides])[0] >= LEO_CEILING).all(axis=0)])
         self._tally("working_collisions", step, hits[with_working])
         self._tally("manoeuvres", step, manoeuvres)
 
@@ -178,15 +180,16 @@ class _Run:
         self._collide(step, found, rows[sides], chance, seed)
 
     def _radii_m(self, objects: Array, step: int) -> Array:
+        """The objects' radii in a step, which include the sail once a satellite has retired."""
         is_retired = objects["retired"] <= self._inventory.times[step]
         return np.maximum(objects["radius_m"], np.where(is_retired, objects["sail_radius_m"], 0.0))
 
-    def _add_out_of_band_hits(self, step: int, rows: Array, shapes: Array) -> None:
+    def _add_out_of_band_hits(self, step: int, rows: Array, vector_elements: Array) -> None:
         """Count the hits from the objects that never reach the band."""
         inventory = self._inventory
         objects, span = inventory.objects[rows], inventory.step_years * YEAR
         for name, side in zip(OUTSIDE, self._distant):
-            hits = side.hits(shapes, self._radii_m(objects, step), inventory.times[step], span)
+            hits = side.hits(vector_elements, self._radii_m(objects, step), inventory.times[step], span)
             self._out[name][step] += (hits * objects["count"]).sum()
 
     def _collide(self, step: int, found: Encounters, rows: Array, chance: Array, seed: int) -> None:
@@ -200,14 +203,14 @@ class _Run:
                 self._breakups.collide(rows[:, k], states, inventory.times[step])
                 self._out["breakups"][step] += 1
 
-    def _break_up(self, step: int, rows: Array, shapes: Array) -> None:
+    def _break_up(self, step: int, rows: Array, vector_elements: Array) -> None:
         """Set off the explosions that are due, and the scenario's staged breakup in its year."""
         inventory, staged, time = self._inventory, self._task.policy.breakup, self._inventory.times[step]
         for k in np.flatnonzero((inventory.objects["explodes"][rows] < time) & (inventory.objects["count"][rows] > 0)):
-            self._breakups.explode(rows[k], shapes[k], time)
+            self._breakups.explode(rows[k], vector_elements[k], time)
             self._out["breakups"][step] += 1
         if staged and staged.year < self._task.simulation.years and step == int(staged.year / inventory.step_years):
             objects, system = inventory.objects[rows], list(self._task.simulation.systems).index(staged.constellation)
             for k in np.flatnonzero((objects["retired"] > time) & (objects["system"] == system))[:1]:
-                self._breakups.stage(staged, rows[k], shapes[k], time)
+                self._breakups.stage(staged, rows[k], vector_elements[k], time)
                 self._out["breakups"][step] += 1

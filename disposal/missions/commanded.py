@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import Body
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.ephemeris import SUN, positions
 from disposal.dynamics.forces.thrust_pattern import ON, OPEN, PITCH, SECONDS, thrust_pattern
@@ -13,6 +12,7 @@ from disposal.dynamics.integrators.cartesian import HELD
 from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import mean_from_osculating, state_from_mean
 from disposal.dynamics.sails import is_lost_first
+from disposal.dynamics.trajectories import Body
 from disposal.missions.plans import sail_drag
 from disposal.missions.propulsion.sails import tumbling_time
 from disposal.missions.propulsion.short_thrust import MOST_REVOLUTIONS
@@ -28,7 +28,7 @@ _CELLS = 720
 _PITCH_STEP = TAU / 36
 _SAMPLE_STEP = 0.1  # rad of the orbit
 _MOST_TURNS_UNLOGGED = 1.1  # with a sail out, so that its eclipses can be placed
-_SAIL = [control.SAIL_PUSH, control.SAIL_DRAG]
+_SAIL = [control.SAIL_CR_AREA_MASS, control.SAIL_CD_AREA_MASS]
 
 
 class Firing(NamedTuple):
@@ -90,9 +90,9 @@ class CommandedTrajectory:
 
     def coast(self, until: float, cr_area_mass: float = 0.0, cd_area_mass: float = 0.0) -> None:
         """Coast until a time. The ratios are the Cr·A/m and the Cd·A/m of an open sail, at the starting mass."""
-        leg = np.zeros(control.LEG_SIZE)
-        leg[control.DURATION], leg[_SAIL] = until - self.t, (cr_area_mass, cd_area_mass)
-        self._fly(leg[None])
+        segment = np.zeros(control.SEGMENT_SIZE)
+        segment[control.DURATION], segment[_SAIL] = until - self.t, (cr_area_mass, cd_area_mass)
+        self._fly(segment[None])
 
     def leave(self, until: float, open_sail_m2_kg: float) -> None:
         """Coast after the plan's end. A sail that is left open faces the Sun and then tumbles, until it is lost."""
@@ -119,18 +119,18 @@ class CommandedTrajectory:
         self.last_moment = max(self.last_moment, start + seconds + 1)
         self.firings.append(Firing("chemical", start, seconds, tuple(impulse / size), size, before, after))
         if seconds:
-            leg = np.zeros(control.LEG_SIZE)
-            leg[[control.DURATION, control.EXHAUST_SPEED, control.LAW]] = seconds, exhaust, HELD
-            leg[control.THRUST] = (before - after) * exhaust / seconds
-            leg[[control.AIM, control.APSE]] = math.atan2(impulse[1], impulse[0]), math.asin(impulse[2] / size)
+            segment = np.zeros(control.SEGMENT_SIZE)
+            segment[[control.DURATION, control.EXHAUST_SPEED, control.LAW]] = seconds, exhaust, HELD
+            segment[control.THRUST] = (before - after) * exhaust / seconds
+            segment[[control.AIM, control.APSE]] = math.atan2(impulse[1], impulse[0]), math.asin(impulse[2] / size)
             self.tracks.append([(self.t, self.state)])
-            self._fly(leg[None])
+            self._fly(segment[None])
         else:
             self.state, self.mass = self.state + np.append(np.zeros(3), impulse @ burn_axes(self.state)), after
         self.tracks.append([(self.t, self.state)])
 
     def follow(self, laws: Array) -> None:
-        """Fly the `legs_of` a plan. Once the sail is lost, only those that have thrust ahead of them are flown."""
+        """Fly the `segments_of` a plan. Once the sail is lost, only those that have thrust ahead of them are flown."""
         stop = self.t + self.scenario.search.max_active_years * YEAR
         self.tumbles_at = float(tumbling_time(self.scenario, self.scenario.spacecraft.sail, self.t))
         for k, law in enumerate(laws):
@@ -143,23 +143,23 @@ class CommandedTrajectory:
                 self._follow(without_sail, end)
 
     def _follow(self, law: Array, end: float) -> None:
-        """Fly one leg until it ends or the sail is lost. Each arc is laid out on the orbit just before it."""
+        """Fly one segment until it ends or the sail is lost. Each arc is laid out on the orbit just before it."""
         thrusts, had_sail = law[control.THRUST] > 0, self.has_sail
-        self._is_sail_out |= bool(law[control.SAIL_PUSH] > 0)
-        switches = thrusts or (law[control.SAIL_PUSH] > 0 and law[control.SAIL_MODE] != control.ALWAYS)
+        self._is_sail_out |= bool(law[control.SAIL_CR_AREA_MASS] > 0)
+        switches = thrusts or (law[control.SAIL_CR_AREA_MASS] > 0 and law[control.SAIL_MODE] != control.ALWAYS)
         going = True
         while going and self.is_flying and self.t < end - MOMENT and self.mass > law[control.LEAST_MASS] + 1e-9:
             if switches:
-                legs, going = self._cut_short(self._next_arc(law), law, end)
-                self._fly_and_log(legs)
+                segments, going = self._cut_short(self._next_arc(law), law, end)
+                self._fly_and_log(segments)
             else:
-                leg = law.copy()
-                leg[control.DURATION] = end - self.t
-                self._fly_and_log(leg[None])
+                segment = law.copy()
+                segment[control.DURATION] = end - self.t
+                self._fly_and_log(segment[None])
             going &= self.has_sail == had_sail
 
     def _next_arc(self, law: Array) -> Array:
-        """Legs up to the middle of the gap after the next arc of engine or sail, or else for a revolution."""
+        """Segments up to the middle of the gap after the next arc of engine or sail, or else for a revolution."""
         engine, sun = self.scenario.spacecraft.electric, positions(np.array([self.t / DAY]))[:, SUN : SUN + 3]
         least_s = engine.least_seconds if engine else (0.0, 0.0)
         # The laws are written for mean elements. Those are costly, and over many arcs the difference averages out.
@@ -182,14 +182,14 @@ class CommandedTrajectory:
 
         heading = on * (1 + np.rint(cells[:, PITCH] / _PITCH_STEP) % round(TAU / _PITCH_STEP))
         firsts = np.flatnonzero(np.diff(2 * heading + cells[:, OPEN], prepend=-1))
-        legs = np.tile(law, (len(firsts), 1))
-        legs[:, control.DURATION] = np.add.reduceat(seconds, firsts)
+        segments = np.tile(law, (len(firsts), 1))
+        segments[:, control.DURATION] = np.add.reduceat(seconds, firsts)
         pitch = np.angle(np.add.reduceat(seconds * np.exp(1j * cells[:, PITCH]), firsts))
-        legs[:, control.AIM], legs[:, control.LAW], legs[:, control.SAIL_MODE] = pitch, HELD, control.ALWAYS
-        legs[:, [control.APSE, control.LEAST_MASS, control.SUNLIT_ONLY]] = 0.0
-        legs[:, control.THRUST] *= on[firsts]
-        legs[:, _SAIL] *= cells[firsts, OPEN, None]
-        return legs
+        segments[:, control.AIM], segments[:, control.LAW], segments[:, control.SAIL_MODE] = pitch, HELD, control.ALWAYS
+        segments[:, [control.APSE, control.LEAST_MASS, control.SUNLIT_ONLY]] = 0.0
+        segments[:, control.THRUST] *= on[firsts]
+        segments[:, _SAIL] *= cells[firsts, OPEN, None]
+        return segments
 
     @property
     def _rest_s(self) -> float:
@@ -197,34 +197,34 @@ class CommandedTrajectory:
         last = self.firings[-1] if self.firings else None
         return self.t - last.start - last.seconds if last and last.engine == "electric" else math.inf
 
-    def _cut_short(self, legs: Array, law: Array, end: float) -> tuple[Array, bool]:
-        """The legs until the phase's time or propellant is spent, and whether the phase goes on after them."""
-        seconds, on = legs[:, control.DURATION], legs[:, control.THRUST] > 0
+    def _cut_short(self, segments: Array, law: Array, end: float) -> tuple[Array, bool]:
+        """The segments until the phase's time or propellant is spent, and whether the phase goes on after them."""
+        seconds, on = segments[:, control.DURATION], segments[:, control.THRUST] > 0
         edges, span = np.append(0.0, np.cumsum(seconds)), end - self.t
         if on.any():
             thrust_s = (self.mass - law[control.LEAST_MASS]) * law[control.EXHAUST_SPEED] / law[control.THRUST]
             if thrust_s < seconds @ on:
                 span = min(span, edges[on.argmax()] + thrust_s)
-        legs[:, control.DURATION] = np.diff(edges.clip(max=span))
+        segments[:, control.DURATION] = np.diff(edges.clip(max=span))
         engine = self.scenario.spacecraft.electric
         if engine and seconds @ on < engine.min_on_s and not (on[0] and self._rest_s < MOMENT):
-            legs[:, control.THRUST] = 0.0
-        return legs[seconds > 0], span > edges[-1]
+            segments[:, control.THRUST] = 0.0
+        return segments[seconds > 0], span > edges[-1]
 
-    def _fly_and_log(self, legs: Array) -> None:
+    def _fly_and_log(self, segments: Array) -> None:
         """Propagate some segments of a phase, and log the firings and the times for which the sail is open."""
         start, mass = self.t, self.mass
-        self._fly(legs, perigee_counts=True)
-        for leg in legs:
-            seconds = min(leg[control.DURATION], self.t - start)
+        self._fly(segments, perigee_counts=True)
+        for segment in segments:
+            seconds = min(segment[control.DURATION], self.t - start)
             if seconds < MOMENT:
                 continue
-            if leg[control.SAIL_PUSH] > 0:
+            if segment[control.SAIL_CR_AREA_MASS] > 0:
                 joins = self.sail_open and start - self.sail_open[-1][1] < 2 * MOMENT
                 self.sail_open.append((self.sail_open.pop()[0] if joins else start, start + seconds))
-            if leg[control.THRUST] > 0:
-                exhaust, pitch = leg[control.EXHAUST_SPEED], leg[control.AIM]
-                after = mass - seconds * leg[control.THRUST] / exhaust
+            if segment[control.THRUST] > 0:
+                exhaust, pitch = segment[control.EXHAUST_SPEED], segment[control.AIM]
+                after = mass - seconds * segment[control.THRUST] / exhaust
                 direction = round(math.cos(pitch), 9) + 0.0, round(math.sin(pitch), 9) + 0.0, 0.0
                 self._log(Firing("electric", start, seconds, direction, exhaust * math.log(mass / after), mass, after))
                 mass = after
@@ -242,8 +242,8 @@ class CommandedTrajectory:
                 return
         self.firings.append(new)
 
-    def _fly(self, legs: Array, perigee_counts: bool = False) -> None:
-        """Fly some legs, or stop where the sail is lost.
+    def _fly(self, segments: Array, perigee_counts: bool = False) -> None:
+        """Fly some segments, or stop where the sail is lost.
 
         Where re-entry is a perigee under a floor, that ends a phase, but not a burn that is under way.
         """
@@ -251,16 +251,16 @@ class CommandedTrajectory:
         floor = scenario.perigee_floor
         if floor is not None and not perigee_counts:
             floor = 0.0
-        self._is_sail_out |= bool(legs[:, control.SAIL_PUSH].any())
+        self._is_sail_out |= bool(segments[:, control.SAIL_CR_AREA_MASS].any())
         is_sailing = self._is_sail_out and self.has_sail
         if is_sailing and not self.sail_track:
             self.sail_track.append((self.t, self.state))
         can_lose_sail = is_sailing and is_lost_first(self.simulator.sail_loss_radius, floor)
         if can_lose_sail:
             floor = self.simulator.sail_loss_radius
-        ends = self.t + np.cumsum(legs[:, control.DURATION])
+        ends = self.t + np.cumsum(segments[:, control.DURATION])
         while self.is_flying and self.t < ends[-1] - MOMENT:
-            ahead = legs[ends > self.t + MOMENT]
+            ahead = segments[ends > self.t + MOMENT]
             ahead[0, control.DURATION] = ends[-len(ahead)] - self.t
             lighter = self.mass if scenario.forces.model == "complete" else 1.0
             ahead[:, control.THRUST] /= self.mass
@@ -279,8 +279,8 @@ class CommandedTrajectory:
                 self.t,
                 stop,
                 Body(body.cr_area_mass / lighter, body.cd_area_mass / lighter),
-                legs=ahead[None],
-                floor=floor,
+                segments=ahead[None],
+                reentry_radius=floor,
                 cartesian=self.state[None],
             )
             self.t, self.state = float(flight.stop[0]), np.asarray(flight.cartesian)[0]

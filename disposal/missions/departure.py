@@ -7,8 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states
-from disposal.dynamics.sails import fly_with_sail
+from disposal.dynamics.sails import propagate_with_sail
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states
 from disposal.missions.mission_flight import Missions
 from disposal.missions.plans import Plans, intended_burns
 from disposal.missions.propulsion.burns import make_burns
@@ -38,11 +38,13 @@ class Departure:
         self._mission_ends: dict[bytes, Array] = {}
         """The mission's last orbit for each body and Sun, since a search tries many plans under the same errors."""
 
-    def propagator(self, fidelity: str) -> Callable[..., Flight]:
+    def propagator(self, fidelity: str) -> Callable[..., Trajectories]:
         """The propagator of that fidelity, with the scenario's forces and its re-entry radius."""
         scenario, resonances = self.scenario, FIDELITIES[fidelity].resonances
         floor = scenario.perigee_floor
-        return partial(fly_with_sail, fidelity=fidelity, forces=scenario.forces, floor=floor, resonances=resonances)
+        return partial(
+            propagate_with_sail, fidelity=fidelity, forces=scenario.forces, reentry_radius=floor, resonances=resonances
+        )
 
     @cached_property
     def sail_loss_radius(self) -> float:

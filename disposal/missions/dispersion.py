@@ -12,11 +12,11 @@ from disposal.missions.plans import Errors, Plans
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.dispersion import Dispersion
 from disposal.orbits.constants import MU_EARTH, TAU
-from disposal.orbits.elements import SHAPE_SIZE
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.errors import InputError
+from disposal.runtime.sampling import failures_to_spare
 
 # Columns of a draw, each a standard normal number. A burn has its size, its timing and three of pointing.
 _SHAPE, _AREA, _SUN, _THRUST, _APSE, _BURNS, _PER_BURN, _MOST_BURNS = 0, 7, 8, 9, 10, 11, 5, 4
@@ -84,7 +84,7 @@ def coasting_errors(dispersion: Dispersion, forces: Forces, draws: Array, drag_f
     sun = drawn_suns(forces, draws[:, _SUN], dispersion.solar_activity)
     drag_area = np.where(drag_fitted, dispersion.drag_area_error(True), dispersion.drag_area_error(False))
     return Errors(
-        shape=draws[:, _SHAPE:SHAPE_SIZE] * scales,
+        shape=draws[:, _SHAPE:VECTOR_ELEMENTS_SIZE] * scales,
         area=np.exp(dispersion.area * draws[:, _AREA]),
         sun=sun,
         drag_area=np.exp(drag_area * draws[:, _AREA]),

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states
 from disposal.dynamics.integrators.records import MASS
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states
 from disposal.missions.plans import Plans
 from disposal.missions.simulator import Outcomes, Simulator
 from disposal.orbits.constants import YEAR
@@ -59,7 +59,7 @@ class Strandings(NamedTuple):
     probability: Array
     progress: Array
     """The share of the manoeuvres' time that has passed."""
-    flight: Flight
+    flight: Trajectories
     """What becomes of the satellite from then on."""
 
 
@@ -91,7 +91,7 @@ def strandings(simulator: Simulator, plans: Plans, outcomes: Outcomes) -> Strand
 
 def propagate_derelicts(
     simulator: Simulator, elements: Array, time: Array | float, body: Body, fidelity: str
-) -> Flight:
+) -> Trajectories:
     """Propagate dead satellites over the scenario's horizon, with their histories."""
     end = time + simulator.scenario.search.horizon_years * YEAR
     return simulator.propagator(fidelity)(elements, time, end, body, every=FIDELITIES[fidelity].sample_time)
@@ -111,7 +111,7 @@ def _orbits_at(craft: Spacecraft, outcomes: Outcomes, plan: Array, time: Array) 
     return elements, mass
 
 
-def _between_samples(active: Flight, rows: Array, time: Array) -> tuple[Array, Array]:
+def _between_samples(active: Trajectories, rows: Array, time: Array) -> tuple[Array, Array]:
     """The elements and the mass of some flights at a time. Angles turn too fast to interpolate, so they are held."""
     last = active.samples[rows] - 1
     sample = np.minimum((time - active.start[rows]) // active.every, last).astype(int)

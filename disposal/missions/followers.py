@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
 from disposal.dynamics.integrators.records import SAIL_TIME
+from disposal.dynamics.trajectories import Trajectories
 from disposal.missions.plans import Plans
 from disposal.missions.settings.search import Practice
 from disposal.missions.simulator import Outcomes, Simulator
@@ -73,7 +73,7 @@ class Followers:
         hits = self.per_year * follower_hits(own, others)
         return np.array([hits[:, :-COAST_STRETCHES].sum(axis=1), hits[:, -COAST_STRETCHES:].sum(axis=1)])
 
-    def hits_on_derelicts(self, flight: Flight, practice: Practice) -> Array:
+    def hits_on_derelicts(self, flight: Trajectories, practice: Practice) -> Array:
         """The hits to expect from them on satellites that make no manoeuvre."""
         if not self._are_counted(practice):
             return np.zeros(len(flight.start))
@@ -85,13 +85,13 @@ class Followers:
         has_place = practice == "design" or self._simulator.scenario.home_radius is not None
         return self.per_year > 0 and has_place and not self.are_tabulated(practice)
 
-    def _cut(self, flight: Flight, count: int, sail_m2: Array | float = 0.0) -> Array:
+    def _cut(self, flight: Trajectories, count: int, sail_m2: Array | float = 0.0) -> Array:
         """A flight in some stretches. A sail counts for the share of the time for which it is open."""
         open_share = np.nan_to_num(flight.final[:, SAIL_TIME]) / np.maximum(flight.stop - flight.start, 1.0)
         radius_m = np.sqrt(self._radius_m**2 + sail_m2 * open_share / np.pi)
         return stretches(flight, self._simulator.epoch, count, self._spread_km, radius_m)
 
-    def _propagate(self, elements: Array, years: float, every: float) -> Flight:
+    def _propagate(self, elements: Array, years: float, every: float) -> Trajectories:
         simulator = self._simulator
         end = simulator.epoch + years * YEAR
         return simulator.propagator("fast")(elements, simulator.epoch, end, simulator.body, every=every)

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.missions.followers import Followers
 from disposal.missions.plans import Plans
 from disposal.missions.settings.search import Practice
@@ -87,7 +87,7 @@ class Hazard:
             met = on_body[..., None] * (sources == self.followers.group) + on_sail[..., None] * (sources == "sail")
         return before + met[0], after + met[1]
 
-    def hits_on_derelicts(self, flight: Flight) -> Array:
+    def hits_on_derelicts(self, flight: Trajectories) -> Array:
         """All the hits on satellites that are left as they are, each at its flight's start."""
         practice = self.simulator.scenario.search.followers
         return self._model(practice).total_hits(flight, flight.start) + self.followers.hits_on_derelicts(

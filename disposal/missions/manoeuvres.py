@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states
 from disposal.dynamics.forces.control import LEAST_MASS, THRUST
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import mean_from_osculating
-from disposal.dynamics.sails import fly_legs_with_sail
+from disposal.dynamics.sails import propagate_segments_with_sail
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states
 from disposal.missions.controlled.aimed_burns import aimed_burns
 from disposal.missions.departure import Departure
-from disposal.missions.plans import Errors, Plans, intended_burns, legs_of
+from disposal.missions.plans import Errors, Plans, intended_burns, segments_of
 from disposal.missions.propulsion.burn_sequence import make_sequence
 from disposal.missions.propulsion.burns import Burns, make_burns
 from disposal.missions.propulsion.electric_limits import fit_arcs
@@ -34,7 +34,7 @@ class Manoeuvred(NamedTuple):
 
     impulses: Burns
     burns: Burns
-    active: Flight | None
+    active: Trajectories | None
     elements: Array
     t: Array
     mass: Array
@@ -60,7 +60,7 @@ def after_burns(departure: Departure, plans: Plans) -> Manoeuvred:
     if engine and errors is not None and errors.propellant_kg is not None:
         tank = -exhaust_speed(engine.isp_s) * np.log1p(-errors.propellant_kg / craft.mass_kg)
 
-    def drift(rows: Array, elements: Array, since: Array, until: Array, mass: Array) -> Flight:
+    def drift(rows: Array, elements: Array, since: Array, until: Array, mass: Array) -> Trajectories:
         """Let some of the batch coast between two burns."""
         return departure.propagator("precise")(elements, since, until, departure.body_with(plans.take(rows), mass))
 
@@ -96,20 +96,20 @@ def after_phases(
     """
     scenario, errors = departure.scenario, plans.errors
     craft, engine = scenario.spacecraft, scenario.spacecraft.electric
-    legs = legs_of(plans, craft, done.mass, has_ideal_sail(scenario))
+    segments = segments_of(plans, craft, done.mass, has_ideal_sail(scenario))
     wanted, dry = np.ones(len(plans)), np.zeros(len(plans))
     if engine and not engine.is_ideal:
-        legs = fit_arcs(legs, engine, done.elements)
+        segments = fit_arcs(segments, engine, done.elements)
     if errors is not None and errors.propellant_kg is not None:
-        thrusting, dry = legs[..., THRUST] > 0, (1 - errors.propellant_kg / craft.mass_kg) / done.mass
-        wanted = np.where(thrusting, legs[..., LEAST_MASS], 1.0).min(axis=1)
-        legs[..., LEAST_MASS] = np.maximum(legs[..., LEAST_MASS], thrusting * dry[:, None])
+        thrusting, dry = segments[..., THRUST] > 0, (1 - errors.propellant_kg / craft.mass_kg) / done.mass
+        wanted = np.where(thrusting, segments[..., LEAST_MASS], 1.0).min(axis=1)
+        segments[..., LEAST_MASS] = np.maximum(segments[..., LEAST_MASS], thrusting * dry[:, None])
     stop = np.minimum(done.t + scenario.search.max_active_years * YEAR, deadline)
     body = departure.body_with(plans, done.mass)
     every = FIDELITIES[fidelity].active_sample_time if histories else 0.0
     propagate = partial(departure.propagator(fidelity), every=every)
     floors = departure.sail_loss_radius, scenario.perigee_floor
-    active, sail_lost_at = fly_legs_with_sail(propagate, done.elements, done.t, stop, body, legs, *floors)
+    active, sail_lost_at = propagate_segments_with_sail(propagate, done.elements, done.t, stop, body, segments, *floors)
     elements, t, mass_share = _after_thrust(active, done.elements, body, scenario.forces)
     short_kg = craft.mass_kg * done.mass * (mass_share <= dry + 1e-8) * np.maximum(mass_share - wanted, 0.0)
     if engine and FIDELITIES[fidelity].averaged:
@@ -137,7 +137,7 @@ def with_orbit_errors(done: Manoeuvred, errors: Errors, floor: float) -> Manoeuv
     return done._replace(elements=errors._replace(shape=shape).applied_to(done.elements, floor))
 
 
-def _after_thrust(active: Flight, before: Array, body: Body, forces: Forces) -> tuple[Array, Array, Array]:
+def _after_thrust(active: Trajectories, before: Array, body: Body, forces: Forces) -> tuple[Array, Array, Array]:
     """The elements, the time and the share of the mass after the phases. A lost orbit stays as it was before."""
     final = np.where(active.diverged[:, None], np.nan, active.final)
     elements = np.where(np.isnan(final[:, :1]), before, elements_of_states(final))

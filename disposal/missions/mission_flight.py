@@ -9,10 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states, fly
 from disposal.dynamics.forces.gravity import rotation_angle
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.forces.tesseral import is_synchronous
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states, propagate_elements
 from disposal.missions.plans import Errors
 from disposal.missions.settings.mission import FlownMission, Mission
 from disposal.orbits.constants import DAY, YEAR
@@ -63,11 +63,11 @@ class Missions:
         """The missions from the nodes that they really have, where those were drawn at random."""
         return self if errors is None else replace(self, elements=errors.with_node_turned(self.elements))
 
-    def fly(self, body: Body, forces: Forces, every: float | None = None) -> Flight:
+    def fly(self, body: Body, forces: Forces, every: float | None = None) -> Trajectories:
         """Propagate each to its end. An orbit that is held feels neither drag nor sunlight."""
         free = ~self.holds_orbit
         pushed = Body(free * body.cr_area_mass, free * body.cd_area_mass, body.sun)
-        return fly(self.elements, self.start, self.end, pushed, forces=forces, every=every)
+        return propagate_elements(self.elements, self.start, self.end, pushed, forces=forces, every=every)
 
     def elements_at_end(self, body: Body, forces: Forces) -> Array:
         """The orbit in which each disposal starts. A satellite that has fallen by then has its last orbit."""
@@ -113,7 +113,7 @@ class Missions:
         return replace(self, end=np.where(falls, np.maximum(flight.stop - _LAST_MONTH, self.start), self.end))
 
 
-def _last(flight: Flight) -> Array:
+def _last(flight: Trajectories) -> Array:
     with np.errstate(invalid="ignore"):  # the state of a flight that diverged is not used
         return elements_of_states(flight.final)
 

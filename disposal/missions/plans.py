@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from disposal.dynamics.flight import Body
 from disposal.dynamics.forces import control
+from disposal.dynamics.trajectories import Body
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import RAAN, perigee_radius, shifted, wrap
 from disposal.orbits.spacecraft import SAIL_MEAN_SHARE, Spacecraft, exhaust_speed, mass_left
@@ -208,30 +208,33 @@ def sail_drag(craft: Spacecraft, sail_m2_kg: Values) -> Values:
     return craft.drag_coefficient * SAIL_MEAN_SHARE * sail_m2_kg / craft.sail.reflectivity if craft.sail else 0.0
 
 
-def legs_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, ideal_sail: bool = False) -> Array:
+def segments_of(plans: Plans, craft: Spacecraft, mass_share: Values = 1.0, ideal_sail: bool = False) -> Array:
     """The phases as the propagator reads them, for a spacecraft with that share of its mass left.
 
     An `ideal_sail` is switched by the law of Rossi et al. to the letter, however small the eccentricity.
     """
-    legs = np.zeros((control.LEG_SIZE, len(plans.phases), len(plans)))
+    segments = np.zeros((control.SEGMENT_SIZE, len(plans.phases), len(plans)))
     spent, engine = np.zeros(len(plans)), craft.electric
     for k, phase in enumerate(plans.phases):
-        leg = legs[:, k]
-        leg[control.DURATION] = phase.years * YEAR
+        segment = segments[:, k]
+        segment[control.DURATION] = phase.years * YEAR
         if engine and np.any(phase.thrust_n):
             spent = spent + phase.delta_v_m_s / 1e3
-            leg[control.LEAST_MASS] = np.maximum(mass_left(spent, engine.isp_s), 0.05)
-            leg[control.THRUST] = phase.thrust_n / (1e3 * craft.mass_kg * mass_share)
-            leg[control.EXHAUST_SPEED] = exhaust_speed(engine.isp_s)
-            leg[control.SUNLIT_ONLY] = not engine.thrust_in_eclipse
-            leg[control.LAW], leg[control.CUTOFF] = control.STEERED if phase.steered else control.TWO_ARCS, phase.cutoff
-            leg[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
-            leg[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
-            leg[control.AIM], leg[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
-            leg[control.APSE_WEIGHT] = phase.apse_weight
-        leg[control.SAIL_PUSH] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
-        leg[control.SAIL_DRAG] = sail_drag(craft, leg[control.SAIL_PUSH]) * plans.density_factor
-        leg[control.SAIL_MODE] = np.maximum(phase.sail, 0)
+            segment[control.LEAST_MASS] = np.maximum(mass_left(spent, engine.isp_s), 0.05)
+            segment[control.THRUST] = phase.thrust_n / (1e3 * craft.mass_kg * mass_share)
+            segment[control.EXHAUST_SPEED] = exhaust_speed(engine.isp_s)
+            segment[control.SUNLIT_ONLY] = not engine.thrust_in_eclipse
+            segment[control.LAW], segment[control.CUTOFF] = (
+                control.STEERED if phase.steered else control.TWO_ARCS,
+                phase.cutoff,
+            )
+            segment[control.PERIGEE_ARC] = np.radians(phase.perigee_arc_deg)
+            segment[control.APOGEE_ARC] = np.radians(phase.apogee_arc_deg)
+            segment[control.AIM], segment[control.APSE] = np.radians(phase.aim_deg), np.radians(phase.apse_deg)
+            segment[control.APSE_WEIGHT] = phase.apse_weight
+        segment[control.SAIL_CR_AREA_MASS] = (phase.sail != FURLED) * plans.sail_m2_kg * plans.area_factor / mass_share
+        segment[control.SAIL_CD_AREA_MASS] = sail_drag(craft, segment[control.SAIL_CR_AREA_MASS]) * plans.density_factor
+        segment[control.SAIL_MODE] = np.maximum(phase.sail, 0)
         if not ideal_sail:
-            leg[control.SAIL_LEAST_E] = np.minimum(_LEAST_E_PER_M2_KG * plans.sail_m2_kg, _MOST_LEAST_E)
-    return legs.T
+            segment[control.SAIL_LEAST_E] = np.minimum(_LEAST_E_PER_M2_KG * plans.sail_m2_kg, _MOST_LEAST_E)
+    return segments.T

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, with_last_fall
 from disposal.dynamics.sails import loss_times
+from disposal.dynamics.trajectories import Body, Trajectories, with_last_fall
 from disposal.missions.departure import Departure
 from disposal.missions.dispersion import conservative_sun
 from disposal.missions.manoeuvres import Manoeuvred, after_burns, after_phases, with_orbit_errors
@@ -36,12 +36,12 @@ class Outcomes:
     impulses: Burns
     """The plans' own impulses, before they are split, lengthened or trimmed."""
     burns: Burns
-    active: Flight | None
+    active: Trajectories | None
     """The flight through the phases, if there are any."""
     elements: Array
     """The disposal orbit, at `coast.start`."""
     body: Body
-    coast: Flight
+    coast: Trajectories
     delta_v: Array
     trim_reserve: Array
     """The part of `delta_v` that is kept for trims. A flight with errors makes its trims instead."""
@@ -57,7 +57,7 @@ class Outcomes:
     """The years from the scenario's epoch to re-entry; infinite where the satellite stays up."""
 
     @property
-    def flights(self) -> list[Flight]:
+    def flights(self) -> list[Trajectories]:
         return [self.coast] if self.active is None else [self.active, self.coast]
 
     @property
@@ -164,7 +164,9 @@ class Simulator(Departure):
         return direct
 
 
-def _coast(propagate: Callable[..., Flight], done: Manoeuvred, end: Values, body: Body, real_fall: bool) -> Flight:
+def _coast(
+    propagate: Callable[..., Trajectories], done: Manoeuvred, end: Values, body: Body, real_fall: bool
+) -> Trajectories:
     """The free coast after the last manoeuvre. A satellite that fell during its phases stays down."""
     if done.active is None:
         coast = propagate(done.elements, done.t, end, body)

@@ -15,8 +15,8 @@ J2 = 1.0826261738522e-3
 J3 = -2.5324105185677e-6
 J4 = -1.6198975999170e-6
 
-# Acceleration by sunlight at 1 au for Cr·A/m = 1 m²/kg.
-SOLAR_PUSH = 4.56e-9
+# The acceleration by solar radiation pressure (SRP) at 1 au for Cr·A/m = 1 m²/kg.
+SRP_AT_1_AU = 4.56e-9
 STANDARD_GRAVITY = 9.80665e-3
 
 DAY = 86400.0
@@ -24,6 +24,11 @@ YEAR = 365.25 * DAY
 # Times closer than this count as the same.
 MOMENT = 1e-3
 TAU = 2 * math.pi
+# The rate of the Earth's rotation angle (IERS Conventions 2010, eq. 5.15).
+EARTH_SPIN = TAU * 1.00273781191135448 / DAY
+OBLIQUITY = math.radians(23.439)
+# The time in which the Moon's node goes once round the ecliptic.
+LUNAR_CYCLE_YEARS = 18.613
 
 # Where there is no drag to bring it down, a perigee this low counts as re-entry.
 REENTRY_ALTITUDE = 120.0

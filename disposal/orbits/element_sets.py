@@ -1,4 +1,7 @@
-"""TLE and OMM element sets, turned into mean elements in GCRS."""
+"""TLE and OMM element sets, turned into mean elements in GCRS.
+
+Element sets have meaning only through SGP4 (Vallado, Crawford, Hujsak and Kelso 2006), so its states are averaged.
+"""
 
 from bisect import bisect
 from collections.abc import Sequence
@@ -9,7 +12,7 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 
 from disposal.orbits.constants import DAY, MU_EARTH, TAU
-from disposal.orbits.elements import ARGP, INC, RAAN, angle_from_node, averaging_offsets, elements_from_shape, wrap
+from disposal.orbits.elements import ARGP, INC, RAAN, angle_from_node, averaging_offsets, from_vector_elements, wrap
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.frames import teme_to_gcrs
 from disposal.runtime.compiler.jit import Array
@@ -22,6 +25,7 @@ _SAMPLES, _ECCENTRICITIES = (8, 16, 32, 64, 96, 128), (0.1, 0.25, 0.5, 0.68, 0.7
 
 
 def epoch_of(satellite: Satrec) -> datetime:
+    """An element set's epoch in UTC."""
     days = round(satellite.jdsatepoch - _JD_OF_1970)
     return datetime(1970, 1, 1) + timedelta(days, microseconds=round(satellite.jdsatepochF * DAY * 1e6))
 
@@ -33,7 +37,7 @@ def _sampling(per_revolution: int) -> tuple[Array, Array]:
     return days, np.ones(len(days))
 
 
-def fly_revolution(satellite: Satrec) -> tuple[Array, Array]:
+def sample_revolution(satellite: Satrec) -> tuple[Array, Array]:
     """SGP4's positions and velocities in TEME over a revolution either side of the epoch."""
     if satellite.error:
         raise InputError(f"SGP4 rejects the elements: {SGP4_ERRORS[satellite.error]}")
@@ -47,7 +51,7 @@ def fly_revolution(satellite: Satrec) -> tuple[Array, Array]:
 
 
 def mean_from_revolutions(epochs: Array, revolutions: Sequence[tuple[Array, Array]]) -> Array:
-    """Mean elements from what `fly_revolution` gave for each element set.
+    """Mean elements from what `sample_revolution` gave for each element set.
 
     Averaging SGP4's own states takes out just the short-period terms that SGP4 put in. Taking one
     state as osculating would also remove the Sun's and the Moon's, which SGP4 does not have.
@@ -91,5 +95,5 @@ def _averaged(position: Array, velocity: Array, to_gcrs: Array) -> Array:
     turns = np.linspace(-TAU, TAU, len(weights) + 2)[1:-1] - centre[:, len(weights) // 2, None]
     lead = ((angle - turns + np.pi) % TAU - np.pi + turns) @ weights
     eccentricity, momentum, now = (np.einsum("kij,jk->ki", to_gcrs, x) for x in (eccentricity, momentum, now))
-    five = elements_from_shape(np.column_stack([eccentricity, momentum, a @ weights]))
+    five = from_vector_elements(np.column_stack([eccentricity, momentum, a @ weights]))
     return np.column_stack([five, wrap(angle_from_node(now, five[:, INC], five[:, RAAN]) + lead - five[:, ARGP])])

@@ -1,7 +1,7 @@
 """Conversions between the three forms of an orbit, on arrays with the components last.
 
 - elements: a, e, i, node, argument of perigee, mean anomaly
-- shape: the eccentricity vector e, the scaled angular momentum j = √(1 − e²) ĥ, and a
+- vector elements (Milankovitch's): the eccentricity vector e, the scaled angular momentum j = √(1 − e²) ĥ, and a
 - state: position and velocity
 
 An equatorial orbit has its node on the x axis, and a circular one its perigee at the node.
@@ -15,9 +15,9 @@ from disposal.runtime.compiler.jit import Array
 # The columns of elements, and some runs of them. The last three angles add up to the mean longitude.
 SMA, ECC, INC, RAAN, ARGP, ANOMALY = range(6)
 ANGLES, LONGITUDE_TERMS = slice(INC, None), slice(RAAN, None)
-# Where each part of a shape starts.
+# Where each part of the vector elements starts.
 E, J, A = 0, 3, 6
-SHAPE_SIZE = 7
+VECTOR_ELEMENTS_SIZE = 7
 # The halves of a state.
 R, V = slice(0, 3), slice(3, 6)
 _ROUND_OFF = 1e-13
@@ -25,15 +25,17 @@ _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def mean_motion(a: Array | float) -> Array:
+    """The two-body mean motion in rad/s, for a semi-major axis in km."""
     return np.sqrt(MU_EARTH / np.asarray(a) ** 3)
 
 
 def wrap(angle: Array) -> Array:
-    """Into [0, 2π); the second pass catches a tiny negative angle that rounds to 2π."""
+    """An angle in [0, 2π). The second pass catches a tiny negative angle that rounds to 2π."""
     return angle % TAU % TAU
 
 
 def true_from_mean(mean_anomaly: Array, e: Array) -> Array:
+    """The true anomaly, from Kepler's equation by Newton's method. It holds for any ellipse."""
     mean = wrap(mean_anomaly)
     eccentric = np.full(np.broadcast(mean, e).shape, np.pi)  # Newton converges from π for every e
     for _ in range(14):
@@ -42,6 +44,7 @@ def true_from_mean(mean_anomaly: Array, e: Array) -> Array:
 
 
 def mean_from_true(true_anomaly: Array, e: Array) -> Array:
+    """The mean anomaly in [0, 2π) of a true anomaly on an ellipse."""
     eccentric = np.arctan2(np.sqrt(1 - e * e) * np.sin(true_anomaly), np.cos(true_anomaly) + e)
     return wrap(eccentric - e * np.sin(eccentric))
 
@@ -66,42 +69,45 @@ def in_plane(i: Array, node: Array, latitude_argument: Array) -> Array:
 
 
 def plane_normal(i: Array, node: Array) -> Array:
+    """The unit vector along the angular momentum."""
     return np.stack([np.sin(i) * np.sin(node), -np.sin(i) * np.cos(node), np.cos(i)], axis=-1)
 
 
 def angle_from_node(direction: Array, i: Array, node: Array) -> Array:
+    """The argument of latitude of a direction in an orbit's plane, which is the inverse of `in_plane`."""
     x, y, z, cos_node, sin_node = direction[..., 0], direction[..., 1], direction[..., 2], np.cos(node), np.sin(node)
     across = (y * cos_node - x * sin_node) * np.cos(i) + z * np.sin(i)
     return wrap(np.arctan2(across, x * cos_node + y * sin_node)).reshape(i.shape)
 
 
-def shape_from_elements(elements: Array) -> Array:
+def to_vector_elements(elements: Array) -> Array:
+    """The vector elements of Keplerian ones."""
     a, e, i, node, argp = (elements[..., k] for k in range(ANOMALY))
     eccentricity = e[..., None] * in_plane(i, node, argp)
     momentum = np.sqrt(1 - e * e)[..., None] * plane_normal(i, node)
     return np.concatenate([eccentricity, momentum, a[..., None]], axis=-1)
 
 
-def elements_from_shape(shape: Array) -> Array:
-    """The first five elements: a shape says nothing of the place along the orbit."""
-    eccentricity = shape[..., E : E + 3]
-    jx, jy, jz = shape[..., J], shape[..., J + 1], shape[..., J + 2]
+def from_vector_elements(vectors: Array) -> Array:
+    """The first five Keplerian elements. Vector elements say nothing of the place along the orbit."""
+    eccentricity = vectors[..., E : E + 3]
+    jx, jy, jz = vectors[..., J], vectors[..., J + 1], vectors[..., J + 2]
     tilt = np.hypot(jx, jy)
     i = np.asarray(np.arctan2(tilt, jz))
     node = np.where(tilt < _ROUND_OFF, 0.0, wrap(np.arctan2(jx, -jy)))
     e = length(eccentricity)
     argp = np.where(e < _ROUND_OFF, 0.0, angle_from_node(eccentricity, i, node))
-    return np.stack([shape[..., A], e, i, node, argp], axis=-1)
+    return np.stack([vectors[..., A], e, i, node, argp], axis=-1)
 
 
 def perigee_radius(elements: Array) -> Array:
     return elements[..., SMA] * (1 - elements[..., ECC])
 
 
-def apsides(shape: Array) -> tuple[Array, Array]:
-    """Perigee and apogee radii."""
-    e = length(shape[..., E : E + 3])
-    return shape[..., A] * (1 - e), shape[..., A] * (1 + e)
+def apsides(vectors: Array) -> tuple[Array, Array]:
+    """The perigee and apogee radii of vector elements."""
+    e = length(vectors[..., E : E + 3])
+    return vectors[..., A] * (1 - e), vectors[..., A] * (1 + e)
 
 
 def state_at(elements: Array, latitude_argument: Array) -> Array:
@@ -118,8 +124,8 @@ def state_from_elements(elements: Array) -> Array:
     return state_at(elements, elements[..., ARGP] + true_from_mean(elements[..., ANOMALY], elements[..., ECC]))
 
 
-def shape_from_state(state: Array) -> Array:
-    """The shape of a bound orbit; an unbound one has a negative `a`."""
+def state_to_vector_elements(state: Array) -> Array:
+    """The vector elements of a position and a velocity. An unbound orbit has a negative `a`."""
     position, velocity = state[..., R], state[..., V]
     radius = length(position)[..., None]
     momentum = cross(position, velocity)
@@ -128,19 +134,19 @@ def shape_from_state(state: Array) -> Array:
     return np.concatenate([eccentricity, momentum / np.sqrt(MU_EARTH * np.abs(a)), a], axis=-1)
 
 
-def elements_from_state(state: Array, shape: Array | None = None) -> Array:
-    """A caller who already has the state's `shape` can give it."""
-    five = elements_from_shape(shape_from_state(state) if shape is None else shape)
+def elements_from_state(state: Array, vectors: Array | None = None) -> Array:
+    """The Keplerian elements of a position and a velocity. A caller who has their vector elements can give them."""
+    five = from_vector_elements(state_to_vector_elements(state) if vectors is None else vectors)
     anomaly = angle_from_node(state[..., R], five[..., INC], five[..., RAAN]) - five[..., ARGP]
     return np.concatenate([five, mean_from_true(anomaly, five[..., ECC])[..., None]], axis=-1)
 
 
 def shifted(elements: Array, change: Array) -> Array:
-    """Elements after a small change of shape, at the same mean longitude."""
-    shape = shape_from_elements(elements) + change
-    normal = shape[..., J : J + 3] / np.linalg.norm(shape[..., J : J + 3], axis=-1, keepdims=True)
-    shape[..., E : E + 3] -= np.vecdot(shape[..., E : E + 3], normal)[..., None] * normal
-    five = elements_from_shape(shape)
+    """Elements after a small change of their vector elements, at the same mean longitude."""
+    vectors = to_vector_elements(elements) + change
+    normal = vectors[..., J : J + 3] / np.linalg.norm(vectors[..., J : J + 3], axis=-1, keepdims=True)
+    vectors[..., E : E + 3] -= np.vecdot(vectors[..., E : E + 3], normal)[..., None] * normal
+    five = from_vector_elements(vectors)
     return np.column_stack([five, wrap(elements[:, LONGITUDE_TERMS].sum(axis=1) - five[:, RAAN] - five[:, ARGP])])
 
 
@@ -156,7 +162,7 @@ def mean_from_states(states: Array) -> Array:
     would let through 5% of the Moon's short-period terms, since the Moon moves meanwhile.
     """
     weights = np.bartlett(states.shape[1] + 2)[1:-1]
-    mean = elements_from_shape(np.average(shape_from_state(states), axis=1, weights=weights))
+    mean = from_vector_elements(np.average(state_to_vector_elements(states), axis=1, weights=weights))
     each = elements_from_state(states)
     # Unlike the mean anomaly, the direction of the mean position is well defined at e = 0 and i = 0.
     direction = in_plane(each[..., INC], each[..., RAAN], each[..., ARGP] + each[..., ANOMALY])

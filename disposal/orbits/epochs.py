@@ -10,8 +10,9 @@ from disposal.orbits.constants import DAY
 from disposal.runtime.compiler.jit import Array
 
 J2000_JD = 2451545.0
+NOON_2000 = datetime(2000, 1, 1, 12)
 FIRST_YEAR, LAST_YEAR = 1957, 2500
-_J2000 = np.datetime64("2000-01-01T12:00:00", "us")
+_J2000 = np.datetime64(NOON_2000, "us")
 _SECOND = np.timedelta64(1_000_000, "us")
 
 

@@ -1,4 +1,4 @@
-"""Burns that take time."""
+"""Burns that take time, integrated in two-body motion. Units are km and s."""
 
 import math
 
@@ -20,23 +20,23 @@ def along_axes(parts: Vector, r: Vector, v: Vector) -> Vector:
 
 
 @inline
-def _acceleration(r: Vector, v: Vector, push: Vector, mass: float) -> Vector:
-    return blend(-MU_EARTH / norm(r) ** 3, r, 1 / mass, along_axes(push, r, v))
+def _acceleration(r: Vector, v: Vector, thrust: Vector, mass: float) -> Vector:
+    return blend(-MU_EARTH / norm(r) ** 3, r, 1 / mass, along_axes(thrust, r, v))
 
 
 @inline
-def _fly(r: Vector, v: Vector, span: float, push: Vector, mass_spent: float) -> tuple[Vector, Vector]:
-    """Two-body motion under a push that is fixed in the orbit's axes, by the classical Runge-Kutta method."""
+def _integrate(r: Vector, v: Vector, span: float, thrust: Vector, mass_spent: float) -> tuple[Vector, Vector]:
+    """Integrate two-body motion under a thrust that is fixed in the orbit's axes, by classical Runge-Kutta steps."""
     steps = 1 + int(clip(abs(span) * norm(v) / norm(r) / _STEP, 0.0, 1000.0))
     h, spent = span / steps, mass_spent / steps
     for k in range(steps):
-        a1 = _acceleration(r, v, push, 1 - spent * k)
+        a1 = _acceleration(r, v, thrust, 1 - spent * k)
         v2 = blend(1.0, v, h / 2, a1)
-        a2 = _acceleration(blend(1.0, r, h / 2, v), v2, push, 1 - spent * (k + 0.5))
+        a2 = _acceleration(blend(1.0, r, h / 2, v), v2, thrust, 1 - spent * (k + 0.5))
         v3 = blend(1.0, v, h / 2, a2)
-        a3 = _acceleration(blend(1.0, r, h / 2, v2), v3, push, 1 - spent * (k + 0.5))
+        a3 = _acceleration(blend(1.0, r, h / 2, v2), v3, thrust, 1 - spent * (k + 0.5))
         v4 = blend(1.0, v, h, a3)
-        a4 = _acceleration(blend(1.0, r, h, v3), v4, push, 1 - spent * (k + 1))
+        a4 = _acceleration(blend(1.0, r, h, v3), v4, thrust, 1 - spent * (k + 1))
         r = blend(1.0, r, h / 6, blend(1.0, add(v, v4), 2.0, add(v2, v3)))
         v = blend(1.0, v, h / 6, blend(1.0, add(a1, a4), 2.0, add(a2, a3)))
     return r, v
@@ -44,19 +44,16 @@ def _fly(r: Vector, v: Vector, span: float, push: Vector, mass_spent: float) -> 
 
 @kernel
 def _burn(states: Array, impulses: Array, durations: Array, exhaust: float) -> None:
+    """Apply each burn to its state in place. One of no duration is an impulse."""
     for row in range(len(states)):
-        r, v, impulse, span = (
-            vector_at(states[row], 0),
-            vector_at(states[row], 3),
-            vector_at(impulses[row], 0),
-            durations[row],
-        )
+        r, v = vector_at(states[row], 0), vector_at(states[row], 3)
+        impulse, span = vector_at(impulses[row], 0), durations[row]
         if span > 0:
             spent = -math.expm1(-norm(impulse) / exhaust)
             for part in range(3):  # back to the ignition, through the burn, and back to its middle
                 on = 1.0 * (part == 1)
-                push = scale(on * spent * exhaust / (span * norm(impulse)), impulse)
-                r, v = _fly(r, v, span * (1.5 * on - 0.5), push, on * spent)
+                thrust = scale(on * spent * exhaust / (span * norm(impulse)), impulse)
+                r, v = _integrate(r, v, span * (1.5 * on - 0.5), thrust, on * spent)
         else:
             v = add(v, along_axes(impulse, r, v))
         put_vector(states[row], 0, r)

@@ -14,10 +14,9 @@ from disposal.orbits.elements import ANGLES, ECC, SMA
 from disposal.orbits.epochs import FIRST_YEAR, LAST_YEAR, to_seconds, to_utc
 from disposal.orbits.planning import as_epoch, drawn_nodes, local_hours, node_at_local_time, size_and_eccentricity
 from disposal.orbits.poliastro import is_poliastro, osculating_elements
-from disposal.runtime.checked import Checked
+from disposal.runtime.checked import Checked, plain
 from disposal.runtime.compiler.jit import Array, floats
 from disposal.runtime.errors import AssumptionWarning, InputError, require_range
-from disposal.runtime.quantities import plain
 
 ELEMENT_COLUMNS = ["a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg"]
 ORBIT_COLUMNS = ["name", "epoch", *ELEMENT_COLUMNS, "cr_area_mass_m2_kg"]
@@ -190,6 +189,7 @@ def as_table(orbits: Orbits) -> pd.DataFrame:
 
 
 def _row(record: Any) -> dict[str, Any]:
+    """One `Orbit`, or one of poliastro's family, as a row of a table."""
     if is_poliastro(record):
         elements = {key: value[0] for key, value in element_columns(osculating_elements(record)).items()}
         return dict(Orbit(epoch=record.epoch, **elements), osculating=True)
@@ -199,6 +199,7 @@ def _row(record: Any) -> dict[str, Any]:
 
 
 def orbit_at(table: pd.DataFrame, row: int) -> Orbit:
+    """A row of a table as a checked `Orbit`. An error names the satellite."""
     fields: dict[str, Any] = {column: table[column].iloc[row] for column in ORBIT_COLUMNS}
     fields = {key: value.item() if isinstance(value, np.number) else value for key, value in fields.items()}
     if pd.isna(fields["cr_area_mass_m2_kg"]):
@@ -239,12 +240,14 @@ def _is_plainly_valid(table: pd.DataFrame) -> bool:
 
 
 def elements_of(table: pd.DataFrame) -> Array:
+    """The table's Keplerian elements as an array, in km and rad."""
     elements = floats(table[ELEMENT_COLUMNS])
     elements[:, ANGLES] = np.radians(elements[:, ANGLES])
     return elements
 
 
 def seconds_of(table: pd.DataFrame) -> Array:
+    """The table's epochs in seconds of TT since J2000."""
     return to_seconds(table["epoch"].to_numpy())
 
 
@@ -262,6 +265,7 @@ def cd_area_mass_of(table: pd.DataFrame, cr_area_mass: Array) -> Array:
 
 
 def optional_column(table: pd.DataFrame, column: str, default: Array) -> Array:
+    """A column of amounts, with the `default` in its gaps or in place of it. A negative or infinite one is refused."""
     if column not in table:
         return default
     values = floats(table[column])
@@ -277,5 +281,6 @@ def element_columns(elements: Array) -> dict[str, Array]:
 
 
 def table_from(names: Any, seconds: Array, elements: Array, cr_area_mass: Any = np.nan) -> pd.DataFrame:
+    """The table of orbits with those names, epochs in seconds since J2000, and elements in km and rad."""
     columns = {"name": names, "epoch": to_utc(seconds), **element_columns(elements)}
     return pd.DataFrame({**columns, "cr_area_mass_m2_kg": cr_area_mass})

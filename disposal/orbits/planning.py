@@ -10,14 +10,13 @@ import erfa
 import numpy as np
 
 from disposal.orbits.constants import DAY
-from disposal.orbits.epochs import FIRST_YEAR, J2000_JD, LAST_YEAR, as_utc
+from disposal.orbits.epochs import FIRST_YEAR, J2000_JD, LAST_YEAR, NOON_2000, as_utc
 from disposal.runtime.compiler.jit import Array
 
 _DECIMAL_YEAR = re.compile(r"\d{4}([.,]\d+)?")
 _CLOCK_TIME = re.compile(r"(\d\d?)\s*(?:[:h]\s*(\d\d)?(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.I)
 # As decimals of an hour, these are more likely the minutes of a time that was written with a point.
 _USUAL_MINUTES = (15, 30, 45)
-_NOON_2000 = datetime(2000, 1, 1, 12)
 _NODE_SEED = 1957
 
 
@@ -68,7 +67,7 @@ def node_at_local_time(hours: float, epoch: datetime) -> float:
     Mean local time is universal time plus the east longitude. The Earth's rotation angle (IERS Conventions 2010,
     eq. 5.15) turns that longitude into GCRS. UTC stands in for UT1, which is good to 0.004°.
     """
-    days = (epoch - _NOON_2000).total_seconds() / DAY
+    days = (epoch - NOON_2000).total_seconds() / DAY
     longitude_deg = 15 * hours - 360 * ((days + 0.5) % 1)
     return (math.degrees(erfa.era00(J2000_JD, days)) + longitude_deg) % 360
 

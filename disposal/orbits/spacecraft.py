@@ -301,6 +301,7 @@ class Spacecraft(Checked):
 
 
 def exhaust_speed(isp_s: float) -> float:
+    """The effective exhaust speed in km/s."""
     return isp_s * STANDARD_GRAVITY
 
 

@@ -25,7 +25,7 @@ _PLACES_TRIED = 48
 
 
 def signed(angle: Array) -> Array:
-    """Into [−π, π)."""
+    """An angle in [−π, π)."""
     return wrap(angle + np.pi) - np.pi
 
 
@@ -38,6 +38,7 @@ def burn_axes(state: Array) -> Array:
 
 
 def state_after(elements: Array, burn: Array) -> Array:
+    """The position and velocity just after an impulsive burn."""
     state = state_at(elements, burn[..., PLACE])
     state[..., V] += np.einsum("...k,...kx->...x", burn[..., ALONG:], burn_axes(state))
     return state
@@ -85,16 +86,18 @@ def apsis_burn(elements: Array, at_apogee: bool, other_radius: Array | float) ->
     a, e = elements[:, SMA], elements[:, ECC]
     radius = a * (1 + e if at_apogee else 1 - e)
     burn = np.zeros((len(elements), 4))
-    burn[:, PLACE] = wrap(elements[:, ARGP] + np.pi * at_apogee)
+    burn[:, PLACE] = wrap(elements[:, ARGP] + (np.pi if at_apogee else 0.0))
     before, after = (np.sqrt(MU_EARTH * (2 / radius - 1 / size)) for size in (a, (radius + other_radius) / 2))
     burn[:, ALONG] = after - before
     return burn
 
 
 def polar_form(a: Array, e: Array, argp: Array) -> tuple[Array, Array]:
+    """The c and the complex z of an ellipse that is written as 1/r = c + Re(z̄ exp(iu))."""
     level = 1 / (a * (1 - e * e))
     return level, level * e * np.exp(1j * argp)
 
 
 def speed_at(level: Array, tilt: Array, place: Array) -> Array:
+    """The speed in km/s on an ellipse in `polar_form`, where exp(iu) is `place`."""
     return np.sqrt(MU_EARTH / level) * np.abs(level + tilt.conj() * place)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.flux.shells import CHANNELS
 from disposal.risk.flux.table import FluxTable
@@ -23,7 +23,7 @@ from disposal.risk.populations.population import (
 from disposal.risk.populations.small_debris import small_leo_debris
 from disposal.runtime.checkpoints import fingerprint
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 SOURCES = GROUPS | {"sail": "Anything, on the sail", "dodging": "Working LEO constellations"}
 
@@ -38,7 +38,7 @@ GROWTH, BODY, FLUX, RIM = range(CHANNELS)
 class RiskModel:
     """A population as one satellite meets it, with the cross-section π(R₁ + R₂)² of each pair.
 
-    Flights need their histories. The population grows from `epoch` on, and its satellites that dodge count only as
+    Trajectories need their histories. The population grows from `epoch` on, and its satellites that dodge count only as
     far as they fail to, and only for DODGING_YEARS.
     """
 
@@ -51,50 +51,63 @@ class RiskModel:
         )
 
     def total_hits(
-        self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
+        self,
+        trajectories: Trajectories,
+        epoch: Array | float,
+        sail_radius_m: Array | float = 0.0,
+        switching: bool = False,
     ) -> Array:
-        """The hits on each orbit. The sail counts throughout or, if `switching`, while the flight had it open."""
+        """The hits on each orbit. The sail counts throughout or, if `switching`, while the trajectory had it open."""
         if not np.any(sail_radius_m):
-            return self._on_body(self._integrate(flight, epoch, FLUX)[:, 0])
-        sums = self._integrate(flight, epoch)
+            return self._on_body(self._integrate(trajectories, epoch, FLUX)[:, 0])
+        sums = self._integrate(trajectories, epoch)
         return self._on_body(sums[:, 0]) + _added_hits(sums[:, int(switching)], 0.0, sail_radius_m)
 
     def hits_by_source(
-        self, flight: Flight, epoch: Array | float, sail_radius_m: Array | float = 0.0, switching: bool = False
+        self,
+        trajectories: Trajectories,
+        epoch: Array | float,
+        sail_radius_m: Array | float = 0.0,
+        switching: bool = False,
     ) -> Array:
         """`total_hits` as hits[orbit, source]."""
-        passive, dodging = self._passive_table.integrate(flight, epoch), self._dodging_table.integrate(flight, epoch)
+        passive, dodging = (
+            self._passive_table.integrate(trajectories, epoch),
+            self._dodging_table.integrate(trajectories, epoch),
+        )
         # The groups' tables have grids of their own and would not add up to the total, so they give only the shares.
-        groups = np.hstack([table.integrate(flight, epoch)[:, 0] for table in self._by_group]) + 1e-300
+        groups = np.hstack([table.integrate(trajectories, epoch)[:, 0] for table in self._by_group]) + 1e-300
         hits = groups / groups.sum(axis=1, keepdims=True) * passive[:, :1, BODY]
         hits[:, GROUP_INDEX["meo"]] += self._payload_section * passive[:, 0, GROWTH]
         on_sail = _added_hits((passive + dodging)[:, int(switching)], 0.0, sail_radius_m)
         return np.column_stack([hits, on_sail, dodging[:, 0, BODY]])
 
-    def hits_on_sphere(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
+    def hits_on_sphere(self, trajectories: Trajectories, epoch: Array | float, radius_m: Array) -> Array:
         """All the hits on a body of any other size."""
-        return self._on_sphere(self._integrate(flight, epoch)[:, 0], radius_m)
+        return self._on_sphere(self._integrate(trajectories, epoch)[:, 0], radius_m)
 
-    def fluence_per_m2(self, flight: Flight, epoch: Array | float) -> tuple[Array, Array]:
+    def fluence_per_m2(self, trajectories: Trajectories, epoch: Array | float) -> tuple[Array, Array]:
         """The objects whose centres pass through a square metre: in LEO, and above it."""
-        whole = self._passive_table.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
-        above = whole * (flight.max_apogee > LEO_CEILING)
-        if (crossing := (above > 0) & (flight.min_perigee < LEO_CEILING)).any():
-            part = self._above_leo.integrate(flight, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
+        whole = self._passive_table.integrate(trajectories, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
+        above = whole * (trajectories.max_apogee > LEO_CEILING)
+        if (crossing := (above > 0) & (trajectories.min_perigee < LEO_CEILING)).any():
+            part = self._above_leo.integrate(trajectories, epoch)[:, 0, [GROWTH, FLUX]].sum(axis=1)
             above = np.where(crossing, np.minimum(part, whole), above)
-        return whole - above + self._dodging_table.integrate(flight, epoch)[:, 0, FLUX], above
+        return whole - above + self._dodging_table.integrate(trajectories, epoch)[:, 0, FLUX], above
 
-    def small_debris_hits(self, flight: Flight, epoch: Array | float, radius_m: Array) -> Array:
+    def small_debris_hits(self, trajectories: Trajectories, epoch: Array | float, radius_m: Array) -> Array:
         """The hits from debris of 1 to 10 cm, in LEO."""
-        return self._on_sphere(self._small_debris.integrate(flight, epoch)[:, 0], radius_m)
+        return self._on_sphere(self._small_debris.integrate(trajectories, epoch)[:, 0], radius_m)
 
     def _table(self, objects: Population, **limits: Any) -> FluxTable:
+        """A flux table of some objects, with the four channels that are named above."""
         body = objects.count * np.pi * (self._radius_m + objects.radius_m) ** 2
         weights = np.column_stack([objects.growth, body, objects.count, objects.count * objects.radius_m])
         return FluxTable.of(objects, weights, True, **limits)
 
     @lazy
     def _by_group(self) -> list[FluxTable]:
+        """Tables of the hits on the body, with a channel for each of the GROUPS."""
         objects = self._passive
         weights = (
             np.eye(len(GROUPS))[objects.group] * (objects.count * (self._radius_m + objects.radius_m) ** 2)[:, None]
@@ -109,11 +122,13 @@ class RiskModel:
     def _small_debris(self) -> FluxTable:
         return self._table(small_leo_debris())
 
-    def _integrate(self, flight: Flight, epoch: Array | float, channels: int = CHANNELS) -> Array:
-        passive = self._passive_table.integrate(flight, epoch, channels)
-        return passive + self._dodging_table.integrate(flight, epoch, channels)
+    def _integrate(self, trajectories: Trajectories, epoch: Array | float, channels: int = CHANNELS) -> Array:
+        """The sums of each channel along the trajectories, over passive and dodging objects together."""
+        passive = self._passive_table.integrate(trajectories, epoch, channels)
+        return passive + self._dodging_table.integrate(trajectories, epoch, channels)
 
     def _on_body(self, sums: Array) -> Array:
+        """The hits on the body from today's objects and from those that are yet to be added."""
         return sums[:, BODY] + self._payload_section * sums[:, GROWTH]
 
     def _on_sphere(self, sums: Array, radius_m: Array) -> Array:

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
 from disposal.dynamics.integrators.records import eccentricity
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import YEAR
 from disposal.orbits.elements import A, J
 from disposal.orbits.vectors import clip, norm, vector_at
@@ -42,7 +42,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @inline
-def _shape(state: Array) -> tuple[float, float, float]:
+def _apsides_and_cos_i(state: Array) -> tuple[float, float, float]:
     """The perigee, the apogee and cos i."""
     e, j = eccentricity(state), vector_at(state, J)
     return state[A] * (1 - e), state[A] * (1 + e), j[2] / norm(j)
@@ -58,7 +58,7 @@ def _summarise(path: Array, final: Array, span: float, number: int, count: int, 
         k = int(clip(at, 0.0, len(path) - 1.0))
         is_last = k + 1 == len(path)
         x = (at - k) / max(span - k, 1e-12) if is_last else at - k
-        before, after = _shape(path[k]), _shape(final if is_last else path[k + 1])
+        before, after = _apsides_and_cos_i(path[k]), _apsides_and_cos_i(final if is_last else path[k + 1])
         low, high = 1 / (before[0] + x * (after[0] - before[0])), 1 / (before[1] + x * (after[1] - before[1]))
         w, c, product = (low + high) / 2, (low - high) / 2, low * high
         sine_square = clip(0.5 - 0.5 * (before[2] + x * (after[2] - before[2])), 0.0, 1.0)
@@ -79,6 +79,7 @@ def _summarise(path: Array, final: Array, span: float, number: int, count: int, 
 def _cut_into_stretches(
     paths: tuple[Array, ...], times: Array, every: float, spread: float, radius: Array, out: Array
 ) -> None:
+    """Fill out[orbit] with the even stretches of each orbit's path."""
     history, samples, final = paths
     count = out.shape[1]
     for k in range(len(out)):
@@ -96,6 +97,7 @@ def _half_square(years: float) -> float:
 
 @kernel
 def _sum_hits(table: Array, own: Array, others: Array, out: Array) -> None:
+    """Add to out[orbit, stretch] the hits from every stretch of the followers' path that is younger."""
     for k in range(len(own)):
         theirs = others[min(k, len(others) - 1)]
         for m in range(own.shape[1]):
@@ -111,24 +113,29 @@ def _sum_hits(table: Array, own: Array, others: Array, out: Array) -> None:
                     out[k, m] += shared * section * bundle_flux(table, one, other)
 
 
-def stretches(flight: Flight, epoch: Array | float, count: int, spread_km: float, radius_m: Array | float) -> Array:
-    """Flights with their histories as stretches[flight, count], aged from `epoch`.
+def stretches(
+    trajectories: Trajectories, epoch: Array | float, count: int, spread_km: float, radius_m: Array | float
+) -> Array:
+    """Trajectories with their histories as stretches[trajectory, count], aged from `epoch`.
 
-    `spread_km` is the standard deviation of a follower's semi-major axis about the flight's own.
+    `spread_km` is the standard deviation of a follower's semi-major axis about the trajectory's own.
     """
-    history, samples, final, times = paths_of(flight, epoch)
+    history, samples, final, times = paths_of(trajectories, epoch)
     out, radius = np.empty((len(times), count, STRETCH_SIZE)), floats(radius_m, len(times))
 
     def work(part: slice) -> None:
         paths = history[part], samples[part], final[part]
-        _cut_into_stretches(paths, times[part], flight.every / YEAR, float(spread_km), radius[part], out[part])
+        _cut_into_stretches(paths, times[part], trajectories.every / YEAR, float(spread_km), radius[part], out[part])
 
     map_slices(work, len(times), 1024)
     return out
 
 
 def follower_hits(own: Array, others: Array) -> Array:
-    """hits[flight, stretch] from one retirement a year. `others` holds a path for each flight, or one for all."""
+    """hits[trajectory, stretch] from one retirement a year.
+
+    `others` holds a path for each trajectory, or one for all.
+    """
     table, hits = overlap_table(), np.zeros(own.shape[:2])
     map_slices(
         lambda part: _sum_hits(table, own[part], others[part] if len(others) > 1 else others, hits[part]),

@@ -9,16 +9,16 @@ import pandas as pd
 
 from disposal.dynamics.conversions import mean_table, norad_column
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
-from disposal.orbits.elements import RAAN, SMA, plane_normal, shape_from_elements
+from disposal.orbits.elements import RAAN, SMA, plane_normal, to_vector_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, elements_of, optional_column, orbit_at, seconds_of
 from disposal.orbits.poliastro import is_poliastro
 from disposal.risk.flux.encounters import SHELL_HALF_WIDTH
 from disposal.risk.opik import APPROACH_FLUX, approaches, node_rate
 from disposal.risk.populations.population import objects_in_orbit
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import floats
 from disposal.runtime.errors import InputError, require_choice, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 # The station's usual orbit. Its node turns 5° a day, so any will do: this is the paper's.
 _ISS: dict[str, Any] = {"name": "ISS", "a_km": EARTH_RADIUS + 420.0, "e": 0.0, "i_deg": 51.64, "raan_deg": 147.0}
@@ -83,7 +83,7 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
     elements[:, RAAN] += node_rate(*elements[:, :RAAN].T) * (to_seconds(target.epoch) - seconds_of(table))
     normal = floats(plane_normal(np.radians(target.i_deg), np.radians(target.raan_deg)))
     approaches(
-        floats(shape_from_elements(elements)), float(target.a_km), float(target.e), normal, float(shell_km), found
+        floats(to_vector_elements(elements)), float(target.a_km), float(target.e), normal, float(shell_km), found
     )
     found[:, APPROACH_FLUX] *= optional_column(table, "weight", np.ones(len(table)))
     rows = np.flatnonzero(found[:, APPROACH_FLUX] > 0).repeat(APPROACHES_EACH)
@@ -109,6 +109,7 @@ def impacts(population: Orbits, target: Orbit | str = "iss", *, shell_km: float 
 
 
 def _checked_target(target: Orbit | str, population: pd.DataFrame) -> Orbit:
+    """The target as an `Orbit` in mean elements, from one, from a name, or from an orbit of poliastro's family."""
     if isinstance(target, str):
         require_choice("target", target, ["iss"])
         return Orbit(epoch=population.epoch.max(), **_ISS)

@@ -44,7 +44,7 @@ def crossing(a: float, e: float, radius: float, shell: float) -> tuple[float, fl
 
 @inline
 def passage(radial: float, horizontal: float, cos_mutual: float, least_sine: float) -> tuple[float, float]:
-    """U, and U / sin I."""
+    """The relative speed U, and U / sin I with the sine kept above a least value."""
     speed = math.sqrt(max(radial * radial + horizontal * horizontal + 1 - 2 * horizontal * cos_mutual, 0.0))
     return speed, speed / math.sqrt(max(1 - cos_mutual * cos_mutual, least_sine * least_sine))
 
@@ -61,18 +61,18 @@ def roots_in_window(cos_argp: float, cos_root: float, cos_half_window: float) ->
 
 
 @inline
-def _unit_normal(shape: Array) -> Vector:
-    j = vector_at(shape, J)
+def _unit_normal(vectors: Array) -> Vector:
+    j = vector_at(vectors, J)
     return scale(1 / norm(j), j)
 
 
 @inline
 def _add_approach(
-    shape: Array, target: tuple[float, float], radius: float, share: float, shell: float, out: Array
+    vectors: Array, target: tuple[float, float], radius: float, share: float, shell: float, out: Array
 ) -> None:
     """Add the flux at a radius where the target spends a share of its time, and that times the relative velocity."""
     a, e = target
-    radial, horizontal, flux = crossing(shape[A], norm(vector_at(shape, E)), radius, shell)
+    radial, horizontal, flux = crossing(vectors[A], norm(vector_at(vectors, E)), radius, shell)
     own_horizontal = math.sqrt(a * (1 - e * e) / radius)
     own_radial = math.sqrt(max(2 - radius / a - own_horizontal**2, 0.0))
     cos_mutual, unit = out[_COS_MUTUAL], math.sqrt(a / radius)
@@ -86,7 +86,7 @@ def _add_approach(
 
 
 @kernel
-def approaches(shapes: Array, a: float, e: float, normal: Array, shell: float, out: Array) -> None:
+def approaches(vector_elements: Array, a: float, e: float, normal: Array, shell: float, out: Array) -> None:
     """out[k]: |Ux|, Uy, |Uz|, cos I and the flux on a target, with both arguments of perigee taken as random.
 
     On an eccentric target the flux is the mean over its orbit, and the velocity is the mean weighted by flux, in units
@@ -94,20 +94,20 @@ def approaches(shapes: Array, a: float, e: float, normal: Array, shell: float, o
     ends, where the flux is singular.
     """
     perigee, apogee = a * (1 - e), a * (1 + e)
-    for k in range(len(shapes)):
-        shape, found = shapes[k], out[k]
+    for k in range(len(vector_elements)):
+        vectors, found = vector_elements[k], out[k]
         found[:] = 0.0
-        found[_COS_MUTUAL] = clip(dot(_unit_normal(shape), vector_at(normal, 0)), -1.0, 1.0)
-        reach = shape[A] * norm(vector_at(shape, E)) + shell
-        low, high = max(perigee, shape[A] - reach), min(apogee, shape[A] + reach)
+        found[_COS_MUTUAL] = clip(dot(_unit_normal(vectors), vector_at(normal, 0)), -1.0, 1.0)
+        reach = vectors[A] * norm(vector_at(vectors, E)) + shell
+        low, high = max(perigee, vectors[A] - reach), min(apogee, vectors[A] + reach)
         if apogee - perigee < 1e-3:
-            _add_approach(shape, (a, 0.0), a, 1.0, shell, found)
+            _add_approach(vectors, (a, 0.0), a, 1.0, shell, found)
         elif low < high:
             middle, half, angle = (low + high) / 2, (high - low) / 2, math.pi / _SLICES
             for part in range(_SLICES):
                 share = time_below(perigee, apogee, middle - half * math.cos((part + 1) * angle))
                 share -= time_below(perigee, apogee, middle - half * math.cos(part * angle))
-                _add_approach(shape, (a, e), middle - half * math.cos((part + 0.5) * angle), share, shell, found)
+                _add_approach(vectors, (a, e), middle - half * math.cos((part + 0.5) * angle), share, shell, found)
         if found[APPROACH_FLUX] > 0:
             put_vector(found, 0, scale(1 / found[APPROACH_FLUX], vector_at(found, 0)))
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.flux.shells import CHANNELS
 from disposal.risk.flux.table import FluxTable
@@ -26,13 +26,13 @@ def _flux_of_one(a_km: float, e: float, i: float) -> FluxTable:
 
 
 def own_constellation_hits(
-    flight: Flight, shell: Array, satellites: Array | float, contact_radius_m: Array | float
+    trajectories: Trajectories, shell: Array, satellites: Array | float, contact_radius_m: Array | float
 ) -> Array:
-    """The hits to expect along each flight, which needs its history.
+    """The hits to expect along each trajectory, which needs its history.
 
     `shell` is the constellation's a in km, e and i in rad. `contact_radius_m` is the sum of the two radii.
     """
     a_km, e, _ = shell
-    fluence_per_m2 = _flux_of_one(*shell).integrate(flight, flight.start)[:, 0, 0]
+    fluence_per_m2 = _flux_of_one(*shell).integrate(trajectories, trajectories.start)[:, 0, 0]
     unavoided = AVOIDANCE_FAILURE if a_km * (1 - e) < LEO_CEILING else 1.0
     return unavoided * np.maximum(satellites - 1, 0) * np.pi * contact_radius_m**2 * fluence_per_m2

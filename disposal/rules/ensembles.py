@@ -24,8 +24,8 @@ from disposal.rules.readings import (
 )
 from disposal.rules.verdicts import PERCENTILES, REQUIRED_PROBABILITY, Judgement, Verdict
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.confidence import failures_to_spare
 from disposal.runtime.errors import InputError
+from disposal.runtime.sampling import failures_to_spare
 
 MonteCarlo = Callable[[Array, Array], Evidence]
 """Gives the evidence on each of some rows under each of some draws of standard normal numbers, row by row."""

@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from disposal.dynamics.flight import Body, Flight
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import is_lost
+from disposal.dynamics.trajectories import Body, Trajectories
 from disposal.entry.reentries import Reentries
 from disposal.missions.dispersion import conservative_sun
 from disposal.missions.settings.under_way import UnderWay
@@ -23,7 +23,7 @@ from disposal.rules.lives import LONGEST_YEARS, Propagator, lifetimes, until, wh
 from disposal.rules.operations import MissionExposure, Operations
 from disposal.rules.zones import CROSSING, RESIDENCE, ZONES, dwell_years, time_of_entering_leo
 from disposal.runtime.compiler.jit import Array, floats
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 _CENTURY = 100 * YEAR
 _DECAY_YEARS = 25.0
@@ -91,7 +91,7 @@ class Sources:
     elements: Array
     body: Body
     radius_m: Array
-    coast: Flight
+    coast: Trajectories
     """The flight from those elements, with its history. It may have any span and any re-entry altitude."""
     real: bool
     """Whether the coast's re-entries are real falls, and not just perigees that reached the re-entry altitude."""
@@ -170,7 +170,7 @@ class Evidence:
         return len(self.a_km)
 
     @lazy
-    def _life(self) -> list[Flight]:
+    def _life(self) -> list[Trajectories]:
         sources = self._sources
         return whole_life(sources.coast, sources.real, sources.body, sources.propagate, sources.skipped)
 
@@ -270,10 +270,10 @@ class Evidence:
         return self._century_extremes[1]
 
     @lazy
-    def _first_century(self) -> list[Flight]:
+    def _first_century(self) -> list[Trajectories]:
         return [until(flight, self._sources.coast.start + _CENTURY) for flight in self._life]
 
-    def _hits(self, flights: list[Flight]) -> Array:
+    def _hits(self, flights: list[Trajectories]) -> Array:
         sources = self._sources
         return sources.before.hits + sum(sources.risk.hits_on_sphere(f, self._epoch, sources.radius_m) for f in flights)
 
@@ -287,7 +287,7 @@ class Evidence:
         """The collisions to expect in its whole life."""
         return self._hits(self._life)
 
-    def _fluence(self, flights: list[Flight]) -> Array:
+    def _fluence(self, flights: list[Trajectories]) -> Array:
         return np.sum([self._sources.risk.fluence_per_m2(flight, self._epoch) for flight in flights], axis=0)
 
     @lazy

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, Flight, elements_of_states
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states
 from disposal.orbits.constants import DAY, YEAR
 from disposal.runtime.compiler.jit import Array
 
 LONGEST_YEARS = 200.0
-Propagator = Callable[..., Flight]
+Propagator = Callable[..., Trajectories]
 """`fly` with its options set."""
 
 
-def until(flight: Flight, time: Array) -> Flight:
+def until(flight: Trajectories, time: Array) -> Trajectories:
     """The part of a flight before a time. Its extremes stay those of the whole."""
     if not (cut := flight.stop > time + DAY).any():
         return flight
@@ -29,8 +29,8 @@ def until(flight: Flight, time: Array) -> Flight:
 
 
 def whole_life(
-    coast: Flight, real: bool, body: Body, propagate: Propagator, skipped: Array | bool = False
-) -> list[Flight]:
+    coast: Trajectories, real: bool, body: Body, propagate: Propagator, skipped: Array | bool = False
+) -> list[Trajectories]:
     """The coast, and what follows it until the satellite has really fallen or two centuries have passed.
 
     Unless its re-entries are `real`, they only mark a perigee at the re-entry altitude, and the flight goes on.
@@ -49,6 +49,6 @@ def whole_life(
     return [coast, replace(rest, **merged)]
 
 
-def lifetimes(life: list[Flight], epoch: Array | float) -> Array:
+def lifetimes(life: list[Trajectories], epoch: Array | float) -> Array:
     """Years from the epoch to the end of a `whole_life`; infinite where the satellite is still up."""
     return np.where(life[-1].reentered, (life[-1].stop - epoch) / YEAR, np.inf)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, Flight, elements_of_states
 from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.trajectories import Body, Trajectories, elements_of_states
 from disposal.missions.dispersion import CYCLE_YEARS
 from disposal.missions.mission_flight import Missions
 from disposal.orbits.constants import YEAR
@@ -98,7 +98,7 @@ class Operations:
         return np.sort(times.reshape(shifts.shape), axis=1)[:, shifts.shape[1] // 2]
 
 
-def _fall_time(flight: Flight, otherwise: float) -> Array:
+def _fall_time(flight: Trajectories, otherwise: float) -> Array:
     return np.where(flight.reentered, flight.stop, otherwise)
 
 

@@ -9,7 +9,7 @@ from disposal.rules.evidence import Evidence
 from disposal.rules.registry import STAND_IN
 from disposal.rules.verdicts import COMPLIANCE, COMPLIES, FAILS, OPEN
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.lazy import lazy
+from disposal.runtime.parallel.threads import lazy
 
 APPLIES, STEERS, LIMIT, BEST_CASE, LIKELY, WORST_CASE, BEST_MARGIN, WORST_MARGIN, _NUMBERS = range(9)
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import A, E, J, shape_from_elements
+from disposal.orbits.elements import A, E, J, to_vector_elements
 from disposal.orbits.regions import GEO_CEILING, GEO_FLOOR, GEO_LATITUDE_DEG, LEO_CEILING
 from disposal.orbits.vectors import norm, vector_at
 from disposal.risk.flux.encounters import time_below
@@ -49,7 +49,7 @@ def _dwell(history: Array, samples: Array, spans: Array, every: float, out: Arra
                     out[orbit, CROSSING, zone] += years
 
 
-def dwell_years(flight: Flight) -> Array:
+def dwell_years(flight: Trajectories) -> Array:
     """The time in each zone along some trajectories, as years[orbit, residence or crossing, zone]."""
     years = np.zeros((len(flight.start), 2, len(ZONES)))
     _dwell(flight.history, flight.samples, floats(flight.stop - flight.start), flight.every, years)
@@ -58,12 +58,12 @@ def dwell_years(flight: Flight) -> Array:
 
 def daily_residence_years(elements: Array) -> Array:
     """years[orbit, zone] that each of some orbits spends in the zones in one day."""
-    years, states = np.zeros((len(elements), 2, len(ZONES))), floats(shape_from_elements(elements)[:, None])
+    years, states = np.zeros((len(elements), 2, len(ZONES))), floats(to_vector_elements(elements)[:, None])
     _dwell(states, np.ones(len(elements), np.int64), floats(DAY, len(elements)), DAY, years)
     return years[:, RESIDENCE]
 
 
-def time_of_entering_leo(flight: Flight) -> Array:
+def time_of_entering_leo(flight: Trajectories) -> Array:
     """The time of the last sample before each perigee first sinks into LEO; infinite where it never does."""
     times, rows = np.full(len(flight.start), np.inf), np.flatnonzero(flight.min_perigee < LEO_CEILING)
     if flight.every and len(rows):

@@ -1,16 +1,25 @@
-"""The base of every user-facing record: frozen, finite, and with one readable error."""
+"""Users' input, checked: the base of every public record, and astropy quantities turned into plain numbers."""
 
-from collections.abc import Mapping
-from inspect import cleandoc
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from functools import wraps
+from inspect import cleandoc, signature
+from typing import Any, Self, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from disposal.runtime.errors import InputError, hint
-from disposal.runtime.quantities import plain
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# Longer endings come first.
+_UNITS = {
+    "_m2_kg": "m2/kg", "_kg_m2": "kg/m2", "_m_s": "m/s", "_km_s": "km/s", "years": "yr", "_deg": "deg",
+    "_km": "km", "_kg": "kg", "_m2": "m2", "_m": "m", "_n": "N", "_s": "s",
+}  # fmt: skip
 
 
 class Checked(BaseModel):
+    """A record that is frozen and finite, and that refuses bad input with one readable error."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @classmethod
@@ -39,6 +48,7 @@ class Checked(BaseModel):
 
 
 def _describe(error: Mapping[str, Any]) -> str:
+    """One of pydantic's errors as a message that starts with the field's name."""
     field = ".".join(str(part) for part in error["loc"] if isinstance(part, str))
     if error["type"] == "missing":
         return f"{field}: {'has too few values' if isinstance(error['loc'][-1], int) else 'is required'}"
@@ -49,3 +59,26 @@ def _describe(error: Mapping[str, Any]) -> str:
         return str(cause)
     # A nested record's message already starts with its own field.
     return f"{field}.{cause}" if isinstance(error["input"], dict) else f"{field}: {cause}"
+
+
+def plain(name: str, value: Any) -> Any:
+    """An astropy quantity as a number in the unit that its name ends with. Anything else is returned as it is."""
+    if not hasattr(value, "unit") or not hasattr(value, "to_value"):
+        return value
+    unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
+    try:
+        return value.to_value(unit)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: {value.unit} cannot be converted to {unit or 'a pure number'}") from None
+
+
+def accepts_quantities(function: Function) -> Function:
+    """Let a function take astropy quantities, each of which is converted by `plain`."""
+    names = list(signature(function).parameters)
+
+    @wraps(function)
+    def call(*values: Any, **named: Any) -> Any:
+        positional = [plain(name, value) for name, value in zip(names, values)] + list(values[len(names) :])
+        return function(*positional, **{name: plain(name, value) for name, value in named.items()})
+
+    return cast(Function, call)

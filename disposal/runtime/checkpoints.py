@@ -55,6 +55,7 @@ class Journal:
             _store(self._folder / _INDEX, json.dumps(index | {"software": own}).encode(), durable=True)
 
     def _make_way(self, folder: Path) -> None:
+        """Put this run's own checkpoint in the folder, if there is one, and move any other run's aside."""
         places = [place for place in (folder, *sorted(folder.glob(f"{_EARLIER}*"))) if holds_work(place)]
         obstacles = {place: self._obstacle(place) for place in places}
         match = next((place for place in places if not obstacles[place]), None)
@@ -95,6 +96,7 @@ class Journal:
         return [digests.of((self._run, task)) for task in tasks]
 
     def recall(self, key: str) -> Arrays | None:
+        """The arrays that were kept under a key, or None if there are none or the run is not resumed."""
         if self._folder is None or not self._resume:
             return None
         try:
@@ -104,6 +106,7 @@ class Journal:
             return None  # missing, or damaged by a power cut: it is computed again
 
     def keep(self, key: str, arrays: Arrays) -> None:
+        """Store a task's arrays under its key."""
         if self._folder is None:
             return
         buffer = io.BytesIO()
@@ -112,6 +115,7 @@ class Journal:
         _store(self._folder / f"{key}{_PIECE}", buffer.getvalue(), durable=False)
 
     def remember(self, task: Any, compute: Callable[[], Arrays]) -> Arrays:
+        """A task's arrays from the checkpoint, or else computed now and kept."""
         (key,) = self.keys([task])
         arrays = self.recall(key)
         if arrays is None:

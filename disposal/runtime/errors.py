@@ -14,7 +14,7 @@ class NoFeasibleDesign(RuntimeError):
     """No design meets the limits, and the message says which limit binds. A command ends with status 1.
 
     Attributes:
-        best_effort: A `Result` with the nearest misses that the spacecraft can fly, or None if there are none.
+        best_effort: A `Result` with the nearest misses that the spacecraft can propagate, or None if there are none.
     """
 
     best_effort: Any = None
@@ -57,11 +57,13 @@ def hint(given: str, known: Iterable[str]) -> str:
 
 
 def require_choice(field: str, given: str, known: Iterable[str]) -> None:
+    """Refuse a value that is not one of the `known`, with a hint at what was meant."""
     words = list(known)
     if given not in words:
         raise InputError(f"{field}: unknown value {given!r}; {hint(str(given), words)}")
 
 
 def require_range(field: str, given: float, low: float, high: float) -> None:
+    """Refuse a number that lies outside a range, whose ends are allowed."""
     if not low <= given <= high:  # NaN fails too
         raise InputError(f"{field}: must be between {low:,g} and {high:,g}, not {given:g}")

@@ -30,6 +30,7 @@ class Fingerprints:
         self._known: dict[int, tuple[Any, str]] = {}  # the object is held, so that no other can take its id
 
     def of(self, value: Any) -> str:
+        """The digest of a value. An object that holds itself is cut short where it recurs."""
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float) and value.is_integer():
@@ -43,6 +44,7 @@ class Fingerprints:
         return self._known[id(value)][1]
 
     def _parts(self, value: Any) -> list[Any]:
+        """The values that an object consists of, as far as they tell it from another."""
         if isinstance(value, list | tuple):
             return list(value)
         if isinstance(value, set | frozenset):
@@ -99,6 +101,7 @@ def _definition(value: type | FunctionType) -> Iterator[Any]:
 
 
 def _names(code: CodeType) -> Iterator[str]:
+    """The global names and attributes that some code uses, those of its inner functions included."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -106,6 +109,7 @@ def _names(code: CodeType) -> Iterator[str]:
 
 
 def _state(value: Any) -> Any:
+    """An object's fields, without the values that it has merely cached."""
     if isinstance(value, BaseModel):
         return {name: getattr(value, name) for name in type(value).model_fields}
     if is_dataclass(value):

@@ -2,10 +2,12 @@
 
 
 def chance(probability: float) -> str:
+    """A probability to two digits, such as 1.2e-4."""
     return f"{probability:.1e}".replace("e-0", "e-") if probability else "0"
 
 
 def duration(years: float | None) -> str:
+    """A lifetime in years, days or hours. None or NaN stands for a satellite that stays up."""
     if years is None or years != years:
         return "stays up"
     if years >= 1:
@@ -22,7 +24,7 @@ def figure(value: float) -> str:
 
 
 def lifetime_spread(soon: float | None, median: float | None, late: float | None) -> str:
-    """From the 5th, 50th and 95th percentiles of a lifetime, which are empty beyond 200 years."""
+    """A sentence on the 5th, 50th and 95th percentiles of a lifetime, which are empty beyond 200 years."""
     first, middle, last = ("over 200 years" if x is None or x != x else duration(x) for x in (soon, median, late))
     return f"the median lifetime is {middle}, and nine flights in ten last from {first} to {last}"
 

@@ -56,7 +56,7 @@ def write_files(contents: Mapping[Path, bytes], durable: bool = True) -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """Such as /dev/stdout, which must not be replaced."""
+    """Whether a path is a device or a pipe, such as /dev/stdout, which must not be replaced."""
     with suppress(OSError):
         return path.exists() and not (path.is_file() or path.is_dir())
     return False
@@ -92,6 +92,7 @@ def _remove(paths: Iterable[Path]) -> None:
 
 @contextmanager
 def _blaming(path: Path) -> Iterator[None]:
+    """Turn a failure of the system into an error that names the path."""
     try:
         yield
     except BrokenPipeError:

@@ -22,7 +22,7 @@ from disposal.designs.objectives import Space, is_nondominated
 from disposal.runtime.checkpoints import Arrays
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 from disposal.strategies.charts import NEUTRAL, Chart
 
 SIMD_BATCH = 8

@@ -17,7 +17,7 @@ from disposal.designs.advice import NEAR_LIMIT
 from disposal.designs.flights import Flights
 from disposal.designs.metrics.metric import BuiltIn
 from disposal.designs.posing import goals_of
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.missions.dispersion import DRAW_SIZE
 from disposal.missions.limits import KM, plan_limits
 from disposal.missions.scenario import Scenario
@@ -53,8 +53,8 @@ class _AirlessSimulator(Simulator):
         super().__init__(replace(scenario, forces=scenario.forces.replace(drag=False)))
         self._stop_radius_km = stop_radius_km
 
-    def propagator(self, fidelity: str) -> Callable[..., Flight]:
-        return partial(super().propagator(fidelity), floor=self._stop_radius_km)
+    def propagator(self, fidelity: str) -> Callable[..., Trajectories]:
+        return partial(super().propagator(fidelity), reentry_radius=self._stop_radius_km)
 
 
 class CheapestByDeadline(StrategyProblem):

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 from disposal.strategies.charts import NEUTRAL, Chart
 from disposal.strategies.strategy import Strategy, Variable
 

@@ -7,16 +7,15 @@ import numpy as np
 from disposal.missions.plans import Plans
 from disposal.orbits.constants import EARTH_RADIUS, GEO_RADIUS
 from disposal.orbits.elements import ARGP, SMA
-from disposal.orbits.regions import CONSTELLATIONS, GEO_HALF_WIDTH, LEO_CEILING
+from disposal.orbits.regions import CONSTELLATIONS, FROZEN_START_E, GEO_HALF_WIDTH, KEEP_APSIDES_BURN_E, LEO_CEILING
 from disposal.orbits.transfers import tangent_transfer
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 from disposal.strategies.charts import Chart
 from disposal.strategies.frozen_orbits import frozen_orbits
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle
 
 _REACH_KM = 2000.0
-_NEAR_CIRCULAR = 0.02
 _ASIDE = (0.05, 0.3)  # as shares of the eccentricity that would use up the clearance
 
 
@@ -51,7 +50,7 @@ class Graveyard(Strategy):
     @property
     def chart(self) -> Chart:
         is_free = len({"delta_a_km", "e0", "argp0_deg"} & {variable.name for variable in self.variables}) == 3
-        has_hints = is_free and self.scenario.home_radius is not None and self.scenario.orbit.e < _NEAR_CIRCULAR
+        has_hints = is_free and self.scenario.home_radius is not None and self.scenario.orbit.e < FROZEN_START_E
         return replace(super().chart, hints=self._frozen_points if has_hints else None)
 
     def _frozen_points(self, count: int, rng: np.random.Generator) -> Array:
@@ -89,5 +88,5 @@ class Graveyard(Strategy):
             decisions["delta_a_km"][1::2] = LEO_CEILING + margins_km - scenario.orbit.a_km
             decisions["e0"][1::2] = 0.0
         # Turning the apsides of an eccentric orbit is dear, so try leaving them alone.
-        if self.scenario.orbit.e > 0.005:
+        if self.scenario.orbit.e > KEEP_APSIDES_BURN_E:
             decisions["argp0_deg"][::2] = np.degrees(self.simulator.elements[0, ARGP])

@@ -12,7 +12,7 @@ from disposal.orbits.constants import DAY, EARTH_RADIUS
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 from disposal.strategies.burn_pairs import pair_chart
 from disposal.strategies.charts import Chart
 from disposal.strategies.strategy import Decisions, Strategy, Variable, angle

@@ -7,15 +7,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import differential_evolution
 
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Flight, elements_of_states
 from disposal.dynamics.forces.control import THRUST, WHILE_E_GROWS
 from disposal.dynamics.integrators.records import MASS
-from disposal.dynamics.sails import fly_legs_with_sail
+from disposal.dynamics.sails import propagate_segments_with_sail
+from disposal.dynamics.trajectories import Trajectories, elements_of_states
 from disposal.missions.dispersion import disperse
-from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, legs_of
+from disposal.missions.plans import FURLED, PhasePlan, Plans, Values, segments_of
 from disposal.missions.propulsion.electric_limits import usable_share
 from disposal.missions.propulsion.sails import has_ideal_sail, loss_radius, tumbling_time, with_open_sail
 from disposal.missions.scenario import Scenario
@@ -97,7 +96,7 @@ class Sizer:
         return trial
 
     @staticmethod
-    def _lateness(flight: Flight, start: Values, years: Array) -> Array:
+    def _lateness(flight: Trajectories, start: Values, years: Array) -> Array:
         return np.where(flight.reentered, np.log(np.maximum(flight.stop - start, 1.0) / (years * YEAR)), np.inf)
 
     def _burnt(self, mass_share: Array) -> tuple[Array, Array]:
@@ -105,7 +104,9 @@ class Sizer:
         mass_share = np.maximum(mass_share, 1e-9)  # a thrust far too high burns the whole satellite
         return self.craft.mass_kg * (1 - mass_share), 1e3 * self.craft.electric_delta_v(mass_share)
 
-    def _fly(self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None) -> Flight:
+    def _fly(
+        self, plans: Plans, years: Values, fidelity: str, starts: tuple[Array, Array] | None = None
+    ) -> Trajectories:
         """The phases for as long as the satellite is active, and then the coast, for some years in all."""
         if starts is None and plans.errors:
             starts = self._simulator.starts(plans)
@@ -142,19 +143,21 @@ class Sizer:
 
     def _fly_phases(
         self, plans: Plans, elements: Array, start: Array, end: Array, fidelity: str
-    ) -> tuple[Flight, Array]:
+    ) -> tuple[Trajectories, Array]:
         """The flight through the phases as the engine can give them, and when the sail is lost in it."""
         body, floor = plans.bare_body(self.craft), self.scenario.perigee_floor
-        legs = legs_of(plans, self.craft, ideal_sail=has_ideal_sail(self.scenario))
+        segments = segments_of(plans, self.craft, ideal_sail=has_ideal_sail(self.scenario))
 
-        def fly(fidelity: str, every: float | None = None) -> tuple[Flight, Array]:
+        def fly(fidelity: str, every: float | None = None) -> tuple[Trajectories, Array]:
             propagate = partial(self._simulator.propagator(fidelity), every=every)
-            return fly_legs_with_sail(propagate, elements, start, end, body, legs, self.loss_radius, floor)
+            return propagate_segments_with_sail(
+                propagate, elements, start, end, body, segments, self.loss_radius, floor
+            )
 
-        if not self.engine.is_ideal and legs[..., THRUST].any():
+        if not self.engine.is_ideal and segments[..., THRUST].any():
             # The path that a law takes hardly depends on the thrust, so an ideal flight shows what the law asks for.
             ideal, _ = fly("fast", FIDELITIES["fast"].active_sample_time)
-            legs[..., THRUST] *= usable_share(ideal, elements, self.engine)[:, None]
+            segments[..., THRUST] *= usable_share(ideal, elements, self.engine)[:, None]
         return fly(fidelity)
 
     def _phased(self, count: int, *phases: PhasePlan, sail_m2_kg: Values = 0.0) -> Plans:
@@ -233,12 +236,15 @@ class Sizer:
         )
         return self._phased(len(x), *phases)
 
-    def _best_steering(self, cost: Callable[[Flight], Array], thrust_n: float, years: float, cutoff: float) -> Array:
+    def _best_steering(
+        self, cost: Callable[[Trajectories], Array], thrust_n: float, years: float, cutoff: float
+    ) -> Array:
         """The steering with the least `cost`, which must be under 1, found by differential evolution.
 
         No stage has more than that `cutoff`. A steering that does not re-enter costs over 1, and more the higher it
         stays.
         """
+        from scipy.optimize import differential_evolution  # slow to import, and seldom needed
 
         def of_steering(x: Array) -> Array:
             flight = self._fly(self._steer(x.T, thrust_n, years), years, "fast")

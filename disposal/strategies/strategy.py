@@ -16,7 +16,7 @@ from disposal.orbits.constants import YEAR
 from disposal.orbits.transfers import ALONG
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 from disposal.strategies.charts import Chart
 
 Decisions = dict[str, Array]

@@ -5,12 +5,11 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from disposal.missions.scenario import ChosenDesign, Scenario
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, YEAR
-from disposal.orbits.elements import ARGP, ECC, SMA, E, shape_from_elements
+from disposal.orbits.elements import ARGP, ECC, SMA, E, to_vector_elements
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE
 from disposal.runtime.compiler.jit import Array
@@ -126,6 +125,8 @@ def _thrust_to(strategy: Strategy, design: ChosenDesign, present: Array, target:
     To move one apsis alone, the engine is on for half of each revolution, about the other. That one then moves too,
     by about a fifth as much.
     """
+    from scipy.optimize import least_squares  # slow to import, and seldom needed
+
     is_circle, now = target.perigee == target.apogee, Apsides.of(present)
     given = np.array([design.perigee_alt_km is not None, design.apogee_alt_km is not None]) | is_circle
     wait = np.array([design.variables.get("wait_years", 0.0) * YEAR])
@@ -147,7 +148,7 @@ def _thrust_to(strategy: Strategy, design: ChosenDesign, present: Array, target:
     def residuals_km(x: Array) -> Array:
         elements = reached(x)
         if is_circle:  # the apsides have a corner at e = 0, where the eccentricity vector is smooth
-            return np.append(elements[SMA] - target.a, target.a * shape_from_elements(elements[None])[0, E : E + 3])
+            return np.append(elements[SMA] - target.a, target.a * to_vector_elements(elements[None])[0, E : E + 3])
         return np.subtract(Apsides.of(elements), target)[given]
 
     spiral_m_s = 1e3 * math.sqrt(MU_EARTH) * (now.a**-0.5 - target.a**-0.5) or 1.0

@@ -5,7 +5,7 @@ from disposal import ConstellationProblem, InputError, NoFeasibleDesign, Threat,
 from disposal.breakup.constellations.coverage import widest_gap
 from disposal.breakup.models.fragments import directions
 from disposal.orbits.elements import in_plane
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 
 def test_walkers_five_satellites():

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.forces import control
 from disposal.dynamics.integrators.cartesian import HELD
 from disposal.dynamics.integrators.records import MASS
 from disposal.dynamics.mean_elements import state_from_mean
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import DAY
 from disposal.orbits.elements import elements_from_state
 from disposal.orbits.epochs import to_seconds
@@ -36,14 +36,17 @@ def by_the_clock(result, state, days, path):
     """The state, the orbit and the mass after some days of a schedule, with 1% less thrust for the same propellant."""
     craft, start = result.spacecraft, float(to_seconds(result.orbit.epoch))
     schedule = disposal.export(result, path, days=days)
-    legs, begins = np.zeros((2 * len(schedule) + 1, control.LEG_SIZE)), to_seconds(schedule.start.to_numpy())
+    segments, begins = np.zeros((2 * len(schedule) + 1, control.SEGMENT_SIZE)), to_seconds(schedule.start.to_numpy())
     edges = np.column_stack([begins, begins + schedule.duration_s]).ravel()
-    legs[:, control.DURATION], legs[:, control.LAW] = np.diff([start, *edges, start + 2 * days * DAY]).clip(min=0), HELD
-    legs[1::2, control.THRUST] = 0.99 * schedule.thrust_n / craft.mass_kg / 1e3
-    legs[1::2, control.AIM] = np.arctan2(schedule.outward, schedule.along)
-    legs[:, control.EXHAUST_SPEED] = 0.99 * craft.electric.isp_s * 9.80665e-3
-    options = {"fidelity": "full", "legs": legs[None], "cartesian": state}
-    flown = fly(elements_from_state(state), start, start + days * DAY, Body.of(craft), **options)
+    segments[:, control.DURATION], segments[:, control.LAW] = (
+        np.diff([start, *edges, start + 2 * days * DAY]).clip(min=0),
+        HELD,
+    )
+    segments[1::2, control.THRUST] = 0.99 * schedule.thrust_n / craft.mass_kg / 1e3
+    segments[1::2, control.AIM] = np.arctan2(schedule.outward, schedule.along)
+    segments[:, control.EXHAUST_SPEED] = 0.99 * craft.electric.isp_s * 9.80665e-3
+    options = {"fidelity": "full", "segments": segments[None], "cartesian": state}
+    flown = propagate_elements(elements_from_state(state), start, start + days * DAY, Body.of(craft), **options)
     mass_kg = craft.mass_kg * flown.final[0, MASS]
     ratios = {
         name: getattr(craft, name) / flown.final[0, MASS] for name in ("cr_area_mass_m2_kg", "cd_area_mass_m2_kg")

@@ -5,7 +5,7 @@ import disposal
 from disposal import Breakup, InputError, Orbit, Walker, follow_cloud
 from disposal.breakup.geo_crossings import add_census
 from disposal.orbits.constants import GEO_RADIUS, MU_EARTH, TAU
-from disposal.orbits.elements import shape_from_elements, state_from_elements
+from disposal.orbits.elements import state_from_elements, to_vector_elements
 from disposal.orbits.orbit import as_table, elements_of
 from disposal.runtime.compiler.jit import floats
 
@@ -82,7 +82,7 @@ def test_time_in_the_geo_region_agrees_with_a_count(orbit):
     radius = np.linalg.norm(position, axis=1)
     inside = (abs(radius - GEO_RADIUS) < 200) & (abs(position[:, 2]) < radius * np.sin(np.radians(15)))
     out = np.zeros((1, 3))
-    add_census(floats(shape_from_elements(elements[:1])[None]), np.ones(1, np.int64), np.ones(1), out)
+    add_census(floats(to_vector_elements(elements[:1])[None]), np.ones(1, np.int64), np.ones(1), out)
     assert out[0] == pytest.approx([1, 1, inside.mean()], rel=0.05)
 
 

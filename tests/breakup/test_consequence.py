@@ -7,10 +7,10 @@ from disposal import Breakup, Orbit, follow_cloud
 from disposal.breakup import secular
 from disposal.breakup.consequence import SPAN_YEARS, Stay, hit_probability
 from disposal.designs.posing import fly_plans
-from disposal.dynamics.flight import Body, elements_of_states, fly
+from disposal.dynamics.trajectories import Body, elements_of_states, propagate_elements
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, YEAR
-from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.elements import to_vector_elements
 
 START = 30 * YEAR
 
@@ -26,9 +26,9 @@ def chance(elements, mass_kg=1e4):
 
 def test_eccentricity_grows_as_under_the_precise_propagator():
     elements = orbits([33113, 26800, 42164], [0.106, 0.02, 0.1], [56, 64, 55], [22.6, 80, 30])
-    flight = fly(elements, START, START + 24 * YEAR, Body(0.0, 0.0))
+    flight = propagate_elements(elements, START, START + 24 * YEAR, Body(0.0, 0.0))
     batch = np.zeros((secular.BATCH_SIZE // secular.BATCH, secular.BATCH))
-    batch[:7] = np.resize(shape_from_elements(elements), (secular.BATCH, 7)).T
+    batch[:7] = np.resize(to_vector_elements(elements), (secular.BATCH, 7)).T
     for step in range(12):
         secular.advance(batch.ravel(), 30 + step * secular.STEP_YEARS)
     assert np.linalg.norm(flight.final[:, :3], axis=1).max() > 0.35
@@ -78,14 +78,16 @@ def test_a_small_satellite_makes_fewer_fragments():
 def test_only_the_years_in_orbit_count():
     elements = orbits([30100, 17989], [0.001, 0.6455])
     elements[1, 5] = np.pi
-    coast = fly(elements, START, START + YEAR, Body(0.02, 0.03))
+    coast = propagate_elements(elements, START, START + YEAR, Body(0.02, 0.03))
     stays, direct = hit_probability([Stay.once_left(elements, coast)], 1e4)
     assert stays == pytest.approx(chance(elements)[0])
     assert direct < 1e-3 * chance(elements)[1]
 
 
 def test_a_flight_counts_as_the_sum_of_its_years():
-    flight = fly(orbits(31000, 0.05), START, START + 40 * YEAR, Body(0.02, 0.03), fidelity="fast", every=YEAR)
+    flight = propagate_elements(
+        orbits(31000, 0.05), START, START + 40 * YEAR, Body(0.02, 0.03), fidelity="fast", every=YEAR
+    )
     each_year = Stay.in_orbit(elements_of_states(flight.history[0, :40]), START + YEAR * np.arange(40), 1.0)
     assert hit_probability([Stay.along(flight)], 1e4) == pytest.approx(hit_probability([each_year], 1e4).sum(), rel=0.1)
 

@@ -5,7 +5,7 @@ import pytest
 
 import disposal
 from disposal.designs.posing import fly_plans
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.missions.plans import PhasePlan, Plans
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, YEAR
 from disposal.risk.own_constellation import own_constellation_hits
@@ -70,7 +70,7 @@ def test_a_derelict_meets_its_constellation_as_the_kinetic_theory_says():
     """An eccentric equatorial orbit through a polar shell: 2 crossings a revolution, each through n = N / (2π² r²)."""
     a_km, e, shell_km, satellites = EARTH_RADIUS + 8000, 0.02, EARTH_RADIUS + 8000, 601
     elements, forces = np.array([[a_km, e, 0.0, 0.0, 0.0, 0.0]]), disposal.Forces(drag=False)
-    flight = fly(elements, 30 * YEAR, 31 * YEAR, Body(0.0, 0.0), forces=forces, every=0.1 * YEAR)
+    flight = propagate_elements(elements, 30 * YEAR, 31 * YEAR, Body(0.0, 0.0), forces=forces, every=0.1 * YEAR)
     speed = np.sqrt(MU_EARTH / a_km)
     per_km2 = (satellites - 1) / (2 * np.pi**2 * shell_km**2)
     crossings = 2 * YEAR * speed / (2 * np.pi * a_km)

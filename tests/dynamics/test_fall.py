@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 import disposal
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, elements_of_states, fly
+from disposal.dynamics.trajectories import Body, elements_of_states, propagate_elements
 from disposal.orbits.constants import DAY, EARTH_RADIUS, MU_EARTH, YEAR
 
 T0 = 30 * YEAR
@@ -29,13 +29,13 @@ def test_a_direct_deorbit_is_down_when_kepler_brings_it_to_80_km(fidelity, perig
     a, e = elements[0, :2]
     anomaly = brentq(lambda x: a * (1 - e * np.cos(x)) - EARTH_RADIUS - 80, 0, np.pi)
     expected = period(elements) * (np.pi - anomaly + e * np.sin(anomaly)) / (2 * np.pi)
-    flight = fly(elements, T0, T0 + DAY, STAGE, fidelity=fidelity, every=100.0)
+    flight = propagate_elements(elements, T0, T0 + DAY, STAGE, fidelity=fidelity, every=100.0)
     assert flight.reentered[0]
     assert flight.stop[0] - T0 == pytest.approx(expected, rel=0.04)
     assert flight.samples[0] == (flight.stop[0] - T0) // 100 + 1
     assert np.isfinite(elements_of_states(np.vstack([flight.final, flight.history[flight.sampled()]]))).all()
 
-    sooner = fly(elements, T0, T0 + expected / 2, STAGE, fidelity=fidelity)
+    sooner = propagate_elements(elements, T0, T0 + expected / 2, STAGE, fidelity=fidelity)
     assert not sooner.reentered[0]
     assert sooner.stop[0] == pytest.approx(T0 + expected / 2, abs=0.01)
 
@@ -44,7 +44,10 @@ def test_a_direct_deorbit_is_down_when_kepler_brings_it_to_80_km(fidelity, perig
 def test_the_height_is_over_the_ellipsoid(fidelity):
     # Without area, nothing but the shape of the Earth tells a perigee over the pole from one over the equator.
     orbits = np.vstack([from_apogee(70, 3000, 90, argp_deg) for argp_deg in (0, 90)])
-    assert fly(orbits, T0, T0 + DAY, Body(0.0, 0.0), fidelity=fidelity).reentered.tolist() == [True, False]
+    assert propagate_elements(orbits, T0, T0 + DAY, Body(0.0, 0.0), fidelity=fidelity).reentered.tolist() == [
+        True,
+        False,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +61,9 @@ def test_the_height_is_over_the_ellipsoid(fidelity):
     ],
 )
 def test_the_last_days_agree_with_an_unaveraged_flight_in_few_steps(elements, body):
-    precise, full = (fly(elements, T0, T0 + YEAR, body, fidelity=fidelity) for fidelity in ("precise", "full"))
+    precise, full = (
+        propagate_elements(elements, T0, T0 + YEAR, body, fidelity=fidelity) for fidelity in ("precise", "full")
+    )
     assert precise.reentered[0] and full.reentered[0]
     assert precise.stop[0] - T0 == pytest.approx(full.stop[0] - T0, rel=0.1, abs=2 * period(elements))
     assert precise.steps[0] < 100

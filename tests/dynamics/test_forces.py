@@ -6,13 +6,13 @@ import pymsis
 import pytest
 
 from disposal import Forces
-from disposal.dynamics.flight import Body, elements_of_states, fly
 from disposal.dynamics.forces.atmosphere import ALTITUDES, density, msis_air, still_air
 from disposal.dynamics.forces.drag import averaged_drag
 from disposal.dynamics.forces.ephemeris import positions
 from disposal.dynamics.forces.shadow import lost_in_shadow
+from disposal.dynamics.trajectories import Body, elements_of_states, propagate_elements
 from disposal.orbits.constants import AU, DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
-from disposal.orbits.elements import shape_from_elements, state_from_elements
+from disposal.orbits.elements import state_from_elements, to_vector_elements
 
 T0 = 30 * YEAR
 VACUUM = Forces(drag=False, shadow=False)
@@ -28,7 +28,9 @@ def test_j2_turns_node_and_perigee_at_the_textbook_rates():
     a, e, i = start[0, :3]
     scale = 1.5 * J2 * np.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * YEAR
     end = elements_of_states(
-        fly(start, T0, T0 + YEAR, Body(0, 0), forces=Forces(model="paper", drag=False, shadow=False)).final
+        propagate_elements(
+            start, T0, T0 + YEAR, Body(0, 0), forces=Forces(model="paper", drag=False, shadow=False)
+        ).final
     )
     assert (end - start)[0, :5] == pytest.approx(
         [0, 0, 0, -scale * np.cos(i), scale * (2.5 * np.cos(i) ** 2 - 0.5)], abs=1e-8
@@ -44,7 +46,8 @@ def test_higher_zonals_follow_the_unaveraged_low_orbit():
     # J4 and J2² each move this node by about 1e-3 of its 3.9 rad, and J3 the eccentricity by 5e-4.
     start = orbit(700, 1500, 30, 10, 80)
     averaged, full = (
-        fly(start, T0, T0 + 0.12 * YEAR, Body(0, 0), fidelity=f, forces=VACUUM).final for f in ("precise", "full")
+        propagate_elements(start, T0, T0 + 0.12 * YEAR, Body(0, 0), fidelity=f, forces=VACUUM).final
+        for f in ("precise", "full")
     )
     assert averaged[0, :6] == pytest.approx(full[0, :6], abs=1e-4)
 
@@ -60,7 +63,7 @@ def test_the_shadow_takes_what_a_sum_over_the_dark_arc_takes(elements):
     dark = (r @ away > 0) & (np.linalg.norm(np.cross(r, away), axis=1) < EARTH_RADIUS)
     force = -1e-9 * away * dark[:, None]
     bend = np.cross(force, np.cross(r, v)) + np.cross(v, np.cross(r, force))
-    shape = shape_from_elements(elements)[0]
+    shape = to_vector_elements(elements)[0]
     found = lost_in_shadow(shape[6], tuple(shape[:3]), tuple(shape[3:6]), tuple(1e-9 * away))
     for ours, summed in zip(found[:2], (bend.mean(axis=0), np.cross(r, force).mean(axis=0))):
         assert ours == pytest.approx(summed, abs=0.01 * np.linalg.norm(summed))
@@ -77,7 +80,7 @@ def test_few_nodes_lose_the_energy_that_a_fine_sum_along_the_orbit_loses(perigee
     wind = v - air.spin * np.cross([0, 0, 1], r)
     rho = np.array([density(air, radius - EARTH_RADIUS, activity) for radius in np.linalg.norm(r, axis=1)])
     summed = np.mean(-0.01 * rho * np.linalg.norm(wind, axis=1) * np.vecdot(wind, v))
-    shape = shape_from_elements(elements)[0]
+    shape = to_vector_elements(elements)[0]
     found = averaged_drag(air, 0.02, activity, shape[6], tuple(shape[:3]), tuple(shape[3:6]), (0.0, 0.0, 1.0))
     assert found[2] == pytest.approx(summed, rel=0.01, abs=0)
 
@@ -119,7 +122,10 @@ def test_the_table_is_the_mean_of_nrlmsis(altitude, flux, ap):
 )
 def test_lifetimes_agree_with_an_unaveraged_flight(elements, cd_area_mass):
     body = Body(cd_area_mass / 2, cd_area_mass)
-    flights = [fly(elements, T0, T0 + 5 * YEAR, body, fidelity=fidelity) for fidelity in ("fast", "precise", "full")]
+    flights = [
+        propagate_elements(elements, T0, T0 + 5 * YEAR, body, fidelity=fidelity)
+        for fidelity in ("fast", "precise", "full")
+    ]
     assert all(flight.reentered[0] for flight in flights)
     lives = [flight.stop[0] - T0 for flight in flights]
     assert lives[:2] == pytest.approx([lives[2]] * 2, rel=0.05)
@@ -127,7 +133,9 @@ def test_lifetimes_agree_with_an_unaveraged_flight(elements, cd_area_mass):
 
 def test_an_active_sun_shortens_a_life():
     lives = [
-        fly(orbit(550, 550, 50), T0, T0 + 60 * YEAR, Body(0.02, 0.03), forces=Forces(solar_activity=level)).stop[0]
+        propagate_elements(
+            orbit(550, 550, 50), T0, T0 + 60 * YEAR, Body(0.02, 0.03), forces=Forces(solar_activity=level)
+        ).stop[0]
         for level in ("low", "mean", "high")
     ]
     assert lives[0] > lives[1] > lives[2]
@@ -139,4 +147,4 @@ def test_any_low_orbit_comes_down_without_diverging(fidelity):
     perigees = rng.uniform(121, 300, count)
     elements = np.vstack([orbit(q, q + 10 ** rng.uniform(0, 3), *rng.uniform(0, 180, 3)) for q in perigees])
     area = 10 ** rng.uniform(-1, 2, count)
-    assert fly(elements, T0, T0 + 25 * YEAR, Body(area / 2, area), fidelity=fidelity).reentered.all()
+    assert propagate_elements(elements, T0, T0 + 25 * YEAR, Body(area / 2, area), fidelity=fidelity).reentered.all()

@@ -11,7 +11,7 @@ from astropy.time import Time
 from llvmlite.binding import get_host_cpu_features
 
 import disposal
-from disposal.dynamics.integrators.lanes import step_lanes
+from disposal.dynamics.integrators.fixed_step import step_lanes
 
 GALILEO = disposal.Orbit(epoch="2030-01-01", a_km=29900, e=0.001, i_deg=56, raan_deg=20, argp_deg=35)
 

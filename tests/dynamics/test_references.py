@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics.flight import Body, fly
-from disposal.orbits.elements import shape_from_elements
+from disposal.dynamics.trajectories import Body, propagate_elements
+from disposal.orbits.elements import to_vector_elements
 from disposal.orbits.orbit import elements_of, seconds_of
 
 AS_REFERENCE = disposal.Forces(drag=False, shadow=False)
@@ -77,8 +77,8 @@ def test_real_satellites_are_followed_for_decades(shared, tmp_path, regime):
         (tmp_path / age).write_text("\n".join(pairs[f"{age}_line1"] + "\n" + pairs[f"{age}_line2"]))
         tables.append(disposal.read_orbits(tmp_path / age))
     old, new = tables
-    found = fly(elements_of(old), seconds_of(old), seconds_of(new), Body(0.02, 0.03)).final
-    observed = shape_from_elements(elements_of(new))
+    found = propagate_elements(elements_of(old), seconds_of(old), seconds_of(new), Body(0.02, 0.03)).final
+    observed = to_vector_elements(elements_of(new))
     normals = [shape[:, 3:6] / np.linalg.norm(shape[:, 3:6], axis=1, keepdims=True) for shape in (found, observed)]
     assert np.median(np.degrees(np.linalg.norm(normals[0] - normals[1], axis=1))) < 0.1
     assert np.median(np.abs(np.linalg.norm(found[:, :3], axis=1) - new.e)) < 2e-4

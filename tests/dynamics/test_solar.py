@@ -6,11 +6,11 @@ import pytest
 from scipy.special import ndtri
 
 from disposal import Forces, InputError
-from disposal.dynamics.flight import Body, fly
 from disposal.dynamics.space_weather.activity import activity_at
 from disposal.dynamics.space_weather.solar import LEVELS, drawn_suns, observed, sun_of
 from disposal.dynamics.space_weather.solar_cycles import Cycles, futures_after
 from disposal.dynamics.space_weather.solar_series import SolarSeries
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
 from disposal.runtime.errors import AssumptionWarning
 
@@ -22,7 +22,9 @@ def lives(year, altitude_km, normals=None, spread=0.2, **settings):
     forces, start = Forces(**settings), (year - 2000) * YEAR
     sun = None if normals is None else drawn_suns(forces, normals, spread)
     elements = np.tile([EARTH_RADIUS + altitude_km, 0, 1, 0, 0, 0], (1 if sun is None else len(sun), 1))
-    flight = fly(elements, start, start + 100 * YEAR, Body(0.01, 0.022, sun), fidelity="fast", forces=forces)
+    flight = propagate_elements(
+        elements, start, start + 100 * YEAR, Body(0.01, 0.022, sun), fidelity="fast", forces=forces
+    )
     return (flight.stop - start) / YEAR
 
 
@@ -66,7 +68,9 @@ def test_the_spread_scales_the_draws():
 def test_a_flight_has_the_same_sun_whatever_it_flies_with():
     starts, forces = np.array([10.0, 33.5, 60.0]) * YEAR, Forces(solar_activity="low")
     elements = np.tile([EARTH_RADIUS + 450, 0, 1, 0, 0, 0], (3, 1))
-    together = fly(elements, starts, starts + 20 * YEAR, Body(0.01, 0.022), fidelity="fast", forces=forces).stop
+    together = propagate_elements(
+        elements, starts, starts + 20 * YEAR, Body(0.01, 0.022), fidelity="fast", forces=forces
+    ).stop
     alone = [lives(2000 + start / YEAR, 450, solar_activity="low")[0] for start in starts]
     assert (together - starts) / YEAR == pytest.approx(alone, rel=1e-9)
 

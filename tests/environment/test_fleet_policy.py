@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics.flight import fly
+from disposal.dynamics.trajectories import propagate_elements
 from disposal.entry.ground import people_under_orbit
 from disposal.environment.background import TYPICAL_BODY, background_of
 from disposal.environment.crowding import INTERVAL_YEARS, Crowding, Paths
@@ -71,7 +71,7 @@ def test_satellites_keep_to_the_budget_and_out_of_a_crowd():
 
 def test_a_clearance_holds_under_the_precise_propagator():
     def share_too_near(burns):
-        flight = fly(after_burns(ELEMENTS, burns)[::3], TIMES[::3], START + 60 * YEAR, TYPICAL_BODY)
+        flight = propagate_elements(after_burns(ELEMENTS, burns)[::3], TIMES[::3], START + 60 * YEAR, TYPICAL_BODY)
         return np.mean((flight.min_perigee < GALILEO.a_km + 70) & (flight.max_apogee > GALILEO.a_km - 70))
 
     assert share_too_near(burns_of()) > 0.2

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import disposal
-from disposal.dynamics.flight import fly
+from disposal.dynamics.trajectories import propagate_elements
 from disposal.environment.background import TYPICAL_BODY
 from disposal.environment.designs import Designs, design_requests
 from disposal.environment.policies import Retirements, after_burns, delta_v
@@ -20,7 +20,7 @@ def burns_of(trials=8, designs=None, **policy):
 
 
 def largest_e(burns):
-    return fly(after_burns(ELEMENTS, burns), START, START + 150 * YEAR, TYPICAL_BODY).e_max
+    return propagate_elements(after_burns(ELEMENTS, burns), START, START + 150 * YEAR, TYPICAL_BODY).e_max
 
 
 def test_usual_practice_costs_a_hohmann_transfer():

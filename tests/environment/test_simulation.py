@@ -7,7 +7,7 @@ from disposal.environment.background import background_of
 from disposal.environment.distant import OutOfBandFlux
 from disposal.environment.monte_carlo import run_scenarios
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.elements import to_vector_elements
 from disposal.orbits.orbit import elements_of
 from disposal.risk.conjunctions.manoeuvres import forced_manoeuvres
 
@@ -70,7 +70,7 @@ def test_rates_agree_with_the_flux_and_the_closed_form():
 )
 def test_hits_from_leo_and_geo_are_the_flux_there(side, other_side, visitor, crowd):
     """Orbits that reach LEO or GEO, against the object-by-object flux of a crowd that never enters the band."""
-    others, shapes = swarm(50, **crowd), shape_from_elements(elements_of(swarm(1, **visitor)))
+    others, shapes = swarm(50, **crowd), to_vector_elements(elements_of(swarm(1, **visitor)))
     background = background_of(small(population=others), 0.0)
     hits = {
         name: OutOfBandFlux(own, 0.0).hits(shapes, np.array([3.0]), YEAR, 2 * YEAR)[0]

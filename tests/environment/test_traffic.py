@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import disposal
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.environment.traffic import draw_traffic, plane_drift
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import elements_from_shape
+from disposal.orbits.elements import from_vector_elements
 
 SYSTEMS = disposal.Simulation().systems
 
@@ -46,6 +46,8 @@ def test_stages_have_their_injection_errors():
 def test_reference_planes_drift_as_free_ones_do(name):
     system = SYSTEMS[name]
     elements = np.array([[system.a_km, 0, np.radians(system.i_deg), node, 0, 0] for node in np.arange(6) * np.pi / 3])
-    flight = fly(elements, 25 * YEAR, 62 * YEAR, Body(0.0, 0.0), fidelity="fast", every=YEAR, resonances=False)
-    nodes = np.unwrap(elements_from_shape(flight.history)[..., 3])
+    flight = propagate_elements(
+        elements, 25 * YEAR, 62 * YEAR, Body(0.0, 0.0), fidelity="fast", every=YEAR, resonances=False
+    )
+    nodes = np.unwrap(from_vector_elements(flight.history)[..., 3])
     assert np.mean(nodes[:, -1] - nodes[:, 0]) == pytest.approx(plane_drift(system) * 37 * YEAR, rel=0.01)

@@ -13,7 +13,7 @@ from disposal.missions.dispersion import DRAW_SIZE, disperse
 from disposal.missions.limits import complaints, plan_limits
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, GEO_RADIUS, MU_EARTH, YEAR
-from disposal.orbits.elements import apsides, perigee_radius, shape_from_elements, state_at
+from disposal.orbits.elements import apsides, perigee_radius, state_at, to_vector_elements
 from disposal.orbits.finite_burns import after_finite_burns
 from disposal.orbits.transfers import tangent_transfer
 
@@ -68,7 +68,7 @@ def test_a_transfer_is_split_as_the_engine_needs_and_still_arrives(rise_km):
     assert flown.elements[0, 0] == pytest.approx(42166 + rise_km, abs=0.5)
     assert flown.elements[0, 1] < 1e-4
     # Whenever the tank runs dry, the near side of the orbit has gone at least its share of the way, less one burn.
-    near = apsides(shape_from_elements(np.vstack([burns.orbits[0], flown.elements])))[rise_km < 0]
+    near = apsides(to_vector_elements(np.vstack([burns.orbits[0], flown.elements])))[rise_km < 0]
     share = (near - near[0]) / (near[-1] - near[0])
     assert share[1] > 0.1
     assert (share >= np.append(0, np.cumsum(burns.sizes[0]) - burns.sizes.max()) / burns.sizes.sum() - 0.03).all()
@@ -161,9 +161,9 @@ def test_the_last_revolution_of_a_spiral_is_flown_as_it_is():
         )
     )
     # Tangent thrust f for half a revolution changes e by 4 f / (n² a).
-    change = np.linalg.norm((shape_from_elements(averaged) - shape_from_elements(coasting))[0, :3])
+    change = np.linalg.norm((to_vector_elements(averaged) - to_vector_elements(coasting))[0, :3])
     assert change == pytest.approx(4 * 0.08e-3 / 1800 * 42300**2 / MU_EARTH, rel=0.03)
-    assert shape_from_elements(averaged)[0, :3] == pytest.approx(shape_from_elements(full)[0, :3], abs=2e-5)
+    assert to_vector_elements(averaged)[0, :3] == pytest.approx(to_vector_elements(full)[0, :3], abs=2e-5)
 
 
 def test_a_duty_cycle_lengthens_a_spiral_and_limits_a_steered_law():

@@ -11,8 +11,8 @@ from disposal.dynamics.propagation import TRUSTED_APOGEE
 from disposal.missions.dispersion import DRAW_SIZE, disperse, failures_allowed
 from disposal.missions.hazard import Hazard
 from disposal.missions.simulator import Simulator
-from disposal.orbits.constants import MU_EARTH, SOLAR_PUSH, YEAR
-from disposal.runtime.confidence import wilson_lower_bound
+from disposal.orbits.constants import MU_EARTH, SRP_AT_1_AU, YEAR
+from disposal.runtime.sampling import wilson_lower_bound
 
 NOW = np.zeros(1)
 
@@ -45,7 +45,7 @@ def test_a_sail_open_on_half_of_each_orbit_raises_it_at_the_closed_form_rate(equ
     flown = Simulator(in_ecliptic).fly(
         Plans(NOW, phases=(PhasePlan(0.2, sail=WHILE_RISING),), sail_m2_kg=0.1), "precise", False
     )
-    rate = 2 * 0.1 * SOLAR_PUSH * np.sqrt(29600.318**3 / MU_EARTH) / np.pi
+    rate = 2 * 0.1 * SRP_AT_1_AU * np.sqrt(29600.318**3 / MU_EARTH) / np.pi
     assert flown.elements[0, 0] - 29600.318 == pytest.approx(rate * 0.2 * YEAR, rel=0.005)
 
 

@@ -26,8 +26,8 @@ def test_a_state_survives_the_trip_through_elements(elements):
 
 @given(any_elements)
 def test_both_routes_to_a_shape_agree_and_meet_its_constraints(elements):
-    shape = el.shape_from_elements(elements)[0]
-    assert el.shape_from_state(el.state_from_elements(elements))[0] == pytest.approx(shape, rel=1e-9, abs=1e-9)
+    shape = el.to_vector_elements(elements)[0]
+    assert el.state_to_vector_elements(el.state_from_elements(elements))[0] == pytest.approx(shape, rel=1e-9, abs=1e-9)
     assert shape[:3] @ shape[3:6] == pytest.approx(0, abs=1e-12)
     assert shape[:6] @ shape[:6] == pytest.approx(1)
 

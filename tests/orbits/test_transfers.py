@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH
-from disposal.orbits.elements import elements_from_state, shape_from_elements
+from disposal.orbits.elements import elements_from_state, to_vector_elements
 from disposal.orbits.transfers import ALONG, apsis_burn, state_after, tangent_transfer
 
 
@@ -26,7 +26,7 @@ def test_the_burns_arrive_on_the_ellipse_asked_for(e, argp, goal_a, goal_e, goal
     for burn in transfer(elements, goal_a, goal_e, goal_argp)[0]:
         elements = elements_from_state(state_after(elements, burn[None]))
     goal = np.array([[goal_a, goal_e, 1, 2, goal_argp]])
-    assert shape_from_elements(elements) == pytest.approx(shape_from_elements(goal), rel=1e-6, abs=1e-6)
+    assert to_vector_elements(elements) == pytest.approx(to_vector_elements(goal), rel=1e-6, abs=1e-6)
 
 
 def test_turning_the_apsides_costs_half_of_v_delta_e():

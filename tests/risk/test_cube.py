@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.elements import to_vector_elements
 from disposal.risk.conjunctions.cube import Cells, random_keys, sample_encounters
 
 
@@ -33,7 +33,7 @@ def test_agrees_with_opik(radius, projectile, flux, cells):
     for seed in range(30):
         elements = np.vstack([swarm(rng, targets, radius, 0, 0), swarm(rng, projectiles, *projectile)])
         near = cells._replace(floor=radius - cells.height, ceiling=radius + cells.height)
-        found = sample_encounters(shape_from_elements(elements), random_keys(len(elements), rng), seed, 250, near)
+        found = sample_encounters(to_vector_elements(elements), random_keys(len(elements), rng), seed, 250, near)
         across = (found.first < targets) != (found.second < targets)
         batches.append(found.flux[across].sum() / (250 * targets * projectiles))
     error = np.std(batches, ddof=1) / np.sqrt(len(batches))
@@ -44,14 +44,14 @@ def test_agrees_with_opik(radius, projectile, flux, cells):
 def test_neighbours_on_one_circle_never_close():
     elements = np.tile([26000, 0, 1.0, 2.0, 0], (50, 1))
     keys = random_keys(50, np.random.default_rng(0))
-    found = sample_encounters(shape_from_elements(elements), keys, 0, 2000, Cells(10, 500))
+    found = sample_encounters(to_vector_elements(elements), keys, 0, 2000, Cells(10, 500))
     assert len(found.flux) > 4296  # more than the first guess has room for
     assert np.abs(found.first_velocity - found.second_velocity).max() < 1e-9
 
 
 def test_an_object_keeps_its_places_whatever_else_is_in_orbit():
     rng = np.random.default_rng(2)
-    shapes, keys = shape_from_elements(swarm(rng, 400, 26000, 0.001, 55)), random_keys(400, rng)
+    shapes, keys = to_vector_elements(swarm(rng, 400, 26000, 0.001, 55)), random_keys(400, rng)
     few, many = (sample_encounters(shapes[:n], keys[:n], 5, 200, Cells(10, 500)) for n in (200, 400))
     assert len(few.flux) > 20
     assert np.array_equal(few.flux, many.flux[many.first < 200])

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import MU_EARTH, YEAR
-from disposal.orbits.elements import elements_from_shape
+from disposal.orbits.elements import from_vector_elements
 from disposal.orbits.orbit import as_table, elements_of
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.exposure import SOURCES, RiskModel
@@ -107,10 +107,11 @@ def test_risk_along_a_descent_is_the_sum_of_the_direct_fluxes():
     )
     t0, population = 30.41 * YEAR, builtin_today().select(~builtin_today().dodges)
     coarse, fine = (
-        fly(start, t0, t0 + 90 * YEAR, Body(0.02, 0.03), fidelity="fast", every=x * YEAR) for x in (0.55, 0.05)
+        propagate_elements(start, t0, t0 + 90 * YEAR, Body(0.02, 0.03), fidelity="fast", every=x * YEAR)
+        for x in (0.55, 0.05)
     )
     assert fine.reentered[0]
-    a, e, i = elements_from_shape(fine.history[fine.sampled()]).T[:3]
+    a, e, i = from_vector_elements(fine.history[fine.sampled()]).T[:3]
     weighted = replace(population, count=population.count * np.pi * (2 + population.radius_m) ** 2)
     direct = 0.05 * flux_by_group(population_of(a, e, i, 0, 1), weighted).sum(axis=0)
     tabulated = RiskModel(population, 2.0).hits_by_source(coarse, t0)[0, : len(GROUPS)]
@@ -119,7 +120,9 @@ def test_risk_along_a_descent_is_the_sum_of_the_direct_fluxes():
 
 def test_growth_size_and_sail_count_as_their_closed_forms_say():
     target, t0 = np.array([[29500, 0.0, 1.0, 0, 0, 0]]), 30 * YEAR
-    flight = fly(target, t0, t0 + 10 * YEAR, Body(0, 0), forces=disposal.Forces(model="paper"), every=YEAR)
+    flight = propagate_elements(
+        target, t0, t0 + 10 * YEAR, Body(0, 0), forces=disposal.Forces(model="paper"), every=YEAR
+    )
     steady, growing = objects(29500, 0.2, 40, 1.6), objects(29500, 0.2, 40, 1.6, count=0.0, growth=1.0)
     flux = flux_by_group(objects(29500, 0, np.degrees(1.0)), steady).sum()
     model = RiskModel(steady + growing, 2.0)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import elements_from_shape
+from disposal.orbits.elements import from_vector_elements
 from disposal.risk.flux.on_orbits import flux_by_group
 from disposal.risk.followers import COAST_STRETCHES, INCLINATION_SPREAD_DEG, follower_hits, stretches
 from disposal.risk.populations.population import population_of
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 EPOCH = 30 * YEAR
 # a (km), e, i, node and perigee (deg), and the followers' spread (km)
@@ -29,7 +29,9 @@ PATHS = {
 def flown(elements):
     elements = np.atleast_2d(elements).astype(float)
     elements = np.column_stack([elements[:, :2], np.radians(elements[:, 2:]), np.zeros(len(elements))])
-    return fly(elements, EPOCH, EPOCH + 200 * YEAR, Body(0.02, 0.03), fidelity="fast", every=60 * DAY, resonances=False)
+    return propagate_elements(
+        elements, EPOCH, EPOCH + 200 * YEAR, Body(0.02, 0.03), fidelity="fast", every=60 * DAY, resonances=False
+    )
 
 
 def closed_form(flight, spread_km):
@@ -40,7 +42,7 @@ def closed_form(flight, spread_km):
 def one_by_one(flight, spread_km, dates=48, followers=1200):
     """Öpik's sum over explicit followers, each with its own date of retirement and its own offsets."""
     years = (flight.stop[0] - EPOCH) / YEAR
-    path = elements_from_shape(np.vstack([flight.history[0, : flight.samples[0]], flight.final]))[:, :3]
+    path = from_vector_elements(np.vstack([flight.history[0, : flight.samples[0]], flight.final]))[:, :3]
     ages = np.append(np.arange(len(path) - 1) * flight.every / YEAR, years)
 
     def aged(age):

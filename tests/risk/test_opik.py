@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from disposal.orbits.constants import DAY, MU_EARTH, TAU, YEAR
-from disposal.orbits.elements import plane_normal, shape_from_elements, state_from_elements
+from disposal.orbits.elements import plane_normal, state_from_elements, to_vector_elements
 from disposal.risk.opik import add_cloud_flux, approaches, node_rate
 from disposal.runtime.compiler.jit import floats
 
@@ -16,14 +16,14 @@ def cloud(a, e, i_deg, argp_deg):
 
 def approach(elements, radius, normal=POLE, shell=5.0):
     out = np.zeros((len(elements), 5))
-    approaches(floats(shape_from_elements(elements)), float(radius), 0.0, normal, shell, out)
+    approaches(floats(to_vector_elements(elements)), float(radius), 0.0, normal, shell, out)
     return out.T
 
 
 def fluxes(elements, radius, mass_kg=1.0, edges=(1.0,)):
     """The mean flux of a cloud on an equatorial target: by band of energy, then uncorrected."""
     count, out = len(elements), np.zeros((1, 1, len(edges) + 2))
-    parts = floats(shape_from_elements(elements)[:, None]), np.ones(count, np.int64)
+    parts = floats(to_vector_elements(elements)[:, None]), np.ones(count, np.int64)
     parts += floats(mass_kg, count), floats(1 / count, count)
     add_cloud_flux(parts, float(radius), floats(POLE[None, None]), 5.0, np.radians(10), floats(edges), out)
     return out[0, 0]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import elements_from_shape
+from disposal.orbits.elements import from_vector_elements
 from disposal.risk.exposure import SOURCES, RiskModel
 from disposal.risk.flux.by_object import hits_by_object
 from disposal.risk.flux.on_orbits import flux_by_group
@@ -21,13 +21,15 @@ START, RADIUS_M = 30.4 * YEAR, 2.0
 def flown(a, e, i_deg, cd_area_mass=0.03, years=20.0, every=202 * DAY):
     columns = np.broadcast_arrays(np.atleast_1d(a), e, np.radians(i_deg), np.radians(260), 0.17, 3.0)
     body, end = Body(0.02, cd_area_mass), START + years * YEAR
-    return fly(np.column_stack(columns), START, end, body, fidelity="fast", every=every, resonances=False)
+    return propagate_elements(
+        np.column_stack(columns), START, end, body, fidelity="fast", every=every, resonances=False
+    )
 
 
 def direct_hits(population, *orbit):
     life = flown(*orbit).stop[0] - START
     fine = flown(*orbit, every=life / 250.3)
-    a, e, i = elements_from_shape(fine.history[fine.sampled()]).T[:3]
+    a, e, i = from_vector_elements(fine.history[fine.sampled()]).T[:3]
     weighted = replace(population, count=population.count * np.pi * (RADIUS_M + population.radius_m) ** 2)
     return flux_by_group(population_of(a, e, i, 0, 1), weighted).sum(axis=1).mean() * life / YEAR
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 import disposal
-from disposal.dynamics.flight import Body, Flight, OpenSail
 from disposal.dynamics.integrators.records import STATE_SIZE
+from disposal.dynamics.trajectories import Body, OpenSail, Trajectories
 from disposal.entry.reentries import Reentries
 from disposal.missions.mission_flight import Missions
 from disposal.orbits.constants import DAY, EARTH_RADIUS, YEAR
-from disposal.orbits.elements import SHAPE_SIZE, A, shape_from_elements
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, to_vector_elements
 from disposal.rules.evidence import Before, Evidence, Sources
 from disposal.rules.lives import until, whole_life
 from disposal.rules.operations import Operations
@@ -34,13 +34,13 @@ def sink(elements, start, end, body, every=YEAR, continued=False):
     fall = start + (a - EARTH_RADIUS / (1 - e)) / rate
     stop = np.minimum(end, fall)
     history = np.zeros((len(a), 402, STATE_SIZE))
-    history[..., :SHAPE_SIZE] = shape_from_elements(elements)[:, None]
+    history[..., :VECTOR_ELEMENTS_SIZE] = to_vector_elements(elements)[:, None]
     history[..., A] -= rate[:, None] * np.append(np.arange(401) * (every or 0), 0)
     history[:, -1, A] = last = a - rate * (stop - start)
     samples = ((stop - start) / (every or np.inf) + 1 + 1e-9).astype(int)
     extremes = e + body.cr_area_mass * (stop - start) / YEAR, last * (1 - e), a * (1 + e)
     ends = start, stop, fall <= end, np.zeros(len(a), bool), *extremes, history[:, -1]
-    return Flight(*ends, every or 0.0, history[:, :-1], samples, 0 * a, np.empty(0), None)
+    return Trajectories(*ends, every or 0.0, history[:, :-1], samples, 0 * a, np.empty(0), None)
 
 
 def sinking(*km_per_year):

@@ -25,9 +25,9 @@ os.environ["DISPOSAL_CACHE_DIR"] = str(cache_root() / "checked-integers")  # whi
 import disposal
 from disposal.breakup.consequence import Stay, hit_probability
 from disposal.breakup.geo_crossings import add_census
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import SHAPE_SIZE
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE
 from disposal.orbits.finite_burns import after_finite_burns
 from disposal.risk.conjunctions.cube import Cells, sample_encounters
 from disposal.risk.flux.on_orbits import flux_by_group
@@ -110,9 +110,9 @@ def feed_lost_orbits(rng, count=400):
     """Escaping, NaN and infinite orbits go straight to the kernels that turn numbers into integers."""
     elements = np.column_stack([rng.uniform(6500, 50_000, count), rng.uniform(0, 1.2, count), rng.random((count, 4))])
     start, body = 30 * YEAR, Body(*spoilt(np.full((2, count), 0.02), rng), spoilt(np.ones((count, 2)), rng))
-    lost = fly(spoilt(elements, rng), start, start + YEAR, body, fidelity="fast", every=YEAR / 8)
+    lost = propagate_elements(spoilt(elements, rng), start, start + YEAR, body, fidelity="fast", every=YEAR / 8)
     assert lost.diverged.any()
-    sound = fly(elements * [1, 0.5, 1, 1, 1, 1], start, start + YEAR, Body(0.02, 0.02), every=YEAR / 8)
+    sound = propagate_elements(elements * [1, 0.5, 1, 1, 1, 1], start, start + YEAR, Body(0.02, 0.02), every=YEAR / 8)
     unnoticed = replace(sound, history=spoilt(sound.history, rng), final=spoilt(sound.final, rng))
     objects = population_of(*elements[:40, :3].T * [[1], [0.5], [1]], 1.0, 1.0)
     table = FluxTable.of(objects, np.ones((40, 4)), False)
@@ -125,7 +125,9 @@ def feed_lost_orbits(rng, count=400):
     strange = population_of(*spoilt(elements[:, :3], rng).T, 1.0, 1.0)
     flux_by_group(strange, strange)
     hit_probability([Stay.in_orbit(spoilt(elements, rng), start), Stay.along(lost), Stay.along(unnoticed)], 1000.0)
-    sample_encounters(unnoticed.final[:, :SHAPE_SIZE], np.arange(count), 1, 4, Cells(10.0, 500.0, ceiling=1e6))
+    sample_encounters(
+        unnoticed.final[:, :VECTOR_ELEMENTS_SIZE], np.arange(count), 1, 4, Cells(10.0, 500.0, ceiling=1e6)
+    )
     after_finite_burns(*(spoilt(rng.uniform(1, 7000, (count, *shape)), rng) for shape in ((6,), (3,), ())), 3.0)
 
 

@@ -16,8 +16,8 @@ from distributed import Client, LocalCluster
 
 import disposal
 from disposal.runtime.errors import CouldNotFinish
+from disposal.runtime.parallel.cluster import gathered_warnings
 from disposal.runtime.parallel.executor import run_tasks
-from disposal.runtime.parallel.relay import gathered_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 LOCAL = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

@@ -21,10 +21,10 @@ from disposal.dynamics.forces.averaged import read_ephemeris
 from disposal.dynamics.forces.force_model import force_model
 from disposal.dynamics.forces.gauss import frame_along
 from disposal.dynamics.forces.tesseral import SYNCHRONOUS
-from disposal.dynamics.forces.third_bodies import AXIS, PUSH
-from disposal.dynamics.integrators import lanes, records, slots
+from disposal.dynamics.forces.third_bodies import AXIS, SRP
+from disposal.dynamics.integrators import fixed_step, records, runge_kutta
 from disposal.orbits.constants import DAY, MU_EARTH, YEAR
-from disposal.orbits.elements import SHAPE_SIZE, A, E, J, shape_from_elements
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, E, J, to_vector_elements
 from disposal.orbits.vectors import Vector
 from disposal.runtime.compiler.tracing import WIDTH
 
@@ -41,22 +41,22 @@ EPOCH = 30 * YEAR
 
 @cache
 def model():
-    return force_model(disposal.Forces(), "precise", np.array([EPOCH]), EPOCH + YEAR)._replace(floor=6500.0)
+    return force_model(disposal.Forces(), "precise", np.array([EPOCH]), EPOCH + YEAR)._replace(reentry_radius=6500.0)
 
 
 def draw_state(rng, number):
     state = np.zeros(records.STATE_SIZE)
     elements = [*ORBITS[number % len(ORBITS)], *rng.uniform(0.1, 2, 4)]
-    state[:SHAPE_SIZE] = shape_from_elements(np.array([elements]))[0]
+    state[:VECTOR_ELEMENTS_SIZE] = to_vector_elements(np.array([elements]))[0]
     state[records.MASS], state[records.LONGITUDE] = rng.uniform(0.8, 1), rng.uniform(0, 6)
     return state
 
 
-def draw_leg(rng, number):
-    leg = rng.uniform(0.1, 0.9, control.LEG_SIZE)
-    leg[[control.THRUST, control.EXHAUST_SPEED]] = 1e-7 * rng.integers(2), 20.0
-    leg[[control.LAW, control.SUNLIT_ONLY, control.SAIL_MODE]] = *rng.integers(2, size=2), number % 4
-    return leg
+def draw_segment(rng, number):
+    segment = rng.uniform(0.1, 0.9, control.SEGMENT_SIZE)
+    segment[[control.THRUST, control.EXHAUST_SPEED]] = 1e-7 * rng.integers(2), 20.0
+    segment[[control.LAW, control.SUNLIT_ONLY, control.SAIL_MODE]] = *rng.integers(2, size=2), number % 4
+    return segment
 
 
 def draw_job():
@@ -65,21 +65,21 @@ def draw_job():
     return job
 
 
-def draw_slots(rng, row):
-    """A table of the stepper in the middle of a step, with another kind of orbit in each slot."""
-    table = rng.uniform(0, 1e-9, (slots.SLOT_ROWS, WIDTH))
-    for slot, column in enumerate(table.T):
-        state, month = draw_state(rng, slot), int(slots.table_months(EPOCH))
-        slots.seat(table, slot, draw_job(), state, EPOCH)
-        column[slots.STEP], column[slots._MONTH] = 600.0, month
+def draw_batch(rng, row):
+    """A table of the variable-step integrator in the middle of a step, with another kind of orbit in each lane."""
+    table = rng.uniform(0, 1e-9, (runge_kutta.RK4_ROWS, WIDTH))
+    for lane, column in enumerate(table.T):
+        state, month = draw_state(rng, lane), int(runge_kutta.table_months(EPOCH))
+        runge_kutta.load_lane(table, lane, draw_job(), state, EPOCH)
+        column[runge_kutta.STEP], column[runge_kutta._MONTH] = 600.0, month
         for first, values in {
-            slots._ACTIVITY: (120, 10, 130, 12),
-            slots.LEG: draw_leg(rng, slot),
-            slots._EPHEMERIS: row,
-            slots._PRECESSION: (*row[AXIS : AXIS + 3], *state[J:A], 1e-7, 2e-7),
-            slots._TURNS: (0.8, 0.6, 0.6, 0.8),
-            slots.BEFORE: state,
-            slots.AFTER: state,
+            runge_kutta._ACTIVITY: (120, 10, 130, 12),
+            runge_kutta.SEGMENT: draw_segment(rng, lane),
+            runge_kutta._EPHEMERIS: row,
+            runge_kutta._PRECESSION: (*row[AXIS : AXIS + 3], *state[J:A], 1e-7, 2e-7),
+            runge_kutta._TURNS: (0.8, 0.6, 0.6, 0.8),
+            runge_kutta.BEFORE: state,
+            runge_kutta.AFTER: state,
         }.items():
             column[first : first + len(values)] = values
     return table
@@ -90,19 +90,21 @@ def arguments_by_name(number):
     state, row = draw_state(rng, number), forces.ephemeris.rows[10 + number].copy()
     a, e, j = state[A], tuple(state[E:J]), tuple(state[J:A])
     size, frame, angle = np.linalg.norm(e), frame_along(e, j), rng.uniform(-3, 3)
-    block = np.zeros((lanes.BLOCK_SIZE // lanes.LANES, lanes.LANES))
-    block[:SHAPE_SIZE] = np.transpose([draw_state(rng, lane)[:SHAPE_SIZE] for lane in range(lanes.LANES)])
-    block[lanes._CR_AREA_MASS] = 0.5
-    table, effect = draw_slots(rng, row), (tuple(rng.normal(size=3)), tuple(rng.normal(size=3)), rng.normal())
+    batch = np.zeros((fixed_step.BATCH_SIZE // fixed_step.LANES, fixed_step.LANES))
+    batch[:VECTOR_ELEMENTS_SIZE] = np.transpose(
+        [draw_state(rng, lane)[:VECTOR_ELEMENTS_SIZE] for lane in range(fixed_step.LANES)]
+    )
+    batch[fixed_step._CR_AREA_MASS] = 0.5
+    table, effect = draw_batch(rng, row), (tuple(rng.normal(size=3)), tuple(rng.normal(size=3)), rng.normal())
     return {
         "model": forces, "air": forces.air, "ephemeris: Ephemeris": forces.ephemeris, "ephemeris": read_ephemeris(row),
         "row": row, "state": state, "values": state, "rates": np.zeros_like(state), "job": draw_job(),
-        "outcome": rng.uniform(0, 1e4, records.OUTCOME_SIZE), "leg": draw_leg(rng, number), "block": block.ravel(),
-        "slots": table, "column": table[:, 1], "source": table[:, 2] + 1,
+        "outcome": rng.uniform(0, 1e4, records.OUTCOME_SIZE), "segment": draw_segment(rng, number),
+        "fixed batch": batch.ravel(), "batch": table, "column": table[:, 1], "source": table[:, 2] + 1,
         "a": a, "p": a * (1 - size**2), "e: Vector": e, "e": size, "j": j, "perigee": a * (1 - size), "radius": a,
         "r: Vector": tuple(a * np.array(frame[0])), "r": a, "v": tuple((MU_EARTH / a) ** 0.5 * np.array(frame[1])),
         "frame": frame, "axes": frame, "earth": frame, "normal": frame[2], "cos": np.cos(angle), "sin": np.sin(angle),
-        "pole": tuple(row[AXIS : AXIS + 3]), "push": tuple(row[PUSH : PUSH + 3]), "total": effect, "effect": effect,
+        "pole": tuple(row[AXIS : AXIS + 3]), "srp": tuple(row[SRP : SRP + 3]), "total": effect, "effect": effect,
         "t": EPOCH + rng.uniform(0, 100) * DAY, "altitude": rng.uniform(-50, 700) * (1 + number), "negligible": 1e-6,
         "activity": (rng.uniform(70, 250), rng.uniform(2, 40)), "weights": tuple(rng.normal(size=3)), "span": DAY,
         "stage": number % 4, "start": number % 3, "first": WIDTH, "first_order": number % 3, "most_nodes": 14,
@@ -114,6 +116,8 @@ def arguments_by_name(number):
 def arguments(function, number):
     """The same values at each call, in arrays of their own."""
     named, rng, found = arguments_by_name(number), np.random.default_rng(number), []
+    if function.__module__ == fixed_step.__name__:
+        named["batch"] = named["fixed batch"]
     for name, parameter in inspect.signature(function).parameters.items():
         kind = "Vector" if parameter.annotation == Vector else getattr(parameter.annotation, "__name__", "")
         plain = tuple(rng.uniform(-1, 1, 3)) if kind == "Vector" else rng.uniform(0.1, 0.9)
@@ -121,29 +125,31 @@ def arguments(function, number):
     return found
 
 
-class Pack(np.ndarray):
-    def members(self):
+class SimdVector(np.ndarray):
+    def lanes(self):
         return list(self)
 
 
-class WholePacks:
-    """Stands for `Packs` in Python, where a formula only does arithmetic on them."""
+class WholeRows:
+    """Stands for `SimdRows` in Python, where a formula only does arithmetic on them."""
 
     def __init__(self, array, start, stride):
         self.flat, self.stride = array.reshape(-1)[int(start) :], stride
 
     def __getitem__(self, k):
-        return self.flat[k * self.stride :][:WIDTH].view(Pack)
+        return self.flat[k * self.stride :][:WIDTH].view(SimdVector)
 
 
 def in_python(function, given, monkeypatch):
-    """A formula on packs is run once for each member, on the view of the table that holds that member."""
+    """A formula on SIMD vectors is run once for each lane, on the view of the table that holds that lane."""
     module = sys.modules[function.__module__]
-    if function is slots._interpolate:
-        monkeypatch.setattr(module, "Packs", WholePacks)
-    elif {"slots", "block"} & set(inspect.signature(function).parameters):
+    if function is runge_kutta._interpolate:
+        monkeypatch.setattr(module, "SimdRows", WholeRows)
+    elif "batch" in inspect.signature(function).parameters:
         for k in range(WIDTH):
-            monkeypatch.setattr(module, "Packs", lambda x, start, stride=WIDTH, k=k: x.reshape(-1)[start + k :: stride])
+            monkeypatch.setattr(
+                module, "SimdRows", lambda x, start, stride=WIDTH, k=k: x.reshape(-1)[start + k :: stride]
+            )
             function(*given)
         return None
     return function(*given)

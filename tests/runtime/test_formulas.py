@@ -1,11 +1,11 @@
-"""A formula gives what numpy gives, whether Python runs it, or a kernel on floats or on packs."""
+"""A formula gives what numpy gives, whether Python runs it, or a kernel on floats or on SIMD vectors."""
 
 import numba
 import numpy as np
 import pytest
 
 from disposal.runtime.compiler.formulas import angle_of, cos_sin, formula, only_where, pairs_at, repeat, sqrt, where
-from disposal.runtime.compiler.tracing import WIDTH, Packs
+from disposal.runtime.compiler.tracing import WIDTH, SimdRows
 
 TABLE = np.arange(60.0) ** 2
 X = np.random.default_rng(0).uniform(-20, 20, 50 * WIDTH)
@@ -30,16 +30,16 @@ on_floats = formula(sample)
 
 
 @formula
-def on_packs(x, table, out):
-    rows = Packs(out, 0)
-    for row, value in enumerate(sample(Packs(x, 0)[0], table)):
+def on_simd_vectors(x, table, out):
+    rows = SimdRows(out, 0)
+    for row, value in enumerate(sample(SimdRows(x, 0)[0], table)):
         rows[row] = value
 
 
-@pytest.mark.parametrize("way", ["python", "floats", "packs"])
+@pytest.mark.parametrize("way", ["python", "floats", "simd"])
 def test_a_formula_agrees_with_numpy(way):
-    if way == "packs":
-        out, run = np.empty((50, 9, WIDTH)), numba.njit(lambda x, table, out: on_packs(x, table, out))
+    if way == "simd":
+        out, run = np.empty((50, 9, WIDTH)), numba.njit(lambda x, table, out: on_simd_vectors(x, table, out))
         for x, part in zip(X.reshape(-1, WIDTH), out):
             run(x, TABLE, part)
         found = np.hstack(out)
@@ -56,7 +56,7 @@ def test_a_formula_agrees_with_numpy(way):
         (lambda v: v[-1], TABLE, "from 0 on, not -1"),
         (lambda v: v[0.5], TABLE, "whole number"),
         (lambda v: v[1:], TABLE, "whole number"),
-        (lambda v: Packs(v, 0)[-1], TABLE, "from 0 on, not -1"),
+        (lambda v: SimdRows(v, 0)[-1], TABLE, "from 0 on, not -1"),
         (lambda v: pairs_at(v, v[0], (-1,))[0], TABLE, "from 0 on, not -1"),
         (lambda v: sum(v), TABLE, "cannot loop"),
         (lambda v: where(v[0], 1.0, 2.0), TABLE, "truth value"),
@@ -78,9 +78,9 @@ def test_what_python_would_read_otherwise_is_refused(function, values, message):
     [
         (lambda v, k: v[k], 59),
         (lambda v, k: pairs_at(v, k, (0, 7))[1][1], 51),
-        (lambda v, k: Packs(v, k)[1].members()[-1], 44),
+        (lambda v, k: SimdRows(v, k)[1].lanes()[-1], 44),
     ],
-    ids=["element", "pairs", "packs"],
+    ids=["element", "pairs", "simd"],
 )
 def test_a_formulas_indices_are_checked_when_numbas_are(monkeypatch, read, last):
     monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)

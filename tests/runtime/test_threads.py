@@ -4,8 +4,7 @@ from threading import Barrier
 
 import pytest
 
-from disposal.runtime.lazy import lazy
-from disposal.runtime.parallel.threads import map_slices, side_by_side, thread_count, use_threads
+from disposal.runtime.parallel.threads import lazy, map_slices, side_by_side, thread_count, use_threads
 
 
 def test_lazy_attributes_are_worked_out_once_and_on_several_threads_at_once():

@@ -6,7 +6,7 @@ from disposal.designs.records import Burn, Design
 from disposal.missions.propulsion.burns import make_burns
 from disposal.missions.simulator import Simulator
 from disposal.orbits.constants import DAY, MU_EARTH
-from disposal.orbits.elements import SMA, A, E, J, apsides, shape_from_elements
+from disposal.orbits.elements import SMA, A, E, J, apsides, to_vector_elements
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.regions import LEO_CEILING
 from disposal.orbits.transfers import ALONG, PLACE, signed
@@ -55,7 +55,7 @@ def corrected(simulator: Simulator, wait: Array, impulses: Array, goal: Array) -
     from scipy.optimize import least_squares
 
     elements, start = simulator.after_wait(wait)
-    wanted, speed = shape_from_elements(goal), np.sqrt(MU_EARTH / goal[SMA])
+    wanted, speed = to_vector_elements(goal), np.sqrt(MU_EARTH / goal[SMA])
     is_free = impulses != 0
     is_free[:, PLACE] = True
     # Each unknown is in km/s, for a burn's place too.
@@ -69,7 +69,7 @@ def corrected(simulator: Simulator, wait: Array, impulses: Array, goal: Array) -
 
     def errors(change: Array) -> Array:
         """Roughly the Δv that would mend each error of the orbit, in m/s."""
-        shape = shape_from_elements(make_burns(elements, start, changed(change)[None], 0.0).final[0])
+        shape = to_vector_elements(make_burns(elements, start, changed(change)[None], 0.0).final[0])
         if apsides(wanted)[0] < LEO_CEILING:
             in_plane = np.subtract(apsides(shape), apsides(wanted)) * [1.0, _APOGEE_WEIGHT] / (4 * wanted[A])
         else:

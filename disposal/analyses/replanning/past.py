@@ -8,7 +8,7 @@ import numpy as np
 from disposal.designs.flights import Flights
 from disposal.designs.records import Design
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.search import MOST_WAIT_YEARS
 from disposal.missions.settings.under_way import UnderWay
@@ -21,7 +21,7 @@ from disposal.rules.zones import RESIDENCE, dwell_years, time_of_entering_leo
 _NO_TIME_YEARS = 1e-9  # a limit on a time must be above 0
 
 
-def trajectories_until(planned: Flights, now: float) -> list[Flight]:
+def trajectories_until(planned: Flights, now: float) -> list[Trajectories]:
     """The wait, the phases and the coast of one plan, as far as they lie before a time."""
     simulator = planned.simulator
     waited = np.clip(now, simulator.epoch, simulator.after_wait(planned.plans.wait)[1])

@@ -17,7 +17,7 @@ from disposal.designs.posing import fly_plans
 from disposal.designs.records import Design
 from disposal.designs.result import Result, population_text
 from disposal.dynamics.conversions import mean_table
-from disposal.dynamics.flight import elements_of_states
+from disposal.dynamics.trajectories import elements_of_states
 from disposal.missions.plans import FURLED, Plans
 from disposal.missions.propulsion.trimming import trim_burns
 from disposal.missions.scenario import ChosenDesign, Scenario
@@ -27,10 +27,10 @@ from disposal.orbits.elements import RAAN
 from disposal.orbits.epochs import to_seconds
 from disposal.orbits.orbit import Orbit, Orbits, orbit_at
 from disposal.orbits.spacecraft import exhaust_speed
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning, require_range
 from disposal.runtime.parallel.executor import Progress
-from disposal.runtime.quantities import accepts_quantities
 from disposal.runtime.wording import duration, figure
 from disposal.strategies.strategy import Decisions, Strategy, Variable
 

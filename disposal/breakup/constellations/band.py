@@ -12,7 +12,7 @@ from disposal.dynamics.forces.drag import averaged_drag
 from disposal.dynamics.forces.gauss import add_rates
 from disposal.dynamics.space_weather.activity import Activity
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, REENTRY_ALTITUDE, TAU
-from disposal.orbits.elements import SHAPE_SIZE, A, E, J
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, E, J
 from disposal.orbits.vectors import put_vector, vector_at
 from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 from disposal.runtime.parallel.threads import map_slices
@@ -76,21 +76,21 @@ def _apsis_decay_rates(
 ) -> tuple[float, float]:
     """How fast the perigee and the apogee fall."""
     a, e = (perigee + apogee) / 2, max(apogee - perigee, 1e-6) / (apogee + perigee)
-    shape, rates = work[0], work[1]
-    put_vector(shape, E, (e, 0.0, 0.0))
-    put_vector(shape, J, (0.0, 0.0, math.sqrt(1 - e * e)))
-    shape[A], rates[A], rates[E] = a, 0.0, 0.0
+    vectors, rates = work[0], work[1]
+    put_vector(vectors, E, (e, 0.0, 0.0))
+    put_vector(vectors, J, (0.0, 0.0, math.sqrt(1 - e * e)))
+    vectors[A], rates[A], rates[E] = a, 0.0, 0.0
     # The perigee is held 45° from the node, where the Earth has its mean radius along the orbit.
     lean = math.sin(i) / math.sqrt(2)
     pole = (lean, lean, math.cos(i))
-    add_rates(shape, averaged_drag(air, drag, activity, a, vector_at(shape, E), vector_at(shape, J), pole), rates)
+    add_rates(vectors, averaged_drag(air, drag, activity, a, vector_at(vectors, E), vector_at(vectors, J), pole), rates)
     return a * rates[E] - (1 - e) * rates[A], -a * rates[E] - (1 + e) * rates[A]
 
 
 @kernel
 def _decay_all(air: Air, activity: Activity, jobs: Array, limit: float, out: Array) -> None:
     """The midpoint rule, with the apogee as the independent variable."""
-    work = np.zeros((2, SHAPE_SIZE))
+    work = np.zeros((2, VECTOR_ELEMENTS_SIZE))
     for k in range(len(jobs)):
         perigee, apogee, i, drag, safe = jobs[k, 0], jobs[k, 1], jobs[k, 2], jobs[k, 3], jobs[k, 4]
         t = 0.0

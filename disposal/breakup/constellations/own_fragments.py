@@ -20,19 +20,29 @@ from disposal.orbits.constants import (
     EARTH_RADIUS,
     FLATTENING,
     J2,
+    LUNAR_CYCLE_YEARS,
     MAX_APOGEE_RADIUS,
     MU_EARTH,
     REENTRY_ALTITUDE,
     TAU,
     YEAR,
 )
-from disposal.orbits.elements import SHAPE_SIZE, A, E, J, apsides, in_plane, plane_normal, shape_from_state
+from disposal.orbits.elements import (
+    VECTOR_ELEMENTS_SIZE,
+    A,
+    E,
+    J,
+    apsides,
+    in_plane,
+    plane_normal,
+    state_to_vector_elements,
+)
 from disposal.orbits.vectors import Vector, clip, norm, vector_at
 from disposal.risk.flux.encounters import PER_M2_YEAR
 from disposal.risk.opik import passage
 from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 from disposal.runtime.parallel.threads import map_slices
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 _FRAGMENTS = 1024
 _INTERVALS = 32
@@ -44,9 +54,9 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _APSIS_BLUR_KM = 10.0  # J3 and sunlight swing a low fragment's apsides by about this much
 # An orbit that turns faster than this, in rad a year, averages the Sun and the Moon away. A circle does under 8,000 km.
 _FAST_TURN = 4.0
-_LUNAR_CYCLE_YEARS = 18.613
-# A fragment is a shape, then the first plane's node, the year of the breakup, its Cd·A/m, and how many it stands for.
-_NODE, _YEAR, _DRAG, _WEIGHT = range(SHAPE_SIZE, SHAPE_SIZE + 4)
+# A fragment is its vector elements, then the first plane's node, the year of the breakup, its Cd·A/m, and how many it
+# stands for.
+_NODE, _YEAR, _DRAG, _WEIGHT = range(VECTOR_ELEMENTS_SIZE, VECTOR_ELEMENTS_SIZE + 4)
 
 Apsides = tuple[float, float]
 
@@ -109,9 +119,13 @@ def _release(pattern: Pattern, kind: str) -> Array:
     i, node = np.full(_FRAGMENTS, pattern.i), TAU * turn
     outward, onward = in_plane(i, node, TAU * place), in_plane(i, node, TAU * place + np.pi / 2)
     velocity = kick[:, :1] * outward + (math.sqrt(MU_EARTH / pattern.a) + kick[:, 1:2]) * onward
-    shapes = shape_from_state(np.hstack([pattern.a * outward, velocity + kick[:, 2:] * plane_normal(i, node)]))
-    fragments = np.column_stack([shapes, node, _LUNAR_CYCLE_YEARS * date, crowther.drag_area_mass(mass_g), weight])
-    return floats(fragments[(shapes[:, A] > 0) & (apsides(shapes)[1] < MAX_APOGEE_RADIUS)])
+    vector_elements = state_to_vector_elements(
+        np.hstack([pattern.a * outward, velocity + kick[:, 2:] * plane_normal(i, node)])
+    )
+    fragments = np.column_stack(
+        [vector_elements, node, LUNAR_CYCLE_YEARS * date, crowther.drag_area_mass(mass_g), weight]
+    )
+    return floats(fragments[(vector_elements[:, A] > 0) & (apsides(vector_elements)[1] < MAX_APOGEE_RADIUS)])
 
 
 @inline

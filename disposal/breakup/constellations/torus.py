@@ -24,6 +24,7 @@ def limb_size(kick: Array, side: int) -> Array:
 
 
 def plane_change(kick: Array) -> Array:
+    """The greatest angle in rad through which a kick can turn the orbit's plane."""
     return 2 * np.arcsin(kick / 2)
 
 
@@ -35,7 +36,7 @@ def limb_growth(phase: Array, kick: Array, side: int) -> Array:
 
 
 def limb_volume(phase: Array, kick: Array, side: int) -> Array:
-    """In units of a³. The formula is negative until the limb has grown; that is taken as nothing."""
+    """A limb's volume in units of a³. The formula is negative until the limb has grown, which is taken as nothing."""
     tip = phase - side * limb_growth(phase, kick, side)
     swept = _K0 * (phase - tip) + sum(k * (np.sin(n * phase) - np.sin(n * tip)) for n, k in enumerate(_K, 1))
     return np.maximum(4 / np.pi * (limb_size(kick, side) - 1) * plane_change(kick) * swept, 0.0)

@@ -47,6 +47,7 @@ class Walker(Checked):
         return EARTH_RADIUS + self.altitude_km
 
     def nodes(self, default_deg: float) -> Array:
+        """The right ascension of each plane's node in rad. Without `raan_deg`, the first lies at `default_deg`."""
         first = default_deg if self.raan_deg is None else self.raan_deg
         return np.radians(first + self.node_spread_deg * np.arange(self.planes) / self.planes)
 

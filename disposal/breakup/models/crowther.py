@@ -12,6 +12,7 @@ _MASS_AT_ONE_METRE, _MASS_EXPONENT = 45000.0, 2.26
 
 
 def count_heavier(kind: str, parent_g: Array | float, mass_g: Array | float) -> Array:
+    """The number of fragments that are heavier than a mass."""
     if kind == "explosion":
         return _EXPLOSION_PER_G * parent_g * np.exp(-_EXPLOSION_DECAY * np.sqrt(mass_g))
     return np.divide(parent_g, mass_g) ** COLLISION_EXPONENT
@@ -25,6 +26,7 @@ def mass_at_rank(kind: str, parent_g: float, rank: Array) -> Array:
 
 
 def top_speed_km_s(mass_g: Array) -> Array:
+    """The greatest ejection speed of fragments of a mass."""
     return 0.65 * mass_g**-0.159
 
 
@@ -38,6 +40,7 @@ def drag_area_mass(mass_g: Array) -> Array:
 
 
 def count_above(event: Breakup, size_m: float) -> float:
+    """The number of fragments that are larger than a size."""
     return float(count_heavier(event.kind, 1e3 * event.mass_kg, _MASS_AT_ONE_METRE * size_m**_MASS_EXPONENT))
 
 

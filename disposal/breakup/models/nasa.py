@@ -35,6 +35,7 @@ SIZE_EXPONENTS = {"explosion": 1.6, "collision": 1.71}
 
 
 def count_above(event: Breakup, size_m: float) -> float:
+    """The number of fragments whose characteristic length is over a size, by the model's power law."""
     at_one_metre = 6 * event.scale if event.kind == "explosion" else 0.1 * event.shattered_kg**0.75
     return at_one_metre * size_m ** -SIZE_EXPONENTS[event.kind]
 

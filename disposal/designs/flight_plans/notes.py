@@ -6,7 +6,7 @@ import numpy as np
 
 from disposal.designs.flight_plans.sail_notes import sail_notes
 from disposal.designs.flights import Flights
-from disposal.dynamics.forces.control import ENDED, SAIL_MODE, SAIL_PUSH, THRUST, WHILE_E_GROWS, WHILE_RISING
+from disposal.dynamics.forces.control import ENDED, SAIL_CR_AREA_MASS, SAIL_MODE, THRUST, WHILE_E_GROWS, WHILE_RISING
 from disposal.missions.propulsion.trimming import TRIM_CONFIDENCE
 from disposal.orbits.constants import DAY
 from disposal.orbits.elements import SMA, A, mean_motion
@@ -100,8 +100,8 @@ def _under_thrust_or_sail(flights: Flights, k: int) -> list[str]:
     active, dispersion = flights.outcomes.active, flights.scenario.dispersion
     if active is None:
         return []
-    ran = active.legs[k, np.diff(active.legs[k, :, ENDED], prepend=active.start[k]) > 0]
-    thrusts, modes = ran[:, THRUST].any(), ran[ran[:, SAIL_PUSH] > 0, SAIL_MODE]
+    ran = active.segments[k, np.diff(active.segments[k, :, ENDED], prepend=active.start[k]) > 0]
+    thrusts, modes = ran[:, THRUST].any(), ran[ran[:, SAIL_CR_AREA_MASS] > 0, SAIL_MODE]
     if not (thrusts or (modes >= WHILE_RISING).any()):
         seasons = "The sail's seasons depend on its true area. Measure the orbit and plan again before each change."
         return [seasons] if WHILE_E_GROWS in modes else []

@@ -3,15 +3,15 @@
 import numpy as np
 
 from disposal.designs.flights import Flights
-from disposal.dynamics.forces.control import ALWAYS, ENDED, SAIL_MODE, SAIL_PUSH, WHILE_E_GROWS
+from disposal.dynamics.forces.control import ALWAYS, ENDED, SAIL_CR_AREA_MASS, SAIL_MODE, WHILE_E_GROWS
 from disposal.dynamics.sails import radius_of_pressure
 from disposal.missions.propulsion.sails import has_ideal_sail, high_activity, load_text, tumbling_time, with_open_sail
-from disposal.orbits.constants import DAY, EARTH_RADIUS, SOLAR_PUSH, YEAR
+from disposal.orbits.constants import DAY, EARTH_RADIUS, SRP_AT_1_AU, YEAR
 from disposal.orbits.epochs import as_utc, to_utc
 from disposal.orbits.spacecraft import Sail
 from disposal.runtime.wording import duration
 
-_SUNLIGHT_PA = 1e3 * SOLAR_PUSH
+_SUNLIGHT_PA = 1e3 * SRP_AT_1_AU
 _SAME_LIFETIME = 0.02
 
 
@@ -46,13 +46,13 @@ def _switching(flights: Flights, k: int) -> tuple[list[str], float]:
     active = flights.outcomes.active
     if active is None:
         return [], -np.inf
-    legs = active.legs[k]
-    starts = np.append(active.start[k], legs[:-1, ENDED])
-    ends = np.minimum(legs[:, ENDED], flights.outcomes.sail_lost_at[k])
-    sailing = (legs[:, SAIL_PUSH] > 0) & (ends > starts)
+    segments = active.segments[k]
+    starts = np.append(active.start[k], segments[:-1, ENDED])
+    ends = np.minimum(segments[:, ENDED], flights.outcomes.sail_lost_at[k])
+    sailing = (segments[:, SAIL_CR_AREA_MASS] > 0) & (ends > starts)
     if not sailing.any():
         return [], -np.inf
-    modes, start, end = set(legs[sailing, SAIL_MODE]), starts[sailing][0], ends[sailing][-1]
+    modes, start, end = set(segments[sailing, SAIL_MODE]), starts[sailing][0], ends[sailing][-1]
     attitude = "facing the Sun and edge-on to it by turns, twice in each revolution,"
     if modes == {ALWAYS}:
         attitude = "facing the Sun"

@@ -8,14 +8,14 @@ import numpy as np
 from disposal.designs.flight_plans.words import phase_summary
 from disposal.designs.flights import Flights
 from disposal.designs.records import Burn, Phase
-from disposal.dynamics.flight import Flight, elements_of_states
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.ephemeris import SUN, positions
-from disposal.dynamics.forces.gravity import EARTH_SPIN, rotation_angle
+from disposal.dynamics.forces.gravity import rotation_angle
 from disposal.dynamics.integrators.records import SAIL_TIME
+from disposal.dynamics.trajectories import Trajectories, elements_of_states
 from disposal.missions.plans import SAIL_MODES, PhasePlan, Plans
 from disposal.missions.propulsion.burns import Burns
-from disposal.orbits.constants import DAY, EARTH_RADIUS
+from disposal.orbits.constants import DAY, EARTH_RADIUS, EARTH_SPIN
 from disposal.orbits.elements import (
     ARGP,
     ECC,
@@ -102,11 +102,11 @@ def _geo_columns(flights: Flights, times: Array, states: Array, after: Array) ->
     }
 
 
-def phase_records(flights: Flights, active: Flight, k: int) -> list[Phase]:
+def phase_records(flights: Flights, active: Trajectories, k: int) -> list[Phase]:
     """The phases of plan `k`, with the dates, the Δv and the arcs that they had when they were propagated."""
     plans, craft, outcomes = flights.plans, flights.scenario.spacecraft, flights.outcomes
-    legs, seconds = active.legs[k], np.append(active.start[k], active.legs[k, :, control.ENDED])
-    spent = np.diff(craft.electric_delta_v(legs[:, control.MASS_AT_END]), prepend=0.0)
+    segments, seconds = active.segments[k], np.append(active.start[k], active.segments[k, :, control.ENDED])
+    spent = np.diff(craft.electric_delta_v(segments[:, control.MASS_AT_END]), prepend=0.0)
     # The last arcs of a short flight change its time and Δv a little; the last phase that thrusts is given that.
     last = np.flatnonzero(spent).max(initial=0)
     seconds[last + 1 :] += outcomes.coast.start[k] - active.stop[k]
@@ -117,8 +117,8 @@ def phase_records(flights: Flights, active: Flight, k: int) -> list[Phase]:
     for m, planned in enumerate(plans.phases):
         own = {key: np.broadcast_to(value, len(plans))[k].item() for key, value in planned._asdict().items()}
         if craft.electric and not craft.electric.is_ideal and own["thrust_n"]:
-            own["perigee_arc_deg"] = np.degrees(legs[m, control.PERIGEE_ARC])
-            own["apogee_arc_deg"] = np.degrees(legs[m, control.APOGEE_ARC])
+            own["perigee_arc_deg"] = np.degrees(segments[m, control.PERIGEE_ARC])
+            own["apogee_arc_deg"] = np.degrees(segments[m, control.APOGEE_ARC])
         midway = min((seconds[m : m + 2].mean() - seconds[0]) / (active.every or np.inf), active.samples[k] - 1)
         orbit = elements_of_states(active.history[k, round(midway)]) if active.every else outcomes.burns.final[k]
         phase = Phase(
@@ -130,11 +130,11 @@ def phase_records(flights: Flights, active: Flight, k: int) -> list[Phase]:
             sail=SAIL_MODES[own["sail"]],
             **{key: own[key] for key in PHASE_SETTINGS},
         )
-        phases.append(phase.replace(summary=phase_summary(phase, legs[m], orbit, craft)))
+        phases.append(phase.replace(summary=phase_summary(phase, segments[m], orbit, craft)))
     return phases
 
 
-def sail_schedule(plans: Plans, active: Flight, k: int) -> list[tuple[np.datetime64, np.datetime64]]:
+def sail_schedule(plans: Plans, active: Trajectories, k: int) -> list[tuple[np.datetime64, np.datetime64]]:
     """The stretches in which a modulated sail is open more than half of the time."""
     if not any(np.any(phase.sail == control.WHILE_E_GROWS) for phase in plans.phases):
         return []

@@ -21,12 +21,12 @@ _SAIL_WORDS = {
 _LEAST_ARC_DEG, _LEAST_PITCH_DEG = 0.05, 3.0
 
 
-def phase_summary(phase: Phase, leg: Array, elements: Array, craft: Spacecraft) -> str:
+def phase_summary(phase: Phase, segment: Array, elements: Array, craft: Spacecraft) -> str:
     """What the engine and the sail do in a phase. `elements` are those of the orbit midway through it."""
     words = []
     if phase.thrust_n and craft.electric:
-        how = _steering(leg, elements, craft.electric.least_seconds) if phase.steered else _two_arcs(phase)
-        shadow = ", but not in eclipse" if leg[SUNLIT_ONLY] else ""
+        how = _steering(segment, elements, craft.electric.least_seconds) if phase.steered else _two_arcs(phase)
+        shadow = ", but not in eclipse" if segment[SUNLIT_ONLY] else ""
         words.append(f"Thrust at {figure(1e3 * phase.thrust_n)} mN {how}{shadow}." if how else "The engine stays off.")
         if phase.apse_pull:
             words.append("The arcs lean a little off the apsides, so as to turn them.")
@@ -56,11 +56,11 @@ def _two_arcs(phase: Phase) -> str:
     )
 
 
-def _steering(leg: Array, elements: Array, least_s: tuple[float, float]) -> str:
+def _steering(segment: Array, elements: Array, least_s: tuple[float, float]) -> str:
     """Where and for how long the steered law thrusts in one revolution, in words."""
-    leg, at_perigee = leg.copy(), np.append(elements[:ANOMALY], 0.0)
-    leg[SUNLIT_ONLY] = 0.0
-    cells = thrust_pattern(leg[None], state_from_elements(at_perigee[None]), np.ones((1, 3)), least_s)[0]
+    segment, at_perigee = segment.copy(), np.append(elements[:ANOMALY], 0.0)
+    segment[SUNLIT_ONLY] = 0.0
+    cells = thrust_pattern(segment[None], state_from_elements(at_perigee[None]), np.ones((1, 3)), least_s)[0]
     on, anomaly = cells[:, ON] > 0, signed(TAU * (np.arange(len(cells)) + 0.5) / len(cells))
     parts = []
     for side, place in ((np.abs(anomaly) > np.pi / 2, "apogee"), (np.abs(anomaly) < np.pi / 2, "perigee")):

@@ -8,12 +8,12 @@ import numpy as np
 from disposal.designs.flights import Flights
 from disposal.designs.metrics.metric import BuiltIn, Compute, chance
 from disposal.dynamics.fidelity import AVERAGED
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.entry.demise import area_after_decay
 from disposal.entry.ground import casualty_probability, people_under_orbit
 from disposal.missions.failures import hardware_reliability, propagate_derelicts, strandings
 from disposal.orbits.constants import YEAR
-from disposal.orbits.elements import INC, elements_from_shape
+from disposal.orbits.elements import INC, from_vector_elements
 from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.exposure import probability
 from disposal.risk.own_constellation import own_constellation_hits
@@ -31,7 +31,7 @@ def _hardware_reliability(flights: Flights) -> Array:
     return hardware_reliability(flights.simulator, flights.plans, flights.outcomes)
 
 
-def _hits_on_own_constellation(flights: Flights, dead: Flight, radius_m: Array | float) -> Array | float:
+def _hits_on_own_constellation(flights: Flights, dead: Trajectories, radius_m: Array | float) -> Array | float:
     """Those that the population does not hold already, as it does a navigation system's."""
     scenario = flights.scenario
     if scenario.search.constellation is None or scenario.navigation_system:
@@ -41,11 +41,11 @@ def _hits_on_own_constellation(flights: Flights, dead: Flight, radius_m: Array |
     return own_constellation_hits(dead, np.array([orbit.a_km, orbit.e, np.radians(orbit.i_deg)]), satellites, contact_m)
 
 
-def _derelict_risks(flights: Flights, dead: Flight, hits_before: Array | float) -> Risks:
+def _derelict_risks(flights: Flights, dead: Trajectories, hits_before: Array | float) -> Risks:
     """The risks of satellites that have failed. One that reaches into LEO falls in the end, with no aim."""
     hits = flights.hazard.risk.total_hits(dead, flights.simulator.epoch)
     hits += hits_before + _hits_on_own_constellation(flights, dead, flights.scenario.spacecraft.radius_m)
-    i_deg = np.degrees(np.nan_to_num(elements_from_shape(dead.final)[:, INC]))
+    i_deg = np.degrees(np.nan_to_num(from_vector_elements(dead.final)[:, INC]))
     people = people_under_orbit(i_deg, np.where(dead.reentered, 2000 + dead.stop / YEAR, np.inf))
     area_m2 = area_after_decay(flights.scenario.spacecraft, i_deg).likely
     falls = dead.reentered | (dead.min_perigee < LEO_CEILING)

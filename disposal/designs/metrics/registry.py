@@ -17,7 +17,7 @@ from disposal.orbits.constants import EARTH_RADIUS
 from disposal.orbits.orbit import ELEMENT_COLUMNS, element_columns
 from disposal.rules.evidence import Before
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.confidence import wilson_lower_bound
+from disposal.runtime.sampling import wilson_lower_bound
 
 
 def _outcomes() -> Iterator[BuiltIn]:

@@ -1,4 +1,8 @@
-"""The density of the air: NRLMSISE-00 averaged over the globe and the year, as `studies/tabulate_air.py` left it."""
+"""The density of the air: NRLMSISE-00 averaged over the globe and the year, as `studies/tabulate_air.py` left it.
+
+The source is Picone, Hedin, Drob and Aikin (2002). The table spans 0 to 2,500 km, an F10.7 of 50 to 400 sfu and an Ap
+of 0 to 100. Above it there is no air, and an activity beyond it counts as that of the nearer end.
+"""
 
 import json
 from functools import cache
@@ -6,10 +10,10 @@ from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_banded
 
-from disposal.dynamics.forces.gravity import EARTH_SPIN
 from disposal.dynamics.space_weather.activity import AP, FLUX, MAX_AP, MAX_FLUX, MIN_FLUX, Activity
-from disposal.orbits.constants import EARTH_RADIUS, FLATTENING
+from disposal.orbits.constants import EARTH_RADIUS, EARTH_SPIN, FLATTENING
 from disposal.orbits.vectors import clip
 from disposal.runtime.compiler.formulas import floor, formula, pairs_at, where
 from disposal.runtime.compiler.jit import Array, floats
@@ -24,6 +28,8 @@ _PER_KM = 1e3  # so that density times Cd·A/m in m²/kg is per km
 
 
 class Air(NamedTuple):
+    """The atmosphere as kernels read it, with the flattening and the spin (rad/s) of the Earth under it."""
+
     roots: Array
     """Eighth roots of the density by flux, Ap and altitude: nearly linear, and no exp is needed."""
     flattening: float
@@ -35,19 +41,47 @@ def still_air(density_kg_m3: Array) -> Air:
     return Air(floats((_PER_KM * density_kg_m3) ** (1 / 8), (len(_FLUXES), len(_APS), len(ALTITUDES))), 0.0, 0.0)
 
 
+def cubic_spline(nodes: Array, values: Array, points: Array) -> Array:
+    """Interpolate along the first axis of `values` by the not-a-knot cubic spline, which needs four nodes or more.
+
+    It stands in for `scipy.interpolate.CubicSpline`, whose import brings all of `scipy.optimize` with it.
+    """
+    columns, width = values.reshape(len(nodes), -1), np.diff(nodes)[:, None]
+    chord = np.diff(columns, axis=0) / width
+
+    # The slopes at the nodes make the second derivative continuous, and the third too next to each end.
+    first, last = nodes[2] - nodes[0], nodes[-1] - nodes[-3]
+    diagonals = np.zeros((3, len(nodes)))
+    diagonals[0, 1:] = first, *width[:-1, 0]
+    diagonals[1] = width[1, 0], *(2 * (width[:-1, 0] + width[1:, 0])), width[-2, 0]
+    diagonals[2, :-1] = *width[1:, 0], last
+    known = np.empty(columns.shape)
+    known[0] = ((width[0] + 2 * first) * width[1] * chord[0] + width[0] ** 2 * chord[1]) / first
+    known[1:-1] = 3 * (width[1:] * chord[:-1] + width[:-1] * chord[1:])
+    known[-1] = (width[-1] ** 2 * chord[-2] + (2 * last + width[-1]) * width[-2] * chord[-1]) / last
+    slope = solve_banded((1, 1), diagonals, known)
+
+    excess = (slope[:-1] + slope[1:] - 2 * chord) / width
+    quadratic, cubic = (chord - slope[:-1]) / width - excess, excess / width
+    k = np.clip(np.searchsorted(nodes, points, side="right") - 1, 0, len(nodes) - 2)
+    x = (points - nodes[k])[:, None]
+    found = columns[k] + slope[k] * x + quadratic[k] * (x * x) + cubic[k] * (x * x * x)
+    return found.reshape(len(points), *values.shape[1:])
+
+
 @cache
 def msis_air() -> Air:
-    from scipy.interpolate import CubicSpline
-
+    """The built-in atmosphere, interpolated from its stored table onto the even grid that `density` reads."""
     table = json.loads(files("disposal.dynamics.forces").joinpath("atmosphere.json").read_text())
-    logs = table["ln_density_kg_m3"]
+    logs = floats(table["ln_density_kg_m3"])
     for axis, (key, grid) in enumerate({"f107_sfu": _FLUXES, "ap": _APS, "altitude_km": ALTITUDES}.items()):
-        logs = CubicSpline(table[key], logs, axis=axis)(grid)
+        logs = np.moveaxis(cubic_spline(floats(table[key]), np.moveaxis(logs, axis, 0), grid), 0, axis)
     return Air(floats((_PER_KM * np.exp(logs)) ** (1 / 8)), FLATTENING, EARTH_SPIN)
 
 
 @formula
 def height(air: Air, r: float, sin_latitude: float) -> float:
+    """The altitude in km over the ellipsoid of a point at the radius `r`, to first order in the flattening."""
     return r - EARTH_RADIUS * (1 - air.flattening * sin_latitude * sin_latitude)
 
 
@@ -60,6 +94,7 @@ def _cell(position: float, nodes: int) -> tuple[float, float]:
 
 @formula
 def density(air: Air, altitude: float, activity: Activity) -> float:
+    """The density at an altitude in km. It is 1,000 times that in kg/m³, so that times Cd·A/m it is per km."""
     quiet, x = _cell((activity[FLUX] - MIN_FLUX) / _FLUX_STEP, len(_FLUXES))
     calm, y = _cell(activity[AP] / _AP_STEP, len(_APS))
     below, z = _cell(altitude / _ALTITUDE_STEP, len(ALTITUDES))

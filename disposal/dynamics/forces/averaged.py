@@ -1,10 +1,13 @@
 """The orbit-averaged conservative forces, in Milankovitch's elements e and j.
 
 Each force is a disturbing function R(e, j), given by its two gradients. Nothing here branches or
-needs trigonometry, so a loop over orbits compiles to packed vector instructions.
+needs trigonometry, so a loop over orbits compiles to SIMD instructions.
+
+The form is that of Rosengren and Scheeres (2014), and the term in J2² is Brouwer's (1959). Units are km and s. The
+equations hold for any eccentricity and inclination, while the apogee stays under about 100,000 km.
 """
 
-from disposal.dynamics.forces.third_bodies import AXIS, PUSH, RANK_2, RANK_3, RANK_4
+from disposal.dynamics.forces.third_bodies import AXIS, RANK_2, RANK_3, RANK_4, SRP
 from disposal.orbits.constants import EARTH_RADIUS, J2, J3, J4, MU_EARTH
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, scale, vector_at
 from disposal.runtime.compiler.formulas import formula, sqrt
@@ -18,11 +21,13 @@ EphemerisRow = tuple[Matrix, tuple[Matrix, ...], tuple[Matrix, ...], Vector, Vec
 
 
 def _matrix(row: Array, at: int, xx: int, xy: int, xz: int, yy: int, yz: int, zz: int) -> Matrix:
+    """The symmetric matrix whose six components stand at those offsets from the column `at`."""
     return row[at + xx], row[at + xy], row[at + xz], row[at + yy], row[at + yz], row[at + zz]
 
 
 @formula
 def read_ephemeris(row: Array) -> EphemerisRow:
+    """Split a row of the ephemeris into the three tidal tensors, the SRP acceleration and the Earth's pole."""
     rank_3 = (
         _matrix(row, RANK_3, 0, 1, 2, 3, 4, 5),
         _matrix(row, RANK_3, 1, 3, 4, 6, 7, 8),
@@ -35,7 +40,7 @@ def read_ephemeris(row: Array) -> EphemerisRow:
         _matrix(row, RANK_4, 3, 6, 7, 10, 11, 12),
         _matrix(row, RANK_4, 4, 7, 8, 11, 12, 13),
     )
-    return _matrix(row, RANK_2, 0, 1, 2, 3, 4, 5), rank_3, rank_4, vector_at(row, PUSH), vector_at(row, AXIS)
+    return _matrix(row, RANK_2, 0, 1, 2, 3, 4, 5), rank_3, rank_4, vector_at(row, SRP), vector_at(row, AXIS)
 
 
 def _squares(k: float, u: Vector, m: float, v: Vector) -> tuple[float, ...]:
@@ -52,6 +57,7 @@ def _squares(k: float, u: Vector, m: float, v: Vector) -> tuple[float, ...]:
 
 
 def _contract(t: Matrix, w: tuple[float, ...]) -> float:
+    """The double contraction of a traceless matrix with the weights that `_squares` gives."""
     return t[0] * w[0] + t[1] * w[1] + t[2] * w[2] + t[3] * w[3] + t[4] * w[4]
 
 
@@ -144,6 +150,7 @@ def outside_gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephem
 
 @formula
 def gradients(a: float, e: Vector, j: Vector, cr_area_mass: float, ephemeris: EphemerisRow, higher: float) -> Pair:
+    """The gradients by e and by j of all the conservative forces. `higher` is 0 to keep only J2 of the zonals."""
     outer_e, outer_j = outside_gradients(a, e, j, cr_area_mass, ephemeris)
     earth_e, earth_j = zonals(a, e, j, ephemeris[4], higher)
     return add(outer_e, earth_e), add(outer_j, earth_j)

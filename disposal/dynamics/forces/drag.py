@@ -1,4 +1,8 @@
-"""Drag averaged over the orbit."""
+"""Atmospheric drag, at one point and averaged over the orbit.
+
+The satellite has a constant Cd·A/m in m²/kg and no lift, and the air turns with the Earth. The average is a quadrature
+of Gauss's equations, for any eccentricity. The quick estimate of the decay is King-Hele's (1987).
+"""
 
 from disposal.dynamics.forces.atmosphere import CEILING, Air, density, height
 from disposal.dynamics.forces.gauss import (
@@ -21,6 +25,7 @@ _SCALE_HEIGHT = 100.0  # only to judge where drag matters
 
 @formula
 def drag_force(air: Air, drag_area_mass: float, rho: float, r: Vector, v: Vector, pole: Vector) -> Vector:
+    """The acceleration in km/s², for a density `rho` as `atmosphere.density` gives it."""
     wind = blend(1.0, v, -air.spin, cross(pole, r))
     return scale(-0.5 * drag_area_mass * rho * norm(wind), wind)
 
@@ -77,6 +82,7 @@ def averaged_drag(
     pole: Vector,
     most_nodes: int = 14,
 ) -> Effect:
+    """The mean effect of drag over one revolution, in GCRS, from at most `most_nodes` points."""
     frame, size = frame_along(e, j), norm(e)
     pole = into(frame, pole)
     # The midpoint rule, over the part of the orbit that is within several scale heights of the perigee.

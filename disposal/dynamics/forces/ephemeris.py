@@ -1,4 +1,7 @@
-"""Daily positions of the Moon, the Sun and the Earth's pole, in GCRS."""
+"""Daily positions of the Moon, the Sun and the Earth's pole, in GCRS.
+
+They come from ERFA's series: `moon98`, `plan94` and the IAU 2000B precession and nutation.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,7 +9,7 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, TAU, YEAR
+from disposal.orbits.constants import AU, DAY, MU_EARTH, MU_MOON, OBLIQUITY, TAU, YEAR
 from disposal.orbits.epochs import J2000_JD
 from disposal.orbits.vectors import clip
 from disposal.runtime.compiler.formulas import floor, formula
@@ -37,12 +40,13 @@ def positions(days: Array) -> Array:
 
 
 def mean_sun_longitude(days: Array | float) -> Array:
+    """The Sun's mean ecliptic longitude in rad, at days since J2000."""
     return np.radians(280.46) + TAU * np.asarray(days) * DAY / YEAR
 
 
 def circular_sun(days: Array) -> Array:
     """`positions` with the Sun on a circle and a fixed pole. The Moon is only a placeholder."""
-    longitude, tilt = mean_sun_longitude(days), np.radians(23.439)
+    longitude, tilt = mean_sun_longitude(days), OBLIQUITY
     sun = AU * np.column_stack([np.cos(longitude), np.sin(longitude) * np.cos(tilt), np.sin(longitude) * np.sin(tilt)])
     return np.column_stack([sun, sun, np.broadcast_to([0.0, 0.0, 1.0], sun.shape)])
 
@@ -76,6 +80,7 @@ def stencil(ephemeris: Ephemeris, t: float) -> tuple[float, tuple[float, ...]]:
 
 @inline
 def interpolate(ephemeris: Ephemeris, t: float, out: Array) -> None:
+    """Write into `out` the ephemeris's row for a time in seconds since J2000."""
     first, (w0, w1, w2, w3, w4, w5) = stencil(ephemeris, t)
     rows, k = ephemeris.rows, int(first)
     for c in range(rows.shape[1]):

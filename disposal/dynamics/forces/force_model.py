@@ -14,13 +14,13 @@ _NO_AIR = still_air(np.zeros(len(ALTITUDES)))
 
 
 def force_model(forces: Forces, fidelity: str, starts: Array, end: float) -> ForceModel:
-    """A force model with no floor and no sampling, for flights from the `starts` to `end`."""
+    """The tables for propagations from the `starts` to `end`. The caller sets the re-entry radius and the sampling."""
     complete = forces.model == "complete"
     return ForceModel(
         ephemeris=ephemeris_table(starts.min(), max(end, starts.max()), fidelity, complete),
         air=msis_air() if forces.drag else _NO_AIR,
         sun=sun_of(forces, starts) if forces.drag else steady_sun((0.0, 0.0)),
-        floor=0.0,
+        reentry_radius=0.0,
         real_fall=False,
         every=0.0,
         accuracy=FIDELITIES[fidelity].accuracy,

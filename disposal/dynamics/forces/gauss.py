@@ -13,6 +13,7 @@ NO_EFFECT = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0)
 
 @formula
 def node_direction(normal: Vector) -> Vector:
+    """The unit vector to the ascending node, which for an equatorial orbit is the x axis."""
     tilt = sqrt(normal[0] ** 2 + normal[1] ** 2)
     return only_where(tilt > 1e-13, lambda: (-normal[1] / tilt, normal[0] / tilt, 0.0), (1.0, 0.0, 0.0))
 
@@ -29,11 +30,13 @@ def frame_along(direction: Vector, j: Vector) -> Frame:
 
 @formula
 def into(frame: Frame, u: Vector) -> Vector:
+    """The components in a frame of a vector that is given in GCRS."""
     return dot(frame[0], u), dot(frame[1], u), dot(frame[2], u)
 
 
 @formula
 def out_of(frame: Frame, u: Vector) -> Vector:
+    """The components in GCRS of a vector that is given in a frame."""
     return blend(1.0, blend(u[0], frame[0], u[1], frame[1]), u[2], frame[2])
 
 
@@ -54,6 +57,7 @@ def state_at_anomaly(a: float, e: float, cos: float, sin: float) -> tuple[float,
 
 @formula
 def accumulate(total: Effect, r: Vector, v: Vector, force: Vector) -> Effect:
+    """Add to a total the effect of an acceleration at one point, already weighted by its share of the time."""
     power = dot(force, v)
     bend = blend(1.0, blend(2 * power, r, -dot(r, force), v), -dot(r, v), force)
     return combined(total, (bend, cross(r, force), power))
@@ -81,4 +85,5 @@ def add_rates(state: Array, effect: Effect, rates: Array) -> None:
 
 @formula
 def in_space(frame: Frame, effect: Effect) -> Effect:
+    """Turn an effect from the frame of the orbit into GCRS."""
     return out_of(frame, effect[0]), out_of(frame, effect[1]), effect[2]

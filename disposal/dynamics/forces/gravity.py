@@ -1,13 +1,17 @@
-"""The Earth's field, EGM2008 to degree and order 4."""
+"""Gravity at one point: the Earth's field, and the attraction of a third body.
+
+The field is EGM2008 to degree and order 4, and holds outside the Earth. Positions are in km and in GCRS, and
+accelerations in km/s².
+"""
 
 import math
 
 import numpy as np
 
-from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, J3, J4, MU_EARTH, TAU
-from disposal.orbits.vectors import Frame, Vector, blend, cross, dot, norm, scale
+from disposal.orbits.constants import EARTH_RADIUS, EARTH_SPIN, J2, J3, J4, MU_EARTH, TAU
+from disposal.orbits.vectors import Frame, Vector, add, blend, cross, dot, norm, scale
 from disposal.runtime.compiler.formulas import cos_sin, formula, where
-from disposal.runtime.compiler.jit import Elementwise
+from disposal.runtime.compiler.jit import Elementwise, inline
 
 DEGREE = 4
 # Normalised C and S by degree and order.
@@ -27,12 +31,12 @@ for (_n, _m), _pair in _TESSERALS.items():
     _factor = math.sqrt(2 * (2 * _n + 1) * math.factorial(_n - _m) / math.factorial(_n + _m))
     _COSINE[_n, _m], _SINE[_n, _m] = _factor * _pair[0], _factor * _pair[1]
 
-EARTH_SPIN = TAU * 1.00273781191135448 / DAY
 _TT_MINUS_UT1 = 69.184
 
 
 @formula
 def rotation_angle(t: Elementwise) -> Elementwise:
+    """The Earth's rotation angle in rad at seconds of TT since J2000, with TT − UT1 held constant."""
     return TAU * 0.7790572732640 + EARTH_SPIN * (t - _TT_MINUS_UT1)
 
 
@@ -46,8 +50,21 @@ def equator_axes(pole: Vector) -> Frame:
 
 @formula
 def turned(axes: Frame, angle: float) -> Frame:
+    """The axes after a turn through an angle about their z axis."""
     cos, sin = cos_sin(angle)
     return blend(cos, axes[0], sin, axes[1]), blend(-sin, axes[0], cos, axes[1]), axes[2]
+
+
+@inline
+def point_mass(mu: float, offset: Vector) -> Vector:
+    """The acceleration toward a point mass that lies at an offset."""
+    return scale(mu / norm(offset) ** 3, offset)
+
+
+@inline
+def third_body(mu: float, body: Vector, r: Vector) -> Vector:
+    """The acceleration that a body gives a satellite at `r`, less that which it gives the Earth."""
+    return add(point_mass(mu, blend(1.0, body, -1.0, r)), point_mass(-mu, body))
 
 
 @formula

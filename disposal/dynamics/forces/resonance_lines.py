@@ -5,14 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from disposal.dynamics.integrators.precession import turn_rate
-from disposal.orbits.constants import TAU, YEAR
+from disposal.orbits.constants import LUNAR_CYCLE_YEARS, TAU, YEAR
 from disposal.runtime.compiler.jit import Array
 
-_MOON_NODE_RATE = -TAU / (18.613 * YEAR)
+_MOON_NODE_RATE = -TAU / (LUNAR_CYCLE_YEARS * YEAR)
 
 
 def _term(k: int, symbol: str) -> str:
-    return f" {'+' if k > 0 else '−'} {abs(k) if abs(k) > 1 else ''}{symbol}" if k else ""
+    """A multiple of an angle as it is written in a sum, such as " − 2Ω"."""
+    if k == 0:
+        return ""
+    sign = "+" if k > 0 else "−"
+    return f" {sign} {symbol}" if abs(k) == 1 else f" {sign} {abs(k)}{symbol}"
 
 
 def detunings(a: Array, e: Array, i: Array) -> Iterator[tuple[str, bool, Array]]:

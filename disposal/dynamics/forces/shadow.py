@@ -1,4 +1,8 @@
-"""The Earth's shadow, a cylinder, and the part of the averaged push of sunlight that it takes away."""
+"""The Earth's shadow, and the part of the averaged solar radiation pressure (SRP) that it takes away.
+
+The shadow is a cylinder of the Earth's equatorial radius, with no penumbra. The Sun is held still for a revolution.
+Lengths are in km, and `srp` is an acceleration in km/s².
+"""
 
 from disposal.dynamics.forces.gauss import NO_EFFECT, Effect, frame_along, in_space, into, state_at_angle
 from disposal.orbits.constants import EARTH_RADIUS, MU_EARTH, TAU
@@ -14,9 +18,9 @@ def shadow_clearance(r: Vector, away: Vector) -> float:
 
 
 @formula
-def may_be_shaded(a: float, e: Vector, j: Vector, push: Vector) -> bool:
+def may_be_shaded(a: float, e: Vector, j: Vector, srp: Vector) -> bool:
     """A quick test that is false for most of the year on a high orbit."""
-    across, p = dot(push, j) ** 2 / (dot(push, push) * dot(j, j)), a * dot(j, j)
+    across, p = dot(srp, j) ** 2 / (dot(srp, srp) * dot(j, j)), a * dot(j, j)
     return across * p * p < (EARTH_RADIUS * (1 + norm(e))) ** 2
 
 
@@ -43,10 +47,10 @@ def _primitives(r: Vector, v: Vector, force: Vector) -> Effect:
 
 
 @formula
-def lost_in_shadow(a: float, e: Vector, j: Vector, push: Vector) -> Effect:
-    """What to add to the averaged effect of a steady `push`, for the arc on which it is missing."""
-    frame = frame_along(scale(1 / norm(push), push), j)
-    force, e, p = into(frame, scale(-1.0, push)), into(frame, e), a * dot(j, j)
+def lost_in_shadow(a: float, e: Vector, j: Vector, srp: Vector) -> Effect:
+    """What to add to the averaged effect of a steady `srp`, for the arc on which it is missing."""
+    frame = frame_along(scale(1 / norm(srp), srp), j)
+    force, e, p = into(frame, scale(-1.0, srp)), into(frame, e), a * dot(j, j)
     away = scale(-1 / norm(force), force)
     cos_in, sin_in = _edge(-1.0, p, e, away)
     cos_out, sin_out = _edge(1.0, p, e, away)

@@ -13,8 +13,8 @@ from disposal.dynamics.forces.gauss import (
     rotated,
     state_at_anomaly,
 )
-from disposal.dynamics.forces.gravity import EARTH_SPIN, equator_axes, rotation_angle, turned, weighted_harmonics
-from disposal.orbits.constants import MU_EARTH, TAU
+from disposal.dynamics.forces.gravity import equator_axes, rotation_angle, turned, weighted_harmonics
+from disposal.orbits.constants import EARTH_SPIN, MU_EARTH, TAU
 from disposal.orbits.vectors import Vector, clip, cross, dot, norm, scale
 from disposal.runtime.compiler.formulas import angle_of, cos_sin, floor, formula, maximum, repeat, sqrt, where
 from disposal.runtime.compiler.jit import Elementwise
@@ -29,6 +29,7 @@ _MOST_RETROGRADE = -0.9  # cos i; the mean longitude has no meaning at 180°
 
 @formula
 def is_synchronous(a: Elementwise) -> Elementwise:
+    """Whether a semi-major axis in km lies in the band of the 1:1 resonance."""
     return abs(a - SYNCHRONOUS) < _SYNCHRONOUS_BAND
 
 
@@ -39,7 +40,7 @@ def resonant_above(a: float) -> float:
 
 
 def revolutions_per_day(a: float, e: float, j: Vector) -> float:
-    """1 or 2 in a resonance, else 0."""
+    """The revolutions that a resonant orbit makes in a sidereal day, which are 1 or 2. Any other orbit gets 0."""
     resonant = (e > resonant_above(a)) & (j[2] >= _MOST_RETROGRADE * norm(j))
     return where(resonant, where(a > (SYNCHRONOUS + _SEMI_SYNCHRONOUS) / 2, 1.0, 2.0), 0.0)
 
@@ -63,6 +64,7 @@ def longitude_rate(a: float, e: Vector, j: Vector, by_e: Vector, by_j: Vector, d
 def averaged_tesserals(
     revolutions: float, t: float, longitude: float, a: float, e: Vector, j: Vector, pole: Vector
 ) -> Effect:
+    """The mean effect of the tesseral harmonics along the ground track, for a mean `longitude` at the time `t`."""
     frame, size = frame_along(e, j), norm(e)
     origin = into(frame, longitude_origin(frame[2]))
     mean_anomaly = longitude + angle_of(origin[0], origin[1])

@@ -14,11 +14,11 @@ from scipy.ndimage import correlate1d
 
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.forces.ephemeris import CHUNK_DAYS, MOON, POLE, SUN, Ephemeris, circular_sun, daily_positions
-from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SOLAR_PUSH
+from disposal.orbits.constants import AU, DAY, MU_MOON, MU_SUN, SRP_AT_1_AU
 from disposal.runtime.compiler.jit import Array, floats
 
 # Columns. A tensor's components are in lexical order: xx, xy, xz, yy, yz, zz, and so on.
-RANK_2, RANK_3, RANK_4, PUSH, AXIS, ROW_SIZE = 0, 6, 16, 31, 34, 37
+RANK_2, RANK_3, RANK_4, SRP, AXIS, ROW_SIZE = 0, 6, 16, 31, 34, 37
 
 _FILTER_REACH_DAYS = 128
 _CUTOFF_DAYS = 52.0  # passes the Sun's half-yearly terms whole, and stops 32 days and less
@@ -54,13 +54,15 @@ def monthly_table(start: float, end: float) -> Ephemeris:
 
 
 def _ephemeris(first_day: int, last_day: int, fidelity: str, complete: bool) -> Ephemeris:
+    """Build the table for a fidelity between two days since J2000."""
     step = FIDELITIES[fidelity].table_step_days
     if not (FIDELITIES[fidelity].filtered and complete):
         days = np.arange(first_day, last_day + 1, step)
         rows = daily_positions(first_day, last_day) if complete else circular_sun(days)
         if FIDELITIES[fidelity].averaged:
             rows = ephemeris_rows(rows)
-            rows[:, :PUSH] *= complete
+            if not complete:
+                rows[:, :SRP] = 0.0
         return Ephemeris(rows, first_day * DAY, step * DAY)
     rows = ephemeris_rows(daily_positions(first_day - _FILTER_REACH_DAYS, last_day + _FILTER_REACH_DAYS))
     windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * _FILTER_REACH_DAYS + 1, axis=0)
@@ -70,6 +72,7 @@ def _ephemeris(first_day: int, last_day: int, fidelity: str, complete: bool) -> 
 
 @lru_cache(maxsize=16)
 def _monthly(first_day: int, last_day: int) -> Ephemeris:
+    """Build `monthly_table` between two days since J2000."""
     reach = _FILTER_REACH_DAYS
     rows = ephemeris_rows(daily_positions(first_day - reach, last_day + reach))
     removed = (np.arange(-reach, reach + 1) == 0) - _low_pass()
@@ -80,18 +83,20 @@ def _monthly(first_day: int, last_day: int) -> Ephemeris:
 
 
 def _low_pass() -> Array:
+    """The daily weights of the filter that removes the Moon's month: a sinc under a Kaiser window."""
     days = np.arange(-_FILTER_REACH_DAYS, _FILTER_REACH_DAYS + 1)
     taps = np.sinc(2 * days / _CUTOFF_DAYS) * np.kaiser(len(days), 9.0)
     return taps / taps.sum()
 
 
 def ephemeris_rows(positions: Array) -> Array:
+    """Turn rows of `ephemeris.positions` into those that the averaged equations read."""
     moon, sun = positions[:, MOON : MOON + 3], positions[:, SUN : SUN + 3]
     rows = np.empty((len(positions), ROW_SIZE))
     rows[:, RANK_2:RANK_3] = _tidal(sun, MU_SUN, 2) + _tidal(moon, MU_MOON, 2)
     rows[:, RANK_3:RANK_4] = _tidal(sun, MU_SUN, 3) + _tidal(moon, MU_MOON, 3)
-    rows[:, RANK_4:PUSH] = _tidal(moon, MU_MOON, 4)
-    rows[:, PUSH:AXIS] = -SOLAR_PUSH * AU**2 * sun / np.linalg.norm(sun, axis=1, keepdims=True) ** 3
+    rows[:, RANK_4:SRP] = _tidal(moon, MU_MOON, 4)
+    rows[:, SRP:AXIS] = -SRP_AT_1_AU * AU**2 * sun / np.linalg.norm(sun, axis=1, keepdims=True) ** 3
     rows[:, AXIS:] = positions[:, POLE : POLE + 3]
     return rows
 

@@ -1,4 +1,4 @@
-"""Where along one revolution a leg's law has the engine on and the sail open, and what the engine does there."""
+"""Where along one revolution a segment's law has the engine on and the sail open, and what the engine does there."""
 
 import math
 
@@ -17,26 +17,24 @@ SECONDS, WANTED, ON, PITCH, OPEN, E_CHANGE, A_CHANGE, _COLUMNS = 0, 1, 2, 3, 4, 
 
 
 @inline
-def _follow_law(leg: Array, state: Array, sun: Array, cells: Array) -> None:
+def _follow_law(segment: Array, state: Array, sun: Array, cells: Array) -> None:
+    """Fill the cells of the two-body orbit ahead of a state with what the control law asks for in each."""
     r, v = vector_at(state, 0), vector_at(state, 3)
     a, e, j = osculating(r, v)
-    normal, x, away = (
-        scale(1 / norm(j), j),
-        scale(1 / norm(r), r),
-        scale(-1 / norm(vector_at(sun, 0)), vector_at(sun, 0)),
-    )
+    normal, x = scale(1 / norm(j), j), scale(1 / norm(r), r)
+    away = scale(-1 / norm(vector_at(sun, 0)), vector_at(sun, 0))
     y, p, width = cross(normal, x), a * dot(j, j), TAU / len(cells)
     for k in range(len(cells)):
         out = blend(math.cos((k + 0.5) * width), x, math.sin((k + 0.5) * width), y)
         r, v = scale(p / (1 + dot(e, out)), out), scale(math.sqrt(MU_EARTH / p), cross(normal, blend(1.0, e, 1.0, out)))
         cell = cells[k]
-        cell[SECONDS], cell[OPEN] = width * dot(r, r) / math.sqrt(MU_EARTH * p), sail_opening(leg, r, v, away) > 0.5
-        if leg[THRUST] > 0 and not (leg[SUNLIT_ONLY] and shadow_clearance(r, away) < 0):
-            push, _ = law_thrust(leg, r, v)
-            power, per_mu = dot(push, v), cell[SECONDS] / MU_EARTH
-            cell[WANTED] = cell[ON] = norm(push) > 0.5
-            cell[PITCH], cell[A_CHANGE] = math.atan2(dot(push, cross(v, normal)), power), 2 * a * a * power * per_mu
-            bend = blend(1.0, blend(2 * power, r, -dot(r, push), v), -dot(r, v), push)
+        cell[SECONDS], cell[OPEN] = width * dot(r, r) / math.sqrt(MU_EARTH * p), sail_opening(segment, r, v, away) > 0.5
+        if segment[THRUST] > 0 and not (segment[SUNLIT_ONLY] and shadow_clearance(r, away) < 0):
+            thrust, _ = law_thrust(segment, r, v)
+            power, per_mu = dot(thrust, v), cell[SECONDS] / MU_EARTH
+            cell[WANTED] = cell[ON] = norm(thrust) > 0.5
+            cell[PITCH], cell[A_CHANGE] = math.atan2(dot(thrust, cross(v, normal)), power), 2 * a * a * power * per_mu
+            bend = blend(1.0, blend(2 * power, r, -dot(r, thrust), v), -dot(r, v), thrust)
             put_vector(cell, E_CHANGE, scale(per_mu, bend))
 
 
@@ -65,17 +63,19 @@ def _obey_engine(cells: Array, min_on: float, min_off: float) -> None:
 
 
 @kernel
-def _fill(legs: Array, states: Array, suns: Array, min_on: float, min_off: float, out: Array) -> None:
+def _fill(segments: Array, states: Array, suns: Array, min_on: float, min_off: float, out: Array) -> None:
     for row in range(len(states)):
-        _follow_law(legs[row], states[row], suns[row], out[row])
+        _follow_law(segments[row], states[row], suns[row], out[row])
         _obey_engine(out[row], min_on, min_off)
 
 
-def thrust_pattern(legs: Array, states: Array, suns: Array, least_s: tuple[float, float], cells: int = 360) -> Array:
+def thrust_pattern(
+    segments: Array, states: Array, suns: Array, least_s: tuple[float, float], cells: int = 360
+) -> Array:
     """pattern[row, cell, column] for the revolution ahead of each state, in equal steps of the true anomaly.
 
     `suns` point to the Sun, and `least_s` is the engine's least time on and off.
     """
     out = np.zeros((len(states), cells, _COLUMNS))
-    _fill(floats(legs), floats(states), floats(suns), float(least_s[0]), float(least_s[1]), out)
+    _fill(floats(segments), floats(states), floats(suns), float(least_s[0]), float(least_s[1]), out)
     return out

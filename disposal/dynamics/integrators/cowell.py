@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.forces.control import DURATION, EXHAUST_SPEED, LEAST_MASS, LEG_SIZE, THRUST
+from disposal.dynamics.forces.control import DURATION, EXHAUST_SPEED, LEAST_MASS, SEGMENT_SIZE, THRUST
 from disposal.dynamics.forces.gauss import frame_along, into
 from disposal.dynamics.forces.tesseral import longitude_origin
 from disposal.dynamics.integrators.cartesian import (
@@ -31,16 +31,16 @@ from disposal.dynamics.integrators.records import (
     STOP,
     ForceModel,
     Track,
-    current_leg,
+    current_segment,
     eccentricity,
-    finish_legs,
+    finish_segments,
     first_sample,
     note_extremes,
     restore_constraints,
     take_samples,
 )
 from disposal.orbits.constants import BREAKUP_ALTITUDE, MOMENT, MU_EARTH, TAU
-from disposal.orbits.elements import SHAPE_SIZE, A, E, J
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, E, J
 from disposal.orbits.vectors import dot, norm, put_vector, vector_at
 from disposal.runtime.compiler.jit import Array, inline, kernel
 
@@ -49,6 +49,7 @@ _NOW, _LAST, _SUM, _PREVIOUS, _SLOPE = range(5)
 
 @inline
 def _osculating_state(cartesian: Array, near_longitude: float, out: Array) -> None:
+    """Write a Cartesian state as vector elements, with its mean longitude unwrapped to lie near a given one."""
     r, v = vector_at(cartesian, POSITION), vector_at(cartesian, VELOCITY)
     a, e, j = osculating(r, v)
     put_vector(out, E, e)
@@ -72,9 +73,13 @@ def _report(model: ForceModel, track: Track, since: float, until: float, rows: A
 
 
 @inline
-def _fly(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: Array, work: Array) -> None:
+def _integrate(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: Array, work: Array) -> None:
+    """Integrate to the end, and average the osculating elements over each revolution on the way.
+
+    `idle` is the segment for an orbit that has none, and `rows` and `work` are room to work in.
+    """
     job, state, outcome, now = track.job, track.state, track.outcome, rows[_NOW]
-    t = reported = opened = leg_start = job[START]
+    t = reported = opened = segment_start = job[START]
     number, period = 0, TAU * math.sqrt(state[A] ** 3 / MU_EARTH)
     _osculating_state(cartesian, state[LONGITUDE], now)
     for c in range(STATE_SIZE):
@@ -84,26 +89,26 @@ def _fly(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: A
         if altitude <= BREAKUP_ALTITUDE:
             outcome[STATUS] = REENTERED
             outcome[MIN_PERIGEE] = min(outcome[MIN_PERIGEE], norm(vector_at(cartesian, POSITION)))
-            for c in range(SHAPE_SIZE):  # the last revolutions are too unlike to carry their trend on
+            for c in range(VECTOR_ELEMENTS_SIZE):  # the last revolutions are too unlike to carry their trend on
                 rows[_SLOPE, c] = 0.0
         elif not (now[A] > 0 and eccentricity(now) < 1):
             outcome[STATUS] = DIVERGED
-        elif not model.real_fall and now[A] * (1 - eccentricity(now)) <= model.floor:
+        elif not model.real_fall and now[A] * (1 - eccentricity(now)) <= model.reentry_radius:
             outcome[STATUS] = REENTERED
-        number, leg_start = current_leg(track.legs, number, leg_start, t, now[MASS])
-        if outcome[STATUS] or t >= job[END] - MOMENT or 0 < len(track.legs) == number:
+        number, segment_start = current_segment(track.segments, number, segment_start, t, now[MASS])
+        if outcome[STATUS] or t >= job[END] - MOMENT or 0 < len(track.segments) == number:
             break
-        leg = track.legs[number] if len(track.legs) else idle
-        step = min(longest_step(model, job, leg, cartesian), job[END] - t, opened + period - t)
+        segment = track.segments[number] if len(track.segments) else idle
+        step = min(longest_step(model, job, segment, cartesian), job[END] - t, opened + period - t)
         if model.real_fall:
-            step = min(step, falling_step(model, job, leg, altitude, cartesian))
-        if len(track.legs):
-            step = min(step, leg_start + leg[DURATION] - t)
-        if leg[THRUST] > 0:
-            step = min(step, max((now[MASS] - leg[LEAST_MASS]) * leg[EXHAUST_SPEED] / leg[THRUST], 1.0))
+            step = min(step, falling_step(model, job, segment, altitude, cartesian))
+        if len(track.segments):
+            step = min(step, segment_start + segment[DURATION] - t)
+        if segment[THRUST] > 0:
+            step = min(step, max((now[MASS] - segment[LEAST_MASS]) * segment[EXHAUST_SPEED] / segment[THRUST], 1.0))
         for c in range(STATE_SIZE):
             rows[_LAST, c] = now[c]
-        advance(model, job, leg, t, step, cartesian, work)
+        advance(model, job, segment, t, step, cartesian, work)
         t += step
         _osculating_state(cartesian, now[LONGITUDE], now)
         for c in range(STATE_SIZE):
@@ -117,7 +122,7 @@ def _fly(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: A
             reported, opened, period = t - period / 2, t, TAU * math.sqrt(state[A] ** 3 / MU_EARTH)
 
     outcome[STOP] = t
-    finish_legs(track.legs, number, t, now[MASS])
+    finish_segments(track.segments, number, t, now[MASS])
     if t > reported:  # the last mean is carried on along its line
         for c in range(STATE_SIZE):
             state[c] += rows[_SLOPE, c] * (t - reported)
@@ -126,17 +131,19 @@ def _fly(model: ForceModel, track: Track, cartesian: Array, idle: Array, rows: A
 
 
 @kernel
-def fly_cowell(model: ForceModel, track: Track, cartesian: Array) -> None:
-    """Fly one orbit from its Cartesian state, which is left as it ends. The track holds its mean state."""
+def propagate_cowell(model: ForceModel, track: Track, cartesian: Array) -> None:
+    """Propagate one orbit from its Cartesian state, which is left as it ends. The track holds its mean state."""
     first_sample(track)
     note_extremes(track.outcome, track.state[A], eccentricity(track.state))
-    _fly(model, track, cartesian, np.zeros(LEG_SIZE), np.zeros((5, STATE_SIZE)), np.zeros((WORK_ROWS, STATE_SIZE)))
+    _integrate(
+        model, track, cartesian, np.zeros(SEGMENT_SIZE), np.zeros((5, STATE_SIZE)), np.zeros((WORK_ROWS, STATE_SIZE))
+    )
 
 
 @kernel
 def sample_states(model: ForceModel, jobs: Array, cartesian: Array, offsets: Array, out: Array) -> None:
     """Positions and velocities at times before and after each job's start, coasting."""
-    idle, work = np.zeros(LEG_SIZE), np.zeros((WORK_ROWS, STATE_SIZE))
+    idle, work = np.zeros(SEGMENT_SIZE), np.zeros((WORK_ROWS, STATE_SIZE))
     for orbit in range(len(jobs)):
         job, state, t = jobs[orbit], cartesian[orbit], 0.0
         for k in range(offsets.shape[1]):

@@ -18,14 +18,13 @@ NEAR_FALL = EARTH_RADIUS + BREAKUP_ALTITUDE + 15.0
 @inline
 def is_down(model: ForceModel, t: float, state: Array) -> bool:
     """Whether a mean orbit has re-entered."""
-    if not perigee(state) <= model.floor:
+    if not perigee(state) <= model.reentry_radius:
         return False
     if not model.real_fall or perigee(state) < EARTH_RADIUS:
         return True
     ephemeris, e, j = model.ephemeris, eccentricity(state), vector_at(state, J)
-    pole = vector_at(
-        ephemeris.rows[int(clip((t - ephemeris.start) / ephemeris.step, 0.0, len(ephemeris.rows) - 1.0))], AXIS
-    )
+    node = int(clip((t - ephemeris.start) / ephemeris.step, 0.0, len(ephemeris.rows) - 1.0))
+    pole = vector_at(ephemeris.rows[node], AXIS)
     sin_latitude, tilt = dot(vector_at(state, E), pole) / (e + 1e-300), 1 - (dot(j, pole) / norm(j)) ** 2
     radius = true_radius(state[A], e, perigee(state), 1.0, sin_latitude, tilt)
     return height(model.air, radius, sin_latitude) <= BREAKUP_ALTITUDE

@@ -32,6 +32,7 @@ def turn_rate(a: Elementwise) -> Elementwise:
 
 
 def precession_of(state: Any, pole: Vector) -> Precession:
+    """The secular rates, in rad/s, at which J2 turns an orbit's node and perigee."""
     j = vector_at(state, J)
     normal, pole = scale(1 / norm(j), j), scale(1 / norm(pole), pole)
     rate, cos_i = turn_rate(state[A]) / dot(j, j) ** 2, dot(normal, pole)
@@ -39,14 +40,17 @@ def precession_of(state: Any, pole: Vector) -> Precession:
 
 
 def turns_in(precession: Precession, elapsed: float) -> Turns:
+    """The cosines and sines of the angles through which the node and the perigee turn in some seconds."""
     return cos_sin(precession.node_rate * elapsed), cos_sin(precession.perigee_rate * elapsed)
 
 
 def _about(axis: Vector, cos: float, sin: float, u: Vector) -> Vector:
+    """Rotate a vector about a unit axis, by Rodrigues's formula."""
     return blend(1.0, blend(cos, u, sin, cross(axis, u)), (1 - cos) * dot(axis, u), axis)
 
 
 def to_fixed_axes(precession: Precession, turns: Turns, state: Any) -> None:
+    """Take a state, in place, from the turning axes to GCRS."""
     e = _about(precession.normal, *turns[1], vector_at(state, E))
     put_vector(state, E, _about(precession.pole, *turns[0], e))
     put_vector(state, J, _about(precession.pole, *turns[0], vector_at(state, J)))

@@ -9,29 +9,29 @@ from disposal.dynamics.forces.control import ENDED, MASS_AT_END, has_ended
 from disposal.dynamics.forces.ephemeris import Ephemeris
 from disposal.dynamics.space_weather.activity import Sun
 from disposal.orbits.constants import MOMENT
-from disposal.orbits.elements import SHAPE_SIZE, A, E, J
+from disposal.orbits.elements import VECTOR_ELEMENTS_SIZE, A, E, J
 from disposal.orbits.vectors import blend, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.compiler.formulas import formula, maximum, minimum, sqrt
 from disposal.runtime.compiler.jit import Array, inline
 
-# A state is a shape, then the mass as a share of that at the start, how long a sail has been open,
+# A state is the vector elements, then the mass as a share of that at the start, how long a sail has been open,
 # and the mean longitude.
-MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(SHAPE_SIZE, SHAPE_SIZE + 4)
+MASS, SAIL_TIME, LONGITUDE, STATE_SIZE = range(VECTOR_ELEMENTS_SIZE, VECTOR_ELEMENTS_SIZE + 4)
 
 # What is asked for one orbit. FUTURE and SUN_WEIGHT are its drawn Sun.
 START, END, CR_AREA_MASS, DRAG_AREA_MASS, FUTURE, SUN_WEIGHT, JOB_SIZE = range(7)
-# What became of it. STEPS counts those taken outside the lanes, which is what makes an orbit costly.
+# What became of it. STEPS counts the variable steps, which are what makes an orbit costly.
 STATUS, STOP, E_MAX, MIN_PERIGEE, MAX_APOGEE, SAMPLES, STEPS, OUTCOME_SIZE = range(8)
 IN_ORBIT, REENTERED, DIVERGED = range(3)
 
 
 class ForceModel(NamedTuple):
-    """What all the orbits of a flight share."""
+    """What all the orbits of a propagation share."""
 
     ephemeris: Ephemeris
     air: Air
     sun: Sun
-    floor: float
+    reentry_radius: float
     """The perigee radius that counts as re-entry or, in a real fall, under which the true height decides."""
     real_fall: bool
     every: float
@@ -45,18 +45,18 @@ class ForceModel(NamedTuple):
 
 
 class Track(NamedTuple):
-    """One orbit's rows of the flight's arrays."""
+    """One orbit's rows of a propagation's arrays."""
 
     job: Array
     state: Array
     outcome: Array
     history: Array
-    legs: Array
+    segments: Array
 
 
 @inline
 def track_at(tracks: Track, k: int) -> Track:
-    return Track(tracks.job[k], tracks.state[k], tracks.outcome[k], tracks.history[k], tracks.legs[k])
+    return Track(tracks.job[k], tracks.state[k], tracks.outcome[k], tracks.history[k], tracks.segments[k])
 
 
 @formula
@@ -79,22 +79,24 @@ def restore_constraints(state: Array) -> None:
 
 
 @inline
-def current_leg(legs: Array, number: int, since: float, t: float, mass: float) -> tuple[int, float]:
-    """Close the legs that are over. Returns the number of the one under way, and when it began."""
-    while number < len(legs) and has_ended(legs[number], t - since, mass):
-        legs[number, ENDED], legs[number, MASS_AT_END] = t, mass
+def current_segment(segments: Array, number: int, since: float, t: float, mass: float) -> tuple[int, float]:
+    """Close the segments that are over. Returns the number of the one under way, and when it began."""
+    while number < len(segments) and has_ended(segments[number], t - since, mass):
+        segments[number, ENDED], segments[number, MASS_AT_END] = t, mass
         number, since = number + 1, t
     return number, since
 
 
 @inline
-def finish_legs(legs: Array, number: int, t: float, mass: float) -> None:
-    for later in range(number, len(legs)):
-        legs[later, ENDED], legs[later, MASS_AT_END] = t, mass
+def finish_segments(segments: Array, number: int, t: float, mass: float) -> None:
+    """Mark the segment under way, and all later ones, as ended at this time and mass."""
+    for later in range(number, len(segments)):
+        segments[later, ENDED], segments[later, MASS_AT_END] = t, mass
 
 
 @inline
 def first_sample(track: Track) -> None:
+    """Record the starting state as the first sample, if a history is kept."""
     if len(track.history):
         for c in range(STATE_SIZE):
             track.history[0, c] = track.state[c]
@@ -103,6 +105,7 @@ def first_sample(track: Track) -> None:
 
 @formula
 def note_extremes(outcome: Array, a: float, e: float) -> None:
+    """Update the greatest eccentricity, the lowest perigee and the highest apogee so far."""
     outcome[E_MAX] = maximum(outcome[E_MAX], e)
     outcome[MIN_PERIGEE] = minimum(outcome[MIN_PERIGEE], a * (1 - e))
     outcome[MAX_APOGEE] = maximum(outcome[MAX_APOGEE], a * (1 + e))
@@ -110,6 +113,7 @@ def note_extremes(outcome: Array, a: float, e: float) -> None:
 
 @inline
 def next_sample(track: Track, every: float) -> float:
+    """The time of the next sample, which is infinite once the history is full."""
     taken = track.outcome[SAMPLES]
     return track.job[START] + taken * every if taken < len(track.history) else math.inf
 
@@ -122,6 +126,7 @@ def on_parabola(before: float, straight: float, after: float, share: float) -> f
 
 @inline
 def between(before: Array, rate: Array, after: Array, step: float, share: float, out: Array) -> None:
+    """Write the state at a share of the way through a step into `out`, by `on_parabola`."""
     for c in range(STATE_SIZE):
         out[c] = on_parabola(before[c], step * rate[c], after[c], share)
 

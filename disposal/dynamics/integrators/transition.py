@@ -4,21 +4,20 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import DOP853
 
 from disposal.dynamics.forces.atmosphere import ALTITUDES, Air, density, height, msis_air, still_air
 from disposal.dynamics.forces.drag import drag_force
 from disposal.dynamics.forces.ephemeris import POLE, positions
 from disposal.dynamics.forces.gravity import oblateness
 from disposal.dynamics.forces.settings import Forces
+from disposal.dynamics.integrators.dop853 import MATRIX, STAGES, WEIGHTS
 from disposal.dynamics.space_weather.activity import Activity, activity_at
 from disposal.dynamics.space_weather.solar import sun_of
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, REENTRY_ALTITUDE
 from disposal.orbits.vectors import Vector, add, blend, cross, dot, norm, put_vector, scale, vector_at
 from disposal.runtime.compiler.jit import Array, floats, inline, kernel
 
-_WEIGHTS = floats(np.vstack([DOP853.A, DOP853.B]))
-_STAGES = len(DOP853.B)
+_WEIGHTS = floats(np.vstack([MATRIX, WEIGHTS]))
 _STEP = 0.1  # radians of the orbit
 _SLOPE_KM = 0.01
 
@@ -33,6 +32,7 @@ class _Model(NamedTuple):
 
 @inline
 def _gravity_change(model: _Model, r: Vector, dr: Vector) -> Vector:
+    """The first-order change of the two-body and J2 acceleration, for a small change `dr` of the position."""
     radius, pole = norm(r), model.pole
     z, dz, stretch = dot(r, pole), dot(dr, pole), dot(r, dr) / radius**2
     central = blend(3 * MU_EARTH * stretch / radius**3, r, -MU_EARTH / radius**3, dr)
@@ -71,7 +71,8 @@ def _rates(model: _Model, rows: Array, out: Array) -> None:
 
 @kernel
 def _coast(model: _Model, rows: Array, offsets: Array, out: Array) -> None:
-    slopes, trial, t = np.empty((_STAGES, len(rows), 6)), rows.copy(), 0.0
+    """Integrate a state and its variations to each of the offsets in seconds, by DOP853. It stops at re-entry."""
+    slopes, trial, t = np.empty((STAGES, len(rows), 6)), rows.copy(), 0.0
     for sample in range(len(offsets)):
         while abs(offsets[sample] - t) > 1e-9:
             radius = norm(vector_at(rows[0], 0))
@@ -79,7 +80,7 @@ def _coast(model: _Model, rows: Array, offsets: Array, out: Array) -> None:
                 return
             longest = _STEP * radius / max(norm(vector_at(rows[0], 3)), math.sqrt(MU_EARTH / radius))
             step = min(max(offsets[sample] - t, -longest), longest)
-            for stage in range(_STAGES):
+            for stage in range(STAGES):
                 _rates(model, trial, slopes[stage])
                 for k in range(len(rows)):
                     for c in range(6):
@@ -97,7 +98,7 @@ def _coast(model: _Model, rows: Array, offsets: Array, out: Array) -> None:
 
 
 class Coast:
-    """Free flight about a date, whose pole and solar activity are held throughout."""
+    """Free motion about a date, whose pole and solar activity are held throughout."""
 
     def __init__(self, epoch: float, j2: bool = True, cd_area_mass: float = 0.0) -> None:
         x, y, z = positions(np.array([epoch / DAY]))[0, POLE : POLE + 3]
@@ -107,14 +108,14 @@ class Coast:
 
     def states(self, state: Array, offsets: Array) -> Array:
         """The states at seconds before or after the one given; NaN from re-entry on."""
-        return self._fly(state[None], offsets)[:, 0]
+        return self._integrate(state[None], offsets)[:, 0]
 
     def transition(self, state: Array, seconds: float) -> tuple[Array, Array]:
         """The state after a time, and its derivative by the state before."""
-        rows = self._fly(np.vstack([state, np.eye(6)]), np.array([seconds]))[0]
+        rows = self._integrate(np.vstack([state, np.eye(6)]), np.array([seconds]))[0]
         return rows[0], rows[1:].T
 
-    def _fly(self, rows: Array, offsets: Array) -> Array:
+    def _integrate(self, rows: Array, offsets: Array) -> Array:
         out = np.full((len(offsets), *rows.shape), np.nan)
         _coast(self._model, floats(rows), floats(offsets), out)
         return out

@@ -25,20 +25,23 @@ BASE_FLUX = 62.0
 
 
 class Sun(NamedTuple):
+    """The tables of solar activity that one propagation reads."""
+
     nominal: Array
     """nominal[month] is an `Activity`."""
     departures: Array
     """departures[future, month]: the logarithms of the factors by which a possible future differs from it."""
     shifts: Array
-    """The same for `low` or `high`, by the year in which a flight starts and the month since that year began."""
+    """The same for `low` or `high`, by the year in which a trajectory starts and the month since that year began."""
     first_year: int
-    """That of the first row of `shifts`, counted from 1957. Flights that start earlier use that row too."""
+    """That of the first row of `shifts`, counted from 1957. Trajectories that start earlier use that row too."""
     active: Activity
     """A high level, by which to judge where drag matters."""
 
 
 @formula
 def months_at(t: Elementwise) -> Elementwise:
+    """The months since the middle of January 1957, at seconds since J2000."""
     return (t - ORIGIN) / MONTH
 
 
@@ -56,7 +59,7 @@ def looped(month: Elementwise, length: int) -> Elementwise:
 
 @inline
 def activity_in(sun: Sun, month: int, start: float, future: float, weight: float) -> Activity:
-    """The activity in a month, for a flight from `start`, with that weight on the departures of one future."""
+    """The activity in a month, for a trajectory from `start`, with that weight on the departures of one future."""
     at = looped(month, len(sun.nominal))
     flux, ap = sun.nominal[at, FLUX], sun.nominal[at, AP]
     if weight == 0 and len(sun.shifts) == 0:
@@ -72,7 +75,7 @@ def activity_in(sun: Sun, month: int, start: float, future: float, weight: float
 
 @inline
 def activity_at(sun: Sun, t: float, start: float, future: float, weight: float) -> Activity:
-    """The same at a time."""
+    """The activity at a time, interpolated between the two months around it by `activity_in`."""
     months = table_months(t)
     month, share = int(months), months % 1
     before, after = activity_in(sun, month, start, future, weight), activity_in(sun, month + 1, start, future, weight)

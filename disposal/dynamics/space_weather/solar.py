@@ -45,11 +45,12 @@ def drawn_suns(forces: Forces, normals: Array, spread: float) -> Array:
     level are the same in every draw; a series with three levels is drawn as if they were its percentiles.
     """
     future = np.minimum(np.floor(FUTURES * ndtr(normals)), FUTURES - 1)
-    return np.column_stack([future, np.full(len(future), spread / REAL_SPREAD * (forces.f107_sfu is None))])
+    weight = spread / REAL_SPREAD if forces.f107_sfu is None else 0.0
+    return np.column_stack([future, np.full(len(future), weight)])
 
 
 def sun_of(forces: Forces, starts: Array) -> Sun:
-    """The Sun for flights that start at those times."""
+    """The Sun for trajectories that start at those times."""
     if forces.f107_sfu is not None:
         return steady_sun((forces.f107_sfu, TYPICAL_AP if forces.ap is None else forces.ap))
     record, series, level = observed(), forces.solar_series, forces.solar_activity
@@ -68,6 +69,7 @@ def sun_of(forces: Forces, starts: Array) -> Sun:
 
 @lru_cache(maxsize=4)
 def steady_sun(activity: Activity) -> Sun:
+    """The tables of a Sun whose activity never changes, in any of its futures."""
     departures = np.zeros((FUTURES, LOOP_MONTHS, 2), np.float32)
     return Sun(floats(activity, (LOOP_MONTHS, 2)), departures, _NO_SHIFTS, 0, activity)
 
@@ -81,7 +83,7 @@ def undated_activity(level: str, years: float) -> Activity:
 
 
 def warn_of_assumed_sun(forces: Forces, start: Array, stop: Array) -> None:
-    """Say where flights through the air needed more of the Sun than the user gave."""
+    """Say where trajectories through the air needed more of the Sun than the user gave."""
     notes, series = [], forces.solar_series
     if len(start) and forces.f107_sfu is not None and forces.ap is None:
         notes.append(f"ap: not given with the constant flux, so {TYPICAL_AP:g} is assumed")
@@ -100,6 +102,7 @@ def warn_of_assumed_sun(forces: Forces, start: Array, stop: Array) -> None:
 
 
 def _departures(activity: Array, nominal: Array) -> Array:
+    """The logarithms of the factors by which an activity differs from the nominal one, above the base flux."""
     base = np.array([BASE_FLUX, 0.0], activity.dtype)
     return np.log(np.maximum(activity - base, 1.0) / np.maximum(nominal.astype(activity.dtype) - base, 1.0))
 
@@ -118,7 +121,7 @@ def _forecast(record: SolarSeries) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=512)
 def _shift(record: SolarSeries, level: str, year: int) -> Array:
-    """How a level departs from the median in the months from the start of a year, for flights that start in it."""
+    """How a level departs from the median in the months from the start of a year, for trajectories that start in it."""
     median, futures = _forecast(record)
     month = 12 * year + np.arange(LOOP_MONTHS)
     at = looped(month, len(median))

@@ -35,6 +35,7 @@ class Cycles(NamedTuple):
 
     @classmethod
     def of(cls, record: Array) -> "Cycles":
+        """Find the minima and the peaks in a monthly record, from its 13-month running mean."""
         smooth = uniform_filter1d(record[:, FLUX], 13)
         lowest = (smooth == minimum_filter1d(smooth, 145)) & (smooth < _QUIET_FLUX + 15)
         minima = np.flatnonzero(lowest[:-_MINIMUM_KNOWN])

@@ -13,8 +13,8 @@ from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.orbits.reading.cells import decimal_mark, parse_epoch, parse_number
 from disposal.risk.conjunctions.conjunction import Conjunction
 from disposal.risk.conjunctions.tracking import TrackedObject
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.errors import InputError, require_choice
-from disposal.runtime.quantities import accepts_quantities
 
 _STATE = {"x": "km", "y": "km", "z": "km", "x_dot": "km/s", "y_dot": "km/s", "z_dot": "km/s"}
 _AXES = ("r", "t", "n", "rdot", "tdot", "ndot")

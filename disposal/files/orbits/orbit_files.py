@@ -16,8 +16,8 @@ from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS
 from disposal.orbits.reading.forms import Notes
 from disposal.orbits.reading.layouts import KEPT_COLUMNS
 from disposal.orbits.reading.reader import Reading, read_records
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.errors import InputError
-from disposal.runtime.quantities import accepts_quantities
 
 
 @accepts_quantities

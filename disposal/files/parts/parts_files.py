@@ -32,8 +32,8 @@ from disposal.files.text import ZIP_MARK, read_bytes, text_of
 from disposal.files.workbooks import read_sheets
 from disposal.orbits.parts import LEAST_LISTED_SHARE, MASS_TOLERANCE, Material, PartsList, material_key
 from disposal.orbits.reading.rows import Record
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.errors import InputError, InputWarning, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 Materials = str | PathLike[str] | Iterable[Material] | None
 _HEADER_SEARCH_ROWS, _LEAST_HEADINGS = 50, 3

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from disposal.dynamics.assumptions import some
 from disposal.dynamics.drag_fit import estimate_drag
-from disposal.dynamics.flight import Body
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.propagation import orbit_on
+from disposal.dynamics.trajectories import Body
 from disposal.orbits.constants import YEAR
 from disposal.orbits.orbit import Epoch, Orbit
 from disposal.orbits.ratios import CD_AREA_MASS

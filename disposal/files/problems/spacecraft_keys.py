@@ -11,8 +11,8 @@ from disposal.missions.settings.mission import Mission
 from disposal.orbits.ratios import CD_AREA_MASS, CR_AREA_MASS, FORCE_COLUMNS, RATIOS, TYPICAL_COEFFICIENTS
 from disposal.orbits.reading.columns import column_named, may_hold, suggestion
 from disposal.orbits.spacecraft import Spacecraft
+from disposal.runtime.checked import plain
 from disposal.runtime.errors import InputError, InputWarning
-from disposal.runtime.quantities import plain
 
 _OWN_AREAS = ("drag_area_m2", "solar_area_m2")
 _SHARED = (

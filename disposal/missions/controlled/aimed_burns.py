@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disposal.dynamics.flight import elements_of_states
+from disposal.dynamics.trajectories import elements_of_states
 from disposal.missions.plans import Plans, intended_burns
 from disposal.missions.propulsion.burn_sequence import Drift, apsis_turn, time_to_pass
 from disposal.missions.propulsion.burns import LEAST_BURN, Burns
@@ -23,8 +23,8 @@ from disposal.orbits.elements import (
     elements_from_state,
     mean_motion,
     perigee_radius,
-    shape_from_state,
     state_at,
+    state_to_vector_elements,
     wrap,
 )
 from disposal.orbits.finite_burns import after_finite_burns, gravity_loss_factor
@@ -220,7 +220,9 @@ def _last_burn(at: Place, state: Array, engine: Chemical, mass_kg: Array, perige
     impulse = size = at.braking_for(perigee)
     for _ in range(_SIZING_STEPS if engine.thrust_n else 0):
         parts, seconds = size[:, None] * [-1.0, 0.0, 0.0], engine.burn_seconds(size, mass_kg)
-        reached = apsides(shape_from_state(after_finite_burns(state, parts, seconds, exhaust_speed(engine.isp_s))))[0]
+        reached = apsides(
+            state_to_vector_elements(after_finite_burns(state, parts, seconds, exhaust_speed(engine.isp_s)))
+        )[0]
         size = size * np.clip(impulse / np.maximum(at.braking_for(reached), LEAST_BURN), 0.5, 1.5)
     return size
 

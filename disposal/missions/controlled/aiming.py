@@ -11,7 +11,7 @@ import erfa
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from disposal.dynamics.forces.gravity import EARTH_SPIN, rotation_angle
+from disposal.dynamics.forces.gravity import rotation_angle
 from disposal.dynamics.integrators.fall import time_to_descend
 from disposal.entry.coast import MEAN_RADIUS_KM, Area, coordinates_deg, distance_to_land_km, place_at
 from disposal.entry.demise import entry_of_ellipse, surviving_pieces
@@ -22,7 +22,7 @@ from disposal.missions.propulsion.splitting import LONGEST_ARC
 from disposal.missions.scenario import Scenario
 from disposal.missions.settings.dispersion import Dispersion
 from disposal.missions.settings.entry_areas import Corners, corners_of
-from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, FLATTENING, TAU
+from disposal.orbits.constants import BREAKUP_ALTITUDE, DAY, EARTH_RADIUS, EARTH_SPIN, FLATTENING, TAU
 from disposal.orbits.elements import (
     ANOMALY,
     ARGP,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight, elements_of_states
+from disposal.dynamics.trajectories import Trajectories, elements_of_states
 from disposal.missions.propulsion.burns import Burns, past_the_moon, within_tank
 from disposal.missions.propulsion.splitting import Pieces
 from disposal.orbits.constants import EARTH_RADIUS, J2, TAU
@@ -19,8 +19,8 @@ from disposal.orbits.elements import (
     mean_from_true,
     mean_motion,
     perigee_radius,
-    shape_from_state,
     state_at,
+    state_to_vector_elements,
     wrap,
 )
 from disposal.orbits.finite_burns import after_finite_burns
@@ -28,7 +28,7 @@ from disposal.orbits.spacecraft import Chemical, exhaust_speed, mass_left
 from disposal.orbits.transfers import ALONG, PLACE, signed
 from disposal.runtime.compiler.jit import Array
 
-Drift = Callable[[Array, Array, Array, Array, Array], Flight]
+Drift = Callable[[Array, Array, Array, Array, Array], Trajectories]
 """Lets some rows coast: their elements, from one time to another, with a share of their mass left."""
 
 
@@ -79,7 +79,7 @@ def make_sequence(
 
         before = state_at(drifted, places[own])
         state = after_finite_burns(before, vectors[rows, k, ALONG:], durations[rows, k], exhaust_speed(engine.isp_s))
-        shape = shape_from_state(state)
+        shape = state_to_vector_elements(state)
         too_high[rows] = past_the_moon(shape)
         made = too_high[rows] == 0
         elements[rows[made]] = elements_from_state(state[made], shape[made])

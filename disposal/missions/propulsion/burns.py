@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from disposal.orbits.constants import MAX_APOGEE_RADIUS
-from disposal.orbits.elements import apsides, elements_from_state, perigee_radius, shape_from_state
+from disposal.orbits.elements import apsides, elements_from_state, perigee_radius, state_to_vector_elements
 from disposal.orbits.transfers import ALONG, PLACE, state_after, time_to_reach
 from disposal.runtime.compiler.jit import Array
 
@@ -72,7 +72,7 @@ def make_burns(elements: Array, t: Array, burns: Array, floor: float, tank: Arra
     for k in range(sizes.shape[1]):
         sizes[perigee_radius(elements) <= floor, k] = 0.0
         state = state_after(elements, burns[:, k])
-        shape = shape_from_state(state)
+        shape = state_to_vector_elements(state)
         too_high += past_the_moon(shape) * (sizes[:, k] > 0)
         made = (sizes[:, k] > 0) & (too_high == 0)
         t = t + made * time_to_reach(elements, burns[:, k, PLACE])

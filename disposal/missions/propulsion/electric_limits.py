@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight, elements_of_states
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.ephemeris import SUN, circular_sun
 from disposal.dynamics.forces.thrust_pattern import ON, SECONDS, WANTED, thrust_pattern
+from disposal.dynamics.trajectories import Trajectories, elements_of_states
 from disposal.orbits.constants import DAY, TAU
 from disposal.orbits.elements import ECC, SMA, mean_from_true, mean_motion, state_from_elements
 from disposal.orbits.spacecraft import Electric
@@ -23,13 +23,13 @@ def rough_suns(seconds: Array) -> Array:
     return circular_sun(seconds / DAY)[:, SUN : SUN + 3]
 
 
-def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
-    """legs[design, k] with the arcs of the two-arc law narrowed until the engine can fly them on these orbits.
+def fit_arcs(segments: Array, engine: Electric, elements: Array) -> Array:
+    """segments[design, k] with the arcs of the two-arc law narrowed until the engine can fly them on these orbits.
 
     An arc that is then too short for the engine is left out.
     """
     e, period = elements[:, ECC, None], TAU / mean_motion(elements[:, SMA, None])
-    half_widths = np.moveaxis(np.abs(legs[..., _ARCS]), -1, 0)
+    half_widths = np.moveaxis(np.abs(segments[..., _ARCS]), -1, 0)
 
     def shares(factor: Array) -> Array:
         low, high = (factor * half_widths).clip(0, np.pi / 2)
@@ -42,7 +42,7 @@ def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
         within_duty = (engine.duty_cycle == 1) | (1 - off <= engine.duty_cycle * (1 - _MARGIN))
         return within_duty & (rested | (off < 1e-9) | (engine.min_off_s == 0))
 
-    high = np.ones(legs.shape[:2])
+    high = np.ones(segments.shape[:2])
     low = 1.0 * fits(high)
     for _ in range(14):
         middle = (low + high) / 2
@@ -50,31 +50,33 @@ def fit_arcs(legs: Array, engine: Electric, elements: Array) -> Array:
         low, high = np.where(good, middle, low), np.where(good, high, middle)
     own = shares(low)
     kept = (own * period >= engine.min_on_s * (1 + _MARGIN)) | (own.sum(axis=0) > 1 - 1e-9)
-    legs = legs.copy()
-    legs[..., _ARCS] *= np.moveaxis(low * kept, 0, -1)
-    return legs
+    segments = segments.copy()
+    segments[..., _ARCS] *= np.moveaxis(low * kept, 0, -1)
+    return segments
 
 
-def engine_use(active: Flight, start: Array, engine: Electric) -> tuple[Array, Array]:
+def engine_use(active: Trajectories, start: Array, engine: Electric) -> tuple[Array, Array]:
     """Along each flight: the largest share of a revolution with the engine on, and the share of the law's thrust that
     falls in arcs or after gaps too short for the engine."""
     count, rows = len(start), np.arange(len(start))[:, None]
-    ends, thrusting = active.legs[..., control.ENDED], active.legs[..., control.THRUST] > 0
+    ends, thrusting = active.segments[..., control.ENDED], active.segments[..., control.THRUST] > 0
     last = np.where(thrusting, ends, active.start[:, None]).max(axis=1)
     times = np.linspace(active.start, last, _ORBITS_CHECKED, axis=1)
     elements = np.repeat(start[:, None], _ORBITS_CHECKED, axis=1)
     if active.every:
         samples = np.minimum(np.rint((times - active.start[:, None]) / active.every), active.samples[:, None] - 1)
         elements = elements_of_states(active.history[rows, samples.astype(int)])
-    legs = active.legs[rows, (times[..., None] > ends[:, None, :-1]).sum(axis=-1)].reshape(-1, control.LEG_SIZE)
+    segments = active.segments[rows, (times[..., None] > ends[:, None, :-1]).sum(axis=-1)].reshape(
+        -1, control.SEGMENT_SIZE
+    )
     states = state_from_elements(elements).reshape(-1, 6)
-    pattern = thrust_pattern(legs, states, rough_suns(times.ravel()), engine.least_seconds)
+    pattern = thrust_pattern(segments, states, rough_suns(times.ravel()), engine.least_seconds)
     weights = pattern[..., SECONDS] / pattern[..., SECONDS].sum(axis=1, keepdims=True)
     wanted, on = (np.nan_to_num((weights * pattern[..., part]).sum(axis=1)).reshape(count, -1) for part in (WANTED, ON))
     return on.max(axis=1), (wanted - on).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1e-12)
 
 
-def usable_share(ideal: Flight, start: Array, engine: Electric) -> Array:
+def usable_share(ideal: Trajectories, start: Array, engine: Electric) -> Array:
     """The share of its thrust that an engine gives, on average, under the laws of some flights with an ideal one.
 
     The engine rests evenly over a law's arcs, for as much as the most demanding revolution needs. Shorter arcs in the

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from disposal.dynamics.flight import Body, OpenSail
 from disposal.dynamics.sails import radius_of_pressure
 from disposal.dynamics.space_weather.activity import Activity
 from disposal.dynamics.space_weather.solar import sun_of
+from disposal.dynamics.trajectories import Body, OpenSail
 from disposal.missions.plans import Plans, Values
 from disposal.missions.scenario import Scenario
 from disposal.orbits.constants import MOMENT, YEAR

@@ -6,12 +6,23 @@ which at GEO can move the perigee by tens of km.
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
 from disposal.dynamics.forces import control
 from disposal.dynamics.forces.thrust_pattern import A_CHANGE, E_CHANGE, ON, SECONDS, WANTED, thrust_pattern
+from disposal.dynamics.trajectories import Trajectories
 from disposal.missions.propulsion.electric_limits import rough_suns
 from disposal.orbits.constants import TAU
-from disposal.orbits.elements import ANOMALY, ARGP, SHAPE_SIZE, SMA, A, E, J, mean_motion, shifted, state_from_elements
+from disposal.orbits.elements import (
+    ANOMALY,
+    ARGP,
+    SMA,
+    VECTOR_ELEMENTS_SIZE,
+    A,
+    E,
+    J,
+    mean_motion,
+    shifted,
+    state_from_elements,
+)
 from disposal.orbits.spacecraft import Electric
 from disposal.orbits.transfers import signed
 from disposal.runtime.compiler.jit import Array
@@ -23,7 +34,7 @@ _TIME, _ON_TIME, _E, _A = 0, 1, slice(2, 5), 5
 
 
 def with_last_arcs(
-    active: Flight, start: Array, final: Array, mass_share: Array, engine: Electric
+    active: Trajectories, start: Array, final: Array, mass_share: Array, engine: Electric
 ) -> tuple[Array, Array, Array]:
     """Correct an averaged trajectory's end for the arcs of thrust that really fit into its revolutions.
 
@@ -34,23 +45,23 @@ def with_last_arcs(
     angle = span * (mean_motion(start[:, SMA]) + mean_motion(final[:, SMA])) / 2
     angle += signed((final - start)[:, ARGP:].sum(axis=1) - angle)  # from the node, as the laws count
     is_short = (span > 0) & (angle < TAU * MOST_REVOLUTIONS) & ~active.reentered & ~active.diverged
-    rows = np.flatnonzero(is_short & active.legs[..., control.THRUST].any(axis=1))
+    rows = np.flatnonzero(is_short & active.segments[..., control.THRUST].any(axis=1))
     if not len(rows):
         return final, active.stop, mass_share
     final, stop, mass_share = final.copy(), active.stop.copy(), mass_share.copy()
     orbit, rate, since = final[rows], angle[rows] / span[rows], active.start[rows]
-    change, delay, spent = np.zeros((len(rows), SHAPE_SIZE)), np.zeros(len(rows)), np.zeros(len(rows))
-    for leg in np.moveaxis(active.legs[rows], 1, 0):
+    change, delay, spent = np.zeros((len(rows), VECTOR_ELEMENTS_SIZE)), np.zeros(len(rows)), np.zeros(len(rows))
+    for segment in np.moveaxis(active.segments[rows], 1, 0):
         there = orbit.copy()
         there[:, ANOMALY] += rate * (since + delay - stop[rows])
-        pattern = thrust_pattern(leg, state_from_elements(there), rough_suns(since), engine.least_seconds)
-        by_delta_v = leg[:, control.MASS_AT_END] <= leg[:, control.LEAST_MASS] + 1e-8
-        error = _averaging_error(pattern, rate * (leg[:, control.ENDED] - since) / TAU, by_delta_v, engine.min_on_s)
-        acceleration = leg[:, control.THRUST] / leg[:, control.MASS_AT_END]
+        pattern = thrust_pattern(segment, state_from_elements(there), rough_suns(since), engine.least_seconds)
+        by_delta_v = segment[:, control.MASS_AT_END] <= segment[:, control.LEAST_MASS] + 1e-8
+        error = _averaging_error(pattern, rate * (segment[:, control.ENDED] - since) / TAU, by_delta_v, engine.min_on_s)
+        acceleration = segment[:, control.THRUST] / segment[:, control.MASS_AT_END]
         change[:, E:J] += acceleration[:, None] * error[:, _E]
         change[:, A] += acceleration * error[:, _A]
-        spent += error[:, _ON_TIME] * leg[:, control.THRUST] / np.maximum(leg[:, control.EXHAUST_SPEED], 1e-9)
-        delay, since = delay + error[:, _TIME], leg[:, control.ENDED]
+        spent += error[:, _ON_TIME] * segment[:, control.THRUST] / np.maximum(segment[:, control.EXHAUST_SPEED], 1e-9)
+        delay, since = delay + error[:, _TIME], segment[:, control.ENDED]
     delay = delay.clip(min=0)  # one that is done early coasts to the averaged flight's end
     orbit[:, ANOMALY] += mean_motion(orbit[:, SMA]) * delay
     final[rows] = shifted(orbit, change)

@@ -42,10 +42,12 @@ def guard(text: str) -> str:
 
 
 def unguard(text: str) -> str:
+    """Take off the apostrophe that `guard` puts on."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _tidy(cell: str) -> str:
+    """A number's text without the spaces that group its digits, and with a plain minus sign."""
     return _SPACES.sub("", cell.strip()).replace("−", "-")
 
 
@@ -54,8 +56,10 @@ def cell_text(value: Any) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, float | np.floating):
+        if math.isnan(value):
+            return ""
         text = repr(float(value))
-        return "" if math.isnan(value) else text + "0" if _MAYBE_THOUSANDS.fullmatch(text) else text
+        return text + "0" if _MAYBE_THOUSANDS.fullmatch(text) else text
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if hasattr(value, "jd1"):  # astropy's Time
@@ -125,6 +129,7 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
 
 
 def date_of_days(days: float, count: str) -> datetime:
+    """The date that a count of days stands for. `count` is one of the DAY_COUNTS."""
     since_2000 = days - DAY_COUNTS[count]
     if not -16_000 < since_2000 < 190_000:
         raise ValueError(f"{days:.12g} is no {count.upper()} of the space age")
@@ -138,6 +143,10 @@ def is_bare_mjd(cell: str) -> bool:
 
 
 def parse_epoch(cell: str, day_first: bool | None = None) -> datetime:
+    """The UTC date in a cell: ISO 8601, a decimal year, a Julian date, a day of the year, or a date in words.
+
+    `day_first` is the order that the file's other dates prove. Without it, a date such as 03/04/2030 is refused.
+    """
     if _PLAIN_DATE.fullmatch(cell):
         with suppress(ValueError):  # nearly every date of a large file is plain
             return datetime.fromisoformat(cell)
@@ -183,6 +192,8 @@ def parse_epoch(cell: str, day_first: bool | None = None) -> datetime:
 
 
 def _parse_in_words(text: str, cell: str) -> datetime:
+    """Read a date such as "31 Jan 2030". It must have a day, a month and a year of four digits."""
+
     def offset(zone: str | None, seconds: int | None) -> int | None:
         if zone and seconds is None:
             raise ValueError(zone)

@@ -144,6 +144,7 @@ def field_key(name: str) -> str:
 
 
 def _words(text: str) -> str:
+    """A heading as lower-case words with underscores between them, and with its symbols spelt out."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
     for symbol, word in _SYMBOLS.items():
         text = text.replace(symbol, f" {word} ")
@@ -166,6 +167,7 @@ def _keys(words: list[str]) -> list[str]:
 
 @lru_cache(4096)
 def column_named(heading: str) -> Column | None:
+    """What a heading means, with its unit and frame, or None if it is not known."""
     words = _words(heading[:100]).split("_")
     frame = next(filter(None, map(frame_named, words[1:])), None)
     words = words[:1] + [word for word in words[1:] if not frame_named(word) and word != "eci"]
@@ -201,7 +203,8 @@ def may_hold(key: str, unused: Iterable[str]) -> str | None:
                 return heading
         elif not (is_angle and re.search(_NO_ANGLE, words)):
             signs = [other for other, sign in _SIGNS.items() if re.search(sign, words)]
-            near = _MISSPELT.get(lookalike(words.removesuffix(f"_{last}" * (last in _UNITS)), _MISSPELT) or "")
+            without_unit = words.removesuffix(f"_{last}") if last in _UNITS else words
+            near = _MISSPELT.get(lookalike(without_unit, _MISSPELT) or "")
             if key in signs or (not signs and key == near):
                 return heading
             if not signs and not near and last in _ANGLE:

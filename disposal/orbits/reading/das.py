@@ -45,6 +45,7 @@ _NO_DATE = (
 
 @lru_cache(64)
 def is_das(headings: tuple[str, ...]) -> bool:
+    """Whether the headings are those of one of DAS's tables."""
     plain = set(map(field_key, headings))
     return bool(plain & _OWN_HEADINGS) and bool(plain & {"final_mass_kg", "final_area_to_mass_m_2_kg"})
 
@@ -91,6 +92,7 @@ def translated(records: list[Record], before_disposal: bool) -> list[Record]:
 
 
 def _as_ours(row: Row, before_disposal: bool) -> Record:
+    """One row of DAS under our names, with the orbit in which it is left or, `before_disposal`, that of its mission."""
     if not has_date(row.layout.headings):
         raise InputError(_NO_DATE)
     years, final_kg = row.number("years_to_disposal", 0.0), row.number("final_mass_kg", math.nan)

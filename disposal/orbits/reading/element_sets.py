@@ -31,6 +31,7 @@ def _require_sgp4(ephemeris_type: float) -> None:
 
 
 def from_tle(first: str, second: str) -> Satrec:
+    """Check two TLE lines, and give them to SGP4."""
     # The compiled parser reads whatever it is given, so a shifted column must be caught here.
     for number, (line, layout) in enumerate(zip((first, second), _LAYOUTS), 1):
         if not (line.isascii() and layout.match(line)):
@@ -54,7 +55,7 @@ def from_tle(first: str, second: str) -> Satrec:
 
 
 def from_omm(row: Row, epoch: datetime) -> Satrec:
-    """sgp4's own reader takes neither dialects nor long numbers."""
+    """Check an OMM's fields, and give them to SGP4, whose own reader takes neither dialects nor long numbers."""
     if (theory := row.text("mean_element_theory").upper()) not in _SGP4_THEORIES:
         raise InputError(f"this OMM is for {theory}; only SGP4 is read")
     if (frame := row.text("frame").upper()) not in ("", "TEME"):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from disposal.orbits.constants import EARTH_RADIUS, YEAR
-from disposal.orbits.element_sets import epoch_of, fly_revolution
-from disposal.orbits.elements import elements_from_state, mean_from_true, shape_from_state, state_from_elements
+from disposal.orbits.element_sets import epoch_of, sample_revolution
+from disposal.orbits.elements import elements_from_state, mean_from_true, state_from_elements, state_to_vector_elements
 from disposal.orbits.frames import require_frame, state_in_gcrs
 from disposal.orbits.orbit import ELEMENT_COLUMNS, Orbit, element_columns
 from disposal.orbits.planning import local_hours, node_at_local_time, size_and_eccentricity
@@ -49,7 +49,7 @@ def read_row(row: Row, notes: Notes) -> dict[str, Any]:
         found["years_to_disposal"] = _years_to_disposal(row, found["epoch"])
     if form in ("tle", "omm"):
         satellite = satellite if form == "tle" else from_omm(row, found["epoch"])
-        return found | {"bstar": satellite.bstar, "revolution": fly_revolution(satellite)}
+        return found | {"bstar": satellite.bstar, "revolution": sample_revolution(satellite)}
     elements: dict[str, Any] = (
         _from_state(row, found["epoch"], notes) if form == "state" else _from_elements(row, found, notes)
     )
@@ -61,6 +61,7 @@ def read_row(row: Row, notes: Notes) -> dict[str, Any]:
 
 
 def _years_to_disposal(row: Row, epoch: datetime) -> float:
+    """The years from the orbit's epoch to the row's `mission_end`."""
     if row.text("years_to_disposal"):
         raise InputError(f"{row.label('mission_end')}: give either it or {row.label('years_to_disposal')}, not both")
     if (end := row.date("mission_end")) < epoch:
@@ -85,6 +86,7 @@ def _amounts(row: Row, notes: Notes) -> dict[str, float]:
 
 
 def _amount(row: Row, key: str) -> float:
+    """One of the numbers beside the orbit, with a flag as 0 or 1, and NaN for an empty cell."""
     if key in FLAGS:
         return float(row.flag(key)) if row.text(key) else math.nan
     value = row.number(key, math.nan)
@@ -112,8 +114,8 @@ def _from_state(row: Row, epoch: datetime, notes: Notes) -> dict[str, float]:
         notes["no frame is named, so the states are taken to be in GCRF; add a column `frame`"] = AssumptionWarning
     with np.errstate(all="ignore"):
         state = state_in_gcrs(given, frame or "GCRF", date)
-        shape = shape_from_state(state)
-    if not (np.linalg.norm(shape[:3]) < 1 - 1e-9 and shape[-1] > 0):
+        vectors = state_to_vector_elements(state)
+    if not (np.linalg.norm(vectors[:3]) < 1 - 1e-9 and vectors[-1] > 0):
         raise InputError("the state is on no closed orbit; are the units km and km/s, and is the frame right?")
     if frame != "ITRF" and any(map(row.text, _ELEMENT_TOLERANCES)):
         own = _elements_at(given)
@@ -164,6 +166,7 @@ def _node(row: Row, epoch: datetime, notes: Notes) -> float | None:
 
 
 def _node_by_time(row: Row, key: str, epoch: datetime) -> float:
+    """The right ascension of the ascending node in degrees, from the local time of either node."""
     try:
         hours = local_hours(row.text(key), in_hours=bool(row.layout.columns[key].unit))
     except ValueError as error:

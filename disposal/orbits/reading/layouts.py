@@ -48,6 +48,8 @@ _OUR_TABLES = ({"strategy", "variant", "delta_v_m_s"}, {"size_m", "delta_v_m_s",
 
 @dataclass(frozen=True)
 class Layout:
+    """What the headings of a table mean."""
+
     form: str
     """tle, omm, state or elements."""
     places: dict[str, int]
@@ -64,6 +66,7 @@ class Layout:
     """Whether it is a table of results that we wrote, whose other columns need no mention."""
 
     def first(self, keys: tuple[str, ...]) -> str | None:
+        """The first of some keys that the table has, if it has any."""
         return next(filter(self.places.__contains__, keys), None)
 
 
@@ -129,6 +132,7 @@ def _columns(headings: tuple[str, ...], plain: list[str]) -> list[tuple[int, Col
 
 
 def _form(keys: set[str], plain: set[str], message: str | None) -> str:
+    """Which form of orbit the keys give: tle, omm, state or elements."""
     if message:
         return "omm" if message == "OMM" else "state"
     if "tle_line2" in keys and "mean_motion" not in keys:

@@ -25,9 +25,9 @@ from disposal.orbits.reading.columns import ANOMALIES, field_key
 from disposal.orbits.reading.forms import Notes, read_row
 from disposal.orbits.reading.layouts import EPOCHS, KEPT_COLUMNS, Layout, layout_of
 from disposal.orbits.reading.rows import Record, Row
+from disposal.runtime.checked import plain
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import AssumptionWarning, InputError, InputWarning
-from disposal.runtime.quantities import plain
 
 OPTIONAL_ANGLES = ("argp_deg", "mean_anomaly_deg")
 _VOTING_ROWS = 1000
@@ -110,6 +110,7 @@ def read_records(
 
 
 def _reject(record: Record, error: InputError, skipping: str | None) -> None:
+    """Refuse a bad record or, if bad rows of the source are being skipped, warn of it."""
     if skipping is None:
         raise InputError(f"{record.where}: {error}" if record.where else str(error)) from None
     warnings.warn(f"{skipping}: {record.where}: skipped: {error}", InputWarning, stacklevel=6)

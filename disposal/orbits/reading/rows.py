@@ -69,6 +69,7 @@ class Row:
         return self.record.cells
 
     def label(self, key: str) -> str:
+        """A key's heading, as the file spells it."""
         return (self.record.labels or self.layout.headings)[self.layout.places[key]]
 
     def text(self, key: str) -> str:
@@ -76,11 +77,13 @@ class Row:
         return "" if place is None else self.record.cells[place].strip()
 
     def missing(self, key: str) -> InputError:
+        """The error for a key that the row lacks, which points to any column that may hold it."""
         close = may_hold(key, self.layout.unused)
         name = _CCSDS_NAMES.get(key, key) if self.layout.is_standard else key
         return InputError(f"{name}: is missing" + (f"; {suggestion(key, close)}" if close else ""))
 
     def number(self, key: str, default: float | None = None) -> float:
+        """A key's number in our unit. Without a `default`, a missing or empty cell is an error."""
         try:
             value = parse_number(self.record.cells[self.layout.places[key]], self.mark, self.record.point_may_group)
             return value * (self.layout.columns[key].scale or 1)
@@ -98,6 +101,7 @@ class Row:
             raise InputError(f"{self.label(key)}: {error}") from None
 
     def norad(self) -> int | None:
+        """The catalogue number, which may be in the Alpha-5 form, or None if the cell is empty."""
         if not (cell := self.text("norad")):
             return None
         if cell.isdecimal() and len(cell) < 12:

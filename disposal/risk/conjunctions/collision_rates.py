@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from disposal.dynamics.conversions import mean_table, norad_column
-from disposal.orbits.elements import shape_from_elements
+from disposal.orbits.elements import to_vector_elements
 from disposal.orbits.orbit import Orbits, elements_of
 from disposal.risk.conjunctions.cube import CELL_HEIGHT_KM, CELL_WIDTH_KM, Cells, random_keys, sample_encounters
 from disposal.risk.populations.population import from_catalogue, objects_in_orbit
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import require_range
 from disposal.runtime.parallel.threads import map_slices
-from disposal.runtime.quantities import accepts_quantities
 
 _PLACES_PER_SLICE = 200_000
 
@@ -44,11 +44,11 @@ def collision_rates(
     require_range("cell_width_km", cell_width_km, 1, 3000)
     require_range("seed", seed, 0, 2**62)
     table = objects_in_orbit(mean_table(orbits))
-    count, objects, shapes = len(table), from_catalogue(table), shape_from_elements(elements_of(table))
+    count, objects, vector_elements = len(table), from_catalogue(table), to_vector_elements(elements_of(table))
     keys, cells = random_keys(count, np.random.default_rng(seed)), Cells(cell_height_km, cell_width_km)
 
     def work(part: slice) -> tuple[Array, Array, Array]:
-        found = sample_encounters(shapes, keys, part.start, part.stop - part.start, cells)
+        found = sample_encounters(vector_elements, keys, part.start, part.stop - part.start, cells)
         own, other = np.concatenate([found.first, found.second]), np.concatenate([found.second, found.first])
         rate = np.tile(found.flux, 2) * np.pi * (objects.radius_m[own] + objects.radius_m[other]) ** 2
         # Snapshots are independent, but the pairs in one are not.

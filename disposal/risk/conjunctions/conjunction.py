@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from disposal.orbits.constants import EARTH_RADIUS, TAU
-from disposal.orbits.elements import apsides, mean_motion, shape_from_state
+from disposal.orbits.elements import apsides, mean_motion, state_to_vector_elements
 from disposal.orbits.epochs import to_utc
 from disposal.risk.conjunctions.curvature import curved_probability
 from disposal.risk.conjunctions.foster import foster_probability
@@ -20,10 +20,9 @@ from disposal.risk.conjunctions.tracking import (
     seconds_to,
     state_of,
 )
-from disposal.runtime.checked import Checked
+from disposal.runtime.checked import Checked, accepts_quantities
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.errors import InputError, require_range
-from disposal.runtime.quantities import accepts_quantities
 
 MIN_RADIUS_M, MAX_RADIUS_M = 1e-3, 1e5
 # An encounter is short if passing from -5σ to 5σ takes under this share of a revolution,
@@ -79,13 +78,15 @@ class Conjunction(Checked):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt the probability."""
-        indefinite = [
+        doubts = list(self.notes)
+        doubts += [
             f"the position covariance of {body.name} is not positive definite"
             for body in (self.first, self.second)
             if not _is_positive_definite(np.array(body.covariance_rtn)[:3, :3])
         ]
-        doubt = self._why_not_short() if _is_positive_definite(self._covariance()) else None
-        return (*self.notes, *indefinite, *([f"the short-encounter assumption fails: {doubt}"] if doubt else []))
+        if _is_positive_definite(self._covariance()) and (reason := self._why_not_short()):
+            doubts.append(f"the short-encounter assumption fails: {reason}")
+        return tuple(doubts)
 
     def _relative(self) -> list[Array]:
         return np.split(state_of(self.second) - state_of(self.first), 2)
@@ -94,6 +95,7 @@ class Conjunction(Checked):
         return (inertial_covariance(self.first) + inertial_covariance(self.second))[:3, :3]
 
     def _why_not_short(self) -> str | None:
+        """Why the encounter is not short and straight, in words for the user, or None if it is."""
         velocity, radius = self._relative()[1], self.radius_m / 1e3
         seconds = 2 * _SIGMAS / np.sqrt(velocity @ np.linalg.solve(self._covariance(), velocity))
         seconds += 2 * radius / np.linalg.norm(velocity)
@@ -114,6 +116,7 @@ class Conjunction(Checked):
 
 
 def _is_positive_definite(covariance: Array) -> bool:
+    """Whether a covariance is, beyond round-off. It is scaled to correlations first, so units do not matter."""
     variances = covariance.diagonal()
     if (variances <= 0).any():
         return False
@@ -153,7 +156,7 @@ def find_conjunctions(
         raise InputError("end: is before start")
     for body in bodies:
         seconds_to(body, first_time + span)  # refuses a window that ends too far away
-    perigee = max(min(float(apsides(shape_from_state(state_of(body)))[0]) for body in bodies), EARTH_RADIUS)
+    perigee = max(min(float(apsides(state_to_vector_elements(state_of(body)))[0]) for body in bodies), EARTH_RADIUS)
     times = np.linspace(0, span, int(span * mean_motion(perigee) / _SEARCH_STEP) + 2)
     coasts = [coast_of(body, j2) for body in bodies]
     paths = [coast.states(state_of(body), seconds_to(body, first_time) + times) for coast, body in zip(coasts, bodies)]

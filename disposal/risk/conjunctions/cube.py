@@ -3,6 +3,8 @@
 A pair in a cell of volume dU passes at the rate v / dU for each unit of cross-section. Cells here follow
 the sphere, and may be wider than they are high: shells are thin in radius and smooth around it, so a flat
 cell finds thousands of times more pairs than a cube of its height, with no more blur of the shells.
+
+The source is Liou, Kessler, Matney and Stansbery (2003). Lengths are in km, and fluxes per m² and year.
 """
 
 import math
@@ -63,6 +65,7 @@ def scramble(x: np.uint64) -> np.uint64:
 
 @inline
 def _fraction(bits: np.uint64) -> float:
+    """A number from 0 to 1, made of the top 40 of some random bits."""
     return np.int64(bits >> np.uint64(24)) / 2.0**40
 
 
@@ -80,8 +83,9 @@ def _anomaly(bits: np.uint64, e: float) -> tuple[float, float]:
 
 
 @inline
-def _put_ellipse(shape: Array, ellipse: Array) -> None:
-    e, j = vector_at(shape, E), vector_at(shape, J)
+def _put_ellipse(vectors: Array, ellipse: Array) -> None:
+    """Write an orbit's axes and size in the form from which `_state` is quickest."""
+    e, j = vector_at(vectors, E), vector_at(vectors, J)
     normal, ecc = scale(1 / norm(j), j), norm(e)
     if ecc < 1e-9:  # any direction in the plane will do
         e = cross(normal, (1.0, 0.0, 0.0) if abs(normal[0]) < 0.7 else (0.0, 1.0, 0.0))
@@ -89,11 +93,12 @@ def _put_ellipse(shape: Array, ellipse: Array) -> None:
     ahead = scale(1 / norm(ahead), ahead)
     put_vector(ellipse, _PERIGEE, cross(ahead, normal))
     put_vector(ellipse, _AHEAD, ahead)
-    ellipse[_SMA], ellipse[_ECCENTRICITY], ellipse[_ETA] = shape[A], ecc, math.sqrt(1 - ecc * ecc)
+    ellipse[_SMA], ellipse[_ECCENTRICITY], ellipse[_ETA] = vectors[A], ecc, math.sqrt(1 - ecc * ecc)
 
 
 @inline
 def _state(ellipses: Array, k: int, cos: float, sin: float) -> tuple[Vector, Vector]:
+    """The position and velocity on the k-th ellipse, from the cosine and sine of the eccentric anomaly."""
     a, e, eta = ellipses[k, _SMA], ellipses[k, _ECCENTRICITY], ellipses[k, _ETA]
     perigee, ahead = vector_at(ellipses[k], _PERIGEE), vector_at(ellipses[k], _AHEAD)
     speed = math.sqrt(MU_EARTH / a) / (1 - e * cos)
@@ -127,17 +132,19 @@ def _cell_at(r: Vector, radius: float, cells: Cells, radial_shift: float, longit
 
 
 @kernel
-def _find_pairs(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Cells, pairs: Array) -> int:
+def _find_pairs(
+    vector_elements: Array, keys: Array, seed: np.uint64, snapshots: int, cells: Cells, pairs: Array
+) -> int:
     """Fill in as many pairs as there is room for, and count them all."""
     count, found = len(keys), 0
     ellipses = np.empty((count, _ELLIPSE_SIZE))
     for k in range(count):
-        _put_ellipse(shapes[k], ellipses[k])
-    slots = 64
-    while slots < 4 * count:
-        slots *= 2
-    # A hash table of the occupied cells, with a chain of objects from each slot.
-    heads, links, cell_of = np.empty(slots, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
+        _put_ellipse(vector_elements[k], ellipses[k])
+    buckets = 64
+    while buckets < 4 * count:
+        buckets *= 2
+    # A hash table of the occupied cells, with a chain of objects from each bucket.
+    heads, links, cell_of = np.empty(buckets, np.int32), np.empty(count, np.int32), np.empty(count, np.int64)
     for snapshot in range(snapshots):
         heads.fill(-1)
         salt = scramble(seed + np.uint64(snapshot))
@@ -151,9 +158,9 @@ def _find_pairs(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cel
             r, v = _state(ellipses, k, cos, sin)
             cell, volume = _cell_at(r, radius, cells, radial_shift, longitude_shift)
             cell_of[k] = cell
-            slot = scramble(np.uint64(cell)) & np.uint64(slots - 1)
-            other = links[k] = heads[slot]
-            heads[slot] = k
+            bucket = scramble(np.uint64(cell)) & np.uint64(buckets - 1)
+            other = links[k] = heads[bucket]
+            heads[bucket] = k
             while other >= 0:
                 if cell_of[other] == cell:
                     if found < len(pairs):
@@ -173,9 +180,12 @@ def _find_pairs(shapes: Array, keys: Array, seed: np.uint64, snapshots: int, cel
     return found
 
 
-def sample_encounters(shapes: Array, keys: Array, seed: int, snapshots: int, cells: Cells) -> Encounters:
-    """An object's places depend only on its key and the seed, so it keeps them whatever else is in orbit."""
-    arguments = floats(shapes), keys.astype(np.uint64), np.uint64(seed), snapshots, Cells(*map(float, cells))
+def sample_encounters(vector_elements: Array, keys: Array, seed: int, snapshots: int, cells: Cells) -> Encounters:
+    """Find the pairs that share a cell in each of some snapshots.
+
+    An object's places depend only on its key and the seed, so it keeps them whatever else is in orbit.
+    """
+    arguments = floats(vector_elements), keys.astype(np.uint64), np.uint64(seed), snapshots, Cells(*map(float, cells))
     pairs = np.empty((4096 + 4 * len(keys), _PAIR_SIZE))
     found = _find_pairs(*arguments, pairs)
     if found > MAX_PAIRS:

@@ -42,7 +42,10 @@ class _Ellipse:
 
 
 def curved_probability(first: TrackedObject, second: TrackedObject, radius_km: float) -> float | None:
-    """None if no likeliest collision is found, as for neighbours that drift side by side."""
+    """The probability of collision on curved orbits.
+
+    It is None if no likeliest collision is found, as for neighbours that drift side by side.
+    """
     with np.errstate(all="ignore"):
         try:
             return _relinearise([_Ellipse(first), _Ellipse(second)], radius_km)
@@ -51,6 +54,7 @@ def curved_probability(first: TrackedObject, second: TrackedObject, radius_km: f
 
 
 def _relinearise(ellipses: list[_Ellipse], radius_km: float) -> float | None:
+    """Move both orbits to the likeliest collision by Gauss–Newton steps, and take Foster's probability about it."""
     shifts, t = [np.zeros(6), np.zeros(6)], 0.0
     for _ in range(_ITERATIONS):
         states, jacobians = zip(*(e.linearised(e.nominal + shift, t) for e, shift in zip(ellipses, shifts)))

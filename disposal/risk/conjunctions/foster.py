@@ -1,4 +1,7 @@
-"""Foster's probability of collision: a Gaussian in the encounter plane, integrated over a disc."""
+"""Foster's probability of collision: a Gaussian in the encounter plane, integrated over a disc.
+
+The source is Foster and Estes (1992). It holds for an encounter that is short and straight, with Gaussian errors.
+"""
 
 import math
 
@@ -48,9 +51,10 @@ def plane_axes(velocity: Array) -> Array:
 
 
 def foster_probability(position: Array, velocity: Array, covariance: Array, radius: float) -> float:
-    """From the relative position and velocity, and the sum of both position covariances, in one unit of length.
+    """The probability of collision, from the relative position and velocity and the sum of both position covariances.
 
-    A variance that is zero or negative in the plane is raised to that of a ten-thousandth of the radius.
+    All are in one unit of length. A variance that is zero or negative in the plane is raised to that of a
+    ten-thousandth of the radius.
     """
     axes = plane_axes(velocity)
     variances, principal = np.linalg.eigh(axes @ covariance @ axes.T / radius**2)

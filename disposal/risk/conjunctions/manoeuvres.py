@@ -45,6 +45,7 @@ def avoidance(hits: Array, sharpness: Array, threshold: float) -> tuple[Array, A
 
 @lru_cache(maxsize=64)
 def _table(threshold: float) -> tuple[Array, Array, Array]:
+    """The manoeuvres made and the collisions avoided for each expected hit, tabulated against the sharpness."""
     sharpness = -2 * np.log1p(-threshold) * _SHARPNESS_NODES
     sharpness = sharpness[sharpness < _SHARPEST]
     # The probability is a non-central χ² in the squared miss over σ²; find where it meets the threshold.

@@ -99,7 +99,7 @@ def state_of(body: TrackedObject) -> Array:
 
 
 def inertial_covariance(body: TrackedObject) -> Array:
-    """In km and km/s."""
+    """The object's 6 × 6 covariance in GCRS, in km and km/s."""
     turn = state_to_rtn(state_of(body))
     return KM2_PER_M2 * turn.T @ np.array(body.covariance_rtn) @ turn
 
@@ -109,6 +109,7 @@ def coast_of(body: TrackedObject, j2: bool) -> Coast:
 
 
 def seconds_to(body: TrackedObject, time: float) -> float:
+    """The seconds from the object's epoch to a time. More than MAX_DAYS are refused."""
     seconds = time - float(to_seconds(body.epoch))
     if abs(seconds) > MAX_DAYS * DAY:
         raise InputError(f"{body.name}: epoch: is {abs(seconds) / DAY:,.1f} days away; the limit is {MAX_DAYS:g}")

@@ -1,15 +1,15 @@
-"""The hits along one flight from each object of a population."""
+"""The hits along one trajectory from each object of a population."""
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.regions import LEO_CEILING
 from disposal.risk.flux.on_orbits import fluxes_on
 from disposal.risk.flux.paths import path
 from disposal.risk.populations.population import AVOIDANCE_FAILURE, DODGING_YEARS, Population, population_of
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.parallel.threads import map_slices
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 _POINTS = 400
 # A year through LEO gets this many times more points, since its hits can exceed those of a century above LEO.
@@ -17,9 +17,11 @@ _LEO_EMPHASIS = 30.0
 _MARGIN_KM = 20  # allows for the flux model, which gives every orbit some thickness
 
 
-def hits_by_object(flight: Flight, row: int, epoch: float, population: Population, radius_m: float) -> Array:
-    """The hits on a sphere that flies one row of a flight, summed directly at _POINTS points of its path."""
-    age, perigee, apogee, inclination = path(flight, epoch, row)
+def hits_by_object(
+    trajectories: Trajectories, row: int, epoch: float, population: Population, radius_m: float
+) -> Array:
+    """The hits on a sphere that follows the trajectory in one row, summed directly at _POINTS points of its path."""
+    age, perigee, apogee, inclination = path(trajectories, epoch, row)
     if not len(age):
         return np.zeros(len(population))
     emphasis = np.where(np.minimum(perigee[1:], perigee[:-1]) < LEO_CEILING, _LEO_EMPHASIS, 1.0)

@@ -4,6 +4,8 @@
 
 where p is the share of time spent at each radius, U the relative speed, and the mean runs over
 the difference of the nodes, which sets the mutual inclination I.
+
+The sources are Öpik (1951) and Kessler (1981). Radii are in km, speeds in km/s, and fluxes per m² and year.
 """
 
 import math
@@ -32,6 +34,7 @@ def inclination_bin(inclination: Array) -> Array:
 
 
 def thickened(perigee: Array, apogee: Array) -> tuple[Array, Array]:
+    """The apsides moved apart, so that no orbit is thinner than SHELL_HALF_WIDTH either way."""
     middle, half = (apogee + perigee) / 2, np.hypot((apogee - perigee) / 2, SHELL_HALF_WIDTH)
     return middle - half, middle + half
 
@@ -59,8 +62,10 @@ def velocity(perigee: float, apogee: float, r: float) -> tuple[float, float]:
 
 @inline
 def mismatch(horizontal: float, other_horizontal: float, radial: float) -> tuple[float, int, float]:
-    """From two horizontal speeds and their relative radial one: U at I = 90°, and where to read
-    `plane_factors`, as a column and a fraction."""
+    """The relative speed U at I = 90°, and the column and fraction at which to read `plane_factors`.
+
+    They follow from two horizontal speeds and the relative radial one.
+    """
     coplanar = (horizontal - other_horizontal) ** 2 + radial * radial
     square = coplanar + 2 * horizontal * other_horizontal
     position = _MISMATCH_NODES * math.sqrt(math.sqrt(clip(coplanar / square, 0.0, 1.0)))

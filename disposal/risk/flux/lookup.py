@@ -16,7 +16,7 @@ _WIDTH = NARROW + 2
 _HIGHEST_TILT = len(INCLINATIONS) - 1 - 1e-9
 
 
-class Reading(NamedTuple):
+class TableView(NamedTuple):
     """The state of a flux table during one pass over the paths."""
 
     grid: Grid
@@ -67,6 +67,7 @@ def _corners(radii: int, perigee: float, apogee: float) -> tuple[tuple[int, ...]
 
 @inline
 def _read(values: Array, places: tuple[int, ...], weights: tuple[float, ...], tilt: float, channel: int) -> float:
+    """One channel's flux, interpolated over the four nodes around an orbit and between two inclinations."""
     below = above = 0.0
     for k in range(4):
         below += weights[k] * values[np.uint64(places[k] + channel)]
@@ -82,7 +83,7 @@ def _share_until(grid: Grid, start: float, change: float, done: float) -> float:
 
 
 @inline
-def _accumulate(table: Reading, knots: Array, out: Array) -> bool:
+def _accumulate(table: TableView, knots: Array, out: Array) -> bool:
     """The midpoint rule over a path, in steps that skip no shell. out[1] counts only while a sail is open."""
     grid, values, rows, complete = table.grid, table.values, table.rows, True
     known, first, second = len(values) // ROW, 0.0, 0.0
@@ -137,7 +138,8 @@ def _accumulate(table: Reading, knots: Array, out: Array) -> bool:
 
 
 @kernel
-def sum_along_paths(table: Reading, paths: tuple[Array, ...], orbits: Array, out: Array, complete: Array) -> None:
+def sum_along_paths(table: TableView, paths: tuple[Array, ...], orbits: Array, out: Array, complete: Array) -> None:
+    """Add up the flux along some orbits' paths. One that needs a node which the table lacks is not `complete`."""
     history, samples, final, times = paths
     knots = np.empty((history.shape[1] * DECAY_KNOTS + 1, KNOT_SIZE))
     for k in orbits:

@@ -19,10 +19,10 @@ from disposal.risk.populations.small_debris import (
     small_leo_debris,
     with_uncatalogued,
 )
+from disposal.runtime.checked import accepts_quantities
 from disposal.runtime.compiler.jit import Array, inline, kernel
 from disposal.runtime.errors import require_range
 from disposal.runtime.parallel.threads import map_slices
-from disposal.runtime.quantities import accepts_quantities
 
 # Gauss–Chebyshev nodes, by rule. They absorb the 1/√ of a tangent crossing at each end.
 _RULE_SIZES = np.array([8, 16, 32, 64])
@@ -33,6 +33,7 @@ _NODES = np.cos(np.pi * (np.arange(64) + 0.5) / _RULE_SIZES[:, None])
 def _pair_flux(
     perigee: float, apogee: float, other_perigee: float, other_apogee: float, ceiling: float, factors: Array
 ) -> float:
+    """The flux per km² and second of one object on one orbit, under the radius `ceiling`, by quadrature."""
     low, high = max(perigee, other_perigee), min(apogee, other_apogee)
     if min(high, ceiling) <= low:
         return 0.0

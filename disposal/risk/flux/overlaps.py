@@ -1,7 +1,7 @@
 """Öpik's flux between two bundles of orbits, in closed form.
 
 In w = 1/r an orbit is w₀ + c cos ν, so evenly spread true anomalies follow the arcsine law A(w), and the integral
-of `risk.encounters` becomes
+of `risk.flux.encounters` becomes
 
     flux = ∫ A₁ A₂ (2/π) ⟨U / sin I⟩ dw / (4π a₁b₁ a₂b₂)
 
@@ -49,6 +49,7 @@ def overlap_table() -> Array:
 
 @inline
 def _read(table: Array, blur: float, ratio: float, distance: float) -> tuple[float, float]:
+    """Both integrals of `overlap_table`, by trilinear interpolation."""
     x = _BLURS * clip((blur - _SHARPEST) / (1 - _SHARPEST), 0.0, 1.0)
     y, z = _RATIOS * clip(ratio, 0.0, 1.0), _DISTANCES * clip(distance, 0.0, 1.0)
     m, n, k = min(int(x), _BLURS - 1), min(int(y), _RATIOS - 1), min(int(z), _DISTANCES - 1)

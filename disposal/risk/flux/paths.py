@@ -1,4 +1,4 @@
-"""A flight's history as a path: perigee, apogee and inclination, each linear in time from one knot to the next.
+"""A trajectory's history as a path: perigee, apogee and inclination, each linear in time from one knot to the next.
 
 Drag can bring an orbit down between two samples, and it does so ever faster. Such a stretch gets knots of its own.
 """
@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
 from disposal.dynamics.integrators.records import LONGITUDE, SAIL_TIME, eccentricity
+from disposal.dynamics.trajectories import Trajectories
 from disposal.orbits.constants import EARTH_RADIUS, J2, MU_EARTH, YEAR
 from disposal.orbits.elements import A, E, J
 from disposal.orbits.vectors import clip, norm, vector_at
@@ -24,29 +24,30 @@ _LUNISOLAR_APOGEE = EARTH_RADIUS + 12_000.0  # above it, the Sun and the Moon mo
 _SCALE_HEIGHT = 60.0
 
 
-def paths_of(flight: Flight, epoch: Array | float) -> tuple[Array, ...]:
+def paths_of(trajectories: Trajectories, epoch: Array | float) -> tuple[Array, ...]:
     """What `trace` needs of each orbit: its history, samples, last state, and start, stop and interval in years.
 
     The path of an orbit that diverged or escaped ends at its last sample that is still an ellipse.
     """
-    if not flight.history.shape[1]:
-        raise ValueError("a path needs a flight that kept its history")
-    samples, final, stop = flight.samples, flight.final, flight.stop
-    if len(lost := np.flatnonzero(flight.diverged)):
-        history = flight.history[lost]
+    if not trajectories.history.shape[1]:
+        raise ValueError("a path needs a trajectory that kept its history")
+    samples, final, stop = trajectories.samples, trajectories.final, trajectories.stop
+    if len(lost := np.flatnonzero(trajectories.diverged)):
+        history = trajectories.history[lost]
         taken = np.arange(history.shape[1]) < samples[lost, None]
         with np.errstate(all="ignore"):  # beyond its samples, a history holds anything
             ellipses = taken & (np.linalg.norm(history[..., E:J], axis=-1) < 1) & (history[..., A] > 0)
         samples, final, stop = samples.copy(), final.copy(), stop.copy()
         samples[lost] = np.logical_and.accumulate(ellipses, axis=1).sum(axis=1)
         last = np.maximum(samples[lost] - 1, 0)
-        final[lost], stop[lost] = flight.history[lost, last], flight.start[lost] + last * flight.every
-    times = np.column_stack([flight.start - epoch, stop - epoch, np.full(len(stop), flight.every)])
-    return flight.history, samples, final, floats(times / YEAR)
+        final[lost], stop[lost] = trajectories.history[lost, last], trajectories.start[lost] + last * trajectories.every
+    times = np.column_stack([trajectories.start - epoch, stop - epoch, np.full(len(stop), trajectories.every)])
+    return trajectories.history, samples, final, floats(times / YEAR)
 
 
 @inline
 def _put_knot(state: Array, age: float, knots: Array, k: int) -> None:
+    """Write the k-th knot from a propagated state and its age in years."""
     a, e = state[A], eccentricity(state)
     knots[k, AGE], knots[k, PERIGEE], knots[k, APOGEE] = age, a * (1 - e), a * (1 + e)
     knots[k, TILT], knots[k, OPEN] = inclination_position(vector_at(state, J)), state[SAIL_TIME] / YEAR
@@ -122,9 +123,9 @@ def _trace(history: Array, final: Array, times: Array, knots: Array) -> int:
     return trace(history, final, times, math.inf, knots)
 
 
-def path(flight: Flight, epoch: float, row: int) -> tuple[Array, Array, Array, Array]:
+def path(trajectories: Trajectories, epoch: float, row: int) -> tuple[Array, Array, Array, Array]:
     """One orbit's knots: years from the epoch, perigee, apogee and inclination."""
-    history, samples, final, times = (x[row] for x in paths_of(flight, epoch))
+    history, samples, final, times = (x[row] for x in paths_of(trajectories, epoch))
     knots = np.empty((samples * DECAY_KNOTS + 1, KNOT_SIZE))
     age, perigee, apogee, tilt = knots[: _trace(history[:samples], final, times, knots), :OPEN].T
     return age, perigee, apogee, np.interp(tilt, np.arange(len(INCLINATIONS)), INCLINATIONS)

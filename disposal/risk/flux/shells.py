@@ -64,6 +64,7 @@ def _object_flux(horizontal: float, radial: float, factors: Array, weights: Arra
 
 @kernel
 def _sum_objects(grid: Grid, shells: int, objects: tuple[Array, ...], factors: Array, out: Array) -> None:
+    """Add each object's flux to the blocks of shells that it crosses, weighted by its time in each."""
     perigees, apogees, bins, weights = objects
     radii, flux = grid.radii, np.empty(_SPEEDS * ROW, np.float32)
     for k in range(len(bins)):
@@ -78,9 +79,8 @@ def _sum_objects(grid: Grid, shells: int, objects: tuple[Array, ...], factors: A
             horizontal, radial = velocity(perigee, apogee, r)
             horizontal, radial = horizontal / circular, radial / circular
             # The fluxes of the last block serve again until the velocity has changed enough.
-            if abs(horizontal - last_horizontal) + abs(radial - last_radial) > 0.003 + 0.1 * (
-                abs(horizontal - 1) + radial
-            ):
+            change = abs(horizontal - last_horizontal) + abs(radial - last_radial)
+            if change > 0.003 + 0.1 * (abs(horizontal - 1) + radial):
                 _object_flux(horizontal, radial, factors[bins[k]], weights[k], flux)
                 last_horizontal, last_radial = horizontal, radial
             scale = np.float32(PER_M2_YEAR * circular * (above - below) / (4 * math.pi * r * r * (high - low)))
@@ -110,6 +110,7 @@ def shell_fluxes(grid: Grid, objects: tuple[Array, ...], band: int, floor: float
 
 @inline
 def _add_block(flux: Array, row: int, horizontal: float, radial: float, share: float, out: Array, k: int) -> None:
+    """Add to out[k] a block's flux, interpolated to the target's velocity and weighted by its `share` of the time."""
     size = math.sqrt((horizontal - 1) ** 2 + radial * radial)
     forward, m = (horizontal - 1) / max(size, 1e-12), 0
     for node in range(1, len(_DEVIATIONS) - 1):

@@ -7,10 +7,10 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from disposal.dynamics.flight import Flight
+from disposal.dynamics.trajectories import Trajectories
 from disposal.risk.flux.encounters import SHELL_HALF_WIDTH, inclination_bin, thickened
 from disposal.risk.flux.grid import BANDS, grid_for
-from disposal.risk.flux.lookup import Reading, apsides_of, node_count, sum_along_paths
+from disposal.risk.flux.lookup import TableView, apsides_of, node_count, sum_along_paths
 from disposal.risk.flux.paths import paths_of
 from disposal.risk.flux.shells import CHANNELS, ROW, average_orbits, shell_fluxes
 from disposal.risk.populations.population import Population
@@ -51,22 +51,22 @@ class FluxTable:
         self._shells: dict[int, Array] = {}
         self._filling = Lock()
 
-    def integrate(self, flight: Flight, epoch: Array | float, channels: int = CHANNELS) -> Array:
-        """sums[orbit, 0, channel] over each flight, and sums[orbit, 1, channel] while its sail was open.
+    def integrate(self, trajectories: Trajectories, epoch: Array | float, channels: int = CHANNELS) -> Array:
+        """sums[orbit, 0, channel] over each trajectory, and sums[orbit, 1, channel] while its sail was open.
 
         Asking for the first two channels alone is quicker. The second is not summed under the sail.
         """
         ceiling = self._ceiling + SHELL_HALF_WIDTH
-        sums, complete = np.zeros((len(flight.start), 2, channels)), flight.min_perigee > ceiling
+        sums, complete = np.zeros((len(trajectories.start), 2, channels)), trajectories.min_perigee > ceiling
 
         def work(part: slice) -> None:
-            sum_along_paths(reading, paths, orbits[part], sums, complete)
+            sum_along_paths(view, paths, orbits[part], sums, complete)
 
         while len(orbits := np.flatnonzero(~complete)):
-            sums[orbits], paths, wanted = 0.0, paths_of(flight, epoch), np.zeros(self._rows.shape, bool)
+            sums[orbits], paths, wanted = 0.0, paths_of(trajectories, epoch), np.zeros(self._rows.shape, bool)
             with self._filling:
                 values = self._values[: self._known].ravel()
-            reading = Reading(self._grid, values, self._rows, wanted, ceiling, self._years, self._grows)
+            view = TableView(self._grid, values, self._rows, wanted, ceiling, self._years, self._grows)
             map_slices(work, len(orbits), 64)
             if not complete.all():
                 with self._filling:
@@ -75,6 +75,7 @@ class FluxTable:
         return sums
 
     def _fill(self, band: int, nodes: Array) -> None:
+        """Work out the nodes of a band that the table still lacks. The caller holds the lock."""
         nodes = nodes[self._rows[band, nodes] == 0]
         if band not in self._shells:
             self._shells[band] = shell_fluxes(self._grid, self._objects, band, self._floor)

@@ -15,7 +15,7 @@ from disposal.orbits.orbit import Orbits
 from disposal.orbits.regions import CONSTELLATIONS
 from disposal.risk.populations.population import Population, from_catalogue, population_of
 from disposal.risk.populations.traffic import classify_catalogue, future_graveyards, working_constellations
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 
 @cache
@@ -45,6 +45,7 @@ def builtin_background() -> Population:
 
 
 def builtin_today() -> Population:
+    """The built-in population with the working navigation satellites, and with no growth."""
     return builtin_background() + working_constellations()
 
 

@@ -8,7 +8,7 @@ from disposal.orbits.constants import EARTH_RADIUS
 from disposal.risk.populations.builtin import builtin_model
 from disposal.risk.populations.population import Population, population_of
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 SMALLEST_M, CATALOGUED_M = 0.01, 0.1
 _LEO_UNCERTAINTY = 2.0  # the factor by which the agencies' own models differ there

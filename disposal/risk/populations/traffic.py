@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from disposal.dynamics.flight import Body, fly
+from disposal.dynamics.trajectories import Body, propagate_elements
 from disposal.orbits.constants import TAU, YEAR
-from disposal.orbits.elements import ANOMALY, RAAN, SMA, elements_from_shape
+from disposal.orbits.elements import ANOMALY, RAAN, SMA, from_vector_elements
 from disposal.orbits.orbit import TYPICAL_CR_AREA_MASS, Orbits
 from disposal.orbits.regions import CONSTELLATIONS, Constellation
 from disposal.risk.populations.population import (
@@ -23,7 +23,7 @@ from disposal.risk.populations.population import (
     radii_m,
 )
 from disposal.runtime.compiler.jit import Array
-from disposal.runtime.sequences import even_points
+from disposal.runtime.sampling import even_points
 
 _SLOT_KM, _SLOT_E, _SLOT_DEG = 5.0, 0.03, 3.0
 _SAMPLES = 64
@@ -65,6 +65,7 @@ def _members(system: Constellation) -> Array:
 
 @cache
 def working_constellations() -> Population:
+    """The working navigation satellites, as a sample of orbits for each system."""
     parts = []
     for key, system in CONSTELLATIONS.items():
         a, e, i = _members(system).T[:RAAN]
@@ -82,8 +83,10 @@ def future_graveyards() -> Population:
         end = _RETIREMENT + _AGES_YEARS * YEAR
         every = _AGES_YEARS * YEAR / 7
         body = Body(TYPICAL_CR_AREA_MASS, 0.0)
-        flight = fly(elements, _RETIREMENT, end, body, fidelity="fast", every=every, resonances=False)
-        a, e, i = elements_from_shape(flight.history[flight.sampled()]).T[:RAAN]
-        growth = system.satellites / system.lifetime_years / flight.history[..., 0].size
+        trajectories = propagate_elements(
+            elements, _RETIREMENT, end, body, fidelity="fast", every=every, resonances=False
+        )
+        a, e, i = from_vector_elements(trajectories.history[trajectories.sampled()]).T[:RAAN]
+        growth = system.satellites / system.lifetime_years / trajectories.history[..., 0].size
         parts.append(population_of(a, e, i, PAYLOAD_RADIUS_M, 0.0, growth).in_group("meo"))
     return reduce(add, parts)

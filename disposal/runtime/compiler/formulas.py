@@ -1,9 +1,10 @@
-"""Formulas: arithmetic that is written once, for floats in Python, floats in a kernel, and packs of floats.
+"""Formulas: arithmetic that is written once, for floats in Python, floats in a kernel, and SIMD vectors of floats.
 
 numba does not compile a formula. Where a kernel calls one, Python runs it on `Traced` numbers, which write its
-instructions into the kernel. That takes a small part of the time, and on a pack each instruction serves WIDTH orbits.
-So a formula may use any Python on what is constant, but must choose and loop over its numbers with the functions here.
-What would mean one thing in Python and another in a kernel, such as a negative index, is refused with a TypeError.
+instructions into the kernel. That takes a small part of the time, and a SIMD vector has a lane for each of WIDTH
+orbits. So a formula may use any Python on what is constant, but must choose and loop over its numbers with the
+functions here. What would mean one thing in Python and another in a kernel, such as a negative index, is refused with a
+TypeError.
 """
 
 import math
@@ -56,6 +57,7 @@ def formula(function: Function) -> Function:
 
 
 def _from_numba(context: Any, builder: Any, kind: Any, value: Any, checked: bool) -> Any:
+    """Wrap a kernel's value so that a formula can do Python's arithmetic on it."""
     if isinstance(kind, types.BaseTuple):
         values = (builder.extract_value(value, k) for k in range(len(kind)))
         parts = [_from_numba(context, builder, *part, checked) for part in zip(kind, values)]
@@ -67,6 +69,7 @@ def _from_numba(context: Any, builder: Any, kind: Any, value: Any, checked: bool
 
 
 def _to_numba(context: Any, builder: Any, x: Any) -> tuple[Any, Any]:
+    """The numba type and the LLVM value of what a formula has returned."""
     if x is None:
         return types.none, context.get_dummy_value()
     if isinstance(x, tuple):
@@ -75,14 +78,16 @@ def _to_numba(context: Any, builder: Any, x: Any) -> tuple[Any, Any]:
         return kind, context.make_tuple(builder, kind, values)
     if isinstance(x, Traced) and x.is_truth:
         return types.boolean, x.value
-    return types.float64, lift(builder, x, packed=False)
+    return types.float64, lift(builder, x, simd=False)
 
 
 def _leaves(tree: Any) -> list[Any]:
+    """The numbers in nested tuples, as a flat list."""
     return [leaf for part in tree for leaf in _leaves(part)] if isinstance(tree, tuple) else [tree]
 
 
 def _shaped(tree: Any, leaves: Iterator[Any]) -> Any:
+    """Nested tuples like `tree`, filled from `leaves`."""
     return tuple(_shaped(part, leaves) for part in tree) if isinstance(tree, tuple) else next(leaves)
 
 
@@ -94,12 +99,12 @@ def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     if isinstance(chosen, tuple):
         return tuple(where(condition, *pair) for pair in zip(chosen, otherwise, strict=True))
     builder = condition.builder
-    packed = any(isinstance(x, Traced) and x.is_pack for x in (condition, chosen, otherwise))
-    return Traced(builder, builder.select(condition.value, *(lift(builder, x, packed) for x in (chosen, otherwise))))
+    simd = any(isinstance(x, Traced) and x.is_simd for x in (condition, chosen, otherwise))
+    return Traced(builder, builder.select(condition.value, *(lift(builder, x, simd) for x in (chosen, otherwise))))
 
 
 def only_where(condition: Any, work: Callable[[], Any], otherwise: Any) -> Any:
-    """`where`, with the work skipped if no member of the pack needs it."""
+    """`where`, with the work skipped if no SIMD lane needs it."""
     if not isinstance(condition, Traced):
         return work() if condition else otherwise
     builder = condition.builder
@@ -108,7 +113,7 @@ def only_where(condition: Any, work: Callable[[], Any], otherwise: Any) -> Any:
     found, last = _leaves(where(condition, work(), otherwise)), builder.block
     builder.branch(after)
     builder.position_at_end(before)
-    skipped = [lift(builder, x, like.is_pack) for x, like in zip(_leaves(otherwise), found)]
+    skipped = [lift(builder, x, like.is_simd) for x, like in zip(_leaves(otherwise), found)]
     builder.cbranch(condition.any(), needed, after)
     builder.position_at_end(after)
     merged = [builder.phi(x.type) for x in skipped]
@@ -119,14 +124,14 @@ def only_where(condition: Any, work: Callable[[], Any], otherwise: Any) -> Any:
 
 
 def repeat(count: Any, step: Callable[[Any, Any], Any], state: Any, like: Any) -> Any:
-    """`state = step(k, state)` for each k under the count, or under the largest in a pack, and at least once.
+    """`state = step(k, state)` for each k under the count, or under the largest of its lanes, and at least once.
 
-    The state is a tuple of numbers, which are packs if `like` is.
+    The state is a tuple of numbers, which are SIMD vectors if `like` is.
     """
     if not isinstance(like, Traced):
         return reduce(lambda held, k: step(k, held), range(math.ceil(count) if count > 1 else 1), state)
     builder = like.builder
-    first = [lift(builder, 0, packed=False), *(lift(builder, x, like.is_pack) for x in _leaves(state))]
+    first = [lift(builder, 0, simd=False), *(lift(builder, x, like.is_simd) for x in _leaves(state))]
     before, body, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
     builder.branch(body)
     builder.position_at_end(body)
@@ -134,7 +139,7 @@ def repeat(count: Any, step: Callable[[Any, Any], Any], state: Any, like: Any) -
     state, following = step(held[0], _shaped(state, iter(held[1:]))), held[0] + 1
     for phi, x, y in zip(held, first, [following, *_leaves(state)], strict=True):
         phi.value.add_incoming(x, before)
-        phi.value.add_incoming(lift(builder, y, phi.is_pack), builder.block)
+        phi.value.add_incoming(lift(builder, y, phi.is_simd), builder.block)
     builder.cbranch((following < count).any(), body, after)
     builder.position_at_end(after)
     return state
@@ -171,7 +176,7 @@ def _polynomial(coefficients: list[float], x: Any) -> Any:
     return even + x * odd
 
 
-# The processor has no packed trigonometry. These series are good to 1e-12.
+# The processor has no SIMD trigonometry. These series are good to 1e-12.
 _COSINE = [(-1) ** k / math.factorial(2 * k) for k in range(10)]
 _SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(9)]
 _ARCTANGENT: Any = list(
@@ -182,6 +187,7 @@ _ARCTANGENT: Any = list(
 
 
 def cos_sin(angle: Any) -> tuple[Any, Any]:
+    """The cosine and sine of any angle in rad."""
     half = 0.5 * angle - math.pi * floor(angle / math.tau + 0.5)
     cos, sin = _polynomial(_COSINE, half * half), half * _polynomial(_SINE, half * half)
     return 1 - 2 * sin * sin, 2 * sin * cos

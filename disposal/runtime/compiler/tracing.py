@@ -8,13 +8,15 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-# How many numbers a pack holds: two AVX2 registers, so that the work on one hides the other's latency.
+# How many lanes a SIMD vector has: two AVX2 registers, so that the work on one hides the other's latency.
 WIDTH = 8
 _DOUBLE, _BIT, _INDEX = ir.DoubleType(), ir.IntType(1), ir.IntType(32)
-_PAIR, _PACK = ir.VectorType(_DOUBLE, 2), ir.VectorType(_DOUBLE, WIDTH)
+_PAIR, _SIMD = ir.VectorType(_DOUBLE, 2), ir.VectorType(_DOUBLE, WIDTH)
 
 
 def _arithmetic(name: str, swapped: bool = False) -> Callable[["Traced", Any], Any]:
+    """An operator of `Traced` that writes the LLVM instruction of that name. `swapped` makes the reflected one."""
+
     def apply(self: "Traced", other: Any) -> Any:
         # Vectors in an orbit's plane are full of zeros, which LLVM must keep in case they meet a NaN.
         if not isinstance(other, Traced) and other == 0 and name in ("fadd", "fmul"):
@@ -46,14 +48,14 @@ def require_truth(x: Any) -> None:
 
 
 class Traced:
-    """A float or a truth value, or a pack of either."""
+    """A float or a truth value, or a SIMD vector of either."""
 
     __array_ufunc__ = None  # numpy's scalars then leave their operators to ours
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
-        self.is_pack = isinstance(value.type, ir.VectorType)
-        self.is_truth = (value.type.element if self.is_pack else value.type) == _BIT
+        self.is_simd = isinstance(value.type, ir.VectorType)
+        self.is_truth = (value.type.element if self.is_simd else value.type) == _BIT
 
     __add__ = __radd__ = _arithmetic("fadd")
     __mul__ = __rmul__ = _arithmetic("fmul")
@@ -81,33 +83,35 @@ class Traced:
         return half * half * self if power % 2 else half * half
 
     def intrinsic(self, name: str) -> "Traced":
+        """Apply one of LLVM's functions of one number, such as sqrt, to every lane."""
         (value,) = alike(self)
-        name = f"llvm.{name}.v{WIDTH}f64" if self.is_pack else f"llvm.{name}.f64"
+        name = f"llvm.{name}.v{WIDTH}f64" if self.is_simd else f"llvm.{name}.f64"
         function = cgutils.get_or_insert_function(self.builder.module, ir.FunctionType(value.type, [value.type]), name)
         return Traced(self.builder, self.builder.call(function, [value]))
 
-    def members(self) -> list["Traced"]:
-        if not self.is_pack:
+    def lanes(self) -> list["Traced"]:
+        """The number in each lane."""
+        if not self.is_simd:
             return [self]
         return [Traced(self.builder, self.builder.extract_element(self.value, _INDEX(k))) for k in range(WIDTH)]
 
     def any(self) -> Any:
-        """Whether any member is true, as an LLVM value."""
-        if not self.is_pack:
+        """Whether any lane is true, as an LLVM value."""
+        if not self.is_simd:
             return self.value
         bits = self.builder.bitcast(self.value, ir.IntType(WIDTH))
         return self.builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
-def lift(builder: Any, x: Any, packed: bool, kind: Any = _DOUBLE) -> Any:
-    """The LLVM value of a number, traced or plain, as a pack if asked."""
+def lift(builder: Any, x: Any, simd: bool, kind: Any = _DOUBLE) -> Any:
+    """The LLVM value of a number, traced or plain, as a SIMD vector if asked."""
     if not isinstance(x, Traced):
         constant = kind(float(x) if kind == _DOUBLE else int(x))
-        return ir.Constant(ir.VectorType(kind, WIDTH), [constant] * WIDTH) if packed else constant
+        return ir.Constant(ir.VectorType(kind, WIDTH), [constant] * WIDTH) if simd else constant
     value = x.value
     if x.is_truth and kind == _DOUBLE:
-        value = builder.select(value, lift(builder, 1.0, x.is_pack), lift(builder, 0.0, x.is_pack))
-    if packed and not x.is_pack:
+        value = builder.select(value, lift(builder, 1.0, x.is_simd), lift(builder, 0.0, x.is_simd))
+    if simd and not x.is_simd:
         blank = ir.Constant(ir.VectorType(kind, WIDTH), ir.Undefined)
         first = builder.insert_element(blank, value, _INDEX(0))
         value = builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
@@ -115,9 +119,9 @@ def lift(builder: Any, x: Any, packed: bool, kind: Any = _DOUBLE) -> Any:
 
 
 def alike(*numbers: Any, kind: Any = _DOUBLE) -> list[Any]:
-    """Their LLVM values, all packs if one is."""
+    """Their LLVM values, all SIMD vectors if one is."""
     traced = [x for x in numbers if isinstance(x, Traced)]
-    return [lift(traced[0].builder, x, any(y.is_pack for y in traced), kind) for x in numbers]
+    return [lift(traced[0].builder, x, any(y.is_simd for y in traced), kind) for x in numbers]
 
 
 class TracedArray:
@@ -142,7 +146,7 @@ class TracedArray:
 
     def __setitem__(self, index: Any, x: Any) -> None:
         self.require_writable()
-        self.builder.store(lift(self.builder, x, packed=False), self._element(index))
+        self.builder.store(lift(self.builder, x, simd=False), self._element(index))
 
     def require_writable(self) -> None:
         if not self._kind.mutable:
@@ -162,14 +166,15 @@ class TracedArray:
 
     def _require_c_order(self) -> None:
         if self._kind.layout != "C":
-            raise TypeError("a formula can take packs and pairs only from a C-ordered array")
+            raise TypeError("a formula can take SIMD vectors and pairs only from a C-ordered array")
 
     def _element(self, index: Any) -> Any:
+        """The address of an element of an array of one dimension."""
         if self._kind.ndim != 1:
-            raise TypeError("a formula can index only an array of one dimension; use `pairs_at` or `Packs`")
+            raise TypeError("a formula can index only an array of one dimension; use `pairs_at` or `SimdRows`")
         self.require_inside(index)
         builder, (stride,) = self.builder, cgutils.unpack_tuple(self.builder, self._array.strides)
-        offset = builder.mul(builder.fptosi(lift(builder, index, packed=False), stride.type), stride)
+        offset = builder.mul(builder.fptosi(lift(builder, index, simd=False), stride.type), stride)
         return builder.bitcast(
             builder.gep(builder.bitcast(self._array.data, cgutils.voidptr_t), [offset]), self._array.data.type
         )
@@ -186,13 +191,13 @@ class TracedArray:
         self.require_inside(min(offsets))
         self.require_inside(index, max(offsets) + 2)
         builder, found = self.builder, []
-        whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH) if index.is_pack else _INDEX)
-        starts = [builder.gep(self._array.data, [member.value]) for member in Traced(builder, whole).members()]
+        whole = builder.fptosi(index.value, ir.VectorType(_INDEX, WIDTH) if index.is_simd else _INDEX)
+        starts = [builder.gep(self._array.data, [lane.value]) for lane in Traced(builder, whole).lanes()]
         for offset in offsets:
             places = (builder.bitcast(builder.gep(start, [_INDEX(offset)]), _PAIR.as_pointer()) for start in starts)
             runs = [builder.load(place, align=8) for place in places]
-            if index.is_pack:
-                # Shuffles within each half of a register are the cheapest, so odd and even members are joined apart.
+            if index.is_simd:
+                # Shuffles within each half of a register are the cheapest, so odd and even lanes are joined apart.
                 even, odd = _joined(builder, runs[::2]), _joined(builder, runs[1::2])
                 picks = ([k - k % 2 + k % 2 * WIDTH + side for k in range(WIDTH)] for side in (0, 1))
                 first, second = (_shuffled(builder, even, odd, pick) for pick in picks)
@@ -207,31 +212,32 @@ def _shuffled(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
 
 
 def _joined(builder: Any, runs: list[Any]) -> Any:
+    """Concatenate SIMD vectors of one length, whose count is a power of two."""
     while len(runs) > 1:
         picks = list(range(2 * runs[0].type.count))
         runs = [_shuffled(builder, *two, picks) for two in zip(runs[::2], runs[1::2])]
     return runs[0]
 
 
-class Packs:
-    """A C-ordered array seen as packs: the one at `k` begins at its element `start + k stride`."""
+class SimdRows:
+    """A C-ordered array seen as SIMD vectors: the one at `k` begins at its element `start + k stride`."""
 
     def __init__(self, array: Any, start: Any, stride: int = WIDTH) -> None:
         self._array, self._start, self._stride = array, start, stride
         self._builder, self._first = array.builder, array.address(start)
 
     def __iter__(self) -> NoReturn:
-        raise TypeError("a formula cannot loop over packs; use `repeat`")
+        raise TypeError("a formula cannot loop over SIMD vectors; use `repeat`")
 
     def __getitem__(self, k: int) -> Any:
         return Traced(self._builder, self._builder.load(self._pointer(k), align=8))
 
     def __setitem__(self, k: int, x: Any) -> None:
         self._array.require_writable()
-        self._builder.store(lift(self._builder, x, packed=True), self._pointer(k), align=8)
+        self._builder.store(lift(self._builder, x, simd=True), self._pointer(k), align=8)
 
     def _pointer(self, k: int) -> Any:
         if not (isinstance(k, int) and k >= 0):
-            raise TypeError(f"a formula's index of a pack must be a constant whole number from 0 on, not {k!r}")
+            raise TypeError(f"a formula's index of a SIMD row must be a constant whole number from 0 on, not {k!r}")
         self._array.require_inside(self._start, k * self._stride + WIDTH)
-        return self._builder.bitcast(self._builder.gep(self._first, [_INDEX(k * self._stride)]), _PACK.as_pointer())
+        return self._builder.bitcast(self._builder.gep(self._first, [_INDEX(k * self._stride)]), _SIMD.as_pointer())

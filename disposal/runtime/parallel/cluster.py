@@ -1,25 +1,33 @@
-"""Tasks on a Dask cluster, with each way in which a cluster fails turned into one sentence."""
+"""Tasks on a Dask cluster, with each way in which a cluster fails turned into one sentence.
+
+Warnings that a task raises on a worker are gathered there, and raised again where the user is.
+"""
 
 import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from threading import Lock
 from typing import Any
 
 from disposal.runtime.errors import CouldNotFinish, InputError, InputWarning
-from disposal.runtime.parallel.relay import Raised
 from disposal.runtime.software import other_libraries, other_release, software
 
 _CONNECT_S, _PATIENCE_S = 10, 30
 _POLL_S, _WATCH_S = 0.02, 1.0
 
 
+Raised = list[tuple[str, type[Warning]]]
+_of_task: ContextVar[Raised | None] = ContextVar("raised", default=None)
+
+
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
     """The client of an address or a `distributed.Client`, once its workers have shown that they can do our work."""
-    _patience_s()
+    _patience_s()  # refuses a bad setting before anything connects
     client = _connect(scheduler) if isinstance(scheduler, str) else scheduler
     try:
         with _failures_explained(client):
@@ -87,6 +95,8 @@ def run_on(
 
 
 def _remote() -> Callable[..., Any]:
+    """The function that a worker runs. It does the task only if the worker has this same code."""
+
     # A nested function travels whole, so a worker that lacks the package can still say so.
     def disposal_task(parcel: bytes, release: str, code: str) -> tuple:
         import pickle
@@ -105,7 +115,8 @@ def _remote() -> Callable[..., Any]:
             return worker, theirs | {"error": str(error)}, None, []
         if (theirs["disposal"], theirs["code"]) != (release, code):
             return worker, theirs, None, []
-        from disposal.runtime.parallel.relay import gathered_warnings  # which another release may lack
+
+        from disposal.runtime.parallel.cluster import gathered_warnings  # which another release may lack
 
         work, task = pickle.loads(parcel)
         with use_threads(1), gathered_warnings() as raised:  # the cluster already runs a task on each core
@@ -115,6 +126,7 @@ def _remote() -> Callable[..., Any]:
 
 
 def _require_same_software(worker: str, theirs: dict[str, str]) -> None:
+    """Refuse a worker that has another `disposal`, and warn of one that has other libraries."""
     remedy = "install the same disposal on every worker"
     if "error" in theirs and theirs.get("disposal") in (None, software()["disposal"]):
         raise CouldNotFinish(f"the Dask worker at {worker} cannot load disposal ({theirs['error']}); {remedy}")
@@ -149,6 +161,7 @@ def _as_finished(client: Any, pending: dict[int, Any]) -> Iterator[tuple[int, An
 
 
 def _workers(client: Any) -> dict[str, int]:
+    """The number of threads of each worker, by its address."""
     if client.status != "running":
         raise ConnectionError
     return dict(client.sync(client.scheduler.ncores, callback_timeout=_patience_s()))
@@ -156,6 +169,7 @@ def _workers(client: Any) -> dict[str, int]:
 
 @contextmanager
 def _failures_explained(client: Any) -> Iterator[None]:
+    """Turn the loss of a worker or of the scheduler into `CouldNotFinish`."""
     from distributed import KilledWorker
 
     try:
@@ -166,3 +180,54 @@ def _failures_explained(client: Any) -> Iterator[None]:
         if isinstance(error, OSError | CancelledError) or client.status != "running":
             raise CouldNotFinish("the Dask scheduler was lost or dropped the work; check that it is running") from error
         raise
+
+
+class _Listener:
+    """Diverts the process's warnings for as long as any task runs in it.
+
+    `warnings.catch_warnings` serves one thread only, and a worker may run a task on each of several.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._tasks, self._undo = Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._tasks:
+                self._divert()
+            self._tasks += 1
+
+    def __exit__(self, *_: Any) -> None:
+        with self._lock:
+            self._tasks -= 1
+            if not self._tasks:
+                self._undo.close()
+
+    def _divert(self) -> None:
+        self._undo.enter_context(warnings.catch_warnings())
+        for category in (UserWarning, RuntimeWarning):  # the worker may have met the same one in an earlier run
+            warnings.simplefilter("always", category)
+        show_as_usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+            if (raised := _of_task.get()) is None:
+                show_as_usual(message, category, *place, **options)
+            elif (str(message), category) not in raised:
+                raised.append((str(message), category))
+
+        warnings.showwarning = show
+
+
+_LISTENER = _Listener()
+
+
+@contextmanager
+def gathered_warnings() -> Iterator[Raised]:
+    """The text and category of each warning that the block raises, once each. None of them is shown here."""
+    raised: Raised = []
+    token = _of_task.set(raised)
+    try:
+        with _LISTENER:
+            yield raised
+    finally:
+        _of_task.reset(token)

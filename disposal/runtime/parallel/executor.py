@@ -18,7 +18,7 @@ _client: ContextVar[Any] = ContextVar("client", default=None)
 
 @contextmanager
 def use_scheduler(scheduler: Any) -> Iterator[None]:
-    """Run the maps, flights with errors, fleets and Monte Carlo runs of a `with` block on a Dask cluster.
+    """Run the maps, Monte Carlo verifications, fleets and simulations of a `with` block on a Dask cluster.
 
     Args:
         scheduler: The scheduler's address, or a `distributed.Client`. With None the work stays on this machine.
@@ -57,8 +57,12 @@ def run_tasks(
         if progress:
             progress(len(answers) / len(tasks), label)
 
+    def run_here(part: slice) -> None:
+        k = waiting[part.start]
+        finish(k, work(tasks[k]))
+
     if (client := _client.get()) is None:
-        map_slices(lambda part: finish(waiting[part.start], work(tasks[waiting[part.start]])), len(waiting), 1)
+        map_slices(run_here, len(waiting), 1)
     else:
         run_on(client, work, [tasks[k] for k in waiting], lambda k, answer: finish(waiting[k], answer))
     return [answers[k] for k in range(len(tasks))]

@@ -1,4 +1,4 @@
-"""Threads for kernels that release the GIL.
+"""Threads for kernels that release the GIL, and cached attributes for which those threads do not queue.
 
 A pool lives for one call, so a forked child never inherits a dead one, as it would numba's own.
 """
@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache
 from threading import Event, get_ident
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numba
 
@@ -44,6 +44,7 @@ def use_threads(count: int | None) -> Iterator[None]:
 
 
 def thread_count() -> int:
+    """The number of threads: that of `use_threads`, or `DISPOSAL_THREADS`, or else the usable cores."""
     setting = str(_chosen.get() or os.environ.get("DISPOSAL_THREADS") or _usable_cores())
     if not setting.isdecimal() or int(setting) < 1:
         raise InputError(f"DISPOSAL_THREADS: must be a whole number above zero, not {setting!r}")
@@ -112,6 +113,7 @@ class _Stopped(Exception):
 
 
 def _check() -> None:
+    """End this job if its pool, or one around it, has been stopped."""
     if any(stop.is_set() for stop in _stops.get()):
         raise _Stopped
 
@@ -143,3 +145,16 @@ def _wait_for(futures: Collection[Future[Any]]) -> None:
         ended, futures = wait(futures, _WAIT_S, FIRST_EXCEPTION)
         for future in ended:
             future.result()
+
+
+class lazy(Generic[T]):
+    """`cached_property` without Python 3.11's lock, which all instances share, so that threads would queue."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value

@@ -1,13 +1,13 @@
-"""Orbits outside the lanes: long steps in turning axes, and the resonances that a search sees."""
+"""The variable-step integrator: long steps in turning axes, and the resonances that a search sees."""
 
 import numpy as np
 import pytest
 
 from disposal import Forces
 from disposal.dynamics.fidelity import FIDELITIES
-from disposal.dynamics.flight import Body, elements_of_states, fly
+from disposal.dynamics.trajectories import Body, elements_of_states, propagate_elements
 from disposal.orbits.constants import DAY, EARTH_RADIUS, J2, MU_EARTH, YEAR
-from disposal.orbits.elements import A, shape_from_elements
+from disposal.orbits.elements import A, to_vector_elements
 
 T0 = 30 * YEAR
 BODY = Body(0.015, 0.022)
@@ -24,12 +24,14 @@ def orbit(a, e, *angles):
 
 
 def as_a_search_flies(elements, years, **more):
-    return fly(elements, T0, T0 + years * YEAR, BODY, fidelity="fast", resonances=FIDELITIES["fast"].resonances, **more)
+    return propagate_elements(
+        elements, T0, T0 + years * YEAR, BODY, fidelity="fast", resonances=FIDELITIES["fast"].resonances, **more
+    )
 
 
 @pytest.mark.parametrize("start", [orbit(7200, 0.02, 30, 10, 80, 0), orbit(12000, 0.4, 7, 200, 30, 0)])
 def test_j2_turns_a_low_orbit_at_the_textbook_rates_at_every_sample_of_a_century(start):
-    flight = fly(
+    flight = propagate_elements(
         start,
         T0,
         T0 + 100 * YEAR,
@@ -42,13 +44,13 @@ def test_j2_turns_a_low_orbit_at_the_textbook_rates_at_every_sample_of_a_century
     times = flight.every * np.arange(flight.samples[0])
     turn = 1.5 * J2 * np.sqrt(MU_EARTH / a**3) * (EARTH_RADIUS / (a * (1 - e * e))) ** 2 * times
     expected = start + np.outer(turn, [0, 0, 0, -np.cos(i), 2.5 * np.cos(i) ** 2 - 0.5, 0])
-    assert flight.history[0, :, :6] == pytest.approx(shape_from_elements(expected)[:, :6], abs=1e-6)
+    assert flight.history[0, :, :6] == pytest.approx(to_vector_elements(expected)[:, :6], abs=1e-6)
 
 
 @pytest.mark.parametrize("name", RESONANT)
 def test_a_search_follows_a_resonance_as_an_unaveraged_flight_does(name):
     elements, more = orbit(*RESONANT[name]), {"every": 0.1 * YEAR, "forces": Forces(drag=False, shadow=False)}
-    full = fly(elements, T0, T0 + 2.05 * YEAR, BODY, fidelity="full", **more).history[0, :, A]
+    full = propagate_elements(elements, T0, T0 + 2.05 * YEAR, BODY, fidelity="full", **more).history[0, :, A]
     fast = as_a_search_flies(elements, 2.05, **more).history[0, :, A]
     assert np.ptp(full) > 0.3  # km; nothing but the resonance changes `a`
     assert fast == pytest.approx(full, abs=0.1 * np.ptp(full))
@@ -57,7 +59,7 @@ def test_a_search_follows_a_resonance_as_an_unaveraged_flight_does(name):
 def test_the_resonances_cost_other_orbits_nothing():
     graveyards = np.vstack([orbit(42464, 0.001, 0.1, 0, 0, 0), orbit(27000, 0.001, 55, 0, 0, 0)])
     seen = as_a_search_flies(graveyards, 50)
-    blind = fly(graveyards, T0, T0 + 50 * YEAR, BODY, fidelity="fast", resonances=False)
+    blind = propagate_elements(graveyards, T0, T0 + 50 * YEAR, BODY, fidelity="fast", resonances=False)
     assert seen.steps.tolist() == blind.steps.tolist()
     assert seen.steps.max() < 10
     assert np.array_equal(elements_of_states(seen.final), elements_of_states(blind.final))

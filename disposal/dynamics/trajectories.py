@@ -1,4 +1,4 @@
-"""The propagators on plain arrays."""
+"""The entry to the propagators on plain arrays, in km, s and rad, and the trajectories that they return."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,17 +9,17 @@ import pandas as pd
 
 from disposal.dynamics.fidelity import FIDELITIES
 from disposal.dynamics.forces.atmosphere import CEILING
-from disposal.dynamics.forces.control import LEG_SIZE
+from disposal.dynamics.forces.control import SEGMENT_SIZE
 from disposal.dynamics.forces.ephemeris import Ephemeris
 from disposal.dynamics.forces.force_model import force_model
 from disposal.dynamics.forces.settings import Forces
 from disposal.dynamics.forces.third_bodies import ROW_SIZE, monthly_table
 from disposal.dynamics.integrators import records
-from disposal.dynamics.integrators.blocks import fly_blocks
-from disposal.dynamics.integrators.cowell import fly_cowell
+from disposal.dynamics.integrators.cowell import propagate_cowell
 from disposal.dynamics.integrators.fall import NEAR_FALL, time_to_descend
-from disposal.dynamics.integrators.lanes import LANES
-from disposal.dynamics.integrators.records import Track
+from disposal.dynamics.integrators.fixed_step import LANES
+from disposal.dynamics.integrators.records import ForceModel, Track
+from disposal.dynamics.integrators.semi_analytical import propagate_averaged
 from disposal.dynamics.mean_elements import cartesian_states, state_from_mean
 from disposal.dynamics.space_weather.solar import warn_of_assumed_sun
 from disposal.orbits.constants import BREAKUP_ALTITUDE, EARTH_RADIUS, REENTRY_ALTITUDE, TAU
@@ -28,12 +28,12 @@ from disposal.orbits.elements import (
     ARGP,
     LONGITUDE_TERMS,
     RAAN,
-    SHAPE_SIZE,
     SMA,
-    elements_from_shape,
+    VECTOR_ELEMENTS_SIZE,
+    from_vector_elements,
     mean_motion,
     perigee_radius,
-    shape_from_elements,
+    to_vector_elements,
     wrap,
 )
 from disposal.orbits.orbit import cd_area_mass_of, cr_area_mass_of
@@ -47,16 +47,16 @@ _NO_TABLE = Ephemeris(np.empty((0, ROW_SIZE)), 0.0, 1.0)
 
 
 class OpenSail(NamedTuple):
-    """What becomes of a sail that is part of a `Body`. Only `fly_with_sail` heeds it."""
+    """What becomes of a sail that is part of a `Body`. Only `propagate_with_sail` heeds it."""
 
     loss_radius: float
     """It is lost when the perigee radius sinks to this."""
     tumbles_at: Array | float
     lost_at: Array | float
-    """When it was lost in an earlier flight; infinite if it was not."""
-    tumbling_push: Array
-    bare_push: Array
-    bare_drag: Array
+    """When it was lost in an earlier propagation; infinite if it was not."""
+    tumbling_cr_share: Array
+    bare_cr_share: Array
+    bare_cd_share: Array
     """The shares of the body's Cr·A/m that remain when it tumbles and when it is lost, and that of its Cd·A/m."""
 
 
@@ -74,12 +74,13 @@ class Body(NamedTuple):
 
     @classmethod
     def of_rows(cls, table: pd.DataFrame, default_cr_area_mass: float | None = None) -> "Body":
+        """The bodies of a table's orbits. Those that state no Cr·A/m get the default."""
         cr_area_mass = cr_area_mass_of(table, default_cr_area_mass)
         return cls(cr_area_mass, cd_area_mass_of(table, cr_area_mass))
 
 
 @dataclass(frozen=True)
-class Flight:
+class Trajectories:
     """What became of a batch of orbits. Times are seconds since J2000, lengths are radii in km."""
 
     start: Array
@@ -95,8 +96,8 @@ class Flight:
     """history[orbit, k] is the state (see `records`) at start + k every, for k under samples[orbit]."""
     samples: Array
     steps: Array
-    legs: Array
-    """The legs, with when each ended and the mass then left."""
+    segments: Array
+    """The segments, with when each ended and the mass then left."""
     cartesian: Array | None
     """At `full`, the last position and velocity."""
 
@@ -107,18 +108,20 @@ class Flight:
 
 
 def elements_of_states(states: Array) -> Array:
-    """Six elements. The place along the orbit is only nominal after months, except in a resonance."""
-    five = elements_from_shape(states)
-    return np.concatenate(
-        [five, wrap(states[..., records.LONGITUDE] - five[..., RAAN] - five[..., ARGP])[..., None]], -1
-    )
+    """The six Keplerian elements of propagated states.
+
+    After some months the place along the orbit is only nominal, except in a resonance.
+    """
+    five = from_vector_elements(states)
+    anomaly = wrap(states[..., records.LONGITUDE] - five[..., RAAN] - five[..., ARGP])
+    return np.concatenate([five, anomaly[..., None]], -1)
 
 
-def with_last_fall(flight: Flight, elements: Array) -> Flight:
-    """By the perigee rule, an orbit that starts with its perigee under the floor still has to fall to it."""
+def with_last_fall(trajectories: Trajectories, elements: Array) -> Trajectories:
+    """By the perigee rule, an orbit that starts with its perigee under the re-entry radius still has to fall to it."""
     fall = (TAU - elements[:, ANOMALY]) / mean_motion(elements[:, SMA])
-    at_once = flight.reentered & (flight.stop == flight.start)
-    return replace(flight, stop=np.where(at_once, flight.start + fall, flight.stop))
+    at_once = trajectories.reentered & (trajectories.stop == trajectories.start)
+    return replace(trajectories, stop=np.where(at_once, trajectories.start + fall, trajectories.stop))
 
 
 def _wait_for_first_pass(tracks: Track, elements: Array, every: float) -> None:
@@ -134,7 +137,7 @@ def _wait_for_first_pass(tracks: Track, elements: Array, every: float) -> None:
     outcome[rows, records.STOP] = stop
     outcome[rows[arrival > end], records.STATUS] = records.IN_ORBIT
     # Until then it keeps to the ellipse on which it started.
-    state[rows, :SHAPE_SIZE] = shape_from_elements(elements[rows])
+    state[rows, :VECTOR_ELEMENTS_SIZE] = to_vector_elements(elements[rows])
     state[rows, records.LONGITUDE] = elements[rows, LONGITUDE_TERMS].sum(axis=1)
     if every:
         outcome[rows, records.SAMPLES] = samples = np.floor((stop - start) / every + 1e-6) + 1
@@ -144,7 +147,34 @@ def _wait_for_first_pass(tracks: Track, elements: Array, every: float) -> None:
     state[rows, records.LONGITUDE] += motion * (stop - start)
 
 
-def fly(
+def _run_cowell(model: ForceModel, tracks: Track, cartesian: Array) -> Array:
+    """Fill the tracks by Cowell's method, one orbit at a time. Returns the last positions and velocities."""
+    states = cartesian_states(cartesian)
+
+    def run(part: slice) -> None:
+        propagate_cowell(model, Track(*(column[part.start] for column in tracks)), states[part.start])
+
+    map_slices(run, len(states), 1)
+    return states[:, :6]
+
+
+def _run_averaged(model: ForceModel, tracks: Track, elements: Array, remove_monthly_terms: bool) -> None:
+    """Fill the tracks by the averaged equations, a batch of orbits at a time."""
+    start, count = tracks.job[:, records.START], len(elements)
+    monthly = monthly_table(start.min(), start.max()) if remove_monthly_terms else _NO_TABLE
+    # Large batches keep the SIMD lanes full, and take the GIL less often.
+    least = LANES // 2 if tracks.segments.shape[1] else LANES
+    size = least * min(max(count // (2 * least * free_threads()), 1), 8)
+
+    def run(part: slice) -> None:
+        propagate_averaged(model, monthly, Track(*(column[part] for column in tracks)))
+
+    map_slices(run, count, size)
+    if model.real_fall:
+        _wait_for_first_pass(tracks, elements, model.every)
+
+
+def propagate_elements(
     elements: Array,
     start: Array | float,
     end: Array | float,
@@ -152,24 +182,24 @@ def fly(
     *,
     fidelity: str = "precise",
     forces: Forces = Forces(),  # noqa: B008 (it is frozen)
-    floor: float | None = None,
+    reentry_radius: float | None = None,
     every: float | None = None,
-    legs: Array | None = None,
+    segments: Array | None = None,
     resonances: bool = True,
     continued: bool = False,
     cartesian: Array | None = None,
-) -> Flight:
+) -> Trajectories:
     """Propagate mean elements, each over its own span, until they re-enter.
 
     With drag, that is the real fall: the true height over the ellipsoid gets down to BREAKUP_ALTITUDE. With a
-    `floor` it is when the perigee radius falls to that, and with neither when it falls to REENTRY_ALTITUDE.
+    `reentry_radius` it is when the perigee radius falls to that, and with neither when it falls to REENTRY_ALTITUDE.
 
-    With legs[orbit, k] (see `control`), a flight also stops where its last leg ends. `continued` says
-    that the elements come from a flight of the same fidelity; `cartesian` starts `full` from a state.
+    With segments[orbit, k] (see `control`), a trajectory also stops where its last segment ends. `continued` says
+    that the elements come from a propagation at the same fidelity; `cartesian` starts `full` from a state.
     """
-    count, real_fall = len(elements), forces.drag and floor is None
-    if floor is None:
-        floor = NEAR_FALL if real_fall else EARTH_RADIUS + REENTRY_ALTITUDE
+    count, real_fall = len(elements), forces.drag and reentry_radius is None
+    if reentry_radius is None:
+        reentry_radius = NEAR_FALL if real_fall else EARTH_RADIUS + REENTRY_ALTITUDE
     job = np.zeros((count, records.JOB_SIZE))
     job[:, records.START], job[:, records.END] = start, end
     job[:, records.CR_AREA_MASS], job[:, records.DRAG_AREA_MASS] = body.cr_area_mass, body.cd_area_mass
@@ -177,37 +207,32 @@ def fly(
         job[:, [records.FUTURE, records.SUN_WEIGHT]] = body.sun
     start, end = job[:, records.START], job[:, records.END]
     state = np.zeros((count, records.STATE_SIZE))
-    state[:, :SHAPE_SIZE], state[:, records.MASS] = shape_from_elements(elements), 1.0
+    state[:, :VECTOR_ELEMENTS_SIZE], state[:, records.MASS] = to_vector_elements(elements), 1.0
     state[:, records.LONGITUDE] = elements[:, LONGITUDE_TERMS].sum(axis=1)
     outcome = np.zeros((count, records.OUTCOME_SIZE))
     outcome[:, records.MIN_PERIGEE] = np.inf
     length = math.floor((end - start).max(initial=0.0) / every + 1e-6) + 1 if every else 0
     history = np.empty((count, length, records.STATE_SIZE))
-    tracks = Track(job, state, outcome, history, np.empty((count, 0, LEG_SIZE)) if legs is None else floats(legs))
+    segments = np.empty((count, 0, SEGMENT_SIZE)) if segments is None else floats(segments)
+    tracks = Track(job, state, outcome, history, segments)
 
     if count:
         model = force_model(forces, fidelity, start, end.max())
         model = model._replace(
-            floor=float(floor), real_fall=real_fall, every=float(every or 0), resonances=model.resonances and resonances
+            reentry_radius=float(reentry_radius),
+            real_fall=real_fall,
+            every=float(every or 0),
+            resonances=model.resonances and resonances,
         )
         if not FIDELITIES[fidelity].averaged:
             if cartesian is None:
                 cartesian = state_from_mean(elements, start, job[:, records.CR_AREA_MASS], forces)
-            moving = cartesian_states(cartesian)
-            map_slices(lambda k: fly_cowell(model, Track(*(x[k.start] for x in tracks)), moving[k.start]), count, 1)
-            cartesian = moving[:, :6]
+            cartesian = _run_cowell(model, tracks, cartesian)
         else:
-            filtered = FIDELITIES[fidelity].filtered and model.complete and not continued
-            monthly = monthly_table(start.min(), start.max()) if filtered else _NO_TABLE
-            # Large slices keep the stepper's slots full, and take the GIL less often.
-            least = LANES if legs is None else LANES // 2
-            size = least * min(max(count // (2 * least * free_threads()), 1), 8)
-            map_slices(lambda part: fly_blocks(model, monthly, Track(*(x[part] for x in tracks))), count, size)
-            if real_fall:
-                _wait_for_first_pass(tracks, elements, model.every)
+            _run_averaged(model, tracks, elements, FIDELITIES[fidelity].filtered and model.complete and not continued)
         in_air = forces.drag & (outcome[:, records.MIN_PERIGEE] < EARTH_RADIUS + CEILING)
         warn_of_assumed_sun(forces, start[in_air], outcome[in_air, records.STOP])
-    return Flight(
+    return Trajectories(
         start=start,
         stop=outcome[:, records.STOP],
         reentered=outcome[:, records.STATUS] == records.REENTERED,
@@ -220,6 +245,6 @@ def fly(
         history=history,
         samples=outcome[:, records.SAMPLES].astype(np.int64),
         steps=outcome[:, records.STEPS],
-        legs=tracks.legs,
+        segments=tracks.segments,
         cartesian=cartesian,
     )

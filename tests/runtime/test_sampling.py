@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from disposal.runtime.sequential import SequentialTest
+from disposal.runtime.sampling import SequentialTest
 
 
 def trial_runs(test, success, runs=20_000):

@@ -1,13 +1,13 @@
-"""A pack of orbits that each take an RK4 step of their own length, from their own time, in the same instructions.
+"""One classical Runge–Kutta (RK4) step for a batch of orbits, each from its own time and of its own length.
 
-The work is held in a table with a column, or slot, for each orbit. Slots never affect one another.
+The batch is a table with a column, or SIMD lane, for each orbit. Lanes never affect one another.
 """
 
 from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
-from disposal.dynamics.forces.control import LEG_SIZE
+from disposal.dynamics.forces.control import SEGMENT_SIZE
 from disposal.dynamics.forces.ephemeris import Ephemeris, stencil
 from disposal.dynamics.forces.rates import total_rates
 from disposal.dynamics.forces.third_bodies import AXIS, ROW_SIZE
@@ -25,47 +25,52 @@ from disposal.dynamics.space_weather.activity import AP, FLUX, activity_in, tabl
 from disposal.orbits.vectors import vector_at
 from disposal.runtime.compiler.formulas import formula, only_where, where
 from disposal.runtime.compiler.jit import Array, inline
-from disposal.runtime.compiler.tracing import WIDTH, Packs
+from disposal.runtime.compiler.tracing import WIDTH, SimdRows
 
 # Rows. A step goes from TIME, and LONGEST is what the forces allow. The ephemeris is held for _HELD_TIME, and the
 # Sun's activity for _MONTH and the month after.
 BUSY, TIME, STEP, LONGEST, _HELD_TIME, _MONTH, _ACTIVITY = range(7)
-JOB, LEG, _EPHEMERIS, _PRECESSION, _TURNS, _STATES = accumulate((_ACTIVITY + 4, JOB_SIZE, LEG_SIZE, ROW_SIZE, 8, 4))
+JOB, SEGMENT, _EPHEMERIS, _PRECESSION, _TURNS, _STATES = accumulate(
+    (_ACTIVITY + 4, JOB_SIZE, SEGMENT_SIZE, ROW_SIZE, 8, 4)
+)
 # TRIAL is a stage's state, and between steps the orbit's; TRIAL_RATE is its rate. The rest are in the step's turning
 # axes: the state BEFORE the step, the trial state, which is at last that AFTER it, and the RATE at each stage.
 TRIAL, TRIAL_RATE, BEFORE, AFTER, RATE = range(_STATES, _STATES + 5 * STATE_SIZE, STATE_SIZE)
-SLOT_ROWS = RATE + 4 * STATE_SIZE
+RK4_ROWS = RATE + 4 * STATE_SIZE
 STAGES = 4
 
 
-def _rows(slots: Array, first: int = 0) -> Any:
-    return Packs(slots, first * WIDTH)
+def _rows(batch: Array, first: int = 0) -> Any:
+    """The batch from a row on, with each row read and written as one SIMD vector."""
+    return SimdRows(batch, first * WIDTH)
 
 
 @formula
 def _share_of_step(stage: int) -> float:
+    """How far through the step a stage takes its rates."""
     return where(stage == 0, 0.0, where(stage >= 3, 1.0, 0.5))
 
 
 @inline
-def seat(slots: Array, slot: int, job: Array, state: Array, t: float) -> None:
+def load_lane(batch: Array, lane: int, job: Array, state: Array, t: float) -> None:
+    """Put an orbit into a lane at the time `t`, and mark the lane's ephemeris and solar activity as out of date."""
     for c in range(JOB_SIZE):
-        slots[JOB + c, slot] = job[c]
+        batch[JOB + c, lane] = job[c]
     for c in range(STATE_SIZE):
-        slots[TRIAL + c, slot] = state[c]
-    slots[BUSY, slot], slots[TIME, slot], slots[STEP, slot] = 1.0, t, 0.0
-    slots[_HELD_TIME, slot], slots[_MONTH, slot] = t - 1.0, -2.0
+        batch[TRIAL + c, lane] = state[c]
+    batch[BUSY, lane], batch[TIME, lane], batch[STEP, lane] = 1.0, t, 0.0
+    batch[_HELD_TIME, lane], batch[_MONTH, lane] = t - 1.0, -2.0
 
 
 @formula
 def _interpolate(ephemeris: Ephemeris, t: float, column: Array) -> None:
-    """Each row of the table is read a pack of its columns at a time."""
+    """Interpolate the ephemeris into one lane. The table's rows are read WIDTH columns at a time."""
     first, weights = stencil(ephemeris, t)
-    table = Packs(ephemeris.rows, first * ROW_SIZE, 1)
+    table = SimdRows(ephemeris.rows, first * ROW_SIZE, 1)
     for start in range(0, ROW_SIZE, WIDTH):
         start = min(start, ROW_SIZE - WIDTH)
         found: Any = sum(weight * table[row * ROW_SIZE + start] for row, weight in enumerate(weights))
-        for c, value in enumerate(found.members(), start):
+        for c, value in enumerate(found.lanes(), start):
             column[_EPHEMERIS + c] = value
 
 
@@ -76,45 +81,48 @@ def _copy_ephemeris(source: Array, column: Array) -> None:
 
 
 @inline
-def _look_up(model: ForceModel, slots: Array, slot: int, t: float) -> None:
-    """Bring a slot's ephemeris and solar activity to a time."""
-    slots[_HELD_TIME, slot] = t
-    if slot and slots[BUSY, slot - 1] and slots[_HELD_TIME, slot - 1] == t:  # an ensemble often keeps in step
-        _copy_ephemeris(slots[:, slot - 1], slots[:, slot])
+def _look_up(model: ForceModel, batch: Array, lane: int, t: float) -> None:
+    """Bring a lane's ephemeris and solar activity to a time."""
+    batch[_HELD_TIME, lane] = t
+    if lane and batch[BUSY, lane - 1] and batch[_HELD_TIME, lane - 1] == t:  # an ensemble often keeps in step
+        _copy_ephemeris(batch[:, lane - 1], batch[:, lane])
     else:
-        _interpolate(model.ephemeris, t, slots[:, slot])
+        _interpolate(model.ephemeris, t, batch[:, lane])
     month = int(table_months(t))
-    if model.drag and month != slots[_MONTH, slot]:
-        slots[_MONTH, slot] = month
-        start, future, weight = slots[JOB + START, slot], slots[JOB + FUTURE, slot], slots[JOB + SUN_WEIGHT, slot]
+    if model.drag and month != batch[_MONTH, lane]:
+        batch[_MONTH, lane] = month
+        start, future, weight = batch[JOB + START, lane], batch[JOB + FUTURE, lane], batch[JOB + SUN_WEIGHT, lane]
         for later in range(2):
             flux, ap = activity_in(model.sun, month + later, start, future, weight)
-            slots[_ACTIVITY + 2 * later + FLUX, slot], slots[_ACTIVITY + 2 * later + AP, slot] = flux, ap
+            batch[_ACTIVITY + 2 * later + FLUX, lane], batch[_ACTIVITY + 2 * later + AP, lane] = flux, ap
 
 
 @formula
-def _rates(model: ForceModel, slots: Array, stage: int) -> None:
-    rows, out = _rows(slots), _rows(slots, TRIAL_RATE)
+def _rates(model: ForceModel, batch: Array, stage: int) -> None:
+    """Evaluate the forces on every lane's trial state and, at the first stage, the longest step that they allow."""
+    rows, out = _rows(batch), _rows(batch, TRIAL_RATE)
     t = rows[_HELD_TIME]
     share = table_months(t) - rows[_MONTH]
     flux, ap = (rows[c] + share * (rows[c + 2] - rows[c]) for c in (_ACTIVITY + FLUX, _ACTIVITY + AP))
-    job, leg, state, ephemeris_row = (_rows(slots, first) for first in (JOB, LEG, TRIAL, _EPHEMERIS))
-    rates, longest_step = total_rates(model, rows[BUSY] > 0, job, leg, t, state, ephemeris_row, (flux, ap))
+    job, segment, state, ephemeris_row = (_rows(batch, first) for first in (JOB, SEGMENT, TRIAL, _EPHEMERIS))
+    rates, longest_step = total_rates(model, rows[BUSY] > 0, job, segment, t, state, ephemeris_row, (flux, ap))
     rows[LONGEST] = only_where(stage == 0, longest_step, 0.0)
     for c in range(STATE_SIZE):
         out[c] = rates[c]
 
 
 @inline
-def find_rates(model: ForceModel, slots: Array, stage: int) -> None:
-    for slot in range(WIDTH):
-        t = slots[TIME, slot] + _share_of_step(stage) * slots[STEP, slot]
-        if slots[BUSY, slot] and t != slots[_HELD_TIME, slot]:
-            _look_up(model, slots, slot, t)
-    _rates(model, slots, stage)
+def find_rates(model: ForceModel, batch: Array, stage: int) -> None:
+    """Bring each busy lane's tables to the time of a stage, and evaluate its rates there."""
+    for lane in range(WIDTH):
+        t = batch[TIME, lane] + _share_of_step(stage) * batch[STEP, lane]
+        if batch[BUSY, lane] and t != batch[_HELD_TIME, lane]:
+            _look_up(model, batch, lane, t)
+    _rates(model, batch, stage)
 
 
 def _precession(rows: Any) -> Precession:
+    """The precession that `begin_step` stored for this step."""
     at = _PRECESSION
     return Precession(vector_at(rows, at), vector_at(rows, at + 3), rows[at + 6], rows[at + 7])
 
@@ -129,8 +137,9 @@ def _state(rows: Any, first: int) -> Any:
 
 
 @formula
-def begin_step(slots: Array) -> None:
-    rows = _rows(slots)
+def begin_step(batch: Array) -> None:
+    """Store each orbit's state before the step, and the precession that its axes are to follow."""
+    rows = _rows(batch)
     state = _state(rows, TRIAL)
     pole, normal, node_rate, perigee_rate = precession_of(state, vector_at(rows, _EPHEMERIS + AXIS))
     _put(rows, _PRECESSION, (*pole, *normal, node_rate, perigee_rate))
@@ -140,13 +149,13 @@ def begin_step(slots: Array) -> None:
 
 
 @formula
-def next_trial(slots: Array, stage: int) -> None:
+def next_trial(batch: Array, stage: int) -> None:
     """From a stage's rates to the state at which the next takes its own, or to that at the end of the step."""
-    rows = _rows(slots)
+    rows = _rows(batch)
     precession, rates, step = _precession(rows), _state(rows, TRIAL_RATE), rows[STEP]
     turns = (rows[_TURNS], rows[_TURNS + 1]), (rows[_TURNS + 2], rows[_TURNS + 3])
     to_turning_axes(precession, turns, _state(rows, AFTER), rates)
-    _put(_rows(slots, RATE + stage * STATE_SIZE), 0, rates)
+    _put(_rows(batch, RATE + stage * STATE_SIZE), 0, rates)
 
     def mean_rates() -> tuple[float, ...]:
         stages = (_state(rows, RATE + k * STATE_SIZE) for k in range(STAGES))
@@ -162,12 +171,13 @@ def next_trial(slots: Array, stage: int) -> None:
 
 
 @formula
-def finish_step(slots: Array) -> None:
-    restore_constraints(_rows(slots, TRIAL))
+def finish_step(batch: Array) -> None:
+    """Restore the constraints on the vector elements at the end of the step."""
+    restore_constraints(_rows(batch, TRIAL))
 
 
 @formula
 def fix_axes(column: Array, elapsed: float, state: Array) -> None:
-    """Take a state from within a slot's step out of the turning axes."""
+    """Take a state from within a lane's step out of the turning axes."""
     precession = _precession(column)
     to_fixed_axes(precession, turns_in(precession, elapsed), state)
