@@ -124,3 +124,13 @@ def test_it_works_in_the_users_own_process_pool(method):
     expected = disposal.propagate(orbits, 5).summary
     with multiprocessing.get_context(method).Pool(1) as pool:
         pd.testing.assert_frame_equal(pool.apply_async(disposal.propagate, (orbits, 5)).get(300).summary, expected)
+
+
+def test_a_result_does_not_depend_on_the_dates_of_earlier_propagations(monkeypatch):
+    """The ephemeris is kept between calls and grows, so a worker's may start at another date than the user's."""
+    monkeypatch.setattr("disposal.dynamics.forces.third_bodies._held", {})
+    fields = {"a_km": 29600, "i_deg": 56, "argp_deg": 0, "cr_area_mass_m2_kg": 0.02}
+    orbits = [disposal.Orbit(epoch=2030 + k / 7, e=0.08 * k, raan_deg=40 * k, **fields) for k in range(9)]
+    first = disposal.propagate(orbits, 30, fidelity="fast", every_years=0.7).history
+    disposal.propagate(orbits[0].replace(epoch="1960-01-01"), 1, fidelity="fast")
+    assert disposal.propagate(orbits, 30, fidelity="fast", every_years=0.7).history.equals(first)

@@ -79,6 +79,12 @@ def stencil(ephemeris: Ephemeris, t: float) -> tuple[float, tuple[float, ...]]:
 
 
 @inline
+def time_of_node(ephemeris: Ephemeris, node: int) -> float:
+    """The time of a row. It is counted from J2000, so that no round-off depends on where the table starts."""
+    return (round(ephemeris.start / ephemeris.step) + node) * ephemeris.step
+
+
+@inline
 def interpolate(ephemeris: Ephemeris, t: float, out: Array) -> None:
     """Write into `out` the ephemeris's row for a time in seconds since J2000."""
     first, (w0, w1, w2, w3, w4, w5) = stencil(ephemeris, t)

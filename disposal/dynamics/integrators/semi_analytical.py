@@ -7,7 +7,7 @@ batch of orbits, with one in each SIMD lane.
 import numpy as np
 
 from disposal.dynamics.forces.averaged import milankovitch, outside_gradients, read_ephemeris
-from disposal.dynamics.forces.ephemeris import Ephemeris, interpolate
+from disposal.dynamics.forces.ephemeris import Ephemeris, interpolate, time_of_node
 from disposal.dynamics.forces.perturbations import HAS_PERTURBATIONS
 from disposal.dynamics.forces.rates import is_shaded
 from disposal.dynamics.forces.third_bodies import ROW_SIZE, SRP
@@ -65,7 +65,7 @@ def _begin(monthly: Ephemeris, tracks: Track, orbit: int, ephemeris_row: Array) 
 def _sample(model: ForceModel, track: Track, node: int, batch: Array, lane: int) -> int:
     """Record the samples that fall in the step to a node. Returns the node at which more is due."""
     ephemeris = model.ephemeris
-    t, when = ephemeris.start + node * ephemeris.step, next_sample(track, model.every)
+    t, when = time_of_node(ephemeris, node), next_sample(track, model.every)
     while when <= t + MOMENT:
         share = 1 - (t - when) / ephemeris.step
         read_lane(batch, lane, track.state, when, share, track.history[int(track.outcome[SAMPLES])])
@@ -103,7 +103,7 @@ def _take_fixed_steps(
         lane_of[k] = _NO_LANE
         kicked |= is_shaded(model, tracks.job[orbits[k], CR_AREA_MASS])
     while node < NEVER:
-        t, soonest = ephemeris.start + node * ephemeris.step, NEVER
+        t, soonest = time_of_node(ephemeris, node), NEVER
         for k in range(len(orbits)):
             orbit, lane = orbits[k], lane_of[k]
             is_out = out_of_range > 0 and lane != _NO_LANE and is_out_of_range(batch, lane)

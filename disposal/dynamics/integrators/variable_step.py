@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from disposal.dynamics.forces.control import DURATION, LEAST_MASS, SEGMENT_SIZE
 from disposal.dynamics.forces.drag import drag_ceiling
+from disposal.dynamics.forces.ephemeris import time_of_node
 from disposal.dynamics.forces.tesseral import resonant_above
 from disposal.dynamics.integrators.fall import is_down
 from disposal.dynamics.integrators.precession import turn_rate
@@ -154,7 +155,7 @@ def _choose_step(model: ForceModel, track: Track, handover: Handover, batch: Arr
             step = min(step, (batch[SEGMENT + LEAST_MASS, lane] - state[MASS]) / batch[TRIAL_RATE + MASS, lane])
     elif perigee(state) > batch[_LEAST_PERIGEE, lane] and eccentricity(state) < fixed_step_e_limit(model, state[A]):
         node = int((t + MOMENT - ephemeris.start) / ephemeris.step)
-        node_time = ephemeris.start + node * ephemeris.step
+        node_time = time_of_node(ephemeris, node)
         if t < node_time + MOMENT:
             orbit, passed = int(batch[_ORBIT, lane]), int(batch[_NODES_PASSED, lane])
             if passed == PAST_NODES:
