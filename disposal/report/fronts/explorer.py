@@ -1,6 +1,6 @@
 """The part of a page on which designs are plotted, filtered, opened and compared."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
@@ -68,6 +68,7 @@ def explorer_of(entries: Sequence[Entry]) -> Explorer:
     data = {
         "metrics": axes,
         "values": values,
+        "nominal": [] if shown[0].group else _nominal_curves(first, values),
         "x": across[-1].name,
         "y": up[0].name,
         "compared": [own.name for own in columns],
@@ -76,6 +77,18 @@ def explorer_of(entries: Sequence[Entry]) -> Explorer:
         "zones": ZONES,
     }
     return Explorer(shown, panels, columns, packed_data(data), len(entries) - len(shown))
+
+
+def _nominal_curves(result: Result, names: Iterable[str]) -> list[dict[str, list[Any]]]:
+    """For each strategy, the values on the front without errors of those metrics of which less is better."""
+    maximised = {measure.name for measure in measures(result).values() if measure.maximise}
+    rows: dict[str, list[dict[str, Any]]] = {}
+    for design in result.nominal:
+        rows.setdefault(design.strategy, []).append(design.columns())
+    return [
+        {name: [rounded(row[name]) for row in own] for name in names if name in own[0] and name not in maximised}
+        for own in rows.values()
+    ]
 
 
 def _axes(entries: Sequence[Entry], columns: Sequence[Measure]) -> tuple[dict[str, Any], dict[str, list[Any]]]:

@@ -37,7 +37,17 @@ function addSlider(id, title, unit, values, changed) {
   return (k) => limit() === undefined || (values[k] !== null && values[k] <= limit());
 }
 
-start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
+// The points that no other beats on both axes, from left to right. Less is better on each.
+function envelope(xs, ys) {
+  const known = xs.map((x, k) => [x, ys[k]]).filter(([x, y]) => x !== null && y !== null);
+  const kept = [];
+  for (const point of known.sort((a, b) => a[0] - b[0] || a[1] - b[1])) {
+    if (!kept.length || point[1] < kept.at(-1)[1]) kept.push(point);
+  }
+  return kept;
+}
+
+start(async ({ metrics, values, nominal, points, histories, zones, compared, x, y }) => {
   const byId = (id) => document.getElementById(id);
   const chart = byId("front"), everyone = points.map((_, k) => k);
   const axes = [byId("x"), byId("y")], pickers = [byId("first"), byId("second")];
@@ -76,6 +86,14 @@ start(async ({ metrics, values, points, histories, zones, compared, x, y }) => {
         symbol: some.map((k) => symbolOf(points[k])), color: some.map((k) => (within(k) ? points[k].colour : "#d4d4d4")),
       },
     }));
+    nominal.forEach((curve) => {
+      const [xs, ys] = axes.map(({ value }) => curve[value]), line = xs && ys ? envelope(xs, ys) : [];
+      if (line.length < 2) return;
+      traces.push({
+        x: line.map(([x]) => across.place(x)), y: line.map(([, y]) => up.place(y)), mode: "lines", hoverinfo: "skip",
+        name: "if flown exactly", showlegend: !traces.some((trace) => trace.mode === "lines"), line: { color: "#b5b5b5", width: 1.2 },
+      });
+    });
     const failing = everyone.filter((k) => points[k].compliance === "fails");
     const cross = { symbol: "x-thin-open", size: 15, color: "#d00000", line: { width: 1.2 } };
     if (failing.length) traces.push({ ...at(failing), name: "fails a rule", hoverinfo: "skip", showlegend: true, marker: cross });
