@@ -52,6 +52,11 @@ def _is_chosen_by_budget(search: Search) -> bool:
     return search.objectives is None and search.choose is None
 
 
+def usual_among(baselines: Sequence[Design]) -> Design | None:
+    """Usual practice, which is the baseline after the first that follows no strategy."""
+    return next((design for design in baselines[1:] if design.strategy == NO_STRATEGY), None)
+
+
 def has_usual_budget(search: Search) -> bool:
     """Whether usual practice sets the budget, as it does unless the user gives objectives, a choice or a Δv limit."""
     return _is_chosen_by_budget(search) and search.max_delta_v_m_s is None
@@ -106,7 +111,7 @@ def _least_risk_for_the_budget(
 
     The budget is the user's limit, or else the mass of usual practice or of the cheapest candidate, if that is more.
     """
-    usual = next((design for design in baselines[1:] if design.strategy == NO_STRATEGY), None)
+    usual = usual_among(baselines)
     if not has_usual_budget(search):
         affordable, budget = list(candidates), f"your limit of {search.max_delta_v_m_s:,g} m/s"
     elif usual is not None and usual.mass_kg >= candidates[0].mass_kg:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from disposal.designs.advice import alternative, fate, headline, standing, steps
+from disposal.designs.advice import alternative, cost_of, fate, headline, standing, steps
+from disposal.designs.recommendation import usual_among
 from disposal.designs.records import Design
 from disposal.designs.result import Result
 from disposal.entry.aimed import ASSUMED_RELIABILITY
 from disposal.missions.scenario import Scenario
 from disposal.rules.criteria import Topic
 from disposal.rules.summaries import listed
+from disposal.rules.verdicts import COMPLIES
 from disposal.runtime.wording import chance, duration, figure, lifetime_spread
 
 _HARDWARE_TOPICS = (Topic.RELIABILITY, Topic.PASSIVATION)
@@ -47,6 +49,19 @@ def further_advice(result: Result) -> Iterator[str]:
         topics = [topic for topic in topics if topic != Topic.RELIABILITY]
     if topics:
         yield f"You must declare its {listed(topics)}."
+
+
+def against_usual_practice(result: Result) -> str:
+    """What rules out usual practice, where it is cheaper than a search's choice; otherwise empty."""
+    usual = usual_among(result.baselines)
+    if not result.searched or usual is None or usual.mass_kg >= result.recommended.mass_kg:
+        return ""
+    cheaper = f"Usual practice takes only {cost_of(usual)}"
+    if usual.broken_limits:
+        return f"{cheaper}, but {usual.broken_limits[0]}."
+    if usual.compliance != COMPLIES:
+        return f"{cheaper}, but it is not shown to comply."
+    return ""
 
 
 def action(design: Design) -> str:
