@@ -17,7 +17,7 @@ function scaleOf(metric, values) {
   const withZero = positive.length < known.length ? 0 : 1;
   return {
     axis: axisOf(metric.title, { type: "log", tickvals: [zero, ...shown].slice(withZero), ticktext: ticktext.slice(withZero) }),
-    place: (value) => (value === null || value > LEAST_ON_LOG ? value : zero),
+    place: (value) => (value === null ? value : Math.max(value, zero)),
   };
 }
 
