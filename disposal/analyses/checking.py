@@ -158,7 +158,10 @@ def _verdict_table(judged: Iterable[tuple[str, int | None, Judgement]], listed: 
     for name, norad, judgement in judged:
         orbit = {"name": name, "norad": norad, **dict(zip(LIFETIME_COLUMNS, judgement.lifetime_years))}
         counted = [verdict for verdict in judgement.verdicts if verdict.steers or verdict.rule_set in listed]
-        orbit |= {"compliance": judgement.compliance, "compliance_note": compliance_sentence(counted)}
+        note = compliance_sentence(counted)
+        if any(v.rule_set not in listed and (v.is_open or v.verdict == "failed") for v in counted):
+            note += " The IADC's criteria stand in where the named sets have no figure."
+        orbit |= {"compliance": judgement.compliance, "compliance_note": note}
         rows += [orbit | dict(v) | {"doubtful": v.doubtful} for v in judgement.verdicts if v.rule_set in listed]
     columns = list(dict.fromkeys([*_FIRST_COLUMNS, *Verdict.model_fields, "compliance", "compliance_note"]))
     numbers = "value", "limit", "margin", "probability", "best_case", "likely", "worst_case", *LIFETIME_COLUMNS

@@ -10,6 +10,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -116,7 +117,7 @@ class BatchAlgorithm(Algorithm):
     and its optimum. Their schedules follow the progress of the termination.
     """
 
-    def __init__(self, sampling: Array | None, screening: float, sampling_share: float, **options: Any) -> None:
+    def __init__(self, sampling: ArrayLike | None, screening: float, sampling_share: float, **options: Any) -> None:
         super().__init__(**options)
         require_range("screening", screening, 0, 1)
         self.sampling, self.screening, self.sampling_share = sampling, screening, sampling_share
@@ -248,7 +249,7 @@ class IslandDE(BatchAlgorithm):
 
     def __init__(
         self,
-        sampling: Array | None = None,
+        sampling: ArrayLike | None = None,
         *,
         sampling_share: float = 0.5,
         screening: float = 0.3,
@@ -387,7 +388,7 @@ class FrontSearch(BatchAlgorithm):
 
     def __init__(
         self,
-        sampling: Array | None = None,
+        sampling: ArrayLike | None = None,
         *,
         sampling_share: float = 0.6,
         screening: float = 0.2,

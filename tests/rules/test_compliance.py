@@ -129,7 +129,7 @@ def test_too_few_draws_for_a_convention_are_refused():
 def test_the_iadc_stands_in_where_the_named_sets_have_no_figure(rules):
     below, above = (disposal.check(orbit(GEO_RADIUS + km, 0, 0), rules, fidelity="fast") for km in (-300, 300))
     assert (set(below.compliance), set(above.compliance)) == ({"fails"}, {"complies"})
-    assert set(below.rule_set) == {rules} and "iadc" in below.compliance_note[0]
+    assert set(below.rule_set) == {rules} and "stand in" in below.compliance_note[0]
 
 
 def test_it_does_not_stand_in_where_they_have_one():
