@@ -74,9 +74,8 @@ def changed_scenario(result: Result, named: list[RuleSet], changes: ResultChange
     if not named and (lost := [str(name) for name in result.search.rules if name not in stored]):
         text = f"{', '.join(lost)}: not judged, since a result does not store your code; give them as rules"
         warnings.warn(text, AssumptionWarning, stacklevel=5)
-    if changes.population is None and result.population != population_text(None):
-        text = f"the result was made with {result.population}, which it does not store; the built-in population"
-        warnings.warn(f"{text} stands in unless you give the population", AssumptionWarning, stacklevel=5)
+    if changes.population is None:
+        warn_of_lost_catalogue(result, "the population", stacklevel=6)
     search = scenario.search.replace(objectives=None, choose=None, metrics=(), limits={}, rules=named or stored)
     if changes.clearance_km is not None:
         search = search.replace(clearance_km=changes.clearance_km)
@@ -93,6 +92,13 @@ def changed_scenario(result: Result, named: list[RuleSet], changes: ResultChange
         dispersion=changes.dispersion or scenario.dispersion,
         population=None if changes.population is None else catalogue_table(changes.population),
     )
+
+
+def warn_of_lost_catalogue(result: Result, option: str, stacklevel: int) -> None:
+    """Warn if the result was made with a catalogue, which `option` would give again."""
+    if result.population != population_text(None):
+        text = f"the result was made with {result.population}, which it does not store; the built-in population"
+        warnings.warn(f"{text} stands in unless you give {option}", AssumptionWarning, stacklevel=stacklevel)
 
 
 def _built_in_rules(search: Search) -> list[str]:

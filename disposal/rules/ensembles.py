@@ -85,7 +85,6 @@ def verdicts_by_monte_carlo(
     rule_sets: Sequence[RuleSet],
     named: Collection[str],
     draws: int | None = None,
-    seed: int = 1,
     random_node: Array | bool = False,
 ) -> list[Judgement]:
     """A judgement for each of the `planned` flights.
@@ -97,7 +96,7 @@ def verdicts_by_monte_carlo(
     found = {}
     require_enough_draws(as_planned.criteria, draws or DRAWS)
     uncertain = _meets_drag(planned) | random_node
-    for normals, is_pilot in ((_pilot(draw_size), True), (latin_draws(draws or DRAWS, draw_size, seed), False)):
+    for normals, is_pilot in ((_pilot(draw_size), True), (latin_draws(draws or DRAWS, draw_size), False)):
         waiting = np.flatnonzero(uncertain != is_pilot)
         size = max(_MOST_FLIGHTS // len(normals), 1)
         for first in range(0, len(waiting), size):

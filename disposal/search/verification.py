@@ -14,7 +14,7 @@ from disposal.designs.recommendation import scores_of
 from disposal.designs.records import Design, Robustness
 from disposal.designs.robustness import monte_carlo, summarise
 from disposal.missions.scenario import Scenario
-from disposal.rules.verdicts import COMPLIANCE, FAILS, Judgement, compliance_of, sets_with
+from disposal.rules.verdicts import COMPLIANCE, FAILS, Judgement, sets_with
 from disposal.runtime.checkpoints import Arrays, Journal
 from disposal.runtime.compiler.jit import Array
 from disposal.runtime.parallel.executor import Progress, run_tasks
@@ -80,7 +80,7 @@ def verified_front(
         answers = run_tasks(verify_design, tasks, f"Flying with errors, round {turn}", journal, tell)
         for row, flights in zip(waiting, answers):
             tested, judgement = records[row] = summarise(flights, scenario)
-            candidates.compliance[row] = COMPLIANCE.index(compliance_of(judgement.verdicts))
+            candidates.compliance[row] = COMPLIANCE.index(judgement.compliance)
             is_eligible[row] = has_passed[row] = _passes(scenario, tested, judgement, waiting[row])
         for claim in claims:
             if claim.rows and not claim.is_met:

@@ -1,6 +1,5 @@
 """The command that judges orbits by the disposal rules."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,7 +25,7 @@ from disposal.cli.options import (
 )
 from disposal.cli.shell import table_writer
 from disposal.cli.terminal import print_table, say
-from disposal.runtime.errors import AssumptionWarning, InputError
+from disposal.runtime.errors import InputError
 
 _MOST_VERDICTS, _MOST_NOTES = 60, 5
 _EDITABLE_COLUMNS = (
@@ -84,7 +83,7 @@ def check(
     sun = ForceOptions(solar_activity, solar_file, f107_sfu, ap)
     given, forces, scenario, result = given_orbits(orbits, reading, sun, "verdict")
     from disposal import api
-    from disposal.designs.result import population_text
+    from disposal.analyses.stored_scenarios import warn_of_lost_catalogue
     from disposal.files.orbits.orbit_files import read_orbits_for
     from disposal.orbits.ratios import filled
     from disposal.rules.registry import DEFAULT_RULES
@@ -100,9 +99,8 @@ def check(
     catalogue = read_orbits_for("shape", population, skip_bad_rows) if population else own_catalogue
     changes_body = drag_from or osculating or any((cr_area_mass, cd_area_mass, mass_kg, area_m2))
     is_of_result = result is not None and not changes_body and _lists_designs_of(given, result)
-    if result and not is_of_result and not population and result.population != population_text(None):
-        text = f"the result was made with {result.population}, which it does not store; the built-in population"
-        warnings.warn(f"{text} stands in unless you give --population", AssumptionWarning, stacklevel=1)
+    if result and not is_of_result and not population:
+        warn_of_lost_catalogue(result, "--population", stacklevel=2)
     mission = _mission(years_to_disposal, mission_end, holds_orbit)
     if scenario and scenario.mission and (mission or holds_orbit is not None):
         raise InputError("the problem has its own [mission]; change that, and leave out the options on the mission")
